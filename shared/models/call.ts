@@ -1,0 +1,62 @@
+import type { Schema } from '../schema/model.ts';
+
+/** How a model is held to a schema, strongest first: by the provider's decoder, to any JSON, or by words alone. */
+export const OUTPUT_MODES = ['schema', 'json', 'prompt'] as const;
+export type OutputMode = (typeof OUTPUT_MODES)[number];
+
+export interface Message {
+  role: 'user' | 'assistant';
+  content: string;
+}
+
+export interface ModelRequest {
+  /** The part that is the same for every document, which providers' prompt caches can serve. */
+  system: string;
+  messages: Message[];
+  /** Without one, the reply is free text. */
+  schema?: Schema;
+  /** Counts from 0. */
+  revision: number;
+}
+
+/** Tokens. */
+export interface Usage {
+  /** Includes `cachedInput` and `cacheWrite`. */
+  input: number;
+  cachedInput: number;
+  cacheWrite: number;
+  /** Includes reasoning. */
+  output: number;
+}
+
+export interface Reply {
+  text: string;
+  finish: 'complete' | 'truncated' | 'refused';
+  usage: Usage | null;
+}
+
+/** What to do about a call that brought no reply. */
+export const VERDICTS = [
+  'wait', // a rate limit or an overload: slow down, and count it against nobody
+  'retry', // a server error, a timeout, a cut connection, an error inside HTTP 200
+  'unreachable', // a refused connection, an unknown host, a bad certificate
+  'fail-call', // this input will never work: too long, or filtered
+  'pause', // nothing works until someone pays or mends the key
+  'fail-job', // the settings are wrong: an unknown model, a refused parameter, a wrong URL
+] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+/** A failed attempt. Its message names the cause and the remedy, and never holds a key. */
+export class CallError extends Error {
+  override readonly name = 'CallError';
+
+  constructor(
+    readonly verdict: Verdict,
+    /** Such as `rate-limit`, `context-overflow`, `no-credit` or `bad-key`. */
+    readonly kind: string,
+    message: string,
+    readonly retryAfterMs?: number,
+  ) {
+    super(message);
+  }
+}

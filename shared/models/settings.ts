@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { duration } from '../duration.ts';
+import { ExactNumber, type Json } from '../json/json.ts';
+import { OUTPUT_MODES } from './call.ts';
+
+const HTTP_PROVIDERS = [
+  'openai',
+  'anthropic',
+  'openai-compatible',
+  'gemini',
+  'deepseek',
+  'ollama',
+  'openrouter',
+] as const;
+export type HttpProviderName = (typeof HTTP_PROVIDERS)[number];
+
+export function isHttpProvider(provider: string): provider is HttpProviderName {
+  return HTTP_PROVIDERS.some((name) => name === provider);
+}
+
+/** Whether `provider` names an export of the user's, as in `./file.ts#provider`. */
+export function isCustomProvider(provider: string): boolean {
+  return /^[^#]+\.[cm]?[jt]s#[^#]+$/.test(provider);
+}
+
+/** Jobs store the URL, so it must have no place for a secret. */
+export function isBaseUrl(text: string): boolean {
+  return /^https?:\/\/[^/@?#]+(\/[^?#]*)?$/i.test(text) && URL.canParse(text);
+}
+
+const json: z.ZodType<Json, Json> = z.lazy(() =>
+  z.union([
+    z.string(),
+    z.number(),
+    z.boolean(),
+    z.null(),
+    z.instanceof(ExactNumber),
+    z.array(json),
+    z.record(z.string(), json),
+  ]),
+);
+
+/** The script of a `mock` model: for each text found in the user messages, a reply per revision, wrapping round. */
+export const scriptedReplies = z.array(z.strictObject({ match: z.string(), replies: z.array(json).min(1) }));
+
+const count = z.int().positive();
+const usdPerMillion = z.number().nonnegative();
+const RESERVED_PARAMS = ['model', 'messages', 'system', 'stream'];
+
+export const modelSettings = z
+  .strictObject({
+    provider: z
+      .string()
+      .refine(
+        (name) => isHttpProvider(name) || name === 'mock' || isCustomProvider(name),
+        `Expected ${HTTP_PROVIDERS.join(', ')}, mock, or a reference such as ./file.ts#provider`,
+      ),
+    model: z.string().min(1).optional(),
+    baseUrl: z
+      .string()
+      .refine(isBaseUrl, 'Expected an http or https URL with no password or query, such as http://127.0.0.1:8000/v1')
+      .optional(),
+    apiKeyEnv: z
+      .string()
+      .regex(/^[A-Z_][A-Z0-9_]*$/, 'Expected the name of an environment variable, such as MY_API_KEY, not the key')
+      .optional(),
+    concurrency: count.default(32),
+    requestsPerMinute: count.optional(),
+    tokensPerMinute: count.optional(),
+    maxOutputTokens: count.optional(),
+    contextTokens: count.optional(),
+    timeout: duration.refine((ms) => ms <= 86_400_000, 'Expected at most 24h').prefault('10m'),
+    structuredOutput: z.enum(OUTPUT_MODES).optional(),
+    price: z
+      .strictObject({ input: usdPerMillion, output: usdPerMillion, cachedInput: usdPerMillion.optional() })
+      .optional(),
+    params: z.record(z.string(), json).default({}),
+    /** The path of a file, until the pipeline's loader has read it. */
+    replies: z.union([z.string().min(1), scriptedReplies]).optional(),
+  })
+  .superRefine(({ provider, model, baseUrl, params, replies }, context) => {
+    const refuse = (message: string, ...path: string[]) => context.addIssue({ code: 'custom', message, path });
+    if (isHttpProvider(provider) && !model) refuse(`Provider ${provider} needs the name of a model`, 'model');
+    if (provider === 'openai-compatible' && !baseUrl) {
+      refuse("Provider openai-compatible needs the server's URL, such as http://127.0.0.1:8000/v1", 'baseUrl');
+    }
+    if (provider === 'mock' && !replies) refuse('Provider mock needs a list of replies, or a file of them', 'replies');
+    if (provider !== 'mock' && replies) refuse('Only provider mock takes replies', 'replies');
+    for (const name of RESERVED_PARAMS) {
+      if (name in params) refuse('tercet sets this itself, so remove it', 'params', name);
+    }
+  })
+  .transform((settings) => ({ ...settings, model: settings.model ?? settings.provider }));
+
+/** Plain data, which a job stores. `timeout` is in milliseconds, so this is not to be parsed a second time. */
+export type ModelSettings = z.output<typeof modelSettings>;
+export type ModelSettingsInput = z.input<typeof modelSettings>;
