@@ -1,0 +1,66 @@
+import type { EntityManager } from 'typeorm';
+import { TercetError } from '../../shared/errors.ts';
+
+/** A table as it is now; or a view, an index or the like, since they all share one space of names. */
+export interface ExistingTable {
+  name: string;
+  comment: string | null;
+  /** The table that `_parent_id` points at. */
+  parent: string | null;
+  /** Without those that Postgres computes. */
+  columns: ExistingColumn[];
+}
+
+export interface ExistingColumn {
+  name: string;
+  type: string;
+  comment: string | null;
+}
+
+/** The connection's current schema. For a role named tercet that would be tercet's own, which is passed over. */
+export async function currentNamespace(db: EntityManager): Promise<string> {
+  const [{ name }] = await db.query<[{ name: string | null }]>(
+    `SELECT (array_remove(current_schemas(false), 'tercet'))[1] AS name`,
+  );
+  if (name !== null) return name;
+  throw new TercetError(
+    'usage',
+    'The database has no schema to store tables in. Create one, and put it on the search_path of the connection.',
+  );
+}
+
+/** What stands under the given names, and every table whose comment ends as given. */
+export function readTables(
+  db: EntityManager,
+  namespace: string,
+  names: string[],
+  commentEnd: string | null = null,
+): Promise<ExistingTable[]> {
+  return db.query(
+    `SELECT t.relname AS name, d.description AS comment,
+       (SELECT p.relname FROM pg_constraint k
+          JOIN pg_class p ON p.oid = k.confrelid AND p.relnamespace = t.relnamespace
+          JOIN pg_attribute a ON a.attrelid = t.oid AND k.conkey = ARRAY[a.attnum] AND a.attname = '_parent_id'
+        WHERE k.conrelid = t.oid AND k.confdeltype = 'c' LIMIT 1) AS parent,
+       (SELECT coalesce(json_agg(json_build_object(
+            'name', attname,
+            'type', replace(format_type(atttypid, atttypmod), 'timestamp with time zone', 'timestamptz'),
+            'comment', col_description(t.oid, attnum)) ORDER BY attnum), '[]')
+        FROM pg_attribute WHERE attrelid = t.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '') AS columns
+     FROM pg_class t
+       JOIN pg_namespace n ON n.oid = t.relnamespace
+       LEFT JOIN pg_description d ON d.objoid = t.oid AND d.classoid = 'pg_class'::regclass AND d.objsubid = 0
+     WHERE n.nspname = $1 AND (t.relname = ANY($2) OR right(d.description, length($3::text)) = $3)
+     ORDER BY t.relname`,
+    [namespace, names, commentEnd],
+  );
+}
+
+export async function constrainedColumns(db: EntityManager, table: string, constraint: string): Promise<string[]> {
+  const columns = await db.query<{ name: string }[]>(
+    `SELECT attname AS name FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY(conkey)
+     WHERE conrelid = $1::regclass AND conname = $2 ORDER BY attnum`,
+    [table, constraint],
+  );
+  return columns.map(({ name }) => name);
+}

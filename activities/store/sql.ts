@@ -1,0 +1,26 @@
+import { hash } from 'node:crypto';
+import { escapeIdentifier } from 'pg';
+import type { DataSource, EntityManager } from 'typeorm';
+
+/** A table's name as SQL. Always qualified, since the search path may hold another table of that name. */
+export function qualified(namespace: string, table: string): string {
+  return `${escapeIdentifier(namespace)}.${escapeIdentifier(table)}`;
+}
+
+export function transaction<Result>(
+  dataSource: DataSource,
+  work: (db: EntityManager) => Promise<Result>,
+): Promise<Result> {
+  // Whatever the server's default, a statement must see what was committed while we waited for a lock.
+  return dataSource.transaction('READ COMMITTED', async (db) => {
+    await db.query(`SET LOCAL TimeZone = 'UTC'; SET LOCAL DateStyle = 'ISO'`);
+    return work(db);
+  });
+}
+
+/** Holds an advisory lock on each name until the transaction ends. All take them in one order, so none deadlock. */
+export async function lock(db: EntityManager, mode: 'shared' | 'exclusive', names: string[]): Promise<void> {
+  const keys = names.map((name) => String(hash('sha256', `tercet store ${name}`, 'buffer').readBigInt64BE())).sort();
+  const take = mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
+  await db.query(`SELECT ${take}(key) FROM unnest($1::bigint[]) AS key`, [keys]);
+}
