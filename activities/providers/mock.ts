@@ -1,0 +1,41 @@
+import { TercetError } from '../../shared/errors.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
+import { CallError, type ModelRequest } from '../../shared/models/call.ts';
+import type { ModelSettings } from '../../shared/models/settings.ts';
+import type { Provider } from './provider.ts';
+
+const CHARACTERS_PER_TOKEN = 4;
+
+/** Answers from the script in `replies`. Its token counts are nominal, so that a `price` and a budget can be tried. */
+export function mockProvider({ model, replies: script }: ModelSettings): Provider {
+  if (!Array.isArray(script)) throw new TercetError('usage', `The replies of model ${model} have not been loaded.`);
+  return {
+    preview: (request) => ({ model, system: request.system, messages: request.messages.map((turn) => ({ ...turn })) }),
+
+    async complete(request, signal) {
+      signal.throwIfAborted();
+      const asked = request.messages.filter(({ role }) => role === 'user');
+      const entry = script.find(({ match }) => asked.some(({ content }) => content.includes(match)));
+      if (!entry) {
+        const remedy = 'add an entry to its replies whose match occurs in the text, or use a real provider';
+        throw new CallError(
+          'fail-call',
+          'no-script',
+          `Model ${model} has no scripted reply for this input: ${remedy}.`,
+        );
+      }
+      const reply = entry.replies[request.revision % entry.replies.length];
+      const text = typeof reply === 'string' ? reply : stringifyJson(reply);
+      const usage = { input: tokensIn(textOf(request)), cachedInput: 0, cacheWrite: 0, output: tokensIn(text) };
+      return { text, finish: 'complete', usage };
+    },
+  };
+}
+
+function textOf({ system, messages }: ModelRequest): string {
+  return system + messages.map(({ content }) => content).join('');
+}
+
+function tokensIn(text: string): number {
+  return Math.ceil(text.length / CHARACTERS_PER_TOKEN);
+}

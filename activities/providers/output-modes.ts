@@ -1,0 +1,105 @@
+import type { JsonObject } from '../../shared/json/json.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
+import { type Message, type ModelRequest, OUTPUT_MODES, type OutputMode } from '../../shared/models/call.ts';
+import type { ModelSettings } from '../../shared/models/settings.ts';
+import type { Schema } from '../../shared/schema/model.ts';
+import { wireSchema } from '../../shared/schema/wire.ts';
+
+export interface OutputSupport {
+  dialect: Parameters<typeof wireSchema>[1];
+  defaultMode?: OutputMode;
+  /** The server shows the model the schema that it enforces, so the prompt need not repeat it. */
+  showsSchema?: boolean;
+  lacksJsonMode?: boolean;
+}
+
+/** One way of asking for one schema. */
+export interface Format {
+  mode: OutputMode;
+  schema: JsonObject;
+  /** What the system text gains. */
+  instruction: string;
+  /** Equal for equal schemas in one mode, whichever objects hold them. */
+  identity: string;
+}
+
+/** A request with its output mode settled. */
+export interface Prompt {
+  system: string;
+  messages: Message[];
+  revision: number;
+  format?: Format;
+}
+
+/** Picks the strongest output mode that works for each schema, and learns from refusals. */
+export class OutputModes {
+  private readonly formats = new WeakMap<Schema, Format[]>();
+  private readonly refused = new Set<string>();
+  private readonly noticed = new Set<string>();
+
+  constructor(
+    private readonly settings: ModelSettings,
+    private readonly support: OutputSupport,
+    private readonly onNotice: (message: string) => void,
+  ) {}
+
+  prompt({ system, messages, schema, revision }: ModelRequest): Prompt {
+    const format = schema && this.bestFormat(schema);
+    // Providers refuse the whole body over half a surrogate pair.
+    return {
+      system: [system, format?.instruction].filter(Boolean).join('\n\n').toWellFormed(),
+      messages: messages.map(({ role, content }) => ({ role, content: content.toWellFormed() })),
+      revision,
+      format,
+    };
+  }
+
+  /** Gives up a format that the provider refused. False when there is no weaker one. */
+  fallBack(schema: Schema, format: Format, refusal: string): boolean {
+    if (format.mode === 'prompt') return false;
+    // Calls that were in flight together all bring the same refusal.
+    if (this.refused.has(format.identity)) return true;
+    this.refused.add(format.identity);
+    this.notice(`${refusal} Using structuredOutput: ${this.bestFormat(schema)?.mode} for this schema.`);
+    return true;
+  }
+
+  private bestFormat(schema: Schema): Format | undefined {
+    const formats = this.formats.get(schema) ?? this.listFormats(schema);
+    this.formats.set(schema, formats);
+    return formats.find(({ identity }) => !this.refused.has(identity));
+  }
+
+  private listFormats(schema: Schema): Format[] {
+    const { dialect, defaultMode = 'schema', showsSchema, lacksJsonMode } = this.support;
+    const modes = OUTPUT_MODES.slice(OUTPUT_MODES.indexOf(this.settings.structuredOutput ?? defaultMode));
+    const plain = wireSchema(schema, 'plain');
+    if ('unsupported' in plain) throw new Error(`The schema cannot be written as JSON Schema: ${plain.unsupported}`);
+
+    // JSON mode can only yield an object.
+    const jsonFits = !lacksJsonMode && plain.schema.type === 'object';
+    const unenforced = modes
+      .filter((mode) => mode === 'prompt' || (mode === 'json' && jsonFits))
+      .map((mode) => formatOf(mode, plain.schema, true));
+    if (!modes.includes('schema')) return unenforced;
+
+    const wire = wireSchema(schema, dialect);
+    if ('schema' in wire) return [formatOf('schema', wire.schema, !showsSchema), ...unenforced];
+    this.notice(
+      `Model ${this.settings.model} cannot enforce a schema (${wire.unsupported}). ` +
+        `Using structuredOutput: ${unenforced[0]?.mode} for this schema.`,
+    );
+    return unenforced;
+  }
+
+  private notice(message: string): void {
+    if (!this.noticed.has(message)) this.onNotice(message);
+    this.noticed.add(message);
+  }
+}
+
+function formatOf(mode: OutputMode, schema: JsonObject, show: boolean): Format {
+  const text = stringifyJson(schema);
+  const instruction = show ? `Reply with JSON only, and nothing around it. It must fit this JSON Schema:\n${text}` : '';
+  return { mode, schema, instruction, identity: `${mode} ${text}` };
+}

@@ -1,0 +1,86 @@
+import type { Json } from '../../shared/json/json.ts';
+import { CallError, type ModelRequest, type Reply } from '../../shared/models/call.ts';
+import { isHttpProvider, type ModelSettings } from '../../shared/models/settings.ts';
+import type { Adapter, Send } from './adapter.ts';
+import { anthropicAdapter } from './anthropic.ts';
+import { customAdapter } from './custom.ts';
+import { withDeadline } from './deadline.ts';
+import { type Endpoint, type Env, missingKey, resolveEndpoint } from './endpoint.ts';
+import { failure } from './failures.ts';
+import { mockProvider } from './mock.ts';
+import { wasTruncated } from './ollama.ts';
+import { openaiAdapter } from './openai.ts';
+import { OutputModes, type Prompt } from './output-modes.ts';
+import { PRESETS } from './presets.ts';
+
+export type { CustomProvider } from './custom.ts';
+export { endpointOf, missingKey } from './endpoint.ts';
+
+export interface Provider {
+  /**
+   * One attempt, and one more for each output mode that the provider refuses. Rejects with a `CallError`, or with the
+   * reason of an aborted signal.
+   */
+  complete(request: ModelRequest, signal: AbortSignal): Promise<Reply>;
+  /** The body that `complete` would send. It needs no key. */
+  preview(request: ModelRequest): Json;
+}
+
+interface ProviderContext {
+  /** Read once, here. */
+  env: Env;
+  /** The loaded export, when `provider` is a reference. */
+  custom?: unknown;
+  onNotice(message: string): void;
+}
+
+export async function createProvider(settings: ModelSettings, context: ProviderContext): Promise<Provider> {
+  if (settings.provider === 'mock') return mockProvider(settings);
+  const endpoint = resolveEndpoint(settings, context.env);
+  const keyProblem = missingKey(settings, context.env);
+  const adapter = adapterFor(endpoint, context.custom);
+  const modes = new OutputModes(settings, adapter.support, (message) => context.onNotice(message));
+  const timedOut = () => failure(endpoint, 'timeout', `${settings.timeout / 1000} s`);
+  let connection: Promise<Send> | undefined;
+
+  async function attempt(prompt: Prompt, signal: AbortSignal): Promise<Reply> {
+    connection ??= adapter.connect();
+    const send = await connection;
+    const body = adapter.body(prompt);
+    const reply = adapter.reply(await withDeadline(signal, settings.timeout, timedOut, (limit) => send(body, limit)));
+    refuseFalseSuccess(endpoint, prompt, reply);
+    return reply;
+  }
+
+  async function complete(request: ModelRequest, signal: AbortSignal): Promise<Reply> {
+    signal.throwIfAborted();
+    if (keyProblem) throw new CallError('pause', 'missing-key', keyProblem);
+    const prompt = modes.prompt(request);
+    try {
+      return await attempt(prompt, signal);
+    } catch (error) {
+      const refused = error instanceof CallError && error.kind === 'schema-refused';
+      if (refused && request.schema && prompt.format && modes.fallBack(request.schema, prompt.format, error.message)) {
+        return complete(request, signal);
+      }
+      throw error;
+    }
+  }
+
+  return { complete, preview: (request) => adapter.body(modes.prompt(request)) };
+}
+
+function adapterFor(endpoint: Endpoint, custom: unknown): Adapter {
+  const { provider } = endpoint.settings;
+  if (!isHttpProvider(provider)) return customAdapter(endpoint, custom);
+  return (provider === 'anthropic' ? anthropicAdapter : openaiAdapter)(endpoint, PRESETS[provider]);
+}
+
+function refuseFalseSuccess(endpoint: Endpoint, prompt: Prompt, { text, finish, usage }: Reply): void {
+  const { provider, contextTokens } = endpoint.settings;
+  if (provider === 'ollama' && usage && wasTruncated(prompt, usage, contextTokens)) {
+    throw failure(endpoint, 'prompt-truncated', `${usage.input} tokens`);
+  }
+  // Where there is a schema, validation catches this, and the tokens are still counted.
+  if (!prompt.format && finish === 'complete' && !text.trim()) throw failure(endpoint, 'empty-reply');
+}

@@ -1,0 +1,79 @@
+import { codeOf, messageOf } from '../../shared/errors.ts';
+import { CallError } from '../../shared/models/call.ts';
+import type { Endpoint } from './endpoint.ts';
+import { type Complaint, readComplaint, retryAfterMs } from './error-body.ts';
+import { type FailureKind, failure } from './failures.ts';
+
+const NO_CREDIT_CODE = /insufficient_quota|credit_balance|spend_limit|usage_limit|on_hold|billing/;
+const NO_CREDIT = /credit balance is too low|reached your specified .*usage limits/i;
+const OVERFLOW = /context[ _](length|size|window|limit)|prompt is too long|input (token count|length).* exceeds/i;
+const TOO_LARGE = /string_above_max_length|limit_exceeded|too[ _]large for/i;
+const FILTERED = /content[ _](filter|policy|management)|invalid_prompt|moderation|flagged|content exists risk/i;
+const BAD_KEY = /invalid_api_key|api key (not valid|expired)|pass a valid api key/i;
+const NO_MODEL = /model_not_found|(invalid|unknown|not a valid) model|model\b.{0,100}not (exist|found)/i;
+const FORMAT = /response_format|output_config\.format|json_object|json mode|schema|grammar|structured.output/i;
+const NO_ROUTE_FOR_FORMAT = /no endpoints found that .*(parameters|support)/i;
+const PARAMETER = /parameter|argument|unknown (name|field)|extra inputs|max_(completion_)?tokens|prompt_cache/i;
+const OVERLOADED = /overloaded|loading model|server busy/i;
+
+const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_\w+|E(HOST|NET)(UNREACH|DOWN)|UND_ERR_CONNECT_TIMEOUT)$/;
+const TLS = /CERT|SSL|TLS|UNABLE_TO_VERIFY/;
+
+/** The verdict on an error that a server sent: with a failing status, inside HTTP 200, or as a line of a batch. */
+export function responseError(endpoint: Endpoint, status: number, body: unknown, headers?: Headers): CallError {
+  const complaint = readComplaint(status, body);
+  const kind = kindOf(complaint, Object.keys(endpoint.settings.params));
+  const words = complaint.message.startsWith('<') ? 'a web page' : complaint.message;
+  const detail = [`HTTP ${status}`, words].filter(Boolean).join(', ');
+  const error = failure(endpoint, kind, detail, retryAfterMs(headers, complaint.message));
+  const hopeless = error.verdict === 'retry' && headers?.get('x-should-retry') === 'false';
+  return hopeless ? new CallError('fail-call', kind, error.message) : error;
+}
+
+/** The verdict on whatever an SDK threw. An `APIError` must hold the whole body as its `error`. */
+export function sdkError(endpoint: Endpoint, thrown: unknown): CallError {
+  const { name, status, error, headers }: Partial<Error & { status: number; error: unknown; headers: Headers }> =
+    Object(thrown);
+  if (status) return responseError(endpoint, status, error, headers);
+  if (name === 'SyntaxError') return failure(endpoint, 'bad-response', 'broken JSON');
+  const code = codeOf(thrown) ?? messageOf(thrown);
+  if (UNREACHABLE.test(code)) return failure(endpoint, 'unreachable', code);
+  return failure(endpoint, TLS.test(code) ? 'tls' : 'connection-lost', code);
+}
+
+/** The verdict on a body that came with HTTP 200 and is no reply. */
+export function unreadableResponse(endpoint: Endpoint, body: unknown): CallError {
+  const { error }: { error?: unknown } = Object(Array.isArray(body) ? body[0] : body);
+  if (error) return responseError(endpoint, 200, body);
+  return failure(endpoint, 'bad-response', typeof body === 'string' && /^\s*</.test(body) ? 'a web page' : '');
+}
+
+/** Statuses alone mislead: no credit comes as 400 or 429, and a long input as 400, 429 or 500. So order matters. */
+function kindOf({ status, codes, param, message }: Complaint, userParams: string[]): FailureKind {
+  const said = [...codes, param, message.startsWith('<') ? '' : message].join(' ');
+  if (status === 402 || codes.some((code) => NO_CREDIT_CODE.test(code)) || NO_CREDIT.test(said)) return 'no-credit';
+  if (status === 401 || BAD_KEY.test(said)) return 'bad-key';
+  if (status === 413) return 'request-too-large';
+  if (status === 429) return /request too large/i.test(said) ? 'request-too-large' : 'rate-limit';
+  if (OVERFLOW.test(said)) return 'context-overflow';
+  if (status === 529 || OVERLOADED.test(said)) return 'overloaded';
+  if (status === 408 || status === 504) return 'timeout';
+  if (status === 405 || status === 501 || (status >= 300 && status < 400)) return 'wrong-url';
+  // Some servers report a request that fails their validation as their own error.
+  if (status === 500 && /response_format|json.schema/i.test(said)) return 'schema-refused';
+  if (status >= 500 || status === 409 || status === 200) return 'server-error';
+
+  if (FILTERED.test(said)) return 'content-filter';
+  if (status === 404 && NO_ROUTE_FOR_FORMAT.test(said)) return 'schema-refused';
+  if (status !== 404 && status !== 403 && FORMAT.test(said)) return 'schema-refused';
+  if (NO_MODEL.test(said)) return 'unknown-model';
+  if (status === 404) return /model|deployment|no endpoints/i.test(said) ? 'unknown-model' : 'wrong-url';
+  if (status === 403) return 'forbidden';
+  if (TOO_LARGE.test(said) && !PARAMETER.test(said)) return 'request-too-large';
+  // Only an error that points at the settings may stop the job. Any other may be about this one document.
+  if (/^messages\b/.test(param || message)) return 'bad-request';
+  const words = said.split(/\W+/);
+  return param || PARAMETER.test(said) || userParams.some((name) => words.includes(name))
+    ? 'bad-parameter'
+    : 'bad-request';
+}
