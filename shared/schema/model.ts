@@ -46,6 +46,8 @@ export interface Field {
 export interface ListShape extends Common {
   kind: 'list';
   item: Shape;
+  /** A tuple's shapes, by position. `item` admits them all. */
+  positions?: Shape[];
 }
 
 /** An object whose keys are data. */
@@ -75,4 +77,11 @@ export function resolve(schema: Schema, shape: Shape): ConcreteShape {
   if (!definition) throw new Error(`The schema has no definition named ${shape.name}.`);
   const target = resolve(schema, definition);
   return shape.nullable ? { ...target, nullable: true } : target;
+}
+
+/** Whether null is one of the shape's values, be it through an option or a definition. */
+export function acceptsNull(schema: Schema, shape: Shape): boolean {
+  const concrete = resolve(schema, shape);
+  if (concrete.nullable || concrete.kind === 'any') return true;
+  return concrete.kind === 'union' && concrete.options.some((option) => acceptsNull(schema, option));
 }

@@ -1,0 +1,46 @@
+import type { JsonObject } from '../json/json.ts';
+import { parseJson, stringifyJson } from '../json/text.ts';
+import { anthropic } from './dialects/anthropic.ts';
+import { type DialectRules, shapesIn } from './dialects/dialect.ts';
+import { openai } from './dialects/openai.ts';
+import { write } from './dialects/write.ts';
+import { resolve, type Schema, type Shape } from './model.ts';
+import { wrapperKey } from './wrapper.ts';
+
+/** `plain` has no provider's rules beyond an object root. It is shown in prompts and sent to compatible servers. */
+export type Dialect = 'openai' | 'anthropic' | 'plain';
+
+const DIALECTS: Record<Dialect, DialectRules> = { openai, anthropic, plain: { strict: false, keeps: () => true } };
+
+/** The JSON Schema that a model is asked for, or why this dialect cannot say it. `plain` can say every schema. */
+export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObject } | { unsupported: string } {
+  const rules = DIALECTS[dialect];
+  const sent = unshared({ root: objectRoot(schema, rules), definitions: schema.definitions });
+  if (rules.strict && shapesIn(sent).some((shape) => shape.kind === 'any')) {
+    return { unsupported: 'the schema has a value without a type, which strict structured output cannot say' };
+  }
+  const obstacle = rules.adapt?.(sent);
+  if (obstacle) return { unsupported: obstacle };
+
+  const definitions = Object.entries(sent.definitions).map(([name, shape]) => [name, write(shape, rules)]);
+  const wire = {
+    ...write(sent.root, rules),
+    ...(definitions.length > 0 && { $defs: Object.fromEntries(definitions) }),
+  };
+  const excess = rules.exceeds?.(wire);
+  return excess ? { unsupported: excess } : { schema: wire };
+}
+
+function objectRoot(schema: Schema, rules: DialectRules): Shape {
+  const root = resolve(schema, schema.root);
+  const name = wrapperKey(schema);
+  if (name && (rules.strict || root.kind !== 'map' || root.nullable)) {
+    return { kind: 'object', fields: [{ name, shape: schema.root, required: true }] };
+  }
+  return { ...root, description: schema.root.description ?? root.description };
+}
+
+/** A copy in which no shape stands in two places, so that each can be changed alone. */
+function unshared(schema: Schema): Schema {
+  return parseJson(stringifyJson(schema)) as unknown as Schema;
+}
