@@ -1,0 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const DEADLINE_MS = 60_000;
+
+/** Polls until the condition is truthy, and returns its value. An error from the condition ends the wait. */
+export async function until<T>(condition: () => T | Promise<T>, what = String(condition)): Promise<NonNullable<T>> {
+  const deadline = Date.now() + DEADLINE_MS;
+  for (;;) {
+    const value = await condition();
+    if (value) return value;
+    if (Date.now() > deadline) throw new Error(`Gave up after ${DEADLINE_MS / 1000} s of waiting for ${what}`);
+    await sleep(25);
+  }
+}

@@ -1,0 +1,36 @@
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { LOOPBACK } from './ports.ts';
+import type { ServerKind } from './supervised-server.ts';
+
+const FOLDER = 'temporal';
+const DATABASE_FILE = `${FOLDER}/temporal.db`;
+/** Temporal makes its tables only in a new file, so a file whose first start was cut short must be thrown away. */
+const UNFINISHED_MARK = `${FOLDER}/unfinished`;
+
+export const temporal: ServerKind = {
+  name: 'temporal',
+  title: 'Temporal',
+
+  async prepare(choosePort, { temporalProgram = 'temporal' }) {
+    const port = await choosePort('temporal');
+    const uiPort = await choosePort('ui');
+    if (existsSync(UNFINISHED_MARK) || !existsSync(DATABASE_FILE)) {
+      rmSync(FOLDER, { recursive: true, force: true });
+      mkdirSync(FOLDER);
+      writeFileSync(UNFINISHED_MARK, '');
+    }
+    const args = [
+      ...['server', 'start-dev', '--db-filename', DATABASE_FILE, '--log-level', 'error'],
+      ...['--ip', LOOPBACK, '--port', String(port), '--ui-port', String(uiPort)],
+      // Far fewer disk syncs, and still safe against a killed process.
+      ...['--sqlite-pragma', 'journal_mode=WAL', '--sqlite-pragma', 'synchronous=NORMAL'],
+    ];
+    return {
+      command: { program: temporalProgram, args },
+      addresses: { temporalAddress: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}` },
+      // It prints its address once it serves. An open port would say less, and might be another program's.
+      isReady: (output) => new RegExp(`Server: +\\S+:${port}$`, 'm').test(output),
+      onReady: () => rmSync(UNFINISHED_MARK, { force: true }),
+    };
+  },
+};
