@@ -1,6 +1,6 @@
 import { bearerOf, type Dialect } from './dialect.ts';
 import { ApiError } from './http.ts';
-import { commonRequest, parse, promptOf, requireJsonWord } from './openai/chat-request.ts';
+import { commonRequest, lenientRequest, parse, promptOf, requireJsonWord } from './openai/chat-request.ts';
 import { chatCompletion, contextOverflow, openai } from './openai/dialect.ts';
 import { CHARACTERS_PER_TOKEN, inputTokensOf, type Prompt, tokensOf } from './tokens.ts';
 
@@ -12,8 +12,6 @@ const GEMINI_STATUS: Record<number, string> = {
   500: 'INTERNAL',
   503: 'UNAVAILABLE',
 };
-
-const lenientRequest = commonRequest.loose();
 
 const generic: Dialect = {
   ...openai,

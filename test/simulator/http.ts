@@ -21,7 +21,8 @@ export interface Reply {
   breaks?: 'cut' | 'cut-in-body' | 'hang';
 }
 
-export type Route = [method: string, path: RegExp, Operation, handle: (request: Request) => Reply | Promise<Reply>];
+/** The pattern is matched against the method and the path: `GET /v1/files`. */
+export type Route = [RegExp, Operation, handle: (request: Request) => Reply | Promise<Reply>];
 
 /** An error in no provider's form yet. Thrown, it turns a request away. */
 export class ApiError extends Error {
@@ -38,6 +39,28 @@ export function newId(prefix: string): string {
   return prefix + randomUUID().replaceAll('-', '');
 }
 
+export function pageSize({ url }: Request, usual: number, most: number): number {
+  const size = Number(url.searchParams.get('limit') ?? usual);
+  if (Number.isInteger(size) && size >= 1 && size <= most) return size;
+  throw new ApiError(400, `limit: must be between 1 and ${most}`, { param: 'limit' });
+}
+
+/** The items that follow the one with this id; without an id, all of them. */
+export function after<T extends { id: string }>(items: T[], id: string | null): T[] {
+  const index = items.findIndex((item) => item.id === id);
+  if (id !== null && index < 0) throw new ApiError(400, `Invalid cursor: ${id}`);
+  return items.slice(index + 1);
+}
+
+export function page(data: { id: string }[], hasMore: boolean) {
+  return { data, first_id: data[0]?.id ?? null, last_id: data.at(-1)?.id ?? null, has_more: hasMore };
+}
+
+export function jsonLines(lines: unknown[]): string {
+  return lines.map((line) => `${JSON.stringify(line)}\n`).join('');
+}
+
+/** Undefined if the client hangs up first. */
 export function readBody(request: IncomingMessage): Promise<Buffer | undefined> {
   return new Promise((resolve) => {
     const chunks: Buffer[] = [];

@@ -9,11 +9,18 @@ export interface Limits {
   batchBytes?: number;
   /** OpenAI: input tokens of one model, over all unfinished batches. */
   enqueuedTokens?: number;
+  /** OpenAI: batches created in an hour. */
+  batchesPerHour?: number;
   /** Anthropic: requests, over all unfinished batches. */
   queuedRequests?: number;
 }
 
-export const OPENAI_LIMITS = { batchRequests: 50_000, batchBytes: 200 * MB, enqueuedTokens: 1_000_000_000 };
+export const OPENAI_LIMITS = {
+  batchRequests: 50_000,
+  batchBytes: 200 * MB,
+  enqueuedTokens: 1_000_000_000,
+  batchesPerHour: 2000,
+};
 
 export const ANTHROPIC_LIMITS = {
   requestBytes: 128 * MB,

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Dialect, faultReply } from './dialect.ts';
-import { jsonOf, type Reply, type Request } from './http.ts';
+import { ApiError, jsonOf, type Reply, type Request } from './http.ts';
 import type { Limits } from './limits.ts';
-import type { Answer, Call, Refused, Script } from './script.ts';
+import type { Answer, ApiFault, Call, Refused, Script } from './script.ts';
 import { CHARACTERS_PER_TOKEN, type Prompt, PromptCache, tokensOf } from './tokens.ts';
 
 export interface ModelOptions {
@@ -16,6 +16,8 @@ export interface ModelOptions {
   /** False leaves `calls` empty, for long runs. `callCount` still counts. */
   keepCalls?: boolean;
 }
+
+export type Outcome = { call: Call; completion: unknown } | { error: ApiError };
 
 /** Answers model calls by the script, and keeps the record of them. */
 export class ScriptedModel {
@@ -52,17 +54,40 @@ export class ScriptedModel {
     this.peakInFlight = Math.max(this.peakInFlight, ++this.inFlight);
     request.response.once('close', () => leave(true));
 
-    const latency = typeof this.latency === 'number' ? this.latency : this.latency(call);
-    if (latency > 0) await sleep(latency, undefined, { ref: false });
-    const scripted = await this.reply(call);
-    call.answered = waiting && !('fault' in scripted);
-    const whole = (answer: Answer = { text: 'ok' }) => ({ body: this.complete(dialect, prompt, answer, false) });
-    const reply: Reply = 'fault' in scripted ? faultReply(dialect, scripted, whole) : whole(scripted);
-    if (reply.breaks !== 'hang') leave(false);
-    return reply;
+    let hangs = false;
+    try {
+      const latency = typeof this.latency === 'number' ? this.latency : this.latency(call);
+      if (latency > 0) await sleep(latency, undefined, { ref: false });
+      const scripted = await this.reply(call);
+      const whole = (answer: Answer = { text: 'ok' }) => ({ body: this.complete(dialect, call, prompt, answer) });
+      if (!('fault' in scripted)) {
+        call.answered = waiting;
+        return whole(scripted);
+      }
+      hangs = scripted.fault === 'hang';
+      return faultReply(dialect, scripted, whole);
+    } finally {
+      if (!hangs) leave(false);
+    }
   }
 
-  protected accept(dialect: Dialect, body: unknown, headers: IncomingHttpHeaders, batch?: string) {
+  /** A line of a batch has no connection to break, so those faults are server errors. */
+  async answerLine(dialect: Dialect, body: unknown, headers: IncomingHttpHeaders, batch: string): Promise<Outcome> {
+    try {
+      const { call, prompt } = this.accept(dialect, body, headers, batch);
+      const scripted = await this.reply(call);
+      if ('fault' in scripted) {
+        return { error: dialect.faults[scripted.fault as ApiFault] ?? dialect.faults['server-error'] };
+      }
+      return { call, completion: this.complete(dialect, call, prompt, scripted) };
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      this.refused.push({ provider: dialect.provider, status: error.status, message: error.message, batch });
+      return { error };
+    }
+  }
+
+  private accept(dialect: Dialect, body: unknown, headers: IncomingHttpHeaders, batch?: string) {
     const prompt = dialect.read(body, { headers, contextTokens: this.limits.contextTokens, inBatch: Boolean(batch) });
     const key = createHash('sha1').update(JSON.stringify(body)).digest('base64');
     const repeat = this.timesAsked.get(key) ?? 0;
@@ -90,13 +115,19 @@ export class ScriptedModel {
     return { call, prompt };
   }
 
-  protected complete(dialect: Dialect, prompt: Prompt, answer: Answer, inBatch: boolean): unknown {
-    const whole = 'json' in answer ? JSON.stringify(answer.json) : String(Object.values(answer)[0]);
+  private complete(dialect: Dialect, call: Call, prompt: Prompt, answer: Answer): unknown {
+    const whole = textOf(answer);
     const refused = 'refusal' in answer;
     const thinking = Math.min(prompt.thinkingTokens, prompt.maxOutputTokens);
     const text = refused ? whole : whole.slice(0, (prompt.maxOutputTokens - thinking) * CHARACTERS_PER_TOKEN);
     const ending = refused ? 'refused' : 'truncated' in answer || text !== whole ? 'truncated' : 'finished';
-    const usage = { ...this.cache.use(prompt), output: thinking + tokensOf(text), thinking };
-    return dialect.completion(prompt, { text, ending, usage, inBatch });
+    call.usage = { ...this.cache.use(prompt), output: thinking + tokensOf(text), thinking };
+    return dialect.completion(prompt, { text, ending, usage: call.usage, inBatch: call.batch !== undefined });
   }
+}
+
+function textOf(answer: Answer): string {
+  if ('json' in answer) return JSON.stringify(answer.json);
+  if ('text' in answer) return answer.text;
+  return 'truncated' in answer ? answer.truncated : answer.refusal;
 }

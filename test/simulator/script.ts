@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Usage } from './tokens.ts';
 
 export type Provider = 'openai' | 'anthropic' | 'compatible';
 
@@ -20,6 +21,8 @@ export interface Call {
   repeat: number;
   /** Whether the model's answer, and not a fault, was handed over in full. */
   answered: boolean;
+  /** The tokens that its answer reported. */
+  usage?: Usage;
 }
 
 /** Sent as it is, even against the call's schema, but cut short at the call's output cap. */
@@ -48,7 +51,6 @@ export type Script = (call: Call) => Scripted | Promise<Scripted>;
 
 export type Operation =
   | 'call'
-  | 'get-model'
   | 'upload-file'
   | 'list-files'
   | 'get-file'
@@ -60,7 +62,7 @@ export type Operation =
   | 'delete-batch'
   | 'download';
 
-/** A fault of any request. With `takesEffect` the provider does what was asked first: only the reply goes wrong. */
+/** A fault of a request about files or batches. With `takesEffect` the provider does what was asked first: only the reply goes wrong. */
 export interface Disturbance extends Fault {
   takesEffect?: boolean;
 }

@@ -1,20 +1,29 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { anthropicBatchRoutes } from './anthropic/batch-routes.ts';
 import { anthropic } from './anthropic/dialect.ts';
+import type { Batch, BatchHost, Lag } from './batch.ts';
 import { FLAVOURS, type Flavour } from './compatible.ts';
-import type { Dialect } from './dialect.ts';
+import { type Dialect, faultReply } from './dialect.ts';
 import { ApiError, type Reply, type Request, type Route, readBody, send } from './http.ts';
 import { ANTHROPIC_LIMITS } from './limits.ts';
 import { type ModelOptions, ScriptedModel } from './model.ts';
+import { openAiBatchRoutes } from './openai/batch-routes.ts';
 import { openai } from './openai/dialect.ts';
+import { type Files, fileRoutes } from './openai/files.ts';
+import type { Disturbance, Operation, Provider } from './script.ts';
 
+export type { Batch } from './batch.ts';
 export type { Flavour } from './compatible.ts';
-export type { Call, Fault, Scripted } from './script.ts';
+export type { Call, Disturbance, Fault, Operation, Scripted } from './script.ts';
 
 export interface SimulatorOptions extends ModelOptions {
   /** By default any key is right. */
   apiKey?: string;
+  /** Awaited whenever a batch is retrieved: `(batch) => batch.finish()` ends each at its first poll. */
+  onPoll?: (batch: Batch) => unknown;
 }
 
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
@@ -22,35 +31,65 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
 }
 
 /** OpenAI, Anthropic and OpenAI-compatible servers, on one loopback port. */
-export class Simulator extends ScriptedModel {
-  apiKey: string | undefined;
+export class Simulator extends ScriptedModel implements BatchHost {
   anthropicUrl = '';
   openaiUrl = '';
+  apiKey: SimulatorOptions['apiKey'];
+  onPoll: SimulatorOptions['onPoll'];
+  /** Asked about every request but live calls, whose faults `reply` scripts. */
+  disturb?: (operation: Operation, provider: Provider) => Disturbance | undefined;
+  /** Every batch ever created, oldest first. */
+  readonly batches: Batch[] = [];
+  /** The OpenAI files that exist now, by id. */
+  readonly files: Files = new Map();
+  readonly lag: Lag = { files: 0, listings: 0 };
+  /** How many requests of each kind arrived, whatever became of them. */
+  readonly requests: Partial<Record<Operation, number>> = {};
   private readonly server = createServer((request, response) => void this.serve(request, response));
   private readonly routes = new Map<Dialect, Route[]>();
+  private readonly nextDisturbances = new Map<Operation, Disturbance[]>();
   private readonly scriptErrors: unknown[] = [];
 
   constructor(options: SimulatorOptions) {
     super(options);
     this.apiKey = options.apiKey;
-    for (const dialect of [openai, ...Object.values(FLAVOURS)]) {
-      this.routes.set(dialect, [
-        ['POST', /\/v1\/chat\/completions$/, 'call', (request) => this.answerLive(dialect, request)],
-      ]);
-    }
+    this.onPoll = options.onPoll;
+    const chat = (dialect: Dialect): Route => [
+      /^POST (?:\/\w+)?\/v1\/chat\/completions$/,
+      'call',
+      (request) => this.answerLive(dialect, request),
+    ];
     const messages = (request: Request) => {
-      if (request.body.length > (this.limits.requestBytes ?? ANTHROPIC_LIMITS.requestBytes))
-        throw anthropic.faults['request-too-large'];
+      const limit = this.limits.requestBytes ?? ANTHROPIC_LIMITS.requestBytes;
+      if (request.body.length > limit) throw anthropic.faults['request-too-large'];
       return this.answerLive(anthropic, request);
     };
-    this.routes.set(anthropic, [['POST', /^\/v1\/messages$/, 'call', messages]]);
+    for (const dialect of Object.values(FLAVOURS)) this.routes.set(dialect, [chat(dialect)]);
+    this.routes.set(openai, [chat(openai), ...fileRoutes(this, this.files), ...openAiBatchRoutes(this, this.files)]);
+    this.routes.set(anthropic, [[/^POST \/v1\/messages$/, 'call', messages], ...anthropicBatchRoutes(this)]);
   }
 
   compatibleUrl(flavour: Flavour = 'generic'): string {
     return `${this.anthropicUrl}/${flavour}/v1`;
   }
 
+  /** Spoils the next requests of a kind. A lost reply is `{ fault: 'cut', takesEffect: true }`. */
+  disturbNext(operation: Exclude<Operation, 'call'>, ...disturbances: Disturbance[]): void {
+    this.nextDisturbances.set(operation, [...(this.nextDisturbances.get(operation) ?? []), ...disturbances]);
+  }
+
+  /** Waits for a truthy value: `await simulator.until(() => simulator.batches[0])`. */
+  async until<T>(condition: () => T): Promise<NonNullable<T>> {
+    while (this.server.listening) {
+      const value = condition();
+      if (value) return value;
+      await sleep(2);
+    }
+    throw new Error(`The simulator closed while waiting for ${condition}`);
+  }
+
   async listen(): Promise<this> {
+    // Closing idle connections would race with their reuse, a fault that nobody scripted.
     this.server.keepAliveTimeout = 0;
     await once(this.server.listen({ host: '127.0.0.1', port: 0, backlog: 4096 }), 'listening');
     this.anthropicUrl = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
@@ -63,29 +102,42 @@ export class Simulator extends ScriptedModel {
     const closed = new Promise((resolve) => this.server.close(resolve));
     this.server.closeAllConnections();
     await closed;
-    if (this.scriptErrors.length > 0) throw this.scriptErrors[0];
+    if (this.scriptErrors.length > 0) throw this.scriptErrors.shift();
   }
 
   private async serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
     const body = await readBody(incoming);
     if (!body) return;
     const url = new URL(this.anthropicUrl + incoming.url);
-    const dialect =
-      FLAVOURS[url.pathname.split('/')[1] as Flavour] ?? (url.pathname.startsWith('/v1/messages') ? anthropic : openai);
-    let reply: Reply;
-    try {
-      const route = this.routes
-        .get(dialect)
-        ?.find(([method, path]) => method === incoming.method && path.test(url.pathname));
-      if (!route) throw new ApiError(404, `Invalid URL (${incoming.method} ${url.pathname})`);
-      dialect.authorize(incoming.headers, this.apiKey);
-      reply = await route[3]({ headers: incoming.headers, url, id: '', body, response });
-    } catch (error) {
-      if (error instanceof ApiError)
-        this.refused.push({ provider: dialect.provider, status: error.status, message: error.message });
-      else this.scriptErrors.push(error);
-      reply = dialect.error(error instanceof ApiError ? error : dialect.faults['server-error']);
-    }
+    const dialect = dialectAt(url.pathname);
+    const request = { headers: incoming.headers, url, id: '', body, response };
+    const reply = await this.route(dialect, `${incoming.method} ${url.pathname}`, request).catch((error) => {
+      if (!(error instanceof ApiError)) {
+        this.scriptErrors.push(error);
+        return dialect.error(dialect.faults['server-error']);
+      }
+      this.refused.push({ provider: dialect.provider, status: error.status, message: error.message });
+      return dialect.error(error);
+    });
     send(response, { ...reply, headers: { ...dialect.headers(), ...reply.headers } });
   }
+
+  private async route(dialect: Dialect, target: string, request: Request): Promise<Reply> {
+    const route = this.routes.get(dialect)?.find(([pattern]) => pattern.test(target));
+    if (!route) throw new ApiError(404, `Invalid URL (${target})`);
+    const [pattern, operation, handle] = route;
+    this.requests[operation] = (this.requests[operation] ?? 0) + 1;
+    dialect.authorize(request.headers, this.apiKey);
+    request.id = pattern.exec(target)?.[1] ?? '';
+    if (operation === 'call') return handle(request);
+    const disturbance = this.nextDisturbances.get(operation)?.shift() ?? this.disturb?.(operation, dialect.provider);
+    if (!disturbance) return handle(request);
+    const whole = disturbance.takesEffect || disturbance.fault === 'cut-in-body' ? await handle(request) : { body: '' };
+    return faultReply(dialect, disturbance, () => whole);
+  }
+}
+
+function dialectAt(path: string): Dialect {
+  const flavour = Object.entries(FLAVOURS).find(([name]) => path.startsWith(`/${name}/`));
+  return flavour?.[1] ?? (path.startsWith('/v1/messages') ? anthropic : openai);
 }

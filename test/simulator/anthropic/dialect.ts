@@ -79,7 +79,8 @@ export const anthropic: Dialect = {
   error(error) {
     // The edge proxy sends this one.
     if (error.status === 413) return gatewayPage(413, 'Request Entity Too Large');
-    return { status: error.status, body: errorBody(error) };
+    const body = errorBody(error);
+    return { status: error.status, body, headers: { 'request-id': body.request_id } };
   },
 
   headers() {

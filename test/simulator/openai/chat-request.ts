@@ -58,6 +58,8 @@ export const commonRequest = z.strictObject({
   user: z.string().optional(),
 });
 
+export const lenientRequest = commonRequest.loose();
+
 export const openAiRequest = commonRequest.extend({
   seed: z.int().nullish(),
   frequency_penalty: z.number().nullish(),

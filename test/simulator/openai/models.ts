@@ -26,21 +26,25 @@ const MODELS: [RegExp, OpenAiModel][] = [
   [/^gpt-6((\.[23])?-astra|\.[12]-sol)$/, { ...recent, efforts: [...EFFORTS, 'max'] }],
 ];
 
-const RESPONSES_ONLY = /^(gpt-|o\d).*-(pro|codex|codex-max|deep-research)$/;
+const RESPONSES_ONLY = /^(gpt-|o\d).*-(pro|codex|deep-research)\b/;
 
 /** A dated snapshot or a fine-tuned model behaves as the model it comes from. */
-export function openAiModel(id: string): OpenAiModel {
+function find(id: string): OpenAiModel | undefined {
   const base = id.replace(/^ft:([^:]+):.*/, '$1').replace(/-\d{4}-\d\d-\d\d$/, '');
-  if (RESPONSES_ONLY.test(base)) {
+  return MODELS.find(([pattern]) => pattern.test(base))?.[1];
+}
+
+export function openAiModel(id: string): OpenAiModel {
+  const model = find(id);
+  if (model) return model;
+  if (RESPONSES_ONLY.test(id)) {
     const message = 'This model is only supported in v1/responses and not in v1/chat/completions.';
     throw new ApiError(404, message, { param: 'model' });
   }
-  const model = MODELS.find(([pattern]) => pattern.test(base))?.[1];
-  if (model) return model;
   const message = `The model \`${id}\` does not exist or you do not have access to it.`;
   throw new ApiError(404, message, { code: 'model_not_found' });
 }
 
 export function hasBatchApi(id: string): boolean {
-  return !id.endsWith('-chat-latest');
+  return find(id) !== undefined && !id.endsWith('-chat-latest');
 }
