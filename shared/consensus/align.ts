@@ -1,0 +1,101 @@
+import { addTo, compareText, groupBy, sumOf } from './arithmetic.ts';
+import { assign } from './assignment.ts';
+import { weighItems } from './identity.ts';
+import { shortlists } from './shortlist.ts';
+import { nodeSimilarity } from './similarity.ts';
+import { fingerprintOf, type Node } from './tree.ts';
+
+/** One place in the record, with what the answers put there: at most one node from each. */
+export interface Slot {
+  nodes: Node[];
+  /** The nodes, grouped by what they vote for. */
+  groups: Group[];
+}
+
+/** Nodes that vote together, and the aligned contents of those that are objects or lists. */
+export interface Group {
+  key: string;
+  nodes: Node[];
+  fields: Map<string, Slot> | undefined;
+  items: Slot[] | undefined;
+}
+
+/** Items less alike than this are different items. */
+const SAME_ITEM = 0.4;
+
+export function align(nodes: Node[]): Slot {
+  const groups: Group[] = [];
+  for (const node of nodes) {
+    const group = groups.find(({ key }) => key === node.key);
+    if (group) group.nodes.push(node);
+    else groups.push({ key: node.key, nodes: [node], fields: undefined, items: undefined });
+  }
+  for (const group of groups) {
+    if (group.nodes[0]?.fields) group.fields = alignFields(group.nodes);
+    if (group.nodes[0]?.items) group.items = alignItems(group.nodes).map(align);
+  }
+  return { nodes, groups };
+}
+
+function alignFields(objects: Node[]): Map<string, Slot> {
+  const byName = new Map<string, Node[]>();
+  for (const { fields } of objects) for (const [name, child] of fields ?? []) addTo(byName, name, child);
+  return new Map([...byName].map(([name, nodes]) => [name, align(nodes)]));
+}
+
+/** The items of all lists, gathered into sets that each stand for one item. */
+function alignItems(lists: Node[]): Node[][] {
+  const contents = lists.map(({ items }) => items ?? []);
+  weighItems(contents);
+  const sets = equalItems(contents);
+  const isWhole = (set: Node[]): boolean => set.length === lists.length;
+  if (sets.every(isWhole)) return sets;
+
+  // Sorted by content, so that ties fall the same way in whatever order the answers and their items came.
+  let open = sets.filter((set) => !isWhole(set)).sort((a, b) => compareNodes(a[0], b[0]));
+  const turns = lists.toSorted(compareNodes);
+  for (const floor of [SAME_ITEM]) for (const { voter } of turns) open = join(open, voter, floor);
+  return [...sets.filter(isWhole), ...open].map((set) => set.sort((a, b) => a.voter - b.voter));
+}
+
+function compareNodes(a: Node | undefined, b: Node | undefined): number {
+  return a && b ? compareText(fingerprintOf(a), fingerprintOf(b)) : 0;
+}
+
+/** Items that say the same. Of those that repeat, the first ones go together, then the second ones, and so on. */
+function equalItems(lists: Node[][]): Node[][] {
+  const byContent = new Map<string, Node[][]>();
+  for (const items of lists) {
+    for (const [content, repeats] of groupBy(items, fingerprintOf)) {
+      const sets = byContent.get(content) ?? [];
+      byContent.set(content, sets);
+      for (const [index, item] of repeats.entries()) sets[index] = [...(sets[index] ?? []), item];
+    }
+  }
+  return [...byContent.values()].flat();
+}
+
+/** Joins the sets that have an item from this voter to those that lack one, by the best matching. */
+function join(sets: Node[][], voter: number, floor: number): Node[][] {
+  const sides = groupBy(sets, (set) => set.some((node) => node.voter === voter));
+  const [having = [], lacking = []] = [sides.get(true), sides.get(false)];
+  const voters = new Set(lacking.flatMap((set) => set.map((node) => node.voter)));
+  const rows = having.filter((set) => set.filter((node) => voters.has(node.voter)).length < voters.size);
+  if (rows.length === 0) return sets;
+
+  const firsts = (side: Node[][]): Node[] => side.flatMap((set) => set.slice(0, 1));
+  const offers = shortlists(firsts(rows), firsts(lacking)).map((columns, row) =>
+    columns
+      .map((column) => ({ column, gain: gainOf(rows[row] ?? [], lacking[column] ?? [], floor) }))
+      .filter(({ gain }) => gain > 0),
+  );
+  const partners = new Map(assign(offers).map((column, row) => [rows[row], lacking[column ?? -1]]));
+  const joined = new Set(partners.values());
+  return sets.filter((set) => !joined.has(set)).map((set) => set.concat(partners.get(set) ?? []));
+}
+
+function gainOf(a: Node[], b: Node[], floor: number): number {
+  if (a.some((one) => b.some((other) => one.voter === other.voter))) return 0;
+  const sims = a.flatMap((one) => b.map((other) => nodeSimilarity(one, other)));
+  return sumOf(sims, (s) => s) / sims.length - floor;
+}

@@ -1,0 +1,42 @@
+import { addTo, groupBy, sumOf } from './arithmetic.ts';
+import { forEachScalar, type Node } from './tree.ts';
+
+const ID_NAME = /(?:^|[/_ -])(?:id|uuid|key|ref|index|idx)$|[a-z]I[dD]$/;
+const NUMBERED = /^\D{0,24}(\d{1,9})$/;
+
+/**
+ * Sets the mass of everything in the items of rival lists. A value tells which item it belongs to when few other items
+ * have it, and tells nothing when it only numbers the items.
+ */
+export function weighItems(lists: Node[][]): void {
+  const tables = lists.map((items) => {
+    const columns = new Map<string, Node[]>();
+    for (const item of items) forEachScalar(item, (scalar, column) => addTo(columns, column, scalar));
+    return columns;
+  });
+  const numbering = new Set<string>();
+  for (const columns of tables) {
+    for (const [column, cells] of columns) if (columns.size > 1 && isNumbering(column, cells)) numbering.add(column);
+  }
+  for (const columns of tables) {
+    for (const [column, cells] of columns) {
+      for (const equals of groupBy(cells, (cell) => cell.key).values()) {
+        for (const cell of equals) cell.mass = numbering.has(column) ? 0 : equals.length ** -0.5;
+      }
+    }
+  }
+  for (const items of lists) for (const item of items) addUp(item);
+}
+
+/** Ids that count from 0 or 1, with or without a prefix, are the model's and not the document's. */
+function isNumbering(column: string, cells: Node[]): boolean {
+  if (!ID_NAME.test(column)) return false;
+  const numbers = new Set(cells.map(({ value }) => Number(NUMBERED.exec(String(value))?.[1])));
+  return numbers.size === cells.length && [...numbers].every((number) => number <= cells.length);
+}
+
+function addUp(node: Node): number {
+  const children = node.fields ? [...node.fields.values()] : node.items;
+  if (children) node.mass = sumOf(children, addUp);
+  return node.mass;
+}

@@ -1,0 +1,66 @@
+import { distance } from 'fastest-levenshtein';
+import { addTo, sumOf } from './arithmetic.ts';
+import { DATE, NUMBER, spellingKey } from './spelling.ts';
+import { fingerprintOf, forEachScalar, type Node } from './tree.ts';
+
+/** Edit distance is quadratic, and this much of two texts tells how alike they are. */
+const COMPARED_LENGTH = 400;
+
+/** From 0 to 1: one minus the edit distance per character, spelling aside. Different numbers and dates get 0. */
+export function stringSimilarity(a: string, b: string): number {
+  return keySimilarity(spellingKey(a), spellingKey(b));
+}
+
+export function keySimilarity(a: string, b: string): number {
+  if (a === b) return 1;
+  if (a[0] !== b[0] || a[0] === NUMBER || a[0] === DATE || a[0] === '=') return 0;
+  const [left, right] = [excerpt(a), excerpt(b)];
+  return 1 - Math.max(1, distance(left, right)) / Math.max(left.length, right.length, 1);
+}
+
+function excerpt(key: string): string {
+  if (key.length <= COMPARED_LENGTH) return key.slice(1);
+  return key.slice(1, COMPARED_LENGTH / 2) + key.slice(-COMPARED_LENGTH / 2);
+}
+
+/** From 0 to 1: the share of their content that two nodes have in common. */
+export function nodeSimilarity(a: Node, b: Node): number {
+  const mass = a.mass + b.mass;
+  return mass === 0 ? Number(a.key === b.key) : sharedMass(a, b) / mass;
+}
+
+function sharedMass(a: Node, b: Node): number {
+  if (a.mass === 0 || b.mass === 0) return 0;
+  if (!a.fields && !a.items) return (a.mass + b.mass) * keySimilarity(a.key, b.key);
+  if (a.key !== b.key) return 0;
+  if (!a.fields) return sharedByLists(a, b);
+  let shared = 0;
+  for (const [name, child] of a.fields) {
+    const other = b.fields?.get(name);
+    if (other) shared += sharedMass(child, other);
+  }
+  return shared;
+}
+
+/** Aligning the inner lists of every pair of items would cost too much, so they are compared as bags of scalars. */
+function sharedByLists(a: Node, b: Node): number {
+  if (fingerprintOf(a) === fingerprintOf(b)) return a.mass + b.mass;
+  const others = bagOf(b);
+  let shared = 0;
+  for (const [scalar, masses] of bagOf(a)) {
+    const matches = others.get(scalar);
+    if (matches) shared += sumOf(masses.slice(0, matches.length), (mass, index) => mass + (matches[index] ?? 0));
+  }
+  return shared;
+}
+
+const bags = new WeakMap<Node, Map<string, number[]>>();
+
+function bagOf(list: Node): Map<string, number[]> {
+  const known = bags.get(list);
+  if (known) return known;
+  const bag = new Map<string, number[]>();
+  forEachScalar(list, (scalar, column) => addTo(bag, column + scalar.key, scalar.mass));
+  bags.set(list, bag);
+  return bag;
+}

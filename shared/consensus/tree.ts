@@ -1,0 +1,93 @@
+import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
+import type { ConcreteShape, Schema, Shape } from '../schema/model.ts';
+import { sumOf } from './arithmetic.ts';
+import { ANY, optionFor, optionsOf } from './shapes.ts';
+import { spellingKey } from './spelling.ts';
+
+/** The key of null, of blank text and of a field that is not there. */
+export const ABSENT = '';
+
+/** A value in one answer, read once for all the comparisons to come. */
+export interface Node {
+  /** The index of the answer. */
+  voter: number;
+  value: Json;
+  /** Nodes with one key vote together. An object or a list votes only for its kind. */
+  key: string;
+  /** Undefined when the schema does not allow the value. */
+  shape: ConcreteShape | undefined;
+  /** The number of scalars in it, blank ones aside. */
+  size: number;
+  /** How much it says about which item it belongs to. Set when lists are aligned. */
+  mass: number;
+  /** Its index, if it is an item of a list. */
+  position: number;
+  fields: Map<string, Node> | undefined;
+  items: Node[] | undefined;
+  fingerprint: string | undefined;
+}
+
+const NO_SCHEMA: Schema = { root: ANY, definitions: {} };
+
+export function readAnswers(values: Json[], schema = NO_SCHEMA): Node[] {
+  // The answers mostly repeat each other, so each spelling is worked out once.
+  const keys = new Map<Json, string>();
+
+  function keyOf(value: Json, options: ConcreteShape[], shape: ConcreteShape | undefined): string {
+    if (value === null) return ABSENT;
+    // The options of a union are rivals: a mix of their fields would fit none.
+    if (Array.isArray(value)) return `[${shape ? options.indexOf(shape) : ''}`;
+    if (isObject(value)) return `{${shape ? options.indexOf(shape) : ''}`;
+    if (shape?.kind === 'enum') return `=${JSON.stringify(value)}`;
+    const key = keys.get(value) ?? spellingKey(value);
+    keys.set(value, key);
+    // An enum's value in another spelling counts for it, if there is no doubt which is meant.
+    const allowed = shape ? [] : options.flatMap((option) => (option.kind === 'enum' ? option.values : []));
+    const meant = allowed.filter((member) => spellingKey(member) === key);
+    return meant.length === 1 ? `=${JSON.stringify(meant[0])}` : key;
+  }
+
+  function read(voter: number, value: Json, declared: Shape, position = 0): Node {
+    const options = declared === ANY ? [ANY] : optionsOf(schema, declared);
+    const shape = declared === ANY ? ANY : optionFor(schema, options, value);
+    const key = keyOf(value, options, shape);
+    const fields = isObject(value) ? readFields(voter, value, shape) : undefined;
+    const item = shape?.kind === 'list' ? shape.item : ANY;
+    const items = Array.isArray(value) ? value.map((each, index) => read(voter, each, item, index)) : undefined;
+    const children = fields ? [...fields.values()] : items;
+    const size = children ? sumOf(children, (child) => child.size) : Number(key !== ABSENT);
+    return { voter, value, key, shape, size, mass: size, position, fields, items, fingerprint: undefined };
+  }
+
+  function readFields(voter: number, object: JsonObject, shape: ConcreteShape | undefined): Map<string, Node> {
+    const fields = new Map<string, Node>();
+    const add = (name: string, declared: Shape): void => {
+      const value = own(object, name);
+      if (value !== undefined) fields.set(name, read(voter, value, declared));
+    };
+    if (shape?.kind === 'object') for (const field of shape.fields) add(field.name, field.shape);
+    else for (const name of Object.keys(object)) add(name, shape?.kind === 'map' ? shape.value : ANY);
+    return fields;
+  }
+
+  return values.map((value, voter) => read(voter, value, schema.root));
+}
+
+/** Equal for nodes that say the same, whatever their spelling and the order of their keys and items. */
+export function fingerprintOf(node: Node): string {
+  node.fingerprint ??= node.fields || node.items ? `${node.key}${partsOf(node).join('\x1f')}\x1e` : node.key;
+  return node.fingerprint;
+}
+
+function partsOf({ fields, items }: Node): string[] {
+  const parts = items?.map(fingerprintOf) ?? [];
+  for (const [name, child] of fields ?? []) if (child.mass > 0) parts.push(`${name}\x1d${fingerprintOf(child)}`);
+  return parts.sort();
+}
+
+/** Visits each scalar that is not blank. Its column is its path without list indexes. */
+export function forEachScalar(node: Node, visit: (scalar: Node, column: string) => void, column = ''): void {
+  if (node.fields) for (const [name, child] of node.fields) forEachScalar(child, visit, `${column}/${name}`);
+  else if (node.items) for (const item of node.items) forEachScalar(item, visit, column);
+  else if (node.size > 0) visit(node, column);
+}
