@@ -49,7 +49,7 @@ export class Jury {
     const best = bestOf(
       usable.length > 0 ? usable : candidates,
       ({ voters }) => voters.length,
-      ({ nodes }) => Number(nodes.some((node) => this.evidence?.find(node).spans.length)),
+      ({ nodes }) => Number(nodes.some((node) => this.evidence?.find(node.value).spans.length)),
       ({ voters }) => this.ballot.weight(voters),
       ({ key }) => Number(key !== ABSENT),
     );
@@ -151,7 +151,7 @@ export class Jury {
       [...groupBy(nodes, ({ value }) => stringifyJson(value)).values()],
       ([node]) => Number(node?.shape !== undefined),
       (spelled) => spelled.length,
-      ([node]) => Number(node && this.evidence?.find(node).match === 'exact'),
+      ([node]) => Number(node && this.evidence?.find(node.value).match === 'exact'),
       (spelled) => this.ballot.weight(votersOf({ nodes: spelled })),
     );
     return best?.[0]?.value ?? null;

@@ -1,4 +1,4 @@
-import { addTo } from './arithmetic.ts';
+import { addTo, hash } from './arithmetic.ts';
 import { TEXT } from './spelling.ts';
 import { forEachScalar, type Node } from './tree.ts';
 
@@ -51,11 +51,4 @@ function traitsOf(item: Node): Set<number> {
   const all = scalars.reduce((a, b) => a ^ b, 0);
   for (const scalar of scalars) traits.add(scalar).add(all ^ scalar);
   return traits.add(all);
-}
-
-/** FNV-1a, cut to the 30 bits that the engine stores without allocating. */
-export function hash(text: string, start: number, end: number, seed: number): number {
-  let state = seed ^ 0x811c9dc5;
-  for (let at = start; at < end; at++) state = Math.imul(state ^ text.charCodeAt(at), 0x01000193);
-  return state >>> 2;
 }

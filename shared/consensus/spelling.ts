@@ -1,6 +1,7 @@
 import type { Scalar } from '../json/json.ts';
 import { canonicalDecimal } from '../json/numbers.ts';
 import { canonicalAmount } from './amounts.ts';
+import { foldCase, normalize } from './characters.ts';
 import { canonicalDate } from './dates.ts';
 
 /** The first character of a key tells what the value was read as. */
@@ -8,7 +9,6 @@ export const NUMBER = '#';
 export const DATE = '@';
 export const TEXT = '"';
 
-const NOT_PLAIN = /[^ -~]/;
 const SEPARATORS = /[\s.,;:'"`()[\]_\-‘’“”„«»。、「」]+/g;
 
 /** A key that the spellings of one value share, and that different values do not. Empty for blank text. */
@@ -24,34 +24,6 @@ export function spellingKey(value: Scalar): string {
     if (date) return DATE + date;
   }
   return TEXT + (foldCase(text).replace(SEPARATORS, meaningOf) || text);
-}
-
-/** One Unicode form, one kind of dash, Latin digits, and nothing invisible. */
-export function normalize(text: string): string {
-  if (!NOT_PLAIN.test(text)) return text;
-  return text
-    .replace(/(?<=\d)(?=[²³¹⁰⁴-⁹⁻])/g, '^') // 10² must not become 102,
-    .replace(/(?<=\d)(?=[¼-¾⅐-⅞])/g, ' ') // nor 1½ become 11/2.
-    .normalize('NFKC')
-    .replace(/[\p{Pd}−]/gu, '-')
-    .replace(/\p{Cf}/gu, '')
-    .replace(/[^\P{Nd}0-9]/gu, latinDigit)
-    .replaceAll('٫', '.')
-    .replaceAll('٬', ',');
-}
-
-/** Through capitals, so that ß meets SS. */
-export function foldCase(text: string): string {
-  const lower = text.toLowerCase();
-  return NOT_PLAIN.test(lower) ? lower.toUpperCase().toLowerCase().replaceAll('ς', 'σ').replaceAll('i̇', 'i') : lower;
-}
-
-/** Unicode lays each script's digits out in order, from zero. */
-function latinDigit(digit: string): string {
-  const code = digit.codePointAt(0) ?? 0;
-  let zero = code;
-  while (/\p{Nd}/u.test(String.fromCodePoint(zero - 1))) zero--;
-  return String((code - zero) % 10);
 }
 
 /** What must stay of a run of spaces and punctuation: nothing, unless it is part of a number or a sign. */

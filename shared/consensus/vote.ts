@@ -40,7 +40,12 @@ export function voteWithOrigins(answers: Answer[], options: VoteOptions = {}): T
     for (const [index, child] of at.items?.entries() ?? []) walk(child, pointerTo(path, index), from(child));
     const votes = at.winner?.voters.length ?? 0;
     if (!at.fields && !at.items)
-      fields[path] = { confidence: votes / asked, votes, of: asked, evidence: evidence?.find(at).spans[0] ?? null };
+      fields[path] = {
+        confidence: votes / asked,
+        votes,
+        of: asked,
+        evidence: evidence?.find(at.value).spans[0] ?? null,
+      };
   };
   if (verdict)
     walk(

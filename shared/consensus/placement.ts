@@ -1,0 +1,96 @@
+import { bestOf, sumOf } from './arithmetic.ts';
+import type { Verdict } from './decide.ts';
+import type { Evidence } from './evidence.ts';
+import type { Span } from './types.ts';
+
+/** How many places are tried for the value that anchors an object. */
+const TRIED = 16;
+/** What a place costs when another value has it, or when it lies before the item that came before; see `costOf`. */
+const TAKEN = 4;
+const BACKWARDS = 1;
+
+export interface Place {
+  span: Span;
+  /** The characters between it and the nearest other value of its object, if one was found. */
+  gap: number | undefined;
+}
+
+/** Chooses one place for each value: close to its siblings, after the item before, and not one that is taken. */
+export function placeValues(root: Verdict, evidence: Evidence): Map<Verdict, Place> {
+  const places = new Map<Verdict, Place>();
+  const taken = new Set<number>();
+
+  /** Places the scalars of one object together, and returns where they are. */
+  function placeTogether(scalars: Verdict[], from: Span): Span {
+    const found = scalars
+      .map((verdict) => ({ verdict, spans: evidence.find(verdict.value).spans }))
+      .filter(({ spans }) => spans.length > 0);
+    const rarest = bestOf(found, ({ spans }) => -spans.length);
+    const siblings = found.filter((each) => each !== rarest);
+    const anchor = bestOf(
+      around(rarest?.spans ?? [], from, TRIED),
+      (span) => {
+        const spread = sumOf(siblings, ({ spans }) => costOf(nearest(spans, span), span));
+        return -spread - (taken.has(span.start) ? TAKEN : 0) - (span.start < from.start ? BACKWARDS : 0);
+      },
+      (span) => -gapBetween(span, from),
+    );
+    if (!rarest || !anchor) return from;
+    taken.add(anchor.start);
+    const chosen = [{ verdict: rarest.verdict, span: anchor }];
+    for (const { verdict, spans } of siblings) {
+      const span = nearest(spans, anchor);
+      taken.add(span.start);
+      chosen.push({ verdict, span });
+    }
+    chosen.sort((a, b) => a.span.start - b.span.start);
+    chosen.forEach(({ verdict, span }, index) => {
+      const gaps = [chosen[index - 1], chosen[index + 1]].flatMap((other) =>
+        other ? gapBetween(span, other.span) : [],
+      );
+      places.set(verdict, { span, gap: gaps.length > 0 ? Math.min(...gaps) : undefined });
+    });
+    return anchor;
+  }
+
+  function nearest(spans: Span[], anchor: Span): Span {
+    return bestOf(around(spans, anchor, 4), (span) => -costOf(span, anchor)) ?? anchor;
+  }
+
+  /** Grows slowly with distance, so that one far sibling does not outweigh several close ones. */
+  function costOf(span: Span, anchor: Span): number {
+    const overlaps = span.start < anchor.end && anchor.start < span.end;
+    const lineBreak = evidence.breaksLine(Math.min(span.end, anchor.end), Math.max(span.start, anchor.start));
+    return (
+      Math.log(4 + gapBetween(span, anchor)) + (overlaps || taken.has(span.start) ? TAKEN : 0) + (lineBreak ? 2 : 0)
+    );
+  }
+
+  function visit(verdict: Verdict, from: Span): Span {
+    if (verdict.items) return verdict.items.reduce((previous, item) => visit(item, previous), from);
+    const children = verdict.fields ? [...verdict.fields.values()] : [verdict];
+    const here = placeTogether(children, from);
+    for (const child of children) if (child.fields || child.items) visit(child, here);
+    return here;
+  }
+
+  visit(root, { start: 0, end: 0 });
+  return places;
+}
+
+function gapBetween(a: Span, b: Span): number {
+  return Math.max(0, a.start - b.end, b.start - a.end);
+}
+
+/** Of spans in order, the few on either side of a place. */
+function around(spans: Span[], { start }: Span, count: number): Span[] {
+  if (spans.length <= count) return spans;
+  let [low, high] = [0, spans.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((spans[middle]?.start ?? start) < start) low = middle + 1;
+    else high = middle;
+  }
+  const first = Math.max(0, Math.min(low - count / 2, spans.length - count));
+  return spans.slice(first, first + count);
+}

@@ -1,0 +1,80 @@
+import { distance } from 'fastest-levenshtein';
+import { bestOf, groupBy } from './arithmetic.ts';
+import { foldCase, normalize } from './characters.ts';
+import { Haystack } from './haystack.ts';
+import type { Span } from './types.ts';
+
+const PIECE = /[A-Za-z0-9]+|\P{ASCII}/gu;
+const SEED = 6;
+const MOST_SEEDS = 12;
+/** A seed that stands in more places than this points nowhere. */
+const COMMON_SEED = 50;
+const NEAR_LENGTHS = { least: 12, most: 2000 };
+const NEAR_ENOUGH = 0.85;
+
+/** A text cut down to its letters and digits, without case or accents, that knows where each came from. */
+export class Skeleton {
+  private readonly bones: Haystack;
+  private readonly offsets: number[] = [];
+
+  constructor(private readonly text: string) {
+    this.bones = new Haystack(bonesOf(text, this.offsets));
+  }
+
+  /** Where a value stands with other case, accents, spacing or punctuation. */
+  find(value: string): Span[] {
+    const needle = bonesOf(value);
+    return this.bones.offsetsOf(needle).map((at) => this.span(at, at + needle.length));
+  }
+
+  /** Where a longer value stands with a few letters changed. */
+  findNear(value: string): Span[] {
+    const needle = bonesOf(value);
+    if (needle.length < NEAR_LENGTHS.least || needle.length > NEAR_LENGTHS.most) return [];
+    const slack = Math.floor(needle.length * (1 - NEAR_ENOUGH));
+    const starts: number[] = [];
+    const stride = Math.max(SEED / 2, Math.floor(needle.length / MOST_SEEDS));
+    for (let shift = 0; shift + SEED <= needle.length; shift += stride) {
+      const hits = this.bones.offsetsOf(needle.slice(shift, shift + SEED));
+      if (hits.length <= COMMON_SEED) starts.push(...hits.map((at) => Math.max(0, at - shift)));
+    }
+    const [start] = bestOf([...groupBy(starts, (at) => at).values()], (equals) => equals.length) ?? [];
+    if (start === undefined) return [];
+
+    // The first and last seeds that agree with that start tell where the passage begins and ends.
+    const close = starts.filter((at) => Math.abs(at - start) <= slack);
+    const from = close[0] ?? start;
+    const to = Math.min((close.at(-1) ?? start) + needle.length, this.offsets.length);
+    return from < to && distance(needle, this.bones.text.slice(from, to)) <= slack ? [this.span(from, to)] : [];
+  }
+
+  private span(from: number, to: number): Span {
+    const last = this.offsets[to - 1] ?? 0;
+    const tail = /^.\p{M}*/su.exec(this.text.slice(last, last + 8))?.[0] ?? '';
+    return { start: this.offsets[from] ?? 0, end: last + tail.length };
+  }
+}
+
+function bonesOf(text: string, offsets?: number[]): string {
+  let bones = '';
+  for (const { 0: piece, index } of text.matchAll(PIECE)) {
+    const isPlain = piece.charCodeAt(0) < 128;
+    const bone = isPlain ? piece.toLowerCase() : boneOf(piece);
+    for (let at = 0; offsets && at < bone.length; at++) offsets.push(isPlain ? index + at : index);
+    bones += bone;
+  }
+  return bones;
+}
+
+const knownBones = new Map<string, string>();
+
+/** Only European accents go: the marks of other scripts are vowels. */
+function boneOf(character: string): string {
+  const bone =
+    knownBones.get(character) ??
+    foldCase(normalize(character))
+      .normalize('NFD')
+      .replace(/[^\p{L}\p{N}\p{M}]|[\u0300-\u036f]/gu, '');
+  knownBones.set(character, bone);
+  return bone;
+}
