@@ -56,10 +56,14 @@ export function readTables(
   );
 }
 
+/** The columns that a constraint or a unique index covers. */
 export async function constrainedColumns(db: EntityManager, table: string, constraint: string): Promise<string[]> {
   const columns = await db.query<{ name: string }[]>(
-    `SELECT attname AS name FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY(conkey)
-     WHERE conrelid = $1::regclass AND conname = $2 ORDER BY attnum`,
+    `SELECT attname AS name FROM pg_attribute WHERE attrelid = $1::regclass AND attnum IN (
+       SELECT unnest(conkey) FROM pg_constraint WHERE conrelid = attrelid AND conname = $2
+       UNION SELECT unnest(indkey) FROM pg_index JOIN pg_class i ON i.oid = indexrelid
+         WHERE indrelid = attrelid AND i.relname = $2)
+     ORDER BY attnum`,
     [table, constraint],
   );
   return columns.map(({ name }) => name);
