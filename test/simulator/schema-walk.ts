@@ -22,8 +22,12 @@ export function entriesOf(value: unknown): [string, unknown][] {
   return isObject(value) ? Object.entries(value) : [];
 }
 
+function typesOf({ type }: Schema): unknown[] {
+  return Array.isArray(type) ? type : [type];
+}
+
 export function hasType(node: Schema, type: string): boolean {
-  return [node.type].flat().includes(type);
+  return typesOf(node).includes(type);
 }
 
 /** Every subschema as written, without following references. One that is no object counts as `{}`. */
@@ -54,7 +58,7 @@ export function resolve(root: Schema, reference: unknown): Schema | undefined {
 /** What is wrong with a node for both providers. */
 export function malformed(root: Schema, node: Schema): string | undefined {
   if ('$ref' in node && !resolve(root, node.$ref)) return `reference ${node.$ref} is not defined in this schema`;
-  if ('type' in node && ![node.type].flat().every((type) => TYPES.includes(type as string))) {
+  if ('type' in node && !typesOf(node).every((type) => TYPES.includes(type as string))) {
     return `${JSON.stringify(node.type)} is not a valid type`;
   }
   const empty = ['enum', 'anyOf'].find((key) => key in node && listOf(node[key]).length === 0);
