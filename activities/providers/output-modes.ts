@@ -3,10 +3,10 @@ import { stringifyJson } from '../../shared/json/text.ts';
 import { type Message, type ModelRequest, OUTPUT_MODES, type OutputMode } from '../../shared/models/call.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import type { Schema } from '../../shared/schema/model.ts';
-import { wireSchema } from '../../shared/schema/wire.ts';
+import { type Dialect, wireSchema } from '../../shared/schema/wire.ts';
 
 export interface OutputSupport {
-  dialect: Parameters<typeof wireSchema>[1];
+  dialect: Dialect;
   defaultMode?: OutputMode;
   /** The server shows the model the schema that it enforces, so the prompt need not repeat it. */
   showsSchema?: boolean;
@@ -76,10 +76,8 @@ export class OutputModes {
     const plain = wireSchema(schema, 'plain');
     if ('unsupported' in plain) throw new Error(`The schema cannot be written as JSON Schema: ${plain.unsupported}`);
 
-    // JSON mode can only yield an object.
-    const jsonFits = !lacksJsonMode && plain.schema.type === 'object';
     const unenforced = modes
-      .filter((mode) => mode === 'prompt' || (mode === 'json' && jsonFits))
+      .filter((mode) => mode === 'prompt' || (mode === 'json' && !lacksJsonMode))
       .map((mode) => formatOf(mode, plain.schema, true));
     if (!modes.includes('schema')) return unenforced;
 

@@ -24,8 +24,7 @@ export const PRESETS: Record<HttpProviderName, Preset> = {
     showsSchema: true,
     lacksJsonMode: true,
   },
-  // OpenAI's strict subset suits both kinds of server: those that demand it, and those that compile any schema.
-  'openai-compatible': { dialect: 'openai' },
+  'openai-compatible': { dialect: 'plain' },
   gemini: {
     baseUrl: 'https://generativelanguage.googleapis.com/v1beta/openai',
     apiKeyEnv: 'GEMINI_API_KEY',
@@ -38,5 +37,6 @@ export const PRESETS: Record<HttpProviderName, Preset> = {
     defaultMode: 'json',
   },
   ollama: { baseUrl: 'http://127.0.0.1:11434/v1', dialect: 'plain' },
+  // Many of its hosts enforce a schema only in OpenAI's strict form.
   openrouter: { baseUrl: 'https://openrouter.ai/api/v1', apiKeyEnv: 'OPENROUTER_API_KEY', dialect: 'openai' },
 };

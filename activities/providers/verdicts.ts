@@ -5,7 +5,8 @@ import { type Complaint, readComplaint, retryAfterMs } from './error-body.ts';
 import { type FailureKind, failure } from './failures.ts';
 
 const NO_CREDIT_CODE = /insufficient_quota|credit_balance|spend_limit|usage_limit|on_hold|billing/;
-const NO_CREDIT = /credit balance is too low|reached your specified .*usage limits/i;
+const NO_CREDIT =
+  /credit balance is too low|no credits|credits are depleted|(reached|exceeded) .{0,40}(usage limits|spend(ing)? (limit|cap))/i;
 const OVERFLOW = /context[ _](length|size|window|limit)|prompt is too long|input (token count|length).* exceeds/i;
 const TOO_LARGE = /string_above_max_length|limit_exceeded|too[ _]large for/i;
 const FILTERED = /content[ _](filter|policy|management)|invalid_prompt|moderation|flagged|content exists risk/i;
@@ -22,7 +23,9 @@ const TLS = /CERT|SSL|TLS|UNABLE_TO_VERIFY/;
 /** The verdict on an error that a server sent: with a failing status, inside HTTP 200, or as a line of a batch. */
 export function responseError(endpoint: Endpoint, status: number, body: unknown, headers?: Headers): CallError {
   const complaint = readComplaint(status, body);
-  const kind = kindOf(complaint, Object.keys(endpoint.settings.params));
+  const named = kindOf(complaint, Object.keys(endpoint.settings.params));
+  // A call that broke off after it was accepted may have been billed, so it must not be repeated without end.
+  const kind = status === 200 && named === 'overloaded' ? 'server-error' : named;
   const words = complaint.message.startsWith('<') ? 'a web page' : complaint.message;
   const detail = [`HTTP ${status}`, words].filter(Boolean).join(', ');
   const error = failure(endpoint, kind, detail, retryAfterMs(headers, complaint.message));

@@ -1,0 +1,46 @@
+import { priceOf } from '../../../activities/providers/prices.ts';
+import { modelSettings } from '../../../shared/models/settings.ts';
+
+const pricing = (settings) => priceOf(modelSettings.parse(settings));
+const usage = { input: 10_000, cachedInput: 4000, cacheWrite: 2000, output: 1000 };
+
+test('a stated price wins, with the surcharge on cache writes and the discount on batches', async () => {
+  const cost = await pricing({
+    provider: 'openai',
+    model: 'gpt-4o',
+    price: { input: 2, output: 10, cachedInput: 0.5 },
+  });
+  expect(cost(usage, 'live')).toBeCloseTo(0.008 + 0.002 + 0.005 + 0.01, 10);
+  expect(cost(usage, 'batch')).toBeCloseTo(0.0125, 10);
+});
+
+test('a listed price knows cached tokens and batches', async () => {
+  const cost = await pricing({ provider: 'anthropic', model: 'claude-haiku-4-5' });
+  expect(cost(usage, 'live')).toBeCloseTo(0.004 + 0.0004 + 0.0025 + 0.005, 10);
+  expect(cost(usage, 'batch')).toBeCloseTo(0.00595, 10);
+});
+
+test.each([
+  { provider: 'openai', model: 'gpt-5.6-luna' },
+  { provider: 'gemini', model: 'models/gemini-2.5-flash' },
+  { provider: 'deepseek', model: 'deepseek-chat' },
+  { provider: 'openrouter', model: 'openai/gpt-4o-mini' },
+  { provider: 'openai-compatible', model: 'gpt-4o', baseUrl: 'https://api.openai.com/v1' },
+])('%j has a price', async (settings) => {
+  expect((await pricing(settings))(usage, 'live')).toBeGreaterThan(0);
+});
+
+test.each([
+  { provider: 'openai', model: 'no-such-model' },
+  { provider: 'gemini', model: 'gemma-3' },
+  { provider: 'ollama', model: 'gpt-4o' },
+  { provider: 'openai-compatible', model: 'gpt-4o', baseUrl: 'http://127.0.0.1:8000/v1' },
+  { provider: 'openai-compatible', model: 'gpt-4o', baseUrl: 'https://mine.openai.azure.com/openai/v1' },
+  { provider: './mine.ts#ask', model: 'gpt-4o' },
+])('the price of %j is unknown, not zero', async (settings) => {
+  expect(await pricing(settings)).toBeUndefined();
+});
+
+test('a mock is free', async () => {
+  expect((await pricing({ provider: 'mock', replies: [] }))(usage, 'live')).toBe(0);
+});
