@@ -39,6 +39,8 @@ export async function replaceRows(target: Target, documentIds: string[], tables:
       const documentLocks = documentIds.map((id) => `${root} ${id}`);
       await lock(db, 'exclusive', documentLocks);
       for (const [table, column] of outgrown) await widen(db, namespace, table, column);
+      // Postgres plans its foreign-key lookups once. Planned for a small table, they would scan it for every row later.
+      await db.query('SET LOCAL enable_seqscan = off; SET LOCAL jit = off');
       await db.query(`DELETE FROM ${root} WHERE _document = ANY($1)`, [documentIds]);
       for (writing of tables) await insert(db, namespace, writing);
       writing = undefined;
