@@ -8,8 +8,8 @@ import { type Dialect, wireSchema } from '../../shared/schema/wire.ts';
 export interface OutputSupport {
   dialect: Dialect;
   defaultMode?: OutputMode;
-  /** The server shows the model the schema that it enforces, so the prompt need not repeat it. */
-  showsSchema?: boolean;
+  /** The vendor's own models, which see the enforced schema. Servers that imitate the vendor may not show it. */
+  showsSchemaTo?: RegExp;
   lacksJsonMode?: boolean;
 }
 
@@ -71,7 +71,7 @@ export class OutputModes {
   }
 
   private listFormats(schema: Schema): Format[] {
-    const { dialect, defaultMode = 'schema', showsSchema, lacksJsonMode } = this.support;
+    const { dialect, defaultMode = 'schema', showsSchemaTo, lacksJsonMode } = this.support;
     const modes = OUTPUT_MODES.slice(OUTPUT_MODES.indexOf(this.settings.structuredOutput ?? defaultMode));
     const plain = wireSchema(schema, 'plain');
     if ('unsupported' in plain) throw new Error(`The schema cannot be written as JSON Schema: ${plain.unsupported}`);
@@ -82,7 +82,8 @@ export class OutputModes {
     if (!modes.includes('schema')) return unenforced;
 
     const wire = wireSchema(schema, dialect);
-    if ('schema' in wire) return [formatOf('schema', wire.schema, !showsSchema), ...unenforced];
+    const shown = showsSchemaTo?.test(this.settings.model);
+    if ('schema' in wire) return [formatOf('schema', wire.schema, !shown), ...unenforced];
     this.notice(
       `Model ${this.settings.model} cannot enforce a schema (${wire.unsupported}). ` +
         `Using structuredOutput: ${unenforced[0]?.mode} for this schema.`,

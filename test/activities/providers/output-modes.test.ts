@@ -42,6 +42,11 @@ test.each([
   expect(notices).toEqual([expect.stringContaining(`Using structuredOutput: ${next}`)]);
 });
 
+test.each(['openai', 'anthropic'])("%s shows the schema to a model that is not the vendor's", async (name) => {
+  const { provider } = await world.open(name, { model: 'gpt-oss-20b' });
+  expect(JSON.stringify(provider.preview(requestFor('')))).toContain('must fit this JSON Schema');
+});
+
 test('the refusal of one schema leaves the others enforced', async () => {
   const { ask } = await world.open('openai');
   world.simulator.reply = refusing('schema');
