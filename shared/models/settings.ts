@@ -3,7 +3,7 @@ import { duration } from '../duration.ts';
 import { ExactNumber, type Json } from '../json/json.ts';
 import { OUTPUT_MODES } from './call.ts';
 
-const HTTP_PROVIDERS = [
+export const HTTP_PROVIDERS = [
   'openai',
   'anthropic',
   'openai-compatible',

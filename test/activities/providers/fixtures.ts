@@ -5,15 +5,6 @@ import { modelSettings } from '../../../shared/models/settings.ts';
 import { startSimulator } from '../../simulator/simulator.ts';
 
 export const KEY = 'test-key-0123456789';
-export const HTTP_PROVIDERS = [
-  'openai',
-  'anthropic',
-  'openai-compatible',
-  'gemini',
-  'deepseek',
-  'ollama',
-  'openrouter',
-];
 
 export const objectOf = (...fields) => ({ root: { kind: 'object', fields }, definitions: {} });
 export const invoice = objectOf(

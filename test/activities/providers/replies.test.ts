@@ -1,6 +1,7 @@
 import { ExactNumber } from '../../../shared/json/json.ts';
 import { stringifyJson } from '../../../shared/json/text.ts';
-import { askServerThatSends, HTTP_PROVIDERS, objectOf, requestFor, useSimulator } from './fixtures.ts';
+import { HTTP_PROVIDERS } from '../../../shared/models/settings.ts';
+import { askServerThatSends, objectOf, requestFor, useSimulator } from './fixtures.ts';
 
 const world = useSimulator();
 

@@ -1,8 +1,9 @@
 import { getEventListeners } from 'node:events';
 import { setImmediate as tick } from 'node:timers/promises';
 import { CallError } from '../../../shared/models/call.ts';
+import { HTTP_PROVIDERS } from '../../../shared/models/settings.ts';
 import { startSimulator } from '../../simulator/simulator.ts';
-import { askServerThatSends, HTTP_PROVIDERS, KEY, requestFor, useSimulator } from './fixtures.ts';
+import { askServerThatSends, KEY, requestFor, useSimulator } from './fixtures.ts';
 
 const world = useSimulator();
 const errorOf = (promise) =>
