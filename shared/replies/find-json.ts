@@ -1,11 +1,10 @@
-import { isObject } from '../json/json.ts';
 import { CUT_OFF, matchAt, readLooseJson } from './loose-json.ts';
-import type { Parsed } from './parse.ts';
+import { isEmpty, type Parsed } from './parse.ts';
 
 const REASONING = 'think|thinking|thought|thoughts|reasoning|reflection|scratchpad|analysis';
 const LANDMARK = `<(/?)(${REASONING})(?: [^<>]{0,200})?>|\\[(/?)(think)\\]|\`\`\`|[{[]`;
 /** A closing tag that ends its line is in no JSON string, whatever quote a draft before it left open. */
-const REASONING_END = new RegExp(`</(?:${REASONING})>\\r?\\n`, 'i');
+const REASONING_END = new RegExp(`</(?:${REASONING})>\\r?\\n`, 'gi');
 /** Tells JSON from the brackets of prose, such as "[see below]" and "{name}". */
 const OPENING =
   /\{\s*(?:["'}]|\/[/*]|[\p{L}\p{N}_$-]+\s*(?::|$)|$)|\[\s*(?:["'[\]{\d-]|\/[/*]|true|false|null|none|$)/iuy;
@@ -44,7 +43,9 @@ export function findJson(text: string): Parsed[] {
     }
   }
   const best = Math.max(...pieces.map(({ rank }) => rank));
-  return pieces.filter((piece) => piece.rank === best && !(best === RANK.passing && isEmpty(piece)));
+  // A `[]` or `{}` in the middle of a sentence does not say that nothing was found.
+  const isIdle = (piece: Piece) => best === RANK.passing && 'value' in piece && isEmpty(piece.value);
+  return pieces.filter((piece) => piece.rank === best && !isIdle(piece));
 }
 
 function pieceAt(text: string, start: number, isFenced: boolean): Piece & { end: number } {
@@ -55,8 +56,8 @@ function pieceAt(text: string, start: number, isFenced: boolean): Piece & { end:
     /(?:^|[\n>\]])[ \t]*$/.test(before) && matchAt(/[ \t\r]*(?:[\n<]|$)/y, text, read.end) !== undefined;
   const rank = isFenced ? RANK.fenced : standsAlone || /\{\s*"/.test(written) ? RANK.stated : RANK.passing;
   if ('problem' in read) {
-    const reasoningEnd = written.search(REASONING_END);
-    if (reasoningEnd > 0) return { ...read, rank, end: start + reasoningEnd };
+    const reasoningEnd = [...written.matchAll(REASONING_END)].at(-1)?.index;
+    if (reasoningEnd) return { ...read, rank, end: start + reasoningEnd };
     // Whatever came before an answer that was cut off is not the answer.
     return { ...read, rank: read.problem === CUT_OFF && read.end === text.length ? RANK.fenced : rank };
   }
@@ -64,11 +65,4 @@ function pieceAt(text: string, start: number, isFenced: boolean): Piece & { end:
     return { problem: 'The brackets of the JSON do not enclose all of it.', rank, end: read.end };
   }
   return { ...read, rank };
-}
-
-/** A `[]` or `{}` in the middle of a sentence does not say that nothing was found. */
-function isEmpty(piece: Parsed): boolean {
-  return (
-    'value' in piece && (Array.isArray(piece.value) || isObject(piece.value)) && Object.keys(piece.value).length === 0
-  );
 }

@@ -11,7 +11,7 @@ import {
   type Shape,
   type UnionShape,
 } from '../schema/model.ts';
-import { MAX_PROBLEMS, type Path, type Problem, quote } from '../schema/problems.ts';
+import { MAX_PROBLEMS, type Path, type Problem, quote, report } from '../schema/problems.ts';
 import { findProblems, MAX_DEPTH } from '../schema/validate.ts';
 import { booleanIn, containerIn, enumValueLike, fieldNameLike, numberIn } from './spellings.ts';
 
@@ -30,6 +30,8 @@ interface Walk extends Omit<Fit, 'value'> {
   schema: Schema;
   path: Path;
   depth: number;
+  /** How many values fitted no option of their union. */
+  misfits: number;
   /** Choices so far. Without them, unions that contain themselves would take exponential time. */
   unions: Map<Shape[], Map<Json, Fit>>;
 }
@@ -44,7 +46,17 @@ function fitPart(
   shape: Shape,
   written: Json,
 ): Fit {
-  const walk: Walk = { schema, depth, unions, path: [], problems: [], matched: 0, dropped: 0, recovered: 0 };
+  const walk: Walk = {
+    schema,
+    depth,
+    unions,
+    path: [],
+    problems: [],
+    misfits: 0,
+    matched: 0,
+    dropped: 0,
+    recovered: 0,
+  };
   const value = adapt(walk, shape, written);
   const problems = [...walk.problems, ...findProblems(schema, shape, value)].slice(0, MAX_PROBLEMS);
   return { value, problems, matched: walk.matched, dropped: walk.dropped, recovered: walk.recovered };
@@ -52,11 +64,12 @@ function fitPart(
 
 /** Leaves alone what it cannot adapt, for validation to name. */
 function adapt(walk: Walk, declared: Shape, value: Json): Json {
-  if (value === null || walk.depth > MAX_DEPTH) return value;
+  const isLost = walk.depth > MAX_DEPTH || Math.max(walk.problems.length, walk.misfits) >= MAX_PROBLEMS;
+  if (value === null || isLost) return value;
   const shape = declared.kind === 'ref' ? resolve(walk.schema, { kind: 'ref', name: declared.name }) : declared;
   if (shape.kind === 'union') return adaptUnion(walk, shape, value);
-  if (typeof value === 'string') {
-    const meant = meaningOf(value, shape) ?? value;
+  if (typeof value === 'string' || (shape.kind === 'enum' && typeof value !== 'object')) {
+    const meant = meaningOf(String(value), shape) ?? value;
     if (meant === value) return value;
     walk.recovered++;
     return typeof meant === 'object' ? adapt(walk, shape, meant) : meant;
@@ -171,6 +184,7 @@ function adaptUnion(walk: Walk, shape: UnionShape, value: Json): Json {
   walk.matched += best.matched;
   walk.dropped += best.dropped;
   walk.recovered += best.recovered;
+  if (best.problems.length > 0) walk.misfits++;
   // Validation finds the others again, but not those that were seen while adapting.
   if (best.problems.length > 0 && findProblems(walk.schema, shape, best.value).length === 0) {
     for (const { path, complaint } of best.problems) report(walk, complaint, path);
@@ -186,8 +200,4 @@ function byMerit(a: Fit, b: Fit): number {
     a.problems.length - b.problems.length ||
     a.recovered - b.recovered
   );
-}
-
-function report(walk: Walk, complaint: string, below: Path = []): void {
-  if (walk.problems.length < MAX_PROBLEMS) walk.problems.push({ path: [...walk.path, ...below], complaint });
 }

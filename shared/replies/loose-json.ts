@@ -7,7 +7,7 @@ export const CUT_OFF = 'The JSON is cut off, or a quote or bracket in it is neve
 const SPACE = /\s+|\/\/[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/y;
 const WORD = /[\p{L}\p{N}_$.+-]+/uy;
 /** JSON cannot go on past the end of a code fence or of a tag. */
-const BOUNDARY = /```|<\/|\[\//y;
+const BOUNDARY = /```|<\/|\[\/\w/y;
 const ELISION = /\.\.\.|…/;
 const PYTHON: Readonly<Record<string, string>> = { True: 'true', False: 'false', None: 'null' };
 

@@ -22,6 +22,10 @@ export function parseStrictly(text: string): Parsed {
   return { value: MAYBE_UNSTORABLE.test(text) ? storable(value) : value };
 }
 
+export function isEmpty(value: Json): boolean {
+  return (Array.isArray(value) || isObject(value)) && Object.keys(value).length === 0;
+}
+
 function storable(value: Json): Json {
   if (typeof value === 'string') return storableText(value);
   if (Array.isArray(value)) return value.map(storable);

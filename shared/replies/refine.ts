@@ -4,10 +4,13 @@ import { ExactNumber, isObject, type Json, mapLeaves, own } from '../json/json.t
 import { storableText } from '../json/storable.ts';
 import type { Problem } from '../schema/problems.ts';
 
-/** Applies a Zod schema's refinements and defaults. Zod sees long numbers rounded, and they get their digits back. */
+/** Applies a Zod schema's refinements and defaults. Zod sees stand-ins for long numbers, which then get their digits back. */
 export function refine(zod: z.ZodType, value: Json): { value: Json; problems: Problem[] } {
+  const parse = (standIn: (exact: ExactNumber) => number) =>
+    zod.safeParse(mapLeaves(value, (leaf) => (leaf instanceof ExactNumber ? standIn(leaf) : leaf)));
   try {
-    const result = zod.safeParse(mapLeaves(value, (leaf) => (leaf instanceof ExactNumber ? Number(leaf) : leaf)));
+    const rounded = parse(Number);
+    const result = rounded.success ? rounded : parse(nearestSafe);
     if (result.success) return { value: restore(result.data, value), problems: [] };
     const problems = result.error.issues.map(({ path, message }) => ({ path: path.map(String), complaint: message }));
     return { value, problems };
@@ -16,8 +19,13 @@ export function refine(zod: z.ZodType, value: Json): { value: Json; problems: Pr
   }
 }
 
+/** `z.int()` refuses long integers, and a model told so would shorten them. Declared bounds are already checked. */
+function nearestSafe(exact: ExactNumber): number {
+  return Math.max(Number.MIN_SAFE_INTEGER, Math.min(Number.MAX_SAFE_INTEGER, Number(exact)));
+}
+
 function restore(output: unknown, input: Json | undefined): Json {
-  if (input instanceof ExactNumber && output === Number(input)) return input;
+  if (input instanceof ExactNumber && (output === Number(input) || output === nearestSafe(input))) return input;
   if (typeof output === 'string') return storableText(output);
   if (Array.isArray(output))
     return output.map((item, index) => restore(item, Array.isArray(input) ? input[index] : null));

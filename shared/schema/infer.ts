@@ -6,7 +6,9 @@ export type RecordOf<Source> = Source extends z.core.$ZodType
   ? z.output<Source>
   : Source extends JsonSchema
     ? Json
-    : Inline<Source>;
+    : string extends Source[keyof Source & 'type']
+      ? Json
+      : Inline<Source>;
 
 /** Only the sure signs, and a `properties` that could be read either way. */
 type JsonSchema =

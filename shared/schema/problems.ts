@@ -14,6 +14,11 @@ export interface Problem {
   complaint: string;
 }
 
+/** Notes a problem at the place that a walk through a value has reached, or below it. */
+export function report(walk: { path: Path; problems: Problem[] }, complaint: string, below: Path = []): void {
+  if (walk.problems.length < MAX_PROBLEMS) walk.problems.push({ path: [...walk.path, ...below], complaint });
+}
+
 export function problemText({ path, complaint }: Problem): string {
   const pointer = path.reduce<string>(pointerTo, '') || '(root)';
   return `${clip(pointer, MAX_PATH)}: ${clip(complaint, MAX_COMPLAINT)}`;

@@ -9,12 +9,13 @@ import { fromZod } from './sources/zod.ts';
 
 /** No inline schema has a field with one of these names. */
 const JSON_SCHEMA_MARKS = ['$schema', '$ref', '$defs', 'anyOf', 'oneOf', 'allOf'];
+const CONTENTS = ['properties', 'additionalProperties', 'patternProperties', 'items', 'prefixItems', 'required'];
 const ANNOTATIONS = ['title', 'description', 'default', 'examples', 'nullable', 'definitions', '$id', '$comment'];
 
 /** The entity model of an inline schema, a JSON Schema or a Zod schema. */
 export function toSchema(source: unknown): Schema {
   if (isZodSchema(source)) return fromZod(source);
-  if (isObject(source) && '~standard' in source && !('$schema' in source)) {
+  if (isObject(source) && '~standard' in source && !('$schema' in source || 'properties' in source)) {
     throw refusal([], 'it comes from Zod 3 or another library. Use Zod 4, or convert it to JSON Schema.');
   }
   return isObject(source) && isJsonSchema(source) ? fromJsonSchema(source) : fromInline(source);
@@ -32,9 +33,11 @@ export function listOf(schema: Schema): Schema {
 /** Inline fields may be named `type`, `properties` or `items`, so the values decide, not the keys. */
 function isJsonSchema(source: JsonObject): boolean {
   if (JSON_SCHEMA_MARKS.some((key) => key in source)) return true;
-  const types = [source.type ?? []].flat().map((type) => String(type).toLowerCase());
-  if (types.includes('object') || types.includes('array')) return true;
-  if (!Object.keys(source).every((key) => SHAPING.has(key) || ANNOTATIONS.includes(key))) return false;
+  const hasOnlyKeywords = Object.keys(source).every((key) => SHAPING.has(key) || ANNOTATIONS.includes(key));
+  // "object" and "array" are no inline types, but beside other fields and without content they are a try at one.
+  const isContainer = [source.type].flat().some((type) => typeof type === 'string' && /^(?:object|array)$/i.test(type));
+  if (isContainer) return hasOnlyKeywords || CONTENTS.some((key) => key in source);
+  if (!hasOnlyKeywords) return false;
 
   const { type, properties } = source;
   if (isObject(properties)) {

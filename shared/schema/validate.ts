@@ -3,7 +3,7 @@ import { cached } from './cached.ts';
 import { isNumeric, isWhole } from './decimals.ts';
 import { FORMATS } from './formats.ts';
 import { acceptsNull, type ConcreteShape, resolve, type Schema, type Shape, type UnionShape } from './model.ts';
-import { clip, MAX_PROBLEMS, type Path, type Problem, problemText, quote } from './problems.ts';
+import { clip, MAX_PROBLEMS, type Path, type Problem, problemText, quote, report } from './problems.ts';
 import { type Rule, rulesOf } from './rules.ts';
 
 /** Everything that walks a value may recurse, because no valid value is deeper than this. */
@@ -134,8 +134,4 @@ function unionProblems(walk: Walk, shape: UnionShape, value: Json): Problem[] {
   closest ??= [{ path: [], complaint: `expected ${wantedBy(walk.schema, shape)}, got ${quote(value)}` }];
   verdicts.set(value, closest);
   return closest;
-}
-
-function report(walk: Walk, complaint: string, below: Path = []): void {
-  if (walk.problems.length < MAX_PROBLEMS) walk.problems.push({ path: [...walk.path, ...below], complaint });
 }

@@ -34,7 +34,7 @@ export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObje
 function objectRoot(schema: Schema, rules: DialectRules): Shape {
   const root = resolve(schema, schema.root);
   const name = wrapperKey(schema);
-  if (name && (rules.strict || root.kind !== 'map' || root.nullable)) {
+  if (name && (rules.strict || name !== 'entries')) {
     return { kind: 'object', fields: [{ name, shape: schema.root, required: true }] };
   }
   return { ...root, description: schema.root.description ?? root.description };

@@ -20,7 +20,9 @@ export const anthropic: DialectRules = {
     if (Object.keys(schema.definitions).length > 0)
       return 'the schema contains itself, and Anthropic takes no recursion';
     const shapes = shapesIn(schema);
-    const fields = shapes.flatMap((shape) => (shape.kind === 'object' ? shape.fields : []));
+    const objects = shapes.filter((shape) => shape.kind === 'object');
+    const fields = objects.flatMap((object) => object.fields);
+    const nullables = fields.filter((field) => field.shape.nullable);
     let optional = fields.filter((field) => !field.required).length;
     let unions = shapes.filter(isUnionTyped).length;
 
@@ -30,9 +32,6 @@ export const anthropic: DialectRules = {
         const { shape } = field;
         optional += Number(field.required) - Number(required);
         unions += Number(nullable || isChoice(shape)) - Number(isUnionTyped(shape));
-        if (shape.nullable && !nullable && !required) {
-          shape.description = [shape.description, 'Leave this out instead of null.'].filter(Boolean).join('\n');
-        }
         field.required = required;
         shape.nullable = nullable;
       }
@@ -49,10 +48,24 @@ export const anthropic: DialectRules = {
     );
     // An empty list says "none" for free.
     change((field) => isOverall() && canBeEmpty(field.shape), true, false);
+    // Where the schema requires anything, `{}` reads as a fault. So one required field of each object stays required.
+    const anchors = new Set(
+      objects.map(
+        ({ fields }) =>
+          fields.find((field) => field.required && !paysForNull(field)) ?? fields.find((field) => field.required),
+      ),
+    );
     // The rest moves to the allowance that has room.
-    change((field) => unions > MAX_UNIONS && optional < MAX_OPTIONAL && paysForNull(field), false, false);
+    change(
+      (field) => unions > MAX_UNIONS && optional < MAX_OPTIONAL && paysForNull(field) && !anchors.has(field),
+      false,
+      false,
+    );
     change((field) => optional > MAX_OPTIONAL && unions < MAX_UNIONS && !field.required, true, true);
 
+    for (const { shape } of nullables.filter((field) => !field.required && !field.shape.nullable)) {
+      shape.description = [shape.description, 'Leave this out instead of writing null.'].filter(Boolean).join('\n');
+    }
     if (optional <= MAX_OPTIONAL && unions <= MAX_UNIONS) return undefined;
     return (
       `the schema needs ${optional} optional and ${unions} nullable or union fields, ` +

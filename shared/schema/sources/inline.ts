@@ -50,7 +50,8 @@ function shapeOf(source: unknown, place: Place, guard: Guard): Shape {
     );
   }
   if (!isObject(source)) {
-    throw refusal(place, `${String(source ?? 'an empty value')} is not a type. Use one of ${TYPE_NAMES.join(', ')}.`);
+    const written = typeof source === 'function' ? 'a function' : String(source ?? 'an empty value');
+    throw refusal(place, `${written} is not a type. Use one of ${TYPE_NAMES.join(', ')}.`);
   }
   if ('~standard' in source)
     throw refusal(place, 'Zod cannot stand inside an inline schema. Use z.object() for all of it.');
@@ -96,6 +97,13 @@ function choiceOf(text: string, place: Place): Shape {
   const words = bare.split('|').map((word) => word.trim());
   if (words.includes('')) throw refusal(place, `"${text}" has an empty choice. Remove the extra "|".`);
   const areTypes = words.every((word) => word === 'null' || own(TYPES, word.toLowerCase()));
+  const marked = words.find((word) => /(?:\[\]|\?)$/.test(word));
+  if (marked) throw refusal(place, `"${marked}" cannot be one choice. "[]" and "?" go last, as in "(a | b)[]?".`);
+  // Beside "string", a word that is nearly a type is a slip and no enum value.
+  const slips = words.filter((word) => !own(TYPES, word.toLowerCase())).map((word) => didYouMean(word, TYPE_NAMES));
+  if (!areTypes && words.includes('string') && slips.every(Boolean)) {
+    throw refusal(place, `"${text}" is not a choice of types.${slips[0]}`);
+  }
   return unionOf(
     words.map((word) => {
       if (word === 'null') return ONLY_NULL;

@@ -57,11 +57,18 @@ function review({ zodSchema, jsonSchema, path }: Node): void {
   const hasFlags = checks.some((check) => 'pattern' in check && /[imsv]/.test((check.pattern as RegExp)?.flags ?? ''));
   // Zod leaves the format out where it allows more than RFC 3339 does, as tercet's own check does too.
   if (formats.includes('datetime')) jsonSchema.format = 'date-time';
+  if (checks.some(isUtcOnly)) {
+    jsonSchema.description = [jsonSchema.description, 'In UTC, ending in "Z".'].filter(Boolean).join('\n');
+  }
   if (!own(FORMATS, jsonSchema.format ?? '')) delete jsonSchema.format;
   if (hasFlags || (jsonSchema.format && !formats.includes('regex'))) {
     delete jsonSchema.pattern;
     delete jsonSchema.allOf;
   }
+}
+
+function isUtcOnly({ format, offset, local }: { format?: string; offset?: boolean; local?: boolean }): boolean {
+  return format === 'datetime' && !offset && !local;
 }
 
 function placeOf(path: (string | number)[]): Place {
