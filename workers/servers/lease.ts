@@ -79,7 +79,7 @@ function startSupervisor(home: string): Child {
   return new Child({ program: process.execPath, args: [script], cwd: home, env }, join(home, 'supervisor.log'));
 }
 
-/** Of several supervisors started at once, all but one end at once. */
+/** Of several supervisors started together, all but one give way. */
 async function dialWhenUp(home: string, supervisor: Child): Promise<Socket | undefined> {
   const deadline = Date.now() + SILENCE_MS;
   for (;;) {

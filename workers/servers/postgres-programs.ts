@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, relative, resolve } from 'node:path';
 import { codeOf, TercetError } from '../../shared/errors.ts';
 import type { Command } from './child.ts';
 
@@ -40,7 +40,7 @@ function linkLibraries(root: string, spareFolder: string): NodeJS.ProcessEnv {
     rmSync(spareFolder, { recursive: true, force: true });
     mkdirSync(spareFolder);
     for (const { source, target } of missing) link(join(root, source), join(spareFolder, basename(target)));
-    return { LD_LIBRARY_PATH: spareFolder };
+    return { LD_LIBRARY_PATH: [spareFolder, join(root, 'native', 'lib')].join(delimiter) };
   }
 }
 

@@ -22,6 +22,10 @@ export const temporal: ServerKind = {
     const args = [
       ...['server', 'start-dev', '--db-filename', DATABASE_FILE, '--log-level', 'error'],
       ...['--ip', LOOPBACK, '--port', String(port), '--ui-port', String(uiPort)],
+      // It would otherwise contact Temporal's own service to ask for newer versions.
+      ...['--dynamic-config-value', 'frontend.enableServerVersionCheck=false'],
+      // The user's own Temporal settings are for other servers, and may be broken or unreadable.
+      ...['--env-file', `${FOLDER}/none.yaml`],
       // Far fewer disk syncs, and still safe against a killed process.
       ...['--sqlite-pragma', 'journal_mode=WAL', '--sqlite-pragma', 'synchronous=NORMAL'],
     ];

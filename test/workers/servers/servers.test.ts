@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { choosePort } from '../../../workers/servers/ports.ts';
 import { isRunning } from '../../../workers/servers/processes.ts';
 import { acquireServers, stopServers } from '../../../workers/servers/servers.ts';
+import { temporalProgram } from '../../../workers/servers/temporal-program.ts';
 import { allEnded, cleanUp, listen, newFolder, newHome, query, startCommand, stateOf } from './homes.ts';
 
 afterEach(cleanUp);
@@ -29,6 +30,15 @@ test('commands started at once share one pair of servers, which end after the la
   expect(await once(first.child, 'exit')).toEqual([0, null]);
   await allEnded(supervisor, temporal, postgres);
   expect(await stopServers(home)).toBe(false);
+});
+
+test("the user's own Temporal settings are not read", async () => {
+  process.env.TERCET_TEMPORAL_PATH = await temporalProgram();
+  process.env.HOME = newFolder();
+  const settings = join(process.env.HOME, '.config/temporalio');
+  mkdirSync(settings, { recursive: true });
+  for (const file of ['temporal.yaml', 'temporal.toml']) writeFileSync(join(settings, file), '[: broken');
+  expect((await acquireServers({ home: newHome(), need: ['temporal'] })).temporalAddress).toBeDefined();
 });
 
 test('only what is needed starts, and it outlives its lease', async () => {
