@@ -24,6 +24,11 @@ export interface ScalarShape extends Common {
   kind: 'string' | 'integer' | 'number' | 'boolean';
   /** A JSON Schema format, such as `date` or `date-time`. */
   format?: string;
+  /**
+   * On a string: it refers to an object whose `entity` has this name. In a settled record its value is that object's
+   * JSON Pointer within the same record.
+   */
+  link?: string;
 }
 
 export interface EnumShape extends Common {
@@ -34,6 +39,8 @@ export interface EnumShape extends Common {
 export interface ObjectShape extends Common {
   kind: 'object';
   fields: Field[];
+  /** The name of the TypeORM entity that this object becomes a row of. */
+  entity?: string;
 }
 
 export interface Field {
