@@ -3,6 +3,7 @@ import { CallError, type ModelRequest, type Reply } from '../../shared/models/ca
 import { isHttpProvider, type ModelSettings } from '../../shared/models/settings.ts';
 import type { Adapter, Send } from './adapter.ts';
 import { anthropicAdapter } from './anthropic.ts';
+import type { BatchApi } from './batches/batch-api.ts';
 import { customAdapter } from './custom.ts';
 import { withDeadline } from './deadline.ts';
 import { type Endpoint, type Env, missingKey, resolveEndpoint } from './endpoint.ts';
@@ -13,6 +14,7 @@ import { openaiAdapter } from './openai.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
 import { PRESETS } from './presets.ts';
 
+export { hasBatchApi } from './batches/batch-api.ts';
 export type { CustomProvider } from './custom.ts';
 export { endpointOf, missingKey } from './endpoint.ts';
 
@@ -24,6 +26,8 @@ export interface Provider {
   complete(request: ModelRequest, signal: AbortSignal): Promise<Reply>;
   /** The body that `complete` would send. It needs no key. */
   preview(request: ModelRequest): Json;
+  /** Absent where the provider has no batch API. */
+  batches?: BatchApi;
 }
 
 interface ProviderContext {
