@@ -85,12 +85,15 @@ export const modelSettings = z
       refuse("Provider openai-compatible needs the server's URL, such as http://127.0.0.1:8000/v1", 'baseUrl');
     }
     if (provider === 'mock' && !replies) refuse('Provider mock needs a list of replies, or a file of them', 'replies');
-    if (provider !== 'mock' && replies) refuse('Only provider mock takes replies', 'replies');
     for (const name of RESERVED_PARAMS) {
       if (name in params) refuse('tercet sets this itself, so remove it', 'params', name);
     }
   })
-  .transform((settings) => ({ ...settings, model: settings.model ?? settings.provider }));
+  .transform((settings) => {
+    // Other providers ignore a script, so that a variable can switch between the two.
+    if (settings.provider !== 'mock') delete settings.replies;
+    return { ...settings, model: settings.model ?? settings.provider };
+  });
 
 /** Plain data, which a job stores. `timeout` is in milliseconds, so this is not to be parsed a second time. */
 export type ModelSettings = z.output<typeof modelSettings>;

@@ -9,6 +9,7 @@ test('defaults are filled in, and the result is plain data', () => {
 
 test('a mock and a custom provider need no model name', () => {
   expect(modelSettings.parse({ provider: 'mock', replies: './replies.yaml' }).model).toBe('mock');
+  expect(modelSettings.parse({ provider: 'openai', model: 'm', replies: './replies.yaml' }).replies).toBeUndefined();
   expect(modelSettings.parse({ provider: './mine.ts#ask' }).model).toBe('./mine.ts#ask');
 });
 
@@ -26,7 +27,6 @@ test.each([
   [{ price: { input: 1 } }, 'price.output', /number/],
   [{ params: { stream: true } }, 'params.stream', /remove it/],
   [{ provider: 'mock' }, 'replies', /needs a list of replies/],
-  [{ replies: [] }, 'replies', /Only provider mock/],
 ])('%j is refused', (change, path, message) => {
   const issues = modelSettings.safeParse({ ...openai, ...change }).error?.issues ?? [];
   expect(issues.map((issue) => [issue.path.join('.'), issue.message])).toEqual([

@@ -1,0 +1,35 @@
+/** What each folder may import, besides itself. docs/architecture.md says why. */
+const MAY_IMPORT = {
+  shared: [],
+  workflows: ['shared', 'activities'],
+  activities: ['shared'],
+  workers: ['shared', 'workflows', 'activities'],
+  client: ['shared', 'workflows', 'activities', 'workers'],
+  scripts: ['shared', 'client'],
+};
+
+const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
+  name: `${folder}-imports`,
+  from: { path: `^${folder}/` },
+  to: { path: `^(test|${Object.keys(MAY_IMPORT).join('|')})/`, pathNot: `^(${[folder, ...allowed].join('|')})/` },
+}));
+
+const rules = [
+  ...layers,
+  {
+    // That one file takes their type; the workflow bundle would refuse anything more.
+    name: 'workflows-reach-activities-by-proxy',
+    from: { path: '^workflows/', pathNot: '^workflows/activities.ts' },
+    to: { path: '^activities/' },
+  },
+  {
+    name: 'shared-is-pure-but-for-db',
+    from: { path: '^(shared|workflows)/', pathNot: '^shared/db/' },
+    to: { path: '^shared/db/|^(fs|net|http|https|child_process)(/|$)|node_modules/(pg|typeorm|undici)/' },
+  },
+];
+
+export default {
+  forbidden: rules.map((rule) => ({ ...rule, severity: 'error' })),
+  options: { doNotFollow: { path: 'node_modules' }, parser: 'swc' },
+};

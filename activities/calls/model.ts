@@ -1,0 +1,60 @@
+import { digestOf } from '../../shared/digest.ts';
+import type { CallCost } from '../../shared/extraction/call-record.ts';
+import type { ModelRequest, Reply, Usage } from '../../shared/models/call.ts';
+import { estimateUsage, tokensIn } from '../../shared/models/estimate.ts';
+import type { ModelSettings } from '../../shared/models/settings.ts';
+import { type LoadedPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
+import { priceOf } from '../providers/prices.ts';
+import { createProvider, endpointOf, type Provider } from '../providers/provider.ts';
+
+type Processing = 'live' | 'batch';
+
+/** One of a pipeline's models, ready to be called. */
+export interface Model {
+  name: string;
+  settings: ModelSettings;
+  provider: Provider;
+  /** Where its calls go. */
+  endpoint: string;
+  /** A digest of every setting that can change a reply. */
+  identity: string;
+  /** In USD. Null when the price is unknown. */
+  price(usage: Usage, processing: Processing): number | null;
+}
+
+export async function openModel(
+  { pipeline, code, env }: LoadedPipeline,
+  name: string,
+  onNotice: (message: string) => void,
+): Promise<Model> {
+  const settings = modelOf(pipeline, name);
+  const custom = code.providers.get(name);
+  const [provider, pricing] = await Promise.all([
+    createProvider(settings, { env, custom, onNotice }),
+    priceOf(settings),
+  ]);
+  const endpoint = endpointOf(settings, env);
+  const { model, params, maxOutputTokens, structuredOutput } = settings;
+  return {
+    name,
+    settings,
+    provider,
+    endpoint,
+    identity: digestOf([endpoint, model, params, maxOutputTokens, structuredOutput]),
+    price(usage, processing) {
+      const cost = pricing?.(usage, processing);
+      return cost !== undefined && Number.isFinite(cost) ? cost : null;
+    },
+  };
+}
+
+/** A server that reports no usage is billed by an estimate, so that a budget still holds. */
+export function costOf(model: Model, request: ModelRequest, { text, usage }: Reply, processing: Processing): CallCost {
+  const billed = usage ?? { ...estimateUsage(request, model.settings), output: tokensIn(text) };
+  return {
+    inputTokens: usage?.input ?? null,
+    cachedInputTokens: usage?.cachedInput ?? null,
+    outputTokens: usage?.output ?? null,
+    cost: model.price(billed, processing),
+  };
+}

@@ -1,0 +1,51 @@
+import { randomUUID } from 'node:crypto';
+import type { Database } from '../../shared/db/database.ts';
+import { claimLease, LEASE_MS, releaseLease } from '../../shared/db/leases.ts';
+import { sleep } from '../sleep.ts';
+import { Slots } from './slots.ts';
+
+interface Holder {
+  used(): number;
+  onGranted(amount: number): void;
+}
+
+const RENEW_MS = LEASE_MS / 4;
+const RETRY_MS = 250;
+
+/** Keeps a share of something that all workers share, until `signal` aborts, and then gives it back. */
+export async function keepShare(
+  database: Database,
+  { name, limit }: { name: string; limit: number },
+  { used, onGranted }: Holder,
+  signal: AbortSignal,
+): Promise<void> {
+  const holder = randomUUID();
+  while (!signal.aborted) {
+    // Without the database nothing can be recorded either, so having no share is right.
+    const granted = await claimLease(database, { name, holder, limit, used: used() }).catch(() => 0);
+    if (signal.aborted) break;
+    onGranted(granted);
+    await sleep(granted === limit ? RENEW_MS : RETRY_MS, signal).catch(() => {});
+  }
+  await releaseLease(database, name, holder).catch(() => {}); // It expires by itself.
+}
+
+/** Runs `work` while no other attempt at the same thing does, in any worker. */
+export async function exclusively<Value>(
+  database: Database,
+  name: string,
+  signal: AbortSignal,
+  work: () => Promise<Value>,
+): Promise<Value> {
+  const slots = new Slots();
+  const done = new AbortController();
+  const holder = { used: () => slots.used, onGranted: (amount: number) => slots.resize(amount) };
+  const kept = keepShare(database, { name, limit: 1 }, holder, done.signal);
+  try {
+    await slots.take(0, signal);
+    return await work();
+  } finally {
+    done.abort();
+    await kept;
+  }
+}

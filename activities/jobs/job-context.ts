@@ -1,0 +1,69 @@
+import { recordCalls } from '../../shared/db/calls.ts';
+import type { Database } from '../../shared/db/database.ts';
+import { readRecord } from '../../shared/db/jobs.ts';
+import type { CallRecord } from '../../shared/extraction/call-record.ts';
+import { extraction } from '../../shared/extraction/extract.ts';
+import type { ModelStage } from '../../shared/extraction/question.ts';
+import type { JobDefinition } from '../../shared/jobs/job.ts';
+import type { LoadedPipeline, StoreStep } from '../../shared/pipeline/pipeline.ts';
+import { type ExtractStage, type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
+import type { Lane } from '../calls/lane.ts';
+import { type Model, openModel } from '../calls/model.ts';
+import { Patience } from '../calls/patience.ts';
+import { groupCommit } from '../group-commit.ts';
+import { remember } from '../remember.ts';
+import type { Resources } from '../resources.ts';
+import { openStore } from '../stages/open-store.ts';
+import type { Store } from '../store/store.ts';
+
+export interface JobModel extends Model {
+  lane: Lane;
+  patience: Patience;
+}
+
+/** A job as one worker sees it: its definition, joined with this worker's code and keys. Parts are made on first use. */
+export class JobContext {
+  readonly database: Database;
+  readonly stages: Stage[];
+  readonly record: (call: CallRecord) => Promise<void>;
+  /** As of the latest activity, since `resume` can give a job its first budget. */
+  hasBudget = false;
+  private readonly models = new Map<string, Promise<JobModel>>();
+  private readonly modelStages = new Map<string, Promise<ModelStage>>();
+  private readonly stores = new Map<string, Promise<Store>>();
+
+  constructor(
+    readonly job: JobDefinition,
+    readonly loaded: LoadedPipeline,
+    readonly resources: Resources,
+    shutdown: AbortSignal,
+  ) {
+    this.database = resources.database;
+    this.stages = stagesOf(job.pipeline);
+    this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
+  }
+
+  stage(name: string): Stage {
+    const stage = this.stages.find((candidate) => candidate.name === name);
+    if (!stage) throw new Error(`The pipeline has no stage named ${name}.`);
+    return stage;
+  }
+
+  model(name: string): Promise<JobModel> {
+    return remember(this.models, name, async () => {
+      const { onNotice } = this.resources;
+      const model = await openModel(this.loaded, name, onNotice);
+      const { calls } = await readRecord(this.database, this.job.id);
+      return { ...model, lane: this.resources.laneOf(model), patience: new Patience(calls > 0, onNotice) };
+    });
+  }
+
+  modelStage(stage: ExtractStage): Promise<ModelStage> {
+    const code = this.loaded.code.steps.get(stage.step.name) ?? {};
+    return remember(this.modelStages, stage.name, async () => extraction(stage, code));
+  }
+
+  store(step: StoreStep): Promise<Store> {
+    return remember(this.stores, step.name, () => openStore(this.resources, this.loaded, step));
+  }
+}

@@ -1,0 +1,68 @@
+import { Context } from '@temporalio/activity';
+import { ApplicationFailure, ApplicationFailureCategory, TemporalFailure } from '@temporalio/common';
+import { readRecord } from '../shared/db/jobs.ts';
+import { isOutage } from '../shared/db/outage.ts';
+import { messageOf, TercetError } from '../shared/errors.ts';
+import { type Failure, HALT } from '../shared/jobs/job.ts';
+import { storableText } from '../shared/json/storable.ts';
+import { CallError } from '../shared/models/call.ts';
+import type { Assignment } from './jobs/assignment.ts';
+import { Signals } from './signals.ts';
+
+const HEARTBEAT_MS = 500;
+
+/** Runs an activity's work with heartbeats, turns its cancellation into `Signals`, and gives its errors a verdict. */
+export async function runActivity<Value>(
+  { resources, shutdown }: Assignment,
+  job: string,
+  work: (signals: Signals, blame: (step: string) => void) => Promise<Value>,
+): Promise<Value> {
+  const activity = Context.current();
+  const signals = new Signals();
+  const hangUp = (): void => signals.hangUpFor(handedBack());
+
+  async function onCancelled(): Promise<void> {
+    const { reason } = activity.cancellationSignal;
+    if (!activity.cancellationDetails?.cancelRequested) return signals.stopFor(handedBack());
+    signals.stopFor(reason);
+    const record = await readRecord(resources.database, job).catch(() => undefined);
+    if (record?.state !== 'paused') signals.hangUpFor(reason);
+  }
+
+  let step: string | null = null;
+  const heartbeats = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+  shutdown.addEventListener('abort', hangUp);
+  if (shutdown.aborted) hangUp();
+  activity.cancelled.catch(onCancelled);
+  try {
+    return await work(signals, (name) => {
+      step = name;
+    });
+  } catch (error) {
+    if (error instanceof TemporalFailure) throw error;
+    if (shutdown.aborted) throw handedBack();
+    if (!isOutage(error)) throw haltFor(error, step);
+    resources.onNotice('A server does not answer. The job waits for it, and loses nothing.');
+    throw ApplicationFailure.create({ type: 'Outage', message: messageOf(error), category: BENIGN });
+  } finally {
+    clearInterval(heartbeats);
+    shutdown.removeEventListener('abort', hangUp);
+  }
+}
+
+const { BENIGN } = ApplicationFailureCategory;
+
+function handedBack(): ApplicationFailure {
+  const message = 'The worker stopped, and left the rest to another.';
+  return ApplicationFailure.create({ type: 'HandedBack', message, nextRetryDelay: '1ms', category: BENIGN });
+}
+
+/** Anything unforeseen fails the job at once: retrying a bug would hide it. */
+function haltFor(error: unknown, step: string | null): ApplicationFailure {
+  const message = storableText(messageOf(error));
+  const kind = error instanceof CallError || error instanceof TercetError ? error.kind : 'internal';
+  const type = error instanceof CallError && error.verdict === 'pause' ? HALT.pause : HALT.fail;
+  const reason: Failure = { step, kind, message };
+  const cause = kind === 'internal' && error instanceof Error ? error : undefined;
+  return ApplicationFailure.create({ type, message, details: [reason], nonRetryable: true, cause, category: BENIGN });
+}

@@ -1,0 +1,35 @@
+import { setMaxListeners } from 'node:events';
+
+/** The two ways in which work on a shard ends early. */
+export class Signals {
+  private readonly stopping = new AbortController();
+  private readonly hangingUp = new AbortController();
+  /** Start no further call. Those in flight finish and are recorded, since they are paid for. */
+  readonly stop: AbortSignal = this.stopping.signal;
+  /** Drop the calls in flight too. */
+  readonly hangUp: AbortSignal = this.hangingUp.signal;
+
+  constructor() {
+    setMaxListeners(0, this.stop, this.hangUp);
+  }
+
+  stopFor(reason: unknown): void {
+    this.stopping.abort(reason);
+  }
+
+  hangUpFor(reason: unknown): void {
+    this.stopFor(reason);
+    this.hangingUp.abort(reason);
+  }
+
+  /** Like `Promise.all`, but the first failure stops the others, and is thrown only once they have all ended. */
+  async all(tasks: Promise<unknown>[]): Promise<void> {
+    let failed = false;
+    const stopAll = (error: unknown): void => {
+      failed = true;
+      this.stopFor(error);
+    };
+    await Promise.all(tasks.map((task) => task.catch(stopAll)));
+    if (failed) throw this.stop.reason;
+  }
+}

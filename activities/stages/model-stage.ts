@@ -1,0 +1,30 @@
+import { type Settled, saveOutcomes } from '../../shared/db/stage-results.ts';
+import type { Range } from '../../shared/jobs/job.ts';
+import type { ExtractStage } from '../../shared/pipeline/stages.ts';
+import { answerAll } from '../calls/answer.ts';
+import { groupCommit } from '../group-commit.ts';
+import type { JobContext } from '../jobs/job-context.ts';
+import type { Signals } from '../signals.ts';
+import { type Case, openCases } from './cases.ts';
+
+/** Plans each document's calls, gets them answered, and settles the document as soon as its own are. */
+export async function advanceModelStage(
+  context: JobContext,
+  stage: ExtractStage,
+  range: Range,
+  signals: Signals,
+): Promise<void> {
+  const { database, job, stages } = context;
+  const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
+  const save = groupCommit<Settled>((settled) => saveOutcomes(database, target, settled), signals.hangUp);
+
+  async function advance(open: Case): Promise<void> {
+    await answerAll(context, open, signals);
+    await save({ position: open.position, outcome: open.inquiry.settle() });
+  }
+
+  for await (const page of openCases(context, stage.name, await context.modelStage(stage), range)) {
+    signals.stop.throwIfAborted();
+    await signals.all(page.map(advance));
+  }
+}

@@ -1,0 +1,11 @@
+export type { CustomProvider } from '../activities/providers/provider.ts';
+export { TercetError } from '../shared/errors.ts';
+export type { Result } from '../shared/jobs/results.ts';
+export { ExactNumber } from '../shared/json/json.ts';
+export { definePipeline } from './define-pipeline.ts';
+export type { Document } from './documents.ts';
+export type { Job } from './job.ts';
+export { merge } from './merge.ts';
+export type { JobStatus } from './status.ts';
+export { connect, type Tercet } from './tercet.ts';
+export { startWorker } from './worker.ts';

@@ -1,0 +1,114 @@
+import { resolve } from 'node:path';
+import type { Client, Connection } from '@temporalio/client';
+import type { Database } from '../shared/db/database.ts';
+import { TercetError } from '../shared/errors.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
+import { readEnvironment } from '../workers/pipeline/environment.ts';
+import {
+  acquireServers,
+  type ServerLease,
+  type ServerName,
+  type ServerRequest,
+  stopServers,
+} from '../workers/servers/servers.ts';
+import {
+  configuredTemporal,
+  embeddedTemporal,
+  type TemporalSettings,
+  unreachableTemporal,
+} from '../workers/temporal-settings.ts';
+
+export { temporalProgram } from '../workers/servers/temporal-program.ts';
+
+export interface ConnectOptions {
+  /** Settings such as `TEMPORAL_ADDRESS`, `TERCET_DATABASE_URL` and API keys, over the process's own and `.env`. */
+  env?: Environment;
+  /** Gets what users should know but need not act on. Default: written to standard error. */
+  onNotice?: (message: string) => void;
+}
+
+const CONNECT_TIMEOUT_MS = 3000;
+
+/** The servers that the settings name, or else tercet's own. Each is started and connected to on first use. */
+export class Servers {
+  /** Aborts when tercet's own servers are stopped while in use. */
+  readonly lost: AbortSignal;
+  private readonly losing = new AbortController();
+  private readonly leases: Partial<Record<ServerName, Promise<ServerLease>>> = {};
+  private opened: { database?: Promise<Database>; client?: Promise<Client> } = {};
+  private isClosed = false;
+
+  private constructor(
+    readonly env: Environment,
+    readonly options: Required<ConnectOptions>,
+    private readonly ports: ServerRequest['ports'],
+  ) {
+    this.lost = this.losing.signal;
+  }
+
+  static async at(options: ConnectOptions = {}, ports?: ServerRequest['ports']): Promise<Servers> {
+    const { env = {}, onNotice = (message) => console.error(message) } = options;
+    return new Servers({ ...(await readEnvironment()), ...env }, { env, onNotice }, ports);
+  }
+
+  get home(): string {
+    return resolve(this.env.TERCET_HOME || '.tercet');
+  }
+
+  async databaseUrl(): Promise<string> {
+    return this.env.TERCET_DATABASE_URL || ((await this.lease('postgres')).databaseUrl as string);
+  }
+
+  async temporal(): Promise<TemporalSettings & { uiUrl?: string }> {
+    if (this.env.TEMPORAL_ADDRESS) return configuredTemporal(this.env);
+    const { temporalAddress, uiUrl } = await this.lease('temporal');
+    return { ...embeddedTemporal(temporalAddress as string), uiUrl };
+  }
+
+  database(): Promise<Database> {
+    this.opened.database ??= Promise.all([import('../shared/db/database.ts'), this.databaseUrl()]).then(
+      ([{ Database }, url]) => Database.open(url),
+    );
+    return this.opened.database;
+  }
+
+  client(): Promise<Client> {
+    this.opened.client ??= Promise.all([import('@temporalio/client'), this.temporal()]).then(
+      async ([sdk, settings]) => {
+        const connection = await sdk.Connection.connect({
+          ...settings.connection,
+          connectTimeout: CONNECT_TIMEOUT_MS,
+        }).catch((error: unknown) => Promise.reject(unreachableTemporal(settings, error)));
+        return new sdk.Client({ connection, namespace: settings.namespace });
+      },
+    );
+    return this.opened.client;
+  }
+
+  /** Stops tercet's own servers now. False when none ran. */
+  stop(): Promise<boolean> {
+    return stopServers(this.home);
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    const { database, client } = this.opened;
+    this.opened = {};
+    await Promise.allSettled([
+      database?.then((opened) => opened.close()),
+      client?.then(({ connection }) => (connection as Connection).close()),
+    ]);
+    await Promise.allSettled(Object.values(this.leases).map(async (lease) => (await lease).release()));
+  }
+
+  private async lease(name: ServerName): Promise<ServerLease> {
+    if (this.isClosed) throw new TercetError('usage', 'This connection is closed. Call connect() again.');
+    const { home, ports, options } = this;
+    this.leases[name] ??= acquireServers({ home, need: [name], ports, onNotice: options.onNotice }).then((lease) => {
+      const stopped = new TercetError('server', 'The servers were stopped. Nothing is lost: run the command again.');
+      void lease.ended.then(() => this.isClosed || this.losing.abort(stopped));
+      return lease;
+    });
+    return this.leases[name];
+  }
+}

@@ -1,0 +1,69 @@
+import { sleep } from '../activities/sleep.ts';
+import { changeState, type JobRecord, readDefinition, readRecord } from '../shared/db/jobs.ts';
+import { isOutage } from '../shared/db/outage.ts';
+import { isFinal } from '../shared/jobs/job.ts';
+import type { Servers } from './servers.ts';
+import { startWorkflow, viewWorkflow, type WorkflowView } from './workflow.ts';
+
+export interface JobStatus extends JobRecord {
+  /** The stage that the oldest unfinished documents are in, and what it is doing. Null once Temporal has forgotten. */
+  step: string | null;
+  phase: string | null;
+}
+
+export interface WaitOptions {
+  /** Called whenever the status has changed. */
+  onProgress?: (status: JobStatus) => void;
+  /** Ends the wait, and leaves the job as it is. */
+  signal?: AbortSignal;
+}
+
+const POLL_MS = { first: 50, longest: 500 };
+
+export async function readStatus(servers: Servers, id: string): Promise<JobStatus> {
+  return (await look(servers, id)).status;
+}
+
+/** Until the job has ended or waits for someone. It sits out an outage of either server. */
+export async function waitForJob(
+  servers: Servers,
+  id: string,
+  { onProgress, signal }: WaitOptions,
+): Promise<JobStatus> {
+  const ended = AbortSignal.any(signal ? [signal, servers.lost] : [servers.lost]);
+  let shown = '';
+  for (let polls = 0; ; polls++) {
+    const seen = await look(servers, id).catch((error: unknown) =>
+      willPass(error) ? undefined : Promise.reject(error),
+    );
+    if (seen) {
+      const { status, workflow } = seen;
+      if (shown !== JSON.stringify(status)) onProgress?.(status);
+      shown = JSON.stringify(status);
+      // The workflow's last step comes after the table's, and needs a worker that may be this process's.
+      if (isFinal(status.state) ? !workflow?.isOpen : status.state !== 'running') return status;
+      if (!workflow)
+        await startWorkflow(await servers.client(), await readDefinition(await servers.database(), id), status);
+    }
+    await sleep(Math.min(POLL_MS.longest, POLL_MS.first + 5 * polls), ended);
+  }
+}
+
+async function look(servers: Servers, id: string): Promise<{ status: JobStatus; workflow?: WorkflowView }> {
+  const [database, client] = await Promise.all([servers.database(), servers.client()]);
+  // In this order, a closed workflow with an unfinished row can only have been ended from outside.
+  const workflow = await viewWorkflow(client, id);
+  let record = await readRecord(database, id);
+  if (workflow && !workflow.isOpen && !isFinal(record.state)) {
+    const message = `Its workflow was ended from outside (${workflow.status.toLowerCase()}).`;
+    record = await changeState(database, id, 'cancelled', { step: null, kind: 'terminated', message });
+  }
+  const { step = null, phase = null, state: shown } = workflow?.memo ?? {};
+  const isFinishingCalls = record.state === 'paused' && shown === 'running';
+  const { id: _first, pipeline, state, ...rest } = record;
+  return { status: { id, pipeline, state: isFinishingCalls ? 'running' : state, step, phase, ...rest }, workflow };
+}
+
+function willPass(error: unknown): boolean {
+  return isOutage(error) || (error instanceof Error && error.name === 'ServiceError');
+}

@@ -1,0 +1,76 @@
+import { type JobRecord, listRecords } from '../shared/db/jobs.ts';
+import { TercetError } from '../shared/errors.ts';
+import type { Result } from '../shared/jobs/results.ts';
+import type { Json } from '../shared/json/json.ts';
+import type { PipelineSource } from '../shared/pipeline/source.ts';
+import type { DataOf } from './define-pipeline.ts';
+import type { Documents } from './documents.ts';
+import { Job } from './job.ts';
+import { type ConnectOptions, Servers } from './servers.ts';
+import { type StartOptions, startJob } from './start.ts';
+import type { WaitOptions } from './status.ts';
+
+export type RunOptions = StartOptions & WaitOptions;
+
+/** Connects to the servers that the environment names, and starts tercet's own in place of any that it does not. */
+export async function connect(options?: ConnectOptions): Promise<Tercet> {
+  const servers = await Servers.at(options);
+  try {
+    await Promise.all([servers.database(), servers.client()]);
+  } catch (error) {
+    await servers.close();
+    throw error;
+  }
+  return new Tercet(servers);
+}
+
+export class Tercet {
+  /** @internal Use `connect`. */
+  constructor(private readonly servers: Servers) {}
+
+  /**
+   * Runs a job in this process and gives a result per document. A document that failed has its error in its result;
+   * a job that failed or paused as a whole throws.
+   * @param pipeline a pipeline, or the path of its file.
+   */
+  async run<const Source extends PipelineSource | string>(
+    pipeline: Source,
+    documents: Documents,
+    options: RunOptions = {},
+  ): Promise<Result<DataOf<Source>>[]> {
+    const job = await startJob<DataOf<Source>>(this.servers, pipeline, documents, { ...options, worksHere: true });
+    const { state, reason } = await job.work(options);
+    if (state !== 'completed' && state !== 'cancelled') {
+      throw new TercetError('job', `Job ${job.id} ${state === 'failed' ? '' : 'is '}${state}. ${reason?.message}`);
+    }
+    const results: Result<DataOf<Source>>[] = [];
+    for await (const result of job.results()) results.push(result);
+    return results;
+  }
+
+  /** Starts a job, or finds the same one unfinished, and leaves the work to a worker or to `job.work()`. */
+  start<const Source extends PipelineSource | string>(
+    pipeline: Source,
+    documents: Documents,
+    options: StartOptions = {},
+  ): Promise<Job<DataOf<Source>>> {
+    return startJob(this.servers, pipeline, documents, { ...options, worksHere: false });
+  }
+
+  job<Data = Json>(id: string): Job<Data> {
+    return new Job(this.servers, id);
+  }
+
+  /** Newest first. */
+  async jobs({ limit = 100 }: { limit?: number } = {}): Promise<JobRecord[]> {
+    return listRecords(await this.servers.database(), limit);
+  }
+
+  close(): Promise<void> {
+    return this.servers.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

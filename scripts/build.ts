@@ -1,0 +1,13 @@
+import { chmod, writeFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+
+const inDist = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+// Bundled here, since doing it at each start would cost a worker seconds.
+const { code } = await bundleWorkflowCode({
+  workflowsPath: inDist('workflows/index.js'),
+  logger: new DefaultLogger('WARN'),
+});
+await writeFile(inDist('workflow-bundle.js'), code);
+await chmod(inDist('scripts/tercet.js'), 0o755);

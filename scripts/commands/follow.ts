@@ -1,0 +1,57 @@
+import type { Job } from '../../client/job.ts';
+import type { JobStatus } from '../../client/status.ts';
+import { EXIT, interruption } from '../terminal/interrupt.ts';
+import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
+import { ProgressView } from '../terminal/progress.ts';
+import { exitStatusOf, quoted, summaryOf } from '../terminal/summary.ts';
+
+export interface FollowFlags {
+  output?: string;
+  detach?: boolean;
+}
+
+const FAILURES_SHOWN = 5;
+
+/** What `run` and its kin do with their job: work on it to its end, then print its results and a summary. */
+export async function follow(job: Job, { output, detach }: FollowFlags): Promise<number> {
+  if (detach) {
+    await print(job.id);
+    return EXIT.done;
+  }
+  const status = await workOnScreen(job);
+  if (!status) return EXIT.interrupted;
+
+  const failures: string[] = [];
+  async function* lines(): AsyncIterable<string> {
+    for await (const result of job.results()) {
+      const { id, error } = result;
+      if (error && error.message !== status?.reason?.message && failures.length < FAILURES_SHOWN) {
+        failures.push(
+          `${id} failed${error.step ? ` in step ${error.step}` : ''}: ${error.message.replaceAll('\n', '; ')}`,
+        );
+      }
+      yield jsonText(result);
+    }
+  }
+  await writeLines(lines(), output);
+  for (const failure of failures) tell(failure);
+  if (failures.length > 0 && status.failed > failures.length) {
+    tell(`All failures: tercet results ${quoted(job.id)} --failed`);
+  }
+  tell(summaryOf(status));
+  return exitStatusOf(status);
+}
+
+/** Works on a job and shows its progress. Undefined after Ctrl-C. */
+export async function workOnScreen(job: Job<unknown>): Promise<JobStatus | undefined> {
+  tell(`Job ${job.id}`);
+  const signal = interruption();
+  const view = new ProgressView();
+  try {
+    return await job.work({ onProgress: view.show, signal }).finally(() => view.close());
+  } catch (error) {
+    if (!signal.aborted) throw error;
+    tell(`Interrupted. Nothing is lost: the same command, or \`tercet resume ${quoted(job.id)}\`, goes on.`);
+    return undefined;
+  }
+}

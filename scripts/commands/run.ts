@@ -1,0 +1,19 @@
+import { startJob } from '../../client/start.ts';
+import type { Json } from '../../shared/json/json.ts';
+import { checkWritable } from '../terminal/output.ts';
+import { type FollowFlags, follow } from './follow.ts';
+import { withServers } from './with-servers.ts';
+
+export interface RunFlags extends FollowFlags {
+  jobId?: string;
+  cache: boolean;
+  budget?: number;
+}
+
+export function run(pipeline: string, inputs: string[], flags: RunFlags): Promise<number> {
+  return withServers(async (servers) => {
+    if (flags.output) await checkWritable(flags.output);
+    const launch = { ...flags, worksHere: !flags.detach, outputFile: flags.output };
+    return follow(await startJob<Json>(servers, pipeline, inputs, launch), flags);
+  });
+}

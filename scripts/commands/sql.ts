@@ -1,0 +1,31 @@
+import { type QueryResult, runQuery } from '../../client/query.ts';
+import type { Json } from '../../shared/json/json.ts';
+import { EXIT } from '../terminal/interrupt.ts';
+import { jsonText, print, tell } from '../terminal/output.ts';
+import { counted, table } from '../terminal/text.ts';
+import { withServers } from './with-servers.ts';
+
+export function sql(query: string, { json }: { json?: boolean }): Promise<number> {
+  return withServers(async (servers) => {
+    const result = await runQuery(servers, query);
+    const { command, count, columns, rows } = result;
+    if (json)
+      await print(
+        jsonText(
+          rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]]))),
+          2,
+        ),
+      );
+    else if (columns.length > 0) await print(tableOf(result));
+    else tell(`${command ?? 'Nothing'}: ${counted(count, 'row')}.`);
+    return EXIT.done;
+  });
+}
+
+export function tableOf({ columns, rows }: QueryResult): string {
+  const cell = (value: Json): string => (value === null ? '' : typeof value === 'string' ? value : jsonText(value));
+  return table(
+    columns,
+    rows.map((row) => row.map(cell)),
+  );
+}

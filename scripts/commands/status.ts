@@ -1,0 +1,46 @@
+import { Job } from '../../client/job.ts';
+import type { JobStatus } from '../../client/status.ts';
+import { dollars } from '../../shared/models/money.ts';
+import { EXIT } from '../terminal/interrupt.ts';
+import { jsonText, print } from '../terminal/output.ts';
+import { ProgressView } from '../terminal/progress.ts';
+import { exitStatusOf } from '../terminal/summary.ts';
+import { table } from '../terminal/text.ts';
+import { withServers } from './with-servers.ts';
+
+export function status(id: string, { json, watch }: { json?: boolean; watch?: boolean }): Promise<number> {
+  return withServers(async (servers) => {
+    const job = new Job(servers, id);
+    if (!watch) {
+      const now = await job.status();
+      await print(json ? jsonText(now, 2) : describe(now));
+      return EXIT.done;
+    }
+    const view = new ProgressView();
+    const onProgress = json ? (now: JobStatus) => void print(jsonText(now)) : view.show;
+    const last = await job.wait({ onProgress }).finally(() => view.close());
+    if (!json) await print(describe(last));
+    return exitStatusOf(last);
+  });
+}
+
+function describe(status: JobStatus): string {
+  const { id, pipeline, state, reason, step, phase, done, failed, total, calls, cachedCalls, cost, budget } = status;
+  const facts = {
+    job: id,
+    pipeline,
+    state,
+    reason: reason?.message,
+    step,
+    phase,
+    documents: `${done} done, ${failed} failed, ${total} in all`,
+    calls: `${calls} made, ${cachedCalls} from the cache`,
+    cost: dollars(cost) + (budget === null ? '' : ` of ${dollars(budget)}`),
+    started: status.createdAt.toLocaleString('sv'),
+    ended: status.finishedAt?.toLocaleString('sv'),
+  };
+  return table(
+    undefined,
+    Object.entries(facts).flatMap(([name, value]) => (value ? [[name, value]] : [])),
+  );
+}

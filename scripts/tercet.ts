@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { loadEnvironment } from '../client/environment.ts';
+import { createProgram } from './program.ts';
+import { EXIT } from './terminal/interrupt.ts';
+import { main } from './terminal/main.ts';
+
+await main(async () => {
+  let status: number = EXIT.done;
+  const program = createProgram((ended) => {
+    status = ended;
+  });
+  try {
+    await program.hook('preAction', loadEnvironment).parseAsync();
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  }
+  return status;
+});

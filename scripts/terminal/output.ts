@@ -1,0 +1,61 @@
+import { once } from 'node:events';
+import { constants, createWriteStream } from 'node:fs';
+import { access, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { TercetError } from '../../shared/errors.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
+import { printable } from './text.ts';
+
+const CLEAR_LINE = '\r\u001b[2K';
+let statusLine = '';
+
+/** A message on standard error, above the status line. */
+export function tell(message: string): void {
+  process.stderr.write(`${statusLine && CLEAR_LINE}${printable(message)}\n${statusLine}`);
+}
+
+/** Rewrites the terminal's last line. Empty text clears it. */
+export function showStatusLine(text: string): void {
+  if (statusLine || text) process.stderr.write(CLEAR_LINE + text);
+  statusLine = text;
+}
+
+export async function print(text: string): Promise<void> {
+  if (!process.stdout.write(`${text}\n`)) await once(process.stdout, 'drain');
+}
+
+/** Escaping control characters leaves the JSON's meaning as it is. */
+export function jsonText(value: unknown, indent?: number): string {
+  return printable(stringifyJson(value, indent));
+}
+
+/** Tells at the start what would otherwise fail at the end. */
+export async function checkWritable(file: string): Promise<void> {
+  const existing = await stat(file).catch(() => undefined);
+  if (existing?.isDirectory()) throw new TercetError('usage', `Cannot write ${file}: it is a folder. Name a file.`);
+  if (existing && !existing.isFile()) return;
+  await access(dirname(file), constants.W_OK).catch(() => {
+    throw new TercetError('usage', `Cannot write ${file}: its folder is missing or read-only.`);
+  });
+}
+
+/** To standard output, or to a file that appears whole or not at all. */
+export async function writeLines(lines: AsyncIterable<string>, file?: string): Promise<void> {
+  if (!file || file === '-') {
+    for await (const line of lines) await print(line);
+    return;
+  }
+  async function* ended(): AsyncIterable<string> {
+    for await (const line of lines) yield `${line}\n`;
+  }
+  // A device or a pipe must be written to, never replaced.
+  if ((await stat(file).catch(() => undefined))?.isFile() === false) return pipeline(ended(), createWriteStream(file));
+  const draft = join(dirname(file), `.${basename(file)}.${process.pid}`);
+  try {
+    await pipeline(ended(), createWriteStream(draft, { flush: true }));
+    await rename(draft, file);
+  } finally {
+    await rm(draft, { force: true });
+  }
+}

@@ -1,0 +1,26 @@
+import type { JobStatus } from '../../client/status.ts';
+import { dollars } from '../../shared/models/money.ts';
+import { EXIT } from './interrupt.ts';
+import { counted, timeSpan } from './text.ts';
+
+export function exitStatusOf({ state, failed }: JobStatus): number {
+  if (state === 'paused' || state === 'waiting') return EXIT.waits;
+  return state === 'completed' && failed === 0 ? EXIT.done : EXIT.failed;
+}
+
+export function summaryOf(status: JobStatus): string {
+  const { id, state, done, failed, total, calls, cachedCalls, cost, reason, createdAt, finishedAt } = status;
+  const outcome = finishedAt ? `${state} after ${timeSpan(finishedAt.getTime() - createdAt.getTime())}` : `is ${state}`;
+  const documents = `${done.toLocaleString('en')} of ${counted(total, 'document')} done${failed > 0 ? `, ${failed} failed` : ''}`;
+  const bill = `${counted(calls, 'model call')}${cachedCalls > 0 ? `, ${cachedCalls} from the cache` : ''}`;
+  return [
+    `Job ${id} ${outcome}: ${documents}; ${bill}; cost ${dollars(cost)}.`,
+    ...(reason ? [reason.message] : []),
+    ...(state === 'paused' ? [`To go on: tercet resume ${quoted(id)}`] : []),
+  ].join('\n');
+}
+
+/** For a command that users may paste into a shell. */
+export function quoted(argument: string): string {
+  return /^[\p{L}\p{N}_.:@-]+$/u.test(argument) ? argument : `'${argument.replaceAll("'", `'\\''`)}'`;
+}

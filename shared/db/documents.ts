@@ -1,0 +1,95 @@
+import { TercetError } from '../errors.ts';
+import type { Failure, Range } from '../jobs/job.ts';
+import type { StageSuccess } from '../jobs/results.ts';
+import type { JsonObject } from '../json/json.ts';
+import { stringifyJson } from '../json/text.ts';
+import type { Sql } from './database.ts';
+
+export interface NewDocument {
+  id: string;
+  text: string;
+  input: JsonObject | null;
+  status: 'pending' | 'skipped' | 'failed';
+  error: Failure | null;
+}
+
+/** A document on its way through a stage. */
+export interface OpenDocument {
+  position: number;
+  id: string;
+  /** Empty when the stage does not read it. */
+  text: string;
+  /** The results of the earlier stages that this one builds on, by name. */
+  earlier: Record<string, StageSuccess>;
+}
+
+/** The most that is written or held at once. One larger document makes a page of its own. */
+const PAGE = { inserted: 1000, read: 100, bytes: 4_000_000 };
+
+export async function insertDocuments(
+  sql: Sql,
+  job: number,
+  documents: AsyncIterable<NewDocument>,
+  note: (content: string) => void,
+): Promise<void> {
+  let page: (NewDocument & { position: number })[] = [];
+  let [position, bytes] = [0, 0];
+  const flush = async (): Promise<void> => {
+    const rows = stringifyJson(page);
+    note(rows);
+    refuseRepeated(page, await sql.query(INSERT, [job, rows]));
+    [page, bytes] = [[], 0];
+  };
+  for await (const document of documents) {
+    page.push({ position: position++, ...document });
+    bytes += document.text.length;
+    if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
+  }
+  await flush();
+}
+
+const INSERT = `
+  INSERT INTO tercet.documents (job, position, id, text, input, status, error)
+  SELECT $1, * FROM json_to_recordset($2) AS page (position integer, id text, text text, input json, status text, error json)
+  ON CONFLICT (id, job) DO NOTHING RETURNING position`;
+
+function refuseRepeated(page: { id: string; position: number }[], inserted: { position: number }[]): void {
+  if (inserted.length === page.length) return;
+  const kept = new Set(inserted.map(({ position }) => position));
+  const repeated = page.find(({ position }) => !kept.has(position));
+  throw new TercetError('usage', `Two documents have the id "${repeated?.id}". Give each its own: it names its rows.`);
+}
+
+export interface StageQuery extends Range {
+  job: number;
+  stage: string;
+  buildsOn: string[];
+  withText: boolean;
+}
+
+/** The documents of a range that have yet to pass a stage, a page at a time. */
+export async function* openDocuments(sql: Sql, query: StageQuery): AsyncIterable<OpenDocument[]> {
+  const { job, stage, buildsOn, withText, end } = query;
+  for (let first = query.first; first < end; ) {
+    const parameters = [job, first, end, stage, buildsOn, withText];
+    const page = await sql.query<OpenDocument>(SELECT_OPEN, parameters);
+    const last = page.at(-1);
+    if (!last) return;
+    yield page;
+    first = last.position + 1;
+  }
+}
+
+const SELECT_OPEN = `
+  WITH open AS (
+    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text FROM tercet.documents AS document
+    WHERE job = $1 AND position >= $2 AND position < $3 AND status = 'pending' AND (
+      SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
+    ORDER BY position LIMIT ${PAGE.read}
+  ), sized AS (
+    SELECT *, sum(octet_length(text)) OVER (ORDER BY position) - octet_length(text) AS bytes_before FROM open
+  )
+  SELECT position, id, text, (
+    SELECT coalesce(json_object_agg(stage, json_build_object('value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
+    FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier
+  FROM sized WHERE bytes_before < ${PAGE.bytes} ORDER BY position`;

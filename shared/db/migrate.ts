@@ -1,0 +1,37 @@
+import { type DataSource, MigrationExecutor } from 'typeorm';
+import { codeOf, messageOf, TercetError } from '../errors.ts';
+import { Initial1797811200000 } from './migrations/initial.ts';
+
+export const MIGRATIONS = [Initial1797811200000];
+const UNDEFINED_TABLE = '42P01';
+const INSUFFICIENT_PRIVILEGE = '42501';
+
+export async function migrate(dataSource: DataSource): Promise<void> {
+  try {
+    if (await isBehind(dataSource)) await runMigrations(dataSource);
+  } catch (error) {
+    if (codeOf(error) !== INSUFFICIENT_PRIVILEGE) throw error;
+    const remedy = 'Let this user create the schema "tercet", or own it';
+    throw new TercetError('server', `Cannot set up tercet's tables (${messageOf(error)}). ${remedy}.`);
+  }
+}
+
+async function isBehind(dataSource: DataSource): Promise<boolean> {
+  const applied = await dataSource
+    .query<{ name: string }[]>('SELECT name FROM tercet.migrations')
+    .catch((error: unknown) => (codeOf(error) === UNDEFINED_TABLE ? [] : Promise.reject(error)));
+  if (applied.some(({ name }) => !MIGRATIONS.some((known) => known.name === name))) {
+    throw new TercetError('server', 'A newer tercet has written this database. Upgrade tercet to open it.');
+  }
+  return applied.length < MIGRATIONS.length;
+}
+
+// TypeORM takes no lock of its own, and several workers may start at once.
+function runMigrations(dataSource: DataSource): Promise<void> {
+  return dataSource.transaction(async (manager) => {
+    await manager.query(`SELECT pg_advisory_xact_lock(hashtextextended('tercet migrations', 0))`);
+    const [{ missing }] = await manager.query(`SELECT to_regnamespace('tercet') IS NULL AS missing`);
+    if (missing) await manager.query('CREATE SCHEMA tercet');
+    await new MigrationExecutor(dataSource, manager.queryRunner).executePendingMigrations();
+  });
+}

@@ -1,0 +1,95 @@
+import type { MigrationInterface, QueryRunner } from 'typeorm';
+
+// Values are json and not jsonb, which would reorder their keys.
+const TABLES = `
+  CREATE TABLE tercet.jobs (
+    key bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id text NOT NULL UNIQUE,
+    name text NOT NULL,
+    pipeline json NOT NULL,
+    options json NOT NULL,
+    fingerprint text,
+    state text NOT NULL DEFAULT 'running',
+    reason json,
+    total integer NOT NULL DEFAULT 0,
+    done integer NOT NULL DEFAULT 0,
+    failed integer NOT NULL DEFAULT 0,
+    calls bigint NOT NULL DEFAULT 0,
+    cached_calls bigint NOT NULL DEFAULT 0,
+    unpriced_calls bigint NOT NULL DEFAULT 0,
+    cost numeric NOT NULL DEFAULT 0,
+    budget numeric,
+    created_at timestamptz NOT NULL DEFAULT now(),
+    finished_at timestamptz
+  );
+  CREATE INDEX jobs_unfinished ON tercet.jobs (name) WHERE finished_at IS NULL;
+
+  CREATE TABLE tercet.documents (
+    job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,
+    position integer NOT NULL,
+    id text NOT NULL,
+    text text NOT NULL,
+    input json,
+    status text NOT NULL,
+    error json,
+    PRIMARY KEY (job, position),
+    UNIQUE (id, job)
+  );
+
+  CREATE TABLE tercet.stage_results (
+    job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,
+    position integer NOT NULL,
+    stage text NOT NULL,
+    status text NOT NULL,
+    value json,
+    details json,
+    warnings json,
+    finished_at timestamptz NOT NULL DEFAULT now(),
+    PRIMARY KEY (job, position, stage)
+  );
+
+  CREATE TABLE tercet.calls (
+    job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,
+    position integer NOT NULL,
+    stage text NOT NULL,
+    revision smallint NOT NULL,
+    attempt smallint NOT NULL,
+    model text NOT NULL,
+    key text NOT NULL,
+    outcome text NOT NULL,
+    reply text,
+    fault json,
+    cached boolean NOT NULL,
+    input_tokens integer,
+    cached_input_tokens integer,
+    output_tokens integer,
+    cost numeric,
+    milliseconds integer,
+    waits integer NOT NULL,
+    answered_at timestamptz NOT NULL,
+    PRIMARY KEY (job, position, stage, revision, attempt)
+  );
+  CREATE INDEX calls_cache ON tercet.calls (key, answered_at) WHERE outcome = 'valid';
+
+  CREATE UNLOGGED TABLE tercet.leases (
+    name text NOT NULL,
+    holder text NOT NULL,
+    amount integer NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (name, holder)
+  );
+
+  CREATE UNLOGGED TABLE tercet.paces (
+    name text PRIMARY KEY,
+    free_at timestamptz NOT NULL
+  );`;
+
+export class Initial1797811200000 implements MigrationInterface {
+  async up(runner: QueryRunner): Promise<void> {
+    await runner.query(TABLES);
+  }
+
+  async down(): Promise<void> {
+    throw new Error('Migrations only go forward. To start over, drop the schema tercet.');
+  }
+}

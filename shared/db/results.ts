@@ -1,0 +1,79 @@
+import type { Failure, JobDefinition } from '../jobs/job.ts';
+import type { DocumentStatus, Result, StageDetails } from '../jobs/results.ts';
+import type { Json } from '../json/json.ts';
+import { lastStageOf, type Stage, stagesOf } from '../pipeline/stages.ts';
+import type { Sql } from './database.ts';
+import { type JobRecord, readRecord } from './jobs.ts';
+
+interface StageRow {
+  stage: string;
+  status: 'completed' | 'failed';
+  value: Json;
+  details: StageDetails | null;
+  warnings: string[] | null;
+}
+
+interface DocumentRow {
+  position: number;
+  id: string;
+  status: DocumentStatus;
+  error: Failure | null;
+  stages: StageRow[];
+}
+
+const PAGE_SIZE = 200;
+
+const SELECT = `
+  SELECT position, id, status, error, (
+    SELECT coalesce(json_agg(json_build_object(
+      'stage', stage, 'status', status, 'warnings', warnings,
+      'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
+    ) ORDER BY finished_at), '[]')
+    FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS stages
+  FROM tercet.documents AS document
+  WHERE job = $1 AND position > $2 AND ($4::text[] IS NULL OR status = ANY ($4))
+  ORDER BY position LIMIT ${PAGE_SIZE}`;
+
+/** A result per document, in input order, a page at a time. */
+export async function* readResults(
+  sql: Sql,
+  job: JobDefinition,
+  onlyFailed: boolean,
+): AsyncIterable<{ position: number; result: Result }[]> {
+  const record = await readRecord(sql, job.id);
+  const stages = stagesOf(job.pipeline);
+  const output = lastStageOf(stages, job.pipeline.output);
+  const failing = record.state === 'failed' ? ['failed', 'pending'] : ['failed'];
+  for (let after = -1; ; ) {
+    const page = await sql.query<DocumentRow>(SELECT, [job.key, after, output, onlyFailed ? failing : null]);
+    const last = page.at(-1);
+    if (!last) return;
+    yield page.map((row) => ({ position: row.position, result: resultOf(row, record, stages, output) }));
+    after = last.position;
+  }
+}
+
+function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: string): Result {
+  // Ending a job does not touch its documents, of which there may be a million.
+  const endedWithJob = row.status === 'pending' && (job.state === 'failed' || job.state === 'cancelled');
+  const status = endedWithJob ? (job.state as DocumentStatus) : row.status;
+  const error = endedWithJob && status === 'failed' ? job.reason : row.error;
+  const finished = new Map(row.stages.map((stage) => [stage.stage, stage]));
+  const unreached = status === 'failed' ? 'skipped' : status;
+  const steps = stages.map(({ name, step }): [string, { status: DocumentStatus }] => {
+    const reached = finished.get(name)?.status;
+    return [step.name, { status: reached ?? (error?.step === step.name ? 'failed' : unreached) }];
+  });
+  const { value = null, details = null } = finished.get(output) ?? {};
+  return {
+    id: row.id,
+    status,
+    data: value,
+    confidence: details?.confidence ?? null,
+    fields: details?.fields ?? {},
+    disputes: details?.disputes ?? [],
+    steps: Object.fromEntries(steps),
+    warnings: row.stages.flatMap(({ warnings }) => warnings ?? []),
+    error,
+  };
+}

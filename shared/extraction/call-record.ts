@@ -1,0 +1,48 @@
+/** Where a call stands in a job. */
+export interface CallPlace {
+  position: number;
+  stage: string;
+  /** Both count from 0. */
+  revision: number;
+  attempt: number;
+}
+
+export interface Fault {
+  kind: string;
+  message: string;
+}
+
+export type CallOutcome =
+  | { outcome: 'valid'; reply: string; fault: null }
+  /** The reply does not fit the schema, so the model is asked again and told why. */
+  | { outcome: 'invalid'; reply: string; fault: Fault }
+  /** No reply came, by no fault of the request, so it is sent again. */
+  | { outcome: 'lost'; reply: null; fault: Fault }
+  /** Asking again would end the same way: the reply was cut off or refused, or the input is too long. */
+  | { outcome: 'failed'; reply: string | null; fault: Fault };
+
+export interface CallCost {
+  inputTokens: number | null;
+  cachedInputTokens: number | null;
+  outputTokens: number | null;
+  /** In USD. Null when the price is unknown. */
+  cost: number | null;
+}
+
+/** A row of the ledger, which is a job's memory, the cache and the bill at once. */
+export type CallRecord = CallPlace &
+  CallOutcome &
+  CallCost & {
+    /** The model's name in the pipeline. */
+    model: string;
+    /** Equal for calls that ask the same model the same question as the same revision, in any job. */
+    key: string;
+    /** Copied from an earlier job, at no cost. */
+    cached: boolean;
+    milliseconds: number | null;
+    /** How often the provider said to wait first. */
+    waits: number;
+    answeredAt: Date;
+  };
+
+export const FREE: CallCost = { inputTokens: null, cachedInputTokens: null, outputTokens: null, cost: 0 };

@@ -1,0 +1,62 @@
+import type { Pipeline } from '../pipeline/pipeline.ts';
+
+export type JobState = 'running' | 'paused' | 'waiting' | 'completed' | 'failed' | 'cancelled';
+export type FinalState = Extract<JobState, 'completed' | 'failed' | 'cancelled'>;
+
+export function isFinal(state: JobState): state is FinalState {
+  return state === 'completed' || state === 'failed' || state === 'cancelled';
+}
+
+/** Why a document failed, or why a job failed or paused. */
+export interface Failure {
+  /** Null when no step is to blame, as for an unreadable file. */
+  step: string | null;
+  kind: string;
+  message: string;
+}
+
+export interface Counts {
+  /** Documents that were completed or skipped. */
+  done: number;
+  failed: number;
+  total: number;
+}
+
+/** The job workflow's memo. */
+export interface Progress extends Counts {
+  state: JobState;
+  /** The stage that the oldest unfinished documents are in. */
+  step: string;
+  phase: string;
+}
+
+export interface JobOptions {
+  /** As `Pipeline.cache`, after the flags of the run. */
+  cache: boolean | number;
+  /** Where the pipeline was loaded from, so that `resume` finds its code and its `.env`. */
+  file?: string;
+}
+
+/** What never changes about a job. */
+export interface JobDefinition {
+  /** The short form of the id, for the tables that have a row per document. */
+  key: number;
+  id: string;
+  pipeline: Pipeline;
+  options: JobOptions;
+  total: number;
+}
+
+/** The positions of documents, from `first` up to but not including `end`. */
+export interface Range {
+  first: number;
+  end: number;
+}
+
+/** Each pipeline name has its own queue, so that its work reaches only workers that have its code. */
+export function taskQueueOf(pipelineName: string): string {
+  return `tercet-${pipelineName}`;
+}
+
+/** The types of the failures with which an activity stops its job. Their detail is a `Failure`. */
+export const HALT = { pause: 'PauseJob', fail: 'FailJob' } as const;

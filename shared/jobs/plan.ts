@@ -1,0 +1,38 @@
+import { modelOf, type Pipeline } from '../pipeline/pipeline.ts';
+import { type Stage, stagesOf } from '../pipeline/stages.ts';
+import type { JobDefinition } from './job.ts';
+
+type PlannedStage = Pick<Stage, 'name' | 'phase'>;
+
+/** All that the workflows know of a pipeline. */
+export interface JobPlan {
+  stages: [PlannedStage, ...PlannedStage[]];
+  shardSize: number;
+  /** How many shards run at once. */
+  window: number;
+}
+
+const LARGEST_SHARD = 100;
+/** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
+const FEWEST_SHARDS = 20;
+const NARROWEST_WINDOW = 8;
+const WIDEST_WINDOW = 200;
+/** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
+const OVERLAP = 4;
+
+export function planOf({ pipeline, total }: JobDefinition): JobPlan {
+  const atOnce = documentsAtOnce(pipeline);
+  const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
+  const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
+  const stages = stagesOf(pipeline).map(({ name, phase }) => ({ name, phase })) as JobPlan['stages'];
+  return { stages, shardSize, window };
+}
+
+function documentsAtOnce(pipeline: Pipeline): number {
+  const bySteps = pipeline.steps.map((step) => {
+    if (step.type !== 'extract') return 1;
+    const calls = step.models.reduce((sum, model) => sum + modelOf(pipeline, model).concurrency, 0);
+    return Math.ceil(calls / step.revisions);
+  });
+  return Math.max(...bySteps);
+}

@@ -1,0 +1,37 @@
+import type { Dispute, FieldReport } from '../consensus/types.ts';
+import type { Json } from '../json/json.ts';
+import type { Failure } from './job.ts';
+
+export type DocumentStatus = 'completed' | 'skipped' | 'failed' | 'cancelled' | 'waiting' | 'pending';
+
+/** What became of one document. */
+export interface Result<Data = Json> {
+  id: string;
+  status: DocumentStatus;
+  /** Null until the pipeline's output step has finished. */
+  data: Data | null;
+  confidence: number | null;
+  /** By the JSON Pointer of each leaf of `data`. */
+  fields: Record<string, FieldReport>;
+  disputes: Dispute[];
+  steps: Record<string, { status: DocumentStatus }>;
+  warnings: string[];
+  error: Failure | null;
+}
+
+/** How a value came about. Model stages give the vote's figures, and a store stage the rows it wrote. */
+export interface StageDetails {
+  confidence?: number;
+  fields?: Record<string, FieldReport>;
+  disputes?: Dispute[];
+  similarity?: number;
+  rows?: Record<string, number>;
+}
+
+export interface StageSuccess {
+  value: Json;
+  details: StageDetails;
+  warnings?: string[];
+}
+
+export type StageOutcome = StageSuccess | { error: Omit<Failure, 'step'> };

@@ -1,0 +1,89 @@
+import type { z } from 'zod';
+import type { Resolver } from '../consensus/types.ts';
+import type { ModelSettings } from '../models/settings.ts';
+import type { Schema } from '../schema/model.ts';
+import type { Environment } from './variables.ts';
+
+/** A pipeline with its files read and its defaults filled in. It is plain data, because a job stores it. */
+export interface Pipeline {
+  name: string;
+  models: Record<string, ModelSettings>;
+  steps: Step[];
+  /** The step whose value is a result's `data`. */
+  output: string;
+  /** Whether earlier jobs' replies are used, or up to which age in milliseconds. */
+  cache: boolean | number;
+  /** A digest of what a worker must have loaded to run this pipeline. Null when the data is all there is. */
+  codeDigest: string | null;
+}
+
+export type Step = ExtractStep | StoreStep;
+
+export type CustomResolver = Exclude<Resolver, string>;
+
+export interface ExtractStep {
+  name: string;
+  type: 'extract';
+  /** Of the step's value, so a list under `many: true`. */
+  schema: Schema;
+  models: string[];
+  revisions: number;
+  maxAttempts: number;
+  adaptive: boolean;
+  consensus: { threshold: number; resolver: Extract<Resolver, string> | 'custom'; weighted: boolean };
+  guidance: Guidance;
+}
+
+/** What the user tells the model, besides the schema. */
+export interface Guidance {
+  instructions?: string;
+  guidelines: string[];
+  checklist: string[];
+  context: string[];
+}
+
+export interface StoreStep {
+  name: string;
+  type: 'store';
+  from: string;
+  table: string;
+  databaseUrlEnv?: string;
+}
+
+/** The parts of a pipeline that cannot be stored. They stay in the process that loaded them. */
+export interface PipelineCode {
+  /** Custom providers, by model name. */
+  providers: Map<string, unknown>;
+  steps: Map<string, StepCode>;
+}
+
+export interface StepCode {
+  zod?: z.ZodType;
+  resolver?: CustomResolver;
+}
+
+export interface LoadedPipeline {
+  pipeline: Pipeline;
+  code: PipelineCode;
+  env: Environment;
+  budget?: number;
+  /** Absolute. A pipeline that a program passed has none. */
+  file?: string;
+}
+
+export function extractStepOf(pipeline: Pipeline, name: string): ExtractStep {
+  const step = pipeline.steps.find((candidate) => candidate.name === name);
+  if (step?.type !== 'extract') throw new Error(`The pipeline has no extract step named ${name}.`);
+  return step;
+}
+
+export function modelOf(pipeline: Pipeline, name: string): ModelSettings {
+  const settings = pipeline.models[name];
+  if (!settings) throw new Error(`The pipeline has no model named ${name}.`);
+  return settings;
+}
+
+/** The names of the models that some revision of some step is given to. */
+export function modelsInUse({ steps }: Pipeline): string[] {
+  return [...new Set(steps.flatMap((step) => (step.type === 'extract' ? step.models.slice(0, step.revisions) : [])))];
+}

@@ -1,0 +1,17 @@
+export function paragraphs(...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
+}
+
+/** Nothing when there is no content. */
+export function section(title: string, content: string | string[] | undefined): string | undefined {
+  const text = Array.isArray(content) ? content.map((line) => `- ${line.trim()}`).join('\n') : content?.trim();
+  return text ? `# ${title}\n${text}` : undefined;
+}
+
+/** The text, unchanged, inside a tag that it cannot close. */
+export function fenced(text: string): string {
+  const taken = new Set(text.match(/(?<=<\/)document(?:-\d+)?/gi)?.map((tag) => tag.toLowerCase()));
+  let tag = 'document';
+  for (let number = 2; taken.has(tag); number++) tag = `document-${number}`;
+  return `<${tag}>\n${text}\n</${tag}>`;
+}

@@ -1,0 +1,54 @@
+import { access } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import type { Jiti } from 'jiti';
+import { readText, unreadable } from '../../activities/documents/files.ts';
+import { messageOf, TercetError } from '../../shared/errors.ts';
+import type { Schema } from '../../shared/schema/model.ts';
+import { toSchema } from '../../shared/schema/to-schema.ts';
+import { didYouMean } from '../../shared/suggest.ts';
+
+const MODULE = /^(.+\.[cm]?[jt]s)(?:#(.+))?$/i;
+let jiti: Jiti | undefined;
+
+export function namesModule(reference: string): boolean {
+  return MODULE.test(reference);
+}
+
+/** What `./file.ts#name` names. Without a name it is the default export. */
+export async function loadExport(reference: string, folder: string): Promise<unknown> {
+  const [, file, name = 'default'] = MODULE.exec(reference) ?? [];
+  if (!file) throw new TercetError('usage', `"${reference}" names no export. Write it as ./file.ts#name.`);
+  const exports = await importModule(pathOf(file, folder));
+  if (exports[name] !== undefined) return exports[name];
+  const names = Object.keys(exports);
+  const hint = didYouMean(name, names) || ` It exports: ${names.join(', ') || 'nothing'}.`;
+  throw new TercetError('usage', `${file} has no export named "${name}".${hint}`);
+}
+
+/** A module's export, or the content of a JSON or YAML file. */
+export async function loadReference(reference: string, folder: string): Promise<unknown> {
+  if (namesModule(reference)) return loadExport(reference, folder);
+  const path = pathOf(reference, folder);
+  const { parseData } = await import('./data-file.ts');
+  return parseData(await readText(path), path);
+}
+
+export async function loadSchema(reference: string, folder: string): Promise<Schema> {
+  return toSchema(await loadReference(reference, folder));
+}
+
+/** A pipeline written on Windows works everywhere. */
+function pathOf(file: string, folder: string): string {
+  return resolve(folder, file.replaceAll('\\', '/'));
+}
+
+async function importModule(path: string): Promise<Record<string, unknown>> {
+  await access(path).catch((error: unknown) => Promise.reject(unreadable(path, error)));
+  jiti ??= (await import('jiti')).createJiti(import.meta.url, { interopDefault: false });
+  try {
+    return await jiti.import<Record<string, unknown>>(path);
+  } catch (error) {
+    const [cause] = messageOf(error).split('\nRequire stack:');
+    throw new TercetError('usage', `Cannot load ${path}: ${cause}`, { cause: error });
+  }
+}

@@ -1,0 +1,2 @@
+export { tercetJob } from './job.ts';
+export { tercetShard } from './shard.ts';
