@@ -1,11 +1,15 @@
 import Anthropic from '@anthropic-ai/sdk';
 import type { Send } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
-import { clientOptions, requestOptions } from './transport.ts';
+import { type ClientOptions, liveOptions, requestOptions } from './transport.ts';
 import { sdkError } from './verdicts.ts';
 
+export function anthropicClient({ key }: Endpoint, options: ClientOptions): Anthropic {
+  return new Anthropic({ ...options, apiKey: key });
+}
+
 export function anthropicSender(endpoint: Endpoint): Send {
-  const client = new Anthropic({ ...clientOptions(endpoint), apiKey: endpoint.key });
+  const client = anthropicClient(endpoint, liveOptions(endpoint));
   return (body, signal) =>
     client.post('/v1/messages', requestOptions(body, signal)).catch((error: unknown) => {
       throw sdkError(endpoint, error);

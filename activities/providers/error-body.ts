@@ -18,6 +18,7 @@ const STATUS_OF_TYPE = new Map([
   ['not_found_error', 404],
   ['request_too_large', 413],
   ['rate_limit_error', 429],
+  ['timeout_error', 504],
   ['overloaded_error', 529],
 ]);
 

@@ -33,6 +33,18 @@ const FAILURES = {
   'wrong-url': ['fail-job', 'has no such API', "check baseUrl, which ends in /v1 for most servers but not Anthropic's"],
   'bad-parameter': ['fail-job', 'refused a parameter', "change the model's params or maxOutputTokens"],
   'schema-refused': ['fail-job', 'refused the output format', 'set structuredOutput to choose another'],
+  'batch-queue-full': [
+    'wait',
+    'has no room for another batch',
+    "wait for earlier batches, or raise the account's limit",
+  ],
+  'batch-too-large': ['fail-call', 'cannot take a batch this large', 'send fewer or shorter documents in one batch'],
+  'batch-unsupported': ['fail-job', 'takes no batches', 'run it live, or choose another model'],
+  'batch-gone': ['retry', 'has no such batch', 'check that the key in KEY is of the account that made it'],
+  'batch-not-ended': ['wait', 'has not ended the batch', 'wait until it has'],
+  'file-not-ready': ['wait', 'cannot find the uploaded file yet', CHECK_STATUS],
+  expired: ['retry', 'did not get to the request before its batch expired', 'send it again, or run it live'],
+  cancelled: ['retry', 'did not get to the request before its batch was cancelled', 'send it again'],
 } satisfies Record<string, Meaning>;
 
 export type FailureKind = keyof typeof FAILURES;

@@ -1,7 +1,7 @@
 import OpenAI, { APIError } from 'openai';
 import type { Send } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
-import { clientOptions, requestOptions } from './transport.ts';
+import { type ClientOptions, liveOptions, requestOptions } from './transport.ts';
 import { sdkError } from './verdicts.ts';
 
 class Client extends OpenAI {
@@ -11,13 +11,17 @@ class Client extends OpenAI {
   }
 }
 
-export function openaiSender(endpoint: Endpoint): Send {
-  const client = new Client({
-    ...clientOptions(endpoint),
+export function openaiClient(endpoint: Endpoint, options: ClientOptions): OpenAI {
+  return new Client({
+    ...options,
     apiKey: endpoint.key ?? 'unused', // the SDK insists on one
     adminAPIKey: null,
     ...(endpoint.settings.provider !== 'openai' && withoutOpenaiAccount(endpoint)),
   });
+}
+
+export function openaiSender(endpoint: Endpoint): Send {
+  const client = openaiClient(endpoint, liveOptions(endpoint));
   return (body, signal) =>
     client.post('/chat/completions', requestOptions(body, signal)).catch((error: unknown) => {
       throw sdkError(endpoint, error);

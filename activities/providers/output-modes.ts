@@ -54,20 +54,27 @@ export class OutputModes {
     };
   }
 
-  /** Gives up a format that the provider refused. False when there is no weaker one. */
-  fallBack(schema: Schema, format: Format, refusal: string): boolean {
-    if (format.mode === 'prompt') return false;
+  /** Gives up a mode that the provider refused, and any stronger one. False when there is no weaker one. */
+  fallBack(schema: Schema, mode: OutputMode, refusal: string): boolean {
+    if (mode === 'prompt') return false;
+    const givenUp = this.formatsOf(schema).filter(
+      (format) => OUTPUT_MODES.indexOf(format.mode) <= OUTPUT_MODES.indexOf(mode),
+    );
     // Calls that were in flight together all bring the same refusal.
-    if (this.refused.has(format.identity)) return true;
-    this.refused.add(format.identity);
+    if (givenUp.every(({ identity }) => this.refused.has(identity))) return true;
+    for (const { identity } of givenUp) this.refused.add(identity);
     this.notice(`${refusal} Using structuredOutput: ${this.bestFormat(schema)?.mode} for this schema.`);
     return true;
   }
 
   private bestFormat(schema: Schema): Format | undefined {
+    return this.formatsOf(schema).find(({ identity }) => !this.refused.has(identity));
+  }
+
+  private formatsOf(schema: Schema): Format[] {
     const formats = this.formats.get(schema) ?? this.listFormats(schema);
     this.formats.set(schema, formats);
-    return formats.find(({ identity }) => !this.refused.has(identity));
+    return formats;
   }
 
   private listFormats(schema: Schema): Format[] {

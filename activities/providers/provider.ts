@@ -3,7 +3,8 @@ import { CallError, type ModelRequest, type Reply } from '../../shared/models/ca
 import { isHttpProvider, type ModelSettings } from '../../shared/models/settings.ts';
 import type { Adapter, Send } from './adapter.ts';
 import { anthropicAdapter } from './anthropic.ts';
-import type { BatchApi } from './batches/batch-api.ts';
+import { type BatchApi, hasBatchApi } from './batches/batch-api.ts';
+import { createBatchApi } from './batches/batches.ts';
 import { customAdapter } from './custom.ts';
 import { withDeadline } from './deadline.ts';
 import { type Endpoint, type Env, missingKey, resolveEndpoint } from './endpoint.ts';
@@ -13,6 +14,7 @@ import { wasTruncated } from './ollama.ts';
 import { openaiAdapter } from './openai.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
 import { PRESETS } from './presets.ts';
+import { emptyReplyError } from './verdicts.ts';
 
 export { hasBatchApi } from './batches/batch-api.ts';
 export type { CustomProvider } from './custom.ts';
@@ -64,14 +66,19 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
       return await attempt(prompt, signal);
     } catch (error) {
       const refused = error instanceof CallError && error.kind === 'schema-refused';
-      if (refused && request.schema && prompt.format && modes.fallBack(request.schema, prompt.format, error.message)) {
+      const mode = prompt.format?.mode;
+      if (refused && request.schema && mode && modes.fallBack(request.schema, mode, error.message)) {
         return complete(request, signal);
       }
       throw error;
     }
   }
 
-  return { complete, preview: (request) => adapter.body(modes.prompt(request)) };
+  return {
+    complete,
+    preview: (request) => adapter.body(modes.prompt(request)),
+    ...(hasBatchApi(settings) && { batches: createBatchApi(endpoint, adapter, modes, keyProblem) }),
+  };
 }
 
 function adapterFor(endpoint: Endpoint, custom: unknown): Adapter {
@@ -80,11 +87,12 @@ function adapterFor(endpoint: Endpoint, custom: unknown): Adapter {
   return (provider === 'anthropic' ? anthropicAdapter : openaiAdapter)(endpoint, PRESETS[provider]);
 }
 
-function refuseFalseSuccess(endpoint: Endpoint, prompt: Prompt, { text, finish, usage }: Reply): void {
+function refuseFalseSuccess(endpoint: Endpoint, prompt: Prompt, reply: Reply): void {
+  const { usage } = reply;
   const { provider, contextTokens } = endpoint.settings;
   if (provider === 'ollama' && usage && wasTruncated(prompt, usage, contextTokens)) {
     throw failure(endpoint, 'prompt-truncated', `${usage.input} tokens`);
   }
-  // Where there is a schema, validation catches this, and the tokens are still counted.
-  if (!prompt.format && finish === 'complete' && !text.trim()) throw failure(endpoint, 'empty-reply');
+  const empty = emptyReplyError(endpoint, reply, prompt.format?.mode);
+  if (empty) throw empty;
 }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { Agent, request } from 'undici';
 import { codeOf } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
@@ -7,10 +8,34 @@ import type { Endpoint } from './endpoint.ts';
 // Node's own fetch gives up on a slow model after 300 s, whatever the timeout says.
 const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
 
+const LONGEST_TIMER = 2 ** 31 - 1;
+/** What both SDKs accept when they download a file. */
+export const DOWNLOAD = 'application/binary';
+
 /** What both SDKs' clients are made with. */
-export function clientOptions({ baseUrl, settings }: Endpoint) {
+export interface ClientOptions {
+  baseURL: string | undefined;
+  fetch: typeof fetch;
+  maxRetries: 0;
+  timeout: number;
+}
+
+export function liveOptions({ baseUrl, settings }: Endpoint): ClientOptions {
   // The call's own deadline comes first. An explicit timeout also lifts Anthropic's cap on `max_tokens`.
-  return { baseURL: baseUrl, fetch: postWhole, maxRetries: 0, timeout: settings.timeout + 1000 };
+  return { baseURL: baseUrl, fetch: exchange, maxRetries: 0, timeout: settings.timeout + 1000 };
+}
+
+/**
+ * A batch may take any time to move, so only silence counts against the timeout.
+ * The signal goes past the SDK, which would leave its listeners on it.
+ */
+export function batchOptions({ baseUrl, settings }: Endpoint, signal: AbortSignal): ClientOptions {
+  return {
+    baseURL: baseUrl,
+    fetch: (url, init) => exchange(url, { ...init, signal }, settings.timeout),
+    maxRetries: 0,
+    timeout: LONGEST_TIMER,
+  };
 }
 
 /** The body goes as text, since the SDKs' own encoding would spoil a long number. */
@@ -19,20 +44,23 @@ export function requestOptions(body: JsonObject, signal: AbortSignal) {
 }
 
 /**
- * A `fetch` for posting text. It reads the whole response, so a cut connection is one kind of error wherever the cut
- * falls, and it follows no redirect, so a key goes nowhere else.
+ * A `fetch` that sends text or a stream. It reads the whole response, unless that is a download, so a cut connection is
+ * one kind of error wherever the cut falls. It follows no redirect, so a key goes nowhere else.
  */
-async function postWhole(url: string | URL | Request, init: RequestInit = {}): Promise<Response> {
+async function exchange(url: string | URL | Request, init: RequestInit = {}, silenceMs = 0): Promise<Response> {
+  const sent = Object.fromEntries(new Headers(init.headers));
   try {
     const { statusCode, headers, body } = await request(String(url), {
       dispatcher,
-      method: 'POST',
-      headers: Object.fromEntries(new Headers(init.headers)),
-      body: String(init.body),
+      method: init.method,
+      headers: sent,
+      body:
+        init.body instanceof ReadableStream ? Readable.from(init.body, { objectMode: false }) : init.body?.toString(),
       signal: init.signal,
+      headersTimeout: silenceMs,
+      bodyTimeout: silenceMs,
     });
-    const text = await body.text();
-    return new Response(text || null, {
+    return new Response(sent.accept === DOWNLOAD && statusCode === 200 ? body : (await body.text()) || null, {
       status: statusCode,
       headers: Object.entries(headers).map(([name, value]) => [name, String(value)]),
     });

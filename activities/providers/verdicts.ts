@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from '../../shared/errors.ts';
-import { CallError } from '../../shared/models/call.ts';
+import { CallError, type OutputMode, type Reply } from '../../shared/models/call.ts';
 import type { Endpoint } from './endpoint.ts';
 import { type Complaint, readComplaint, retryAfterMs } from './error-body.ts';
 import { type FailureKind, failure } from './failures.ts';
@@ -18,29 +18,40 @@ const PARAMETER = /parameter|argument|unknown (name|field)|extra inputs|max_(com
 const OVERLOADED = /overloaded|loading model|server busy/i;
 
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_\w+|E(HOST|NET)(UNREACH|DOWN)|UND_ERR_CONNECT_TIMEOUT)$/;
+const SILENT = /^UND_ERR_(HEADERS|BODY)_TIMEOUT$/;
 const TLS = /CERT|SSL|TLS|UNABLE_TO_VERIFY/;
 
-/** The verdict on an error that a server sent: with a failing status, inside HTTP 200, or as a line of a batch. */
-export function responseError(endpoint: Endpoint, status: number, body: unknown, headers?: Headers): CallError {
-  const complaint = readComplaint(status, body);
+/** What a complaint means for one kind of request. Undefined leaves it the meaning that it has for a live call. */
+export type Judge = (complaint: Complaint) => FailureKind | undefined;
+
+/** The verdict on an error that a server sent. `status` is undefined where a batch reports the error without one. */
+export function responseError(
+  endpoint: Endpoint,
+  status: number | undefined,
+  body: unknown,
+  { headers, judge }: { headers?: Headers; judge?: Judge } = {},
+): CallError {
+  const complaint = readComplaint(status ?? 200, body);
+  const judged = judge?.(complaint);
   const named = kindOf(complaint, Object.keys(endpoint.settings.params));
   // A call that broke off after it was accepted may have been billed, so it must not be repeated without end.
-  const kind = status === 200 && named === 'overloaded' ? 'server-error' : named;
+  const kind = judged ?? (status === 200 && named === 'overloaded' ? 'server-error' : named);
   const words = complaint.message.startsWith('<') ? 'a web page' : complaint.message;
-  const detail = [`HTTP ${status}`, words].filter(Boolean).join(', ');
+  const detail = [status && `HTTP ${status}`, words].filter(Boolean).join(', ');
   const error = failure(endpoint, kind, detail, retryAfterMs(headers, complaint.message));
-  const hopeless = error.verdict === 'retry' && headers?.get('x-should-retry') === 'false';
+  const hopeless = !judged && error.verdict === 'retry' && headers?.get('x-should-retry') === 'false';
   return hopeless ? new CallError('fail-call', kind, error.message) : error;
 }
 
 /** The verdict on whatever an SDK threw. An `APIError` must hold the whole body as its `error`. */
-export function sdkError(endpoint: Endpoint, thrown: unknown): CallError {
+export function sdkError(endpoint: Endpoint, thrown: unknown, judge?: Judge): CallError {
   const { name, status, error, headers }: Partial<Error & { status: number; error: unknown; headers: Headers }> =
     Object(thrown);
-  if (status) return responseError(endpoint, status, error, headers);
+  if (status) return responseError(endpoint, status, error, { headers, judge });
   if (name === 'SyntaxError') return failure(endpoint, 'bad-response', 'broken JSON');
   const code = codeOf(thrown) ?? messageOf(thrown);
   if (UNREACHABLE.test(code)) return failure(endpoint, 'unreachable', code);
+  if (SILENT.test(code)) return failure(endpoint, 'timeout', `silent for ${endpoint.settings.timeout / 1000} s`);
   return failure(endpoint, TLS.test(code) ? 'tls' : 'connection-lost', code);
 }
 
@@ -49,6 +60,11 @@ export function unreadableResponse(endpoint: Endpoint, body: unknown): CallError
   const { error }: { error?: unknown } = Object(Array.isArray(body) ? body[0] : body);
   if (error) return responseError(endpoint, 200, body);
   return failure(endpoint, 'bad-response', typeof body === 'string' && /^\s*</.test(body) ? 'a web page' : '');
+}
+
+/** Only free text fails for being empty. With a schema, validation catches it, and the tokens are still counted. */
+export function emptyReplyError(endpoint: Endpoint, reply: Reply, mode: OutputMode | undefined): CallError | undefined {
+  return !mode && reply.finish === 'complete' && !reply.text.trim() ? failure(endpoint, 'empty-reply') : undefined;
 }
 
 /** Statuses alone mislead: no credit comes as 400 or 429, and a long input as 400, 429 or 500. So order matters. */

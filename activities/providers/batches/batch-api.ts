@@ -18,9 +18,12 @@ export interface BatchApi {
   create(submission: Submission, prepared: Json, path: string, signal: AbortSignal): Promise<string>;
   /** The batches that are, or may be, this submission, oldest first. A new batch can be missing from a first look. */
   find(submission: Submission, prepared: Json, signal: AbortSignal): Promise<FoundBatch[]>;
+  /** Rejects with `batch-gone` when there is no such batch. */
   poll(id: string, signal: AbortSignal): Promise<BatchProgress>;
   /** Every readable line of an ended batch, in any order. Repeatable. Results that are gone for good yield nothing. */
   results(id: string, signal: AbortSignal): AsyncIterable<BatchResult>;
+  /** A reply of `results`, or the error that a live call in its line's mode would have made of it. */
+  check(reply: Reply, mode: OutputMode | undefined): Reply | CallError;
   /** Harmless on a batch that has ended or is gone. */
   cancel(id: string, signal: AbortSignal): Promise<void>;
   /** Deletes what the provider holds of this submission, results too. Harmless when repeated. */

@@ -6,11 +6,12 @@ export class AnthropicBatch extends Batch {
   /** The results, once it has ended. */
   content = '';
   deleted = false;
-  private readonly origin: string;
+  /** Behind a gateway, this names another host than the one that the client spoke to. */
+  resultsUrl: string;
 
   constructor(requests: BatchRequest[], host: BatchHost, { headers, url }: Request) {
     super(newId('msgbatch_'), requests, anthropic, host, headers);
-    this.origin = url.origin;
+    this.resultsUrl = `${url.origin}/v1/messages/batches/${this.id}/results`;
   }
 
   get status(): string {
@@ -37,7 +38,7 @@ export class AnthropicBatch extends Batch {
       ended_at: timestamp(this.endedAt),
       cancel_initiated_at: timestamp(this.cancelledAt),
       archived_at: timestamp(this.archivedAt),
-      results_url: this.ended ? `${this.origin}/v1/messages/batches/${this.id}/results` : null,
+      results_url: this.ended ? this.resultsUrl : null,
     };
   }
 

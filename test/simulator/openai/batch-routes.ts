@@ -5,7 +5,6 @@ import { OPENAI_LIMITS } from '../limits.ts';
 import { OpenAiBatch } from './batch.ts';
 import { type BatchInput, ENDPOINT, inputError, readInput } from './batch-input.ts';
 import { parse } from './chat-request.ts';
-import { openai } from './dialect.ts';
 import type { Files } from './files.ts';
 
 const HOUR = 60 * 60 * 1000;
@@ -42,7 +41,8 @@ export function openAiBatchRoutes(host: BatchHost, files: Files): Route[] {
     if (file.purpose !== 'batch')
       throw new ApiError(400, "The file's purpose must be 'batch'.", { param: 'input_file_id' });
     if (all().filter(({ createdAt }) => createdAt > Date.now() - HOUR).length >= limit('batchesPerHour')) {
-      throw openai.faults['rate-limit'];
+      const message = `Rate limit reached on batches created per hour: Limit ${limit('batchesPerHour')}.`;
+      throw new ApiError(429, message, { type: 'requests', code: 'rate_limit_exceeded' });
     }
     const input = readInput(file.content, limit('batchRequests'));
     checkEnqueuedTokens(input);
