@@ -1,5 +1,6 @@
 import { align, type Slot } from './align.ts';
 import { Ballot, clears, DEFAULT_THRESHOLD } from './ballot.ts';
+import { Evidence } from './evidence.ts';
 import { readAnswers } from './tree.ts';
 import type { Answer, VoteOptions } from './types.ts';
 
@@ -16,7 +17,7 @@ export function firstRound(revisions: number, threshold: number): number {
  * choice between two spellings, or two orders of a list. Failed revisions, counted in `options.asked`, do not remain.
  */
 export function isSettled(answers: Answer[], revisions: number, options: VoteOptions = {}): boolean {
-  const { schema, asked = answers.length, threshold = DEFAULT_THRESHOLD, weighted = false } = options;
+  const { schema, text, asked = answers.length, threshold = DEFAULT_THRESHOLD, weighted = false } = options;
   const remaining = revisions - asked;
   if (remaining <= 0) return true;
   const voters = answers.length + remaining;
@@ -40,5 +41,6 @@ export function isSettled(answers: Answer[], revisions: number, options: VoteOpt
     return children?.every(isDecided) ?? true;
   };
   const values = answers.map(({ value }) => value);
-  return isDecided(align(readAnswers(values, schema)));
+  const evidence = text ? new Evidence(text) : undefined;
+  return isDecided(align(readAnswers(values, schema, evidence), evidence));
 }

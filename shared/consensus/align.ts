@@ -1,9 +1,11 @@
 import { addTo, compareText, groupBy, sumOf } from './arithmetic.ts';
 import { assign } from './assignment.ts';
+import type { Evidence } from './evidence.ts';
 import { weighItems } from './identity.ts';
+import { joinMisquotes } from './misquotes.ts';
 import { shortlists } from './shortlist.ts';
 import { nodeSimilarity } from './similarity.ts';
-import { fingerprintOf, type Node } from './tree.ts';
+import { fingerprintOf, isCopy, type Node } from './tree.ts';
 
 /** One place in the record, with what the answers put there: at most one node from each. */
 export interface Slot {
@@ -21,9 +23,9 @@ export interface Group {
 }
 
 /** Items less alike than this are different items. */
-const SAME_ITEM = 0.4;
+const SAME_ITEM = 0.3;
 
-export function align(nodes: Node[]): Slot {
+export function align(nodes: Node[], evidence: Evidence | undefined): Slot {
   const groups: Group[] = [];
   for (const node of nodes) {
     const group = groups.find(({ key }) => key === node.key);
@@ -31,21 +33,25 @@ export function align(nodes: Node[]): Slot {
     else groups.push({ key: node.key, nodes: [node], fields: undefined, items: undefined });
   }
   for (const group of groups) {
-    if (group.nodes[0]?.fields) group.fields = alignFields(group.nodes);
-    if (group.nodes[0]?.items) group.items = alignItems(group.nodes).map(align);
+    if (group.nodes[0]?.fields) group.fields = alignFields(group.nodes, evidence);
+    if (group.nodes[0]?.items) group.items = alignItems(group.nodes).map((set) => align(set, evidence));
   }
-  return { nodes, groups };
+  return { nodes, groups: evidence && groups.length > 1 ? joinMisquotes(groups, evidence) : groups };
 }
 
-function alignFields(objects: Node[]): Map<string, Slot> {
+function alignFields(objects: Node[], evidence: Evidence | undefined): Map<string, Slot> {
   const byName = new Map<string, Node[]>();
   for (const { fields } of objects) for (const [name, child] of fields ?? []) addTo(byName, name, child);
-  return new Map([...byName].map(([name, nodes]) => [name, align(nodes)]));
+  return new Map([...byName].map(([name, nodes]) => [name, align(nodes, evidence)]));
 }
 
 /** The items of all lists, gathered into sets that each stand for one item. */
 function alignItems(lists: Node[]): Node[][] {
   const contents = lists.map(({ items }) => items ?? []);
+  const [first, ...others] = lists;
+  if (first?.items && others.every((other) => isCopy(first, other))) {
+    return first.items.map((_, index) => contents.flatMap((items) => items[index] ?? []));
+  }
   weighItems(contents);
   const sets = equalItems(contents);
   const isWhole = (set: Node[]): boolean => set.length === lists.length;
@@ -54,7 +60,7 @@ function alignItems(lists: Node[]): Node[][] {
   // Sorted by content, so that ties fall the same way in whatever order the answers and their items came.
   let open = sets.filter((set) => !isWhole(set)).sort((a, b) => compareNodes(a[0], b[0]));
   const turns = lists.toSorted(compareNodes);
-  for (const floor of [SAME_ITEM]) for (const { voter } of turns) open = join(open, voter, floor);
+  for (const { voter } of turns) open = join(open, voter);
   return [...sets.filter(isWhole), ...open].map((set) => set.sort((a, b) => a.voter - b.voter));
 }
 
@@ -76,7 +82,7 @@ function equalItems(lists: Node[][]): Node[][] {
 }
 
 /** Joins the sets that have an item from this voter to those that lack one, by the best matching. */
-function join(sets: Node[][], voter: number, floor: number): Node[][] {
+function join(sets: Node[][], voter: number): Node[][] {
   const sides = groupBy(sets, (set) => set.some((node) => node.voter === voter));
   const [having = [], lacking = []] = [sides.get(true), sides.get(false)];
   const voters = new Set(lacking.flatMap((set) => set.map((node) => node.voter)));
@@ -86,7 +92,7 @@ function join(sets: Node[][], voter: number, floor: number): Node[][] {
   const firsts = (side: Node[][]): Node[] => side.flatMap((set) => set.slice(0, 1));
   const offers = shortlists(firsts(rows), firsts(lacking)).map((columns, row) =>
     columns
-      .map((column) => ({ column, gain: gainOf(rows[row] ?? [], lacking[column] ?? [], floor) }))
+      .map((column) => ({ column, gain: gainOf(rows[row] ?? [], lacking[column] ?? []) }))
       .filter(({ gain }) => gain > 0),
   );
   const partners = new Map(assign(offers).map((column, row) => [rows[row], lacking[column ?? -1]]));
@@ -94,8 +100,7 @@ function join(sets: Node[][], voter: number, floor: number): Node[][] {
   return sets.filter((set) => !joined.has(set)).map((set) => set.concat(partners.get(set) ?? []));
 }
 
-function gainOf(a: Node[], b: Node[], floor: number): number {
+function gainOf(a: Node[], b: Node[]): number {
   if (a.some((one) => b.some((other) => one.voter === other.voter))) return 0;
-  const sims = a.flatMap((one) => b.map((other) => nodeSimilarity(one, other)));
-  return sumOf(sims, (s) => s) / sims.length - floor;
+  return sumOf(a, (one) => sumOf(b, (other) => nodeSimilarity(one, other) - SAME_ITEM));
 }

@@ -1,31 +1,25 @@
 import { type Json, pointerTo } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
-import type { Slot } from './align.ts';
-import { bestOf, groupBy } from './arithmetic.ts';
+import { acceptsNull, type Field, type Schema } from '../schema/model.ts';
+import { align, type Slot } from './align.ts';
+import { bestOf } from './arithmetic.ts';
 import { type Ballot, type Candidate, isAllowed, votersOf } from './ballot.ts';
 import type { Evidence } from './evidence.ts';
+import { membership, strongestFirst } from './items.ts';
 import { inDocumentOrder } from './order.ts';
 import { clusterCentre, heaviest } from './resolvers.ts';
-import { ABSENT, type Node, readAnswers } from './tree.ts';
+import { ABSENT, readAnswers } from './tree.ts';
 import type { Resolver } from './types.ts';
-
-/** What the vote made of one slot. */
-export interface Verdict {
-  value: Json;
-  slot: Slot;
-  /** Who voted for the value. Undefined when a resolver gave one of its own. */
-  winner: Candidate | undefined;
-  fields?: Map<string, Verdict>;
-  items?: Verdict[];
-}
+import { decreed, hasContent, type Verdict } from './verdict.ts';
+import { wordingOf } from './wording.ts';
 
 export interface OpenQuestion {
   path: string;
   candidates: { value: Json; voters: number[] }[];
 }
 
-/** What may become of a slot without a value: left out, filled whatever it takes, or dropped from its list. */
-type Need = 'optional' | 'required' | 'item';
+/** What becomes of a slot without a value: left out, dropped from its list, or filled; `nullable` allows null for that. */
+type Need = 'optional' | 'item' | 'required' | 'nullable';
 
 /** Walks the aligned answers from the root, and decides each slot. */
 export class Jury {
@@ -34,32 +28,34 @@ export class Jury {
   constructor(
     private readonly ballot: Ballot,
     private readonly resolver: Resolver,
+    private readonly schema: Schema | undefined,
     private readonly evidence: Evidence | undefined,
   ) {}
 
   decide(slot: Slot, path: string, need: Need): Verdict | undefined {
     const candidates = this.ballot.candidates(slot);
-    const usable = candidates.filter((candidate) => this.isUsable(candidate, need));
+    const usable = candidates.filter((candidate) => isUsable(candidate, need));
     const winner = this.ballot.winner(candidates);
     if (winner && usable.includes(winner)) return this.build(slot, winner, path, need);
 
-    this.disputes.push({ path, candidates: candidates.map((candidate) => this.describe(candidate)) });
+    this.dispute(path, candidates);
     const resolved = this.resolve(slot, usable, path, need);
-    if (resolved || need !== 'required') return resolved;
+    if (resolved || !mustBeFilled(need)) return resolved;
     const best = bestOf(
-      usable.length > 0 ? usable : candidates,
+      usable.length > 0 ? usable : candidates.filter(({ nodes }) => nodes.length > 0),
       ({ voters }) => voters.length,
-      ({ nodes }) => Number(nodes.some((node) => this.evidence?.find(node.value).spans.length)),
+      ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.quotes(value))),
+      ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.find(value).spans.length)),
       ({ voters }) => this.ballot.weight(voters),
       ({ key }) => Number(key !== ABSENT),
     );
-    return best && this.build(slot, best, path, need);
+    const verdict = best && this.build(slot, best, path, need);
+    return verdict && { ...verdict, forced: true };
   }
 
-  /** Absence can fill a place that must be filled only as a null or a blank that the schema takes. */
-  private isUsable(candidate: Candidate, need: Need): boolean {
-    if (candidate.key !== ABSENT) return isAllowed(candidate);
-    return need === 'optional' || candidate.nodes.some(({ shape }) => shape !== undefined);
+  private dispute(path: string, candidates: Candidate[]): void {
+    const ranked = candidates.toSorted((a, b) => b.voters.length - a.voters.length);
+    this.disputes.push({ path, candidates: ranked.map((each) => ({ value: this.word(each), voters: each.voters })) });
   }
 
   private resolve(slot: Slot, usable: Candidate[], path: string, need: Need): Verdict | undefined {
@@ -70,95 +66,118 @@ export class Jury {
     }
     const given = slot.nodes.filter(({ key }) => key !== ABSENT);
     if (given.length === 0) return undefined;
+    const values = given.map((node) => node.value);
     const weights = given.map(({ voter }) => this.ballot.weight([voter]));
-    const value = this.resolver(
-      path,
-      given.map((node) => node.value),
-      weights,
-    );
+    const value = this.resolver(path, values, weights);
     if (value === undefined) return undefined;
     const [read] = readAnswers([value]);
+    if (read?.fields || read?.items) return decreed(value, slot);
     const winner = usable.find(({ key, nodes }) => key === read?.key || nodes.some((node) => node.value === value));
-    return { value, slot, winner: winner?.fields || winner?.items ? undefined : winner };
+    return { value, slot, winner };
   }
 
   private build(slot: Slot, winner: Candidate, path: string, need: Need): Verdict | undefined {
     if (winner.items) return this.buildList(slot, winner, path);
+    if (winner.fields && Array.isArray(winner.nodes[0]?.value)) return this.buildTuple(slot, winner, path);
     if (winner.fields) return this.buildObject(slot, winner, path, need);
-    if (winner.key !== ABSENT) return { value: this.spell(winner.nodes), slot, winner };
+    if (winner.key !== ABSENT) return { value: this.word(winner), slot, winner };
+    // Absence is written as most of its voters wrote it, if the schema takes that.
     const blanks = winner.nodes.filter(({ shape }) => shape !== undefined);
     if (need === 'optional' && blanks.length * 2 <= winner.voters.length) return undefined;
-    return blanks.length > 0 || need === 'required' ? { value: this.spell(blanks), slot, winner } : undefined;
+    return { value: this.word({ key: ABSENT, nodes: blanks }), slot, winner };
   }
 
   private buildObject(slot: Slot, winner: Candidate, path: string, need: Need): Verdict | undefined {
-    const shape = winner.nodes[0]?.shape;
-    const required = shape?.kind === 'object' ? shape.fields.filter((field) => field.required) : [];
+    const shape = winner.nodes.find((node) => node.shape)?.shape;
+    const wanted: [string, Need][] =
+      shape?.kind === 'object'
+        ? shape.fields.map((field) => [field.name, this.needOf(field)])
+        : [...(winner.fields?.keys() ?? [])].map((name) => [name, 'optional']);
     const fields = new Map<string, Verdict>();
-    for (const [name, child] of winner.fields ?? []) {
-      const isRequired = required.some((field) => field.name === name);
-      const verdict = this.decide(child, pointerTo(path, name), isRequired ? 'required' : 'optional');
+    for (const [name, childNeed] of wanted) {
+      const child = winner.fields?.get(name) ?? align([], undefined);
+      const verdict = this.decide(child, pointerTo(path, name), childNeed);
       if (verdict) fields.set(name, verdict);
     }
     const value = Object.fromEntries([...fields].map(([name, field]) => [name, field.value]));
     const verdict = { value, slot, winner, fields };
-    if (need === 'required' || hasContent(verdict)) return verdict;
+    if (mustBeFilled(need) || hasContent(verdict)) return verdict;
     // An object that the vote emptied goes; one that the answers left empty stays.
-    return this.ballot.passes(votersOf({ nodes: winner.nodes.filter(({ size }) => size === 0) })) ? verdict : undefined;
+    return this.ballot.passes(votersOf({ nodes: winner.nodes.filter(({ mass }) => mass === 0) })) ? verdict : undefined;
+  }
+
+  /** A gap would shift what follows, so every position that enough answers reach is filled. */
+  private buildTuple(slot: Slot, winner: Candidate, path: string): Verdict {
+    const fields = new Map<string, Verdict>();
+    for (const [position, child] of winner.fields ?? []) {
+      const isReached = child.nodes.length === winner.nodes.length || this.ballot.passes(votersOf(child));
+      const verdict = isReached && this.decide(child, pointerTo(path, position), 'required');
+      if (!verdict) break;
+      fields.set(position, verdict);
+    }
+    return { value: [...fields.values()].map(({ value }) => value), slot, winner, fields };
+  }
+
+  private needOf({ required, shape }: Field): Need {
+    if (!required || !this.schema) return 'optional';
+    return acceptsNull(this.schema, shape) ? 'nullable' : 'required';
   }
 
   private buildList(slot: Slot, winner: Candidate, path: string): Verdict {
-    const items: Verdict[] = [];
-    const value: Json[] = [];
-    const undecided: Slot[] = [];
-    const kept: Slot[] = [];
-    for (const item of winner.items ?? []) {
-      const voters = votersOf(item);
-      if (this.ballot.passes(voters)) kept.push(item);
-      else if (!this.ballot.passes(this.ballot.others(voters))) undecided.push(item);
-    }
-    for (const item of inDocumentOrder(kept, this.ballot.weights)) {
+    const { minItems, maxItems, uniqueItems } = winner.nodes[0]?.shape?.rules ?? {};
+    const byWeight = this.resolver === 'most-common' || this.resolver === 'cluster';
+    const { kept, undecided, rejected } = membership(winner.items ?? [], this.ballot, byWeight);
+    const open = new Set(undecided);
+    const taken = new Map<Slot, Verdict>();
+    const written = new Set<string>();
+    const take = (item: Slot, need: Need): void => {
       const known = this.disputes.length;
-      const verdict = this.decide(item, pointerTo(path, items.length), 'item');
-      if (verdict) {
-        items.push(verdict);
-        value.push(verdict.value);
+      const verdict = this.decide(item, pointerTo(path, taken.size), need);
+      const text = uniqueItems && verdict ? stringifyJson(verdict.value) : undefined;
+      if (verdict && !(text && written.has(text))) {
+        taken.set(item, verdict);
+        if (text) written.add(text);
       } else {
         // Its index goes to the next item, so its disputes move to the list.
         this.disputes.length = known;
-        undecided.push(item);
+        open.add(item);
       }
+    };
+
+    const isTooLong = typeof maxItems === 'number' && kept.length > maxItems;
+    for (const item of isTooLong ? strongestFirst(kept, this.ballot).splice(maxItems) : []) {
+      kept.splice(kept.indexOf(item), 1);
+      open.add(item);
     }
-    if (undecided.length > 0) {
-      const groups = undecided.flatMap((item) => item.groups);
-      this.disputes.push({
+    for (const item of inDocumentOrder(kept, this.ballot.weights)) take(item, 'item');
+    const isTooShort = (): boolean => typeof minItems === 'number' && taken.size < minItems;
+    for (const item of isTooShort() ? strongestFirst([...open, ...rejected], this.ballot) : []) {
+      if (!isTooShort() || taken.has(item)) continue;
+      take(item, 'required');
+      open.add(item);
+    }
+
+    const groups = [...open].flatMap((item) => item.groups);
+    if (groups.length > 0)
+      this.dispute(
         path,
-        candidates: groups.map((group) => this.describe({ ...group, voters: votersOf(group) })),
-      });
-    }
-    return { value, slot, winner, items };
+        groups.map((group) => ({ ...group, voters: votersOf(group) })),
+      );
+    const items = [...taken.values()];
+    return { value: items.map(({ value }) => value), slot, winner, items };
   }
 
-  private describe({ nodes, voters }: Candidate): { value: Json; voters: number[] } {
-    return { value: this.spell(nodes), voters };
-  }
-
-  /** Of the spellings of one value: one that the schema takes, then the commonest, then the document's own. */
-  private spell(nodes: Node[]): Json {
-    const first = nodes[0]?.value ?? null;
-    if (nodes.every(({ value }) => value === first)) return first;
-    const best = bestOf(
-      [...groupBy(nodes, ({ value }) => stringifyJson(value)).values()],
-      ([node]) => Number(node?.shape !== undefined),
-      (spelled) => spelled.length,
-      ([node]) => Number(node && this.evidence?.find(node.value).match === 'exact'),
-      (spelled) => this.ballot.weight(votersOf({ nodes: spelled })),
-    );
-    return best?.[0]?.value ?? null;
+  private word(group: Pick<Candidate, 'key' | 'nodes'>): Json {
+    return wordingOf(group, this.ballot.weights, this.evidence);
   }
 }
 
-function hasContent({ value, fields, items }: Verdict): boolean {
-  const children = fields ? [...fields.values()] : items;
-  return children ? children.some(hasContent) : value !== null && value !== '';
+function mustBeFilled(need: Need): boolean {
+  return need === 'required' || need === 'nullable';
+}
+
+/** Absence can fill a place only as a null or a blank that the schema takes. */
+function isUsable(candidate: Candidate, need: Need): boolean {
+  if (candidate.key !== ABSENT) return isAllowed(candidate);
+  return need === 'optional' || need === 'nullable' || candidate.nodes.some(({ shape }) => shape !== undefined);
 }

@@ -10,8 +10,8 @@ import type { Span } from './types.ts';
 
 /** Where a value stands in the document, in order, and how well it matches there. */
 export interface Sighting {
-  /** `respelled`: the same value, written otherwise. `near`: a few letters differ. */
-  match: 'exact' | 'respelled' | 'near' | 'none';
+  /** `quoted`: but for case and line breaks. `respelled`: the same value, written otherwise. `near`: almost the same. */
+  match: 'exact' | 'quoted' | 'respelled' | 'near' | 'none';
   spans: Span[];
 }
 
@@ -41,6 +41,11 @@ export class Evidence {
     return sighting;
   }
 
+  quotes(value: Json): boolean {
+    const { match } = this.find(value);
+    return match === 'exact' || match === 'quoted';
+  }
+
   /** Whether a line ends between two offsets. A long stretch counts as more than a line. */
   breaksLine(start: number, end: number): boolean {
     return end - start > LONGEST_LINE || (start < end && this.text.slice(start, end).includes('\n'));
@@ -65,7 +70,10 @@ export class Evidence {
     const digits = digitsOf(written);
     const isSame = (span: Span): boolean => digitsOf(this.text.slice(span.start, span.end)) === digits;
     const respelled = this.skeleton.find(written).filter((span) => this.isWhole(span) && isSame(span));
-    if (respelled.length > 0) return { match: 'respelled', spans: respelled };
+    const quote = flowed(written);
+    const isQuote = ({ start, end }: Span): boolean =>
+      flowed(this.text.slice(Math.max(0, start - 3), end + 3)).includes(quote);
+    if (respelled.length > 0) return { match: respelled.some(isQuote) ? 'quoted' : 'respelled', spans: respelled };
     const near = this.skeleton
       .findNear(written)
       .map((span) => this.widened(span))
@@ -118,6 +126,10 @@ export class Evidence {
     if (SPACED_LETTER.test(before) && SPACED_LETTER.test(after)) return !/\p{Ll}\p{Lu}/u.test(before + after);
     return WITHIN_NUMBER.test((this.text[at - 2] ?? ' ') + before + after + (this.text[at + 1] ?? ''));
   }
+}
+
+function flowed(text: string): string {
+  return text.toLowerCase().replace(/\s+/g, ' ');
 }
 
 function digitsOf(text: string): string {

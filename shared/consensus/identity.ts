@@ -1,7 +1,9 @@
 import { addTo, groupBy, sumOf } from './arithmetic.ts';
 import { forEachScalar, type Node } from './tree.ts';
 
-const ID_NAME = /(?:^|[/_ -])(?:id|uuid|key|ref|index|idx)$|[a-z]I[dD]$/;
+const ID_NAME = /[/_ -](?:id|Id|ID|uuid|key|ref|index|idx|position|seq)$|[a-z]I[dD]$/;
+/** Any id may be made up, so it yields to the content beside it. */
+const ID_WORTH = 0.25;
 const NUMBERED = /^\D{0,24}(\d{1,9})$/;
 
 /**
@@ -20,8 +22,9 @@ export function weighItems(lists: Node[][]): void {
   }
   for (const columns of tables) {
     for (const [column, cells] of columns) {
+      const worth = numbering.has(column) ? 0 : ID_NAME.test(column) ? ID_WORTH : 1;
       for (const equals of groupBy(cells, (cell) => cell.key).values()) {
-        for (const cell of equals) cell.mass = numbering.has(column) ? 0 : equals.length ** -0.5;
+        for (const cell of equals) cell.mass = worth / Math.sqrt(equals.length);
       }
     }
   }
@@ -38,5 +41,7 @@ function isNumbering(column: string, cells: Node[]): boolean {
 function addUp(node: Node): number {
   const children = node.fields ? [...node.fields.values()] : node.items;
   if (children) node.mass = sumOf(children, addUp);
+  node.fingerprint = undefined;
+  node.bag = undefined;
   return node.mass;
 }

@@ -1,7 +1,7 @@
 import { bestOf, sumOf } from './arithmetic.ts';
-import type { Verdict } from './decide.ts';
 import type { Evidence } from './evidence.ts';
 import type { Span } from './types.ts';
+import type { Verdict } from './verdict.ts';
 
 /** How many places are tried for the value that anchors an object. */
 const TRIED = 16;

@@ -54,13 +54,10 @@ function sharedByLists(a: Node, b: Node): number {
   return shared;
 }
 
-const bags = new WeakMap<Node, Map<string, number[]>>();
-
 function bagOf(list: Node): Map<string, number[]> {
-  const known = bags.get(list);
-  if (known) return known;
+  if (list.bag) return list.bag;
   const bag = new Map<string, number[]>();
   forEachScalar(list, (scalar, column) => addTo(bag, column + scalar.key, scalar.mass));
-  bags.set(list, bag);
+  list.bag = bag;
   return bag;
 }

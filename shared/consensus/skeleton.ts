@@ -55,7 +55,7 @@ export class Skeleton {
   }
 }
 
-function bonesOf(text: string, offsets?: number[]): string {
+export function bonesOf(text: string, offsets?: number[]): string {
   let bones = '';
   for (const { 0: piece, index } of text.matchAll(PIECE)) {
     const isPlain = piece.charCodeAt(0) < 128;

@@ -1,6 +1,7 @@
-import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
+import { isObject, type Json, own } from '../json/json.ts';
 import type { ConcreteShape, Schema, Shape } from '../schema/model.ts';
 import { sumOf } from './arithmetic.ts';
+import type { Evidence } from './evidence.ts';
 import { ANY, optionFor, optionsOf } from './shapes.ts';
 import { spellingKey } from './spelling.ts';
 
@@ -24,14 +25,24 @@ export interface Node {
   position: number;
   fields: Map<string, Node> | undefined;
   items: Node[] | undefined;
+  /** Kept from one comparison to the next, until masses change. */
   fingerprint: string | undefined;
+  bag: Map<string, number[]> | undefined;
 }
+
+/** What models write for a value that they did not find. It is a value only if the document says it. */
+const PLACEHOLDER =
+  /^(?:none|null|n\/a|unknown|unspecified|not (?:specified|stated|given|provided|mentioned|available))$/i;
 
 const NO_SCHEMA: Schema = { root: ANY, definitions: {} };
 
-export function readAnswers(values: Json[], schema = NO_SCHEMA): Node[] {
+export function readAnswers(values: Json[], schema = NO_SCHEMA, evidence?: Evidence): Node[] {
   // The answers mostly repeat each other, so each spelling is worked out once.
   const keys = new Map<Json, string>();
+
+  function isPlaceholder(value: Json): boolean {
+    return typeof value === 'string' && PLACEHOLDER.test(value) && evidence?.find(value).match === 'none';
+  }
 
   function keyOf(value: Json, options: ConcreteShape[], shape: ConcreteShape | undefined): string {
     if (value === null) return ABSENT;
@@ -39,7 +50,7 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA): Node[] {
     if (Array.isArray(value)) return `[${shape ? options.indexOf(shape) : ''}`;
     if (isObject(value)) return `{${shape ? options.indexOf(shape) : ''}`;
     if (shape?.kind === 'enum') return `=${JSON.stringify(value)}`;
-    const key = keys.get(value) ?? spellingKey(value);
+    const key = keys.get(value) ?? (isPlaceholder(value) ? ABSENT : spellingKey(value));
     keys.set(value, key);
     // An enum's value in another spelling counts for it, if there is no doubt which is meant.
     const allowed = shape ? [] : options.flatMap((option) => (option.kind === 'enum' ? option.values : []));
@@ -51,15 +62,33 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA): Node[] {
     const options = declared === ANY ? [ANY] : optionsOf(schema, declared);
     const shape = declared === ANY ? ANY : optionFor(schema, options, value);
     const key = keyOf(value, options, shape);
-    const fields = isObject(value) ? readFields(voter, value, shape) : undefined;
+    const fields = readFields(voter, value, shape);
     const item = shape?.kind === 'list' ? shape.item : ANY;
-    const items = Array.isArray(value) ? value.map((each, index) => read(voter, each, item, index)) : undefined;
+    const items =
+      Array.isArray(value) && !fields ? value.map((each, index) => read(voter, each, item, index)) : undefined;
     const children = fields ? [...fields.values()] : items;
     const size = children ? sumOf(children, (child) => child.size) : Number(key !== ABSENT);
-    return { voter, value, key, shape, size, mass: size, position, fields, items, fingerprint: undefined };
+    return {
+      voter,
+      value,
+      key,
+      shape,
+      size,
+      mass: size,
+      position,
+      fields,
+      items,
+      fingerprint: undefined,
+      bag: undefined,
+    };
   }
 
-  function readFields(voter: number, object: JsonObject, shape: ConcreteShape | undefined): Map<string, Node> {
+  /** The positions of a tuple mean as much as names do, so they are read as its fields. */
+  function readFields(voter: number, object: Json, shape: ConcreteShape | undefined): Map<string, Node> | undefined {
+    if (Array.isArray(object) && shape?.kind === 'list' && shape.positions) {
+      return new Map(object.map((each, at) => [String(at), read(voter, each, shape.positions?.[at] ?? shape.item)]));
+    }
+    if (!isObject(object)) return undefined;
     const fields = new Map<string, Node>();
     const add = (name: string, declared: Shape): void => {
       const value = own(object, name);
@@ -71,6 +100,13 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA): Node[] {
   }
 
   return values.map((value, voter) => read(voter, value, schema.root));
+}
+
+/** Whether two nodes say the same in the same order: the usual case, and much cheaper to tell than a fingerprint. */
+export function isCopy(a: Node, b: Node | undefined): boolean {
+  if (a.key !== b?.key || a.size !== b.size || a.items?.length !== b.items?.length) return false;
+  for (const [name, child] of a.fields ?? []) if (child.size > 0 && !isCopy(child, b.fields?.get(name))) return false;
+  return a.items?.every((item, index) => isCopy(item, b.items?.[index])) ?? true;
 }
 
 /** Equal for nodes that say the same, whatever their spelling and the order of their keys and items. */

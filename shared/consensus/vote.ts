@@ -1,69 +1,83 @@
-import { pointerTo } from '../json/json.ts';
+import { TercetError } from '../errors.ts';
 import { align } from './align.ts';
 import { sumOf } from './arithmetic.ts';
 import { Ballot, DEFAULT_THRESHOLD } from './ballot.ts';
-import { Jury, type Verdict } from './decide.ts';
+import { confidenceOf } from './confidence.ts';
+import { Jury, type OpenQuestion } from './decide.ts';
 import { Evidence } from './evidence.ts';
+import { originsOf } from './origins.ts';
+import { type Leaf, leavesOf } from './signals.ts';
 import { readAnswers } from './tree.ts';
 import { trustOf } from './trust.ts';
-import type { Answer, Consensus, TracedConsensus, VoteOptions } from './types.ts';
+import type { Answer, Consensus, Dispute, TracedConsensus, VoteOptions } from './types.ts';
+import { decreed, type Verdict } from './verdict.ts';
 
 export type { Answer, Consensus, Dispute, FieldReport, Resolver, TracedConsensus, VoteOptions } from './types.ts';
 
-export function vote(answers: Answer[], options: VoteOptions = {}): Consensus {
-  const { data, confidence, fields, disputes } = voteWithOrigins(answers, options);
-  return { data, confidence, fields, disputes };
+interface Outcome {
+  verdict: Verdict;
+  leaves: Leaf[];
+  disputes: OpenQuestion[];
+  asked: number;
+  similarity: number | null;
 }
 
+/** One record from several answers, with the confidence and the evidence of each value. See docs/consensus.md. */
+export function vote(answers: Answer[], options: VoteOptions = {}): Consensus {
+  return report(deliberate(answers, options), answers);
+}
+
+/** As `vote`, and also where each object came from and how alike the answers were. */
 export function voteWithOrigins(answers: Answer[], options: VoteOptions = {}): TracedConsensus {
-  const { schema, text, asked = answers.length, threshold = DEFAULT_THRESHOLD, resolver = 'omit' } = options;
-  const root = align(
-    readAnswers(
-      answers.map(({ value }) => value),
-      schema,
-    ),
-  );
-  const { weights, similarity } = trustOf(root);
+  const outcome = deliberate(answers, options);
+  const origins = originsOf(outcome.verdict, answers.length);
+  return { ...report(outcome, answers), origins, similarity: outcome.similarity };
+}
+
+/** The vote up to the signals of confidence, which is where the fitting of their weights takes over. */
+export function deliberate(answers: Answer[], options: VoteOptions): Outcome {
+  if (answers.length === 0) throw new TercetError('usage', 'There is nothing to vote on. Give at least one answer.');
+  const { schema, text, threshold = DEFAULT_THRESHOLD, resolver = 'omit', weighted = false } = options;
+  const asked = Math.max(options.asked ?? 0, answers.length);
   const evidence = text ? new Evidence(text) : undefined;
-  const jury = new Jury(new Ballot(weights, threshold, options.weighted ?? false), resolver, evidence);
-  const verdict = jury.decide(root, '', 'required');
+  const values = answers.map(({ value }) => value);
+  const root = align(readAnswers(values, schema, evidence), evidence);
+  const trust = trustOf(root);
+  const jury = new Jury(new Ballot(trust.weights, threshold, weighted), resolver, schema, evidence);
+  const verdict = jury.decide(root, '', 'required') ?? decreed(null, root);
+  const leaves = leavesOf(verdict, asked, evidence);
+  return { verdict, leaves, disputes: jury.disputes, asked, similarity: trust.similarity };
+}
+
+function report({ verdict, leaves, disputes, asked }: Outcome, answers: Answer[]): Consensus {
   const fields: Consensus['fields'] = {};
-  const origins: TracedConsensus['origins'] = new Map();
-  const walk = (at: Verdict, path: string, sources: (string | undefined)[]): void => {
-    const from = (child: Verdict, name?: string) =>
-      sources.map((source, voter) => {
-        const node = child.winner?.nodes.find((each) => each.voter === voter);
-        return node && source !== undefined ? pointerTo(source, name ?? node.position) : undefined;
-      });
-    if (at.fields) origins.set(path, sources);
-    for (const [name, child] of at.fields ?? []) walk(child, pointerTo(path, name), from(child, name));
-    for (const [index, child] of at.items?.entries() ?? []) walk(child, pointerTo(path, index), from(child));
-    const votes = at.winner?.voters.length ?? 0;
-    if (!at.fields && !at.items)
-      fields[path] = {
-        confidence: votes / asked,
-        votes,
-        of: asked,
-        evidence: evidence?.find(at.value).spans[0] ?? null,
-      };
-  };
-  if (verdict)
-    walk(
-      verdict,
-      '',
-      answers.map(() => ''),
-    );
-  const reports = Object.values(fields);
-  const disputes = jury.disputes.map(({ path, candidates }) => ({
-    path,
-    candidates: candidates.map(({ value, voters }) => ({ value, votes: voters.length })),
-  }));
+  let total = 0;
+  for (const { path, isContainer, votes, span, signals } of leaves) {
+    const confidence = confidenceOf(signals);
+    total += confidence;
+    if (!isContainer)
+      fields[path] = { confidence: rounded(confidence), votes, of: asked, evidence: span ? { ...span } : null };
+  }
+  // A value lost in a dispute counts against the record, or leaving things out would raise its confidence.
+  const lost = sumOf(disputes, ({ path }) => Number(!Object.hasOwn(fields, path)));
   return {
-    data: verdict?.value ?? null,
-    confidence: sumOf(reports, (field) => field.confidence) / (reports.length || 1),
+    data: verdict.value,
+    confidence: rounded(total / (leaves.length + lost)),
     fields,
-    disputes,
-    origins,
-    similarity,
+    disputes: disputes.map((dispute) => named(dispute, answers)),
   };
+}
+
+function named({ path, candidates }: OpenQuestion, answers: Answer[]): Dispute {
+  return {
+    path,
+    candidates: candidates.map(({ value, voters }) => {
+      const models = voters.flatMap((voter) => answers[voter]?.model ?? []);
+      return { value, votes: voters.length, ...(models.length > 0 && { models }) };
+    }),
+  };
+}
+
+function rounded(confidence: number): number {
+  return Math.round(confidence * 10_000) / 10_000;
 }

@@ -1,0 +1,148 @@
+import { RESOLVER_NAMES, type Resolver } from '../shared/consensus/types.ts';
+import { type Answer, type Consensus, type VoteOptions, vote } from '../shared/consensus/vote.ts';
+import { TercetError } from '../shared/errors.ts';
+import { ExactNumber, isObject, type Json, pointerTo } from '../shared/json/json.ts';
+import { toSchema } from '../shared/schema/to-schema.ts';
+import { MAX_DEPTH, problemsOf } from '../shared/schema/validate.ts';
+import { didYouMean } from '../shared/suggest.ts';
+import { loadExport, loadSchema, namesModule } from '../workers/pipeline/references.ts';
+
+export { readLines } from '../activities/documents/lines.ts';
+
+export interface MergeAnswer {
+  model?: string | null;
+  /** JSON data. `null` stands for a revision that failed: it does not vote, and lowers confidence. */
+  value: unknown;
+}
+
+export interface MergeOptions extends Pick<VoteOptions, 'threshold' | 'resolver' | 'weighted'> {
+  /** An inline schema, a JSON Schema or a Zod schema, which the record then fits. */
+  schema?: unknown;
+  /** The document, in which each value is looked for. */
+  text?: string | null;
+}
+
+/** The options as a command line gives them. `schema` and `resolver` may name files. */
+export interface MergeFlags {
+  schema?: string;
+  threshold?: string;
+  resolver?: string;
+  weighted?: boolean;
+}
+
+export type Merger = (answers: unknown, text: unknown) => Consensus;
+
+const OPTION_NAMES = ['schema', 'text', 'threshold', 'resolver', 'weighted'];
+/** Every answer is compared with every other. */
+const MAX_ANSWERS = 200;
+
+/** Votes on several answers to one question, field by field. It needs no server and calls no model. */
+export function merge(answers: readonly MergeAnswer[], options: MergeOptions = {}): Consensus {
+  if (!isObject(options)) throw usage('The options of merge must be an object, such as { threshold: 0.5 }.');
+  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (unknown) {
+    const hint = didYouMean(unknown, OPTION_NAMES) || ` It takes ${OPTION_NAMES.join(', ')}.`;
+    throw usage(`merge has no option "${unknown}".${hint}`);
+  }
+  const schema = options.schema === undefined ? undefined : toSchema(options.schema);
+  return mergeWith({ ...checkedRules(options), schema }, answers, options.text);
+}
+
+/** Checks and loads the flags once, for merging many documents whose answers and text are yet to be checked. */
+export async function mergerFor(flags: MergeFlags, folder: string): Promise<Merger> {
+  const { schema, threshold, resolver, weighted } = flags;
+  const isNumber = threshold?.trim() && Number.isFinite(Number(threshold));
+  const rules = checkedRules({
+    threshold: isNumber ? Number(threshold) : threshold,
+    resolver: resolver !== undefined && namesModule(resolver) ? await loadResolver(resolver, folder) : resolver,
+    weighted,
+  });
+  const options = { ...rules, schema: schema === undefined ? undefined : await loadSchema(schema, folder) };
+  return (answers, text) => mergeWith(options, answers, text);
+}
+
+async function loadResolver(reference: string, folder: string): Promise<unknown> {
+  const exported = await loadExport(reference, folder);
+  if (typeof exported === 'function') return exported;
+  throw usage(`${reference} is not a function. Export (path, values, weights) => value.`);
+}
+
+function mergeWith(options: VoteOptions, given: unknown, text: unknown): Consensus {
+  if (text !== undefined && text !== null && typeof text !== 'string') {
+    throw usage('"text" must be the document as a string, or be left out.');
+  }
+  const answers = checkedAnswers(given);
+  const voters = answers.filter(({ value }) => value !== null);
+  if (voters.length === 0)
+    throw usage('There is nothing to vote on. Give at least one answer whose value is not null.');
+  const consensus = vote(voters, { ...options, text: text ?? undefined, asked: answers.length });
+  const problems = options.schema ? problemsOf(options.schema, consensus.data) : [];
+  if (problems.length === 0) return consensus;
+  throw usage(
+    `The answers give no record that fits the schema: ${problems.join('; ')}. Mend them, or loosen the schema.`,
+  );
+}
+
+function checkedRules(given: { threshold?: unknown; resolver?: unknown; weighted?: unknown }): VoteOptions {
+  const { threshold, resolver, weighted } = given;
+  if (threshold !== undefined && !(typeof threshold === 'number' && threshold >= 0 && threshold <= 1)) {
+    throw usage(`The threshold must be a number from 0 to 1, such as 0.5, not "${threshold}".`);
+  }
+  if (weighted !== undefined && typeof weighted !== 'boolean') throw usage('"weighted" must be true or false.');
+  return { threshold, weighted, resolver: resolver === undefined ? undefined : checkedResolver(resolver) };
+}
+
+function checkedResolver(resolver: unknown): Resolver {
+  if (typeof resolver === 'function') {
+    return (path, values, weights) => {
+      const value: unknown = resolver(path, values, weights);
+      return value === undefined ? undefined : checkedJson(value, `What the resolver returned for "${path}"`);
+    };
+  }
+  const name = RESOLVER_NAMES.find((known) => known === resolver);
+  if (name) return name;
+  const hint = didYouMean(String(resolver), [...RESOLVER_NAMES]);
+  throw usage(
+    `There is no resolver "${resolver}".${hint} Use ${RESOLVER_NAMES.join(', ')}, or a function of your own.`,
+  );
+}
+
+function checkedAnswers(answers: unknown): Answer[] {
+  if (!Array.isArray(answers)) throw usage('"answers" must be a list, such as [{ "value": { "total": 12.5 } }].');
+  if (answers.length > MAX_ANSWERS) throw usage(`At most ${MAX_ANSWERS} answers can be merged, not ${answers.length}.`);
+  return Array.from(answers, (answer: unknown, index) => {
+    if (!isObject(answer) || answer.value === undefined) {
+      throw usage(`Answer ${index + 1} has no "value". Write it as { "value": ... }, with null if it failed.`);
+    }
+    const model = answer.model ?? undefined;
+    if (model !== undefined && typeof model !== 'string')
+      throw usage(`The model of answer ${index + 1} must be a string.`);
+    return { model, value: checkedJson(answer.value, `Answer ${index + 1}`) };
+  });
+}
+
+/** A Date or a Map would otherwise vote as an empty object, and be lost without a word. */
+function checkedJson(root: unknown, subject: string): Json {
+  const path: string[] = [];
+  const check = (value: unknown): void => {
+    if (path.length > MAX_DEPTH) throw usage(`${subject} is nested more than ${MAX_DEPTH} levels deep.`);
+    if (value === null || typeof value === 'string' || typeof value === 'boolean') return;
+    if (Number.isFinite(value) || value instanceof ExactNumber) return;
+    const type = Object.prototype.toString.call(value).slice('[object '.length, -1);
+    if (type !== 'Object' && type !== 'Array') {
+      const [what, where] = [type === 'Number' ? value : type, path.reduce(pointerTo, '')];
+      throw usage(`${subject} is not JSON: found ${what} at "${where}". Use a string, a number or null there.`);
+    }
+    for (const [key, child] of Object.entries(value as object)) {
+      path.push(key);
+      if (child !== undefined || type === 'Array') check(child);
+      path.pop();
+    }
+  };
+  check(root);
+  return root as Json;
+}
+
+function usage(message: string): TercetError {
+  return new TercetError('usage', message);
+}

@@ -1,0 +1,44 @@
+/**
+ * What each signal adds to the log-odds that a value is right. Shares are of the revisions asked.
+ * scripts/bench/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
+ */
+export const WEIGHTS = {
+  base: 3.89,
+  /** The share that voted for another value. */
+  against: -1.38,
+  /** The share that gave no value, or failed. */
+  silent: -2.12,
+  /** One over the votes. */
+  few: -1.76,
+  /** The share that voted for it in another spelling. */
+  respelled: -2.36,
+  /** How much the answers disagree on the rest of its object or list. */
+  neighbours: -0.81,
+  /** How much they disagree on this field, over all items of its list. */
+  column: -2.05,
+  /** The logarithm of its length: a long text can be worded in many ways. */
+  length: -0.28,
+  /** For an item of a list of scalars, the logarithm of their number. */
+  crowd: -0.27,
+  /** The document has it word for word. */
+  quoted: 0.42,
+  /** It is text, and the document does not have it word for word. */
+  reworded: -2.16,
+  /** The document does not have it in any spelling. */
+  unfound: -0.87,
+  /** The logarithm of its distance in the document from the rest of its object. */
+  apart: -0.25,
+  /** The document has a rival word for word. */
+  rivalQuoted: -0.56,
+};
+
+export type Signals = Record<keyof typeof WEIGHTS, number>;
+
+export const SIGNAL_NAMES = Object.keys(WEIGHTS) as (keyof Signals)[];
+
+/** The chance that a value is right. */
+export function confidenceOf(signals: Signals, weights: Signals = WEIGHTS): number {
+  let odds = 0;
+  for (const name of SIGNAL_NAMES) odds += signals[name] * weights[name];
+  return 1 / (1 + Math.exp(-odds));
+}

@@ -1,0 +1,114 @@
+import { pointerTo } from '../json/json.ts';
+import type { Slot } from './align.ts';
+import { sumOf } from './arithmetic.ts';
+import type { Signals } from './confidence.ts';
+import type { Evidence } from './evidence.ts';
+import { type Place, placeValues } from './placement.ts';
+import { TEXT } from './spelling.ts';
+import { ABSENT } from './tree.ts';
+import type { Span } from './types.ts';
+import type { Verdict } from './verdict.ts';
+
+/** Distances count in these units of characters, up to the last. */
+const DISTANCE = { unit: 20, most: 400 };
+
+/** A scalar or null in the record, or else an empty list or object, with what is known about it. */
+export interface Leaf {
+  path: string;
+  isContainer: boolean;
+  votes: number;
+  span: Span | undefined;
+  signals: Signals;
+}
+
+/** The disagreement over a number of slots. */
+class Discord {
+  private slots = 0;
+  private total = 0;
+
+  constructor(private readonly asked: number) {}
+
+  /** Slots that all answers left blank say nothing about how hard the document is. */
+  add({ nodes, groups }: Slot): void {
+    if (nodes.every(({ size }) => size === 0)) return;
+    this.slots++;
+    this.total += 1 - Math.max(...groups.map((group) => group.nodes.length)) / this.asked;
+  }
+
+  get mean(): number {
+    return this.slots === 0 ? 0 : this.total / this.slots;
+  }
+}
+
+interface Setting {
+  neighbours: Discord;
+  column: Discord;
+  crowd: number;
+}
+
+export function leavesOf(root: Verdict, asked: number, evidence: Evidence | undefined): Leaf[] {
+  const found: { verdict: Verdict; path: string; setting: Setting }[] = [];
+  const columns = new Map<string, Discord>();
+  const columnAt = (name: string): Discord => {
+    const column = columns.get(name) ?? new Discord(asked);
+    columns.set(name, column);
+    return column;
+  };
+
+  function visit(verdict: Verdict, path: string, column: string, setting: Setting): void {
+    const { fields, items, winner } = verdict;
+    if (!fields?.size && !items?.length) {
+      found.push({ verdict, path, setting });
+      return;
+    }
+    const neighbours = new Discord(asked);
+    for (const slot of winner?.fields?.values() ?? winner?.items ?? []) neighbours.add(slot);
+    for (const [name, slot] of winner?.fields ?? []) columnAt(`${column}/${name}`).add(slot);
+    for (const [name, child] of fields ?? []) {
+      const inner = `${column}/${name}`;
+      visit(child, pointerTo(path, name), inner, { neighbours, column: columnAt(inner), crowd: 1 });
+    }
+    const inList = { neighbours, column: neighbours, crowd: items?.length ?? 1 };
+    for (const [index, child] of items?.entries() ?? []) visit(child, pointerTo(path, index), column, inList);
+  }
+
+  const alone = new Discord(asked);
+  alone.add(root.slot);
+  visit(root, '', '', { neighbours: alone, column: alone, crowd: 1 });
+  const places = evidence && placeValues(root, evidence);
+  return found.map(({ verdict, path, setting }) => describe(verdict, path, setting, places?.get(verdict)));
+
+  function describe(verdict: Verdict, path: string, setting: Setting, place: Place | undefined): Leaf {
+    const { value, slot, winner } = verdict;
+    const isContainer = Boolean(verdict.fields ?? verdict.items);
+    const votes = (isContainer ? winner?.nodes.filter(({ size }) => size === 0) : winner?.voters)?.length ?? 0;
+    const rivals = slot.groups.flatMap(({ key, nodes }) => (key === ABSENT || key === winner?.key ? [] : nodes));
+    const written = isContainer || winner?.key === ABSENT ? '' : String(value).toLowerCase();
+    const respelled =
+      written && sumOf(winner?.nodes ?? [], (node) => Number(String(node.value).toLowerCase() !== written));
+    // Nobody expects a document to spell out a yes or no, or the name of a category.
+    const isQuoted = written !== '' && evidence?.quotes(value) === true;
+    const isExpected =
+      evidence !== undefined &&
+      written !== '' &&
+      typeof value !== 'boolean' &&
+      winner?.nodes[0]?.shape?.kind !== 'enum';
+    const signals = {
+      base: 1,
+      against: rivals.length / asked,
+      silent: (asked - votes - rivals.length) / asked,
+      few: 1 / Math.max(1, votes),
+      respelled: (respelled || 0) / asked,
+      neighbours: setting.neighbours.mean,
+      column: setting.column.mean,
+      length: typeof value === 'string' ? Math.log1p(written.length) : 0,
+      crowd: Math.log(setting.crowd),
+      quoted: Number(isQuoted),
+      reworded: Number(isExpected && !isQuoted && winner?.key[0] === TEXT),
+      unfound: Number(isExpected && !place),
+      apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
+      rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),
+    };
+    return { path, isContainer, votes, span: place?.span, signals };
+  }
+}
