@@ -55,16 +55,3 @@ export function readTables(
     [namespace, names, commentEnd],
   );
 }
-
-/** The columns that a constraint or a unique index covers. */
-export async function constrainedColumns(db: EntityManager, table: string, constraint: string): Promise<string[]> {
-  const columns = await db.query<{ name: string }[]>(
-    `SELECT attname AS name FROM pg_attribute WHERE attrelid = $1::regclass AND attnum IN (
-       SELECT unnest(conkey) FROM pg_constraint WHERE conrelid = attrelid AND conname = $2
-       UNION SELECT unnest(indkey) FROM pg_index JOIN pg_class i ON i.oid = indexrelid
-         WHERE indrelid = attrelid AND i.relname = $2)
-     ORDER BY attnum`,
-    [table, constraint],
-  );
-  return columns.map(({ name }) => name);
-}

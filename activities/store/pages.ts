@@ -1,21 +1,41 @@
-import type { StoredDocument, StoreOutcome } from './store.ts';
+import { DocumentFault } from './faults.ts';
+import type { Store, StoredDocument, StoreOutcome } from './store.ts';
 
 const PAGE_SIZE = 100;
-
-/** A fault in what a document holds, which no retry will mend. */
-export class DocumentFault extends Error {
-  constructor(place: string, cause: string) {
-    super(`Cannot store ${place}: ${cause}.`);
-  }
-}
+const MAX_ID_BYTES = 1000;
 
 /** Writes documents with distinct ids in one transaction, or throws and writes none. */
 type WritePage = (page: StoredDocument[]) => Promise<StoreOutcome[]>;
 
+/** A store whose `write` prepares the tables first, unless that has been done. */
+export function pagedStore<Target>(
+  prepare: () => Promise<Target>,
+  writePage: (target: Target, page: StoredDocument[]) => Promise<StoreOutcome[]>,
+): Store {
+  let prepared: Target | undefined;
+  return {
+    async prepare() {
+      prepared = await prepare();
+    },
+    async write(documents) {
+      const target = prepared ?? (await prepare());
+      prepared = target;
+      try {
+        return await writeInPages(documents, (page) => writePage(target, page));
+      } catch (error) {
+        // Someone may have changed the tables, so the retry looks at them again.
+        prepared = undefined;
+        throw error;
+      }
+    },
+  };
+}
+
 /** Writes a page at a time, and a page with a faulty document one by one, so that the document fails alone. */
-export async function writeInPages(documents: StoredDocument[], writePage: WritePage): Promise<StoreOutcome[]> {
+async function writeInPages(documents: StoredDocument[], writePage: WritePage): Promise<StoreOutcome[]> {
   async function write(page: StoredDocument[]): Promise<StoreOutcome[]> {
     try {
+      for (const { id } of page) checkId(id);
       return await writePage(page);
     } catch (error) {
       if (!(error instanceof DocumentFault)) throw error;
@@ -43,4 +63,10 @@ function* pagesOf(documents: StoredDocument[]): Generator<StoredDocument[]> {
     page.set(document.id, document);
   }
   if (page.size > 0) yield [...page.values()];
+}
+
+function checkId(id: string): void {
+  if (Buffer.byteLength(id) > MAX_ID_BYTES || id.includes('\0') || !id.isWellFormed()) {
+    throw new DocumentFault('_document', `an id must be valid text without NUL, of at most ${MAX_ID_BYTES} bytes`);
+  }
 }

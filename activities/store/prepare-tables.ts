@@ -1,15 +1,13 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
-import { codeOf, messageOf, TercetError } from '../../shared/errors.ts';
+import { messageOf, TercetError } from '../../shared/errors.ts';
 import { unbounded } from '../../shared/tables/column-types.ts';
 import type { ColumnPlan, TablePlan } from '../../shared/tables/plan.ts';
 import { currentNamespace, type ExistingColumn, type ExistingTable, readTables } from './catalog.ts';
-import { lock, qualified, transaction } from './sql.ts';
+import { isRefusal, lock, qualified, transaction } from './sql.ts';
 import { widening } from './widening.ts';
 
 const OWN_COLUMNS = ['_id', '_document', '_parent_id', '_position'];
-/** SQLSTATEs of a database that will not have the change: no privilege, read-only, a view in the way, a limit. */
-const REFUSED = /^(42|0A|2B|54|25006)/;
 
 /** Makes the database fit the plan without ever dropping data. Gives the Postgres schema that holds the tables. */
 export async function prepareTables(dataSource: DataSource, root: string, plans: TablePlan[]): Promise<string> {
@@ -20,7 +18,7 @@ export async function prepareTables(dataSource: DataSource, root: string, plans:
       return namespace;
     });
   } catch (error) {
-    if (!REFUSED.test(codeOf(error) ?? '')) throw error;
+    if (!isRefusal(error)) throw error;
     throw refusal(`Postgres refused to set up the tables of ${root}: ${messageOf(error)}`, 'Mend that', error);
   }
 }

@@ -1,17 +1,15 @@
 import { escapeIdentifier } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
-import { codeOf, messageOf } from '../../shared/errors.ts';
+import { codeOf } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { itemType, unbounded } from '../../shared/tables/column-types.ts';
 import type { ColumnPlan, TablePlan } from '../../shared/tables/plan.ts';
-import { constrainedColumns, readTables } from './catalog.ts';
-import { DocumentFault } from './pages.ts';
+import { readTables } from './catalog.ts';
+import { causeOf, DocumentFault, isDataError, placeOfError } from './faults.ts';
 import { lock, qualified, transaction } from './sql.ts';
 import { outgrowsBigint } from './values.ts';
 
-/** SQLSTATEs that a document's values cause: bad data, a constraint, a limit, a trigger's exception. */
-const DATA_ERROR = /^(22|23|54|P0001)/;
 const VIEW_IN_THE_WAY = '0A000';
 
 export interface TableRows {
@@ -46,7 +44,7 @@ export async function replaceRows(target: Target, documentIds: string[], tables:
       writing = undefined;
     });
   } catch (error) {
-    if (!DATA_ERROR.test(codeOf(error) ?? '')) throw error;
+    if (!isDataError(error)) throw error;
     // A page is written again one by one, so only a single document's fault is worth tracing to its column.
     const place = writing && documentIds.length === 1 ? await placeOf(target, writing, error) : target.root;
     throw new DocumentFault(place, causeOf(error));
@@ -89,30 +87,11 @@ async function widen(db: EntityManager, namespace: string, table: string, { name
   }
 }
 
-/** The column at fault. Postgres names none for a value that it cannot read, so each is offered to it alone. */
-async function placeOf({ dataSource, namespace }: Target, { table, rows }: TableRows, error: unknown): Promise<string> {
-  const { column, constraint } = error as { column?: string; constraint?: string };
-  const named = (columns: string[]): string => columns.map((name) => `${table.name}.${name}`).join(', ') || table.name;
-  if (column) return named([column]);
-  if (constraint)
-    return named(await constrainedColumns(dataSource.manager, qualified(namespace, table.name), constraint));
-  for (const candidate of table.columns) {
-    const values = rows.map((row) => ({ [candidate.name]: row[candidate.name] }));
-    try {
-      await dataSource.query(`SELECT FROM json_to_recordset($1) AS given(${field(candidate)})`, [
-        stringifyJson(values),
-      ]);
-    } catch (refusal) {
-      if (!DATA_ERROR.test(codeOf(refusal) ?? '')) throw refusal;
-      if (messageOf(refusal) === messageOf(error)) return named([candidate.name]);
-    }
-  }
-  return table.name;
-}
-
-function causeOf(error: unknown): string {
-  const { detail } = error as { detail?: string };
-  // A constraint's detail repeats the whole row.
-  const explains = detail && !codeOf(error)?.startsWith('23');
-  return explains ? `${messageOf(error)} (${detail.replace(/\.$/, '')})` : messageOf(error);
+function placeOf({ dataSource, namespace }: Target, { table, rows }: TableRows, error: unknown): Promise<string> {
+  const probes = table.columns.map((column) => ({
+    column: column.name,
+    from: `json_to_recordset($1) AS given(${field(column)})`,
+    values: rows.map((row) => row[column.name]),
+  }));
+  return placeOfError(dataSource, error, { name: table.name, sql: qualified(namespace, table.name) }, probes);
 }

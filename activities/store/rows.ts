@@ -1,20 +1,12 @@
 import { hash } from 'node:crypto';
-import { isObject, type Json, type JsonObject, own } from '../../shared/json/json.ts';
-import { stringifyJson } from '../../shared/json/text.ts';
+import type { Json, JsonObject } from '../../shared/json/json.ts';
 import type { TablePlan } from '../../shared/tables/plan.ts';
-import { DocumentFault } from './pages.ts';
 import type { StoredDocument } from './store.ts';
-import { isOfType } from './values.ts';
-
-const MAX_ID_BYTES = 1000;
-const SHOWN_CHARACTERS = 60;
+import { isOfType, mismatch, valueAt } from './values.ts';
 
 /** A document's rows by table, each keyed by column. */
 export function rowsOf(plans: TablePlan[], document: StoredDocument): Map<string, JsonObject[]> {
   const { id } = document;
-  if (Buffer.byteLength(id) > MAX_ID_BYTES || id.includes('\0') || !id.isWellFormed()) {
-    throw new DocumentFault('_document', `an id must be valid text without NUL, of at most ${MAX_ID_BYTES} bytes`);
-  }
   const rows = new Map<string, JsonObject[]>(plans.map(({ name }) => [name, []]));
 
   function addRows(table: TablePlan, holder: Json, parentId: string | null): void {
@@ -44,23 +36,6 @@ function recordsIn(holder: Json, { name, path, many }: TablePlan): Json[] {
   const list = valueAt(holder, path, name) ?? [];
   if (!Array.isArray(list)) throw mismatch(name, list, 'a list');
   return list;
-}
-
-/** Null where the path ends early, since a vote may leave out any field. */
-function valueAt(record: Json, path: string[], place: string): Json {
-  let value = record;
-  for (const key of path) {
-    if (value === null) break;
-    if (!isObject(value)) throw mismatch(place, value, 'an object');
-    value = own(value, key) ?? null;
-  }
-  return value;
-}
-
-function mismatch(place: string, value: Json, expected: string): DocumentFault {
-  const text = stringifyJson(value);
-  const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS).toWellFormed()}…` : text;
-  return new DocumentFault(place, `${shown} is not ${expected}`);
 }
 
 /** A version 8 UUID that depends on nothing but the row's place, so that storing again gives the same rows. */

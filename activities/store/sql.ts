@@ -1,6 +1,12 @@
 import { hash } from 'node:crypto';
 import { escapeIdentifier } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
+import { codeOf } from '../../shared/errors.ts';
+
+/** Whether the database will not have a change: no privilege, read-only, a view in the way, a limit. */
+export function isRefusal(error: unknown): boolean {
+  return /^(42|0A|2B|54|25006)/.test(codeOf(error) ?? '');
+}
 
 /** A table's name as SQL. Always qualified, since the search path may hold another table of that name. */
 export function qualified(namespace: string, table: string): string {

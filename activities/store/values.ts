@@ -1,7 +1,10 @@
-import { ExactNumber, type Json } from '../../shared/json/json.ts';
+import { ExactNumber, isObject, type Json, own } from '../../shared/json/json.ts';
 import { canonicalDecimal } from '../../shared/json/numbers.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
 import { type ColumnType, isArrayType, itemType, type ScalarType } from '../../shared/tables/column-types.ts';
+import { DocumentFault } from './faults.ts';
 
+const SHOWN_CHARACTERS = 60;
 const BIGINT_LIMIT = 2n ** 63n;
 const BIGINT_DIGITS = 19;
 
@@ -20,6 +23,23 @@ export function isOfType(value: Json, type: ColumnType): boolean {
   if (value === null) return true;
   if (!isArrayType(type)) return ACCEPTS[itemType(type)](value);
   return Array.isArray(value) && value.every((item) => isOfType(item, itemType(type)));
+}
+
+/** Null where the path ends early, since a vote may leave out any field. */
+export function valueAt(record: Json, path: string[], place: string): Json {
+  let value = record;
+  for (const key of path) {
+    if (value === null) break;
+    if (!isObject(value)) throw mismatch(place, value, 'an object');
+    value = own(value, key) ?? null;
+  }
+  return value;
+}
+
+export function mismatch(place: string, value: Json, expected: string): DocumentFault {
+  const text = stringifyJson(value);
+  const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS).toWellFormed()}…` : text;
+  return new DocumentFault(place, `${shown} is not ${expected}`);
 }
 
 /** Whether an integer, or any in a list of them, is too large for a bigint. */

@@ -4,11 +4,14 @@ import type { Json } from '../json/json.ts';
 /** The type of a schema's records: exact for Zod and for an inline schema of literal types, else `Json`. */
 export type RecordOf<Source> = Source extends z.core.$ZodType
   ? z.output<Source>
-  : Source extends JsonSchema
+  : Source extends JsonSchema | Entity
     ? Json
     : string extends Source[keyof Source & 'type']
       ? Json
       : Inline<Source>;
+
+/** A TypeORM class or `EntitySchema`. Its records lack generated columns and hold links, so they are not of its type. */
+type Entity = (abstract new (...values: never[]) => unknown) | { readonly '@instanceof': symbol };
 
 /** Only the sure signs, and a `properties` that could be read either way. */
 type JsonSchema =

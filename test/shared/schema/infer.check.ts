@@ -1,10 +1,15 @@
 // Compiled by infer.test.ts: a wrong type is a compile error.
+import type { EntitySchema } from 'typeorm';
 import type { z } from 'zod';
 import type { Json } from '../../../shared/json/json.ts';
 import type { RecordOf } from '../../../shared/schema/infer.ts';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function recordOf<const Source>(source: Source): RecordOf<Source>;
+
+declare class Vendor {
+  name: string;
+}
 
 const invoice = recordOf({
   type: 'draft | sent',
@@ -35,4 +40,6 @@ export const checks: [
   Same<RecordOf<'./invoice.schema.json'>, Json>,
   Same<RecordOf<Record<string, unknown>>, Json>,
   Same<RecordOf<unknown>, Json>,
-] = [true, true, true, true, true, true, true];
+  Same<RecordOf<typeof Vendor>, Json>,
+  Same<RecordOf<EntitySchema<Vendor>>, Json>,
+] = [true, true, true, true, true, true, true, true, true];

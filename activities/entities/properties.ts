@@ -1,0 +1,54 @@
+import type { ValueTransformer } from 'typeorm';
+import { ExactNumber, type Json } from '../../shared/json/json.ts';
+import { canonicalDecimal } from '../../shared/json/numbers.ts';
+import { isNumeric, isWhole } from '../../shared/schema/decimals.ts';
+import { FORMATS } from '../../shared/schema/formats.ts';
+import type { ConcreteShape } from '../../shared/schema/model.ts';
+import { columnType } from '../../shared/tables/column-types.ts';
+import { isOfType, mismatch } from '../store/values.ts';
+import { type AskedColumn, type Column, typeOf } from './columns.ts';
+
+const DATE_TIME = /^(.{10}).(.+?)(?:Z|([+-]\d\d):?(\d\d)?)?$/i;
+
+/** A value of a record as TypeORM would have it in the property: a `Date` for a timestamp, digits for a bigint. */
+export function propertyValue({ column, shape }: AskedColumn, value: Json): unknown {
+  const type = columnType({ root: shape, definitions: {} }, shape);
+  if (!isOfType(value, type)) throw mismatch(placeOf(column), value, `a valid ${type}`);
+  const asDigits = !column.transformer && /^(bigint|numeric)$/.test(typeOf(column));
+
+  function convert(part: Json, partShape: ConcreteShape): unknown {
+    if (part === null || partShape.kind === 'any') return part;
+    if (Array.isArray(part) && partShape.kind === 'list') {
+      return part.map((item) => convert(item, partShape.item as ConcreteShape));
+    }
+    if (partShape.kind === 'string' && partShape.format === 'date-time') return dateOf(String(part), column);
+    return part instanceof ExactNumber || (asDigits && typeof part === 'number') ? digitsOf(part) : part;
+  }
+  return convert(value, shape);
+}
+
+/** Runs the column's transformers, towards the database or from it. */
+export function transform(column: Column, direction: keyof ValueTransformer, value: unknown): unknown {
+  const transformers = [column.transformer ?? []].flat();
+  if (direction === 'from') transformers.reverse();
+  return transformers.reduce((result, transformer) => transformer[direction](result), value);
+}
+
+export function placeOf({ entityMetadata, databaseName }: Column): string {
+  return `${entityMetadata.tablePath}.${databaseName}`;
+}
+
+/** An integer column takes neither `1e3` nor `1000.0`. */
+function digitsOf(number: number | ExactNumber): string {
+  if (!isNumeric(number) || !isWhole(number)) return String(number);
+  const [digits = '0', exponent = '0'] = canonicalDecimal(String(number))?.split('e') ?? [];
+  return digits + '0'.repeat(Number(exponent));
+}
+
+/** A time without an offset is taken as UTC, so that no value depends on the worker's time zone. */
+function dateOf(text: string, column: Column): Date {
+  const [, day, time, hours = '+00', minutes = '00'] = DATE_TIME.exec(text) ?? [];
+  const date = new Date(`${day}T${time}${hours}:${minutes}`);
+  if (FORMATS['date-time']?.holds(text) && !Number.isNaN(date.getTime())) return date;
+  throw mismatch(placeOf(column), text, 'a real date and time');
+}

@@ -1,0 +1,121 @@
+import { escapeIdentifier } from 'pg';
+import { type Column, isJoinColumn } from '../../entities/columns.ts';
+import { placeOf } from '../../entities/properties.ts';
+import { DocumentFault } from '../faults.ts';
+import type { Key } from './ledger.ts';
+import { groupBy } from './release.ts';
+import type { Row } from './rows.ts';
+import type { Statements, Stored, Values } from './statements.ts';
+
+interface Written {
+  row: Row;
+  stored: Stored;
+}
+
+/** Writes a document's rows, each after those that it points at. A cycle is closed in a second pass. */
+export class Writer {
+  private readonly stored: Map<Row, Stored>;
+  private readonly written: Written[] = [];
+
+  /** @param kept the earlier rows to update instead of inserting new ones. */
+  constructor(
+    private readonly statements: Statements,
+    existing: Map<Row, Stored>,
+    private readonly kept: Map<Row, Key>,
+  ) {
+    this.stored = new Map(existing);
+  }
+
+  /** @param isShared keeps the two kinds in separate statements, since junction rows come back in no known order. */
+  async write(rows: Row[], isShared: (row: Row) => boolean): Promise<Written[]> {
+    const unfinished = new Map<Row, Column[]>();
+    for (let waiting = rows; waiting.length > 0; ) {
+      const wave = this.nextWave(waiting);
+      for (const row of wave) if (this.unmet(row).length > 0) unfinished.set(row, this.unmet(row));
+      const added: Row[] = [];
+      for (const row of wave) {
+        const key = this.kept.get(row);
+        if (key) await this.update(row, key);
+        else added.push(row);
+      }
+      for (const group of groupBy(added, (row) => `${isShared(row)} ${row.entity.name}`).values())
+        await this.insert(group);
+      waiting = waiting.filter((row) => !wave.has(row));
+    }
+    for (const [row, columns] of unfinished) {
+      const names = columns.filter((column) => this.isNullable(row, column)).map(({ databaseName }) => databaseName);
+      await this.statements.update(
+        row.entity,
+        this.stored.get(row)?.key ?? {},
+        [...new Set(names)],
+        this.valuesOf(row),
+      );
+    }
+    return this.written;
+  }
+
+  private nextWave(waiting: Row[]): Set<Row> {
+    const ready = waiting.filter((row) => this.unmet(row).length === 0);
+    if (ready.length > 0) return new Set(ready);
+    // Only a cycle is left. Those go first whose parent is there, so that few keys are left open.
+    const able = waiting.filter((row) => this.unmet(row).every((column) => this.isNullable(row, column)));
+    const housed = able.filter(
+      ({ holder, references }) => !holder || this.stored.has(holder) || ![...references.values()].includes(holder),
+    );
+    if (able.length > 0) return new Set(housed.length > 0 ? housed : able);
+    const columns = waiting.flatMap((row) =>
+      this.unmet(row).filter((column) => row.place && !this.isNullable(row, column)),
+    );
+    const places = [...new Set(columns.map(placeOf))].join(', ');
+    throw new DocumentFault(places, 'rows point at each other through NOT NULL columns. Make one of them nullable');
+  }
+
+  /** The columns that point at rows not yet written. */
+  private unmet(row: Row): Column[] {
+    return [...row.references].flatMap(([columns, target]) => (this.stored.has(target) ? [] : columns));
+  }
+
+  private isNullable({ entity }: Row, { databaseName }: Column): boolean {
+    return this.statements.tables.column(entity, databaseName)?.isNullable ?? false;
+  }
+
+  private valuesOf(row: Row): Values {
+    const values = new Map(row.values);
+    for (const [columns, target] of row.references) {
+      for (const { databaseName, referencedColumn } of columns) {
+        values.set(databaseName, this.stored.get(target)?.targets[referencedColumn?.databaseName ?? ''] ?? null);
+      }
+    }
+    return values;
+  }
+
+  private async insert(rows: Row[]): Promise<void> {
+    const { entity } = rows[0] as Row;
+    const values = rows.map((row) => this.valuesOf(row));
+    const inserted = await this.statements.insert(entity, values);
+    for (const [index, stored] of inserted.entries()) this.note(rows[index] as Row, stored);
+  }
+
+  /** Columns that the document has no say in keep their values. */
+  private async update(row: Row, key: Key): Promise<void> {
+    const { entity, place } = row;
+    const values = this.valuesOf(row);
+    const asked = place?.columns.map(({ column }) => column) ?? [];
+    const names = entity.columns
+      .filter((column) => asked.includes(column) || isJoinColumn(column) || values.has(column.databaseName))
+      .filter(({ isPrimary, isVersion, isUpdate }) => isUpdate && !isPrimary && !isVersion)
+      .map(({ databaseName }) => databaseName);
+    const { versionColumn, updateDateColumn } = entity;
+    const version = versionColumn && escapeIdentifier(versionColumn.databaseName);
+    const more = [
+      ...(version ? [`${version} = ${version} + 1`] : []),
+      ...(updateDateColumn ? [`${escapeIdentifier(updateDateColumn.databaseName)} = now()`] : []),
+    ];
+    this.note(row, await this.statements.update(entity, key, names, values, more));
+  }
+
+  private note(row: Row, stored: Stored): void {
+    this.stored.set(row, stored);
+    this.written.push({ row, stored });
+  }
+}

@@ -1,0 +1,79 @@
+import type { DataSource, EntityManager } from 'typeorm';
+import { codeOf, messageOf } from '../../shared/errors.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
+
+/** SQLSTATEs that a document's values cause: bad data, a constraint, a limit, a trigger's exception. */
+const DATA_ERROR = /^(22|23|54|P0001)/;
+
+/** A fault in what a document holds, which no retry will mend. */
+export class DocumentFault extends Error {
+  constructor(place: string, cause: string) {
+    super(`Cannot store ${place}: ${cause}.`);
+  }
+}
+
+/** Has Postgres read one column's values, as JSON records in `$1`. */
+interface Probe {
+  column: string;
+  from: string;
+  values: unknown[];
+}
+
+export function isDataError(error: unknown): boolean {
+  return DATA_ERROR.test(codeOf(error) ?? '');
+}
+
+/** Runs the user's code, whose failure is the document's. */
+export function blaming<Result>(place: string, code: string, run: () => Result): Result {
+  try {
+    return run();
+  } catch (error) {
+    throw codeFault(place, code, error);
+  }
+}
+
+export function codeFault(place: string, code: string, error: unknown): DocumentFault {
+  return new DocumentFault(place, `${code} failed (${messageOf(error)})`);
+}
+
+/** The column at fault. Postgres names none for a value that it cannot read, so each is offered to it alone. */
+export async function placeOfError(
+  dataSource: DataSource,
+  error: unknown,
+  table: { name: string; sql: string },
+  probes: Probe[],
+): Promise<string> {
+  const { column, constraint } = error as { column?: string; constraint?: string };
+  const named = (columns: string[]): string => columns.map((name) => `${table.name}.${name}`).join(', ') || table.name;
+  if (column) return named([column]);
+  if (constraint) return named(await constrainedColumns(dataSource.manager, table.sql, constraint));
+  for (const { column, from, values } of probes) {
+    try {
+      await dataSource.query(`SELECT FROM ${from}`, [stringifyJson(values.map((value) => ({ [column]: value })))]);
+    } catch (refusal) {
+      if (!isDataError(refusal)) throw refusal;
+      if (messageOf(refusal) === messageOf(error)) return named([column]);
+    }
+  }
+  return table.name;
+}
+
+export function causeOf(error: unknown): string {
+  const { detail } = error as { detail?: string };
+  // A constraint's detail repeats the whole row.
+  const explains = detail && !codeOf(error)?.startsWith('23');
+  return explains ? `${messageOf(error)} (${detail.replace(/\.$/, '')})` : messageOf(error);
+}
+
+/** The columns that a constraint or a unique index covers. */
+async function constrainedColumns(db: EntityManager, table: string, constraint: string): Promise<string[]> {
+  const columns = await db.query<{ name: string }[]>(
+    `SELECT attname AS name FROM pg_attribute WHERE attrelid = $1::regclass AND attnum IN (
+       SELECT unnest(conkey) FROM pg_constraint WHERE conrelid = attrelid AND conname = $2
+       UNION SELECT unnest(indkey) FROM pg_index JOIN pg_class i ON i.oid = indexrelid
+         WHERE indrelid = attrelid AND i.relname = $2)
+     ORDER BY attnum`,
+    [table, constraint],
+  );
+  return columns.map(({ name }) => name);
+}
