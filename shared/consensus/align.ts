@@ -5,7 +5,7 @@ import { weighItems } from './identity.ts';
 import { joinMisquotes } from './misquotes.ts';
 import { shortlists } from './shortlist.ts';
 import { nodeSimilarity } from './similarity.ts';
-import { fingerprintOf, isCopy, type Node } from './tree.ts';
+import { fingerprintOf, isCopy, type Node, transcriptOf } from './tree.ts';
 
 /** One place in the record, with what the answers put there: at most one node from each. */
 export interface Slot {
@@ -75,6 +75,7 @@ function equalItems(lists: Node[][]): Node[][] {
     for (const [content, repeats] of groupBy(items, fingerprintOf)) {
       const sets = byContent.get(content) ?? [];
       byContent.set(content, sets);
+      repeats.sort((a, b) => compareText(transcriptOf(a), transcriptOf(b)));
       for (const [index, item] of repeats.entries()) sets[index] = [...(sets[index] ?? []), item];
     }
   }

@@ -40,7 +40,8 @@ export function* amountsIn(text: string): Generator<Span & { amount: string }> {
       yield { amount, start, end };
       if (scale && exponent) yield { amount: shifted(amount, exponent), start, end: end + scale[0].length };
     }
-    if (amounts.length === 0) yield* cellsOf(digits, start);
+    const isInRow = digits.includes(',') && (text[start - 1] === ',' || /^,\S/.test(text.slice(end, end + 2)));
+    if (amounts.length === 0 || isInRow) yield* cellsOf(digits, start);
   }
   for (const { 0: word, index: start } of text.matchAll(WORD)) {
     for (const amount of amountsOf(String(WORDS.indexOf(word.toLowerCase())))) {
@@ -49,7 +50,7 @@ export function* amountsIn(text: string): Generator<Span & { amount: string }> {
   }
 }
 
-/** Digits that are no number as a whole are a row of numbers, as in a CSV file, or the parts of a date. */
+/** The numbers in a row of a CSV file, or the parts of a date. */
 function* cellsOf(digits: string, offset: number): Generator<Span & { amount: string }> {
   for (const { 0: cell, index } of digits.matchAll(digits.includes(',') ? /[^,]+/g : /\d+/g)) {
     for (const amount of amountsOf(cell)) yield { amount, start: offset + index, end: offset + index + cell.length };

@@ -8,7 +8,7 @@ export const WEIGHTS = {
   against: -1.38,
   /** The share that gave no value, or failed. */
   silent: -2.12,
-  /** One over the votes. */
+  /** One over the votes, and two when there are none. */
   few: -1.76,
   /** The share that voted for it in another spelling. */
   respelled: -2.36,

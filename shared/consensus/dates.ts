@@ -44,6 +44,7 @@ export function* datesIn(text: string): Generator<{ date: string; start: number;
 
 function canonicalInstant(text: string): string | undefined {
   const [, date, time, seconds = ':00', fraction = '', zone] = INSTANT.exec(text) ?? [];
+  if (!date) return undefined;
   const moment = new Date(`${date}T${time}${seconds}${zone?.toUpperCase() ?? 'Z'}`);
   if (Number.isNaN(moment.getTime())) return undefined;
   return `${moment.toISOString().slice(0, 19)}.${fraction.replace(/0+$/, '')}${zone ? 'Z' : ''}`;

@@ -144,12 +144,11 @@ export class Jury {
       }
     };
 
-    const isTooLong = typeof maxItems === 'number' && kept.length > maxItems;
-    for (const item of isTooLong ? strongestFirst(kept, this.ballot).splice(maxItems) : []) {
-      kept.splice(kept.indexOf(item), 1);
-      open.add(item);
+    const surplus = new Set(typeof maxItems === 'number' ? strongestFirst(kept, this.ballot).slice(maxItems) : []);
+    for (const item of inDocumentOrder(kept, this.ballot.weights)) {
+      if (surplus.has(item)) open.add(item);
+      else take(item, 'item');
     }
-    for (const item of inDocumentOrder(kept, this.ballot.weights)) take(item, 'item');
     const isTooShort = (): boolean => typeof minItems === 'number' && taken.size < minItems;
     for (const item of isTooShort() ? strongestFirst([...open, ...rejected], this.ballot) : []) {
       if (!isTooShort() || taken.has(item)) continue;
@@ -157,12 +156,10 @@ export class Jury {
       open.add(item);
     }
 
-    const groups = [...open].flatMap((item) => item.groups);
-    if (groups.length > 0)
-      this.dispute(
-        path,
-        groups.map((group) => ({ ...group, voters: votersOf(group) })),
-      );
+    const candidates = [...open].flatMap(({ groups }) =>
+      groups.map((group) => ({ ...group, voters: votersOf(group) })),
+    );
+    if (candidates.length > 0) this.dispute(path, candidates);
     const items = [...taken.values()];
     return { value: items.map(({ value }) => value), slot, winner, items };
   }

@@ -21,6 +21,7 @@ const UNSEEN: Sighting = { match: 'none', spans: [] };
 const SPACED_LETTER = /[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Armenian}\p{sc=Georgian}\p{sc=Inherited}]/u;
 /** Tested on the two characters before an offset and the two after it. */
 const WITHIN_NUMBER = /^(?:.\d\d|\d\.\d|.\d\.\d)/s;
+const ISO_DAY = /^\d{4}-\d\d-\d\d/;
 const MINUS_BEFORE = /(?<![\p{L}\d])[-−–(]\s?\p{Sc}?\s?$/u;
 
 /** Finds values in one document. Each tolerant index is built when a value first needs it. */
@@ -61,7 +62,7 @@ export class Evidence {
     const key = spellingKey(value);
     if (key[0] === NUMBER) return this.searchNumber(key.slice(1), exact);
     if (exact.length > 0) return { match: 'exact', spans: exact };
-    const dated = key[0] === DATE ? this.datesOf(key.slice(1, 11)) : [];
+    const dated = key[0] === DATE ? this.datesOf(ISO_DAY.exec(written)?.[0] ?? key.slice(1)) : [];
     return dated.length > 0 ? { match: 'respelled', spans: dated } : this.searchText(written);
   }
 
@@ -83,19 +84,19 @@ export class Evidence {
 
   /** A number may stand as `3` in one row and as `3.00` in the next, so all its spellings are looked up at once. */
   private searchNumber(amount: string, exact: Span[]): Sighting {
-    const [only, second] = exact;
-    const isPlain =
-      only &&
-      !second &&
-      only.end - only.start > 3 &&
-      !/\d,\d/.test(this.text.slice(Math.max(0, only.start - 2), only.end + 2));
-    if (isPlain) return { match: 'exact', spans: exact };
+    const [only] = exact;
+    if (only && exact.length === 1 && this.isUnmistakable(only)) return { match: 'exact', spans: exact };
     this.amounts ??= indexSpans(amountsIn(this.text), (found) => found.amount);
     const unsigned = this.amounts.get(amount.replace(/^-/, '')) ?? [];
     const signed = amount.startsWith('-') ? unsigned.flatMap((span) => this.withMinus(span)) : unsigned;
     if (signed.length > 0) return { match: exact.length > 0 ? 'exact' : 'respelled', spans: signed };
     // Statements show a debit by its column, so a number without its sign is still the place to look.
     return unsigned.length > 0 ? { match: 'near', spans: unsigned } : UNSEEN;
+  }
+
+  /** Long enough to be no accident, and not a group of a longer number. It spares the index of numbers. */
+  private isUnmistakable({ start, end }: Span): boolean {
+    return end - start > 3 && !/\d[,'’]\d/.test(this.text.slice(Math.max(0, start - 2), end + 2));
   }
 
   private withMinus({ start, end }: Span): Span[] {

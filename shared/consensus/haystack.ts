@@ -11,15 +11,16 @@ export class Haystack {
 
   constructor(readonly text: string) {}
 
-  /** Each offset at which the needle starts, in order. */
-  offsetsOf(needle: string): number[] {
+  /** Each offset at which the needle starts, in order, up to a limit. */
+  offsetsOf(needle: string, limit = Infinity): number[] {
     if (needle === '') return [];
     if (needle.length >= GRAM && ++this.searches > SCANS) {
       this.index ??= new GramIndex(this.text);
-      return this.index.offsetsOf(needle);
+      return this.index.offsetsOf(needle, limit);
     }
     const offsets: number[] = [];
-    for (let at = this.text.indexOf(needle); at >= 0; at = this.text.indexOf(needle, at + 1)) offsets.push(at);
+    for (let at = this.text.indexOf(needle); at >= 0 && offsets.length < limit; at = this.text.indexOf(needle, at + 1))
+      offsets.push(at);
     return offsets;
   }
 }
@@ -42,7 +43,7 @@ class GramIndex {
     }
   }
 
-  offsetsOf(needle: string): number[] {
+  offsetsOf(needle: string, limit: number): number[] {
     let rarest = { shift: 0, bucket: 0, count: Infinity };
     for (let shift = 0; shift + GRAM <= needle.length; shift++) {
       const bucket = this.bucketOf(needle, shift);
@@ -50,7 +51,7 @@ class GramIndex {
       if (count < rarest.count) rarest = { shift, bucket, count };
     }
     const offsets: number[] = [];
-    for (let at = this.first[rarest.bucket] ?? -1; at >= 0; at = this.next[at] ?? -1) {
+    for (let at = this.first[rarest.bucket] ?? -1; at >= 0 && offsets.length < limit; at = this.next[at] ?? -1) {
       if (at >= rarest.shift && this.text.startsWith(needle, at - rarest.shift)) offsets.push(at - rarest.shift);
     }
     return offsets;

@@ -4,6 +4,8 @@ import { forEachScalar, type Node } from './tree.ts';
 const ID_NAME = /[/_ -](?:id|Id|ID|uuid|key|ref|index|idx|position|seq)$|[a-z]I[dD]$/;
 /** Any id may be made up, so it yields to the content beside it. */
 const ID_WORTH = 0.25;
+/** Different items often share a flag, a category or a single digit by chance. */
+const CHANCE_WORTH = 0.3;
 const NUMBERED = /^\D{0,24}(\d{1,9})$/;
 
 /**
@@ -24,7 +26,8 @@ export function weighItems(lists: Node[][]): void {
     for (const [column, cells] of columns) {
       const worth = numbering.has(column) ? 0 : ID_NAME.test(column) ? ID_WORTH : 1;
       for (const equals of groupBy(cells, (cell) => cell.key).values()) {
-        for (const cell of equals) cell.mass = worth / Math.sqrt(equals.length);
+        for (const cell of equals)
+          cell.mass = (worth * (isOneOfFew(cell) ? CHANCE_WORTH : 1)) / Math.sqrt(equals.length);
       }
     }
   }
@@ -36,6 +39,12 @@ function isNumbering(column: string, cells: Node[]): boolean {
   if (!ID_NAME.test(column)) return false;
   const numbers = new Set(cells.map(({ value }) => Number(NUMBERED.exec(String(value))?.[1])));
   return numbers.size === cells.length && [...numbers].every((number) => number <= cells.length);
+}
+
+function isOneOfFew({ value, shape }: Node): boolean {
+  return (
+    typeof value === 'boolean' || shape?.kind === 'enum' || (Number.isInteger(value) && Math.abs(Number(value)) < 10)
+  );
 }
 
 function addUp(node: Node): number {

@@ -1,10 +1,9 @@
 import type { Slot } from './align.ts';
 import { bestOf, groupBy, sumOf } from './arithmetic.ts';
-import type { Node } from './tree.ts';
 
 /**
  * Items in the order that the answers give them. The answer whose order the others bear out best sets the line;
- * an item that it lacks follows the one that it follows in an answer that has it.
+ * an item that it lacks goes after those that it follows in the answers that have it.
  */
 export function inDocumentOrder(slots: Slot[], weights: number[]): Slot[] {
   if (slots.length < 2) return slots;
@@ -26,8 +25,10 @@ export function inDocumentOrder(slots: Slot[], weights: number[]): Slot[] {
   for (const line of [lead, ...byTrust]) {
     line.slots.forEach((slot, index) => {
       if (next.has(slot)) return;
-      next.set(slot, next.get(line.slots[index - 1]));
-      next.set(line.slots[index - 1], slot);
+      let previous = line.slots[index - 1];
+      while (support(next.get(previous), slot) > 0) previous = next.get(previous);
+      next.set(slot, next.get(previous));
+      next.set(previous, slot);
     });
   }
   const ordered: Slot[] = [];
@@ -37,7 +38,7 @@ export function inDocumentOrder(slots: Slot[], weights: number[]): Slot[] {
 
 /** How many answers put one item before another, less those that put it after. */
 function support(first: Slot | undefined, second: Slot): number {
-  return sumOf(first?.nodes ?? [], (node: Node) => {
+  return sumOf(first?.nodes ?? [], (node) => {
     const later = second.nodes.find(({ voter }) => voter === node.voter);
     return later ? Math.sign(later.position - node.position) : 0;
   });

@@ -5,9 +5,10 @@ import type { Verdict } from './verdict.ts';
 
 /** How many places are tried for the value that anchors an object. */
 const TRIED = 16;
-/** What a place costs when another value has it, or when it lies before the item that came before; see `costOf`. */
+/** What a place costs when another value has it, when it lies before the last item, or on another line. */
 const TAKEN = 4;
 const BACKWARDS = 1;
+const OTHER_LINE = 2;
 
 export interface Place {
   span: Span;
@@ -62,7 +63,9 @@ export function placeValues(root: Verdict, evidence: Evidence): Map<Verdict, Pla
     const overlaps = span.start < anchor.end && anchor.start < span.end;
     const lineBreak = evidence.breaksLine(Math.min(span.end, anchor.end), Math.max(span.start, anchor.start));
     return (
-      Math.log(4 + gapBetween(span, anchor)) + (overlaps || taken.has(span.start) ? TAKEN : 0) + (lineBreak ? 2 : 0)
+      Math.log(4 + gapBetween(span, anchor)) +
+      (overlaps || taken.has(span.start) ? TAKEN : 0) +
+      (lineBreak ? OTHER_LINE : 0)
     );
   }
 

@@ -97,7 +97,7 @@ export function leavesOf(root: Verdict, asked: number, evidence: Evidence | unde
       base: 1,
       against: rivals.length / asked,
       silent: (asked - votes - rivals.length) / asked,
-      few: 1 / Math.max(1, votes),
+      few: 1 / Math.max(0.5, votes),
       respelled: (respelled || 0) / asked,
       neighbours: setting.neighbours.mean,
       column: setting.column.mean,

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import { addTo, sumOf } from './arithmetic.ts';
-import { DATE, NUMBER, spellingKey } from './spelling.ts';
+import { spellingKey, TEXT } from './spelling.ts';
 import { fingerprintOf, forEachScalar, type Node } from './tree.ts';
 
 /** Edit distance is quadratic, and this much of two texts tells how alike they are. */
@@ -13,7 +13,7 @@ export function stringSimilarity(a: string, b: string): number {
 
 export function keySimilarity(a: string, b: string): number {
   if (a === b) return 1;
-  if (a[0] !== b[0] || a[0] === NUMBER || a[0] === DATE || a[0] === '=') return 0;
+  if (a[0] !== TEXT || b[0] !== TEXT) return 0;
   const [left, right] = [excerpt(a), excerpt(b)];
   return 1 - Math.max(1, distance(left, right)) / Math.max(left.length, right.length, 1);
 }

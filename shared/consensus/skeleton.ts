@@ -7,7 +7,7 @@ import type { Span } from './types.ts';
 const PIECE = /[A-Za-z0-9]+|\P{ASCII}/gu;
 const SEED = 6;
 const MOST_SEEDS = 12;
-/** A seed that stands in more places than this points nowhere. */
+/** A seed that stands in this many places points nowhere. */
 const COMMON_SEED = 50;
 const NEAR_LENGTHS = { least: 12, most: 2000 };
 const NEAR_ENOUGH = 0.85;
@@ -35,8 +35,8 @@ export class Skeleton {
     const starts: number[] = [];
     const stride = Math.max(SEED / 2, Math.floor(needle.length / MOST_SEEDS));
     for (let shift = 0; shift + SEED <= needle.length; shift += stride) {
-      const hits = this.bones.offsetsOf(needle.slice(shift, shift + SEED));
-      if (hits.length <= COMMON_SEED) starts.push(...hits.map((at) => Math.max(0, at - shift)));
+      const hits = this.bones.offsetsOf(needle.slice(shift, shift + SEED), COMMON_SEED);
+      if (hits.length < COMMON_SEED) starts.push(...hits.map((at) => Math.max(0, at - shift)));
     }
     const [start] = bestOf([...groupBy(starts, (at) => at).values()], (equals) => equals.length) ?? [];
     if (start === undefined) return [];

@@ -9,6 +9,8 @@ export const NUMBER = '#';
 export const DATE = '@';
 export const TEXT = '"';
 
+/** In a mail or web address every dot and dash counts. */
+const ADDRESS = /^[^\s@:]+(?:@|:\/\/)\S+$/;
 const SEPARATORS = /[\s.,;:'"`()[\]_\-‘’“”„«»。、「」]+/g;
 
 /** A key that the spellings of one value share, and that different values do not. Empty for blank text. */
@@ -23,6 +25,7 @@ export function spellingKey(value: Scalar): string {
     const date = canonicalDate(text);
     if (date) return DATE + date;
   }
+  if (ADDRESS.test(text)) return TEXT + foldCase(text).replace(/[./]$/, '');
   return TEXT + (foldCase(text).replace(SEPARATORS, meaningOf) || text);
 }
 

@@ -102,11 +102,21 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA, evidence?: Evide
   return values.map((value, voter) => read(voter, value, schema.root));
 }
 
-/** Whether two nodes say the same in the same order: the usual case, and much cheaper to tell than a fingerprint. */
+/** Whether two nodes are written alike: the usual case, and much cheaper to tell than their fingerprints. */
 export function isCopy(a: Node, b: Node | undefined): boolean {
-  if (a.key !== b?.key || a.size !== b.size || a.items?.length !== b.items?.length) return false;
-  for (const [name, child] of a.fields ?? []) if (child.size > 0 && !isCopy(child, b.fields?.get(name))) return false;
-  return a.items?.every((item, index) => isCopy(item, b.items?.[index])) ?? true;
+  if (a.key !== b?.key || a.fields?.size !== b.fields?.size || a.items?.length !== b.items?.length) return false;
+  if (a.items) return a.items.every((item, index) => isCopy(item, b.items?.[index]));
+  if (!a.fields) return a.value === b.value;
+  for (const [name, child] of a.fields) if (!isCopy(child, b.fields?.get(name))) return false;
+  return true;
+}
+
+/** Like a fingerprint, but spellings and blanks count. */
+export function transcriptOf({ value, fields, items }: Node): string {
+  const parts = fields
+    ? [...fields].map(([name, child]) => `${name}:${transcriptOf(child)}`)
+    : items?.map(transcriptOf);
+  return parts ? `(${parts.sort()})` : JSON.stringify(value);
 }
 
 /** Equal for nodes that say the same, whatever their spelling and the order of their keys and items. */
