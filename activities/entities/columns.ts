@@ -74,6 +74,11 @@ export function typeOf(column: Column): string {
   return column.entityMetadata.dataSource.driver.normalizeType(column);
 }
 
+/** The property's type, if the compiler has recorded it. */
+export function declaredType({ target, propertyName }: Column): unknown {
+  return typeof target === 'function' ? Reflect.getMetadata('design:type', target.prototype, propertyName) : undefined;
+}
+
 export function nameOfColumn({ entityMetadata, propertyPath }: Column): string {
   return `${entityMetadata.name}.${propertyPath}`;
 }
@@ -110,13 +115,12 @@ function storedShape(column: Column): ConcreteShape | undefined {
 /** A transformer takes the property's value, to which the column's limits do not apply: 19.99 may become cents. */
 function propertyShape(column: Column): ConcreteShape | undefined {
   if (column.enum) return storedShape(column);
-  const { target, propertyName } = column;
-  const declared = typeof target === 'function' && Reflect.getMetadata('design:type', target.prototype, propertyName);
+  const declared = declaredType(column);
   const stored = shapeOfType(typeOf(column));
-  // Dates and long numbers are often declared as strings.
+  // Dates and long numbers are often declared as strings, and a day as a Date.
   if (declared === String && stored && stored.kind !== 'any') return stored;
+  if (declared === Date && typeOf(column) === 'date') return stored;
   const shape = shapeOfType(PROPERTY_TYPES.get(declared) ?? typeOf(column));
-  if (declared === Date && stored?.kind === 'string' && stored.format === 'date') return stored;
   return shape?.kind === 'integer' ? { kind: 'number' } : shape;
 }
 

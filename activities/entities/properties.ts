@@ -6,7 +6,7 @@ import { FORMATS } from '../../shared/schema/formats.ts';
 import type { ConcreteShape } from '../../shared/schema/model.ts';
 import { columnType } from '../../shared/tables/column-types.ts';
 import { isOfType, mismatch } from '../store/values.ts';
-import { type AskedColumn, type Column, typeOf } from './columns.ts';
+import { type AskedColumn, type Column, declaredType, typeOf } from './columns.ts';
 
 const DATE_TIME = /^(.{10}).(.+?)(?:Z|([+-]\d\d):?(\d\d)?)?$/i;
 
@@ -21,7 +21,10 @@ export function propertyValue({ column, shape }: AskedColumn, value: Json): unkn
     if (Array.isArray(part) && partShape.kind === 'list') {
       return part.map((item) => convert(item, partShape.item as ConcreteShape));
     }
-    if (partShape.kind === 'string' && partShape.format === 'date-time') return dateOf(String(part), column);
+    const format = partShape.kind === 'string' && partShape.format;
+    if (format === 'date-time') return dateOf(String(part), column);
+    if (format === 'date' && column.transformer && declaredType(column) === Date)
+      return dateOf(`${part}T00:00`, column);
     return part instanceof ExactNumber || (asDigits && typeof part === 'number') ? digitsOf(part) : part;
   }
   return convert(value, shape);

@@ -7,6 +7,8 @@ import type { Node } from '../../entities/instances.ts';
 import { placeOf, transform } from '../../entities/properties.ts';
 import { blaming, DocumentFault } from '../faults.ts';
 
+const UNSTORABLE_ESCAPE = /\\u(0000|d[89a-f])/;
+
 /** What an instance gives its columns, by their names, as parameters of a query. One left out gets its default. */
 export function parametersOf({ place, instance, transformed }: Node): Map<string, unknown> {
   const values = new Map<string, unknown>();
@@ -31,7 +33,11 @@ function encode(column: Column, value: unknown): unknown {
 
 function encodeItem(column: Column, value: unknown): unknown {
   const type = typeOf(column);
-  if (type.includes('json')) return stringifyJson(value);
+  if (type.includes('json')) {
+    const text = stringifyJson(value);
+    if (type === 'jsonb' && UNSTORABLE_ESCAPE.test(text.replaceAll('\\\\', ''))) throw unstorable(column);
+    return text;
+  }
   if (type === 'simple-array' && Array.isArray(value)) {
     if (!value.some((item) => String(item).includes(','))) return checkedText(column, value.join(','));
     throw new DocumentFault(placeOf(column), 'an item of a simple-array cannot hold a comma');
@@ -48,5 +54,9 @@ function encodeItem(column: Column, value: unknown): unknown {
 
 function checkedText(column: Column, text: string): string {
   if (storableText(text) === text) return text;
-  throw new DocumentFault(placeOf(column), 'Postgres takes no NUL character and no half of a surrogate pair');
+  throw unstorable(column);
+}
+
+function unstorable(column: Column): DocumentFault {
+  return new DocumentFault(placeOf(column), 'Postgres takes no NUL character and no half of a surrogate pair');
 }

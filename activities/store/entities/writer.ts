@@ -1,5 +1,5 @@
 import { escapeIdentifier } from 'pg';
-import { type Column, isJoinColumn } from '../../entities/columns.ts';
+import type { Column } from '../../entities/columns.ts';
 import { placeOf } from '../../entities/properties.ts';
 import { DocumentFault } from '../faults.ts';
 import type { Key } from './ledger.ts';
@@ -28,10 +28,10 @@ export class Writer {
 
   /** @param isShared keeps the two kinds in separate statements, since junction rows come back in no known order. */
   async write(rows: Row[], isShared: (row: Row) => boolean): Promise<Written[]> {
-    const unfinished = new Map<Row, Column[]>();
+    const unfinished = new Map<Row, string[]>();
     for (let waiting = rows; waiting.length > 0; ) {
       const wave = this.nextWave(waiting);
-      for (const row of wave) if (this.unmet(row).length > 0) unfinished.set(row, this.unmet(row));
+      for (const row of wave) if (this.unmet(row).length > 0) unfinished.set(row, this.openColumns(row));
       const added: Row[] = [];
       for (const row of wave) {
         const key = this.kept.get(row);
@@ -42,14 +42,8 @@ export class Writer {
         await this.insert(group);
       waiting = waiting.filter((row) => !wave.has(row));
     }
-    for (const [row, columns] of unfinished) {
-      const names = columns.filter((column) => this.isNullable(row, column)).map(({ databaseName }) => databaseName);
-      await this.statements.update(
-        row.entity,
-        this.stored.get(row)?.key ?? {},
-        [...new Set(names)],
-        this.valuesOf(row),
-      );
+    for (const [row, names] of unfinished) {
+      await this.statements.update(row.entity, this.stored.get(row)?.key ?? {}, names, this.valuesOf(row));
     }
     return this.written;
   }
@@ -57,22 +51,32 @@ export class Writer {
   private nextWave(waiting: Row[]): Set<Row> {
     const ready = waiting.filter((row) => this.unmet(row).length === 0);
     if (ready.length > 0) return new Set(ready);
-    // Only a cycle is left. Those go first whose parent is there, so that few keys are left open.
-    const able = waiting.filter((row) => this.unmet(row).every((column) => this.isNullable(row, column)));
-    const housed = able.filter(
-      ({ holder, references }) => !holder || this.stored.has(holder) || ![...references.values()].includes(holder),
-    );
+    // Only cycles are left. Rows go first that need not wait for their parent, so that few keys are left open.
+    const able = waiting.filter((row) => this.unmet(row).every((columns) => this.canWait(row, columns)));
+    const housed = able.filter((row) => this.unmet(row).every((columns) => row.references.get(columns) !== row.holder));
     if (able.length > 0) return new Set(housed.length > 0 ? housed : able);
-    const columns = waiting.flatMap((row) =>
-      this.unmet(row).filter((column) => row.place && !this.isNullable(row, column)),
+    const stuck = waiting.flatMap((row) =>
+      this.unmet(row).filter((columns) => row.place && !this.canWait(row, columns)),
     );
-    const places = [...new Set(columns.map(placeOf))].join(', ');
+    const places = [...new Set(stuck.flat().map(placeOf))].join(', ');
     throw new DocumentFault(places, 'rows point at each other through NOT NULL columns. Make one of them nullable');
   }
 
-  /** The columns that point at rows not yet written. */
-  private unmet(row: Row): Column[] {
-    return [...row.references].flatMap(([columns, target]) => (this.stored.has(target) ? [] : columns));
+  /** The foreign keys that point at rows not yet written. */
+  private unmet(row: Row): Column[][] {
+    return [...row.references].flatMap(([columns, target]) => (this.stored.has(target) ? [] : [columns]));
+  }
+
+  /** Postgres does not check a foreign key while any of its columns is null. */
+  private canWait(row: Row, columns: Column[]): boolean {
+    return columns.some((column) => this.isNullable(row, column));
+  }
+
+  private openColumns(row: Row): string[] {
+    const open = this.unmet(row)
+      .flat()
+      .filter((column) => this.isNullable(row, column));
+    return [...new Set(open.map(({ databaseName }) => databaseName))];
   }
 
   private isNullable({ entity }: Row, { databaseName }: Column): boolean {
@@ -83,7 +87,9 @@ export class Writer {
     const values = new Map(row.values);
     for (const [columns, target] of row.references) {
       for (const { databaseName, referencedColumn } of columns) {
-        values.set(databaseName, this.stored.get(target)?.targets[referencedColumn?.databaseName ?? ''] ?? null);
+        const value = this.stored.get(target)?.targets[referencedColumn?.databaseName ?? ''];
+        // Two composite keys may share a column.
+        values.set(databaseName, value ?? values.get(databaseName) ?? null);
       }
     }
     return values;
@@ -100,9 +106,10 @@ export class Writer {
   private async update(row: Row, key: Key): Promise<void> {
     const { entity, place } = row;
     const values = this.valuesOf(row);
-    const asked = place?.columns.map(({ column }) => column) ?? [];
+    const joins = entity.relationsWithJoinColumns.filter(({ persistenceEnabled }) => persistenceEnabled);
+    const asked = [...(place?.columns.map(({ column }) => column) ?? []), ...joins.flatMap((one) => one.joinColumns)];
     const names = entity.columns
-      .filter((column) => asked.includes(column) || isJoinColumn(column) || values.has(column.databaseName))
+      .filter((column) => asked.includes(column) || values.has(column.databaseName))
       .filter(({ isPrimary, isVersion, isUpdate }) => isUpdate && !isPrimary && !isVersion)
       .map(({ databaseName }) => databaseName);
     const { versionColumn, updateDateColumn } = entity;
