@@ -8,7 +8,7 @@ import { Statements } from './entities/statements.ts';
 import type { Tables } from './entities/tables.ts';
 import { isDataError } from './faults.ts';
 import { pagedStore } from './pages.ts';
-import { lock, transaction } from './sql.ts';
+import { lock, preferIndexes, transaction } from './sql.ts';
 import type { Store, StoredDocument, StoreOutcome } from './store.ts';
 
 const UNIQUE_VIOLATION = '23505';
@@ -28,6 +28,7 @@ export function entityTables(dataSource: DataSource, model: EntityModel, scope: 
         statements = new Statements(db, tables);
         // Writers of a table take turns. Locks on single keys could not know which keys Postgres holds equal.
         await lock(db, 'exclusive', tables.names);
+        await preferIndexes(db);
         const outcomes: StoreOutcome[] = [];
         for (const document of documents) outcomes.push({ rows: await replaceDocument(statements, document) });
         return outcomes;

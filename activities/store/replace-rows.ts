@@ -7,7 +7,7 @@ import { itemType, unbounded } from '../../shared/tables/column-types.ts';
 import type { ColumnPlan, TablePlan } from '../../shared/tables/plan.ts';
 import { readTables } from './catalog.ts';
 import { causeOf, DocumentFault, isDataError, placeOfError } from './faults.ts';
-import { lock, qualified, transaction } from './sql.ts';
+import { lock, preferIndexes, qualified, transaction } from './sql.ts';
 import { outgrowsBigint } from './values.ts';
 
 const VIEW_IN_THE_WAY = '0A000';
@@ -37,8 +37,7 @@ export async function replaceRows(target: Target, documentIds: string[], tables:
       const documentLocks = documentIds.map((id) => `${root} ${id}`);
       await lock(db, 'exclusive', documentLocks);
       for (const [table, column] of outgrown) await widen(db, namespace, table, column);
-      // Postgres plans its foreign-key lookups once. Planned for a small table, they would scan it for every row later.
-      await db.query('SET LOCAL enable_seqscan = off; SET LOCAL jit = off');
+      await preferIndexes(db);
       await db.query(`DELETE FROM ${root} WHERE _document = ANY($1)`, [documentIds]);
       for (writing of tables) await insert(db, namespace, writing);
       writing = undefined;

@@ -30,3 +30,8 @@ export async function lock(db: EntityManager, mode: 'shared' | 'exclusive', name
   const take = mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
   await db.query(`SELECT ${take}(key) FROM unnest($1::bigint[]) AS key`, [keys]);
 }
+
+/** Postgres plans its foreign-key lookups once. Planned for a small table, they would scan it for every row later. */
+export async function preferIndexes(db: EntityManager): Promise<void> {
+  await db.query('SET LOCAL enable_seqscan = off; SET LOCAL jit = off');
+}

@@ -1,19 +1,13 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { EntityManager } from 'typeorm';
 import { digestOver, ENTRY_FIELDS, type Entry, FILE } from './ledger.ts';
-import { readTable } from './tables.ts';
+import type { Catalog, LiveTable } from './tables.ts';
 
 /** An earlier row that cannot go, since a row of someone else depends on it. */
 interface HeldRow {
   entry: Entry;
   /** The columns that point at it, or at a row that needs it. */
   by: string;
-}
-
-interface ForeignKey {
-  relation: string;
-  columns: string;
-  join: string;
 }
 
 /** Names a row version in any table, with or without a key. It stays valid while the row is locked. */
@@ -24,10 +18,12 @@ const AMONG = `t.ctid = ANY($1::tid[]) AND ${addressOf('t')} = ANY($2)`;
  * Deletes the entries' rows, but for those that other rows point at. Whatever such a foreign key says should happen on
  * delete, it would change or remove a row that is not the document's.
  */
-export async function release(db: EntityManager, entries: Entry[]): Promise<HeldRow[]> {
+export async function release(db: EntityManager, catalog: Catalog, entries: Entry[]): Promise<HeldRow[]> {
   const rows = new Map<string, Entry>();
   for (const [relation, group] of groupBy(entries, (entry) => entry.relation)) {
-    for (const { address, index } of await lockRows(db, relation, group)) rows.set(address, group[index] as Entry);
+    const table = await catalog.table(relation);
+    if (!table) continue;
+    for (const { address, index } of await lockRows(db, table, group)) rows.set(address, group[index] as Entry);
   }
   const byTable = (addresses: string[]): Map<string, string[]> =>
     groupBy(addresses, (address) => rows.get(address)?.relation ?? '');
@@ -35,7 +31,7 @@ export async function release(db: EntityManager, entries: Entry[]): Promise<Held
   const held = new Map<string, string>();
   const pointers: { source: string; target: string }[] = [];
   for (const [relation, addresses] of byTable([...rows.keys()])) {
-    for (const key of await foreignKeysTo(db, relation)) {
+    for (const key of await catalog.foreignKeysTo(relation)) {
       const found = await db.query<typeof pointers>(
         `SELECT ${addressOf('r')} AS source, ${addressOf('t')} AS target
          FROM ${relation} t JOIN ${key.relation} r ON ${key.join} WHERE ${AMONG}`,
@@ -69,31 +65,18 @@ export function groupBy<Item, Name>(items: Item[], nameOf: (item: Item) => Name)
 /** Those that are still there, and still the rows that were written. */
 async function lockRows(
   db: EntityManager,
-  relation: string,
+  table: LiveTable,
   entries: Entry[],
 ): Promise<{ address: string; index: number }[]> {
   const names = Object.keys(entries[0]?.key ?? {});
-  const key = (await readTable(db, relation))?.columns.filter(({ name }) => names.includes(name)) ?? [];
+  const key = table.columns.filter(({ name }) => names.includes(name));
   if (key.length < names.length) return [];
   const join = key.map(({ name, type }) => `t.${escapeIdentifier(name)} = (e.key ->> ${escapeLiteral(name)})::${type}`);
   return db.query(
     `SELECT ${addressOf('t')} AS address, e.index
-     FROM json_to_recordset($1) AS e(index integer, ${ENTRY_FIELDS}) JOIN ${relation} t ON ${join.join(' AND ')}
+     FROM json_to_recordset($1) AS e(index integer, ${ENTRY_FIELDS}) JOIN ${table.sql} t ON ${join.join(' AND ')}
      WHERE e.file = ${FILE} OR e.digest = ${digestOver('e.columns')} FOR UPDATE OF t`,
     [JSON.stringify(entries.map((entry, index) => ({ index, ...entry })))],
-  );
-}
-
-function foreignKeysTo(db: EntityManager, relation: string): Promise<ForeignKey[]> {
-  return db.query(
-    `SELECT conrelid::regclass::text AS relation,
-       string_agg(format('%s.%s', conrelid::regclass, r.attname), ', ') AS columns,
-       string_agg(format('r.%I = t.%I', r.attname, t.attname), ' AND ') AS join
-     FROM pg_constraint k CROSS JOIN unnest(conkey, confkey) AS pair(source, target)
-       JOIN pg_attribute r ON r.attrelid = conrelid AND r.attnum = pair.source
-       JOIN pg_attribute t ON t.attrelid = confrelid AND t.attnum = pair.target
-     WHERE contype = 'f' AND confrelid = $1::regclass AND conparentid = 0 GROUP BY k.oid, conrelid`,
-    [relation],
   );
 }
 

@@ -13,8 +13,8 @@ export interface DocumentRows extends DocumentName {
 
 /** Replaces a document's rows within the open transaction. Gives the number of rows written, by table. */
 export async function replaceDocument(statements: Statements, document: DocumentRows): Promise<Record<string, number>> {
-  const { db, tables } = statements;
-  const held = new Set(await release(db, await takeEntries(db, document)));
+  const { db, tables, catalog } = statements;
+  const held = new Set(await release(db, catalog, await takeEntries(db, document)));
   const { rows, found } = await sortOut(statements, document.roots);
 
   // An earlier row that others point at is updated in place, or stays as the shared row that it has become.
@@ -33,7 +33,7 @@ export async function replaceDocument(statements: Statements, document: Document
 
   const shared = sharedAmong(rows);
   const written = await new Writer(statements, found, kept).write(rows, (row) => shared.has(row));
-  const [needed] = await release(db, stale);
+  const [needed] = await release(db, catalog, stale);
   if (needed) {
     const row = `${needed.entry.relation} ${JSON.stringify(needed.entry.key)}`;
     throw new DocumentFault(

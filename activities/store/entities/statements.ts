@@ -6,7 +6,7 @@ import { isAutomatic, isJoinColumn } from '../../entities/columns.ts';
 import { causeOf, DocumentFault, placeOfError } from '../faults.ts';
 import { qualified } from '../sql.ts';
 import { digestOver, type Entry, FILE, type Key } from './ledger.ts';
-import type { Tables } from './tables.ts';
+import { Catalog, type Tables } from './tables.ts';
 
 const MAX_PARAMETERS = 65_535;
 
@@ -20,12 +20,15 @@ export interface Stored extends Omit<Entry, 'identity'> {
 
 /** The SQL on entities' tables within one transaction. */
 export class Statements {
+  readonly catalog: Catalog;
   private last: { entity: EntityMetadata; rows: Values[] } | undefined;
 
   constructor(
     readonly db: EntityManager,
     readonly tables: Tables,
-  ) {}
+  ) {
+    this.catalog = new Catalog(db);
+  }
 
   async find(entity: EntityMetadata, key: Values, where = 'true'): Promise<Stored | undefined> {
     const sql = `SELECT ${returned(entity)} FROM ${this.name(entity)} WHERE ${matching([...key.keys()])} AND (${where})`;

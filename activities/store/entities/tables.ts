@@ -1,4 +1,5 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
+import { remember } from '../../remember.ts';
 import { qualified } from '../sql.ts';
 
 /** A table as the database has it, which may differ from its entity. */
@@ -39,6 +40,30 @@ export class Tables {
   }
 }
 
+interface ForeignKey {
+  relation: string;
+  /** For a message. */
+  columns: string;
+  /** Between the pointing row `r` and its target `t`. */
+  join: string;
+}
+
+/** Asks about each table once. It serves one transaction, since a foreign key may be added at any time. */
+export class Catalog {
+  private readonly tables = new Map<string, Promise<LiveTable | undefined>>();
+  private readonly keys = new Map<string, Promise<ForeignKey[]>>();
+
+  constructor(private readonly db: EntityManager) {}
+
+  table(sql: string): Promise<LiveTable | undefined> {
+    return remember(this.tables, sql, () => readTable(this.db, sql));
+  }
+
+  foreignKeysTo(sql: string): Promise<ForeignKey[]> {
+    return remember(this.keys, sql, () => readForeignKeysTo(this.db, sql));
+  }
+}
+
 export function sqlNameOf({ schema, tableName }: EntityMetadata, namespace: string): string {
   return qualified(schema ?? namespace, tableName);
 }
@@ -57,4 +82,17 @@ export async function readTable(db: EntityManager, sql: string): Promise<LiveTab
     [sql],
   );
   return table;
+}
+
+function readForeignKeysTo(db: EntityManager, relation: string): Promise<ForeignKey[]> {
+  return db.query(
+    `SELECT conrelid::regclass::text AS relation,
+       string_agg(format('%s.%s', conrelid::regclass, r.attname), ', ') AS columns,
+       string_agg(format('r.%I = t.%I', r.attname, t.attname), ' AND ') AS join
+     FROM pg_constraint k CROSS JOIN unnest(conkey, confkey) AS pair(source, target)
+       JOIN pg_attribute r ON r.attrelid = conrelid AND r.attnum = pair.source
+       JOIN pg_attribute t ON t.attrelid = confrelid AND t.attnum = pair.target
+     WHERE contype = 'f' AND confrelid = $1::regclass AND conparentid = 0 GROUP BY k.oid, conrelid`,
+    [relation],
+  );
 }
