@@ -1,4 +1,4 @@
-// How long the vote takes, on small records and on long lists that differ in several ways.
+// The processor time that the vote takes, on small records and on long lists that differ in several ways.
 // Usage: npx jiti scripts/bench/consensus-speed.ts
 import { type Answer, vote } from '../../shared/consensus/vote.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
@@ -7,6 +7,12 @@ let state = 1;
 function random(below: number): number {
   state = (state * 48_271) % 2_147_483_647;
   return state % below;
+}
+
+/** Of all threads, so on an idle machine it is a little above the time on the clock. Other processes do not add to it. */
+function cpuMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
 const word = (): string => Array.from({ length: 7 }, () => String.fromCharCode(97 + random(26))).join('');
@@ -41,9 +47,9 @@ const three = (make: () => Json): Answer[] => [{ value: make() }, { value: make(
 function timeList(kind: string, size: number, make: (index: number) => JsonObject, percent: number): object {
   const items = Array.from({ length: size }, (_, index) => make(index));
   const [answers, text] = [three(() => ({ items: misread(items, percent) })), textOf(items)];
-  const started = performance.now();
+  const started = cpuMilliseconds();
   const { data } = vote(answers, { text });
-  const seconds = Number(((performance.now() - started) / 1000).toFixed(2));
+  const seconds = Number(((cpuMilliseconds() - started) / 1000).toFixed(2));
   const kept = isObject(data) && Array.isArray(data.items) ? data.items.length : 0;
   return { kind, items: size, 'misread %': percent, kept, seconds };
 }
@@ -67,6 +73,6 @@ const records = Array.from({ length: 20_000 }, () => {
     answers: three(() => structuredClone({ ...head, total: random(10) ? 12.5 : 15, lines })),
   };
 });
-const started = performance.now();
+const started = cpuMilliseconds();
 for (const { answers, text } of records) vote(answers, { text });
-console.log(`Three answers of 16 values: ${Math.round((1000 * (performance.now() - started)) / records.length)} µs`);
+console.log(`Three answers of 16 values: ${Math.round((1000 * (cpuMilliseconds() - started)) / records.length)} µs`);

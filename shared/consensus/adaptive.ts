@@ -1,7 +1,7 @@
 import { align, type Slot } from './align.ts';
-import { Ballot, clears, DEFAULT_THRESHOLD } from './ballot.ts';
+import { Ballot, type Candidate, clears, DEFAULT_THRESHOLD } from './ballot.ts';
 import { Evidence } from './evidence.ts';
-import { readAnswers } from './tree.ts';
+import { ABSENT, readAnswers } from './tree.ts';
 import type { Answer, VoteOptions } from './types.ts';
 
 /** The fewest revisions that settle the vote if they agree. */
@@ -34,7 +34,7 @@ export function isSettled(answers: Answer[], revisions: number, options: VoteOpt
   );
   const isDecided = (slot: Slot): boolean => {
     const winner = ballot.candidates(slot).find((candidate) => isSafe(candidate.voters.length));
-    if (!winner) return false;
+    if (!winner || isPlaceholder(winner)) return false;
     const children = winner.fields
       ? [...winner.fields.values()]
       : winner.items?.filter(({ nodes }) => !isLost(nodes.length));
@@ -43,4 +43,11 @@ export function isSettled(answers: Answer[], revisions: number, options: VoteOpt
   const values = answers.map(({ value }) => value);
   const evidence = text ? new Evidence(text) : undefined;
   return isDecided(align(readAnswers(values, schema, evidence), evidence));
+}
+
+/** An "N/A" in every answer so far would give way to a true blank in the next. */
+function isPlaceholder({ key, nodes }: Candidate): boolean {
+  return (
+    key === ABSENT && nodes.length > 0 && nodes.every(({ value }) => typeof value === 'string' && value.trim() !== '')
+  );
 }

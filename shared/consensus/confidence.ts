@@ -3,33 +3,33 @@
  * scripts/bench/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
  */
 export const WEIGHTS = {
-  base: 3.89,
+  base: 3.91,
   /** The share that voted for another value. */
-  against: -1.38,
+  against: -1.46,
   /** The share that gave no value, or failed. */
-  silent: -2.12,
+  silent: -2.15,
   /** One over the votes, and two when there are none. */
   few: -1.76,
   /** The share that voted for it in another spelling. */
-  respelled: -2.36,
+  respelled: -2.24,
   /** How much the answers disagree on the rest of its object or list. */
-  neighbours: -0.81,
+  neighbours: -0.74,
   /** How much they disagree on this field, over all items of its list. */
-  column: -2.05,
+  column: -2.08,
   /** The logarithm of its length: a long text can be worded in many ways. */
-  length: -0.28,
+  length: -0.27,
   /** For an item of a list of scalars, the logarithm of their number. */
   crowd: -0.27,
   /** The document has it word for word. */
-  quoted: 0.42,
+  quoted: 0.38,
   /** It is text, and the document does not have it word for word. */
-  reworded: -2.16,
+  reworded: -2.31,
   /** The document does not have it in any spelling. */
-  unfound: -0.87,
+  unfound: -0.64,
   /** The logarithm of its distance in the document from the rest of its object. */
-  apart: -0.25,
+  apart: -0.24,
   /** The document has a rival word for word. */
-  rivalQuoted: -0.56,
+  rivalQuoted: -0.54,
 };
 
 export type Signals = Record<keyof typeof WEIGHTS, number>;

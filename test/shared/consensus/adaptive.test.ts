@@ -20,6 +20,7 @@ test('two of three settle when they agree, spelling and order aside', () => {
   expect(isSettled(answers({ a: 'USA', b: [1, 2], c: null }, { a: 'U.S.A.', b: [2, 1] }), 3)).toBe(true);
   expect(isSettled(answers({ a: 1 }, { a: 2 }), 3)).toBe(false);
   expect(isSettled(answers({ a: 1 }, {}), 3)).toBe(false);
+  expect(isSettled(answers({ a: 'N/A' }, { a: 'N/A' }), 3, { text: 'nothing' })).toBe(false);
   expect(isSettled(answers([1], [1, 2]), 3)).toBe(false);
   expect(isSettled(answers(1, 1), 3, { threshold: 1 })).toBe(false);
 });
