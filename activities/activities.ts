@@ -6,6 +6,7 @@ import { exclusively } from './calls/share.ts';
 import { type Assignment, JobContexts } from './jobs/assignment.ts';
 import { checkJob } from './jobs/check.ts';
 import { runActivity } from './run-activity.ts';
+import { exampleOf } from './stages/example.ts';
 import { advanceModelStage } from './stages/model-stage.ts';
 import { advanceStore } from './stages/store-stage.ts';
 
@@ -17,7 +18,7 @@ export interface StageTask {
 
 /** Each does whatever the tables say is still undone, so running one twice is harmless. */
 export interface Activities {
-  /** Finds what would stop the job before anything is paid for, and makes its tables. */
+  /** Finds what would stop the job before anything is paid for, makes its tables, and has its examples written. */
   openJob(job: string): Promise<{ plan: JobPlan; counts: Counts }>;
   advanceStage(task: StageTask): Promise<{ counts: Counts }>;
   markJob(job: string, state: JobState, reason?: Failure): Promise<Counts>;
@@ -31,9 +32,13 @@ export function createActivities(assignment: Assignment): Activities {
 
   return {
     openJob: (job) =>
-      runActivity(assignment, job, async () => {
+      runActivity(assignment, job, async (signals, blame) => {
         const context = await contexts.of(job);
         await checkJob(context.resources, context.loaded);
+        for (const step of context.job.pipeline.steps) {
+          blame(step.name);
+          if (step.type === 'extract') await exampleOf(context, step, signals);
+        }
         return { plan: planOf(context.job), counts: await countsOf(job) };
       }),
 

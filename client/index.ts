@@ -4,6 +4,7 @@ export type { Result } from '../shared/jobs/results.ts';
 export { ExactNumber } from '../shared/json/json.ts';
 export { definePipeline } from './define-pipeline.ts';
 export type { Document } from './documents.ts';
+export { toEntities } from './entities.ts';
 export type { Job } from './job.ts';
 export { merge } from './merge.ts';
 export type { JobStatus } from './status.ts';

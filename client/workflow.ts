@@ -21,7 +21,7 @@ export async function startWorkflow(
   const { done, failed } = counts;
   const memo = {
     state: 'running',
-    step: planOf(job).stages[0].name,
+    step: planOf(job).stages[0].label,
     phase: 'queued',
     done,
     failed,

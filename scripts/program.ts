@@ -20,6 +20,7 @@ export function createProgram(onExit: (status: number) => void): Command {
   following('run <pipeline> <input...>', 'run a pipeline on files, folders, globs or - (standard input)')
     .option('--job-id <id>', 'name the job')
     .option('--no-cache', 'ask the models afresh')
+    .option('--dry-run', "print the first document's requests and an estimate, and make no call")
     .action(async (pipeline, inputs, flags) =>
       onExit(await (await import('./commands/run.ts')).run(pipeline, inputs, flags)),
     );

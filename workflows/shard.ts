@@ -13,11 +13,11 @@ export interface ShardInput {
 /** Takes some of a job's documents through every stage. Returns the job's counts as of its end. */
 export async function tercetShard({ job, range, stages }: ShardInput): Promise<Counts | undefined> {
   let counts: Counts | undefined;
-  for (const { name, phase } of stages) {
+  for (const { name, label, phase } of stages) {
     // Progress is a courtesy: the shard neither waits for it nor fails with it.
     if (counts)
       getExternalWorkflowHandle(job)
-        .signal(shardMovedSignal, range.first, { step: name, phase }, counts)
+        .signal(shardMovedSignal, range.first, { step: label, phase }, counts)
         .catch(() => {});
     ({ counts } = await activities.advanceStage({ job, range, stage: name }));
   }

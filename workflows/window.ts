@@ -71,7 +71,7 @@ export class ShardWindow {
   private async runShard(first: number, { stages, shardSize }: JobPlan): Promise<void> {
     const range = { first, end: Math.min(first + shardSize, this.total) };
     this.running++;
-    this.unfinished.set(first, { step: stages[0].name, phase: stages[0].phase });
+    this.unfinished.set(first, { step: stages[0].label, phase: stages[0].phase });
     try {
       const counts = await executeChild(tercetShard, {
         workflowId: `${this.job}/${first}`,

@@ -9,7 +9,8 @@ import { readText } from './files.ts';
 import { linesOf, readLines } from './lines.ts';
 
 const STDIN = 'stdin';
-const BINARY_SIGNATURE = /^(%PDF-|PK\u{3}\u{4})/u;
+/** A PDF may be text throughout, but is not its own content. */
+const PDF_SIGNATURE = '%PDF-';
 
 /** The documents in a file, or in standard input for `-`. What cannot be read becomes a failed document. */
 export async function* readDocuments(file: string): AsyncIterable<NewDocument> {
@@ -42,7 +43,7 @@ function recordIn(line: string, place: string): NewDocument {
 function wholeDocument(id: string, text: string): NewDocument {
   const sample = text.slice(0, 8000);
   const controls = sample.match(/[^\P{Cc}\s]/gu)?.length ?? 0;
-  if (!BINARY_SIGNATURE.test(sample) && controls <= Math.max(4, sample.length / 50)) return textDocument(id, text);
+  if (!sample.startsWith(PDF_SIGNATURE) && controls <= Math.max(4, sample.length / 50)) return textDocument(id, text);
   return badDocument(id, `${id} is not a text file. Convert it to text or Markdown first.`);
 }
 

@@ -2,11 +2,10 @@ import { recordCalls } from '../../shared/db/calls.ts';
 import type { Database } from '../../shared/db/database.ts';
 import { readRecord } from '../../shared/db/jobs.ts';
 import type { CallRecord } from '../../shared/extraction/call-record.ts';
-import { extraction } from '../../shared/extraction/extract.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { LoadedPipeline, StoreStep } from '../../shared/pipeline/pipeline.ts';
-import { type ExtractStage, type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
+import { type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
 import type { Lane } from '../calls/lane.ts';
 import { type Model, openModel } from '../calls/model.ts';
 import { Patience } from '../calls/patience.ts';
@@ -29,7 +28,7 @@ export class JobContext {
   /** As of the latest activity, since `resume` can give a job its first budget. */
   hasBudget = false;
   private readonly models = new Map<string, Promise<JobModel>>();
-  private readonly modelStages = new Map<string, Promise<ModelStage>>();
+  readonly modelStages = new Map<string, Promise<ModelStage>>();
   private readonly stores = new Map<string, Promise<Store>>();
 
   constructor(
@@ -56,11 +55,6 @@ export class JobContext {
       const { calls } = await readRecord(this.database, this.job.id);
       return { ...model, lane: this.resources.laneOf(model), patience: new Patience(calls > 0, onNotice) };
     });
-  }
-
-  modelStage(stage: ExtractStage): Promise<ModelStage> {
-    const code = this.loaded.code.steps.get(stage.step.name) ?? {};
-    return remember(this.modelStages, stage.name, async () => extraction(stage, code));
   }
 
   store(step: StoreStep): Promise<Store> {

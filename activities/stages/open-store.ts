@@ -1,12 +1,18 @@
 import { extractStepOf, type LoadedPipeline, type StoreStep } from '../../shared/pipeline/pipeline.ts';
+import type { EntityModel } from '../entities/entity-model.ts';
 import type { Resources } from '../resources.ts';
+import { entityTables } from '../store/entity-tables.ts';
 import { generatedTables } from '../store/generated-tables.ts';
 import type { Store } from '../store/store.ts';
 
 /** A step's store, with its tables in place. */
 export async function openStore(resources: Resources, loaded: LoadedPipeline, step: StoreStep): Promise<Store> {
   const { schema } = extractStepOf(loaded.pipeline, step.from);
-  const store = generatedTables(await resources.targetOf(step, loaded.env), schema, step.table);
+  const entities = loaded.code.steps.get(step.from)?.entities as EntityModel | undefined;
+  const target = await resources.targetOf(step, loaded.env);
+  const store = entities
+    ? entityTables(target, entities, `${loaded.pipeline.name}/${step.name}`)
+    : generatedTables(target, schema, step.table);
   await store.prepare();
   return store;
 }

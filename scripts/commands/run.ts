@@ -8,9 +8,12 @@ export interface RunFlags extends FollowFlags {
   jobId?: string;
   cache: boolean;
   budget?: number;
+  batch?: boolean;
+  dryRun?: boolean;
 }
 
-export function run(pipeline: string, inputs: string[], flags: RunFlags): Promise<number> {
+export async function run(pipeline: string, inputs: string[], flags: RunFlags): Promise<number> {
+  if (flags.dryRun) return (await import('./dry-run.ts')).showDryRun(pipeline, inputs, flags);
   return withServers(async (servers) => {
     if (flags.output) await checkWritable(flags.output);
     const launch = { ...flags, worksHere: !flags.detach, outputFile: flags.output };

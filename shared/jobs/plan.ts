@@ -1,8 +1,8 @@
 import { modelOf, type Pipeline } from '../pipeline/pipeline.ts';
-import { type Stage, stagesOf } from '../pipeline/stages.ts';
+import { labelOf, type Stage, stagesOf } from '../pipeline/stages.ts';
 import type { JobDefinition } from './job.ts';
 
-type PlannedStage = Pick<Stage, 'name' | 'phase'>;
+type PlannedStage = Pick<Stage, 'name' | 'phase'> & { label: string };
 
 /** All that the workflows know of a pipeline. */
 export interface JobPlan {
@@ -24,7 +24,11 @@ export function planOf({ pipeline, total }: JobDefinition): JobPlan {
   const atOnce = documentsAtOnce(pipeline);
   const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
-  const stages = stagesOf(pipeline).map(({ name, phase }) => ({ name, phase })) as JobPlan['stages'];
+  const stages = stagesOf(pipeline).map((stage) => ({
+    name: stage.name,
+    phase: stage.phase,
+    label: labelOf(stage),
+  })) as JobPlan['stages'];
   return { stages, shardSize, window };
 }
 

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Resolver } from '../consensus/types.ts';
+import type { Json } from '../json/json.ts';
 import type { ModelSettings } from '../models/settings.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Environment } from './variables.ts';
@@ -32,6 +33,18 @@ export interface ExtractStep {
   adaptive: boolean;
   consensus: { threshold: number; resolver: Extract<Resolver, string> | 'custom'; weighted: boolean };
   guidance: Guidance;
+  /** A record to show the model, or `auto` to have one written. */
+  example?: { value: Json } | 'auto';
+  count?: Counting;
+  hierarchical: boolean;
+  /** Its schema is the user's TypeORM entities, so a store step writes their tables. */
+  hasEntities: boolean;
+}
+
+export interface Counting {
+  models: string[];
+  revisions: number;
+  context: string[];
 }
 
 /** What the user tells the model, besides the schema. */
@@ -60,6 +73,8 @@ export interface PipelineCode {
 export interface StepCode {
   zod?: z.ZodType;
   resolver?: CustomResolver;
+  /** The model of the user's entities, which only the store and the library look into. */
+  entities?: object;
 }
 
 export interface LoadedPipeline {
@@ -85,5 +100,6 @@ export function modelOf(pipeline: Pipeline, name: string): ModelSettings {
 
 /** The names of the models that some revision of some step is given to. */
 export function modelsInUse({ steps }: Pipeline): string[] {
-  return [...new Set(steps.flatMap((step) => (step.type === 'extract' ? step.models.slice(0, step.revisions) : [])))];
+  const asking = steps.flatMap((step) => (step.type === 'extract' ? [step.count ?? [], step].flat() : []));
+  return [...new Set(asking.flatMap(({ models, revisions }) => models.slice(0, revisions)))];
 }

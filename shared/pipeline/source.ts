@@ -21,6 +21,8 @@ const consensus = z.strictObject({
   weighted: z.boolean().default(false),
 });
 
+const counting = z.strictObject({ model: z.string().optional(), context: lines, revisions: revisions.optional() });
+
 const extractStep = z.strictObject({
   name,
   type: z.literal('extract'),
@@ -35,6 +37,12 @@ const extractStep = z.strictObject({
   guidelines: lines,
   checklist: lines,
   context: lines,
+  example: z.unknown().optional(),
+  count: z
+    .union([z.boolean(), counting], 'Expected true, false, or some of the keys model, context and revisions')
+    .default(false),
+  hierarchical: z.boolean().default(false),
+  entities: z.union([z.string().transform((path) => [path]), z.array(z.unknown())]).default([]),
 });
 
 const storeStep = z.strictObject({

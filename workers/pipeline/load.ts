@@ -5,7 +5,8 @@ import type { LoadedPipeline, Pipeline, PipelineCode, Step } from '../../shared/
 import { type CheckedSource, type PipelineSource, pipelineSource } from '../../shared/pipeline/source.ts';
 import type { Environment } from '../../shared/pipeline/variables.ts';
 import { readEnvironment } from './environment.ts';
-import { type Loading, loadStep } from './load-step.ts';
+import type { Loading } from './load-extract.ts';
+import { loadStep } from './load-step.ts';
 import { readPipeline } from './read.ts';
 import { loadExport, loadReference } from './references.ts';
 

@@ -1,14 +1,13 @@
 import { access } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import type { Jiti } from 'jiti';
 import { readText, unreadable } from '../../activities/documents/files.ts';
+import { entityLoaderOptions } from '../../activities/entities/loader-options.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { Schema } from '../../shared/schema/model.ts';
 import { toSchema } from '../../shared/schema/to-schema.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 
 const MODULE = /^(.+\.[cm]?[jt]s)(?:#(.+))?$/i;
-let jiti: Jiti | undefined;
 
 export function namesModule(reference: string): boolean {
   return MODULE.test(reference);
@@ -23,6 +22,13 @@ export async function loadExport(reference: string, folder: string): Promise<unk
   const names = Object.keys(exports);
   const hint = didYouMean(name, names) || ` It exports: ${names.join(', ') || 'nothing'}.`;
   throw new TercetError('usage', `${file} has no export named "${name}".${hint}`);
+}
+
+/** Everything that the module of a reference exports. */
+export async function loadExports(reference: string, folder: string): Promise<unknown[]> {
+  const file = MODULE.exec(reference)?.[1];
+  if (!file) throw new TercetError('usage', `"${reference}" is not a module. Name a file such as ./entities.ts.`);
+  return Object.values(await importModule(pathOf(file, folder)));
 }
 
 /** A module's export, or the content of a JSON or YAML file. */
@@ -44,7 +50,8 @@ function pathOf(file: string, folder: string): string {
 
 async function importModule(path: string): Promise<Record<string, unknown>> {
   await access(path).catch((error: unknown) => Promise.reject(unreadable(path, error)));
-  jiti ??= (await import('jiti')).createJiti(import.meta.url, { interopDefault: false });
+  const { createJiti } = await import('jiti');
+  const jiti = createJiti(import.meta.url, { interopDefault: false, ...entityLoaderOptions(path) });
   try {
     return await jiti.import<Record<string, unknown>>(path);
   } catch (error) {

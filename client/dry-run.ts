@@ -1,0 +1,88 @@
+import { type Model, openModel } from '../activities/calls/model.ts';
+import type { NewDocument } from '../shared/db/documents.ts';
+import { Inquiry } from '../shared/extraction/inquiry.ts';
+import { modelStageFor } from '../shared/extraction/model-stage.ts';
+import { placeholdersFor } from '../shared/extraction/placeholders.ts';
+import type { Json } from '../shared/json/json.ts';
+import { estimateUsage } from '../shared/models/estimate.ts';
+import { type LoadedPipeline, modelsInUse } from '../shared/pipeline/pipeline.ts';
+import { type AskingStage, stagesOf } from '../shared/pipeline/stages.ts';
+import { loadPipeline } from '../workers/pipeline/load.ts';
+import { openInput } from './documents.ts';
+
+export interface DryRun {
+  /** The first that would be sent. */
+  document: string | null;
+  requests: {
+    stage: string;
+    revision: number;
+    model: string;
+    /** False when "…" stands in it for what an earlier call would give. */
+    exact: boolean;
+    body: Json;
+  }[];
+  /** With every revision asked once, and nothing from the cache. `cost` is in USD, and null when a price is unknown. */
+  estimate: { documents: number; calls: number; inputTokens: number; outputTokens: number; cost: number | null };
+}
+
+interface DryRunOptions {
+  batch?: boolean;
+  onNotice(message: string): void;
+}
+
+/** What a job would send and cost. It needs no server and no key, and makes no call. */
+export async function dryRun(file: string, inputs: string[], { batch, onNotice }: DryRunOptions): Promise<DryRun> {
+  const loaded = await loadPipeline(file);
+  const documents = await openInput(inputs, [file]);
+  const models = new Map<string, Model>();
+  for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
+  const stages = stagesOf(loaded.pipeline).flatMap((stage) =>
+    stage.phase === 'storing' ? [] : rehearsalOf(stage, loaded),
+  );
+
+  const plan: DryRun = {
+    document: null,
+    requests: [],
+    estimate: { documents: 0, calls: 0, inputTokens: 0, outputTokens: 0, cost: 0 },
+  };
+  const { estimate } = plan;
+  for await (const document of documents) {
+    if (document.error) onNotice(document.error.message);
+    if (document.status !== 'pending') continue;
+    plan.document ??= document.id;
+    estimate.documents++;
+    for (const { name: stage, exact, callsFor } of stages) {
+      for (const { model: name, revision, request } of callsFor(document)) {
+        const { provider, settings, price } = models.get(name) as Model;
+        if (estimate.documents === 1)
+          plan.requests.push({ stage, revision, model: name, exact, body: provider.preview(request) });
+        const usage = estimateUsage(request, settings);
+        const cost = price(usage, batch && provider.batches ? 'batch' : 'live');
+        estimate.calls++;
+        estimate.inputTokens += usage.input;
+        estimate.outputTokens += usage.output;
+        estimate.cost = cost === null || estimate.cost === null ? null : estimate.cost + cost;
+      }
+    }
+  }
+  return plan;
+}
+
+interface Rehearsal {
+  name: string;
+  exact: boolean;
+  callsFor(document: NewDocument): ReturnType<Inquiry['openCalls']>;
+}
+
+function rehearsalOf(stage: AskingStage, { code }: LoadedPipeline): Rehearsal {
+  const { earlier, example } = placeholdersFor(stage);
+  const asking = modelStageFor(stage, code, example);
+  return {
+    name: stage.name,
+    exact: asking.buildsOn.length === 0 && (stage.phase === 'counting' || stage.step.example !== 'auto'),
+    callsFor({ text }) {
+      const question = { ...asking.questionFor({ text, earlier }), wanted: () => asking.revisions };
+      return new Inquiry(asking, question).openCalls();
+    },
+  };
+}

@@ -1,0 +1,114 @@
+import { isSettled } from '../consensus/adaptive.ts';
+import { voteWithOrigins } from '../consensus/vote.ts';
+import { type Json, type JsonObject, own } from '../json/json.ts';
+import type { Counting, ExtractStep } from '../pipeline/pipeline.ts';
+import { countingSystem } from '../prompts/counting.ts';
+import { fenced } from '../prompts/sections.ts';
+import { readReply } from '../replies/read-reply.ts';
+import type { Field, Schema } from '../schema/model.ts';
+import { project } from '../schema/walk.ts';
+import { type EntityType, entityTypesOf, instancesOf, isListed, lineOf, recordIn } from './entity-types.ts';
+import type { ModelStage } from './question.ts';
+import { wantedRevisions } from './revisions.ts';
+
+const DESCRIPTION: Field = {
+  name: '_description',
+  shape: { kind: 'string', description: "A few of the document's own words that tell this one from the others" },
+  required: true,
+};
+
+/** The types that a document can hold several of. */
+export function countedTypesOf(schema: Schema): EntityType[] {
+  return entityTypesOf(schema).filter((type) => isListed(type) && recordIn(type.own));
+}
+
+/** The stage that lists what a document holds, before any of it is extracted. */
+export function counting(step: ExtractStep, { models, revisions, context }: Counting): ModelStage {
+  const schema = inventorySchema(countedTypesOf(step.schema));
+  const { threshold, weighted } = step.consensus;
+  const options = { schema, threshold, weighted, resolver: 'cluster' } as const;
+  return {
+    buildsOn: [],
+    system: countingSystem(step.guidance, context),
+    schema,
+    models,
+    revisions,
+    maxAttempts: step.maxAttempts,
+    questionFor: ({ text }) => ({
+      user: fenced(text),
+      read: (reply) => readReply(reply, schema),
+      wanted: wantedRevisions(step, revisions, (answers, asked) =>
+        isSettled(answers, revisions, { ...options, asked }),
+      ),
+      settle(answers, asked) {
+        const { data, confidence } = voteWithOrigins(answers, { ...options, text, asked });
+        return { value: data, details: { confidence } };
+      },
+    }),
+  };
+}
+
+/** The part of the voted list that concerns one type: its things, under their parents. */
+export function inventoryOf(inventory: Json, type: EntityType): Json {
+  return project(inventorySchema(lineOf(type).filter(isListed)), inventory);
+}
+
+/** Compares a record with what was counted. `agreement` is 1 when every count matches. */
+export function checkCounts(
+  types: EntityType[],
+  inventory: Json,
+  record: Json,
+): { agreement: number; warnings: string[] } {
+  const counts = types.map((type) => ({
+    type,
+    counted: countedIn(inventory, type).length,
+    found: instancesOf(type, record).length,
+  }));
+  const most = counts.reduce((sum, { counted, found }) => sum + Math.max(counted, found), 0);
+  const least = counts.reduce((sum, { counted, found }) => sum + Math.min(counted, found), 0);
+  const warnings = counts
+    .filter(({ counted, found }) => counted !== found)
+    .map(
+      ({ type, counted, found }) =>
+        `Counting found ${counted} ${type.path.join('/') || 'records'}, and extraction ${found}.`,
+    );
+  return { agreement: most === 0 ? 1 : least / most, warnings };
+}
+
+function countedIn(inventory: Json, type: EntityType): JsonObject[] {
+  const above = listAbove(type);
+  const parents = above ? countedIn(inventory, above) : [inventory as JsonObject];
+  return parents.flatMap((parent) => (own(parent, keyOf(type)) ?? []) as JsonObject[]);
+}
+
+export function inventorySchema(types: EntityType[]): Schema {
+  const listsUnder = (parent: EntityType | undefined): Field[] =>
+    types
+      .filter((type) => listAbove(type) === parent)
+      .map((type) => ({
+        name: keyOf(type),
+        shape: {
+          kind: 'list',
+          description: meaningOf(type),
+          item: { kind: 'object', fields: [DESCRIPTION, ...listsUnder(type)] },
+        },
+        required: true,
+      }));
+  return { root: { kind: 'object', fields: listsUnder(undefined) }, definitions: {} };
+}
+
+function meaningOf({ own: shape }: EntityType): string {
+  const record = recordIn(shape);
+  const names = record?.fields.map(({ name }) => name).join(', ');
+  return [shape.description, record?.description, `One for each ${record?.entity ?? 'thing'} that has: ${names}`]
+    .filter(Boolean)
+    .join('. ');
+}
+
+function listAbove(type: EntityType): EntityType | undefined {
+  return lineOf(type.parent).find(isListed);
+}
+
+function keyOf(type: EntityType): string {
+  return type.path.slice(listAbove(type)?.path.length ?? 0).join('.') || 'records';
+}

@@ -1,0 +1,17 @@
+import { firstRound } from '../consensus/adaptive.ts';
+import type { Answer } from '../consensus/types.ts';
+import type { ExtractStep } from '../pipeline/pipeline.ts';
+import type { Question } from './question.ts';
+
+/** All revisions at once; or, when adaptive, the fewest that could settle the vote, and the rest if they do not. */
+export function wantedRevisions(
+  { adaptive, consensus }: ExtractStep,
+  revisions: number,
+  isSettled: (answers: Answer[], asked: number) => boolean,
+): Question['wanted'] {
+  return (answers, asked) => {
+    if (!adaptive) return revisions;
+    if (asked === 0) return firstRound(revisions, consensus.threshold);
+    return isSettled(answers, asked) ? asked : revisions;
+  };
+}
