@@ -1,11 +1,23 @@
 import { getClient } from '@temporalio/activity';
+import { listBatches } from '../shared/db/batches.ts';
 import { changeState, readRecord } from '../shared/db/jobs.ts';
-import type { Counts, Failure, JobState, Range } from '../shared/jobs/job.ts';
+import { isOutage } from '../shared/db/outage.ts';
+import { TercetError } from '../shared/errors.ts';
+import type { Counts, Failure, FinalState, Range } from '../shared/jobs/job.ts';
 import { type JobPlan, planOf } from '../shared/jobs/plan.ts';
+import { CallError } from '../shared/models/call.ts';
+import type { Stage } from '../shared/pipeline/stages.ts';
+import { collectBatches } from './batches/collect.ts';
+import { awaitBatches } from './batches/poll.ts';
+import { submitBatches } from './batches/submit.ts';
+import { type BatchTask, patiently } from './batches/task.ts';
+import { windDown } from './batches/wind-down.ts';
 import { exclusively } from './calls/share.ts';
 import { type Assignment, JobContexts } from './jobs/assignment.ts';
 import { checkJob } from './jobs/check.ts';
+import type { JobContext } from './jobs/job-context.ts';
 import { runActivity } from './run-activity.ts';
+import type { Signals } from './signals.ts';
 import { exampleOf } from './stages/example.ts';
 import { advanceModelStage } from './stages/model-stage.ts';
 import { advanceStore } from './stages/store-stage.ts';
@@ -20,8 +32,14 @@ export interface StageTask {
 export interface Activities {
   /** Finds what would stop the job before anything is paid for, makes its tables, and has its examples written. */
   openJob(job: string): Promise<{ plan: JobPlan; counts: Counts }>;
-  advanceStage(task: StageTask): Promise<{ counts: Counts }>;
-  markJob(job: string, state: JobState, reason?: Failure): Promise<Counts>;
+  /** `open` counts the calls that are left for batches. */
+  advanceStage(task: StageTask): Promise<{ open: number; counts: Counts }>;
+  submitBatches(task: StageTask): Promise<void>;
+  awaitBatches(task: StageTask, wanted: 'processing' | 'ended'): Promise<void>;
+  collectBatches(task: StageTask): Promise<void>;
+  /** Leaves no batch running, and writes the job's last state. */
+  endJob(job: string, state: FinalState, reason?: Failure): Promise<Counts>;
+  markJob(job: string, state: 'running' | 'paused', reason?: Failure): Promise<Counts>;
   requestCancel(job: string): Promise<void>;
 }
 
@@ -29,6 +47,40 @@ export function createActivities(assignment: Assignment): Activities {
   const { database } = assignment.resources;
   const contexts = new JobContexts(assignment);
   const countsOf = async (job: string): Promise<Counts> => countsIn(await readRecord(database, job));
+
+  function onShard<Value>(
+    task: StageTask,
+    work: (context: JobContext, stage: Stage, signals: Signals) => Promise<Value>,
+  ): Promise<Value> {
+    return runActivity(assignment, task.job, async (signals, blame) => {
+      const context = await contexts.of(task.job);
+      const stage = context.stage(task.stage);
+      blame(stage.step.name);
+      // A timed-out attempt may still be running, and two at once would pay for the same calls.
+      const shard = `shard ${context.job.key} ${task.range.first}`;
+      return exclusively(database, shard, signals.stop, () => work(context, stage, signals));
+    });
+  }
+
+  function onBatches(task: StageTask, work: (task: BatchTask) => Promise<void>): Promise<void> {
+    return onShard(task, (context, stage, signals) =>
+      patiently(context, () => work({ context, stage: stage as BatchTask['stage'], range: task.range, signals })),
+    );
+  }
+
+  /** Says why, if batches had to be left as they are. */
+  async function endBatches(job: string, signals: Signals): Promise<Failure | undefined> {
+    if ((await listBatches(database, job)).every(({ cleaned }) => cleaned)) return undefined;
+    try {
+      const context = await contexts.forEnding(job);
+      await patiently(context, () => windDown(context, signals));
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof CallError || error instanceof TercetError) || isOutage(error)) throw error;
+      const message = `Batches may still be running: \`tercet status\` lists them. ${error.message}`;
+      return { step: null, kind: 'batches-left', message };
+    }
+  }
 
   return {
     openJob: (job) =>
@@ -42,25 +94,31 @@ export function createActivities(assignment: Assignment): Activities {
         return { plan: planOf(context.job), counts: await countsOf(job) };
       }),
 
-    advanceStage: ({ job, range, stage: name }) =>
-      runActivity(assignment, job, async (signals, blame) => {
-        const context = await contexts.of(job);
-        const stage = context.stage(name);
-        blame(stage.step.name);
-        // A timed-out attempt may still be running, and two at once would pay for the same calls.
-        await exclusively(database, `shard ${context.job.key} ${range.first}`, signals.stop, () =>
-          stage.phase === 'storing'
-            ? advanceStore(context, stage, range, signals)
-            : advanceModelStage(context, stage, range, signals),
-        );
-        return { counts: await countsOf(job) };
+    advanceStage: (task) =>
+      onShard(task, async (context, stage, signals) => {
+        let open = 0;
+        if (stage.phase === 'storing') await advanceStore(context, stage, task.range, signals);
+        else open = await advanceModelStage(context, stage, task.range, signals);
+        return { open, counts: await countsOf(task.job) };
+      }),
+
+    submitBatches: (task) => onBatches(task, submitBatches),
+    awaitBatches: (task, wanted) => onBatches(task, (batches) => awaitBatches(batches, wanted)),
+    collectBatches: (task) => onBatches(task, collectBatches),
+
+    endJob: (job, state, reason) =>
+      runActivity(assignment, job, async (signals) => {
+        const leftover = await endBatches(job, signals);
+        return countsIn(await changeState(database, job, state, reason ?? leftover));
       }),
 
     markJob: (job, state, reason) =>
       runActivity(assignment, job, async () => countsIn(await changeState(database, job, state, reason))),
 
     requestCancel: (job) =>
-      runActivity(assignment, job, async () => void (await getClient().workflow.getHandle(job).cancel())),
+      runActivity(assignment, job, async () => {
+        await getClient().workflow.getHandle(job).cancel();
+      }),
   };
 }
 

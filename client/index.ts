@@ -1,4 +1,5 @@
 export type { CustomProvider } from '../activities/providers/provider.ts';
+export type { JobReport } from '../shared/db/report.ts';
 export { TercetError } from '../shared/errors.ts';
 export type { Result } from '../shared/jobs/results.ts';
 export { ExactNumber } from '../shared/json/json.ts';

@@ -1,17 +1,14 @@
-import { changeBudget, changeState, readDefinition, readRecord } from '../shared/db/jobs.ts';
+import { changeState, readDefinition, readRecord } from '../shared/db/jobs.ts';
+import { type JobReport, readReport } from '../shared/db/report.ts';
 import { readResults } from '../shared/db/results.ts';
 import { isFinal } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
+import type { ContinueOptions } from './continue.ts';
 import type { Servers } from './servers.ts';
 import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './status.ts';
-import { startWorkflow, tellWorkflow } from './workflow.ts';
-
-export interface ResumeOptions {
-  /** The most that the job may cost in all, in USD. */
-  budget?: number;
-}
+import { type ResumeOptions, resumeJob, tellWorkflow } from './workflow.ts';
 
 /** A handle on a job. It holds no state of the job's, so any number of processes may have one. */
 export class Job<Data = Json> {
@@ -40,9 +37,20 @@ export class Job<Data = Json> {
   /** One per document, in input order, streamed. */
   async *results({ failed = false }: { failed?: boolean } = {}): AsyncIterable<Result<Data>> {
     const database = await this.servers.database();
-    for await (const page of readResults(database, await readDefinition(database, this.id), failed)) {
-      for (const { result } of page) yield result as Result<Data>;
-    }
+    yield* readResults(database, await readDefinition(database, this.id), failed) as AsyncIterable<Result<Data>>;
+  }
+
+  /** Calls, tokens, cost, errors and agreement, by step and model. */
+  async report(): Promise<JobReport> {
+    const database = await this.servers.database();
+    return readReport(database, await readDefinition(database, this.id));
+  }
+
+  /** Starts a new job that takes over what this one has finished. Follow it with `wait` or `work`. */
+  async continue(options: ContinueOptions = {}): Promise<Job<Data>> {
+    const { continueJob } = await import('./continue.ts');
+    const { id, loaded } = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.loaded);
+    return new Job(this.servers, id, loaded);
   }
 
   /** Drops the calls in flight, keeps what is finished, and returns once the job has ended. */
@@ -56,16 +64,8 @@ export class Job<Data = Json> {
   }
 
   /** Lets a paused job go on. Follow it with `wait` or `work`. */
-  async resume({ budget }: ResumeOptions = {}): Promise<void> {
-    const [database, client] = await Promise.all([this.servers.database(), this.servers.client()]);
-    const job = await readDefinition(database, this.id);
-    if (budget !== undefined) {
-      const { checkBudgetable } = await import('../activities/jobs/check.ts');
-      await checkBudgetable(job, budget);
-      await changeBudget(database, this.id, budget);
-    }
-    const record = await changeState(database, this.id, 'running');
-    if (!isFinal(record.state)) await startWorkflow(client, job, record);
+  resume(options: ResumeOptions = {}): Promise<void> {
+    return resumeJob(this.servers, this.id, options);
   }
 
   private async halt(request: 'cancel' | 'pause'): Promise<JobStatus> {

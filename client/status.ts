@@ -1,4 +1,5 @@
 import { sleep } from '../activities/sleep.ts';
+import { isOpen, listBatches } from '../shared/db/batches.ts';
 import { changeState, type JobRecord, readDefinition, readRecord } from '../shared/db/jobs.ts';
 import { isOutage } from '../shared/db/outage.ts';
 import { isFinal } from '../shared/jobs/job.ts';
@@ -9,6 +10,8 @@ export interface JobStatus extends JobRecord {
   /** The stage that the oldest unfinished documents are in, and what it is doing. Null once Temporal has forgotten. */
   step: string | null;
   phase: string | null;
+  /** Those that a provider has accepted, oldest first, under its ids. */
+  batches: { id: string; model: string; stage: string; calls: number; ended: boolean }[];
 }
 
 export interface WaitOptions {
@@ -59,9 +62,16 @@ async function look(servers: Servers, id: string): Promise<{ status: JobStatus; 
     record = await changeState(database, id, 'cancelled', { step: null, kind: 'terminated', message });
   }
   const { step = null, phase = null, state: shown } = workflow?.memo ?? {};
+  const batches = (await listBatches(database, id)).flatMap((batch) => {
+    const { model, stage, calls } = batch;
+    return batch.id === null ? [] : [{ id: batch.id, model, stage, calls, ended: !isOpen(batch) }];
+  });
   const isFinishingCalls = record.state === 'paused' && shown === 'running';
   const { id: _first, pipeline, state, ...rest } = record;
-  return { status: { id, pipeline, state: isFinishingCalls ? 'running' : state, step, phase, ...rest }, workflow };
+  return {
+    status: { id, pipeline, state: isFinishingCalls ? 'running' : state, step, phase, ...rest, batches },
+    workflow,
+  };
 }
 
 function willPass(error: unknown): boolean {

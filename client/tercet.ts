@@ -6,8 +6,9 @@ import type { PipelineSource } from '../shared/pipeline/source.ts';
 import type { DataOf } from './define-pipeline.ts';
 import type { Documents } from './documents.ts';
 import { Job } from './job.ts';
+import type { StartOptions } from './launch.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
-import { type StartOptions, startJob } from './start.ts';
+import { startJob } from './start.ts';
 import type { WaitOptions } from './status.ts';
 
 export type RunOptions = StartOptions & WaitOptions;

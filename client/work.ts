@@ -1,15 +1,11 @@
-import { dirname } from 'node:path';
 import { Resources } from '../activities/resources.ts';
 import { sleep } from '../activities/sleep.ts';
 import { readDefinition } from '../shared/db/jobs.ts';
-import { TercetError } from '../shared/errors.ts';
-import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
-import { readEnvironment } from '../workers/pipeline/environment.ts';
-import { loadPipeline } from '../workers/pipeline/load.ts';
 import { runWorker } from '../workers/worker.ts';
 import type { Servers } from './servers.ts';
 import { type JobStatus, type WaitOptions, waitForJob } from './status.ts';
+import { withCode, withoutCode } from './stored-pipeline.ts';
 
 const POLL_MS = 100;
 
@@ -68,18 +64,4 @@ async function withWorker(
   } finally {
     await worker.stop(0).finally(() => resources.close());
   }
-}
-
-async function withoutCode(servers: Servers, { pipeline, options: { file } }: JobDefinition): Promise<LoadedPipeline> {
-  const env = { ...(await readEnvironment(file && dirname(file))), ...servers.options.env };
-  return { pipeline, code: { providers: new Map(), steps: new Map() }, env, file };
-}
-
-async function withCode(servers: Servers, job: JobDefinition): Promise<LoadedPipeline> {
-  const { id, pipeline, options } = job;
-  if (pipeline.codeDigest === null) return withoutCode(servers, job);
-  const loaded = options.file ? await loadPipeline(options.file, servers.options.env) : undefined;
-  if (loaded?.pipeline.codeDigest === pipeline.codeDigest) return { ...loaded, pipeline };
-  const cause = loaded ? `the schemas or functions of ${options.file} have changed` : 'it was started by a program';
-  throw new TercetError('usage', `Job ${id} needs its pipeline's code, and ${cause}. Run it again as it was started.`);
 }

@@ -1,7 +1,9 @@
 import type { Client } from '@temporalio/client';
+import { changeBudget, changeState, readDefinition } from '../shared/db/jobs.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
-import { type JobDefinition, type Progress, taskQueueOf } from '../shared/jobs/job.ts';
+import { isFinal, type JobDefinition, type Progress, taskQueueOf } from '../shared/jobs/job.ts';
 import { planOf } from '../shared/jobs/plan.ts';
+import type { Servers } from './servers.ts';
 
 /** What Temporal knows of a job. */
 export interface WorkflowView {
@@ -9,6 +11,24 @@ export interface WorkflowView {
   /** Such as `TERMINATED`. */
   status: string;
   memo: Partial<Progress>;
+}
+
+export interface ResumeOptions {
+  /** The most that the job may cost in all, in USD. */
+  budget?: number;
+}
+
+/** Sets an unfinished job going, whether it is new, paused or running already. */
+export async function resumeJob(servers: Servers, id: string, { budget }: ResumeOptions): Promise<void> {
+  const [database, client] = await Promise.all([servers.database(), servers.client()]);
+  const job = await readDefinition(database, id);
+  if (budget !== undefined) {
+    const { checkBudgetable } = await import('../activities/jobs/check.ts');
+    await checkBudgetable(job, budget);
+    await changeBudget(database, id, budget);
+  }
+  const record = await changeState(database, id, 'running');
+  if (!isFinal(record.state)) await startWorkflow(client, job, record);
 }
 
 /** Starts a job's workflow unless it runs, and ends its pause if it has one. */
@@ -32,7 +52,7 @@ export async function startWorkflow(
       workflowId: id,
       taskQueue: taskQueueOf(pipeline.name),
       workflowTaskTimeout: '5s',
-      memo,
+      memo: { ...memo, ...(job.parent !== null && { parent: job.parent }) },
       signal: 'resume',
     })
     .catch((error: unknown) => {

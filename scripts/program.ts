@@ -17,9 +17,13 @@ export function createProgram(onExit: (status: number) => void): Command {
       .option('--budget <usd>', 'pause when the job has cost this much', amount)
       .option('--detach', "print the job's id, and leave the work to a worker");
 
-  following('run <pipeline> <input...>', 'run a pipeline on files, folders, globs or - (standard input)')
-    .option('--job-id <id>', 'name the job')
-    .option('--no-cache', 'ask the models afresh')
+  const starting = (usage: string, summary: string): Command =>
+    following(usage, summary)
+      .option('--batch', "use the providers' batch APIs: half the price, within a day a round")
+      .option('--job-id <id>', 'name the job')
+      .option('--no-cache', 'ask the models afresh');
+
+  starting('run <pipeline> <input...>', 'run a pipeline on files, folders, globs or - (standard input)')
     .option('--dry-run', "print the first document's requests and an estimate, and make no call")
     .action(async (pipeline, inputs, flags) =>
       onExit(await (await import('./commands/run.ts')).run(pipeline, inputs, flags)),
@@ -35,8 +39,12 @@ export function createProgram(onExit: (status: number) => void): Command {
     .option('--watch', 'until the job ends or waits')
     .action(async (id, flags) => onExit(await (await import('./commands/status.ts')).status(id, flags)));
 
+  command('report <job>', 'show calls, tokens, cost, errors and agreement, by step and model')
+    .option('--json', 'as JSON')
+    .action(async (id, flags) => onExit(await (await import('./commands/report.ts')).report(id, flags)));
+
   command('results <job>', "print a job's result lines")
-    .option('--failed', 'only the documents that failed')
+    .option('--failed', 'only the documents that failed, with their raw replies')
     .option('-o, --output <file>', 'write them to a file')
     .action(async (id, flags) => onExit(await (await import('./commands/results.ts')).results(id, flags)));
 
@@ -51,6 +59,12 @@ export function createProgram(onExit: (status: number) => void): Command {
   following('resume <job>', 'go on with a paused or interrupted job, to its end').action(async (id, flags) =>
     onExit(await (await import('./commands/resume.ts')).resume(id, flags)),
   );
+
+  starting('continue <job>', 'start a new job that takes over what an ended one has finished')
+    .option('--from <step>', "redo this step or stage and all after it: a name, or a step's number from 1")
+    .option('--failed', 'take only the documents that failed')
+    .option('--pipeline <file>', 'with changed models or prompts, or added steps')
+    .action(async (id, flags) => onExit(await (await import('./commands/continue.ts')).continueFrom(id, flags)));
 
   command('merge [file]', 'vote on answers that you already have, without servers')
     .option('--schema <file>', 'a schema file, or ./file.ts#name')

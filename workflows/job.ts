@@ -47,8 +47,9 @@ export async function tercetJob(cursor = 0): Promise<void> {
   async function end(state: FinalState, reason?: Failure): Promise<void> {
     window.stop();
     await stillness;
-    const counts = await activities.markJob(job, state, reason);
-    showProgress({ ...counts, state, ...(state === 'completed' && { phase: 'finished' }) });
+    if (state === 'cancelled') showProgress({ phase: 'cancelling' });
+    const counts = await activities.endJob(job, state, reason);
+    showProgress({ ...counts, state, phase: 'finished' });
     await condition(allHandlersFinished);
   }
 

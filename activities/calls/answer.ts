@@ -1,30 +1,43 @@
-import { type CallOutcome, type CallRecord, FREE } from '../../shared/extraction/call-record.ts';
+import { FREE } from '../../shared/extraction/call-record.ts';
 import type { OpenCall } from '../../shared/extraction/inquiry.ts';
-import { storableText } from '../../shared/json/storable.ts';
-import { CallError, type Reply } from '../../shared/models/call.ts';
+import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
 import type { JobContext, JobModel } from '../jobs/job-context.ts';
 import type { Signals } from '../signals.ts';
 import { backoff, sleep } from '../sleep.ts';
 import type { Case } from '../stages/cases.ts';
-import { checkBudget } from './budget.ts';
+import { budgetFault } from './budget.ts';
 import { costOf } from './model.ts';
+import { outcomeOfError, recordCall } from './record.ts';
 
 const LONGEST_BACKOFF_MS = 8000;
 
-/** Makes a document's calls, round after round, until none is open. */
-export async function answerAll(context: JobContext, open: Case, signals: Signals): Promise<void> {
-  for (let calls = open.inquiry.openCalls(); calls.length > 0; calls = open.inquiry.openCalls()) {
-    await signals.all(
-      calls.map((call) => answerFromCache(context, open, call) ?? answerLive(context, open, call, signals)),
+/**
+ * Makes a document's calls, round after round, and counts those that are still open then.
+ * @param batched the models whose calls are left for a batch, unless the cache has them.
+ */
+export async function answerAll(
+  context: JobContext,
+  open: Case,
+  signals: Signals,
+  batched = new Set<string>(),
+): Promise<number> {
+  for (;;) {
+    const calls = open.inquiry.openCalls();
+    const answers = calls.flatMap(
+      (call) =>
+        answerFromCache(context, open, call) ??
+        (batched.has(call.model) ? [] : answerLive(context, open, call, signals)),
     );
+    if (answers.length === 0) return calls.length;
+    await signals.all(answers);
   }
 }
 
 function answerFromCache(context: JobContext, open: Case, call: OpenCall): Promise<void> | undefined {
   const hit = open.cache.get(open.keys[call.revision] as string);
   if (!hit || !open.inquiry.accepts(hit.reply)) return undefined;
-  return record(context, open, call, { outcome: 'valid', reply: hit.reply, fault: null }, { ...hit, cached: true });
+  return recordCall(context, open, call, { outcome: 'valid', reply: hit.reply, fault: null }, { ...hit, cached: true });
 }
 
 async function answerLive(context: JobContext, open: Case, call: OpenCall, signals: Signals): Promise<void> {
@@ -40,7 +53,7 @@ async function answerLive(context: JobContext, open: Case, call: OpenCall, signa
         reply instanceof CallError
           ? [outcomeOfError(reply), FREE]
           : [open.inquiry.judge(call.revision, reply), costOf(model, call.request, reply, 'live')];
-      await record(context, open, call, outcome, { ...cost, milliseconds, waits });
+      await recordCall(context, open, call, outcome, { ...cost, milliseconds, waits });
       return true;
     });
     if (recorded) return;
@@ -57,7 +70,8 @@ async function send(
   const expected = lane.tokens ? estimateUsage(request, settings) : undefined;
   await lane.requests?.wait(1, signals.stop);
   if (expected) await lane.tokens?.wait(expected.input + expected.output, signals.stop);
-  await checkBudget(context);
+  const overBudget = context.hasBudget && (await budgetFault(context.database, context.job.id));
+  if (overBudget) signals.stopFor(overBudget);
   signals.stop.throwIfAborted();
 
   const started = Date.now();
@@ -72,7 +86,7 @@ async function send(
     return { reply, milliseconds: Date.now() - started };
   } catch (error) {
     try {
-      if (!(error instanceof CallError) || error.verdict === 'pause' || error.verdict === 'fail-job') throw error;
+      if (!(error instanceof CallError) || stopsJob(error)) throw error;
       if (!patience.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
       lane.slowDown(error.retryAfterMs);
       return undefined;
@@ -81,22 +95,4 @@ async function send(
       throw verdict;
     }
   }
-}
-
-export function outcomeOfError({ verdict, kind, message }: CallError): CallOutcome {
-  const fault = { kind, message: storableText(message) };
-  return verdict === 'fail-call' ? { outcome: 'failed', reply: null, fault } : { outcome: 'lost', reply: null, fault };
-}
-
-async function record(
-  context: JobContext,
-  { position, stage, keys, inquiry }: Case,
-  { model, revision, attempt }: OpenCall,
-  outcome: CallOutcome,
-  facts: Partial<Omit<CallRecord, keyof CallOutcome>>,
-): Promise<void> {
-  const place = { position, stage, revision, attempt, model, key: keys[revision] as string };
-  const defaults = { ...FREE, cached: false, milliseconds: null, waits: 0, answeredAt: new Date() };
-  await context.record({ ...place, ...defaults, ...facts, ...outcome });
-  inquiry.note(revision, outcome);
 }

@@ -1,13 +1,17 @@
-import { readRecord } from '../../shared/db/jobs.ts';
+import type { Sql } from '../../shared/db/database.ts';
+import { readSpending } from '../../shared/db/jobs.ts';
 import { CallError } from '../../shared/models/call.ts';
 import { dollars } from '../../shared/models/money.ts';
-import type { JobContext } from '../jobs/job-context.ts';
 
-/** Pauses the job once its budget is spent. The bill is read for each call, since other workers add to it. */
-export async function checkBudget(context: JobContext): Promise<void> {
-  if (!context.hasBudget) return;
-  const { cost, budget } = await readRecord(context.database, context.job.id);
-  if (budget === null || (cost !== null && cost < budget)) return;
-  const message = `The budget of ${dollars(budget)} is spent (${dollars(cost)}). Resume with a higher --budget.`;
-  throw new CallError('pause', 'budget', message);
+/**
+ * The reason to pause, if the job's budget has no room. The bill is read each time, since other workers add to it.
+ * @param estimate of the batch that is to be sent. A live call needs only that something is left.
+ */
+export async function budgetFault(sql: Sql, job: string, estimate = 0): Promise<CallError | undefined> {
+  const { cost, reserved, budget } = await readSpending(sql, job);
+  if (budget === null || cost + reserved + estimate < budget) return undefined;
+  const spent = `${dollars(cost)} of the budget of ${dollars(budget)} is spent`;
+  const underWay = reserved > 0 ? `, batches under way are estimated at ${dollars(reserved)}` : '';
+  const next = estimate > 0 ? `, and the next batch is estimated at ${dollars(estimate)}` : '';
+  return new CallError('pause', 'budget', `${spent}${underWay}${next}. Resume with a higher --budget.`);
 }

@@ -1,6 +1,7 @@
 import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
 import { readDefinition, readRecord } from '../../shared/db/jobs.ts';
-import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import type { JobDefinition } from '../../shared/jobs/job.ts';
+import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
 import { remember } from '../remember.ts';
 import type { Resources } from '../resources.ts';
 import { JobContext } from './job-context.ts';
@@ -20,6 +21,7 @@ const REMEMBERED_JOBS = 50;
 /** The jobs that a worker has worked on lately. */
 export class JobContexts {
   private readonly contexts = new Map<string, Promise<JobContext>>();
+  private readonly told = new Set<string>();
 
   constructor(private readonly assignment: Assignment) {}
 
@@ -33,16 +35,25 @@ export class JobContexts {
     return context;
   }
 
+  /** For collecting what a job has paid for. That must not wait for a worker with the job's code. */
+  async forEnding(job: string): Promise<JobContext> {
+    return this.contexts.get(job) ?? this.contextOf(await readDefinition(this.assignment.resources.database, job));
+  }
+
   private async open(id: string): Promise<JobContext> {
-    const { resources, loaded, shutdown } = this.assignment;
+    const { resources, loaded } = this.assignment;
     const job = await readDefinition(resources.database, id);
     const { codeDigest } = job.pipeline;
-    if (codeDigest !== null && codeDigest !== loaded.pipeline.codeDigest) {
-      const message = `Job ${id} needs code that this worker has not loaded. Start one with that job's pipeline.`;
-      resources.onNotice(message);
-      throw declined(message);
-    }
-    const code = codeDigest === null ? { providers: new Map(), steps: new Map() } : loaded.code;
+    if (codeDigest === null || codeDigest === loaded.pipeline.codeDigest) return this.contextOf(job);
+    const message = `Job ${id} needs code that this worker has not loaded. Start one with that job's pipeline.`;
+    if (!this.told.has(id)) resources.onNotice(message);
+    this.told.add(id);
+    throw declined(message);
+  }
+
+  private contextOf(job: JobDefinition): JobContext {
+    const { resources, loaded, shutdown } = this.assignment;
+    const code = job.pipeline.codeDigest === loaded.pipeline.codeDigest ? loaded.code : NO_CODE;
     return new JobContext(job, { ...loaded, pipeline: job.pipeline, code }, resources, shutdown);
   }
 }

@@ -27,6 +27,7 @@ export class JobContext {
   readonly record: (call: CallRecord) => Promise<void>;
   /** As of the latest activity, since `resume` can give a job its first budget. */
   hasBudget = false;
+  private readonly told = new Set<string>();
   private readonly models = new Map<string, Promise<JobModel>>();
   readonly modelStages = new Map<string, Promise<ModelStage>>();
   private readonly stores = new Map<string, Promise<Store>>();
@@ -40,6 +41,11 @@ export class JobContext {
     this.database = resources.database;
     this.stages = stagesOf(job.pipeline);
     this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
+  }
+
+  tellOnce(message: string): void {
+    if (!this.told.has(message)) this.resources.onNotice(message);
+    this.told.add(message);
   }
 
   stage(name: string): Stage {

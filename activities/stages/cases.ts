@@ -1,5 +1,5 @@
 import { type CachedReply, readAttempts, readCache } from '../../shared/db/calls.ts';
-import { type OpenDocument, openDocuments } from '../../shared/db/documents.ts';
+import { type OpenDocument, openDocuments, type StageQuery } from '../../shared/db/documents.ts';
 import { digestOf } from '../../shared/digest.ts';
 import { Inquiry, modelFor } from '../../shared/extraction/inquiry.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
@@ -24,8 +24,12 @@ export async function* openCases(
   stage: ModelStage,
   range: Range,
 ): AsyncIterable<Case[]> {
-  const query = { ...range, job: context.job.key, stage: name, buildsOn: stage.buildsOn, withText: true };
+  const query = stageQuery(context, name, stage, range);
   for await (const page of openDocuments(context.database, query)) yield await casesOf(context, name, stage, page);
+}
+
+export function stageQuery({ job }: JobContext, name: string, { buildsOn }: ModelStage, range: Range): StageQuery {
+  return { ...range, job: job.key, stage: name, buildsOn, withText: true };
 }
 
 export async function casesOf(
@@ -52,7 +56,7 @@ export async function casesOf(
     readCache(
       database,
       cases.flatMap(({ keys }) => keys),
-      job.options.cache,
+      job.options,
     ),
   ]);
   for (const attempt of attempts) byPosition.get(attempt.position)?.note(attempt.revision, attempt);

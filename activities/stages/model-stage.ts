@@ -3,6 +3,7 @@ import { modelStageFor } from '../../shared/extraction/model-stage.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Range } from '../../shared/jobs/job.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import { batchedModels } from '../batches/task.ts';
 import { answerAll } from '../calls/answer.ts';
 import { groupCommit } from '../group-commit.ts';
 import type { JobContext } from '../jobs/job-context.ts';
@@ -11,26 +12,35 @@ import type { Signals } from '../signals.ts';
 import { type Case, openCases } from './cases.ts';
 import { exampleOf } from './example.ts';
 
-/** Plans each document's calls, gets them answered, and settles the document as soon as its own are. */
+/**
+ * Plans each document's calls, gets them answered, and settles the document as soon as its own are.
+ * Returns how many calls are left for batches.
+ */
 export async function advanceModelStage(
   context: JobContext,
   stage: AskingStage,
   range: Range,
   signals: Signals,
-): Promise<void> {
+): Promise<number> {
   const { database, job, stages } = context;
   const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
   const save = groupCommit<Settled>((settled) => saveOutcomes(database, target, settled), signals.hangUp);
 
+  const asking = await modelStageOf(context, stage, signals);
+  const batched = await batchedModels(context, asking.models.slice(0, asking.revisions));
+  let left = 0;
+
   async function advance(open: Case): Promise<void> {
-    await answerAll(context, open, signals);
-    await save({ position: open.position, outcome: open.inquiry.settle() });
+    const unanswered = await answerAll(context, open, signals, batched);
+    left += unanswered;
+    if (unanswered === 0) await save({ position: open.position, outcome: open.inquiry.settle() });
   }
 
-  for await (const page of openCases(context, stage.name, await modelStageOf(context, stage, signals), range)) {
+  for await (const page of openCases(context, stage.name, asking, range)) {
     signals.stop.throwIfAborted();
     await signals.all(page.map(advance));
   }
+  return left;
 }
 
 /** Kept for the job, since schemas are compiled once per object. */

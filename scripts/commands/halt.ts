@@ -7,7 +7,11 @@ import { withServers } from './with-servers.ts';
 /** `cancel` and `pause`. */
 export function halt(request: 'cancel' | 'pause', id: string): Promise<number> {
   return withServers(async (servers) => {
-    tell(summaryOf(await new Job(servers, id)[request]()));
+    const job = new Job(servers, id);
+    if (request === 'cancel' && (await job.status()).batches.some(({ ended }) => !ended)) {
+      tell('Cancelling the batches and collecting what they have finished. The provider may take ten minutes.');
+    }
+    tell(summaryOf(await job[request]()));
     return EXIT.done;
   });
 }

@@ -29,6 +29,7 @@ function describe(status: JobStatus): string {
   const facts = {
     job: id,
     pipeline,
+    continues: status.parent,
     state,
     reason: reason?.message,
     step,
@@ -39,8 +40,10 @@ function describe(status: JobStatus): string {
     started: status.createdAt.toLocaleString('sv'),
     ended: status.finishedAt?.toLocaleString('sv'),
   };
-  return table(
-    undefined,
-    Object.entries(facts).flatMap(([name, value]) => (value ? [[name, value]] : [])),
-  );
+  const batches = status.batches.map(({ id: batch, model, stage, calls: size, ended }) => [
+    'batch',
+    `${batch}  ${stage}, ${model}, ${size} calls${ended ? ', ended' : ''}`,
+  ]);
+  const known = Object.entries(facts).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  return table(undefined, [...known, ...batches]);
 }

@@ -1,14 +1,14 @@
-import type { JobStatus } from '../../client/status.ts';
+import type { JobRecord } from '../../shared/db/jobs.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from './interrupt.ts';
 import { counted, timeSpan } from './text.ts';
 
-export function exitStatusOf({ state, failed }: JobStatus): number {
+export function exitStatusOf({ state, failed }: JobRecord): number {
   if (state === 'paused' || state === 'waiting') return EXIT.waits;
   return state === 'completed' && failed === 0 ? EXIT.done : EXIT.failed;
 }
 
-export function summaryOf(status: JobStatus): string {
+export function summaryOf(status: JobRecord): string {
   const { id, state, done, failed, total, calls, cachedCalls, cost, reason, createdAt, finishedAt } = status;
   const outcome = finishedAt ? `${state} after ${timeSpan(finishedAt.getTime() - createdAt.getTime())}` : `is ${state}`;
   const documents = `${done.toLocaleString('en')} of ${counted(total, 'document')} done${failed > 0 ? `, ${failed} failed` : ''}`;

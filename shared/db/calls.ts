@@ -1,7 +1,6 @@
-import type { CallOutcome, CallPlace, CallRecord } from '../extraction/call-record.ts';
+import type { Attempt, CallRecord } from '../extraction/call-record.ts';
+import type { JobOptions } from '../jobs/job.ts';
 import type { Sql } from './database.ts';
-
-export type Attempt = CallPlace & CallOutcome & { model: string };
 
 export interface CachedReply {
   reply: string;
@@ -16,9 +15,9 @@ export async function recordCalls(sql: Sql, job: number, calls: CallRecord[]): P
 const RECORD = `
   WITH recorded AS (
     INSERT INTO tercet.calls (job, position, stage, revision, attempt, model, key, outcome, reply, fault, cached,
-      input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
+      batch, input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
     SELECT $1, * FROM json_to_recordset($2) AS call (position integer, stage text, revision smallint, attempt smallint,
-      model text, key text, outcome text, reply text, fault json, cached boolean, "inputTokens" integer,
+      model text, key text, outcome text, reply text, fault json, cached boolean, batch text, "inputTokens" integer,
       "cachedInputTokens" integer, "outputTokens" integer, cost numeric, milliseconds integer, waits integer,
       "answeredAt" timestamptz)
     ON CONFLICT DO NOTHING RETURNING cached, cost
@@ -43,15 +42,16 @@ export function readAttempts(sql: Sql, job: number, positions: number[], stage?:
 export async function readCache(
   sql: Sql,
   keys: string[],
-  lifetime: boolean | number,
+  { cache, reuses }: JobOptions,
 ): Promise<Map<string, CachedReply>> {
-  if (lifetime === false || keys.length === 0) return new Map();
-  const oldest = lifetime === true ? 0 : Math.max(0, Date.now() - lifetime);
+  if (cache === false && reuses === undefined) return new Map();
+  const oldest = cache === false ? 'infinity' : new Date(cache === true ? 0 : Math.max(0, Date.now() - cache));
   const rows = await sql.query<CachedReply & { key: string }>(
     `SELECT wanted.key, reply, answered_at AS "answeredAt" FROM unnest($1::text[]) AS wanted (key), LATERAL (
        SELECT reply, answered_at FROM tercet.calls
-       WHERE key = wanted.key AND outcome = 'valid' AND answered_at > $2 ORDER BY answered_at DESC LIMIT 1) AS newest`,
-    [keys, new Date(oldest)],
+       WHERE key = wanted.key AND outcome = 'valid' AND (answered_at > $2 OR job = $3)
+       ORDER BY answered_at DESC LIMIT 1) AS newest`,
+    [keys, oldest, reuses ?? null],
   );
   return new Map(rows.map(({ key, ...cached }) => [key, cached]));
 }

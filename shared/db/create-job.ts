@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { TercetError } from '../errors.ts';
 import type { JobOptions } from '../jobs/job.ts';
 import { stringifyJson } from '../json/text.ts';
-import type { Pipeline } from '../pipeline/pipeline.ts';
+import { essenceOf, type Pipeline } from '../pipeline/pipeline.ts';
 import { type Database, lock, type Sql } from './database.ts';
 
 export interface JobRequest {
@@ -10,6 +10,7 @@ export interface JobRequest {
   id?: string;
   pipeline: Pipeline;
   options: JobOptions;
+  parent?: string;
   /** Writes the documents under the job's key, and passes on all that makes this job differ from another. */
   fill(sql: Sql, key: number, note: (content: string) => void): Promise<void>;
 }
@@ -26,20 +27,27 @@ export async function createJob(database: Database, request: JobRequest): Promis
   try {
     return { id: await database.transaction((sql) => insertJob(sql, request)), attached: false };
   } catch (error) {
-    if (error instanceof SameJob) return { id: error.id, attached: true };
-    throw error;
+    if (!(error instanceof SameJob)) throw error;
+    // The fingerprint leaves out limits and paths, so that users can change them on a job that is under way.
+    await database.query('UPDATE tercet.jobs SET pipeline = $2, options = $3 WHERE id = $1 AND finished_at IS NULL', [
+      error.id,
+      stringifyJson(request.pipeline),
+      stringifyJson(request.options),
+    ]);
+    return { id: error.id, attached: true };
   }
 }
 
 // The fingerprint is known only once the input has streamed by, so the documents are written first.
-async function insertJob(sql: Sql, { id, pipeline, options, fill }: JobRequest): Promise<string> {
+async function insertJob(sql: Sql, { id, pipeline, options, parent, fill }: JobRequest): Promise<string> {
   const madeUp = `${pipeline.name.replaceAll(' ', '-')}-${randomBytes(4).toString('hex')}`;
   const [{ key } = { key: 0 }] = await sql.query<{ key: number }>(
-    'INSERT INTO tercet.jobs (id, name, pipeline, options) VALUES ($1, $2, $3, $4) RETURNING key',
-    [madeUp, pipeline.name, stringifyJson(pipeline), stringifyJson(options)],
+    'INSERT INTO tercet.jobs (id, name, pipeline, options, parent) VALUES ($1, $2, $3, $4, $5) RETURNING key',
+    [madeUp, pipeline.name, stringifyJson(pipeline), stringifyJson(options), parent ?? null],
   );
-  const { file: _anywhere, ...settings } = options;
-  const hash = createHash('sha256').update(stringifyJson([pipeline, settings]));
+  const models = Object.entries(pipeline.models).map(([name, settings]) => [name, essenceOf(settings)]);
+  const essence = [{ ...pipeline, models, pollInterval: undefined }, { ...options, file: undefined }, parent];
+  const hash = createHash('sha256').update(stringifyJson(essence));
   await fill(sql, key, (content) => hash.update(content));
   const fingerprint = hash.digest('hex');
 

@@ -65,13 +65,15 @@ export interface StageQuery extends Range {
   stage: string;
   buildsOn: string[];
   withText: boolean;
+  /** Only these. */
+  positions?: number[];
 }
 
 /** The documents of a range that have yet to pass a stage, a page at a time. */
 export async function* openDocuments(sql: Sql, query: StageQuery): AsyncIterable<OpenDocument[]> {
   const { job, stage, buildsOn, withText, end } = query;
   for (let first = query.first; first < end; ) {
-    const parameters = [job, first, end, stage, buildsOn, withText];
+    const parameters = [job, first, end, stage, buildsOn, withText, query.positions ?? null];
     const page = await sql.query<OpenDocument>(SELECT_OPEN, parameters);
     const last = page.at(-1);
     if (!last) return;
@@ -83,7 +85,8 @@ export async function* openDocuments(sql: Sql, query: StageQuery): AsyncIterable
 const SELECT_OPEN = `
   WITH open AS (
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text FROM tercet.documents AS document
-    WHERE job = $1 AND position >= $2 AND position < $3 AND status = 'pending' AND (
+    WHERE job = $1 AND position >= $2 AND position < $3 AND ($7::integer[] IS NULL OR position = ANY ($7))
+      AND status = 'pending' AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
     ORDER BY position LIMIT ${PAGE.read}
   ), sized AS (

@@ -8,6 +8,8 @@ import type { Sql } from './database.ts';
 export interface JobRecord extends Counts {
   id: string;
   pipeline: string;
+  /** The job that this one continues. */
+  parent: string | null;
   state: JobState;
   /** Why it is paused, or why it failed. */
   reason: Failure | null;
@@ -22,11 +24,11 @@ export interface JobRecord extends Counts {
   finishedAt: Date | null;
 }
 
-const RECORD = `id, name AS pipeline, state, done, failed, total, reason, calls, cached_calls AS "cachedCalls",
+const RECORD = `id, name AS pipeline, parent, state, done, failed, total, reason, calls, cached_calls AS "cachedCalls",
   CASE WHEN unpriced_calls = 0 THEN cost END AS cost, budget, created_at AS "createdAt", finished_at AS "finishedAt"`;
 
 export async function readDefinition(sql: Sql, id: string): Promise<JobDefinition> {
-  const text = 'SELECT key, id, pipeline, options, total FROM tercet.jobs WHERE id = $1';
+  const text = 'SELECT key, id, pipeline, options, parent, total FROM tercet.jobs WHERE id = $1';
   return found(id, await sql.query<JobDefinition>(text, [id]));
 }
 
@@ -59,6 +61,17 @@ export async function changeState(sql: Sql, id: string, state: JobState, reason?
 
 export async function changeBudget(sql: Sql, id: string, budget: number): Promise<void> {
   await sql.query('UPDATE tercet.jobs SET budget = $2 WHERE id = $1 AND finished_at IS NULL', [id, budget]);
+}
+
+/** In USD. `reserved` is the estimate for the batches under way. */
+export async function readSpending(
+  sql: Sql,
+  id: string,
+): Promise<{ cost: number; reserved: number; budget: number | null }> {
+  const text = `SELECT cost, budget, (
+    SELECT coalesce(sum(estimate), 0) FROM tercet.batches WHERE job = key AND state NOT IN ('collected', 'void')) AS reserved
+    FROM tercet.jobs WHERE id = $1`;
+  return found(id, await sql.query(text, [id]));
 }
 
 function found<Row>(id: string, [row]: Row[]): Row {

@@ -1,7 +1,8 @@
-import type { Failure, JobDefinition } from '../jobs/job.ts';
+import { type Failure, failedStatusesIn, type JobDefinition } from '../jobs/job.ts';
 import type { DocumentStatus, Result, StageDetails } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import { lastStageOf, type Stage, stagesOf } from '../pipeline/stages.ts';
+import { readAttempts } from './calls.ts';
 import type { Sql } from './database.ts';
 import { type JobRecord, readRecord } from './jobs.ts';
 
@@ -28,27 +29,37 @@ const SELECT = `
     SELECT coalesce(json_agg(json_build_object(
       'stage', stage, 'status', status, 'warnings', warnings,
       'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
-    ) ORDER BY finished_at), '[]')
+    )), '[]')
     FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS stages
   FROM tercet.documents AS document
   WHERE job = $1 AND position > $2 AND ($4::text[] IS NULL OR status = ANY ($4))
   ORDER BY position LIMIT ${PAGE_SIZE}`;
 
-/** A result per document, in input order, a page at a time. */
-export async function* readResults(
-  sql: Sql,
-  job: JobDefinition,
-  onlyFailed: boolean,
-): AsyncIterable<{ position: number; result: Result }[]> {
+/** A result per document, in input order, read a page at a time. */
+export async function* readResults(sql: Sql, job: JobDefinition, onlyFailed: boolean): AsyncIterable<Result> {
   const record = await readRecord(sql, job.id);
   const stages = stagesOf(job.pipeline);
   const output = lastStageOf(stages, job.pipeline.output);
-  const failing = record.state === 'failed' ? ['failed', 'pending'] : ['failed'];
+  const statuses = failedStatusesIn(record.state);
   for (let after = -1; ; ) {
-    const page = await sql.query<DocumentRow>(SELECT, [job.key, after, output, onlyFailed ? failing : null]);
+    const page = await sql.query<DocumentRow>(SELECT, [job.key, after, output, onlyFailed ? statuses : null]);
     const last = page.at(-1);
     if (!last) return;
-    yield page.map((row) => ({ position: row.position, result: resultOf(row, record, stages, output) }));
+    const calls = onlyFailed
+      ? await readAttempts(
+          sql,
+          job.key,
+          page.map(({ position }) => position),
+        )
+      : undefined;
+    for (const row of page) {
+      const result = resultOf(row, record, stages, output);
+      const failing = stages.filter(({ step }) => step.name === result.error?.step).map(({ name }) => name);
+      const attempts = calls?.flatMap(({ position, ...call }) =>
+        position === row.position && failing.includes(call.stage) ? call : [],
+      );
+      yield attempts ? { ...result, attempts } : result;
+    }
     after = last.position;
   }
 }
@@ -73,7 +84,7 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     fields: details?.fields ?? {},
     disputes: details?.disputes ?? [],
     steps: Object.fromEntries(steps),
-    warnings: row.stages.flatMap(({ warnings }) => warnings ?? []),
+    warnings: stages.flatMap(({ name }) => finished.get(name)?.warnings ?? []),
     error,
   };
 }

@@ -21,6 +21,8 @@ export type CallOutcome =
   /** Asking again would end the same way: the reply was cut off or refused, or the input is too long. */
   | { outcome: 'failed'; reply: string | null; fault: Fault };
 
+export type Attempt = CallPlace & CallOutcome & { model: string };
+
 export interface CallCost {
   inputTokens: number | null;
   cachedInputTokens: number | null;
@@ -39,6 +41,8 @@ export type CallRecord = CallPlace &
     key: string;
     /** Copied from an earlier job, at no cost. */
     cached: boolean;
+    /** The provider's id of the batch that it went in. */
+    batch: string | null;
     milliseconds: number | null;
     /** How often the provider said to wait first. */
     waits: number;

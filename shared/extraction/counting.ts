@@ -38,7 +38,7 @@ export function counting(step: ExtractStep, { models, revisions, context }: Coun
       user: fenced(text),
       read: (reply) => readReply(reply, schema),
       wanted: wantedRevisions(step, revisions, (answers, asked) =>
-        isSettled(answers, revisions, { ...options, asked }),
+        isSettled(answers, revisions, { ...options, text, asked }),
       ),
       settle(answers, asked) {
         const { data, confidence } = voteWithOrigins(answers, { ...options, text, asked });

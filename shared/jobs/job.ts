@@ -33,6 +33,9 @@ export interface Progress extends Counts {
 export interface JobOptions {
   /** As `Pipeline.cache`, after the flags of the run. */
   cache: boolean | number;
+  batch: boolean;
+  /** The key of a job whose valid replies are used, whatever `cache` says. */
+  reuses?: number;
   /** Where the pipeline was loaded from, so that `resume` finds its code and its `.env`. */
   file?: string;
 }
@@ -44,6 +47,8 @@ export interface JobDefinition {
   id: string;
   pipeline: Pipeline;
   options: JobOptions;
+  /** The job that this one continues. */
+  parent: string | null;
   total: number;
 }
 
@@ -60,3 +65,8 @@ export function taskQueueOf(pipelineName: string): string {
 
 /** The types of the failures with which an activity stops its job. Their detail is a `Failure`. */
 export const HALT = { pause: 'PauseJob', fail: 'FailJob' } as const;
+
+/** The stored statuses of the documents that count as failed. When a job fails, its pending ones fail with it. */
+export function failedStatusesIn(state: JobState): string[] {
+  return state === 'failed' ? ['failed', 'pending'] : ['failed'];
+}

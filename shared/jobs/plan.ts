@@ -20,7 +20,10 @@ const WIDEST_WINDOW = 200;
 /** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
 const OVERLAP = 4;
 
-export function planOf({ pipeline, total }: JobDefinition): JobPlan {
+/** Large, so that few batches are made: with three revisions it fills exactly three of OpenAI's. */
+const BATCH_SHARDS = { shardSize: 50_000, window: 20 };
+
+export function planOf({ pipeline, options, total }: JobDefinition): JobPlan {
   const atOnce = documentsAtOnce(pipeline);
   const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
@@ -29,7 +32,7 @@ export function planOf({ pipeline, total }: JobDefinition): JobPlan {
     phase: stage.phase,
     label: labelOf(stage),
   })) as JobPlan['stages'];
-  return { stages, shardSize, window };
+  return { stages, ...(options.batch ? BATCH_SHARDS : { shardSize, window }) };
 }
 
 function documentsAtOnce(pipeline: Pipeline): number {

@@ -1,4 +1,5 @@
 import type { Dispute, FieldReport } from '../consensus/types.ts';
+import type { Attempt } from '../extraction/call-record.ts';
 import type { Json } from '../json/json.ts';
 import type { Failure } from './job.ts';
 
@@ -17,6 +18,8 @@ export interface Result<Data = Json> {
   steps: Record<string, { status: DocumentStatus }>;
   warnings: string[];
   error: Failure | null;
+  /** Only among the failed results: the calls of the step that failed, with their raw replies. */
+  attempts?: Omit<Attempt, 'position'>[];
 }
 
 /** How a value came about. Model stages give the vote's figures, and a store stage the rows it wrote. */

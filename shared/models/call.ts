@@ -60,3 +60,8 @@ export class CallError extends Error {
     super(message);
   }
 }
+
+/** Whether the verdict is on the whole job, and not on one call. */
+export function stopsJob(error: unknown): boolean {
+  return error instanceof CallError && (error.verdict === 'pause' || error.verdict === 'fail-job');
+}

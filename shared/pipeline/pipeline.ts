@@ -14,6 +14,8 @@ export interface Pipeline {
   output: string;
   /** Whether earlier jobs' replies are used, or up to which age in milliseconds. */
   cache: boolean | number;
+  /** How often a provider is asked about a batch, in milliseconds. */
+  pollInterval: number;
   /** A digest of what a worker must have loaded to run this pipeline. Null when the data is all there is. */
   codeDigest: string | null;
 }
@@ -70,6 +72,8 @@ export interface PipelineCode {
   steps: Map<string, StepCode>;
 }
 
+export const NO_CODE: PipelineCode = { providers: new Map(), steps: new Map() };
+
 export interface StepCode {
   zod?: z.ZodType;
   resolver?: CustomResolver;
@@ -102,4 +106,10 @@ export function modelOf(pipeline: Pipeline, name: string): ModelSettings {
 export function modelsInUse({ steps }: Pipeline): string[] {
   const asking = steps.flatMap((step) => (step.type === 'extract' ? [step.count ?? [], step].flat() : []));
   return [...new Set(asking.flatMap(({ models, revisions }) => models.slice(0, revisions)))];
+}
+
+/** A model's settings without those that change only how fast it is called, or what that is taken to cost. */
+export function essenceOf(settings: ModelSettings): Partial<ModelSettings> {
+  const { concurrency, requestsPerMinute, tokensPerMinute, timeout, price, apiKeyEnv, ...essence } = settings;
+  return essence;
 }

@@ -66,6 +66,7 @@ export const pipelineSource = z.strictObject({
   output: z.string().optional(),
   cache: z.union([z.boolean(), duration], 'Expected true, false or a lifetime such as 24h').default(true),
   budget: z.number().positive().optional(),
+  batch: z.strictObject({ pollInterval: duration.prefault('60s') }).prefault({}),
 });
 
 export type CheckedSource = z.output<typeof pipelineSource>;

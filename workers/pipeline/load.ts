@@ -33,8 +33,8 @@ export async function loadPipeline(
   const output = outputOf(checked, loading);
   problems.throwIfAny();
 
-  const { name, cache, budget } = checked;
-  const pipeline: Pipeline = { name, models, steps, output, cache, codeDigest: digestCode(code, steps) };
+  const { name, cache, budget, batch } = checked;
+  const pipeline: Pipeline = { name, models, steps, output, cache, ...batch, codeDigest: digestCode(code, steps) };
   return { pipeline, code, env, budget, file };
 }
 

@@ -9,6 +9,7 @@ const TABLES = `
     pipeline json NOT NULL,
     options json NOT NULL,
     fingerprint text,
+    parent text,
     state text NOT NULL DEFAULT 'running',
     reason json,
     total integer NOT NULL DEFAULT 0,
@@ -60,6 +61,7 @@ const TABLES = `
     reply text,
     fault json,
     cached boolean NOT NULL,
+    batch text,
     input_tokens integer,
     cached_input_tokens integer,
     output_tokens integer,
@@ -70,6 +72,26 @@ const TABLES = `
     PRIMARY KEY (job, position, stage, revision, attempt)
   );
   CREATE INDEX calls_cache ON tercet.calls (key, answered_at) WHERE outcome = 'valid';
+
+  CREATE TABLE tercet.batches (
+    nonce text PRIMARY KEY,
+    job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,
+    shard integer NOT NULL,
+    stage text NOT NULL,
+    model text NOT NULL,
+    state text NOT NULL DEFAULT 'preparing',
+    id text,
+    calls integer NOT NULL,
+    lines json NOT NULL,
+    mode text,
+    estimate numeric NOT NULL,
+    prepared json,
+    fault json,
+    cleaned boolean NOT NULL DEFAULT false,
+    created_at timestamptz NOT NULL DEFAULT now(),
+    changed_at timestamptz NOT NULL DEFAULT now()
+  );
+  CREATE INDEX batches_of_job ON tercet.batches (job);
 
   CREATE UNLOGGED TABLE tercet.leases (
     name text NOT NULL,

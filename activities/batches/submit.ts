@@ -1,0 +1,88 @@
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Batch, changeBatch, isOpen, readLinesOf } from '../../shared/db/batches.ts';
+import { digestOf } from '../../shared/digest.ts';
+import { openCases } from '../stages/cases.ts';
+import { modelStageOf } from '../stages/model-stage.ts';
+import { createBatch } from './create.ts';
+import { Draft } from './draft.ts';
+import { apiOf, type BatchTask, batchedModels, batchesOf, cleanUp, notYet } from './task.ts';
+import { MOST_VOID_BATCHES, voidStreakIn } from './void.ts';
+
+const SIZE_FAULTS = ['batch-queue-full', 'batch-too-large'];
+
+/** Packs every open call that is in no batch yet into as few batches as the limits allow, and creates them. */
+export async function submitBatches(task: BatchTask): Promise<void> {
+  const { context, stage, range, signals } = task;
+  for (const batch of await batchesOf(task)) {
+    if (batch.state === 'preparing') await changeBatch(context.database, batch, { state: 'void' });
+  }
+  await cleanUp(task);
+  const earlier = await batchesOf(task);
+  holdBack(earlier, context.job.pipeline.pollInterval);
+  const taken = new Set<string>();
+  for (const batch of earlier.filter(isOpen)) {
+    for (const [position, revision] of await readLinesOf(context.database, batch)) taken.add(`${position} ${revision}`);
+  }
+
+  const asking = await modelStageOf(context, stage, signals);
+  const accepting = await batchedModels(context, asking.models.slice(0, asking.revisions));
+  await inScratchFolder(task, async (folder) => {
+    const drafts = new Map<string, Draft>();
+    const sizeFor = (model: string): number => sizeAfter(earlier.filter((batch) => batch.model === model));
+    const draftFor = async (model: string): Promise<Draft> => {
+      const draft =
+        drafts.get(model) ?? new Draft(folder, await context.model(model), await apiOf(context, model), sizeFor(model));
+      drafts.set(model, draft);
+      return draft;
+    };
+    async function send(model: string, draft: Draft): Promise<void> {
+      drafts.delete(model);
+      // A queue that has been full gets one batch at a time.
+      if (!(await createBatch(task, draft)) || sizeFor(model) < Infinity) accepting.delete(model);
+    }
+
+    for await (const page of openCases(context, stage.name, asking, range)) {
+      signals.stop.throwIfAborted();
+      for (const { position, inquiry } of page) {
+        for (const call of inquiry.openCalls().filter(({ revision }) => !taken.has(`${position} ${revision}`))) {
+          while (accepting.has(call.model)) {
+            const draft = await draftFor(call.model);
+            if (await draft.add(position, call)) break;
+            await send(call.model, draft);
+          }
+        }
+      }
+      if (accepting.size === 0) break;
+    }
+    for (const [model, draft] of [...drafts]) await send(model, draft);
+  });
+}
+
+/** How many calls the next batch may hold: half of one that did not fit, and twice one that did. */
+function sizeAfter(batches: Batch[]): number {
+  const isTooBig = ({ fault }: Batch): boolean => SIZE_FAULTS.includes(fault?.kind ?? '');
+  const last = batches.findLast((batch) => isTooBig(batch) || batch.state !== 'void');
+  if (!last || !batches.some(isTooBig)) return Infinity;
+  return isTooBig(last) ? Math.ceil(last.calls / 2) : last.calls * 2;
+}
+
+/** Waits longer after each batch that ran nothing. The count starts over after the pause that too many cause. */
+function holdBack(batches: Batch[], pollInterval: number): void {
+  const streak = voidStreakIn(batches);
+  const last = streak.at(-1);
+  if (!last?.fault) return;
+  const wait = pollInterval * (streak.length % MOST_VOID_BATCHES) - last.age;
+  if (wait > 0) throw notYet(last.fault.message, wait);
+}
+
+/** Files of a killed attempt hold documents, so the next attempt on this machine removes them. */
+async function inScratchFolder({ context, range }: BatchTask, work: (folder: string) => Promise<void>): Promise<void> {
+  const prefix = `tercet-batch-${digestOf([context.database.url, context.job.id, range.first]).slice(0, 12)}-`;
+  const remove = (path: string): Promise<void> => rm(path, { recursive: true, force: true });
+  for (const name of await readdir(tmpdir()))
+    if (name.startsWith(prefix)) await remove(join(tmpdir(), name)).catch(() => {});
+  const folder = await mkdtemp(join(tmpdir(), prefix));
+  await work(folder).finally(() => remove(folder));
+}

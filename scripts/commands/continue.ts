@@ -1,0 +1,13 @@
+import { type ContinueOptions, continueJob } from '../../client/continue.ts';
+import { Job } from '../../client/job.ts';
+import { checkWritable } from '../terminal/output.ts';
+import { type FollowFlags, follow } from './follow.ts';
+import { withServers } from './with-servers.ts';
+
+export function continueFrom(parent: string, flags: ContinueOptions & FollowFlags): Promise<number> {
+  return withServers(async (servers) => {
+    if (flags.output) await checkWritable(flags.output);
+    const { id, loaded } = await continueJob(servers, parent, { ...flags, worksHere: !flags.detach });
+    return follow(new Job(servers, id, loaded), flags);
+  });
+}

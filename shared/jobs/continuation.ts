@@ -1,0 +1,59 @@
+import { TercetError } from '../errors.ts';
+import { stringifyJson } from '../json/text.ts';
+import { essenceOf, modelOf, type Pipeline, type Step } from '../pipeline/pipeline.ts';
+import { lastStageOf, stagesOf } from '../pipeline/stages.ts';
+import { didYouMean } from '../suggest.ts';
+
+/** The stages whose results a continuation may take over: those before `from`, as far as the old job had them. */
+export function stagesBefore(from: string | number | undefined, pipeline: Pipeline, old: Pipeline): string[] {
+  const names = stagesOf(pipeline).map(({ name }) => name);
+  const had = stagesOf(old).map(({ name }) => name);
+  const before = from === undefined ? names : names.slice(0, indexOf(String(from), pipeline));
+  const added = before.findIndex((name) => !had.includes(name));
+  return added < 0 ? before : before.slice(0, added);
+}
+
+function indexOf(from: string, pipeline: Pipeline): number {
+  const stages = stagesOf(pipeline);
+  const step = /^\d+$/.test(from) ? pipeline.steps[Number(from) - 1]?.name : from;
+  const index = stages.findIndex((stage) => stage.step.name === step || stage.name === from);
+  if (index >= 0) return index;
+  const known = [...new Set(stages.flatMap(({ name, step }) => [step.name, name]))];
+  const choices = `Use a number from 1 to ${pipeline.steps.length}, or one of: ${known.join(', ')}.`;
+  throw new TercetError('usage', `There is no step or stage "${from}".${didYouMean(from, known)} ${choices}`);
+}
+
+/**
+ * Refuses to take over results that the new pipeline would not have made. Of a step that is taken over only in part,
+ * the models and prompts may change for the rest, but not what its stages are.
+ */
+export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline): void {
+  const stages = stagesOf(pipeline);
+  for (const step of pipeline.steps) {
+    if (!stages.some((stage) => stage.step === step && kept.includes(stage.name))) continue;
+    const now = definitionOf(step, pipeline);
+    const then = definitionOf(old.steps.find(({ name }) => name === step.name) as Step, old);
+    const binding = kept.includes(lastStageOf(stages, step.name))
+      ? Object.keys({ ...now, ...then })
+      : ['schema', 'hierarchical'];
+    const changed = binding.filter((key) => stringifyJson(now[key]) !== stringifyJson(then[key]));
+    if (changed.length === 0) continue;
+    const remedy = `Redo it with --from ${step.name}, or undo the change`;
+    throw new TercetError(
+      'usage',
+      `Step "${step.name}" would be kept, but has changed in: ${changed.join(', ')}. ${remedy}.`,
+    );
+  }
+}
+
+function definitionOf(step: Step, pipeline: Pipeline): Record<string, unknown> {
+  if (step.type !== 'extract') return { ...step };
+  const { guidance, models, count, maxAttempts, ...rest } = step;
+  const settingsOf = (names: string[]): unknown[] => names.map((name) => essenceOf(modelOf(pipeline, name)));
+  return {
+    ...rest,
+    ...guidance,
+    models: settingsOf(models),
+    count: count && { ...count, models: settingsOf(count.models) },
+  };
+}
