@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { COMPANY_ROWS, EXPECTED_ROWS, readCompany, stageOf } from '../support/companies.ts';
-import { createProject, ROOT } from '../support/project.ts';
+import { ROOT } from '../support/programs.ts';
+import { createProject } from '../support/project.ts';
 
 const EXAMPLE = join(ROOT, 'examples/companies');
 

@@ -4,12 +4,10 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { startSimulator } from '../simulator/simulator.ts';
+import { environmentWith, ROOT } from './programs.ts';
 import { createDatabase, temporalAddress } from './servers.ts';
-
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const cleanUps: (() => unknown)[] = [];
 afterEach(async () => {
@@ -36,14 +34,11 @@ export function folderWith(files = {}) {
 
 export const jsonl = (lines) => lines.map((line) => `${JSON.stringify(line)}\n`).join('');
 
-/** Starts one of the built programs, with none of the settings of whoever runs the tests. */
+/** Starts one of the built programs. */
 export function launch(script, args, { cwd, env, input = '' }) {
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(OPENAI|ANTHROPIC|TEMPORAL|TERCET_(DATA|HOME))/.test(name),
-  );
   const child = spawn(process.execPath, [join(ROOT, 'dist/scripts', script), ...args], {
     cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
+    env: environmentWith(env),
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

@@ -1,0 +1,54 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { CLI, environmentWith } from '../support/programs.ts';
+import { until } from '../support/until.ts';
+
+/** A folder with servers of its own and two workers, any of which can be killed. */
+export function createCluster(simulator) {
+  const folder = mkdtempSync(join(tmpdir(), 'tercet-chaos-'));
+  const options = {
+    cwd: folder,
+    maxBuffer: 2 ** 30,
+    env: environmentWith({
+      OPENAI_API_KEY: 'key',
+      OPENAI_BASE_URL: simulator.openaiUrl,
+      ANTHROPIC_API_KEY: 'key',
+      ANTHROPIC_BASE_URL: simulator.anthropicUrl,
+    }),
+  };
+  const tercet = async (...args) => (await promisify(execFile)(process.execPath, [CLI, ...args], options)).stdout;
+  const pidOf = (server) => JSON.parse(readFileSync(join(folder, '.tercet/servers.json'), 'utf8'))[server]?.pid;
+  const workers = [];
+  let isClosed = false;
+
+  /** Like a process manager, it brings a worker back however it ended. */
+  function keepWorker(index) {
+    if (isClosed) return;
+    workers[index] = spawn(process.execPath, [CLI, 'worker', 'pipeline.yaml'], { ...options, stdio: 'ignore' });
+    workers[index].on('exit', () => keepWorker(index));
+  }
+
+  return {
+    folder,
+    tercet,
+    sql: async (query) => JSON.parse(await tercet('sql', '--json', query)),
+    startWorkers: () => [0, 1].forEach(keepWorker),
+    killWorker: (index) => workers[index].kill('SIGKILL'),
+    async killServer(server) {
+      const pid = pidOf(server);
+      process.kill(pid, 'SIGKILL');
+      await until(() => pidOf(server) !== pid, `${server} to be started again`);
+      await until(() => tercet('status', 'undisturbed').catch(() => false), `${server} to answer`);
+    },
+    async close() {
+      isClosed = true;
+      await Promise.all(workers.map((worker) => worker.kill('SIGKILL') && once(worker, 'exit')));
+      await tercet('stop');
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}

@@ -1,0 +1,63 @@
+// `npm run histories` runs this under jest. A history that exists stays: workflows in that shape may be running somewhere.
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Client, Connection } from '@temporalio/client';
+import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
+import { GPT, holdAfter, invoiceProject, readInvoice } from '../support/invoices.ts';
+import { ROOT } from '../support/programs.ts';
+import { temporalAddress } from '../support/servers.ts';
+
+async function save(name, workflowId, { firstRun = false } = {}) {
+  const file = join(ROOT, 'test/workflows/histories', `${name}.json`);
+  const connection = await Connection.connect({ address: await temporalAddress() });
+  const { workflow } = new Client({ connection });
+  const { firstRunId } = (await workflow.getHandle(workflowId).describe()).raw.workflowExecutionInfo;
+  const history = await workflow.getHandle(workflowId, firstRun ? firstRunId : undefined).fetchHistory();
+  await connection.close();
+  const anonymous = (key, value) =>
+    ['identity', 'stackTrace'].includes(key) ? undefined : key === 'name' && value.includes('@') ? 'sticky' : value;
+  const json = JSON.stringify({ workflowId, history: JSON.parse(historyToJSON(history), anonymous) });
+  expect(history.events.length).toBeGreaterThan(5);
+  if (!existsSync(file)) writeFileSync(file, `${json}\n`);
+}
+
+test('live', async () => {
+  await (await invoiceProject(3, { models: { gpt: { ...GPT, concurrency: 3 } } })).run('--job-id', 'live');
+  await save('live-job', 'live');
+  await save('live-shard', 'live/1');
+});
+
+test('batch', async () => {
+  const { run, simulator } = await invoiceProject(2, { batch: { pollInterval: '50ms' } });
+  simulator.onPoll = (batch) => (batch === simulator.batches[0] ? batch.expire() : batch.finish());
+  await run('--batch', '--job-id', 'batch');
+  await save('batch-job', 'batch');
+  await save('batch-shard', 'batch/0');
+});
+
+test('paused and resumed', async () => {
+  const { run, simulator } = await invoiceProject(2);
+  simulator.reply = () => ({ fault: 'no-credit' });
+  await run('--job-id', 'paused');
+  simulator.reply = readInvoice;
+  await run('--job-id', 'paused');
+  await save('paused-job', 'paused', { firstRun: true });
+  await save('resumed-job', 'paused');
+});
+
+test('cancelled by signal', async () => {
+  const { startRun, tercet, simulator } = await invoiceProject(2);
+  holdAfter(simulator, 0);
+  const { ended } = startRun('--job-id', 'cancelled');
+  await simulator.until(() => simulator.inFlight);
+  await tercet('temporal', 'workflow', 'signal', '-w', 'cancelled', '--name', 'cancel');
+  await ended;
+  await save('cancelled-job', 'cancelled');
+  await save('cancelled-shard', 'cancelled/0');
+});
+
+test('failed', async () => {
+  await (await invoiceProject(2, { models: { gpt: { ...GPT, model: 'gpt-nope' } } })).run('--job-id', 'failed');
+  await save('failed-job', 'failed');
+  await save('failed-shard', 'failed/0');
+});
