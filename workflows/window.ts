@@ -14,9 +14,6 @@ import { latest, showProgress } from './progress.ts';
 import { tercetShard } from './shard.ts';
 import { type Place, shardMovedSignal } from './signals.ts';
 
-/** Leaves room under Temporal's advice of 4,096 events for the shards that are still running. */
-const LONG_HISTORY = 3000;
-
 /** Keeps a bounded number of shards running, from a cursor, for as long as one run's history has room. */
 export class ShardWindow {
   /** Set by the first shard that cannot go on. */
@@ -61,7 +58,7 @@ export class ShardWindow {
     this.total = counts.total;
     while (this.next < this.total) {
       await condition(() => this.running < plan.window);
-      if (this.halt || workflowInfo().historyLength > LONG_HISTORY) break;
+      if (this.halt || workflowInfo().historyLength > plan.longestHistory) break;
       void this.runShard(this.next, plan);
       this.next += plan.shardSize;
       this.show(counts);

@@ -12,7 +12,7 @@ interface Path<Node> {
 
 interface Call {
   callee: { name?: string };
-  arguments: unknown[];
+  arguments: { type: string; value?: unknown }[];
 }
 
 interface Babel {
@@ -25,7 +25,9 @@ export function entityLoaderOptions(file: string): JitiOptions {
   const absent = PACKAGES.filter((name) => !isInstalled(name, file));
   return {
     alias: Object.fromEntries(absent.map((name) => [name, ours.resolve(name)])),
-    transformOptions: { babel: { plugins: [decoratedFields] } },
+    // Its cache ignores these options, and may hold the same file as another tool loaded it.
+    fsCache: false,
+    transformOptions: { babel: { plugins: [decoratedFields, forwardTypes] } },
   };
 }
 
@@ -51,6 +53,20 @@ function decoratedFields({ template }: Babel): object {
       CallExpression(call: Path<Call>): void {
         if (!call.node.callee.name?.startsWith('_initializerWarningHelper')) return;
         call.replaceWith(initialize({ field: call.node.arguments[0] }));
+      },
+    },
+  };
+}
+
+/** A field's declared type is read when its class is made, which throws if that type is a class further down. */
+function forwardTypes({ template }: Babel): object {
+  const guarded = template.expression('(() => { try { return %%type%%; } catch { return Object; } })()');
+  return {
+    visitor: {
+      OptionalCallExpression({ node }: Path<Call>): void {
+        const [key, type] = node.arguments;
+        if (key?.value !== 'design:type' || type?.type !== 'ConditionalExpression') return;
+        node.arguments[1] = guarded({ type }) as Call['arguments'][number];
       },
     },
   };

@@ -1,3 +1,4 @@
+import type { Attachment, Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
 import type { Failure, Range } from '../jobs/job.ts';
 import type { StageSuccess } from '../jobs/results.ts';
@@ -11,6 +12,9 @@ export interface NewDocument {
   input: JsonObject | null;
   status: 'pending' | 'skipped' | 'failed';
   error: Failure | null;
+  parts?: Part[];
+  attachments?: Attachment[];
+  warnings?: string[];
 }
 
 /** A document on its way through a stage. */

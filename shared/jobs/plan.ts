@@ -10,8 +10,12 @@ export interface JobPlan {
   shardSize: number;
   /** How many shards run at once. */
   window: number;
+  /** After so many events, the job's workflow starts no more shards and continues as new. */
+  longestHistory: number;
 }
 
+/** Leaves room under Temporal's advice of 4,096 events for the shards that are still running. */
+const LONGEST_HISTORY = 3000;
 const LARGEST_SHARD = 100;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
 const FEWEST_SHARDS = 20;
@@ -32,7 +36,7 @@ export function planOf({ pipeline, options, total }: JobDefinition): JobPlan {
     phase: stage.phase,
     label: labelOf(stage),
   })) as JobPlan['stages'];
-  return { stages, ...(options.batch ? BATCH_SHARDS : { shardSize, window }) };
+  return { stages, longestHistory: LONGEST_HISTORY, ...(options.batch ? BATCH_SHARDS : { shardSize, window }) };
 }
 
 function documentsAtOnce(pipeline: Pipeline): number {

@@ -137,7 +137,7 @@ test('results become entity instances', async () => {
     await using tercet = await connect();
     const [{ data }] = await tercet.run({ name: '${project.name}', models, steps }, '${example}/reports/quillon.txt');
     const [root] = await toEntities<{ departments: { employees: Employee[] }[] }>(company, data, entities);
-    const [editor, proofreader] = root.departments[0].employees;
+    const [proofreader, editor] = root.departments.flatMap(({ employees }) => employees).sort((a, b) => a.name.localeCompare(b.name));
     console.log(JSON.stringify([editor.name, editor instanceof Employee, proofreader.manager === editor]));`,
   );
   expect(printed).toEqual(['Sofia Marques', true, true]);

@@ -7,13 +7,13 @@ import { temporalAddress } from '../support/servers.ts';
 
 test('a long job keeps its window, does each shard once, and continues as new with its memo', async () => {
   Runtime.install({ logger: new DefaultLogger('ERROR') });
-  const [total, window] = [520, 12];
+  const [total, window] = [40, 4];
   const advanced = [];
   let [running, peak] = [0, 0];
   const counts = () => ({ done: advanced.length, failed: 0, total });
   const activities = {
     openJob: async () => ({
-      plan: { stages: [{ name: 's', label: 's', phase: 'storing' }], shardSize: 1, window },
+      plan: { stages: [{ name: 's', label: 's', phase: 'storing' }], shardSize: 1, window, longestHistory: 100 },
       counts: counts(),
     }),
     async advanceStage({ range }) {
@@ -40,6 +40,6 @@ test('a long job keeps its window, does each shard once, and continues as new wi
   await connection.close();
   expect(advanced.toSorted((a, b) => a - b)).toEqual([...Array(total).keys()]);
   expect(peak).toBeLessThanOrEqual(window);
-  expect([first.status.name, first.historyLength < 4096]).toEqual(['CONTINUED_AS_NEW', true]);
+  expect([first.status.name, first.historyLength < 150]).toEqual(['CONTINUED_AS_NEW', true]);
   expect(last.memo).toMatchObject({ parent: 'old', state: 'completed', done: total });
 });
