@@ -1,3 +1,4 @@
+import type { Attachment } from '../documents.ts';
 import type { Schema } from '../schema/model.ts';
 
 /** How a model is held to a schema, strongest first: by the provider's decoder, to any JSON, or by words alone. */
@@ -7,6 +8,8 @@ export type OutputMode = (typeof OUTPUT_MODES)[number];
 export interface Message {
   role: 'user' | 'assistant';
   content: string;
+  /** Only in a user's turn. They are sent ahead of its text. */
+  attachments?: Attachment[];
 }
 
 export interface ModelRequest {
