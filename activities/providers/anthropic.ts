@@ -1,14 +1,16 @@
 import { z } from 'zod';
+import type { Attachment } from '../../shared/documents.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
+import { kindOfFile } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type Adapter, withParams } from './adapter.ts';
+import { type Adapter, partsOf, withParams } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { OutputSupport, Prompt } from './output-modes.ts';
 import { unreadableResponse } from './verdicts.ts';
 
 /** The API demands a cap. Thinking counts against it, and unused tokens cost nothing. */
-const DEFAULT_MAX_TOKENS = 32_000;
+export const DEFAULT_MAX_TOKENS = 32_000;
 
 export function anthropicAdapter(endpoint: Endpoint, support: OutputSupport): Adapter {
   return {
@@ -24,9 +26,17 @@ function messagesBody(settings: ModelSettings, { system, messages, format }: Pro
   // The cache ends with the system text, so no document is billed as a cache write.
   if (system.trim()) body.system = [{ type: 'text', text: system, cache_control: { type: 'ephemeral' } }];
   // The API refuses a blank turn, such as an empty reply that is shown to the model again.
-  body.messages = messages.map(({ role, content }) => ({ role, content: content.trim() ? content : '(empty)' }));
+  body.messages = messages.map((turn) => ({
+    role: turn.role,
+    content: partsOf(turn, fileBlock) ?? (turn.content.trim() ? turn.content : '(empty)'),
+  }));
   if (format?.mode === 'schema') body.output_config = { format: { type: 'json_schema', schema: format.schema } };
   return withParams(body, settings.params);
+}
+
+function fileBlock(file: Attachment): JsonObject {
+  const source = { type: 'base64', media_type: file.mediaType, data: file.base64 };
+  return { type: kindOfFile(file) === 'pdf' ? 'document' : 'image', source };
 }
 
 const tokens = z.int().nonnegative();

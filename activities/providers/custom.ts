@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { CallError, type Message, type Reply, VERDICTS } from '../../shared/models/call.ts';
-import type { Adapter } from './adapter.ts';
+import { type Adapter, plainTurn } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 import { quotable } from './failures.ts';
 
@@ -63,7 +63,7 @@ export function customAdapter(endpoint: Endpoint, exported: unknown): Adapter {
     body: ({ system, messages, format, revision }) => ({
       model,
       system,
-      messages: messages.map((message) => ({ ...message })),
+      messages: messages.map(plainTurn),
       ...(format?.mode === 'schema' && { schema: format.schema }),
       revision,
       ...(maxOutputTokens && { maxOutputTokens }),

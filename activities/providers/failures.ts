@@ -25,6 +25,11 @@ const FAILURES = {
     "raise Ollama's window with OLLAMA_CONTEXT_LENGTH or a Modelfile's num_ctx",
   ],
   'content-filter': ['fail-call', 'blocked the input with its content filter', 'try another model for this document'],
+  'file-refused': [
+    'fail-call',
+    'refused a file',
+    'check that the file opens, run OCR first, or choose a model that takes it',
+  ],
   'bad-request': ['fail-call', 'refused the request', "check the document and the model's settings"],
   'no-credit': ['pause', 'has no credit left', 'add credit or raise the spending limit, then resume the job'],
   'bad-key': ['pause', 'did not accept the API key', 'put a valid key in KEY, then resume the job'],

@@ -1,7 +1,9 @@
 import { TercetError } from '../../shared/errors.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { CallError, type ModelRequest } from '../../shared/models/call.ts';
+import { attachmentsOf } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
+import { plainTurn } from './adapter.ts';
 import type { Provider } from './provider.ts';
 
 const CHARACTERS_PER_TOKEN = 4;
@@ -10,12 +12,13 @@ const CHARACTERS_PER_TOKEN = 4;
 export function mockProvider({ model, replies: script }: ModelSettings): Provider {
   if (!Array.isArray(script)) throw new TercetError('usage', `The replies of model ${model} have not been loaded.`);
   return {
-    preview: (request) => ({ model, system: request.system, messages: request.messages.map((turn) => ({ ...turn })) }),
+    preview: (request) => ({ model, system: request.system, messages: request.messages.map(plainTurn) }),
 
     async complete(request, signal) {
       signal.throwIfAborted();
-      const asked = request.messages.filter(({ role }) => role === 'user');
-      const entry = script.find(({ match }) => asked.some(({ content }) => content.includes(match)));
+      const texts = request.messages.flatMap(({ role, content }) => (role === 'user' ? content : []));
+      const asked = [...texts, ...attachmentsOf(request).map(({ name }) => name)];
+      const entry = script.find(({ match }) => asked.some((text) => text.includes(match)));
       if (!entry) {
         const remedy = 'add an entry to its replies whose match occurs in the text, or use a real provider';
         throw new CallError(

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import type { Attachment } from '../../shared/documents.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
+import { kindOfFile } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type Adapter, withParams } from './adapter.ts';
+import { type Adapter, partsOf, withParams } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 import { failure } from './failures.ts';
 import type { OutputSupport, Prompt } from './output-modes.ts';
@@ -27,7 +29,8 @@ function chatBody(settings: ModelSettings, { dialect }: OutputSupport, prompt: P
   // Left alone, these models would bill every document as a cache write. Only the system text is worth one.
   const marksCache = provider === 'openai' && billsCacheWrites(model);
   const content = marksCache ? [{ type: 'text', text: system, prompt_cache_breakpoint: { mode: 'explicit' } }] : system;
-  body.messages = [...(system ? [{ role: 'system', content }] : []), ...messages.map((message) => ({ ...message }))];
+  const turns = messages.map((turn) => ({ role: turn.role, content: partsOf(turn, filePart) ?? turn.content }));
+  body.messages = [...(system ? [{ role: 'system', content }] : []), ...turns];
   if (marksCache) {
     body.prompt_cache_options = { mode: 'explicit' };
     body.prompt_cache_key = createHash('sha256').update(`${format?.identity}${system}`).digest('hex').slice(0, 32);
@@ -42,6 +45,13 @@ function chatBody(settings: ModelSettings, { dialect }: OutputSupport, prompt: P
   // OpenRouter may otherwise route to a host that ignores the format.
   if (provider === 'openrouter' && body.response_format) body.provider = { require_parameters: true };
   return withParams(body, params);
+}
+
+function filePart(file: Attachment, index: number): JsonObject {
+  const url = `data:${file.mediaType};base64,${file.base64}`;
+  if (kindOfFile(file) === 'image') return { type: 'image_url', image_url: { url } };
+  // An attachment's name, such as `scan.pdf, page 2`, is no file name.
+  return { type: 'file', file: { filename: `file-${index + 1}.pdf`, file_data: url } };
 }
 
 /** From gpt-5.6 on. Older models refuse the fields that control it. */

@@ -48,7 +48,7 @@ export class OutputModes {
     // Providers refuse the whole body over half a surrogate pair.
     return {
       system: [system, format?.instruction].filter(Boolean).join('\n\n').toWellFormed(),
-      messages: messages.map(({ role, content }) => ({ role, content: content.toWellFormed() })),
+      messages: messages.map(wellFormed),
       revision,
       format,
     };
@@ -102,6 +102,11 @@ export class OutputModes {
     if (!this.noticed.has(message)) this.onNotice(message);
     this.noticed.add(message);
   }
+}
+
+function wellFormed({ role, content, attachments = [] }: Message): Message {
+  const files = attachments.map((file) => ({ ...file, name: file.name.toWellFormed() }));
+  return { role, content: content.toWellFormed(), ...(files.length > 0 && { attachments: files }) };
 }
 
 function formatOf(mode: OutputMode, schema: JsonObject, show: boolean): Format {

@@ -1,9 +1,12 @@
+import type { PriceCalculationResult } from '@pydantic/genai-prices';
 import type { Usage } from '../../shared/models/call.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 
 /** The cost of one call in USD. Rates step up with the size of a prompt, so usage must not be summed first. */
 type Pricing = (usage: Usage, processing: 'live' | 'batch') => number;
+type Listing = (...call: Parameters<Pricing>) => PriceCalculationResult;
 
+const ONE_OF_EACH: Usage = { input: 1, cachedInput: 0, cacheWrite: 0, output: 1 };
 const CACHE_WRITE_FACTOR = 1.25;
 const BATCH_FACTOR = 0.5;
 
@@ -32,13 +35,26 @@ function statedPricing({ input, output, cachedInput = input }: NonNullable<Model
   };
 }
 
-async function listedPricing({ provider, model, baseUrl }: ModelSettings): Promise<Pricing | undefined> {
+async function listedPricing(settings: ModelSettings): Promise<Pricing | undefined> {
+  const listed = await listingOf(settings);
+  // The list has models without rates, which it would price at zero.
+  if (!listed?.(ONE_OF_EACH, 'live')?.total_price) return undefined;
+  return (usage, processing) => listed(usage, processing)?.total_price ?? Number.NaN;
+}
+
+/** The context window in tokens, which the price list knows of many models. */
+export async function listedWindow(settings: ModelSettings): Promise<number | undefined> {
+  return (await listingOf(settings))?.(ONE_OF_EACH, 'live')?.model.context_window;
+}
+
+async function listingOf({ provider, model, baseUrl }: ModelSettings): Promise<Listing | undefined> {
+  if (provider !== 'openai-compatible' && !LISTED_AS[provider]) return undefined;
   const { calcPrice, findProvider } = await import('@pydantic/genai-prices');
-  const host = provider === 'openai-compatible' ? findProvider({ providerApiUrl: baseUrl })?.id : LISTED_AS[provider];
+  const host = LISTED_AS[provider] ?? findProvider({ providerApiUrl: baseUrl })?.id;
   // On Azure, `model` names a deployment, which may be any model.
   if (!host || host === 'azure') return undefined;
 
-  const listed = (usage: Usage, processing: string) =>
+  return (usage, processing) =>
     calcPrice(
       {
         input_tokens: usage.input,
@@ -48,9 +64,5 @@ async function listedPricing({ provider, model, baseUrl }: ModelSettings): Promi
       },
       model.replace(/^models\//, ''),
       { providerId: host, priceContext: { processing } },
-    )?.total_price;
-
-  // The list has models without rates, which it would price at zero.
-  if (!listed({ input: 1, cachedInput: 0, cacheWrite: 0, output: 1 }, 'live')) return undefined;
-  return (usage, processing) => listed(usage, processing) ?? Number.NaN;
+    );
 }

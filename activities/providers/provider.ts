@@ -1,5 +1,6 @@
 import type { Json } from '../../shared/json/json.ts';
 import { CallError, type ModelRequest, type Reply } from '../../shared/models/call.ts';
+import { namingFiles } from '../../shared/models/files.ts';
 import { isHttpProvider, type ModelSettings } from '../../shared/models/settings.ts';
 import type { Adapter, Send } from './adapter.ts';
 import { anthropicAdapter } from './anthropic.ts';
@@ -17,6 +18,7 @@ import { PRESETS } from './presets.ts';
 import { emptyReplyError } from './verdicts.ts';
 
 export { hasBatchApi } from './batches/batch-api.ts';
+export { contextOf } from './context.ts';
 export type { CustomProvider } from './custom.ts';
 export { endpointOf, missingKey } from './endpoint.ts';
 
@@ -70,7 +72,7 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
       if (refused && request.schema && mode && modes.fallBack(request.schema, mode, error.message)) {
         return complete(request, signal);
       }
-      throw error;
+      throw error instanceof CallError ? namingFiles(error, request) : error;
     }
   }
 

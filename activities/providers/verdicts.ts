@@ -15,6 +15,8 @@ const NO_MODEL = /model_not_found|(invalid|unknown|not a valid) model|model\b.{0
 const FORMAT = /response_format|output_config\.format|json_object|json mode|schema|grammar|structured.output/i;
 const NO_ROUTE_FOR_FORMAT = /no endpoints found that .*(parameters|support)/i;
 const PARAMETER = /parameter|argument|unknown (name|field)|extra inputs|max_(completion_)?tokens|prompt_cache/i;
+const NO_VISION = /image input|multi-?modal (model|data)/i;
+const FILE = /\b(images?|pdf)\b|image_|file_data|media_|part type/i;
 const OVERLOADED = /overloaded|loading model|server busy/i;
 
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_\w+|E(HOST|NET)(UNREACH|DOWN)|UND_ERR_CONNECT_TIMEOUT)$/;
@@ -77,6 +79,8 @@ function kindOf({ status, codes, param, message }: Complaint, userParams: string
   if (OVERFLOW.test(said)) return 'context-overflow';
   if (status === 529 || OVERLOADED.test(said)) return 'overloaded';
   if (status === 408 || status === 504) return 'timeout';
+  // A model without eyes is reported as 400, 404 or 500, and still serves the documents that have text.
+  if (NO_VISION.test(said) && !FORMAT.test(said)) return 'file-refused';
   if (status === 405 || status === 501 || (status >= 300 && status < 400)) return 'wrong-url';
   // Some servers report a request that fails their validation as their own error.
   if (status === 500 && /response_format|json.schema/i.test(said)) return 'schema-refused';
@@ -88,6 +92,7 @@ function kindOf({ status, codes, param, message }: Complaint, userParams: string
   if (NO_MODEL.test(said)) return 'unknown-model';
   if (status === 404) return /model|deployment|no endpoints/i.test(said) ? 'unknown-model' : 'wrong-url';
   if (status === 403) return 'forbidden';
+  if (FILE.test(said)) return 'file-refused';
   if (TOO_LARGE.test(said) && !PARAMETER.test(said)) return 'request-too-large';
   // Only an error that points at the settings may stop the job. Any other may be about this one document.
   if (/^messages\b/.test(param || message)) return 'bad-request';

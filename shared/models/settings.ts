@@ -14,6 +14,9 @@ export const HTTP_PROVIDERS = [
 ] as const;
 export type HttpProviderName = (typeof HTTP_PROVIDERS)[number];
 
+const FILE_KINDS = ['pdf', 'image'] as const;
+export type FileKind = (typeof FILE_KINDS)[number];
+
 export function isHttpProvider(provider: string): provider is HttpProviderName {
   return HTTP_PROVIDERS.some((name) => name === provider);
 }
@@ -69,6 +72,8 @@ export const modelSettings = z
     tokensPerMinute: count.optional(),
     maxOutputTokens: count.optional(),
     contextTokens: count.optional(),
+    /** The kinds that the model takes. The default depends on the provider. */
+    files: z.array(z.enum(FILE_KINDS)).optional(),
     timeout: duration.refine((ms) => ms <= 86_400_000, 'Expected at most 24h').prefault('10m'),
     structuredOutput: z.enum(OUTPUT_MODES).optional(),
     price: z

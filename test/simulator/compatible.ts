@@ -53,11 +53,14 @@ const gemini: Dialect = {
   }),
 };
 
-/** Takes `json_object` only, and sends blank lines ahead of the body, as it does under load. */
+/** Takes text and `json_object` only, and sends blank lines ahead of the body, as it does under load. */
 const deepseek: Dialect = {
   ...hosted,
   read(body, context) {
     const prompt = generic.read(body, context);
+    if (prompt.turns.some(({ parts }) => parts.some(({ file }) => file))) {
+      throw new ApiError(400, 'Failed to deserialize the JSON body: unknown variant `image_url`, expected `text`');
+    }
     if (prompt.schema) throw deepseek.faults['schema-refused'];
     requireJsonWord(parse(lenientRequest, body));
     return prompt;

@@ -103,6 +103,7 @@ export class ScriptedModel {
       system: turns.flatMap(({ role, text }) => (role === 'system' ? [text] : [])).join('\n'),
       messages,
       user: messages.find(({ role }) => role === 'user')?.text ?? '',
+      files: prompt.turns.flatMap(({ parts }) => parts.flatMap(({ file }) => file ?? [])),
       schema: prompt.schema,
       body: body as Call['body'],
       headers,

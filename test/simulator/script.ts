@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { SentFile } from './attachments.ts';
 import type { Usage } from './tokens.ts';
 
 export type Provider = 'openai' | 'anthropic' | 'compatible';
@@ -12,6 +13,8 @@ export interface Call {
   messages: { role: string; text: string }[];
   /** The first user message. */
   user: string;
+  /** The PDFs and images of all messages, in order. */
+  files: SentFile[];
   schema?: Record<string, unknown>;
   body: Record<string, unknown>;
   headers: IncomingHttpHeaders;

@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
+import type { SentFile } from './attachments.ts';
 
 export const CHARACTERS_PER_TOKEN = 4;
 const ATTACHMENT_TOKENS = 1500;
@@ -6,6 +7,7 @@ const ATTACHMENT_TOKENS = 1500;
 export interface Part {
   /** Absent for a file or an image. */
   text?: string;
+  file?: SentFile;
   /** Whether the prompt up to here may be cached. */
   breakpoint: boolean;
 }

@@ -1,3 +1,4 @@
+import { sentFile } from '../attachments.ts';
 import { bearerOf, type Dialect, gatewayPage } from '../dialect.ts';
 import { ApiError, newId } from '../http.ts';
 import { inputTokensOf, type Prompt } from '../tokens.ts';
@@ -106,6 +107,10 @@ function promptOf(request: MessagesRequest, model: AnthropicModel): Prompt {
     role,
     parts: content.map((block) => ({
       text: block.type === 'text' ? block.text : undefined,
+      file:
+        block.type !== 'text' && block.source.type === 'base64'
+          ? sentFile(block.source.media_type, block.source.data)
+          : undefined,
       breakpoint: Boolean(block.cache_control),
     })),
   }));

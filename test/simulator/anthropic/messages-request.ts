@@ -10,7 +10,7 @@ const textBlock = z.strictObject({
 
 function attachment<Type extends string>(type: Type, mediaTypes: string[]) {
   const source = z.discriminatedUnion('type', [
-    z.strictObject({ type: z.literal('base64'), media_type: z.enum(mediaTypes), data: z.base64() }),
+    z.strictObject({ type: z.literal('base64'), media_type: z.enum(mediaTypes), data: z.string() }),
     z.looseObject({ type: z.enum(['url', 'file', 'text']) }),
   ]);
   return z.looseObject({ type: z.literal(type), source, cache_control: cacheControl });

@@ -52,8 +52,7 @@ export function readInput(content: string, maxRequests: number): BatchInput {
       fail('mismatched_model', 'Each batch must contain requests for a single model.');
     ids.add(line.custom_id);
     input.requests.push({ customId: line.custom_id, body: line.body });
-    const request = lenientRequest.safeParse(line.body).data;
-    if (request) input.tokens += inputTokensOf(promptOf(request));
+    input.tokens += tokensOfLine(line.body);
   }
   if (input.model !== undefined && !hasBatchApi(input.model)) {
     input.errors.push(
@@ -65,6 +64,15 @@ export function readInput(content: string, maxRequests: number): BatchInput {
     input.errors.push(inputError('maximum_requests_exceeded', `A batch may have at most ${maxRequests} requests.`));
   }
   return input;
+}
+
+/** A bad body or file fails only its own line, when that runs. */
+function tokensOfLine(body: unknown): number {
+  try {
+    return inputTokensOf(promptOf(lenientRequest.parse(body)));
+  } catch {
+    return 0;
+  }
 }
 
 function jsonOrNothing(text: string): unknown {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { fileInUrl, type SentFile } from '../attachments.ts';
 import { ApiError } from '../http.ts';
 import type { Prompt } from '../tokens.ts';
 
@@ -95,13 +96,22 @@ export function promptOf(request: ChatRequest): Prompt {
     model: request.model,
     turns: request.messages.map(({ role, content }) => ({
       role: role === 'developer' ? 'system' : role,
-      parts: content.map((part) => ({ text: part.type === 'text' ? part.text : undefined, breakpoint: true })),
+      parts: content.map((part) => ({
+        text: part.type === 'text' ? part.text : undefined,
+        file: fileOf(part),
+        breakpoint: true,
+      })),
     })),
     schema: request.response_format?.type === 'json_schema' ? request.response_format.json_schema.schema : undefined,
     minCachedTokens: 1024,
     maxOutputTokens: request.max_completion_tokens ?? request.max_tokens ?? Number.POSITIVE_INFINITY,
     thinkingTokens: 0,
   };
+}
+
+function fileOf(sent: z.infer<typeof part>): SentFile | undefined {
+  if (sent.type === 'image_url') return fileInUrl(sent.image_url.url);
+  return sent.type === 'file' && 'file_data' in sent.file ? fileInUrl(sent.file.file_data) : undefined;
 }
 
 export function requireJsonWord({ response_format, messages }: ChatRequest): void {
