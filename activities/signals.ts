@@ -23,13 +23,15 @@ export class Signals {
   }
 
   /** Like `Promise.all`, but the first failure stops the others, and is thrown only once they have all ended. */
-  async all(tasks: Promise<unknown>[]): Promise<void> {
-    let failed = false;
-    const stopAll = (error: unknown): void => {
-      failed = true;
-      this.stopFor(error);
-    };
-    await Promise.all(tasks.map((task) => task.catch(stopAll)));
-    if (failed) throw this.stop.reason;
+  async all<Value>(tasks: Promise<Value>[]): Promise<Value[]> {
+    const ends = await Promise.allSettled(
+      tasks.map((task) => task.catch((error: unknown) => this.stopAndThrow(error))),
+    );
+    return ends.map((end) => (end.status === 'fulfilled' ? end.value : this.stopAndThrow(end.reason)));
+  }
+
+  private stopAndThrow(error: unknown): never {
+    this.stopFor(error);
+    throw this.stop.reason;
   }
 }

@@ -1,7 +1,8 @@
 import { type Model, openModel } from '../activities/calls/model.ts';
+import { fittedStage } from '../activities/stages/fit.ts';
 import type { NewDocument } from '../shared/db/documents.ts';
-import { Inquiry } from '../shared/extraction/inquiry.ts';
-import { modelStageFor } from '../shared/extraction/model-stage.ts';
+import { Dossier } from '../shared/extraction/dossier.ts';
+import type { OpenCall } from '../shared/extraction/inquiry.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
 import type { Json } from '../shared/json/json.ts';
 import { estimateUsage } from '../shared/models/estimate.ts';
@@ -36,9 +37,8 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
   const documents = await openInput(inputs, [file]);
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
-  const stages = stagesOf(loaded.pipeline).flatMap((stage) =>
-    stage.phase === 'storing' ? [] : rehearsalOf(stage, loaded),
-  );
+  const asking = stagesOf(loaded.pipeline).filter((stage) => stage.phase !== 'storing');
+  const stages = await Promise.all(asking.map((stage) => rehearsalOf(stage, loaded)));
 
   const plan: DryRun = {
     document: null,
@@ -71,18 +71,15 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
 interface Rehearsal {
   name: string;
   exact: boolean;
-  callsFor(document: NewDocument): ReturnType<Inquiry['openCalls']>;
+  callsFor(document: NewDocument): OpenCall[];
 }
 
-function rehearsalOf(stage: AskingStage, { code }: LoadedPipeline): Rehearsal {
+async function rehearsalOf(stage: AskingStage, loaded: LoadedPipeline): Promise<Rehearsal> {
   const { earlier, example } = placeholdersFor(stage);
-  const asking = modelStageFor(stage, code, example);
+  const asking = await fittedStage({ ...stage, step: { ...stage.step, adaptive: false } }, loaded, example);
   return {
     name: stage.name,
     exact: asking.buildsOn.length === 0 && (stage.phase === 'counting' || stage.step.example !== 'auto'),
-    callsFor({ text }) {
-      const question = { ...asking.questionFor({ text, earlier }), wanted: () => asking.revisions };
-      return new Inquiry(asking, question).openCalls();
-    },
+    callsFor: (document) => new Dossier(asking, { ...document, earlier }).openCalls(),
   };
 }

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 
 const { version, description } = createRequire(import.meta.url)('tercet/package.json') as Record<string, string>;
 
@@ -45,6 +45,7 @@ export function createProgram(onExit: (status: number) => void): Command {
 
   command('results <job>', "print a job's result lines")
     .option('--failed', 'only the documents that failed, with their raw replies')
+    .addOption(new Option('--format <format>', 'of the output').choices(['jsonl', 'csv']).default('jsonl'))
     .option('-o, --output <file>', 'write them to a file')
     .action(async (id, flags) => onExit(await (await import('./commands/results.ts')).results(id, flags)));
 

@@ -1,3 +1,5 @@
+import type { FieldReport, Span } from './consensus/types.ts';
+
 /** Where a stretch of a document's text came from. It reaches up to the next part's `start`. */
 export interface Part {
   /** In UTF-16 units of the text. */
@@ -18,4 +20,26 @@ export interface Attachment {
   pages: number;
   /** The place in the text where it belongs. */
   offset: number;
+}
+
+export type PlacedReport = FieldReport & { evidence: (Span & Omit<Part, 'start'>) | null };
+
+/** Adds to each evidence the page and the file that it stands in. */
+export function withPages(fields: Record<string, FieldReport>, parts: Part[]): Record<string, PlacedReport> {
+  for (const report of parts.length > 0 ? Object.values(fields) : []) {
+    if (!report.evidence) continue;
+    const { start: _begins, ...place } = partAt(parts, report.evidence.start);
+    Object.assign(report.evidence, place);
+  }
+  return fields;
+}
+
+function partAt(parts: Part[], offset: number): Part {
+  let [low, high] = [-1, parts.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if ((parts[middle] as Part).start <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return parts[low] ?? { start: 0 };
 }

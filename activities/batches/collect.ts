@@ -1,6 +1,5 @@
 import { type Batch, changeBatch, readLinesOf } from '../../shared/db/batches.ts';
-import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
-import { modelStageOf } from '../stages/model-stage.ts';
+import { CallError, type Reply } from '../../shared/models/call.ts';
 import { lineIndexOf } from './draft.ts';
 import { type LineResult, recordResults } from './record.ts';
 import { apiOf, type BatchTask, batchesOf, cleanUp } from './task.ts';
@@ -18,9 +17,8 @@ export async function collectBatches(task: BatchTask): Promise<void> {
 }
 
 async function collect(task: BatchTask, batch: Batch): Promise<CallError | undefined> {
-  const { context, stage, signals } = task;
+  const { context, signals } = task;
   const api = await apiOf(context, batch.model);
-  const { schema } = await modelStageOf(context, stage, signals);
   const awaited = new Map((await readLinesOf(context.database, batch)).entries());
   let verdict: CallError | undefined;
   let results: LineResult[] = [];
@@ -29,14 +27,9 @@ async function collect(task: BatchTask, batch: Batch): Promise<CallError | undef
     const line = awaited.get(index);
     if (!line) return; // Unknown, or repeated.
     awaited.delete(index);
-    if (!(result instanceof CallError)) results.push({ line, result });
-    else if (result.kind === 'schema-refused' && batch.mode && api.fallBack(schema, batch.mode, result.message)) {
-      results.push({ line, result: new CallError('retry', result.kind, result.message) });
-    } else if (stopsJob(result))
-      verdict = result; // Not the call's fault.
-    else results.push({ line, result });
+    results.push({ line, result });
     if (results.length < RESULTS_AT_ONCE) return;
-    await recordResults(task, batch, results);
+    verdict = (await recordResults(task, batch, results)) ?? verdict;
     results = [];
   }
 
@@ -45,7 +38,7 @@ async function collect(task: BatchTask, batch: Batch): Promise<CallError | undef
   }
   const missing = new CallError('retry', 'missing', `Batch ${batch.id} ended without a result for this call.`);
   for (const index of [...awaited.keys()]) await take(index, missing);
-  await recordResults(task, batch, results);
+  verdict = (await recordResults(task, batch, results)) ?? verdict;
 
   const isUnsupported = verdict?.kind === 'batch-unsupported';
   const fault = verdict && isUnsupported ? { kind: verdict.kind, message: verdict.message } : null;

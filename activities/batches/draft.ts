@@ -31,14 +31,14 @@ export class Draft {
   }
 
   /** False when it is full. An empty draft takes any call, and the provider says if that is too large. */
-  async add(position: number, { request, revision, attempt }: OpenCall): Promise<boolean> {
-    const { limits } = this.api;
+  async add(position: number, call: OpenCall): Promise<boolean> {
+    const [{ limits }, { request }] = [this.api, call];
     if (this.lines.length >= Math.min(this.mostCalls, limits.requests)) return false;
     const { text, mode } = this.api.line(`${this.nonce}-${this.lines.length}`, request);
     const bytes = this.bytes + Buffer.byteLength(text) + 1;
     if (bytes > limits.bytes && this.lines.length > 0) return false;
 
-    this.lines.push([position, revision, attempt]);
+    this.lines.push(lineOf(position, call));
     this.mode ??= mode ?? null;
     this.estimate += this.model.price(estimateUsage(request, this.model.settings), 'batch') ?? 0;
     this.bytes = bytes;
@@ -55,6 +55,10 @@ export class Draft {
   discard(): Promise<void> {
     return rm(this.path, { force: true });
   }
+}
+
+export function lineOf(position: number, { inquiry, revision, attempt }: OpenCall): BatchCall {
+  return [position, inquiry.scope.label, revision, attempt];
 }
 
 /** The index of the line that a result's id names. NaN for an id that is not this batch's. */

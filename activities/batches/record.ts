@@ -1,11 +1,12 @@
 import type { Batch, BatchCall } from '../../shared/db/batches.ts';
-import { openDocuments } from '../../shared/db/documents.ts';
 import type { OpenCall } from '../../shared/extraction/inquiry.ts';
-import { CallError, type Reply } from '../../shared/models/call.ts';
+import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
+import { namingFiles } from '../../shared/models/files.ts';
 import { costOf } from '../calls/model.ts';
 import { outcomeOfError, recordCall } from '../calls/record.ts';
-import { type Case, casesOf, stageQuery } from '../stages/cases.ts';
+import { type Case, openCases } from '../stages/cases.ts';
 import { modelStageOf } from '../stages/model-stage.ts';
+import { lineOf } from './draft.ts';
 import { apiOf, type BatchTask } from './task.ts';
 
 export interface LineResult {
@@ -13,8 +14,15 @@ export interface LineResult {
   result: Reply | CallError;
 }
 
-/** Writes results to the ledger, judged like live replies. One whose call is no longer open was written before. */
-export async function recordResults(task: BatchTask, batch: Batch, results: LineResult[]): Promise<void> {
+/**
+ * Writes results to the ledger, judged like live replies. One whose call is no longer open was written before.
+ * A verdict on the whole job is no call's fault: it is returned, and leaves its call open.
+ */
+export async function recordResults(
+  task: BatchTask,
+  batch: Batch,
+  results: LineResult[],
+): Promise<CallError | undefined> {
   const { context, stage, range, signals } = task;
   const [asking, model, api] = await Promise.all([
     modelStageOf(context, stage, signals),
@@ -22,30 +30,42 @@ export async function recordResults(task: BatchTask, batch: Batch, results: Line
     apiOf(context, batch.model),
   ]);
 
-  function record(open: Case, call: OpenCall, result: Reply | CallError): Promise<void> {
+  /** A refused schema is asked for again in the next output mode, as it would be live. */
+  function afterFallBack(error: CallError, { request: { schema } }: OpenCall): CallError {
+    const hasNextMode =
+      error.kind === 'schema-refused' && schema && batch.mode && api.fallBack(schema, batch.mode, error.message);
+    return hasNextMode ? new CallError('retry', error.kind, error.message) : error;
+  }
+
+  let verdict: CallError | undefined;
+  async function record(open: Case, call: OpenCall, result: Reply | CallError): Promise<void> {
     const facts = {
       batch: batch.id,
       ...(!(result instanceof CallError) && costOf(model, call.request, result, 'batch')),
     };
-    const checked = result instanceof CallError ? result : api.check(result, batch.mode ?? undefined);
-    const outcome = checked instanceof CallError ? outcomeOfError(checked) : open.inquiry.judge(call.revision, checked);
-    return recordCall(context, open, call, outcome, facts);
+    const checked =
+      result instanceof CallError ? afterFallBack(result, call) : api.check(result, batch.mode ?? undefined);
+    if (checked instanceof CallError && stopsJob(checked)) {
+      verdict = checked;
+      return;
+    }
+    const outcome =
+      checked instanceof CallError
+        ? outcomeOfError(namingFiles(checked, call.request))
+        : call.inquiry.judge(call.revision, checked);
+    await recordCall(context, open, call, outcome, facts);
   }
 
-  const byCall = new Map(results.map(({ line, result }) => [line.join(), result]));
+  const byLine = new Map(results.map(({ line, result }) => [line.join(), result]));
   const positions = results.map(({ line: [position] }) => position);
-  for await (const page of openDocuments(context.database, {
-    ...stageQuery(context, stage.name, asking, range),
-    positions,
-  })) {
-    const cases = await casesOf(context, stage.name, asking, page);
+  for await (const page of openCases(context, stage.name, asking, { ...range, positions })) {
+    const calls = page.flatMap((open) => open.dossier.openCalls().map((call) => ({ open, call })));
     await signals.all(
-      cases.flatMap((open) =>
-        open.inquiry.openCalls().flatMap((call) => {
-          const result = byCall.get([open.position, call.revision, call.attempt].join());
-          return result ? [record(open, call, result)] : [];
-        }),
-      ),
+      calls.flatMap(({ open, call }) => {
+        const result = byLine.get(lineOf(open.position, call).join());
+        return result ? [record(open, call, result)] : [];
+      }),
     );
   }
+  return verdict;
 }

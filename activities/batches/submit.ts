@@ -6,7 +6,7 @@ import { digestOf } from '../../shared/digest.ts';
 import { openCases } from '../stages/cases.ts';
 import { modelStageOf } from '../stages/model-stage.ts';
 import { createBatch } from './create.ts';
-import { Draft } from './draft.ts';
+import { Draft, lineOf } from './draft.ts';
 import { apiOf, type BatchTask, batchedModels, batchesOf, cleanUp, notYet } from './task.ts';
 import { MOST_VOID_BATCHES, voidStreakIn } from './void.ts';
 
@@ -23,7 +23,7 @@ export async function submitBatches(task: BatchTask): Promise<void> {
   holdBack(earlier, context.job.pipeline.pollInterval);
   const taken = new Set<string>();
   for (const batch of earlier.filter(isOpen)) {
-    for (const [position, revision] of await readLinesOf(context.database, batch)) taken.add(`${position} ${revision}`);
+    for (const line of await readLinesOf(context.database, batch)) taken.add(line.join());
   }
 
   const asking = await modelStageOf(context, stage, signals);
@@ -45,8 +45,8 @@ export async function submitBatches(task: BatchTask): Promise<void> {
 
     for await (const page of openCases(context, stage.name, asking, range)) {
       signals.stop.throwIfAborted();
-      for (const { position, inquiry } of page) {
-        for (const call of inquiry.openCalls().filter(({ revision }) => !taken.has(`${position} ${revision}`))) {
+      for (const { position, dossier } of page) {
+        for (const call of dossier.openCalls().filter((open) => !taken.has(lineOf(position, open).join()))) {
           while (accepting.has(call.model)) {
             const draft = await draftFor(call.model);
             if (await draft.add(position, call)) break;

@@ -1,16 +1,10 @@
-import { FREE } from '../../shared/extraction/call-record.ts';
-import type { OpenCall } from '../../shared/extraction/inquiry.ts';
-import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
-import { estimateUsage } from '../../shared/models/estimate.ts';
-import type { JobContext, JobModel } from '../jobs/job-context.ts';
+import type { Inquiry, OpenCall } from '../../shared/extraction/inquiry.ts';
+import { untakenFiles } from '../../shared/models/files.ts';
+import type { JobContext } from '../jobs/job-context.ts';
 import type { Signals } from '../signals.ts';
-import { backoff, sleep } from '../sleep.ts';
 import type { Case } from '../stages/cases.ts';
-import { budgetFault } from './budget.ts';
-import { costOf } from './model.ts';
-import { outcomeOfError, recordCall } from './record.ts';
-
-const LONGEST_BACKOFF_MS = 8000;
+import { answerLive } from './live.ts';
+import { keyOf, recordCall } from './record.ts';
 
 /**
  * Makes a document's calls, round after round, and counts those that are still open then.
@@ -22,77 +16,40 @@ export async function answerAll(
   signals: Signals,
   batched = new Set<string>(),
 ): Promise<number> {
-  for (;;) {
-    const calls = open.inquiry.openCalls();
-    const answers = calls.flatMap(
-      (call) =>
-        answerFromCache(context, open, call) ??
-        (batched.has(call.model) ? [] : answerLive(context, open, call, signals)),
-    );
-    if (answers.length === 0) return calls.length;
-    await signals.all(answers);
+  let left = 0;
+
+  async function pursue(inquiry: Inquiry): Promise<void> {
+    for (let calls = inquiry.openCalls(); calls.length > 0; calls = inquiry.openCalls()) {
+      if ((await signals.all(calls.map(answer))).includes(true)) continue;
+      left += calls.length;
+      return;
+    }
+    await signals.all(open.dossier.partsOf(inquiry).map(pursue));
   }
+
+  async function answer(call: OpenCall): Promise<boolean> {
+    if (await answerFree(context, open, call)) return true;
+    if (batched.has(call.model)) return false;
+    await answerLive(context, open, call, signals);
+    return true;
+  }
+
+  await signals.all(open.dossier.inquiries.map(pursue));
+  return left;
 }
 
-function answerFromCache(context: JobContext, open: Case, call: OpenCall): Promise<void> | undefined {
-  const hit = open.cache.get(open.keys[call.revision] as string);
-  if (!hit || !open.inquiry.accepts(hit.reply)) return undefined;
-  return recordCall(context, open, call, { outcome: 'valid', reply: hit.reply, fault: null }, { ...hit, cached: true });
-}
-
-async function answerLive(context: JobContext, open: Case, call: OpenCall, signals: Signals): Promise<void> {
+/** From the cache, or with a refusal that needs no asking. */
+async function answerFree(context: JobContext, open: Case, call: OpenCall): Promise<boolean> {
   const model = await context.model(call.model);
-  await sleep(backoff(call.losses, LONGEST_BACKOFF_MS), signals.stop);
-  for (let waits = 0; ; waits++) {
-    // The slot is held until the reply is written, so that a crash repeats no more calls than there are slots.
-    const recorded = await model.lane.run(open.position, signals.stop, async () => {
-      const sent = await send(context, model, call, signals);
-      if (!sent) return false;
-      const { reply, milliseconds } = sent;
-      const [outcome, cost] =
-        reply instanceof CallError
-          ? [outcomeOfError(reply), FREE]
-          : [open.inquiry.judge(call.revision, reply), costOf(model, call.request, reply, 'live')];
-      await recordCall(context, open, call, outcome, { ...cost, milliseconds, waits });
-      return true;
-    });
-    if (recorded) return;
+  const hit = call.attempt === 0 ? await context.lookUp(keyOf(model, call)) : undefined;
+  const known = hit && call.inquiry.recall(hit);
+  // A failure is never replayed, but it is worth knowing that a text has to be split.
+  if (known && (known.outcome === 'valid' || open.dossier.chunksAfter(call.inquiry, [known]).length > 0)) {
+    await recordCall(context, open, call, known, { cached: true, answeredAt: hit.answeredAt });
+    return true;
   }
-}
-
-/** Undefined when the provider said to wait. Throws when its verdict is on the whole job. */
-async function send(
-  context: JobContext,
-  { provider, settings, lane, patience }: JobModel,
-  { request }: OpenCall,
-  signals: Signals,
-): Promise<{ reply: Reply | CallError; milliseconds: number } | undefined> {
-  const expected = lane.tokens ? estimateUsage(request, settings) : undefined;
-  await lane.requests?.wait(1, signals.stop);
-  if (expected) await lane.tokens?.wait(expected.input + expected.output, signals.stop);
-  const overBudget = context.hasBudget && (await budgetFault(context.database, context.job.id));
-  if (overBudget) signals.stopFor(overBudget);
-  signals.stop.throwIfAborted();
-
-  const started = Date.now();
-  try {
-    const reply = await provider.complete(request, signals.hangUp);
-    patience.answered();
-    lane.speedUp();
-    const { usage } = reply;
-    if (expected && usage) {
-      lane.tokens?.book(usage.input + usage.output - expected.input - expected.output).catch(() => {});
-    }
-    return { reply, milliseconds: Date.now() - started };
-  } catch (error) {
-    try {
-      if (!(error instanceof CallError) || stopsJob(error)) throw error;
-      if (!patience.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
-      lane.slowDown(error.retryAfterMs);
-      return undefined;
-    } catch (verdict) {
-      signals.stopFor(verdict); // Before the slot passes to the next call, which would end the same way.
-      throw verdict;
-    }
-  }
+  const message = untakenFiles(model.settings, call.inquiry.scope.attachments);
+  if (message)
+    await recordCall(context, open, call, { outcome: 'failed', reply: null, fault: { kind: 'files', message } });
+  return message !== undefined;
 }

@@ -1,24 +1,33 @@
+import { digestOf } from '../../shared/digest.ts';
 import { type CallOutcome, type CallRecord, FREE } from '../../shared/extraction/call-record.ts';
 import type { OpenCall } from '../../shared/extraction/inquiry.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import type { CallError } from '../../shared/models/call.ts';
 import type { JobContext } from '../jobs/job-context.ts';
 import type { Case } from '../stages/cases.ts';
+import type { Model } from './model.ts';
 
 export function outcomeOfError({ verdict, kind, message }: CallError): CallOutcome {
   const fault = { kind, message: storableText(message) };
   return verdict === 'fail-call' ? { outcome: 'failed', reply: null, fault } : { outcome: 'lost', reply: null, fault };
 }
 
+/** What the cache knows a call by. A correction has the key of the question that it corrects. */
+export function keyOf({ identity }: Model, { inquiry, revision }: OpenCall): string {
+  return digestOf([identity, inquiry.digest, revision]);
+}
+
 /** Writes a call to the ledger, and only then lets its document go on. */
 export async function recordCall(
   context: JobContext,
-  { position, stage, keys, inquiry }: Case,
-  { model, revision, attempt }: OpenCall,
+  { position, stage }: Case,
+  call: OpenCall,
   outcome: CallOutcome,
-  facts: Partial<Omit<CallRecord, keyof CallOutcome>>,
+  facts: Partial<Omit<CallRecord, keyof CallOutcome>> = {},
 ): Promise<void> {
-  const place = { position, stage, revision, attempt, model, key: keys[revision] as string };
+  const { inquiry, model, revision, attempt } = call;
+  const key = keyOf(await context.model(model), call);
+  const place = { position, stage, question: inquiry.scope.label, revision, attempt, model, key };
   const defaults = { ...FREE, cached: false, batch: null, milliseconds: null, waits: 0, answeredAt: new Date() };
   await context.record({ ...place, ...defaults, ...facts, ...outcome });
   inquiry.note(revision, outcome);

@@ -1,4 +1,4 @@
-import { recordCalls } from '../../shared/db/calls.ts';
+import { type CachedReply, readCache, recordCalls } from '../../shared/db/calls.ts';
 import type { Database } from '../../shared/db/database.ts';
 import { readRecord } from '../../shared/db/jobs.ts';
 import type { CallRecord } from '../../shared/extraction/call-record.ts';
@@ -9,6 +9,7 @@ import { type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
 import type { Lane } from '../calls/lane.ts';
 import { type Model, openModel } from '../calls/model.ts';
 import { Patience } from '../calls/patience.ts';
+import { gathering } from '../gather.ts';
 import { groupCommit } from '../group-commit.ts';
 import { remember } from '../remember.ts';
 import type { Resources } from '../resources.ts';
@@ -24,6 +25,7 @@ export interface JobModel extends Model {
 export class JobContext {
   readonly database: Database;
   readonly stages: Stage[];
+  readonly lookUp: (key: string) => Promise<CachedReply | undefined>;
   readonly record: (call: CallRecord) => Promise<void>;
   /** As of the latest activity, since `resume` can give a job its first budget. */
   hasBudget = false;
@@ -40,6 +42,8 @@ export class JobContext {
   ) {
     this.database = resources.database;
     this.stages = stagesOf(job.pipeline);
+    const readKeys = gathering((keys: string[]) => readCache(this.database, keys, job.options));
+    this.lookUp = async (key) => (await readKeys(key)).get(key);
     this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
   }
 

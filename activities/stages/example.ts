@@ -16,7 +16,7 @@ export async function exampleOf(context: JobContext, step: ExtractStep, signals:
   const stage = exampleWriting(step, context.loaded.code.steps.get(step.name) ?? {});
   const [open] = (await casesOf(context, `${step.name}#example`, stage, [NO_DOCUMENT])) as [Case];
   await answerAll(context, open, signals);
-  const outcome = open.inquiry.settle();
+  const outcome = open.dossier.settle();
   if ('value' in outcome) return outcome.value;
   throw new TercetError(
     'job',

@@ -1,5 +1,4 @@
 import { type Settled, saveOutcomes } from '../../shared/db/stage-results.ts';
-import { modelStageFor } from '../../shared/extraction/model-stage.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Range } from '../../shared/jobs/job.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
@@ -11,6 +10,7 @@ import { remember } from '../remember.ts';
 import type { Signals } from '../signals.ts';
 import { type Case, openCases } from './cases.ts';
 import { exampleOf } from './example.ts';
+import { fittedStage } from './fit.ts';
 
 /**
  * Plans each document's calls, gets them answered, and settles the document as soon as its own are.
@@ -33,7 +33,7 @@ export async function advanceModelStage(
   async function advance(open: Case): Promise<void> {
     const unanswered = await answerAll(context, open, signals, batched);
     left += unanswered;
-    if (unanswered === 0) await save({ position: open.position, outcome: open.inquiry.settle() });
+    if (unanswered === 0) await save({ position: open.position, outcome: open.dossier.settle() });
   }
 
   for await (const page of openCases(context, stage.name, asking, range)) {
@@ -46,6 +46,6 @@ export async function advanceModelStage(
 /** Kept for the job, since schemas are compiled once per object. */
 export function modelStageOf(context: JobContext, stage: AskingStage, signals: Signals): Promise<ModelStage> {
   return remember(context.modelStages, stage.name, async () =>
-    modelStageFor(stage, context.loaded.code, await exampleOf(context, stage.step, signals)),
+    fittedStage(stage, context.loaded, await exampleOf(context, stage.step, signals)),
   );
 }

@@ -123,7 +123,7 @@ export class Evidence {
 
   /** Whether an offset lies inside a word or a number. A capital after a small letter starts a word. */
   private splits(at: number): boolean {
-    const [before = '', after = ''] = [this.text[at - 1], this.text[at]];
+    const [before = ' ', after = ' '] = [this.text[at - 1], this.text[at]];
     if (SPACED_LETTER.test(before) && SPACED_LETTER.test(after)) return !/\p{Ll}\p{Lu}/u.test(before + after);
     return WITHIN_NUMBER.test((this.text[at - 2] ?? ' ') + before + after + (this.text[at + 1] ?? ''));
   }

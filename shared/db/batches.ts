@@ -17,7 +17,7 @@ import type { Sql } from './database.ts';
 export type BatchState = 'preparing' | 'creating' | 'doubted' | 'submitted' | 'collected' | 'void';
 
 /** A line of a batch. Its id is the batch's nonce and its index. */
-export type BatchCall = [position: number, revision: number, attempt: number];
+export type BatchCall = [position: number, question: string, revision: number, attempt: number];
 
 export interface Batch {
   nonce: string;

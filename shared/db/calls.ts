@@ -4,6 +4,7 @@ import type { Sql } from './database.ts';
 
 export interface CachedReply {
   reply: string;
+  isCutOff: boolean;
   answeredAt: Date;
 }
 
@@ -14,9 +15,10 @@ export async function recordCalls(sql: Sql, job: number, calls: CallRecord[]): P
 
 const RECORD = `
   WITH recorded AS (
-    INSERT INTO tercet.calls (job, position, stage, revision, attempt, model, key, outcome, reply, fault, cached,
+    INSERT INTO tercet.calls (job, position, stage, question, revision, attempt, model, key, outcome, reply, fault, cached,
       batch, input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
-    SELECT $1, * FROM json_to_recordset($2) AS call (position integer, stage text, revision smallint, attempt smallint,
+    SELECT $1, * FROM json_to_recordset($2) AS call (position integer, stage text, question text,
+      revision smallint, attempt smallint,
       model text, key text, outcome text, reply text, fault json, cached boolean, batch text, "inputTokens" integer,
       "cachedInputTokens" integer, "outputTokens" integer, cost numeric, milliseconds integer, waits integer,
       "answeredAt" timestamptz)
@@ -31,14 +33,14 @@ const RECORD = `
 /** A job's calls for some documents, in the order they were made. Without a stage, those of all stages. */
 export function readAttempts(sql: Sql, job: number, positions: number[], stage?: string): Promise<Attempt[]> {
   return sql.query(
-    `SELECT position, stage, revision, attempt, model, outcome, reply, fault FROM tercet.calls
+    `SELECT position, stage, question, revision, attempt, model, outcome, reply, fault FROM tercet.calls
      WHERE job = $1 AND position = ANY ($2) AND ($3::text IS NULL OR stage = $3)
-     ORDER BY position, stage, revision, attempt`,
+     ORDER BY position, stage, question, revision, attempt`,
     [job, positions, stage ?? null],
   );
 }
 
-/** The newest valid reply to each question that has one. */
+/** The newest valid reply to each question, or else the newest that was cut off. */
 export async function readCache(
   sql: Sql,
   keys: string[],
@@ -47,10 +49,10 @@ export async function readCache(
   if (cache === false && reuses === undefined) return new Map();
   const oldest = cache === false ? 'infinity' : new Date(cache === true ? 0 : Math.max(0, Date.now() - cache));
   const rows = await sql.query<CachedReply & { key: string }>(
-    `SELECT wanted.key, reply, answered_at AS "answeredAt" FROM unnest($1::text[]) AS wanted (key), LATERAL (
-       SELECT reply, answered_at FROM tercet.calls
-       WHERE key = wanted.key AND outcome = 'valid' AND (answered_at > $2 OR job = $3)
-       ORDER BY answered_at DESC LIMIT 1) AS newest`,
+    `SELECT wanted.key, reply, outcome <> 'valid' AS "isCutOff", answered_at AS "answeredAt" FROM unnest($1::text[]) AS wanted (key), LATERAL (
+       SELECT reply, outcome, answered_at FROM tercet.calls
+       WHERE key = wanted.key AND (outcome = 'valid' OR fault ->> 'kind' = 'truncated') AND (answered_at > $2 OR job = $3)
+       ORDER BY outcome = 'valid' DESC, answered_at DESC LIMIT 1) AS newest`,
     [keys, oldest, reuses ?? null],
   );
   return new Map(rows.map(({ key, ...cached }) => [key, cached]));

@@ -39,8 +39,8 @@ export async function copyDocuments(
        INSERT INTO tercet.stage_results (job, position, stage, status, value, details, warnings)
        SELECT $4, place, stage, status, value, details, warnings FROM taken AS document JOIN tercet.stage_results AS result ON ${KEPT}
      )
-     INSERT INTO tercet.documents (job, position, id, text, input, status, error)
-     SELECT $4, place, id, text, input,
+     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
+     SELECT $4, place, id, text, input, parts, attachments, warnings,
        CASE WHEN status = 'skipped' OR (status = 'failed' AND error ->> 'step' IS NULL) THEN status
        ELSE coalesce((SELECT 'completed' FROM tercet.stage_results AS result WHERE ${KEPT} AND stage = $5), 'pending') END,
        CASE WHEN error ->> 'step' IS NULL THEN error END

@@ -1,3 +1,4 @@
+import { sumOf } from '../consensus/arithmetic.ts';
 import type { Attachment, Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
 import type { Failure, Range } from '../jobs/job.ts';
@@ -23,6 +24,7 @@ export interface OpenDocument {
   id: string;
   /** Empty when the stage does not read it. */
   text: string;
+  attachments?: Attachment[] | null;
   /** The results of the earlier stages that this one builds on, by name. */
   earlier: Record<string, StageSuccess>;
 }
@@ -46,15 +48,16 @@ export async function insertDocuments(
   };
   for await (const document of documents) {
     page.push({ position: position++, ...document });
-    bytes += document.text.length;
+    bytes += document.text.length + sumOf(document.attachments ?? [], ({ base64 }) => base64.length);
     if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
   }
   await flush();
 }
 
 const INSERT = `
-  INSERT INTO tercet.documents (job, position, id, text, input, status, error)
-  SELECT $1, * FROM json_to_recordset($2) AS page (position integer, id text, text text, input json, status text, error json)
+  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
+  SELECT $1, * FROM json_to_recordset($2) AS page (position integer, id text, text text, input json, parts json,
+    attachments json, warnings json, status text, error json)
   ON CONFLICT (id, job) DO NOTHING RETURNING position`;
 
 function refuseRepeated(page: { id: string; position: number }[], inserted: { position: number }[]): void {
@@ -88,15 +91,17 @@ export async function* openDocuments(sql: Sql, query: StageQuery): AsyncIterable
 
 const SELECT_OPEN = `
   WITH open AS (
-    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text FROM tercet.documents AS document
+    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN attachments END AS attachments
+    FROM tercet.documents AS document
     WHERE job = $1 AND position >= $2 AND position < $3 AND ($7::integer[] IS NULL OR position = ANY ($7))
       AND status = 'pending' AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
     ORDER BY position LIMIT ${PAGE.read}
   ), sized AS (
-    SELECT *, sum(octet_length(text)) OVER (ORDER BY position) - octet_length(text) AS bytes_before FROM open
+    SELECT *, coalesce(sum(octet_length(text) + coalesce(pg_column_size(attachments), 0))
+      OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
-  SELECT position, id, text, (
+  SELECT position, id, text, attachments, (
     SELECT coalesce(json_object_agg(stage, json_build_object('value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier
   FROM sized WHERE bytes_before < ${PAGE.bytes} ORDER BY position`;

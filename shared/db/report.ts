@@ -59,7 +59,7 @@ const MOST_DISPUTED = 10;
 
 const MODELS = `
   SELECT model, count(*) FILTER (WHERE NOT cached) AS calls,
-    count(*) FILTER (WHERE NOT cached AND outcome = 'valid') AS worked, count(fault) AS failed,
+    count(*) FILTER (WHERE NOT cached AND outcome = 'valid') AS worked, count(fault) FILTER (WHERE NOT cached) AS failed,
     count(*) FILTER (WHERE fault ->> 'kind' = 'parse') AS "parseErrors",
     count(*) FILTER (WHERE fault ->> 'kind' = 'validation') AS "validationErrors",
     count(*) FILTER (WHERE attempt > 0 AND NOT cached) + sum(waits) AS retries,
@@ -69,7 +69,7 @@ const MODELS = `
     round(avg(milliseconds) / 1000, 3) AS "meanSeconds", (
       SELECT coalesce(json_object_agg(kind, calls), '{}') FROM (
         SELECT fault ->> 'kind' AS kind, count(*) AS calls FROM tercet.calls
-        WHERE ${OF_STEP} AND model = call.model AND fault IS NOT NULL GROUP BY 1 ORDER BY 2 DESC, 1) AS kinds) AS errors
+        WHERE ${OF_STEP} AND model = call.model AND fault IS NOT NULL AND NOT cached GROUP BY 1 ORDER BY 2 DESC, 1) AS kinds) AS errors
   FROM tercet.calls AS call WHERE ${OF_STEP} GROUP BY model ORDER BY model`;
 
 const OUTCOMES = `

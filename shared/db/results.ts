@@ -1,3 +1,4 @@
+import { type Part, withPages } from '../documents.ts';
 import { type Failure, failedStatusesIn, type JobDefinition } from '../jobs/job.ts';
 import type { DocumentStatus, Result, StageDetails } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
@@ -19,13 +20,15 @@ interface DocumentRow {
   id: string;
   status: DocumentStatus;
   error: Failure | null;
+  parts: Part[] | null;
+  warnings: string[] | null;
   stages: StageRow[];
 }
 
 const PAGE_SIZE = 200;
 
 const SELECT = `
-  SELECT position, id, status, error, (
+  SELECT position, id, status, error, parts, warnings, (
     SELECT coalesce(json_agg(json_build_object(
       'stage', stage, 'status', status, 'warnings', warnings,
       'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
@@ -81,10 +84,10 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     status,
     data: value,
     confidence: details?.confidence ?? null,
-    fields: details?.fields ?? {},
+    fields: withPages(details?.fields ?? {}, row.parts ?? []),
     disputes: details?.disputes ?? [],
     steps: Object.fromEntries(steps),
-    warnings: stages.flatMap(({ name }) => finished.get(name)?.warnings ?? []),
+    warnings: [...(row.warnings ?? []), ...stages.flatMap(({ name }) => finished.get(name)?.warnings ?? [])],
     error,
   };
 }

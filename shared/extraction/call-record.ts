@@ -2,6 +2,8 @@
 export interface CallPlace {
   position: number;
   stage: string;
+  /** Which of the document's questions in that stage, such as a chunk's. Empty when there is only one. */
+  question: string;
   /** Both count from 0. */
   revision: number;
   attempt: number;

@@ -7,13 +7,19 @@ import { fenced } from '../prompts/sections.ts';
 import { readReply } from '../replies/read-reply.ts';
 import type { Field, Schema } from '../schema/model.ts';
 import { project } from '../schema/walk.ts';
+import { combine } from './combine.ts';
 import { type EntityType, entityTypesOf, instancesOf, isListed, lineOf, recordIn } from './entity-types.ts';
-import type { ModelStage } from './question.ts';
+import { type ModelStage, type Question, textOf } from './question.ts';
 import { wantedRevisions } from './revisions.ts';
 
 const DESCRIPTION: Field = {
   name: '_description',
-  shape: { kind: 'string', description: "A few of the document's own words that tell this one from the others" },
+  shape: {
+    kind: 'string',
+    nullable: true,
+    description:
+      "A few of the document's own words that tell this one from the others. Null if it began before this text",
+  },
   required: true,
 };
 
@@ -27,23 +33,26 @@ export function counting(step: ExtractStep, { models, revisions, context }: Coun
   const schema = inventorySchema(countedTypesOf(step.schema));
   const { threshold, weighted } = step.consensus;
   const options = { schema, threshold, weighted, resolver: 'cluster' } as const;
+  const system = countingSystem(step.guidance, context);
+  const questionAbout = (text: string): Question => ({
+    system,
+    schema,
+    user: fenced(text),
+    read: (reply) => readReply(reply, schema),
+    wanted: wantedRevisions(step, revisions, (answers, asked) =>
+      isSettled(answers, revisions, { ...options, text, asked }),
+    ),
+    vote: (answers, asked) => voteWithOrigins(answers, { ...options, text, asked }),
+  });
   return {
     buildsOn: [],
-    system: countingSystem(step.guidance, context),
-    schema,
     models,
     revisions,
     maxAttempts: step.maxAttempts,
-    questionFor: ({ text }) => ({
-      user: fenced(text),
-      read: (reply) => readReply(reply, schema),
-      wanted: wantedRevisions(step, revisions, (answers, asked) =>
-        isSettled(answers, revisions, { ...options, text, asked }),
-      ),
-      settle(answers, asked) {
-        const { data, confidence } = voteWithOrigins(answers, { ...options, text, asked });
-        return { value: data, details: { confidence } };
-      },
+    chunking: step.chunk,
+    subjectOf: ({ text }) => ({
+      questionFor: (chunk) => questionAbout(textOf(text, chunk)),
+      conclude: (votes) => combine(schema, votes),
     }),
   };
 }

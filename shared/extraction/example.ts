@@ -7,14 +7,17 @@ import type { ModelStage } from './question.ts';
 /** Has a model make up one valid record: a one-pass extraction, asked once, of no document. */
 export function exampleWriting(step: ExtractStep, code: StepCode): ModelStage {
   const type = wholeRecord(step.schema);
-  const once = { ...step, revisions: 1, adaptive: false };
+  const once = { ...step, revisions: 1, adaptive: false, chunk: undefined };
   const stage = extraction(
     { phase: 'extracting', name: step.name, step: once, types: [type], type, isFinal: true },
     code,
   );
   return {
     ...stage,
-    system: exampleSystem(step.guidance),
-    questionFor: (input) => ({ ...stage.questionFor(input), user: EXAMPLE_REQUEST }),
+    subjectOf(nothing) {
+      const { questionFor, conclude } = stage.subjectOf(nothing);
+      const wording = { system: exampleSystem(step.guidance), user: EXAMPLE_REQUEST };
+      return { questionFor: () => ({ ...questionFor(undefined), ...wording }), conclude };
+    },
   };
 }

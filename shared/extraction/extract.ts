@@ -1,6 +1,7 @@
-import type { Answer, TracedConsensus } from '../consensus/types.ts';
-import type { StageDetails, StageSuccess } from '../jobs/results.ts';
-import type { Json } from '../json/json.ts';
+import { type Focus, focusOn, without } from '../chunks/focus.ts';
+import type { Answer, Span } from '../consensus/types.ts';
+import type { StageDetails, StageOutcome, StageSuccess } from '../jobs/results.ts';
+import { isObject, type Json } from '../json/json.ts';
 import { patched } from '../json/pointers.ts';
 import type { StepCode } from '../pipeline/pipeline.ts';
 import type { ExtractStage } from '../pipeline/stages.ts';
@@ -8,70 +9,111 @@ import { extractionSystem, extractionUser } from '../prompts/extraction.ts';
 import { type Reading, readReply } from '../replies/read-reply.ts';
 import { MAX_PROBLEMS } from '../schema/problems.ts';
 import { project } from '../schema/walk.ts';
+import { combine } from './combine.ts';
 import { countedTypesOf, inventoryOf } from './counting.ts';
 import { isListed } from './entity-types.ts';
 import { finishRecord } from './finish.ts';
 import { Frame } from './frame.ts';
 import { type Level, levelOf } from './level.ts';
 import { isLinkedVoteSettled, linkedVote } from './linked-vote.ts';
-import type { ModelStage, Question, StageInput } from './question.ts';
+import { type ModelStage, type Question, type StageInput, textOf, type Vote } from './question.ts';
 import { wantedRevisions } from './revisions.ts';
 import { exampleReply, knownRecord } from './shown.ts';
 
-/** A revision's answer as the ledger's reader gives it. */
+/** A revision's answer, once it is read. */
 type Read = { patch: Json; dangling: string[] };
+
+/** A chunk is shown all parents of a list this short, wherever they stand. */
+const FEW_PARENTS = 30;
 
 /** The stage that asks for one level of a record, votes on the answers, and adds the outcome to the levels before. */
 export function extraction(stage: ExtractStage, code: StepCode, example?: Json): ModelStage {
   const { step, types, type, countedBy, after, isFinal } = stage;
   const { models, revisions, maxAttempts, consensus, guidance } = step;
-  const level = levelOf(step.schema, types, type);
-  const isOnePass = types.length === 1;
   const resolver = consensus.resolver === 'custom' ? code.resolver : consensus.resolver;
   const counted = countedBy ? countedTypesOf(step.schema) : [];
+  const formOf = (isPart: boolean): { level: Level; system: string } => {
+    const level = levelOf(step.schema, types, type, isPart);
+    return {
+      level,
+      system: extractionSystem(guidance, level, example === undefined ? undefined : exampleReply(level, example)),
+    };
+  };
+  const [whole, part] = [formOf(false), formOf(true)];
 
-  function questionFor({ text, earlier }: StageInput): Question {
-    const before = after ? earlier[after] : undefined;
+  function questionFor({ text: all, earlier }: StageInput, chunk: Span | undefined): Question {
+    const { level, system } = chunk ? part : whole;
+    const text = textOf(all, chunk);
+    const [before, inventory] = [earlier[after ?? ''], earlier[countedBy ?? '']];
     const record = before?.value ?? {};
-    const inventory = countedBy ? earlier[countedBy]?.value : undefined;
-    const frame = new Frame(level, record);
+    const focus = before && chunk && parentsIn(before, chunk, text);
+    const frame = new Frame(level, record, focus?.elsewhere);
     const settled = new Set(frame.known.map(({ pointer }) => pointer));
     const options = { ...consensus, resolver, schema: frame.schema, text };
-    const patchesOf = (answers: Answer[]): Answer[] =>
-      answers.map(({ model, value }) => ({ model, value: (value as Read).patch }));
+    const zod = types.length === 1 && !chunk ? code.zod : undefined;
     const isSettled = (answers: Answer[], asked: number): boolean =>
       isLinkedVoteSettled(patchesOf(answers), revisions, { ...options, asked }, settled);
 
     return {
+      system,
+      schema: level.asked,
       user: extractionUser(text, {
-        known: knownRecord(level, record),
-        expected:
-          isOnePass || inventory === undefined ? inventory : isListed(type) ? inventoryOf(inventory, type) : undefined,
+        known: knownRecord(level, record, focus?.elsewhere),
+        unfinished: frame.known.flatMap(({ pointer, id }) => (focus?.unfinished.includes(pointer) ? id : [])),
+        expected: inventory && expectedOf(inventory, chunk),
       }),
-      read: (reply, isLastAttempt) =>
-        placeIn(frame, readReply(reply, level.asked, isOnePass ? code.zod : undefined), isLastAttempt),
+      read: (reply, isLastAttempt) => placeIn(frame, readReply(reply, level.asked, zod), isLastAttempt),
       wanted: frame.holders.length === 0 ? () => 0 : wantedRevisions(step, revisions, isSettled),
-      settle(answers, asked) {
-        const voted = asked > 0 ? linkedVote(patchesOf(answers), { ...options, asked }, settled) : undefined;
+      vote(answers, asked) {
         const dangling = new Set(answers.flatMap(({ value }) => (value as Read).dangling));
-        const grown: StageSuccess = {
-          ...grow(level, record, before?.details, voted),
-          warnings: [...dangling].slice(0, MAX_PROBLEMS).map((problem) => `A reference was dropped. ${problem}.`),
-        };
-        return isFinal ? finishRecord(grown, { zod: code.zod, counted, inventory }) : grown;
+        const warnings = [...dangling].slice(0, MAX_PROBLEMS).map((problem) => `A reference was dropped. ${problem}.`);
+        return { ...linkedVote(patchesOf(answers), { ...options, asked }, settled), warnings };
       },
     };
   }
 
+  function expectedOf({ value, details }: StageSuccess, chunk: Span | undefined): Json | undefined {
+    const here = chunk
+      ? without(value, focusOn({ data: value, fields: details.fields ?? {} }, chunk).elsewhere)
+      : value;
+    if (types.length === 1) return here;
+    return isListed(type) ? inventoryOf(here, type) : undefined;
+  }
+
+  function conclude({ earlier }: StageInput, votes: Vote[]): StageOutcome {
+    const before = earlier[after ?? ''] ?? { value: {}, details: {} };
+    const schema = type.parent ? new Frame(whole.level, before.value).schema : whole.level.content;
+    const voted = votes.length > 0 ? combine(schema, votes) : undefined;
+    if (voted && 'error' in voted) return voted;
+    const grown = !voted ? before : type.parent ? grow(whole.level, before, voted) : voted;
+    return isFinal
+      ? finishRecord(grown, { zod: code.zod, counted, inventory: earlier[countedBy ?? '']?.value })
+      : grown;
+  }
+
   return {
     buildsOn: [countedBy ?? [], after ?? []].flat(),
-    system: extractionSystem(guidance, level, example === undefined ? undefined : exampleReply(level, example)),
-    schema: level.asked,
     models,
     revisions,
     maxAttempts,
-    questionFor,
+    chunking: step.chunk,
+    subjectOf: (document) => ({
+      questionFor: (chunk) => questionFor(document, chunk),
+      conclude: (votes) => conclude(document, votes),
+    }),
   };
+}
+
+function patchesOf(answers: Answer[]): Answer[] {
+  return answers.map(({ model, value }) => ({ model, value: (value as Read).patch }));
+}
+
+function parentsIn({ value, details }: StageSuccess, chunk: Span, text: string): Focus {
+  const nameOf = (item: Json): Json | undefined =>
+    isObject(item) ? Object.values(item).find((one) => typeof one === 'string') : undefined;
+  const mayRecur = (item: Json, siblings: number): boolean =>
+    siblings <= FEW_PARENTS || text.includes(String(nameOf(item)));
+  return focusOn({ data: value, fields: details.fields ?? {} }, chunk, mayRecur);
 }
 
 function placeIn(frame: Frame, reading: Reading, isLastAttempt: boolean): Reading {
@@ -83,26 +125,17 @@ function placeIn(frame: Frame, reading: Reading, isLastAttempt: boolean): Readin
     : { value: { patch, dangling } };
 }
 
-function grow(
-  level: Level,
-  record: Json,
-  before: StageDetails | undefined,
-  voted: TracedConsensus | undefined,
-): StageSuccess {
-  if (!voted) return { value: record, details: before ?? {} };
-  const { data, confidence, fields, disputes, similarity } = voted;
-  const details = { confidence, fields, disputes, similarity: similarity ?? undefined };
-  if (!level.type.parent) return { value: data, details };
-
-  const weightOf = (part: StageDetails | undefined): number => (part ? Object.keys(part.fields ?? {}).length || 1 : 0);
-  const [earlierWeight, weight] = [weightOf(before), weightOf(details)];
+function grow({ schema }: Level, before: StageSuccess, { value, details, warnings }: StageSuccess): StageSuccess {
+  const weightOf = ({ fields }: StageDetails): number => (fields ? Object.keys(fields).length || 1 : 0);
+  const [earlier, added] = [weightOf(before.details), weightOf(details)];
   return {
-    value: project(level.schema, patched(record, data)),
+    value: project(schema, patched(before.value, value)),
     details: {
       ...details,
-      confidence: ((before?.confidence ?? 0) * earlierWeight + confidence * weight) / (earlierWeight + weight),
-      fields: { ...before?.fields, ...fields },
-      disputes: [...(before?.disputes ?? []), ...disputes],
+      confidence: ((before.details.confidence ?? 0) * earlier + (details.confidence ?? 0) * added) / (earlier + added),
+      fields: { ...before.details.fields, ...details.fields },
+      disputes: [...(before.details.disputes ?? []), ...(details.disputes ?? [])],
     },
+    warnings,
   };
 }

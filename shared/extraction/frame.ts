@@ -25,23 +25,28 @@ export class Frame {
   readonly schema: Schema;
   readonly holders: ReturnType<typeof holdersOf>;
   readonly known: NamedObject[];
+  private readonly late: (readonly [pointer: string, field: Field])[];
   private readonly byId: Map<string, NamedObject>;
 
   constructor(
     private readonly level: Level,
     settled: Json,
+    /** Parents that a chunk is not shown. */
+    elsewhere = new Set<string>(),
   ) {
     const { type, content } = level;
-    this.holders = holdersOf(type, settled);
+    const isShown = (pointer: string): boolean =>
+      pointer === '' || (!elsewhere.has(pointer) && isShown(pointer.slice(0, pointer.lastIndexOf('/'))));
+    this.holders = holdersOf(type, settled).filter(({ parent }) => isShown(parent));
     this.known = type.parent ? nameObjects(level.schema, settled) : [];
     this.byId = new Map(this.known.map((named) => [named.id, named]));
     const slot: Slot = { shape: content.root, required: type.required || isListed(type) };
-    const late = this.known.flatMap(({ shape, pointer }) =>
+    this.late = this.known.flatMap(({ shape, pointer }) =>
       shape.fields
         .filter((field) => level.late.has(field))
         .map((field) => [pointerTo(pointer, field.name), field] as const),
     );
-    const slots = [...this.holders.map(({ pointer }) => [pointer, slot] as const), ...late];
+    const slots = [...this.holders.map(({ pointer }) => [pointer, slot] as const), ...this.late];
     this.schema = type.parent ? { ...content, root: shapeAround(slots) } : content;
   }
 
@@ -83,7 +88,9 @@ export class Frame {
   }
 
   private lateLinksIn(reply: JsonObject, { dangling }: Placed): Map<string, Json> {
-    const links = new Map<string, Json>();
+    const links = new Map(
+      this.late.map(([pointer, { shape }]): [string, Json] => [pointer, shape.kind === 'list' ? [] : null]),
+    );
     for (const [index, { from, field: name, to = null }] of ((reply[LINKS] ?? []) as JsonObject[]).entries()) {
       const source = this.byId.get(String(from));
       const field = source?.shape.fields.find((one) => one.name === name && this.level.late.has(one));

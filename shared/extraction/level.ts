@@ -10,6 +10,8 @@ export interface Level {
   type: EntityType;
   /** Of what goes into one parent: the type's own fields, with the links whose targets are known by now. */
   content: Schema;
+  /** It is asked of a chunk, which need not hold all that the schema requires. */
+  isPart: boolean;
   /** Of the reply. */
   asked: Schema;
   /** Where a reply below the root holds its things. */
@@ -22,7 +24,7 @@ export interface Level {
   targets: Set<string>;
 }
 
-export function levelOf(schema: Schema, types: EntityType[], type: EntityType): Level {
+export function levelOf(schema: Schema, types: EntityType[], type: EntityType, isPart: boolean): Level {
   const index = types.indexOf(type);
   const schemaOf = ({ own }: EntityType): Schema => ({ ...schema, root: own });
   const holds = (holder: EntityType, entity: string): boolean =>
@@ -33,11 +35,14 @@ export function levelOf(schema: Schema, types: EntityType[], type: EntityType): 
     targetOf(field) !== undefined && completeAt(targetOf(field) as string) === index;
   const earlier = types.slice(0, index).flatMap((other) => objectShapesOf(schemaOf(other)));
   const late = new Map(earlier.flatMap(({ entity, fields }) => fields.filter(isLate).map((field) => [field, entity])));
-  const content = mapLinkShapes(schemaOf(type), (target, link) => (completeAt(target) <= index ? link : undefined));
+  const content = mapLinkShapes(isPart ? relaxed(schemaOf(type)) : schemaOf(type), (target, link) =>
+    completeAt(target) <= index ? link : undefined,
+  );
   const targets = new Set([...linkTargetsOf(content), ...[...late.keys()].flatMap((field) => targetOf(field) ?? [])]);
   const level = {
     schema,
-    type,
+    type: isPart ? { ...type, required: false } : type,
+    isPart,
     content,
     key: type.path.at(-1) ?? '',
     namesParents: lineOf(type.parent).some(isListed),
@@ -45,6 +50,19 @@ export function levelOf(schema: Schema, types: EntityType[], type: EntityType): 
     targets,
   };
   return { ...level, asked: askedOf(level) };
+}
+
+/** Any field may be missing, and any list short. */
+function relaxed(schema: Schema): Schema {
+  const lenient = (shape: Shape): Shape => (shape.kind === 'list' ? { ...shape, rules: undefined } : shape);
+  const { root, definitions } = mapFields(schema, ({ fields }) =>
+    fields.map(({ name, shape, required }) => ({
+      name,
+      shape: lenient(shape),
+      required: required && shape.kind === 'list',
+    })),
+  );
+  return { root: lenient(root), definitions };
 }
 
 function askedOf(level: Omit<Level, 'asked'>): Schema {

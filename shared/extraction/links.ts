@@ -46,9 +46,7 @@ export function rewriteLinks(schema: Schema, value: Json, rewrite: (link: Link) 
       const rewritten = [held].flat().flatMap((link) => {
         return rewrite({ value: String(link), target, pointer: pointerTo(pointer, field.name) }) ?? [];
       });
-      if (Array.isArray(held)) object[field.name] = [...new Set(rewritten)];
-      else if (rewritten[0] === undefined) delete object[field.name];
-      else object[field.name] = rewritten[0];
+      object[field.name] = Array.isArray(held) ? [...new Set(rewritten)] : (rewritten[0] ?? null);
     }
   }
 }

@@ -1,32 +1,56 @@
-import type { Answer } from '../consensus/types.ts';
-import type { StageSuccess } from '../jobs/results.ts';
+import type { Chunking } from '../chunks/plan.ts';
+import type { Answer, Consensus, Span } from '../consensus/types.ts';
+import type { Attachment } from '../documents.ts';
+import type { StageOutcome, StageSuccess } from '../jobs/results.ts';
 import type { Reading } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
 
 /** What a model stage does, as functions of a document. It knows nothing of providers, batches or the ledger. */
 export interface ModelStage {
-  /** The earlier stages whose results `questionFor` needs. */
+  /** The earlier stages whose results it needs. */
   buildsOn: string[];
-  /** The fixed part of every request. */
-  system: string;
-  schema: Schema;
   /** Revisions take them in rotation. */
   models: string[];
   revisions: number;
   maxAttempts: number;
-  questionFor(document: StageInput): Question;
+  /** Without it, a document is never split. */
+  chunking: Chunking | undefined;
+  subjectOf(document: StageInput): Subject;
 }
 
 export interface StageInput {
   text: string;
+  attachments?: Attachment[] | null;
   earlier: Record<string, StageSuccess>;
 }
 
+/** One document in one stage. */
+export interface Subject {
+  /** About a chunk, or about the whole. */
+  questionFor(chunk: Span | undefined): Question;
+  /** From the vote on the whole, or those on all chunks. There is none when there was nothing to ask. */
+  conclude(votes: Vote[]): StageOutcome;
+}
+
 export interface Question {
+  /** The same for every document. */
+  system: string;
+  schema?: Schema;
   user: string;
   /** On the last attempt, a flaw that can be mended by dropping something is let through. */
   read(reply: string, isLastAttempt: boolean): Reading;
   /** How many revisions to ask in all, given the answers of the first `asked`. */
   wanted(answers: Answer[], asked: number): number;
-  settle(answers: Answer[], asked: number): StageSuccess;
+  /** Its offsets count from the start of the chunk. */
+  vote(answers: Answer[], asked: number): Omit<Vote, 'chunk'>;
+}
+
+export interface Vote extends Consensus {
+  chunk: Span | undefined;
+  similarity: number | null;
+  warnings?: string[];
+}
+
+export function textOf(text: string, chunk: Span | undefined): string {
+  return chunk ? text.slice(chunk.start, chunk.end) : text;
 }

@@ -1,3 +1,4 @@
+import { without } from '../chunks/focus.ts';
 import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
 import { valueAt } from '../json/pointers.ts';
 import type { Field, Schema, Shape } from '../schema/model.ts';
@@ -8,10 +9,10 @@ import type { Level } from './level.ts';
 import { ID, LINKS, PARENT, withIds } from './links.ts';
 
 /** What the model is told of the levels before: the parents, and whatever takes part in this level's links. */
-export function knownRecord(level: Level, settled: Json): Json | undefined {
+export function knownRecord(level: Level, settled: Json, elsewhere = new Set<string>()): Json | undefined {
   const { schema, type, targets, late } = level;
   if (!type.parent) return undefined;
-  const shown = withIds(schema, settled);
+  const shown = without(withIds(schema, settled), elsewhere);
   const isLinked = (held: Schema): boolean =>
     objectShapesOf(held).some(
       ({ entity, fields }) => targets.has(entity ?? '') || fields.some((field) => late.has(field)),

@@ -1,4 +1,5 @@
 import type { Dispute, FieldReport } from '../consensus/types.ts';
+import type { PlacedReport } from '../documents.ts';
 import type { Attempt } from '../extraction/call-record.ts';
 import type { Json } from '../json/json.ts';
 import type { Failure } from './job.ts';
@@ -13,7 +14,7 @@ export interface Result<Data = Json> {
   data: Data | null;
   confidence: number | null;
   /** By the JSON Pointer of each leaf of `data`. */
-  fields: Record<string, FieldReport>;
+  fields: Record<string, PlacedReport>;
   disputes: Dispute[];
   steps: Record<string, { status: DocumentStatus }>;
   warnings: string[];

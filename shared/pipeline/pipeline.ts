@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Chunking } from '../chunks/plan.ts';
 import type { Resolver } from '../consensus/types.ts';
 import type { Json } from '../json/json.ts';
 import type { ModelSettings } from '../models/settings.ts';
@@ -39,6 +40,8 @@ export interface ExtractStep {
   example?: { value: Json } | 'auto';
   count?: Counting;
   hierarchical: boolean;
+  /** Without it, a document is never split. */
+  chunk?: Chunking;
   /** Its schema is the user's TypeORM entities, so a store step writes their tables. */
   hasEntities: boolean;
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { SMALLEST_CHUNK } from '../chunks/plan.ts';
 import { duration } from '../duration.ts';
 import { modelSettings } from '../models/settings.ts';
 import type { CustomResolver } from './pipeline.ts';
@@ -23,6 +24,11 @@ const consensus = z.strictObject({
 
 const counting = z.strictObject({ model: z.string().optional(), context: lines, revisions: revisions.optional() });
 
+const chunking = z.strictObject({
+  tokens: z.int().min(SMALLEST_CHUNK).optional(),
+  overlap: z.int().nonnegative().optional(),
+});
+
 const extractStep = z.strictObject({
   name,
   type: z.literal('extract'),
@@ -41,6 +47,7 @@ const extractStep = z.strictObject({
   count: z
     .union([z.boolean(), counting], 'Expected true, false, or some of the keys model, context and revisions')
     .default(false),
+  chunk: z.union([z.boolean(), chunking], 'Expected true, false, or the keys tokens and overlap').default(true),
   hierarchical: z.boolean().default(false),
   entities: z.union([z.string().transform((path) => [path]), z.array(z.unknown())]).default([]),
 });

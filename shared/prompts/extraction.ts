@@ -20,11 +20,20 @@ export function extractionSystem(guidance: Guidance, level: Level, example: Json
   );
 }
 
+/** What earlier stages found. */
+interface Findings {
+  known: Json | undefined;
+  /** The ids of known objects. */
+  unfinished: string[];
+  expected: Json | undefined;
+}
+
 /** The document comes first, so that what follows it is read with the document in mind. */
-export function extractionUser(text: string, { known, expected }: { known?: Json; expected?: Json }): string {
+export function extractionUser(text: string, { known, unfinished, expected }: Findings): string {
   return paragraphs(
     fenced(text),
     section('Known so far', jsonOf(known)),
+    section('These began before this part, and may go on in it', unfinished.join(', ')),
     section('A first reading found these. Extract each that the document holds, and invent none', jsonOf(expected)),
   );
 }
@@ -33,8 +42,10 @@ export function correctionOf(problems: string): string {
   return `That reply cannot be used:\n${problems}\n\nReply again with the whole, corrected JSON and nothing else.`;
 }
 
-function scopeOf({ type, key, namesParents, targets }: Level): string {
+function scopeOf({ type, key, namesParents, targets, isPart }: Level): string {
   return [
+    isPart &&
+      'You see one part of a longer document. Give only what this part holds, also of an item that began before it.',
     type.parent && `Part of the record is known, and follows the document. Now extract only its "${key}".`,
     namesParents &&
       `Put them in one list, each with its parent's ${ID} in ${PARENT}. The known objects are in the document's order.`,

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { leafPointers, valueAt } from '../../shared/json/pointers.ts';
 import { COMPANY_ROWS, EXPECTED_ROWS, readCompany, stageOf } from '../support/companies.ts';
 import { ROOT } from '../support/programs.ts';
 import { createProject } from '../support/project.ts';
@@ -15,6 +16,18 @@ async function companyProject() {
   const command = ['run', 'pipeline.yaml', join(EXAMPLE, 'reports'), '--no-cache'];
   const rows = async () => (await project.sql(COMPANY_ROWS)).map(Object.values);
   return { ...project, command, rows };
+}
+
+/** With its lists sorted, and each reference as its target's name. */
+function inOneOrder(value, record) {
+  if (typeof value === 'string' && value.startsWith('/')) return `→ ${valueAt(record, value).name}`;
+  if (Array.isArray(value))
+    return value
+      .map((item) => JSON.stringify(inOneOrder(item, record)))
+      .sort()
+      .map((item) => JSON.parse(item));
+  if (value === null || typeof value !== 'object') return value;
+  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, inOneOrder(child, record)]));
 }
 
 test('every mode gives the same records and rows, however the revisions order and number things', async () => {
@@ -37,13 +50,11 @@ test('every mode gives the same records and rows, however the revisions order an
     expect(await sql('SELECT code FROM office ORDER BY id')).toHaveLength(2);
     expect(simulator.callCount - before).toBe(calls);
     expect(lines.flatMap(({ warnings, disputes }) => [...warnings, ...disputes])).toEqual([]);
-    records.push(lines.map(({ data, fields }) => [data, Object.keys(fields).sort()]));
+    for (const { data, fields } of lines) expect(Object.keys(fields).sort()).toEqual(leafPointers(data).sort());
+    records.push(lines.map(({ data }) => inOneOrder(data, data)));
   }
   for (const record of records) expect(record).toEqual(records[0]);
-  expect(records[0][0][0].departments[2]).toMatchObject({
-    head: '/departments/2/employees/0',
-    employees: [{ name: 'Ingrid Voss', manager: '/departments/0/employees/0' }, { name: 'Pavel Novak' }],
-  });
+  expect(records[0][0].departments[0]).toMatchObject({ name: 'Engineering', head: '→ Ada Reyes' });
 }, 180_000);
 
 test('a kill between stages repeats none, and status names the stage', async () => {

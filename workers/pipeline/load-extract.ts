@@ -65,6 +65,7 @@ export async function loadExtract(
     example: await problems.attempt([...at, 'example'], () => loadExample(step, schema, folder)),
     count,
     hierarchical,
+    chunk: step.chunk === true ? {} : step.chunk || undefined,
     hasEntities: entities !== undefined,
   };
 }

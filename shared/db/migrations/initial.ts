@@ -31,6 +31,9 @@ const TABLES = `
     id text NOT NULL,
     text text NOT NULL,
     input json,
+    parts json,
+    attachments json,
+    warnings json,
     status text NOT NULL,
     error json,
     PRIMARY KEY (job, position),
@@ -53,6 +56,7 @@ const TABLES = `
     job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,
     position integer NOT NULL,
     stage text NOT NULL,
+    question text NOT NULL,
     revision smallint NOT NULL,
     attempt smallint NOT NULL,
     model text NOT NULL,
@@ -69,9 +73,9 @@ const TABLES = `
     milliseconds integer,
     waits integer NOT NULL,
     answered_at timestamptz NOT NULL,
-    PRIMARY KEY (job, position, stage, revision, attempt)
+    PRIMARY KEY (job, position, stage, question, revision, attempt)
   );
-  CREATE INDEX calls_cache ON tercet.calls (key, answered_at) WHERE outcome = 'valid';
+  CREATE INDEX calls_cache ON tercet.calls (key) WHERE outcome = 'valid' OR fault ->> 'kind' = 'truncated';
 
   CREATE TABLE tercet.batches (
     nonce text PRIMARY KEY,

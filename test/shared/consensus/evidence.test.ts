@@ -57,3 +57,7 @@ test('a much searched text gives the same offsets from its index', () => {
   for (let search = 0; search < 1000; search++) expect(haystack.offsetsOf('abcab').join()).toBe('0,3,9');
   expect(haystack.offsetsOf('abcabd')).toEqual([]);
 });
+
+test('a value at the very start of the text is whole, whatever follows it', () => {
+  expect(spans({ day: '2020-01-01' }, '2020-01-01 and 2020-01-01')['/day'].evidence).toEqual({ start: 0, end: 10 });
+});

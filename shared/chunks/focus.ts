@@ -1,0 +1,69 @@
+import type { Consensus, Span } from '../consensus/types.ts';
+import { isObject, type Json, pointerTo } from '../json/json.ts';
+
+/** What an earlier stage found in the whole document, as it bears on one chunk. */
+export interface Focus {
+  /** The list items that stand elsewhere. */
+  elsewhere: Set<string>;
+  /** In each list, the last item that began before the chunk, and may go on in it. */
+  unfinished: string[];
+}
+
+/**
+ * Places each item by its evidence, or else where the item before it is.
+ * @param mayRecur items that may come up anywhere, and so are never elsewhere.
+ */
+export function focusOn(
+  { data, fields }: Pick<Consensus, 'data' | 'fields'>,
+  chunk: Span,
+  mayRecur: (item: Json, siblings: number) => boolean = () => false,
+): Focus {
+  const focus: Focus = { elsewhere: new Set(), unfinished: [] };
+  function extentOf(value: Json, pointer: string): Span | undefined {
+    if (!Array.isArray(value) && !isObject(value)) return fields[pointer]?.evidence ?? undefined;
+    const spans = Object.entries(value).flatMap(([key, child]) => extentOf(child, pointerTo(pointer, key)) ?? []);
+    return spans.reduce<Span | undefined>(
+      (all, { start, end }) => ({ start: Math.min(start, all?.start ?? start), end: Math.max(end, all?.end ?? end) }),
+      undefined,
+    );
+  }
+  function visit(value: Json, pointer: string, isUnfinished: boolean): void {
+    if (isObject(value))
+      for (const [key, child] of Object.entries(value)) visit(child, pointerTo(pointer, key), isUnfinished);
+    if (!Array.isArray(value) || !value.some(isObject)) return;
+    let place: Span = { start: 0, end: 0 };
+    const places = value.map((item, index) => {
+      place = extentOf(item, pointerTo(pointer, index)) ?? place;
+      return place;
+    });
+    const lastBefore = places.reduce(
+      (last, { start }, index) => (start < chunk.start && start >= (places[last]?.start ?? 0) ? index : last),
+      -1,
+    );
+    for (const [index, { start, end }] of places.entries()) {
+      const [item, at, goesOn] = [
+        value[index] as Json,
+        pointerTo(pointer, index),
+        isUnfinished && index === lastBefore,
+      ];
+      if (goesOn) focus.unfinished.push(at);
+      if (goesOn || (start < chunk.end && end >= chunk.start) || mayRecur(item, value.length)) visit(item, at, goesOn);
+      else focus.elsewhere.add(at);
+    }
+  }
+  visit(data, '', true);
+  return focus;
+}
+
+export function without(value: Json, items: Set<string>, pointer = ''): Json {
+  if (items.size === 0) return value;
+  if (Array.isArray(value)) {
+    return value.flatMap((item, index) =>
+      items.has(pointerTo(pointer, index)) ? [] : [without(item, items, pointerTo(pointer, index))],
+    );
+  }
+  if (!isObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, child]) => [key, without(child, items, pointerTo(pointer, key))]),
+  );
+}

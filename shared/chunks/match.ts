@@ -1,0 +1,93 @@
+import type { Span } from '../consensus/types.ts';
+import type { Fact, Item } from './claims.ts';
+
+/** Longer text is a description, which two chunks may word differently. */
+const LONGEST_NAME = 60;
+
+/**
+ * Gathers the items that consecutive chunks found in one list into groups that are one thing each, in the document's
+ * order. Two items are one when they were read from the same place, which the chunks' overlap holds; when the later
+ * only goes on with the earlier; or when a name shows them to be the same entity.
+ */
+export function matchItems(lists: Item[][]): Item[][] {
+  const names = namingPaths(lists);
+  const groups: Item[][] = [];
+  const byName = new Map<string, Item[]>();
+  let previous: Item[][] = [];
+  for (const list of lists) {
+    const chunk = list[0]?.claim.piece.span;
+    if (!chunk) continue;
+    const inOverlap = new Set(previous.filter((group) => spansOf(group.at(-1)).some(({ end }) => end > chunk.start)));
+    const continued = previous.at(-1);
+    const taken = new Set<Item[]>();
+    const isFree = (group: Item[] | undefined): group is Item[] => group !== undefined && !taken.has(group);
+    for (const [index, item] of list.entries()) {
+      const keys = names.flatMap((path) => (item.facts.has(path) ? `${path} ${item.facts.get(path)?.key}` : []));
+      const goesOn = index === 0 && item.facts.size === 0 && item.holdsItems;
+      let group =
+        atSamePlace(item, [...inOverlap].filter(isFree)) ??
+        (goesOn ? continued : undefined) ??
+        keys.map((key) => byName.get(key)).find((named) => isFree(named) && isSameEntity(item, named));
+      if (!group) {
+        group = [];
+        groups.push(group);
+      }
+      group.push(item);
+      taken.add(group);
+      for (const key of keys) byName.set(key, group);
+    }
+    previous = [...taken];
+  }
+  return groups;
+}
+
+function atSamePlace(item: Item, candidates: Item[][]): Item[] | undefined {
+  let [best, bestScore]: [Item[] | undefined, number] = [undefined, 0];
+  for (const group of candidates) {
+    const pairs = pairsOf(item, group.at(-1) as Item).filter(([ours, theirs]) => ours.span && theirs.span);
+    const apart = pairs.filter(([ours, theirs]) => !overlaps(ours.span as Span, theirs.span as Span));
+    const score = pairs.length - 2 * apart.length;
+    if (score > bestScore && apart.every(([ours, theirs]) => ours.key === theirs.key))
+      [best, bestScore] = [group, score];
+  }
+  return best;
+}
+
+/** Equal figures at two places are two lines, such as two coffees, unless each place adds something of its own. */
+function isSameEntity(item: Item, group: Item[]): boolean {
+  const pairs = group.flatMap((other) => pairsOf(item, other));
+  const isWording = ([ours, theirs]: [Fact, Fact]): boolean =>
+    Math.max(ours.key.length, theirs.key.length) > LONGEST_NAME;
+  if (pairs.some((pair) => pair[0].key !== pair[1].key && !isWording(pair))) return false;
+  if (item.holdsItems || !pairs.some(([{ isFigure }]) => isFigure)) return true;
+  const known = new Set(group.flatMap(({ facts }) => [...facts.keys()]));
+  return [...item.facts.keys()].some((path) => !known.has(path)) && [...known].some((path) => !item.facts.has(path));
+}
+
+/** The fields that can name an item: text that no chunk has twice in this list. */
+function namingPaths(lists: Item[][]): string[] {
+  const verdicts = new Map<string, boolean>();
+  for (const list of lists) {
+    const seen = new Set<string>();
+    for (const [path, { key, isFigure }] of list.flatMap(({ facts }) => [...facts])) {
+      verdicts.set(path, verdicts.get(path) !== false && !isFigure && !seen.has(`${path} ${key}`));
+      seen.add(`${path} ${key}`);
+    }
+  }
+  return [...verdicts].flatMap(([path, canName]) => (canName ? [path] : []));
+}
+
+function pairsOf(one: Item, other: Item): [Fact, Fact][] {
+  return [...one.facts].flatMap(([path, fact]): [Fact, Fact][] => {
+    const counterpart = other.facts.get(path);
+    return counterpart ? [[fact, counterpart]] : [];
+  });
+}
+
+function spansOf(item: Item | undefined): Span[] {
+  return [...(item?.facts.values() ?? [])].flatMap(({ span }) => span ?? []);
+}
+
+export function overlaps(one: Span, other: Span): boolean {
+  return one.start < other.end && other.start < one.end;
+}

@@ -1,0 +1,61 @@
+import type { Span } from '../consensus/types.ts';
+import type { CallOutcome } from '../extraction/call-record.ts';
+import { tokensIn } from '../models/estimate.ts';
+import { split } from './split.ts';
+
+export interface Chunking {
+  /** The most in one chunk. Without it, a document is split only when a model says that it must be. */
+  tokens?: number;
+  overlap?: number;
+}
+
+export const SMALLEST_CHUNK = 100;
+const USUAL_OVERLAP = 200;
+/** Tokens are only estimated, and asking again adds the first reply to the request. */
+const SAFETY = 0.8;
+/** A reply more than this many times as long as its text is running on, and a shorter text would not cure that. */
+const MOST_EXPANSION = 4;
+
+/** How much of a document fits into a model's window beside the fixed part of the prompt and the reply. */
+export function roomIn(window: { input: number; output: number | undefined }, fixedTokens: number): number {
+  const reply = Math.min(window.output ?? Infinity, window.input / 3);
+  return Math.max(SMALLEST_CHUNK, Math.floor((window.input - fixedTokens - reply) * SAFETY));
+}
+
+/** Undefined when the document goes whole. */
+export function firstChunks(text: string, { tokens, overlap }: Chunking): Span[] | undefined {
+  if (tokens === undefined || tokensIn(text) <= tokens) return undefined;
+  return split(text, { start: 0, end: text.length }, tokens, overlapFor(tokens, overlap));
+}
+
+/** The smaller chunks to ask for instead, if these ends of its revisions say that a span was too long. */
+export function smallerChunks(
+  text: string,
+  span: Span,
+  ends: CallOutcome[],
+  { overlap }: Chunking,
+): Span[] | undefined {
+  const tooLong = ends.filter(({ fault }) =>
+    /^(truncated|context-overflow|prompt-truncated|request-too-large)$/.test(fault?.kind ?? ''),
+  );
+  if (tooLong.length * 2 < ends.length || tooLong.length === 0) return undefined;
+  const own = text.slice(span.start, span.end);
+  const tokens = tokensIn(own);
+  const cutOff = tooLong.find(({ reply }) => reply)?.reply ?? '';
+  const fitting = tokens * Math.min(0.6, cutOff ? shareReached(own, cutOff) * 0.7 : 1);
+  const size = Math.floor(Math.max(fitting, tokensIn(cutOff) / MOST_EXPANSION, SMALLEST_CHUNK));
+  return size < tokens * 0.7 ? split(text, span, size, overlapFor(size, overlap)) : undefined;
+}
+
+function overlapFor(tokens: number, stated: number | undefined): number {
+  return stated ?? Math.min(USUAL_OVERLAP, Math.max(20, Math.floor(tokens / 10)));
+}
+
+/** How far into the text a cut-off reply had come, by where its last values first stand. */
+function shareReached(text: string, reply: string): number {
+  const values = [...reply.slice(-3000).matchAll(/:\s*(?:"([^"\\]{4,})"|([\d.]{4,}))/g)].map(
+    (match) => match[1] ?? match[2] ?? '',
+  );
+  const places = values.map((value) => text.indexOf(value)).filter((place) => place >= 0);
+  return (places.sort((a, b) => a - b)[Math.floor(places.length * 0.8)] ?? text.length) / text.length;
+}
