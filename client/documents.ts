@@ -1,8 +1,13 @@
+import { resolve } from 'node:path';
 import { recordDocument } from '../activities/documents/document.ts';
+import type { ReadSettings } from '../activities/documents/file-reader.ts';
+import type { ReaderExport } from '../activities/documents/formats/custom.ts';
 import { findFiles } from '../activities/documents/inputs.ts';
 import { readDocuments } from '../activities/documents/read.ts';
 import type { NewDocument } from '../shared/db/documents.ts';
 import { TercetError } from '../shared/errors.ts';
+import type { InputSettings } from '../shared/pipeline/input.ts';
+import { loadExport } from '../workers/pipeline/references.ts';
 
 export interface Document {
   /** Names the document's result and its rows. Default: its place in the input, from `document:1`. */
@@ -13,10 +18,20 @@ export interface Document {
 /** Documents, or the path of a file, folder or glob, or several such paths. */
 export type Documents = string | readonly string[] | Iterable<Document> | AsyncIterable<Document>;
 
-/** Checks paths now, so that a missing file is told before any server starts, and reads them later. */
-export async function openInput(documents: Documents, ownFiles: string[]): Promise<AsyncIterable<NewDocument>> {
-  if (typeof documents === 'string') return openInput([documents], ownFiles);
-  if (isPaths(documents)) return refusingNone(fromFiles(await findFiles([...documents], ownFiles)));
+export interface InputOptions {
+  input: InputSettings;
+  /** The pipeline's, from which references to readers start. */
+  folder: string;
+  /** Such as the pipeline and the output, which a folder or a glob must not bring in. */
+  ownFiles: string[];
+}
+
+/** Checks paths and settings now, so that a fault is told before any server starts, and reads the files later. */
+export async function openInput(documents: Documents, options: InputOptions): Promise<AsyncIterable<NewDocument>> {
+  if (typeof documents === 'string') return openInput([documents], options);
+  if (isPaths(documents)) {
+    return refusingNone(readDocuments(await findFiles(documents, options.ownFiles), await readSettings(options)));
+  }
   if (Symbol.iterator in Object(documents) || Symbol.asyncIterator in Object(documents)) {
     return refusingNone(fromObjects(documents));
   }
@@ -27,8 +42,28 @@ function isPaths(documents: Documents): documents is readonly string[] {
   return Array.isArray(documents) && documents.every((item) => typeof item === 'string');
 }
 
-async function* fromFiles(files: string[]): AsyncIterable<NewDocument> {
-  for (const file of files) yield* readDocuments(file);
+async function readSettings({ input, folder }: InputOptions): Promise<ReadSettings> {
+  if (input.encoding && !(await import('iconv-lite')).default.encodingExists(input.encoding)) {
+    throw new TercetError('usage', `input.encoding: "${input.encoding}" is unknown. Name one such as windows-1250.`);
+  }
+  const readers: ReadSettings['readers'] = [];
+  for (const [extension, reader] of Object.entries(input.readers)) {
+    const ending = extension.toLowerCase().replace(/^\*?\.?/, '.');
+    readers.push([ending, typeof reader === 'string' ? await readerExport(reader, folder) : reader]);
+  }
+  // So that .tar.gz comes before .gz.
+  return { ...input, readers: readers.sort(([one], [other]) => other.length - one.length) };
+}
+
+async function readerExport(reference: string, folder: string): Promise<ReaderExport> {
+  if (typeof (await loadExport(reference, folder)) !== 'function') {
+    throw new TercetError(
+      'usage',
+      `input.readers: ${reference} is not a function. Export one that returns a file's text.`,
+    );
+  }
+  const [file = '', name = 'default'] = reference.replaceAll('\\', '/').split(/(?<=\.[cm]?[jt]s)#/i);
+  return { path: resolve(folder, file), name };
 }
 
 async function* fromObjects(documents: Iterable<Document> | AsyncIterable<Document>): AsyncIterable<NewDocument> {

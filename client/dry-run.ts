@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { type Model, openModel } from '../activities/calls/model.ts';
 import { fittedStage } from '../activities/stages/fit.ts';
 import type { NewDocument } from '../shared/db/documents.ts';
@@ -6,6 +7,7 @@ import type { OpenCall } from '../shared/extraction/inquiry.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
 import type { Json } from '../shared/json/json.ts';
 import { estimateUsage } from '../shared/models/estimate.ts';
+import { inputSource } from '../shared/pipeline/input.ts';
 import { type LoadedPipeline, modelsInUse } from '../shared/pipeline/pipeline.ts';
 import { type AskingStage, stagesOf } from '../shared/pipeline/stages.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
@@ -34,7 +36,7 @@ interface DryRunOptions {
 /** What a job would send and cost. It needs no server and no key, and makes no call. */
 export async function dryRun(file: string, inputs: string[], { batch, onNotice }: DryRunOptions): Promise<DryRun> {
   const loaded = await loadPipeline(file);
-  const documents = await openInput(inputs, [file]);
+  const documents = await openInput(inputs, { input: inputSource.parse({}), folder: dirname(file), ownFiles: [file] });
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
   const asking = stagesOf(loaded.pipeline).filter((stage) => stage.phase !== 'storing');

@@ -1,4 +1,6 @@
+import { dirname } from 'node:path';
 import { insertDocuments } from '../shared/db/documents.ts';
+import { inputSource } from '../shared/pipeline/input.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
 import { type Documents, openInput } from './documents.ts';
@@ -14,7 +16,11 @@ export async function startJob<Data>(
   launch: Launch & { outputFile?: string },
 ): Promise<Job<Data>> {
   const loaded = await loadPipeline(source, servers.options.env);
-  const input = await openInput(documents, [loaded.file ?? [], launch.outputFile ?? []].flat());
+  const input = await openInput(documents, {
+    input: inputSource.parse({}),
+    folder: dirname(loaded.file ?? '.'),
+    ownFiles: [loaded.file ?? [], launch.outputFile ?? []].flat(),
+  });
   const id = await launchJob(servers, loaded, launch, {
     fill: (sql, key, note) => insertDocuments(sql, key, input, note),
   });

@@ -1,14 +1,27 @@
 import type { NewDocument } from '../../shared/db/documents.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
 import { storableText } from '../../shared/json/storable.ts';
+import { type Content, isEmpty, withinLimits } from './content.ts';
+import { unreadable } from './files.ts';
+import { type Keys, keyIn } from './keys.ts';
+import { LIMITS, tooDeep } from './limits.ts';
 
-export const LONGEST_TEXT = 50_000_000;
-const LONGEST_ID_BYTES = 1000;
+export function documentOf(id: string, content: Content, input: JsonObject | null = null): NewDocument {
+  const { text, parts, attachments, warnings } = withinLimits(content);
+  const status = isEmpty(content) ? 'skipped' : 'pending';
+  const document: NewDocument = { id: storableText(id), text: storableText(text), input, status, error: null };
+  if (parts?.length) {
+    document.parts = parts.map((part) => (part.file ? { ...part, file: storableText(part.file) } : part));
+  }
+  if (attachments?.length) {
+    document.attachments = attachments.map((file) => ({ ...file, name: storableText(file.name) }));
+  }
+  return warned(document, warnings ?? []);
+}
 
-export function textDocument(id: string, text: string, input: JsonObject | null = null): NewDocument {
-  if (text.length > LONGEST_TEXT) return tooLarge(id);
-  const status = text.trim() === '' ? 'skipped' : 'pending';
-  return { id: storableText(id), text: storableText(text), input, status, error: null };
+export function warned(document: NewDocument, warnings: string[]): NewDocument {
+  if (warnings.length === 0) return document;
+  return { ...document, warnings: [...(document.warnings ?? []), ...warnings.map(storableText)] };
 }
 
 /** A document that fails alone, and at no cost. */
@@ -17,35 +30,35 @@ export function badDocument(id: string, message: string): NewDocument {
   return { id: storableText(id), text: '', input: null, status: 'failed', error };
 }
 
-export function tooLarge(id: string): NewDocument {
-  return badDocument(id, `${id} is larger than the limit of ${LONGEST_TEXT / 1e6} MB. Split it.`);
-}
-
-/** A JSONL line, or an object that a program passed. `place` names it, and is its id when it has none. */
-export function recordDocument(record: unknown, place: string): NewDocument {
+/** A JSONL line, a table's row, or an object that a program passed. `place` names it, and is its id when it has none. */
+export function recordDocument(record: unknown, place: string, keys: Keys = {}, ownText?: string): NewDocument {
   if (!isObject(record)) return badDocument(place, `${place} is not an object. Write {"id": "...", "text": "..."}.`);
-  const [idKey, textKey] = [keyIn(record, 'id'), keyIn(record, 'text')];
-  const { [idKey]: given, [textKey]: text, ...others } = record;
+  const [idKey, textKey] = [keyIn(record, keys.id ?? 'id'), keyIn(record, keys.text ?? 'text')];
+  const { [idKey]: given, [textKey]: text = ownText, ...others } = record;
   const id = String(given ?? '') || place;
-  if (isObject(given) || Array.isArray(given) || Buffer.byteLength(id) > LONGEST_ID_BYTES) {
-    return badDocument(place, `The id of ${place} must be a number, or text of up to ${LONGEST_ID_BYTES} bytes.`);
+  if (isObject(given) || Array.isArray(given) || Buffer.byteLength(id) > LIMITS.idBytes) {
+    return badDocument(place, `The id of ${place} must be a number, or text of up to ${LIMITS.idBytes} bytes.`);
   }
-  if (typeof text !== 'string') {
+  if (typeof text !== 'string' && text !== null) {
     const found =
       text === undefined ? `Its keys are: ${Object.keys(record).join(', ') || 'none'}` : 'It is not a string';
-    return badDocument(id, `${place} needs the document under the key "text". ${found}.`);
+    return badDocument(id, `${place} needs the document under the key "${textKey}". ${found}.`);
   }
-  return textDocument(id, text, Object.keys(others).length > 0 ? (storable(others) as JsonObject) : null);
+  try {
+    const input = Object.keys(others).length > 0 ? (storable(others, 0) as JsonObject) : null;
+    return documentOf(id, { text: text ?? '' }, input);
+  } catch (error) {
+    return badDocument(id, unreadable(place, error).message);
+  }
 }
 
-function keyIn(record: JsonObject, name: string): string {
-  return name in record ? name : (Object.keys(record).find((key) => key.trim().toLowerCase() === name) ?? name);
-}
-
-function storable(value: Json): Json {
+function storable(value: Json, depth: number): Json {
+  if (depth > LIMITS.nestedElements) throw tooDeep(LIMITS.nestedElements);
   if (typeof value === 'string') return storableText(value);
   if (typeof value === 'bigint') return String(value);
-  if (Array.isArray(value)) return value.map(storable);
+  if (Array.isArray(value)) return value.map((child) => storable(child, depth + 1));
   if (!isObject(value) || value instanceof Date) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, child]) => [storableText(key), storable(child)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, child]) => [storableText(key), storable(child, depth + 1)]),
+  );
 }

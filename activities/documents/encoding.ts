@@ -6,6 +6,7 @@ const BYTE_ORDER_MARKS: [bytes: number[], encoding: string][] = [
   [[0xff, 0xfe], 'utf-16le'],
   [[0xfe, 0xff], 'utf-16be'],
 ];
+const WESTERN = 'windows-1252';
 const SAMPLE_BYTES = 64 * 1024;
 
 /** UTF-16 and UTF-32, which cannot be split at newline bytes. Told by a mark, or by where the zero bytes stand. */
@@ -21,26 +22,63 @@ export function wideEncodingOf(bytes: Buffer): string | undefined {
   return even > 10 * odd ? 'utf-16be' : undefined;
 }
 
-/** The text of a file in any encoding, without its byte-order mark. */
-export async function decode(bytes: Buffer): Promise<string> {
+export interface Decoded {
+  text: string;
+  /** The code page, when nothing but the look of the bytes told it. */
+  guess?: string;
+}
+
+/**
+ * The text of a file in any encoding, without its byte-order mark.
+ * @param codePage for bytes that are not Unicode.
+ */
+export async function decode(bytes: Buffer, codePage?: string): Promise<Decoded> {
   const wide = wideEncodingOf(bytes);
-  if (!wide && isMostlyUtf8(bytes)) return bytes.toString('utf8').replace(/^\uFEFF/, '');
+  if (!wide && isMostlyUtf8(bytes)) return { text: bytes.toString('utf8').replace(/^\uFEFF+/, '') };
   const { default: iconv } = await import('iconv-lite');
-  const candidates = wide ? [wide] : await likelyCodePages(bytes);
-  return iconv.decode(bytes, candidates.find((name) => iconv.encodingExists(name)) ?? 'windows-1252');
+  // What calls itself Latin-1 or ASCII is Windows-1252 in practice, as browsers know.
+  const known = wide ?? codePage?.replace(/^(iso-?8859-1|latin-?1|(us-)?ascii)$/i, WESTERN);
+  if (known && iconv.encodingExists(known)) return { text: iconv.decode(bytes, known) };
+  const guess = (await likelyCodePages(bytes)).find((name) => iconv.encodingExists(name)) ?? WESTERN;
+  return { text: iconv.decode(bytes, guess), guess };
+}
+
+export function guessWarnings(name: string, guess: string | undefined): string[] {
+  if (!guess) return [];
+  return [`${name} is not Unicode, and was read as ${guess}. If its letters are wrong, set input.encoding.`];
+}
+
+/** A guess at the code page matters only to a line that is not ASCII. */
+export function lineWarnings(file: string, line: string, guess: string | undefined): string[] {
+  return guess && /\P{ASCII}/u.test(line) ? guessWarnings(file, guess) : [];
+}
+
+/** What an XML or HTML file says of itself, unless that is Unicode, which the bytes tell better. */
+export function declaredCodePage(bytes: Buffer): string | undefined {
+  const declaration = /^\s*<(?:\?xml[^>]*encoding|[\s\S]*<meta[^>]*charset)\s*=\s*["']?(?!utf)([\w-]+)/i;
+  return declaration.exec(bytes.toString('latin1', 0, 2048))?.[1];
 }
 
 /** One damaged byte does not make a file another encoding. */
 function isMostlyUtf8(bytes: Buffer): boolean {
   if (isUtf8(bytes)) return true;
-  const beyondAscii = bytes.toString('utf8').match(/[^\0-\x7f]/g) ?? [];
+  const beyondAscii =
+    sampleOf(bytes)
+      .toString('utf8')
+      .match(/[^\0-\x7f]/g) ?? [];
   return beyondAscii.filter((character) => character === '\uFFFD').length * 4 < beyondAscii.length;
 }
 
 async function likelyCodePages(bytes: Buffer): Promise<string[]> {
   const { analyse } = await import('chardet');
-  const guesses = analyse(bytes.subarray(0, SAMPLE_BYTES)).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
+  const guesses = analyse(sampleOf(bytes)).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
   const western = guesses.find(({ name }) => /^(ISO-8859-1|windows-1252)$/.test(name))?.confidence ?? 0;
   // On a few accented letters the guesses are close, and Western European is by far the most common.
   return guesses.filter(({ confidence }) => confidence > western + 10).map(({ name }) => name);
+}
+
+/** From just before the first byte beyond ASCII, which may come late. */
+function sampleOf(bytes: Buffer): Buffer {
+  const start = Math.max(0, bytes.toString('latin1').search(/[\x80-\xff]/) - 1024);
+  return bytes.subarray(start, start + SAMPLE_BYTES);
 }

@@ -11,13 +11,13 @@ const CAUSES: Record<string, string> = {
 
 export async function readText(path: string): Promise<string> {
   try {
-    return await decode(await readFile(path));
+    return (await decode(await readFile(path))).text;
   } catch (error) {
     throw unreadable(path, error);
   }
 }
 
 export function unreadable(path: string, error: unknown): TercetError {
-  const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
+  const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error).replace(/\.$/, '');
   return new TercetError('usage', `Cannot read ${path}: ${cause}.`, { cause: error });
 }

@@ -1,32 +1,42 @@
 import { createReadStream } from 'node:fs';
-import { decode, wideEncodingOf } from './encoding.ts';
+import { type Decoded, decode, wideEncodingOf } from './encoding.ts';
 import { unreadable } from './files.ts';
+import { LIMITS, tooLarge } from './limits.ts';
 
+/** DOS programs end a file with it. */
+export const END_OF_FILE = '\x1a';
 const NEWLINE = 0x0a;
+const RETURN = 0x0d;
 
 /** The lines of a file, or of standard input for `-`, in any encoding and never whole in memory. */
 export async function* readLines(path: string): AsyncIterable<string> {
   try {
-    yield* linesOf(path === '-' ? process.stdin : createReadStream(path, { highWaterMark: 1024 * 1024 }));
+    const chunks = path === '-' ? process.stdin : createReadStream(path, { highWaterMark: 1024 * 1024 });
+    for await (const { text } of blocksOf(chunks)) yield* linesIn(text);
   } catch (error) {
     throw unreadable(path, error);
   }
 }
 
-export async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncIterable<string> {
+/** The text of a stream, in blocks of whole lines. */
+export async function* blocksOf(chunks: AsyncIterable<Buffer>, codePage?: string): AsyncIterable<Decoded> {
   let held: Buffer[] = [];
+  let heldBytes = 0;
   for await (const chunk of narrowed(chunks)) {
-    const end = chunk.lastIndexOf(NEWLINE) + 1;
+    // A carriage return at the very end may be half of a pair.
+    const end = chunk.lastIndexOf(NEWLINE) + 1 || chunk.subarray(0, -1).lastIndexOf(RETURN) + 1;
     if (end > 0) {
-      yield* split(await decode(Buffer.concat([...held, chunk.subarray(0, end)])));
-      held = [];
+      yield await decode(Buffer.concat([...held, chunk.subarray(0, end)]), codePage);
+      [held, heldBytes] = [[], 0];
     }
     held.push(chunk.subarray(end));
+    heldBytes += chunk.length - end;
+    if (heldBytes > LIMITS.fileBytes) throw tooLarge('one of its lines is', LIMITS.fileBytes);
   }
-  yield* split(await decode(Buffer.concat(held)));
+  yield await decode(Buffer.concat(held), codePage);
 }
 
-function split(text: string): string[] {
+export function linesIn(text: string): string[] {
   const lines = text.split(/\r\n|\r|\n/);
   return lines.at(-1) === '' ? lines.slice(0, -1) : lines;
 }

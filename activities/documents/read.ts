@@ -1,67 +1,112 @@
-import { stat } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
+import { posix } from 'node:path';
 import type { NewDocument } from '../../shared/db/documents.ts';
-import { messageOf, TercetError } from '../../shared/errors.ts';
-import { parseJson } from '../../shared/json/text.ts';
-import { badDocument, LONGEST_TEXT, recordDocument, textDocument, tooLarge } from './document.ts';
-import { decode } from './encoding.ts';
-import { readText } from './files.ts';
-import { linesOf, readLines } from './lines.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { badDocument, documentOf, warned } from './document.ts';
+import { FileReader, type ReadSettings, together } from './file-reader.ts';
+import { unreadable } from './files.ts';
+import type { InputFile } from './inputs.ts';
+import { isJsonLines, lineDocuments } from './json-lines.ts';
+import { PARSERS } from './parsers/pool.ts';
+import { formatOf, isOwnOutput, openingOf } from './sniff.ts';
+import { bytesOf, isRedirectedTo, openSource, type Source, STDIN } from './source.ts';
 
-const STDIN = 'stdin';
-/** A PDF may be text throughout, but is not its own content. */
-const PDF_SIGNATURE = '%PDF-';
+type Documents = Iterable<NewDocument> | AsyncIterable<NewDocument>;
 
-/** The documents in a file, or in standard input for `-`. What cannot be read becomes a failed document. */
-export async function* readDocuments(file: string): AsyncIterable<NewDocument> {
+/** A file, or the files of a folder. */
+interface Unit {
+  name: string;
+  open(): Promise<Documents>;
+}
+
+/** Enough to keep every parser busy while one file is slow. */
+const READ_AHEAD = 3 * PARSERS;
+const DELIMITED = /\.(csv|tsv|tab|psv)$/i;
+
+/** The documents in files, in order. What cannot be read becomes a failed document; only wrong settings throw. */
+export async function* readDocuments(files: InputFile[], settings: ReadSettings): AsyncIterable<NewDocument> {
+  const reader = new FileReader(settings);
+  const units = settings.group ? folderUnits(files, reader) : files.map((file) => fileUnit(file, reader));
+  const ahead: AsyncIterable<NewDocument>[] = [];
   try {
-    if (file === '-') yield* readStandardInput();
-    else if (/\.(jsonl|ndjson)$/i.test(file)) yield* recordsIn(readLines(file), file);
-    else yield (await stat(file)).size > LONGEST_TEXT ? tooLarge(file) : wholeDocument(file, await readText(file));
-  } catch (error) {
-    yield badDocument(file, error instanceof TercetError ? error.message : `Cannot read ${file}: ${messageOf(error)}.`);
+    for (const unit of units) {
+      ahead.push(begin(unit));
+      if (ahead.length >= READ_AHEAD) yield* ahead.shift() ?? [];
+    }
+    for (const documents of ahead) yield* documents;
+  } finally {
+    reader.parsers.close();
   }
 }
 
-async function* recordsIn(lines: AsyncIterable<string>, file: string): AsyncIterable<NewDocument> {
-  let number = 0;
-  for await (const line of lines) {
-    const place = `${file}:${++number}`;
-    // Files that were joined keep their byte-order marks, which `trim` removes.
-    if (line.trim() !== '') yield recordIn(line.trim(), place);
-  }
+/** Starts to read now, and keeps any fault until the unit's turn. */
+function begin({ name, open }: Unit): AsyncIterable<NewDocument> {
+  const opened = open();
+  opened.catch(() => {});
+  return (async function* () {
+    try {
+      yield* await opened;
+    } catch (error) {
+      if (error instanceof TercetError) throw error;
+      yield badDocument(name, unreadable(name, error).message);
+    }
+  })();
 }
 
-function recordIn(line: string, place: string): NewDocument {
-  try {
-    return recordDocument(parseJson(line), place);
-  } catch (error) {
-    return badDocument(place, `${place} is not valid JSON (${messageOf(error)}). Write one object a line.`);
-  }
+function fileUnit(file: InputFile, reader: FileReader): Unit {
+  const open = async (): Promise<Documents> => {
+    const source = await openUnlessOwn(file);
+    return source ? documentsIn(source, reader) : [];
+  };
+  return { name: file.path === '-' ? STDIN : file.path, open };
 }
 
-function wholeDocument(id: string, text: string): NewDocument {
-  const sample = text.slice(0, 8000);
-  const controls = sample.match(/[^\P{Cc}\s]/gu)?.length ?? 0;
-  if (!sample.startsWith(PDF_SIGNATURE) && controls <= Math.max(4, sample.length / 50)) return textDocument(id, text);
-  return badDocument(id, `${id} is not a text file. Convert it to text or Markdown first.`);
+async function documentsIn(source: Source, reader: FileReader): Promise<Documents> {
+  const { name, head } = source;
+  const { settings } = reader;
+  // The end of a long file may tell more about it than its head, so a refusal is left to the reader.
+  const format = reader.customReaderOf(name) ? undefined : await formatOf(name, head).catch(() => undefined);
+  if (format === 'text' && isJsonLines(source, await openingOf(head), settings)) return lineDocuments(source, settings);
+  if (settings.rows && format === 'text' && (DELIMITED.test(name) || !source.stats || settings.delimiter)) {
+    const { csvDocuments } = await import('./tables/csv.ts');
+    return csvDocuments(source, settings);
+  }
+  const file = { name, bytes: await bytesOf(source) };
+  const sheets = settings.rows && format === 'office' && (await reader.parsers.run('sheets', file.bytes));
+  if (sheets) {
+    const { sheetDocuments } = await import('./tables/rows.ts');
+    return sheetDocuments(name, sheets, settings);
+  }
+  const document = documentOf(name, await reader.read(file));
+  const forgotRows = !settings.rows && settings.text && (DELIMITED.test(name) || /\.xlsx$/i.test(name));
+  return [warned(document, forgotRows ? [`${name} is one document. For one a row, set input.rows to true.`] : [])];
 }
 
-/** JSONL when it starts like that, and otherwise one document. */
-async function* readStandardInput(): AsyncIterable<NewDocument> {
-  const rest: AsyncIterator<Buffer> = process.stdin[Symbol.asyncIterator]();
-  const head: Buffer[] = [];
-  let firstLine: string | undefined;
-  for (let next = await rest.next(); !next.done; next = await rest.next()) {
-    head.push(next.value);
-    if (next.value.includes('\n')) firstLine = /\S.*(?=\r?\n)/.exec(await decode(Buffer.concat(head)))?.[0];
-    if (firstLine) break;
+function folderUnits(files: InputFile[], reader: FileReader): Unit[] {
+  const folders = new Map<string, InputFile[]>();
+  for (const file of files) {
+    const folder = file.path === '-' ? STDIN : posix.dirname(file.path);
+    folders.get(folder)?.push(file) ?? folders.set(folder, [file]);
   }
-  firstLine ??= (await decode(Buffer.concat(head))).trim();
-  async function* all(): AsyncIterable<Buffer> {
-    yield* head;
-    yield* { [Symbol.asyncIterator]: () => rest };
-  }
-  if (/^\{.*"text"\s*:/i.test(firstLine)) yield* recordsIn(linesOf(all()), STDIN);
-  else yield wholeDocument(STDIN, await decode(await buffer(all())));
+  return [...folders].map(([name, members]) => ({ name, open: () => folderDocument(name, members, reader) }));
+}
+
+async function folderDocument(folder: string, files: InputFile[], reader: FileReader): Promise<Documents> {
+  let ownFiles = 0;
+  const members = files.map((file) => ({
+    name: file.path,
+    async read() {
+      const source = await openUnlessOwn(file);
+      if (source) return reader.read({ name: source.name, bytes: await bytesOf(source) });
+      ownFiles++;
+      return { text: '' };
+    },
+  }));
+  const content = await together(members);
+  return ownFiles === files.length ? [] : [documentOf(folder, content)];
+}
+
+async function openUnlessOwn({ path, isNamed }: InputFile): Promise<Source | undefined> {
+  const source = await openSource(path);
+  const isOwn = !isNamed && (isRedirectedTo(source) || isOwnOutput(await openingOf(source.head)));
+  return isOwn ? undefined : source;
 }

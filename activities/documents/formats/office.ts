@@ -1,0 +1,44 @@
+import type { Content } from '../content.ts';
+import { isSameName, lacking } from '../keys.ts';
+import { Archive, pathOf } from './archive.ts';
+import { readDocx } from './docx.ts';
+import { rowText } from './markup.ts';
+import { readSheets, type Sheet } from './xlsx.ts';
+
+export function readOffice(bytes: Buffer, wanted?: string): Content {
+  const archive = new Archive(bytes);
+  const main = mainPartOf(archive);
+  if (main.startsWith('word/')) return readDocx(archive, main);
+  const sheets = readSheets(archive, main);
+  const chosen = sheets.filter(({ name, isHidden }) => (wanted ? isSameName(name, wanted) : !isHidden));
+  if (wanted && chosen.length === 0)
+    throw lacking(
+      'it',
+      'sheet',
+      ['sheet', wanted],
+      sheets.map(({ name }) => name),
+    );
+  const filled = chosen.filter(({ rows }) => rows.length > 0);
+  return {
+    text: filled
+      .map(({ name, rows }) => [`[Sheet: ${name}]`, ...rows.map(({ cells }) => rowText(cells))].join('\n'))
+      .join('\n\n'),
+    warnings: filled.flatMap(({ rows }) => rows.find(({ warnings }) => warnings)?.warnings ?? []),
+  };
+}
+
+/** Nothing when it is not a workbook. */
+export function sheetsIn(bytes: Buffer): Sheet[] | undefined {
+  const archive = new Archive(bytes);
+  const main = mainPartOf(archive);
+  return main.startsWith('xl/') ? readSheets(archive, main) : undefined;
+}
+
+function mainPartOf(archive: Archive): string {
+  const usual = (): string | undefined => ['word/document.xml', 'xl/workbook.xml'].find((path) => archive.bytes(path));
+  const main = pathOf(archive.relationsOf(''), 'officeDocument') ?? usual();
+  if (main && /^(word|xl)\/.*\.xml$/.test(main)) return main;
+  throw new Error(
+    'it is a ZIP file, but neither DOCX nor XLSX. Unpack or convert it, or add a reader under input.readers',
+  );
+}

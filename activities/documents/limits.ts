@@ -1,0 +1,28 @@
+const MB = 1_000_000;
+
+/** docs/inputs.md states these. */
+export const LIMITS = {
+  fileBytes: 200 * MB,
+  unpackedBytes: 500 * MB,
+  textLength: 50 * MB,
+  attachedBytes: 100 * MB,
+  parserBytes: 2000 * MB,
+  pages: 5000,
+  /** Files within files, such as forwarded emails. */
+  nestedFiles: 10,
+  /** Elements of markup, and values of a JSONL line. */
+  nestedElements: 1000,
+  idBytes: 1000,
+};
+
+export function megabytes(bytes: number): string {
+  return `${bytes / MB} MB`;
+}
+
+export function tooLarge(what: string, limit: number): Error {
+  return new Error(`${what} larger than the limit of ${megabytes(limit)}. Split it`);
+}
+
+export function tooDeep(limit: number): Error {
+  return new Error(`it is nested deeper than the limit of ${limit} levels`);
+}

@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { duration } from '../duration.ts';
+
+/** Turns a file into its text, or into the text of each of its pages. `name` is its path, or an attachment's name. */
+export type Reader = (file: { name: string; bytes: Buffer }) => string | string[] | Promise<string | string[]>;
+
+/** YAML takes a name such as 2024 for a number. */
+const label = z.union([z.string().trim().min(1), z.number().transform(String)], 'Expected a name');
+const reader = z.union(
+  [z.string(), z.custom<Reader>((value) => typeof value === 'function')],
+  'Expected a function, or a reference such as ./readers.ts#rtf',
+);
+
+/** A pipeline's `input` key: how files become documents. */
+export const inputSource = z
+  .strictObject({
+    rows: z.boolean().default(false),
+    id: label.optional(),
+    text: label.optional(),
+    header: z.int().positive().optional(),
+    delimiter: z.string().min(1).optional(),
+    sheet: label.optional(),
+    group: z.literal('folder').optional(),
+    encoding: label.optional(),
+    readers: z.record(z.string().regex(/^(\*?\.)?[^.*/\\][^*/\\]*$/, 'Expected an extension'), reader).default({}),
+    timeout: duration.prefault('2m'),
+  })
+  .refine(({ rows, group }) => !(rows && group), 'Expected either rows or group: a row cannot also be a folder')
+  .prefault({});
+
+export type InputSettings = z.output<typeof inputSource>;
