@@ -15,6 +15,9 @@ export function wideEncodingOf(bytes: Buffer): string | undefined {
   if (marked) return marked[1];
   const sample = bytes.subarray(0, 4096);
   if (!sample.includes(0)) return undefined;
+  const start = sample.toString('latin1', 0, 64);
+  if (/^([^\0].\0\0){4}/s.test(start)) return 'utf-32le';
+  if (/^(\0\0.[^\0]){4}/s.test(start)) return 'utf-32be';
   const zerosAt = (parity: number): number => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (Math.max(even, odd) < sample.length / 16) return undefined;
@@ -77,8 +80,10 @@ async function likelyCodePages(bytes: Buffer): Promise<string[]> {
   return guesses.filter(({ confidence }) => confidence > western + 10).map(({ name }) => name);
 }
 
-/** From just before the first byte beyond ASCII, which may come late. */
+/** The first lines that go beyond ASCII. They may come late, and the others tell nothing. */
 function sampleOf(bytes: Buffer): Buffer {
-  const start = Math.max(0, bytes.toString('latin1').search(/[\x80-\xff]/) - 1024);
-  return bytes.subarray(start, start + SAMPLE_BYTES);
+  const text = bytes.toString('latin1');
+  const start = Math.max(0, text.search(/[\x80-\xff]/) - 100);
+  const lines = text.slice(start, start + SAMPLE_BYTES).split('\n');
+  return Buffer.from(lines.filter((line) => /[\x80-\xff]/.test(line)).join('\n'), 'latin1');
 }

@@ -69,6 +69,7 @@ function notWhatItSays(extension: string): string {
 }
 
 const OWN_OUTPUT = [
+  /^"?id"?,"?status"?,"?confidence"?,"?error"?,/,
   /^\{"id":"(?:[^"\\]|\\.)*","status":"[a-z]+","data":(?=.*"confidence":|.{60000})/,
   /^\{\s+"document": .*,\s+"requests": \[/,
 ];

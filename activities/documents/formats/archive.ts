@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { unzipSync } from 'fflate';
 import { LIMITS, tooLarge } from '../limits.ts';
-import { attribute, type Element, type Node, outermost, parseMarkup } from './markup.ts';
+import { attribute, type Element, type Node, outermost, parseXml } from './markup.ts';
 
 export interface Relation {
   id: string;
@@ -32,7 +33,15 @@ export class Archive {
       throw new Error(CORRUPT);
     }
     if (this.unpacked > LIMITS.unpackedBytes) throw tooLarge('unpacked, it is', LIMITS.unpackedBytes);
+    if (entry && !this.listsChecksumOf(entry)) throw new Error(CORRUPT);
     return entry && Buffer.from(entry.buffer, entry.byteOffset, entry.length);
+  }
+
+  /** fflate neither checks nor tells an entry's checksum, and a damaged digit would pass unseen. */
+  private listsChecksumOf(entry: Uint8Array): boolean {
+    const checksum = Buffer.alloc(4);
+    checksum.writeUInt32LE(crc32(entry));
+    return this.zip.lastIndexOf(checksum) >= 0;
   }
 
   /** Nothing when there is no path. A part that is missing or cut short is a fault. */
@@ -45,7 +54,7 @@ export class Archive {
     if (!root || !(end.startsWith(`</${root}`) || (end.startsWith(`<${root}`) && end.includes('/>')))) {
       throw new Error(CORRUPT);
     }
-    return parseMarkup(text, { xmlMode: true }, onElement);
+    return parseXml(text, onElement);
   }
 
   /** The parts that a part refers to; for `''`, those of the whole file. */

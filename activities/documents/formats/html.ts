@@ -1,16 +1,9 @@
-import {
-  type Element,
-  isElement,
-  type Node,
-  outermost,
-  parseMarkup,
-  rowText,
-  spanned,
-  textIn,
-  tidy,
-} from './markup.ts';
+import { parse } from 'parse5';
+import { adapter } from 'parse5-htmlparser2-tree-adapter';
+import { LIMITS, tooDeep } from '../limits.ts';
+import { type Element, isElement, type Node, outermost, rowText, spanned, textIn, tidy } from './markup.ts';
 
-const UNSEEN = /^(script|style|template|xml|datalist)$/;
+const UNSEEN = /^(script|style|template|xml|datalist|iframe)$/;
 const PARAGRAPH = /^(p|h[1-6]|title|table|blockquote|hr)$/;
 const BLOCK =
   /^(div|section|article|aside|header|footer|main|nav|address|form|fieldset|legend|figure|figcaption|details|summary|center|caption|ul|ol|dl|dt|dd|td|th)$/;
@@ -19,7 +12,19 @@ const [LINE, GAP] = ['\uFDD0', '\uFDD1'];
 
 /** What a reader of the page would see, with each row of a table on a line. */
 export function htmlText(html: string): string {
-  return tidy(settled(textOfAll(parseMarkup(html, { recognizeSelfClosing: true }))));
+  return tidy(settled(textOfAll(parseHtml(html))));
+}
+
+/** As a browser does, which matters where tags are left open. */
+function parseHtml(html: string): Node[] {
+  let depth = 0;
+  const onItemPush = (): void => {
+    if (++depth > LIMITS.nestedElements) throw tooDeep(LIMITS.nestedElements);
+  };
+  const treeAdapter: typeof adapter = { ...adapter, onItemPush, onItemPop: () => depth-- };
+  // XHTML closes these in a way that would make the rest of the page their content.
+  const closed = html.replace(/<(script|title|style|textarea|iframe)\b[^<>]*\/>/gi, '');
+  return parse(closed, { treeAdapter, scriptingEnabled: false }).children;
 }
 
 function settled(text: string): string {

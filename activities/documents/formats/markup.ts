@@ -1,4 +1,4 @@
-import { DomHandler, Parser, type ParserOptions } from 'htmlparser2';
+import { DomHandler, Parser } from 'htmlparser2';
 import { LIMITS, tooDeep } from '../limits.ts';
 
 export type Node = DomHandler['root']['children'][number];
@@ -13,7 +13,8 @@ class ShallowHandler extends DomHandler {
 }
 
 /** Entities that a document defines for itself are neither expanded nor fetched. */
-export function parseMarkup(text: string, options: ParserOptions, onElement?: (element: Element) => void): Node[] {
+export function parseXml(text: string, onElement?: (element: Element) => void): Node[] {
+  const options = { xmlMode: true };
   const handler = new ShallowHandler(null, options, onElement);
   new Parser(handler, options).end(text);
   return handler.root.children;

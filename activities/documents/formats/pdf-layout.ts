@@ -10,7 +10,11 @@ export interface Fragment {
   height: number;
 }
 
-const WIDEST_LINE = 250;
+/** A gap wider than this share of the text's height parts two cells. */
+export const CELL_GAP = 0.75;
+/** The fewest spaces between cells. One alone may stand within a number. */
+const GUTTER = 2;
+const WIDEST_LINE = 400;
 /** How many fragments on each side of a jump tell whether it leads to the next column of prose. */
 const PROSE_SAMPLE = 8;
 
@@ -46,17 +50,30 @@ function isProse(fragments: Fragment[]): boolean {
 }
 
 function textOf(fragments: Fragment[]): string {
+  const rows = rowsOf(fragments);
+  const columnOf = gridOf(fragments, rows);
+  return rows
+    .map((row, index) => {
+      const [[first], [above] = []] = [row, rows[index - 1] ?? []];
+      const isApart = above && first.middle - above.middle > 1.7 * Math.max(first.height, above.height);
+      return (isApart ? '\n' : '') + lineOf(row, columnOf);
+    })
+    .join('\n');
+}
+
+/** Where on a line of text each fragment belongs. Space that no row of several cells uses is squeezed out. */
+function gridOf(fragments: Fragment[], rows: Row[]): (fragment: Fragment) => number {
   const margin = fragments.reduce((least, { left }) => Math.min(least, left), Number.POSITIVE_INFINITY);
   const widths = fragments.map(({ left, right, text }) => (right - left) / text.length).sort((a, b) => a - b);
   const unit = widths[widths.length >> 1] || 1;
-  let above: Fragment | undefined;
-  return rowsOf(fragments)
-    .map(([first, ...others]) => {
-      const isApart = above && first.middle - above.middle > 1.7 * Math.max(first.height, above.height);
-      above = first;
-      return (isApart ? '\n' : '') + lineOf([first, ...others], margin, unit);
-    })
-    .join('\n');
+  const placeOf = ({ left }: Fragment): number => Math.min(Math.round((left - margin) / unit), WIDEST_LINE);
+  const isUsed = new Uint8Array(WIDEST_LINE + 1);
+  for (const cell of rows.filter(({ length }) => length > 1).flat()) {
+    isUsed.fill(1, placeOf(cell), placeOf(cell) + cell.text.length + GUTTER);
+  }
+  let used = 0;
+  const columns = Array.from(isUsed, (flag) => (flag ? used++ : used));
+  return (fragment) => columns[placeOf(fragment)] ?? 0;
 }
 
 type Row = [Fragment, ...Fragment[]];
@@ -71,15 +88,14 @@ function rowsOf(fragments: Fragment[]): Row[] {
   return rows;
 }
 
-function lineOf(row: Fragment[], margin: number, unit: number): string {
+function lineOf(row: Fragment[], columnOf: (fragment: Fragment) => number): string {
   let line = '';
   let last: Fragment | undefined;
-  for (const fragment of row.sort((one, other) => one.left - other.left)) {
+  for (const fragment of row.toSorted((one, other) => one.left - other.left)) {
     // Bold is sometimes made by drawing the same text twice.
-    if (last?.text === fragment.text && fragment.left - last.left < unit / 2) continue;
+    if (last?.text === fragment.text && fragment.left - last.left < fragment.height / 8) continue;
     const gap = last ? (fragment.left - last.right) / fragment.height : Number.POSITIVE_INFINITY;
-    const column = Math.min(Math.round((fragment.left - margin) / unit), WIDEST_LINE);
-    if (gap > 0.75) line = line.padEnd(Math.max(column, last ? line.length + 2 : 0));
+    if (gap > CELL_GAP) line = line.padEnd(Math.max(columnOf(fragment), last ? line.length + GUTTER : 0));
     else if (Math.abs(gap) > 0.1) line += ' ';
     line += fragment.text;
     last = fragment;

@@ -1,4 +1,4 @@
-import { type Fragment, layOut } from './pdf-layout.ts';
+import { CELL_GAP, type Fragment, layOut } from './pdf-layout.ts';
 import { pdfium, rectangleFrom } from './pdfium.ts';
 
 export interface Page {
@@ -12,8 +12,6 @@ const LINK = 2;
 const CAPTION_LETTERS = 100;
 /** Fewer are a border or a background. Letters drawn as outlines have many more. */
 const DRAWING_SEGMENTS = 40;
-/** A gap wider than this share of the text's height parts two cells. */
-const CELL_GAP = 0.75;
 /** PDFium's marks for a hyphen at the end of a line. */
 const HYPHENS = [0x2, 0xfffe];
 

@@ -61,9 +61,14 @@ export async function* csvDocuments(source: Source, settings: CsvSettings): Asyn
     const row = numbered(cells);
     if (filledCells(row) === 0 || !table.holds(row)) continue;
     const place = `${name}:${row.number}`;
+    const warnings = guess ? lineWarnings(name, row.cells.join(''), guess) : [];
+    // The parser keeps the opening quote of a cell that does not end at its closing one.
+    if (row.cells.some((cell) => cell.startsWith('"') && cell.includes('\n') && cell.includes(`${delimiter}"`))) {
+      warnings.push(`${place} may have a quote that is not closed, and hold the rows after it.`);
+    }
     yield reachOf(row) > header.cells.length
       ? badDocument(place, `${place} has more cells than the header. Put quotes around text that holds "${delimiter}".`)
-      : table.documentOf({ ...row, warnings: guess ? lineWarnings(name, row.cells.join(''), guess) : [] });
+      : table.documentOf({ ...row, warnings });
   }
   if (isBroken) {
     const place = `${name}:${numbered([]).number}`;

@@ -1,0 +1,43 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { openInput } from '../../client/documents.ts';
+import { Evidence } from '../../shared/consensus/evidence.ts';
+import type { NewDocument } from '../../shared/db/documents.ts';
+import { type Json, mapLeaves } from '../../shared/json/json.ts';
+import { inputSource } from '../../shared/pipeline/input.ts';
+
+/** A line of a set's cases.jsonl. `text` is another program's reading of `file`. */
+interface Case {
+  file?: string;
+  text: string | null;
+  gold: Json;
+}
+
+const folders = process.argv.slice(2);
+if (folders.length === 0) throw new Error('Name the folders of the sets, each with a cases.jsonl and a pdf/.');
+for (const folder of folders) {
+  const lines = readFileSync(join(folder, 'cases.jsonl'), 'utf8').split('\n').filter(Boolean);
+  const cases = lines.map((line): Case => JSON.parse(line));
+  const files = readdirSync(join(folder, 'pdf')).map((name) => `pdf/${name}`);
+  const began = performance.now();
+  const documents: NewDocument[] = [];
+  const paths = files.map((file) => join(folder, file));
+  for await (const document of await openInput(paths, { input: inputSource.parse({}), folder, ownFiles: [] })) {
+    documents.push(document);
+  }
+  const seconds = Number(((performance.now() - began) / 1000).toFixed(1));
+  const figures = { files: files.length, read: 0, pages: 0, seconds, numbers: 0, withEvidence: 0 };
+  for (const [index, { status, text, parts }] of documents.entries()) {
+    figures.read += Number(status === 'pending');
+    figures.pages += parts?.length ?? 0;
+    const known = cases.find(({ file }) => file === files[index]);
+    const [theirs, ours] = [new Evidence(known?.text ?? ''), new Evidence(text)];
+    mapLeaves(known?.gold ?? null, (leaf) => {
+      if (typeof leaf !== 'number' || theirs.find(leaf).match === 'none') return leaf;
+      figures.numbers++;
+      figures.withEvidence += Number(ours.find(leaf).match !== 'none');
+      return leaf;
+    });
+  }
+  console.log(folder, figures);
+}
