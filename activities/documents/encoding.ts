@@ -37,18 +37,27 @@ export interface Decoded {
  */
 export async function decode(bytes: Buffer, codePage?: string): Promise<Decoded> {
   const wide = wideEncodingOf(bytes);
-  if (!wide && isMostlyUtf8(bytes)) return { text: bytes.toString('utf8').replace(/^\uFEFF+/, '') };
+  if (!wide && isUtf8(bytes)) return { text: bytes.toString('utf8').replace(/^\uFEFF+/, '') };
   const { default: iconv } = await import('iconv-lite');
   // What calls itself Latin-1 or ASCII is Windows-1252 in practice, as browsers know.
   const known = wide ?? codePage?.replace(/^(iso-?8859-1|latin-?1|(us-)?ascii)$/i, WESTERN);
-  if (known && iconv.encodingExists(known)) return { text: iconv.decode(bytes, known) };
-  const guess = (await likelyCodePages(bytes)).find((name) => iconv.encodingExists(name)) ?? WESTERN;
-  return { text: iconv.decode(bytes, guess), guess };
+  const isMixed = !wide && isMostlyUtf8(bytes);
+  const candidates = known && iconv.encodingExists(known) ? [known] : isMixed ? [] : await likelyCodePages(bytes);
+  const encoding = candidates.find((name) => iconv.encodingExists(name)) ?? WESTERN;
+  const guess = encoding === known ? undefined : encoding;
+  if (!isMixed) return { text: iconv.decode(bytes, encoding), guess };
+  const text = bytes.toString('latin1').replace(/[\x80-\xff]+/g, (letters) => {
+    const run = Buffer.from(letters, 'latin1');
+    return isUtf8(run) || isMostlyUtf8(run) ? run.toString('utf8') : iconv.decode(run, encoding);
+  });
+  return { text: text.replace(/^\uFEFF+/, ''), guess };
 }
 
 export function guessWarnings(name: string, guess: string | undefined): string[] {
   if (!guess) return [];
-  return [`${name} is not Unicode, and was read as ${guess}. If its letters are wrong, set input.encoding.`];
+  return [
+    `${name} has bytes that are not Unicode, which were read as ${guess}. If its letters are wrong, set input.encoding.`,
+  ];
 }
 
 /** A guess at the code page matters only to a line that is not ASCII. */
@@ -64,7 +73,6 @@ export function declaredCodePage(bytes: Buffer): string | undefined {
 
 /** One damaged byte does not make a file another encoding. */
 function isMostlyUtf8(bytes: Buffer): boolean {
-  if (isUtf8(bytes)) return true;
   const beyondAscii =
     sampleOf(bytes)
       .toString('utf8')
@@ -74,7 +82,16 @@ function isMostlyUtf8(bytes: Buffer): boolean {
 
 async function likelyCodePages(bytes: Buffer): Promise<string[]> {
   const { analyse } = await import('chardet');
-  const guesses = analyse(sampleOf(bytes)).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
+  const sample = sampleOf(bytes);
+  const letters = sample.toString('latin1');
+  // Latin letters with accents stand among plain ones. Where whole words have none of those, they alone tell the script.
+  const words = letters.match(/(?:[\x80-\xff][\x40-\x7e]?){4,}/g) ?? [];
+  const beyondAscii = (text: string): number => text.replace(/\p{ASCII}/gu, '').length;
+  if (/[\x80-\xff]{4}/.test(letters) && beyondAscii(words.join('')) * 2 > beyondAscii(letters)) {
+    const names = analyse(Buffer.from(words.join(' '), 'latin1')).map(({ name }) => name);
+    return names.filter((name) => !/^(UTF|ASCII|ISO-8859-[129]$|windows-125[0247])/.test(name));
+  }
+  const guesses = analyse(sample).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
   const western = guesses.find(({ name }) => /^(ISO-8859-1|windows-1252)$/.test(name))?.confidence ?? 0;
   // On a few accented letters the guesses are close, and Western European is by far the most common.
   return guesses.filter(({ confidence }) => confidence > western + 10).map(({ name }) => name);

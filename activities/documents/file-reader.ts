@@ -47,9 +47,19 @@ export class FileReader {
     if (format !== 'text' && format !== 'html' && format !== 'email') return imageContent(file, format);
     if (format === 'email' && namesItsEncodings(bytes)) return this.parsers.run('email', bytes);
     const { text, guess } = await decode(bytes, declaredCodePage(bytes) ?? this.settings.encoding);
-    const content = format === 'text' ? { text } : await this.parsers.run(format, Buffer.from(text));
+    const content =
+      format === 'text'
+        ? { text: /\.json$/i.test(name) ? withLetters(text) : text }
+        : await this.parsers.run(format, Buffer.from(text));
     return { ...content, warnings: guessWarnings(name, guess) };
   }
+}
+
+/** The same JSON with `é` for `\u00e9`, so that evidence can be found in it. */
+function withLetters(json: string): string {
+  return json.replace(/\\\\|\\u(?!00[0-9])([\da-f]{4})/gi, (written, code?: string) =>
+    code ? String.fromCharCode(Number.parseInt(code, 16)) : written,
+  );
 }
 
 function namesItsEncodings(email: Buffer): boolean {

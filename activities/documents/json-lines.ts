@@ -31,7 +31,7 @@ export async function* lineDocuments(
       if (trimmed === '' || trimmed === END_OF_FILE) continue;
       let record: Json;
       try {
-        record = parseJson(trimmed);
+        record = parseJson(withNulls(trimmed));
       } catch (error) {
         yield badDocument(place, `${place} is not valid JSON (${messageOf(error)}). Write one object a line.`);
         continue;
@@ -45,4 +45,10 @@ export async function* lineDocuments(
     }
   }
   if (first && unseen[0]) throw lacking(source.name, 'key', unseen[0], Object.keys(first));
+}
+
+/** Python writes a missing number as NaN, which is not JSON. */
+function withNulls(line: string): string {
+  if (!/[:,[] ?(NaN|-?Infinity)[,\]}]/.test(line)) return line;
+  return line.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|NaN|-?Infinity/g, (_, string?: string) => string ?? 'null');
 }

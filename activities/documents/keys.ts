@@ -15,13 +15,23 @@ export function keyIn(record: JsonObject, name: string): string {
 
 /** But for letter case, and the ways to part words. */
 export function isSameName(one: string, other: string): boolean {
-  const folded = (name: string): string =>
-    name
-      .normalize('NFKC')
-      .trim()
-      .toLowerCase()
-      .replace(/(?<=[^\s_-])[\s_-]+(?=[^\s_-])/g, '');
   return folded(one) === folded(other);
+}
+
+/** Every row of a file asks about the same few names. */
+const foldedNames = new Map<string, string>();
+
+function folded(name: string): string {
+  const known = foldedNames.get(name);
+  if (known !== undefined) return known;
+  const result = name
+    .normalize('NFKC')
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=[^\s_-])[\s_-]+(?=[^\s_-])/g, '');
+  if (foldedNames.size >= 1000) foldedNames.clear();
+  if (name.length <= 200) foldedNames.set(name, result);
+  return result;
 }
 
 export function namedKeys({ id, text }: Keys): [setting: string, name: string][] {

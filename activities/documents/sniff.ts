@@ -13,11 +13,11 @@ const SIGNATURES: [RegExp, Format][] = [
   [/^GIF8[79]a/, 'image/gif'],
   [/^RIFF.{4}WEBP/s, 'image/webp'],
 ];
-const COMPOUND_FILE = /^\xd0\xcf/;
+const COMPOUND_FILE = /^\xd0\xcf\p{Cc}\xe0/u;
 const OTHER_IMAGE = /^(II\*\0|MM\0\*|BM.{4}\0{4}|\0.{3}ftyp(hei|mif|avi))/s;
 const NEVER_TEXT = /^\.(pdf|docx|xlsx|png|jpe?g|gif|webp)$/;
 const HTML_START = /^\s*(<\?xml[^>]*>\s*)?(<!--((?!-->).)*-->\s*)*<(!doctype\s+html|html|head|body)[\s>]/is;
-const HEADER_BLOCK = /^(From .*\r?\n)?([\w-]+:.*\r?\n([ \t].*\r?\n)*)+/;
+const HEADER_BLOCK = /^(From .*\n)?([\w-]+:.*\n([ \t].*\n)*)+/;
 /** What people do not copy when they paste an email into a text file. */
 const TRANSPORT_HEADER = /^(mime-version|message-id|received|content-type):/im;
 const OPENING_BYTES = 64 * 1024;
@@ -36,10 +36,10 @@ export async function formatOf(name: string, bytes: Buffer): Promise<Format> {
   if (signed) return signed[1];
   if (extension === '.pdf' && start.includes('%PDF-')) return 'pdf';
   const opening = await openingOf(bytes);
-  if (isBinary(opening)) throw new Error(whyUnreadable(start, bytes, extension));
+  if (isBinary(opening) || OTHER_IMAGE.test(start)) throw new Error(whyUnreadable(start, bytes, extension));
   if (opening.trim() === '') return 'text';
   if (HTML_START.test(opening.slice(0, 4096)) || /^\.x?html?$/.test(extension)) return 'html';
-  const headers = HEADER_BLOCK.exec(opening.trimStart())?.[0] ?? '';
+  const headers = HEADER_BLOCK.exec(opening.trimStart().replace(/\r\n?/g, '\n'))?.[0] ?? '';
   if (extension === '.eml' ? headers !== '' : /^from:/im.test(headers) && TRANSPORT_HEADER.test(headers))
     return 'email';
   if (NEVER_TEXT.test(extension)) throw new Error(notWhatItSays(extension));

@@ -8,13 +8,14 @@ const SIGNATURE = /^application\/(x-)?(pkcs7|pgp)-signature$/;
 const ENCRYPTED = /multipart\/encrypted|pkcs7-mime(?!.*signed-data)/i;
 
 export async function readEmail(bytes: Buffer): Promise<Content> {
-  const start = /^(\xef\xbb\xbf)?\s*/.exec(bytes.toString('latin1', 0, 1024))?.[0].length;
-  const email = await PostalMime.parse(bytes.subarray(start), { forceRfc822Attachments: true });
-  const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? '';
-  if (ENCRYPTED.test(header('content-type'))) throw new Error('it is encrypted. Save a decrypted copy');
-  if (/^From .*\r?\n[\w-]+:/m.test(bytes.toString('latin1', (start ?? 0) + 1)) && bytes.indexOf('From ') === start) {
+  const raw = bytes.toString('latin1').replace(/^(\xef\xbb\xbf)?\s*/, '');
+  if (raw.startsWith('From ') && /\nFrom .*\r?\n[\w-]+:/.test(raw)) {
     throw new Error('it is a mailbox of several emails. Save each as an EML file');
   }
+  const message = Buffer.from(raw.includes('\n') ? raw : raw.replaceAll('\r', '\n'), 'latin1');
+  const email = await PostalMime.parse(message, { forceRfc822Attachments: true });
+  const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? '';
+  if (ENCRYPTED.test(header('content-type'))) throw new Error('it is encrypted. Save a decrypted copy');
   const headers = {
     From: listed(email.from && [email.from]),
     To: listed(email.to),

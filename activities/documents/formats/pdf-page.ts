@@ -1,3 +1,4 @@
+import { loadFlattened } from './pdf-forms.ts';
 import { CELL_GAP, type Fragment, layOut } from './pdf-layout.ts';
 import { pdfium, rectangleFrom } from './pdfium.ts';
 
@@ -8,7 +9,6 @@ export interface Page {
 }
 
 const OBJECT = { path: 2, image: 3, form: 5 };
-const LINK = 2;
 const CAPTION_LETTERS = 100;
 /** Fewer are a border or a background. Letters drawn as outlines have many more. */
 const DRAWING_SEGMENTS = 40;
@@ -16,13 +16,13 @@ const DRAWING_SEGMENTS = 40;
 const HYPHENS = [0x2, 0xfffe];
 
 export function readPage(document: number, index: number, form: number): Page {
-  const page = loadFlattened(document, index, form);
+  const { page, boxes } = loadFlattened(document, index, form);
   const characters = pdfium.FPDFText_LoadPage(page);
   try {
     const { fragments, letters, unmapped } = fragmentsOf(characters);
     // A font that does not say which letters it draws gives nonsense.
     if (unmapped * 2 > letters) return { text: '', kind: 'picture' };
-    const text = layOut(fragments);
+    const text = layOut([...fragments, ...boxes]);
     if (letters >= CAPTION_LETTERS) return { text, kind: 'text' };
     const { imageArea, segments } = drawingOf(page);
     if (letters === 0) return { text, kind: imageArea > 0 || segments > DRAWING_SEGMENTS ? 'picture' : 'text' };
@@ -32,31 +32,6 @@ export function readPage(document: number, index: number, form: number): Page {
     pdfium.FPDFText_ClosePage(characters);
     pdfium.FPDF_ClosePage(page);
   }
-}
-
-/** What was filled into a form, or typed onto the page, becomes part of its text. */
-function loadFlattened(document: number, index: number, form: number): number {
-  const page = pdfium.FPDF_LoadPage(document, index);
-  if (!page) throw new Error(`its page ${index + 1} is corrupt. Get a new copy`);
-  if (!hasAnnotations(page)) return page;
-  if (form) {
-    // This draws the fields that were saved without an appearance.
-    pdfium.FORM_OnAfterLoadPage(page, form);
-    pdfium.FORM_OnBeforeClosePage(page, form);
-  }
-  pdfium.FPDFPage_Flatten(page, 0);
-  pdfium.FPDF_ClosePage(page);
-  return pdfium.FPDF_LoadPage(document, index);
-}
-
-function hasAnnotations(page: number): boolean {
-  for (let index = pdfium.FPDFPage_GetAnnotCount(page) - 1; index >= 0; index--) {
-    const annotation = pdfium.FPDFPage_GetAnnot(page, index);
-    const subtype = pdfium.FPDFAnnot_GetSubtype(annotation);
-    pdfium.FPDFPage_CloseAnnot(annotation);
-    if (subtype !== LINK) return true;
-  }
-  return false;
 }
 
 function fragmentsOf(characters: number): { fragments: Fragment[]; letters: number; unmapped: number } {

@@ -21,6 +21,22 @@ describe('encodings', () => {
     expect(document.warnings).toEqual([expect.stringContaining('set input.encoding')]);
   });
 
+  test('a stray byte among UTF-8 is read too', async () => {
+    const bytes = Buffer.concat([Buffer.from('Díaz Müller, Señor Çelik, Zo'), Buffer.of(0xeb)]);
+    expect(await read({ a: bytes })).toMatchObject([
+      { text: 'Díaz Müller, Señor Çelik, Zoë', warnings: [expect.any(String)] },
+    ]);
+  });
+
+  test("Python's escapes and NaN are read", async () => {
+    const [json, line] = await read({
+      'a.json': String.raw`["Caf\u00e9\u0022", "\\u00e9"]`,
+      'b.jsonl': '{"text": "a: NaN,", "sum": NaN}',
+    });
+    expect(json.text).toBe(String.raw`["Café\u0022", "\\u00e9"]`);
+    expect(line).toMatchObject({ text: 'a: NaN,', input: { sum: null } });
+  });
+
   test('input.encoding settles the files that are not Unicode', async () => {
     const documents = await read({ a: iconv.encode('Łódź', 'cp852'), b: 'Łódź' }, { encoding: 'cp852' });
     expect(documents.map(({ text, warnings }) => [text, warnings])).toEqual(Array(2).fill(['Łódź', undefined]));

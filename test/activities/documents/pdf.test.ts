@@ -44,6 +44,18 @@ test('what was filled into a form stands beside its label', async () => {
   );
 });
 
+test('check boxes show whether they are ticked', async () => {
+  const box = (name, y, state) =>
+    `<</Type/Annot/Subtype/Widget/FT/Btn/T(${name})/V/${state}/AS/${state}/AP<</N<</Yes 5 0 R>>>>/F 4/Rect[35 ${y} 45 ${y + 10}]>>`;
+  const objects = [
+    box('a', 698, 'Yes'),
+    box('b', 686, 'Off'),
+    '<</Subtype/Form/BBox[0 0 10 10]/Length 0>>\nstream\n\nendstream',
+  ];
+  const form = { catalog: '/AcroForm<</Fields[3 0 R 4 0 R]>>', page: '/Annots[3 0 R 4 0 R]', objects };
+  expect(await textOf([at(50, 700, 'Paid') + at(50, 688, 'Open')], form)).toBe('☒ Paid\n☐ Open');
+});
+
 test('Japanese in a font that is not embedded is read', async () => {
   const font = `/Subtype/Type0/BaseFont/MS-Gothic/Encoding/90ms-RKSJ-H/DescendantFonts[<</Type/Font/Subtype/CIDFontType2
     /BaseFont/MS-Gothic/CIDSystemInfo<</Registry(Adobe)/Ordering(Japan1)/Supplement 2>>>>]`;
