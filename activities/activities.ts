@@ -7,6 +7,7 @@ import type { Counts, Failure, FinalState, Range } from '../shared/jobs/job.ts';
 import { type JobPlan, planOf } from '../shared/jobs/plan.ts';
 import { CallError } from '../shared/models/call.ts';
 import type { Stage } from '../shared/pipeline/stages.ts';
+import { isAsking } from '../shared/pipeline/steps.ts';
 import { collectBatches } from './batches/collect.ts';
 import { awaitBatches } from './batches/poll.ts';
 import { submitBatches } from './batches/submit.ts';
@@ -18,9 +19,9 @@ import { checkJob } from './jobs/check.ts';
 import type { JobContext } from './jobs/job-context.ts';
 import { runActivity } from './run-activity.ts';
 import type { Signals } from './signals.ts';
+import { advance } from './stages/advance.ts';
 import { exampleOf } from './stages/example.ts';
-import { advanceModelStage } from './stages/model-stage.ts';
-import { advanceStore } from './stages/store-stage.ts';
+import type { Unfinished } from './stages/pass.ts';
 
 export interface StageTask {
   job: string;
@@ -32,8 +33,7 @@ export interface StageTask {
 export interface Activities {
   /** Finds what would stop the job before anything is paid for, makes its tables, and has its examples written. */
   openJob(job: string): Promise<{ plan: JobPlan; counts: Counts }>;
-  /** `open` counts the calls that are left for batches. */
-  advanceStage(task: StageTask): Promise<{ open: number; counts: Counts }>;
+  advanceStage(task: StageTask): Promise<Unfinished & { counts: Counts }>;
   submitBatches(task: StageTask): Promise<void>;
   awaitBatches(task: StageTask, wanted: 'processing' | 'ended'): Promise<void>;
   collectBatches(task: StageTask): Promise<void>;
@@ -57,7 +57,7 @@ export function createActivities(assignment: Assignment): Activities {
       const stage = context.stage(task.stage);
       blame(stage.step.name);
       // A timed-out attempt may still be running, and two at once would pay for the same calls.
-      const shard = `shard ${context.job.key} ${task.range.first}`;
+      const shard = `shard ${context.job.key} ${task.range.first} ${stage.name}`;
       return exclusively(database, shard, signals.stop, () => work(context, stage, signals));
     });
   }
@@ -89,17 +89,15 @@ export function createActivities(assignment: Assignment): Activities {
         await checkJob(context.resources, context.loaded);
         for (const step of context.job.pipeline.steps) {
           blame(step.name);
-          if (step.type === 'extract') await exampleOf(context, step, signals);
+          if (isAsking(step)) await exampleOf(context, step, signals);
         }
         return { plan: planOf(context.job), counts: await countsOf(job) };
       }),
 
     advanceStage: (task) =>
       onShard(task, async (context, stage, signals) => {
-        let open = 0;
-        if (stage.phase === 'storing') await advanceStore(context, stage, task.range, signals);
-        else open = await advanceModelStage(context, stage, task.range, signals);
-        return { open, counts: await countsOf(task.job) };
+        const left = await advance(context, stage, task.range, signals);
+        return { ...left, counts: await countsOf(task.job) };
       }),
 
     submitBatches: (task) => onBatches(task, submitBatches),

@@ -3,9 +3,9 @@ import { connectTo } from '../shared/db/connect.ts';
 import type { Database } from '../shared/db/database.ts';
 import { digestOf } from '../shared/digest.ts';
 import { TercetError } from '../shared/errors.ts';
-import type { StoreStep } from '../shared/pipeline/pipeline.ts';
+import type { StoreStep } from '../shared/pipeline/steps.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
-import { Lane } from './calls/lane.ts';
+import { Lane, type Limits } from './calls/lane.ts';
 import type { Model } from './calls/model.ts';
 import { remember } from './remember.ts';
 
@@ -22,8 +22,11 @@ export class Resources {
   /** Limits are shared by all that give the same model the same limits, in any job and any worker. */
   laneOf({ endpoint, settings }: Model): Lane {
     const { model, concurrency, requestsPerMinute, tokensPerMinute } = settings;
-    const limits = { concurrency, requestsPerMinute, tokensPerMinute };
-    const name = digestOf([endpoint, model, limits]);
+    return this.laneNamed([endpoint, model], { concurrency, requestsPerMinute, tokensPerMinute });
+  }
+
+  laneNamed(names: string[], limits: Limits): Lane {
+    const name = digestOf([names, limits]);
     const lane = this.lanes.get(name) ?? new Lane(this.database, name, limits);
     this.lanes.set(name, lane);
     return lane;

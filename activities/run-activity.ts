@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure, ApplicationFailureCategory, TemporalFailure } from '@temporalio/common';
-import { readRecord } from '../shared/db/jobs.ts';
+import { changeState, readRecord } from '../shared/db/jobs.ts';
 import { isOutage } from '../shared/db/outage.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { type Failure, HALT } from '../shared/jobs/job.ts';
@@ -41,7 +41,13 @@ export async function runActivity<Value>(
   } catch (error) {
     if (error instanceof TemporalFailure) throw error;
     if (shutdown.aborted) throw handedBack();
-    if (!isOutage(error)) throw haltFor(error, step);
+    if (!isOutage(error)) {
+      const halt = haltFor(error, step);
+      // Work that is stopped for this must find the job paused, or it would drop its calls in flight.
+      if (halt.type === HALT.pause)
+        await changeState(resources.database, job, 'paused', halt.details?.[0] as Failure).catch(() => {});
+      throw halt;
+    }
     resources.onNotice('A server does not answer. The job waits for it, and loses nothing.');
     throw ApplicationFailure.create({ type: 'Outage', message: messageOf(error), category: BENIGN });
   } finally {

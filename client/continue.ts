@@ -35,7 +35,9 @@ export async function continueJob(
   }
   if (failed && record.failed === 0) throw new TercetError('usage', `Job ${parent} has no failed documents.`);
 
-  const loaded = pipeline ? await loadPipeline(pipeline, servers.options.env) : (own ?? (await withCode(servers, old)));
+  const loaded: LoadedPipeline & { budget?: number } = pipeline
+    ? await loadPipeline(pipeline, servers.options.env)
+    : (own ?? (await withCode(servers, old)));
   const source = {
     job: old.key,
     state: record.state,

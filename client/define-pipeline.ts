@@ -9,19 +9,21 @@ export function definePipeline<const Source extends PipelineSource>(pipeline: So
 
 /** The type of a result's `data`. */
 export type DataOf<Source> = Source extends { steps: infer Steps extends readonly unknown[] }
-  ? ValueOf<Source extends { output: infer Name } ? Extract<Steps[number], { name: Name }> : LastWithSchema<Steps>>
+  ? ValueOf<Source extends { output: infer Name } ? Extract<Steps[number], { name: Name }> : LastWithValue<Steps>>
   : Json;
 
-type LastWithSchema<Steps> = Steps extends readonly [...infer Earlier, infer Last]
-  ? Last extends { schema: unknown }
-    ? Last
-    : LastWithSchema<Earlier>
+type LastWithValue<Steps> = Steps extends readonly [...infer Earlier, infer Last]
+  ? Last extends { type: 'store' | 'validate' | 'io' }
+    ? LastWithValue<Earlier>
+    : Last
   : undefined;
 
 type ValueOf<Step> = Step extends { schema: infer Schema }
   ? Step extends { many: true }
     ? RecordIn<Schema>[]
     : RecordIn<Schema>
-  : Json;
+  : Step extends { type: 'llm' }
+    ? string
+    : Json;
 
 type RecordIn<Schema> = Schema extends string ? Json : RecordOf<Schema>;

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import { type Model, openModel } from '../activities/calls/model.ts';
 import { fittedStage } from '../activities/stages/fit.ts';
 import type { NewDocument } from '../shared/db/documents.ts';
@@ -7,9 +6,10 @@ import type { OpenCall } from '../shared/extraction/inquiry.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
 import type { Json } from '../shared/json/json.ts';
 import { estimateUsage } from '../shared/models/estimate.ts';
-import { inputSource } from '../shared/pipeline/input.ts';
 import { type LoadedPipeline, modelsInUse } from '../shared/pipeline/pipeline.ts';
-import { type AskingStage, stagesOf } from '../shared/pipeline/stages.ts';
+import { type AskingStage, isAskingStage, type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
+import { NO_DOCUMENT } from '../shared/steps/document.ts';
+import { variablesIn } from '../shared/templates/liquid.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
 import { openInput } from './documents.ts';
 
@@ -24,7 +24,7 @@ export interface DryRun {
     exact: boolean;
     body: Json;
   }[];
-  /** With every revision asked once, and nothing from the cache. `cost` is in USD, and null when a price is unknown. */
+  /** With every step taken, every revision asked once, and nothing from the cache. `cost` is in USD, and null when a price is unknown. */
   estimate: { documents: number; calls: number; inputTokens: number; outputTokens: number; cost: number | null };
 }
 
@@ -36,10 +36,10 @@ interface DryRunOptions {
 /** What a job would send and cost. It needs no server and no key, and makes no call. */
 export async function dryRun(file: string, inputs: string[], { batch, onNotice }: DryRunOptions): Promise<DryRun> {
   const loaded = await loadPipeline(file);
-  const documents = await openInput(inputs, { input: inputSource.parse({}), folder: dirname(file), ownFiles: [file] });
+  const documents = await openInput(inputs, { input: loaded.input, folder: loaded.folder, ownFiles: [file] });
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
-  const asking = stagesOf(loaded.pipeline).filter((stage) => stage.phase !== 'storing');
+  const asking = stagesOf(loaded.pipeline).filter(isAskingStage);
   const stages = await Promise.all(asking.map((stage) => rehearsalOf(stage, loaded)));
 
   const plan: DryRun = {
@@ -77,11 +77,16 @@ interface Rehearsal {
 }
 
 async function rehearsalOf(stage: AskingStage, loaded: LoadedPipeline): Promise<Rehearsal> {
-  const { earlier, example } = placeholdersFor(stage);
+  const { earlier, example } = placeholdersFor(stage, loaded.pipeline);
   const asking = await fittedStage({ ...stage, step: { ...stage.step, adaptive: false } }, loaded, example);
   return {
     name: stage.name,
-    exact: asking.buildsOn.length === 0 && (stage.phase === 'counting' || stage.step.example !== 'auto'),
-    callsFor: (document) => new Dossier(asking, { ...document, earlier }).openCalls(),
+    exact: stage.phase === 'counting' || !dependsOnCalls(stage),
+    callsFor: (document) => new Dossier(asking, { ...NO_DOCUMENT, ...document, earlier }).openCalls(),
   };
+}
+
+function dependsOnCalls({ step, countedBy, after }: StageIn<'extracting'>): boolean {
+  const readsSteps = step.prompt !== undefined && variablesIn(step.prompt).some(([name]) => name === 'steps');
+  return readsSteps || step.example === 'auto' || countedBy !== undefined || after !== undefined;
 }

@@ -1,6 +1,7 @@
 import { changeState, readDefinition, readRecord } from '../shared/db/jobs.ts';
 import { type JobReport, readReport } from '../shared/db/report.ts';
 import { readResults } from '../shared/db/results.ts';
+import { readStepOutcomes, type StepOutcome } from '../shared/db/step-outcomes.ts';
 import { isFinal } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
@@ -38,6 +39,12 @@ export class Job<Data = Json> {
   async *results({ failed = false }: { failed?: boolean } = {}): AsyncIterable<Result<Data>> {
     const database = await this.servers.database();
     yield* readResults(database, await readDefinition(database, this.id), failed) as AsyncIterable<Result<Data>>;
+  }
+
+  /** How many documents each step completed, skipped and failed, and how long it took. */
+  async steps(): Promise<StepOutcome[]> {
+    const database = await this.servers.database();
+    return readStepOutcomes(database, await readDefinition(database, this.id));
   }
 
   /** Calls, tokens, cost, errors and agreement, by step and model. */

@@ -2,6 +2,7 @@ import { checkBudgetable, checkJob, checkKeys } from '../activities/jobs/check.t
 import { Resources } from '../activities/resources.ts';
 import { createJob, type JobRequest } from '../shared/db/create-job.ts';
 import { listUnfinished } from '../shared/db/jobs.ts';
+import { readDecisions } from '../shared/db/vocabulary.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { Servers } from './servers.ts';
@@ -24,7 +25,7 @@ export interface Launch extends StartOptions {
 /** Checks all that can be checked, writes the job or finds it again, and sets its workflow going. Gives its id. */
 export async function launchJob(
   servers: Servers,
-  loaded: LoadedPipeline,
+  loaded: LoadedPipeline & { budget?: number },
   launch: Launch,
   { reuses, ...content }: Pick<JobRequest, 'fill' | 'parent'> & { reuses?: number },
 ): Promise<string> {
@@ -41,7 +42,15 @@ export async function launchJob(
     await checkJob(resources, loaded).finally(() => resources.close());
   }
   const options = { cache: launch.cache === false ? false : pipeline.cache, batch, reuses, file };
-  const { id, attached } = await createJob(database, { id: jobId, pipeline, options, ...content });
+  const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
+    ({ status }) => status !== 'queued',
+  );
+  const { id, attached } = await createJob(database, {
+    id: jobId,
+    pipeline: { ...pipeline, decisions },
+    options,
+    ...content,
+  });
   if (attached) onNotice(`This is job ${id} again. Going on from where it is.`);
 
   const [other] = (await listUnfinished(database, pipeline.name)).filter((job) => job.id !== id);

@@ -1,6 +1,4 @@
-import { dirname } from 'node:path';
 import { insertDocuments } from '../shared/db/documents.ts';
-import { inputSource } from '../shared/pipeline/input.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
 import { type Documents, openInput } from './documents.ts';
@@ -17,8 +15,8 @@ export async function startJob<Data>(
 ): Promise<Job<Data>> {
   const loaded = await loadPipeline(source, servers.options.env);
   const input = await openInput(documents, {
-    input: inputSource.parse({}),
-    folder: dirname(loaded.file ?? '.'),
+    input: loaded.input,
+    folder: loaded.folder,
     ownFiles: [loaded.file ?? [], launch.outputFile ?? []].flat(),
   });
   const id = await launchJob(servers, loaded, launch, {

@@ -10,6 +10,8 @@ export interface JobStatus extends JobRecord {
   /** The stage that the oldest unfinished documents are in, and what it is doing. Null once Temporal has forgotten. */
   step: string | null;
   phase: string | null;
+  /** That step's number among the steps, as in `2/4`. */
+  position: string | null;
   /** Those that a provider has accepted, oldest first, under its ids. */
   batches: { id: string; model: string; stage: string; calls: number; ended: boolean }[];
 }
@@ -61,7 +63,7 @@ async function look(servers: Servers, id: string): Promise<{ status: JobStatus; 
     const message = `Its workflow was ended from outside (${workflow.status.toLowerCase()}).`;
     record = await changeState(database, id, 'cancelled', { step: null, kind: 'terminated', message });
   }
-  const { step = null, phase = null, state: shown } = workflow?.memo ?? {};
+  const { step = null, phase = null, position = null, state: shown } = workflow?.memo ?? {};
   const batches = (await listBatches(database, id)).flatMap((batch) => {
     const { model, stage, calls } = batch;
     return batch.id === null ? [] : [{ id: batch.id, model, stage, calls, ended: !isOpen(batch) }];
@@ -69,7 +71,7 @@ async function look(servers: Servers, id: string): Promise<{ status: JobStatus; 
   const isFinishingCalls = record.state === 'paused' && shown === 'running';
   const { id: _first, pipeline, state, ...rest } = record;
   return {
-    status: { id, pipeline, state: isFinishingCalls ? 'running' : state, step, phase, ...rest, batches },
+    status: { id, pipeline, state: isFinishingCalls ? 'running' : state, step, phase, position, ...rest, batches },
     workflow,
   };
 }

@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import { changeBudget, changeState, readDefinition } from '../shared/db/jobs.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { isFinal, type JobDefinition, type Progress, taskQueueOf } from '../shared/jobs/job.ts';
-import { planOf } from '../shared/jobs/plan.ts';
+import { type PlannedStage, planOf } from '../shared/jobs/plan.ts';
 import type { Servers } from './servers.ts';
 
 /** What Temporal knows of a job. */
@@ -41,7 +41,7 @@ export async function startWorkflow(
   const { done, failed } = counts;
   const memo = {
     state: 'running',
-    step: planOf(job).stages[0].label,
+    ...(planOf(job).flow[0] as PlannedStage).place,
     phase: 'queued',
     done,
     failed,

@@ -1,7 +1,5 @@
 import { defineSignal } from '@temporalio/workflow';
-import type { Counts, Progress } from '../shared/jobs/job.ts';
-
-export type Place = Pick<Progress, 'step' | 'phase'>;
+import type { Counts, Place } from '../shared/jobs/job.ts';
 
 export const cancelSignal = defineSignal('cancel');
 export const pauseSignal = defineSignal('pause');

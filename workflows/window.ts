@@ -6,13 +6,13 @@ import {
   setHandler,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Counts } from '../shared/jobs/job.ts';
-import type { JobPlan } from '../shared/jobs/plan.ts';
+import type { Counts, Place } from '../shared/jobs/job.ts';
+import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
 import { activities } from './activities.ts';
 import { type Halt, haltFor } from './halt.ts';
 import { latest, showProgress } from './progress.ts';
 import { tercetShard } from './shard.ts';
-import { type Place, shardMovedSignal } from './signals.ts';
+import { shardMovedSignal } from './signals.ts';
 
 /** Keeps a bounded number of shards running, from a cursor, for as long as one run's history has room. */
 export class ShardWindow {
@@ -65,15 +65,15 @@ export class ShardWindow {
     }
   }
 
-  private async runShard(first: number, { stages, shardSize }: JobPlan): Promise<void> {
+  private async runShard(first: number, { flow, shardSize }: JobPlan): Promise<void> {
     const range = { first, end: Math.min(first + shardSize, this.total) };
     this.running++;
-    this.unfinished.set(first, { step: stages[0].label, phase: stages[0].phase });
+    this.unfinished.set(first, (flow[0] as PlannedStage).place);
     try {
       const counts = await executeChild(tercetShard, {
         workflowId: `${this.job}/${first}`,
         workflowTaskTimeout: workflowInfo().taskTimeoutMs,
-        args: [{ job: this.job, range, stages }],
+        args: [{ job: this.job, range, flow }],
       });
       this.unfinished.delete(first);
       if (counts) this.show(counts);

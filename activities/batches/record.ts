@@ -58,7 +58,7 @@ export async function recordResults(
 
   const byLine = new Map(results.map(({ line, result }) => [line.join(), result]));
   const positions = results.map(({ line: [position] }) => position);
-  for await (const page of openCases(context, stage.name, asking, { ...range, positions })) {
+  for await (const page of openCases(context, stage, asking, { ...range, positions })) {
     const calls = page.flatMap((open) => open.dossier.openCalls().map((call) => ({ open, call })));
     await signals.all(
       calls.flatMap(({ open, call }) => {

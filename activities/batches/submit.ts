@@ -43,7 +43,7 @@ export async function submitBatches(task: BatchTask): Promise<void> {
       if (!(await createBatch(task, draft)) || sizeFor(model) < Infinity) accepting.delete(model);
     }
 
-    for await (const page of openCases(context, stage.name, asking, range)) {
+    for await (const page of openCases(context, stage, asking, range)) {
       signals.stop.throwIfAborted();
       for (const { position, dossier } of page) {
         for (const call of dossier.openCalls().filter((open) => !taken.has(lineOf(position, open).join()))) {
@@ -78,8 +78,11 @@ function holdBack(batches: Batch[], pollInterval: number): void {
 }
 
 /** Files of a killed attempt hold documents, so the next attempt on this machine removes them. */
-async function inScratchFolder({ context, range }: BatchTask, work: (folder: string) => Promise<void>): Promise<void> {
-  const prefix = `tercet-batch-${digestOf([context.database.url, context.job.id, range.first]).slice(0, 12)}-`;
+async function inScratchFolder(
+  { context, stage, range }: BatchTask,
+  work: (folder: string) => Promise<void>,
+): Promise<void> {
+  const prefix = `tercet-batch-${digestOf([context.database.url, context.job.id, stage.name, range.first]).slice(0, 12)}-`;
   const remove = (path: string): Promise<void> => rm(path, { recursive: true, force: true });
   for (const name of await readdir(tmpdir()))
     if (name.startsWith(prefix)) await remove(join(tmpdir(), name)).catch(() => {});

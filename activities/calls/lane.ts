@@ -14,7 +14,7 @@ const RECOVERY = 0.25;
 /** Stages follow each other closely, so the share is not given back the moment a lane is empty. */
 const LINGER_MS = 1000;
 
-/** The way to one model, for all jobs of a worker. It keeps the model's limits, and slows down when told to. */
+/** The way to one model or function, for all jobs of a worker. It keeps its limits, and slows down when told to. */
 export class Lane {
   readonly requests?: Pace;
   readonly tokens?: Pace;

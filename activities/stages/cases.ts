@@ -1,9 +1,10 @@
 import { groupBy } from '../../shared/consensus/arithmetic.ts';
 import { readAttempts } from '../../shared/db/calls.ts';
-import { type OpenDocument, openDocuments, type StageQuery } from '../../shared/db/documents.ts';
+import { openDocuments, type Selection } from '../../shared/db/documents.ts';
 import { Dossier } from '../../shared/extraction/dossier.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
-import type { Range } from '../../shared/jobs/job.ts';
+import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import type { OpenDocument } from '../../shared/steps/document.ts';
 import type { JobContext } from '../jobs/job-context.ts';
 
 /** A document's dossier, brought up to date from the ledger. */
@@ -13,32 +14,34 @@ export interface Case {
   dossier: Dossier;
 }
 
-/** The documents of a range that a model stage has yet to settle, a page at a time. */
+/** The documents that a model stage has admitted and has yet to settle, a page at a time. */
 export async function* openCases(
   context: JobContext,
-  name: string,
-  stage: ModelStage,
-  range: Range & Pick<StageQuery, 'positions'>,
+  stage: AskingStage,
+  asking: ModelStage,
+  selection: Selection,
 ): AsyncIterable<Case[]> {
-  const query = { ...range, job: context.job.key, stage: name, buildsOn: stage.buildsOn, withText: true };
-  for await (const page of openDocuments(context.database, query)) yield await casesOf(context, name, stage, page);
+  for await (const page of openDocuments(context.database, context.job.key, stage, selection)) {
+    yield await casesOf(context, stage.name, asking, page);
+  }
 }
 
 export async function casesOf(
   { database, job }: JobContext,
-  name: string,
-  stage: ModelStage,
+  stage: string,
+  asking: ModelStage,
   documents: OpenDocument[],
 ): Promise<Case[]> {
   const attempts = await readAttempts(
     database,
     job.key,
     documents.map(({ position }) => position),
-    name,
+    stage,
   );
   const byPosition = groupBy(attempts, ({ position }) => position);
   return documents.map((document) => {
-    const { position } = document;
-    return { position, stage: name, dossier: new Dossier(stage, document, byPosition.get(position) ?? []) };
+    const { position, feedback } = document;
+    const round = feedback.filter(({ stages }) => stages.includes(stage)).length;
+    return { position, stage, dossier: new Dossier(asking, document, { round, attempts: byPosition.get(position) }) };
   });
 }

@@ -1,17 +1,15 @@
 import { TercetError } from '../../shared/errors.ts';
 import { exampleWriting } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
-import type { ExtractStep } from '../../shared/pipeline/pipeline.ts';
+import type { AskingStep } from '../../shared/pipeline/steps.ts';
+import { NO_DOCUMENT } from '../../shared/steps/document.ts';
 import { answerAll } from '../calls/answer.ts';
 import type { JobContext } from '../jobs/job-context.ts';
 import type { Signals } from '../signals.ts';
 import { type Case, casesOf } from './cases.ts';
 
-/** In the ledger, a call that belongs to no document. */
-const NO_DOCUMENT = { position: -1, id: '', text: '', earlier: {} };
-
 /** A step's example. An `auto` one is written when the job opens; after that the ledger has it, for later jobs too. */
-export async function exampleOf(context: JobContext, step: ExtractStep, signals: Signals): Promise<Json | undefined> {
+export async function exampleOf(context: JobContext, step: AskingStep, signals: Signals): Promise<Json | undefined> {
   if (step.example !== 'auto') return step.example?.value;
   const stage = exampleWriting(step, context.loaded.code.steps.get(step.name) ?? {});
   const [open] = (await casesOf(context, `${step.name}#example`, stage, [NO_DOCUMENT])) as [Case];
@@ -20,6 +18,6 @@ export async function exampleOf(context: JobContext, step: ExtractStep, signals:
   if ('value' in outcome) return outcome.value;
   throw new TercetError(
     'job',
-    `The model wrote no usable example, so give one in \`example\`. ${outcome.error.message}`,
+    `The model wrote no usable example, so give one in \`example\`. ${'error' in outcome && outcome.error.message}`,
   );
 }

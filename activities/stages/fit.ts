@@ -1,12 +1,15 @@
 import { roomIn } from '../../shared/chunks/plan.ts';
 import { counting } from '../../shared/extraction/counting.ts';
 import { extraction } from '../../shared/extraction/extract.ts';
+import { freeText } from '../../shared/extraction/free-text.ts';
 import { placeholdersFor } from '../../shared/extraction/placeholders.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
-import { type LoadedPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
+import { type LoadedPipeline, modelOf, type StepCode } from '../../shared/pipeline/pipeline.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import { NO_DOCUMENT } from '../../shared/steps/document.ts';
+import { Terms } from '../../shared/vocabulary/terms.ts';
 import { contextOf } from '../providers/context.ts';
 
 /** A model stage, with the largest chunk that all its models are known to have room for, unless the user has set one. */
@@ -15,14 +18,16 @@ export async function fittedStage(
   { pipeline, code }: LoadedPipeline,
   example: Json | undefined,
 ): Promise<ModelStage> {
-  const stage =
-    asking.phase === 'counting'
-      ? counting(asking.step, asking.count)
-      : extraction(asking, code.steps.get(asking.step.name) ?? {}, example);
+  const stage = modelStageFor(
+    asking,
+    code.steps.get(asking.step.name) ?? {},
+    new Terms(pipeline, asking.step),
+    example,
+  );
   const { chunking, models, revisions } = stage;
   if (!chunking || chunking.tokens !== undefined) return stage;
   const { system, schema, user } = stage
-    .subjectOf({ text: '', earlier: placeholdersFor(asking).earlier })
+    .subjectOf({ ...NO_DOCUMENT, ...placeholdersFor(asking, pipeline) })
     .questionFor(undefined);
   const rooms: number[] = [];
   for (const settings of models.slice(0, revisions).map((name) => modelOf(pipeline, name))) {
@@ -31,4 +36,9 @@ export async function fittedStage(
     if (window) rooms.push(roomIn(window, fixed.input));
   }
   return rooms.length > 0 ? { ...stage, chunking: { ...chunking, tokens: Math.min(...rooms) } } : stage;
+}
+
+function modelStageFor(stage: AskingStage, code: StepCode, terms: Terms, example: Json | undefined): ModelStage {
+  if (stage.phase === 'counting') return counting(stage.step, stage.count);
+  return stage.step.isFreeText ? freeText(stage, code) : extraction(stage, code, terms, example);
 }

@@ -1,46 +1,50 @@
-import { type Settled, saveOutcomes } from '../../shared/db/stage-results.ts';
+import { noteTerms } from '../../shared/db/vocabulary.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
-import type { Range } from '../../shared/jobs/job.ts';
+import type { StageOutcome } from '../../shared/jobs/results.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import type { OpenDocument } from '../../shared/steps/document.ts';
+import { Terms } from '../../shared/vocabulary/terms.ts';
 import { batchedModels } from '../batches/task.ts';
 import { answerAll } from '../calls/answer.ts';
-import { groupCommit } from '../group-commit.ts';
 import type { JobContext } from '../jobs/job-context.ts';
 import { remember } from '../remember.ts';
 import type { Signals } from '../signals.ts';
-import { type Case, openCases } from './cases.ts';
+import { casesOf } from './cases.ts';
 import { exampleOf } from './example.ts';
 import { fittedStage } from './fit.ts';
+import type { Pass } from './pass.ts';
 
-/**
- * Plans each document's calls, gets them answered, and settles the document as soon as its own are.
- * Returns how many calls are left for batches.
- */
-export async function advanceModelStage(
-  context: JobContext,
+/** Plans each document's calls, gets them answered, and settles the document as soon as its own are. */
+export async function askModels(
+  { context, signals, settle, left }: Pass,
   stage: AskingStage,
-  range: Range,
-  signals: Signals,
-): Promise<number> {
-  const { database, job, stages } = context;
-  const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
-  const save = groupCommit<Settled>((settled) => saveOutcomes(database, target, settled), signals.hangUp);
-
+  documents: OpenDocument[],
+): Promise<void> {
   const asking = await modelStageOf(context, stage, signals);
   const batched = await batchedModels(context, asking.models.slice(0, asking.revisions));
-  let left = 0;
+  const cases = await casesOf(context, stage.name, asking, documents);
+  const terms = stage.phase === 'extracting' && stage.isFinal ? new Terms(context.job.pipeline, stage.step) : undefined;
 
-  async function advance(open: Case): Promise<void> {
-    const unanswered = await answerAll(context, open, signals, batched);
-    left += unanswered;
-    if (unanswered === 0) await save({ position: open.position, outcome: open.dossier.settle() });
+  async function noteNewTerms({ id }: OpenDocument, outcome: StageOutcome): Promise<StageOutcome> {
+    if (!terms || !('value' in outcome)) return outcome;
+    const found = terms.newIn(outcome.value);
+    await noteTerms(context.database, id, found);
+    const queued = found.filter(({ status }) => status === 'queued');
+    const warnings = queued.map(
+      ({ vocabulary, term }) =>
+        `"${term}" is not in the vocabulary ${vocabulary}, and waits for \`tercet vocab review\`.`,
+    );
+    return { ...outcome, warnings: [...(outcome.warnings ?? []), ...warnings] };
   }
 
-  for await (const page of openCases(context, stage.name, asking, range)) {
-    signals.stop.throwIfAborted();
-    await signals.all(page.map(advance));
-  }
-  return left;
+  await signals.all(
+    cases.map(async (open, index) => {
+      const unanswered = await answerAll(context, open, signals, batched);
+      left.open += unanswered;
+      const document = documents[index] as OpenDocument;
+      if (unanswered === 0) await settle(document, await noteNewTerms(document, open.dossier.settle()));
+    }),
+  );
 }
 
 /** Kept for the job, since schemas are compiled once per object. */

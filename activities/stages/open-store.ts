@@ -1,4 +1,5 @@
-import { extractStepOf, type LoadedPipeline, type StoreStep } from '../../shared/pipeline/pipeline.ts';
+import { type LoadedPipeline, stepOf } from '../../shared/pipeline/pipeline.ts';
+import type { AskingStep, FunctionStep, StoreStep } from '../../shared/pipeline/steps.ts';
 import type { EntityModel } from '../entities/entity-model.ts';
 import type { Resources } from '../resources.ts';
 import { entityTables } from '../store/entity-tables.ts';
@@ -7,7 +8,7 @@ import type { Store } from '../store/store.ts';
 
 /** A step's store, with its tables in place. */
 export async function openStore(resources: Resources, loaded: LoadedPipeline, step: StoreStep): Promise<Store> {
-  const { schema } = extractStepOf(loaded.pipeline, step.from);
+  const { schema } = stepOf(loaded.pipeline, step.from) as AskingStep | FunctionStep;
   const entities = loaded.code.steps.get(step.from)?.entities as EntityModel | undefined;
   const target = await resources.targetOf(step, loaded.env);
   const store = entities

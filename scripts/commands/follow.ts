@@ -3,7 +3,7 @@ import type { JobStatus } from '../../client/status.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
 import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
-import { exitStatusOf, quoted, summaryOf } from '../terminal/summary.ts';
+import { exitStatusOf, quoted, stepsOf, summaryOf } from '../terminal/summary.ts';
 
 export interface FollowFlags {
   output?: string;
@@ -38,6 +38,7 @@ export async function follow(job: Job, { output, detach }: FollowFlags): Promise
   if (failures.length > 0 && status.failed > failures.length) {
     tell(`All failures: tercet results ${quoted(job.id)} --failed`);
   }
+  tell(stepsOf(await job.steps()));
   tell(summaryOf(status));
   return exitStatusOf(status);
 }

@@ -21,10 +21,11 @@ function tablesOf({ steps }: JobReport): string[] {
   const models = steps.flatMap(({ name, models: used }) => used.map((model) => ({ step: name, ...model })));
   const tables: [header: string[], rows: (string | number)[][]][] = [
     [
-      ['step', 'completed', 'failed', 'time', 'confidence', 'similarity'],
+      ['step', 'completed', 'skipped', 'failed', 'time', 'confidence', 'similarity'],
       steps.map((step) => [
         step.name,
         step.completed,
+        step.skipped,
         step.failed,
         time(step.seconds),
         share(step.confidence),
@@ -61,6 +62,10 @@ function tablesOf({ steps }: JobReport): string[] {
     [
       ['step', 'table', 'rows'],
       steps.flatMap(({ name, rows }) => Object.entries(rows).map((written) => [name, ...written])),
+    ],
+    [
+      ['step', 'event', 'count', 'total'],
+      steps.flatMap(({ name, events }) => events.map((event) => [name, event.name, event.count, event.total])),
     ],
   ];
   return tables.flatMap(([header, rows]) =>

@@ -14,10 +14,10 @@ export class ProgressView {
 
   readonly show = (status: JobStatus): void => {
     if (status.state !== 'running') return;
-    const { done, failed, total, step, phase } = status;
+    const { done, failed, total, step, phase, position } = status;
     const finished = done + failed;
     const counts = `${finished}/${total}${failed > 0 ? ` (${failed} failed)` : ''}`;
-    const line = [counts, ...this.pace(finished, total), `${step}: ${phase}`].join('  ');
+    const line = [counts, ...this.pace(finished, total), `[${position}] ${step}: ${phase}`].join('  ');
     if (process.stderr.isTTY) {
       const bar = '█'.repeat(Math.round((BAR_WIDTH * finished) / total)).padEnd(BAR_WIDTH, '░');
       showStatusLine(printable(`${bar} ${line}`).slice(0, (process.stderr.columns || 80) - 1));

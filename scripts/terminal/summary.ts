@@ -1,7 +1,8 @@
 import type { JobRecord } from '../../shared/db/jobs.ts';
+import type { StepOutcome } from '../../shared/db/step-outcomes.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from './interrupt.ts';
-import { counted, timeSpan } from './text.ts';
+import { counted, table, timeSpan } from './text.ts';
 
 export function exitStatusOf({ state, failed }: JobRecord): number {
   if (state === 'paused' || state === 'waiting') return EXIT.waits;
@@ -18,6 +19,16 @@ export function summaryOf(status: JobRecord): string {
     ...(reason ? [reason.message] : []),
     ...(state === 'paused' ? [`To go on: tercet resume ${quoted(id)}`] : []),
   ].join('\n');
+}
+
+export function stepsOf(steps: StepOutcome[]): string {
+  const rows = steps.map(({ name, seconds, completed, skipped, failed }) => {
+    const counts = Object.entries({ completed, skipped, failed }).flatMap(([word, count]) =>
+      count > 0 ? `${count.toLocaleString('en')} ${word}` : [],
+    );
+    return [`  ${name}`, counts.join(', ') || 'not reached', seconds === null ? '' : timeSpan(seconds * 1000)];
+  });
+  return table(undefined, rows);
 }
 
 /** For a command that users may paste into a shell. */

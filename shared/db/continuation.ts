@@ -11,7 +11,8 @@ export interface Source {
 }
 
 const TAKEN = 'document.job = $1 AND ($2::text[] IS NULL OR document.status = ANY ($2))';
-const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3) AND result.status = 'completed'`;
+const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3) 
+  AND (result.status = 'completed' OR document.status = 'completed')`;
 
 function parametersOf({ job, state, onlyFailed, stages }: Source): unknown[] {
   return [job, onlyFailed ? failedStatusesIn(state) : null, stages];
@@ -34,14 +35,14 @@ export async function copyDocuments(
 ): Promise<void> {
   await sql.query(
     `WITH taken AS (
-       SELECT position, row_number() OVER (ORDER BY position) - 1 AS place FROM tercet.documents AS document WHERE ${TAKEN}
+       SELECT position, status, row_number() OVER (ORDER BY position) - 1 AS place FROM tercet.documents AS document WHERE ${TAKEN}
      ), results AS (
        INSERT INTO tercet.stage_results (job, position, stage, status, value, details, warnings)
-       SELECT $4, place, stage, status, value, details, warnings FROM taken AS document JOIN tercet.stage_results AS result ON ${KEPT}
+       SELECT $4, place, stage, result.status, value, details, warnings FROM taken AS document JOIN tercet.stage_results AS result ON ${KEPT}
      )
      INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
      SELECT $4, place, id, text, input, parts, attachments, warnings,
-       CASE WHEN status = 'skipped' OR (status = 'failed' AND error ->> 'step' IS NULL) THEN status
+       CASE WHEN document.status IN ('skipped', 'failed') AND error ->> 'step' IS NULL THEN document.status
        ELSE coalesce((SELECT 'completed' FROM tercet.stage_results AS result WHERE ${KEPT} AND stage = $5), 'pending') END,
        CASE WHEN error ->> 'step' IS NULL THEN error END
      FROM taken JOIN tercet.documents AS document USING (position) WHERE job = $1`,

@@ -46,7 +46,11 @@ async function insertJob(sql: Sql, { id, pipeline, options, parent, fill }: JobR
     [madeUp, pipeline.name, stringifyJson(pipeline), stringifyJson(options), parent ?? null],
   );
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, essenceOf(settings)]);
-  const essence = [{ ...pipeline, models, pollInterval: undefined }, { ...options, file: undefined }, parent];
+  const essence = [
+    { ...pipeline, models, pollInterval: undefined, decisions: undefined },
+    { ...options, file: undefined },
+    parent,
+  ];
   const hash = createHash('sha256').update(stringifyJson(essence));
   await fill(sql, key, (content) => hash.update(content));
   const fingerprint = hash.digest('hex');

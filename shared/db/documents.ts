@@ -2,9 +2,10 @@ import { sumOf } from '../consensus/arithmetic.ts';
 import type { Attachment, Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
 import type { Failure, Range } from '../jobs/job.ts';
-import type { StageSuccess } from '../jobs/results.ts';
 import type { JsonObject } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
+import type { Stage } from '../pipeline/stages.ts';
+import { type OpenDocument, readsOf, readsScope } from '../steps/document.ts';
 import type { Sql } from './database.ts';
 
 export interface NewDocument {
@@ -16,17 +17,6 @@ export interface NewDocument {
   parts?: Part[];
   attachments?: Attachment[];
   warnings?: string[];
-}
-
-/** A document on its way through a stage. */
-export interface OpenDocument {
-  position: number;
-  id: string;
-  /** Empty when the stage does not read it. */
-  text: string;
-  attachments?: Attachment[] | null;
-  /** The results of the earlier stages that this one builds on, by name. */
-  earlier: Record<string, StageSuccess>;
 }
 
 /** The most that is written or held at once. One larger document makes a page of its own. */
@@ -67,20 +57,21 @@ function refuseRepeated(page: { id: string; position: number }[], inserted: { po
   throw new TercetError('usage', `Two documents have the id "${repeated?.id}". Give each its own: it names its rows.`);
 }
 
-export interface StageQuery extends Range {
-  job: number;
-  stage: string;
-  buildsOn: string[];
-  withText: boolean;
+export interface Selection extends Range {
   /** Only these. */
   positions?: number[];
 }
 
-/** The documents of a range that have yet to pass a stage, a page at a time. */
-export async function* openDocuments(sql: Sql, query: StageQuery): AsyncIterable<OpenDocument[]> {
-  const { job, stage, buildsOn, withText, end } = query;
-  for (let first = query.first; first < end; ) {
-    const parameters = [job, first, end, stage, buildsOn, withText, query.positions ?? null];
+/** The documents that have yet to pass a stage, with as much as it reads of them, a page at a time. */
+export async function* openDocuments(
+  sql: Sql,
+  job: number,
+  stage: Stage,
+  selection: Selection,
+): AsyncIterable<OpenDocument[]> {
+  const readsAll = stage.phase !== 'storing' || readsScope(stage);
+  for (let { first } = selection; first < selection.end; ) {
+    const parameters = [job, first, selection.end, stage.name, readsOf(stage), readsAll, selection.positions ?? null];
     const page = await sql.query<OpenDocument>(SELECT_OPEN, parameters);
     const last = page.at(-1);
     if (!last) return;
@@ -91,7 +82,8 @@ export async function* openDocuments(sql: Sql, query: StageQuery): AsyncIterable
 
 const SELECT_OPEN = `
   WITH open AS (
-    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN attachments END AS attachments
+    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN attachments END AS attachments,
+      CASE WHEN $6 THEN input END AS input, to_json(feedback) AS feedback
     FROM tercet.documents AS document
     WHERE job = $1 AND position >= $2 AND position < $3 AND ($7::integer[] IS NULL OR position = ANY ($7))
       AND status = 'pending' AND (
@@ -101,7 +93,8 @@ const SELECT_OPEN = `
     SELECT *, coalesce(sum(octet_length(text) + coalesce(pg_column_size(attachments), 0))
       OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
-  SELECT position, id, text, attachments, (
-    SELECT coalesce(json_object_agg(stage, json_build_object('value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
+  SELECT position, id, text, attachments, input, feedback, (
+    SELECT coalesce(json_object_agg(stage, json_build_object(
+      'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier
   FROM sized WHERE bytes_before < ${PAGE.bytes} ORDER BY position`;

@@ -1,26 +1,21 @@
 import type { JobDefinition } from '../jobs/job.ts';
-import type { Step } from '../pipeline/pipeline.ts';
 import { lastStageOf, stagesOf } from '../pipeline/stages.ts';
 import type { Sql } from './database.ts';
 import { type JobRecord, readRecord } from './jobs.ts';
+import { OF_STEP, readStepOutcomes, type StepOutcome } from './step-outcomes.ts';
 
 export interface JobReport extends JobRecord {
   steps: StepReport[];
 }
 
-interface StepReport extends Agreement {
-  name: string;
-  type: Step['type'];
-  /** Documents. */
-  completed: number;
-  failed: number;
-  /** From its first call or result to its last. Steps overlap, since shards do. */
-  seconds: number | null;
+interface StepReport extends StepOutcome, Agreement {
   models: ModelReport[];
   /** A `*` stands for any place in a list. */
   disputed: { path: string; documents: number }[];
   /** Written, by table. */
   rows: Record<string, number>;
+  /** What the step's function recorded: how often, and the sum of the amounts. */
+  events: { name: string; count: number; total: number }[];
 }
 
 interface Agreement {
@@ -53,8 +48,6 @@ interface ModelReport {
   errors: Record<string, number>;
 }
 
-/** A step's calls include those of its counting, its levels and its example. No step's name holds "/" or "#". */
-const OF_STEP = `job = $1 AND split_part(split_part(stage, '/', 1), '#', 1) = $2`;
 const MOST_DISPUTED = 10;
 
 const MODELS = `
@@ -72,15 +65,15 @@ const MODELS = `
         WHERE ${OF_STEP} AND model = call.model AND fault IS NOT NULL AND NOT cached GROUP BY 1 ORDER BY 2 DESC, 1) AS kinds) AS errors
   FROM tercet.calls AS call WHERE ${OF_STEP} GROUP BY model ORDER BY model`;
 
-const OUTCOMES = `
-  SELECT count(*) FILTER (WHERE stage = $3 AND status = 'completed') AS completed,
-    count(*) FILTER (WHERE status = 'failed') AS failed,
-    round(extract(epoch FROM max(finished_at) - least(min(finished_at), (
-      SELECT min(answered_at - coalesce(milliseconds, 0) * interval '1 millisecond')
-      FROM tercet.calls WHERE ${OF_STEP} AND NOT cached))), 3) AS seconds,
-    round(avg((details ->> 'confidence')::numeric) FILTER (WHERE stage = $3), 4) AS confidence,
+const AGREEMENT = `
+  SELECT round(avg((details ->> 'confidence')::numeric) FILTER (WHERE stage = $3), 4) AS confidence,
     round(avg((details ->> 'similarity')::numeric), 4) AS similarity
   FROM tercet.stage_results WHERE ${OF_STEP}`;
+
+const EVENTS = `
+  SELECT event.key AS name, sum((event.value ->> 'count')::bigint) AS count, sum((event.value ->> 'total')::numeric) AS total
+  FROM tercet.stage_results, json_each(details -> 'events') AS event
+  WHERE job = $1 AND stage = $2 GROUP BY 1 ORDER BY 1`;
 
 const DISPUTED = `
   SELECT regexp_replace(dispute ->> 'path', '/\\d+(?=/|$)', '/*', 'g') AS path, count(DISTINCT position) AS documents
@@ -92,19 +85,21 @@ const ROWS = `
   FROM tercet.stage_results, json_each_text(details -> 'rows') AS written
   WHERE job = $1 AND stage = $2 GROUP BY 1 ORDER BY 1`;
 
-export async function readReport(sql: Sql, { id, key, pipeline }: JobDefinition): Promise<JobReport> {
+export async function readReport(sql: Sql, job: JobDefinition): Promise<JobReport> {
+  const { id, key, pipeline } = job;
   const stages = stagesOf(pipeline);
   const steps: StepReport[] = [];
-  for (const { name, type } of pipeline.steps) {
-    const last = lastStageOf(stages, name);
-    const [[outcomes], models, disputed, rows] = await Promise.all([
-      sql.query<StepReport>(OUTCOMES, [key, name, last]),
+  for (const outcome of await readStepOutcomes(sql, job)) {
+    const [{ name }, last] = [outcome, lastStageOf(stages, outcome.name)];
+    const [[agreement], models, disputed, rows, events] = await Promise.all([
+      sql.query<Agreement>(AGREEMENT, [key, name, last]),
       sql.query<ModelReport>(MODELS, [key, name]),
       sql.query<StepReport['disputed'][number]>(DISPUTED, [key, last]),
       sql.query<{ name: string; count: number }>(ROWS, [key, last]),
+      sql.query<StepReport['events'][number]>(EVENTS, [key, last]),
     ]);
     const written = Object.fromEntries(rows.map((table) => [table.name, table.count]));
-    steps.push(Object.assign({ name, type }, outcomes, { models, disputed, rows: written }));
+    steps.push({ ...outcome, ...(agreement as Agreement), models, disputed, rows: written, events });
   }
   return { ...(await readRecord(sql, id)), steps };
 }

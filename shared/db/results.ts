@@ -9,7 +9,7 @@ import { type JobRecord, readRecord } from './jobs.ts';
 
 interface StageRow {
   stage: string;
-  status: 'completed' | 'failed';
+  status: 'completed' | 'skipped' | 'failed';
   value: Json;
   details: StageDetails | null;
   warnings: string[] | null;
@@ -74,10 +74,11 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
   const error = endedWithJob && status === 'failed' ? job.reason : row.error;
   const finished = new Map(row.stages.map((stage) => [stage.stage, stage]));
   const unreached = status === 'failed' ? 'skipped' : status;
-  const steps = stages.map(({ name, step }): [string, { status: DocumentStatus }] => {
-    const reached = finished.get(name)?.status;
-    return [step.name, { status: reached ?? (error?.step === step.name ? 'failed' : unreached) }];
-  });
+  const steps = new Map<string, { status: DocumentStatus }>();
+  for (const { name, step } of stages) {
+    const hasFailed = error?.step === step.name || steps.get(step.name)?.status === 'failed';
+    steps.set(step.name, { status: hasFailed ? 'failed' : (finished.get(name)?.status ?? unreached) });
+  }
   const { value = null, details = null } = finished.get(output) ?? {};
   return {
     id: row.id,

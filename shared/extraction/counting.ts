@@ -1,7 +1,7 @@
 import { isSettled } from '../consensus/adaptive.ts';
 import { voteWithOrigins } from '../consensus/vote.ts';
 import { type Json, type JsonObject, own } from '../json/json.ts';
-import type { Counting, ExtractStep } from '../pipeline/pipeline.ts';
+import type { AskingStep, Counting } from '../pipeline/steps.ts';
 import { countingSystem } from '../prompts/counting.ts';
 import { fenced } from '../prompts/sections.ts';
 import { readReply } from '../replies/read-reply.ts';
@@ -29,7 +29,7 @@ export function countedTypesOf(schema: Schema): EntityType[] {
 }
 
 /** The stage that lists what a document holds, before any of it is extracted. */
-export function counting(step: ExtractStep, { models, revisions, context }: Counting): ModelStage {
+export function counting(step: AskingStep, { models, revisions, context }: Counting): ModelStage {
   const schema = inventorySchema(countedTypesOf(step.schema));
   const { threshold, weighted } = step.consensus;
   const options = { schema, threshold, weighted, resolver: 'cluster' } as const;
@@ -45,7 +45,6 @@ export function counting(step: ExtractStep, { models, revisions, context }: Coun
     vote: (answers, asked) => voteWithOrigins(answers, { ...options, text, asked }),
   });
   return {
-    buildsOn: [],
     models,
     revisions,
     maxAttempts: step.maxAttempts,

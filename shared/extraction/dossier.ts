@@ -5,9 +5,10 @@ import type { Attachment } from '../documents.ts';
 import { messageOf } from '../errors.ts';
 import type { StageOutcome } from '../jobs/results.ts';
 import { storableText } from '../json/storable.ts';
+import type { OpenDocument } from '../steps/document.ts';
 import type { Attempt, CallOutcome } from './call-record.ts';
 import { Inquiry, type OpenCall } from './inquiry.ts';
-import type { ModelStage, StageInput, Subject, Vote } from './question.ts';
+import type { ModelStage, Subject, Vote } from './question.ts';
 
 /**
  * One document in one model stage: an inquiry about the whole, or one per chunk. An inquiry that proves too long for
@@ -15,15 +16,18 @@ import type { ModelStage, StageInput, Subject, Vote } from './question.ts';
  */
 export class Dossier {
   readonly inquiries: Inquiry[];
+  private readonly round: number;
   private readonly subject: Subject;
   private readonly attempts: Map<string, Attempt[]>;
   private readonly parts = new Map<Inquiry, Inquiry[]>();
 
   constructor(
     private readonly stage: ModelStage,
-    private readonly document: StageInput,
-    attempts: Attempt[] = [],
+    private readonly document: OpenDocument,
+    /** `round` counts how often a validation has sent the document back through this stage. */
+    { round = 0, attempts = [] }: { round?: number; attempts?: Attempt[] } = {},
   ) {
+    this.round = round;
     this.subject = stage.subjectOf(document);
     this.attempts = groupBy(attempts, ({ question }) => question);
     const chunks = stage.chunking && firstChunks(document.text, stage.chunking);
@@ -76,7 +80,9 @@ export class Dossier {
       chunks.findIndex((chunk) => !chunk || offset < chunk.end || chunk === chunks.at(-1)),
     );
     return chunks.map((chunk, index) => {
-      const label = chunk ? `${chunk.start}-${chunk.end}` : '';
+      const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
+        .filter(Boolean)
+        .join(' ');
       const inquiry = new Inquiry(this.stage, this.subject.questionFor(chunk), {
         label,
         chunk,

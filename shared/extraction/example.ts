@@ -1,17 +1,15 @@
-import type { ExtractStep, StepCode } from '../pipeline/pipeline.ts';
+import type { StepCode } from '../pipeline/pipeline.ts';
+import type { AskingStep } from '../pipeline/steps.ts';
 import { EXAMPLE_REQUEST, exampleSystem } from '../prompts/example.ts';
 import { wholeRecord } from './entity-types.ts';
 import { extraction } from './extract.ts';
 import type { ModelStage } from './question.ts';
 
 /** Has a model make up one valid record: a one-pass extraction, asked once, of no document. */
-export function exampleWriting(step: ExtractStep, code: StepCode): ModelStage {
+export function exampleWriting(step: AskingStep, code: StepCode): ModelStage {
   const type = wholeRecord(step.schema);
-  const once = { ...step, revisions: 1, adaptive: false, chunk: undefined };
-  const stage = extraction(
-    { phase: 'extracting', name: step.name, step: once, types: [type], type, isFinal: true },
-    code,
-  );
+  const once = { ...step, revisions: 1, adaptive: false, chunk: undefined, prompt: undefined };
+  const stage = extraction({ step: once, types: [type], type, isFinal: true, sees: {} }, code);
   return {
     ...stage,
     subjectOf(nothing) {

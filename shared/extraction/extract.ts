@@ -4,11 +4,15 @@ import type { StageDetails, StageOutcome, StageSuccess } from '../jobs/results.t
 import { isObject, type Json } from '../json/json.ts';
 import { patched } from '../json/pointers.ts';
 import type { StepCode } from '../pipeline/pipeline.ts';
-import type { ExtractStage } from '../pipeline/stages.ts';
-import { extractionSystem, extractionUser } from '../prompts/extraction.ts';
+import type { StageIn } from '../pipeline/stages.ts';
+import { extractionSystem, findingsOf } from '../prompts/extraction.ts';
+import { userMessage } from '../prompts/user.ts';
 import { type Reading, readReply } from '../replies/read-reply.ts';
 import { MAX_PROBLEMS } from '../schema/problems.ts';
+import { problemsOf } from '../schema/validate.ts';
 import { project } from '../schema/walk.ts';
+import type { OpenDocument } from '../steps/document.ts';
+import type { Terms } from '../vocabulary/terms.ts';
 import { combine } from './combine.ts';
 import { countedTypesOf, inventoryOf } from './counting.ts';
 import { isListed } from './entity-types.ts';
@@ -16,40 +20,42 @@ import { finishRecord } from './finish.ts';
 import { Frame } from './frame.ts';
 import { type Level, levelOf } from './level.ts';
 import { isLinkedVoteSettled, linkedVote } from './linked-vote.ts';
-import { type ModelStage, type Question, type StageInput, textOf, type Vote } from './question.ts';
-import { wantedRevisions } from './revisions.ts';
+import { type ModelStage, type Question, textOf, type Vote } from './question.ts';
+import { voteOptionsOf, wantedRevisions } from './revisions.ts';
 import { exampleReply, knownRecord } from './shown.ts';
 
+type LevelStage = Omit<StageIn<'extracting'>, 'phase' | 'name' | 'requires' | 'isFirst' | 'number'>;
+
 /** A revision's answer, once it is read. */
-type Read = { patch: Json; dangling: string[] };
+type Read = { patch: Json; dropped: string[] };
 
 /** A chunk is shown all parents of a list this short, wherever they stand. */
 const FEW_PARENTS = 30;
 
 /** The stage that asks for one level of a record, votes on the answers, and adds the outcome to the levels before. */
-export function extraction(stage: ExtractStage, code: StepCode, example?: Json): ModelStage {
+export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, example?: Json): ModelStage {
   const { step, types, type, countedBy, after, isFinal } = stage;
-  const { models, revisions, maxAttempts, consensus, guidance } = step;
-  const resolver = consensus.resolver === 'custom' ? code.resolver : consensus.resolver;
+  const { models, revisions, maxAttempts } = step;
   const counted = countedBy ? countedTypesOf(step.schema) : [];
   const formOf = (isPart: boolean): { level: Level; system: string } => {
     const level = levelOf(step.schema, types, type, isPart);
     return {
       level,
-      system: extractionSystem(guidance, level, example === undefined ? undefined : exampleReply(level, example)),
+      system: extractionSystem(step, level, example === undefined ? undefined : exampleReply(level, example)),
     };
   };
   const [whole, part] = [formOf(false), formOf(true)];
 
-  function questionFor({ text: all, earlier }: StageInput, chunk: Span | undefined): Question {
+  function questionFor(document: OpenDocument, chunk: Span | undefined): Question {
+    const { earlier } = document;
     const { level, system } = chunk ? part : whole;
-    const text = textOf(all, chunk);
+    const text = textOf(document.text, chunk);
     const [before, inventory] = [earlier[after ?? ''], earlier[countedBy ?? '']];
     const record = before?.value ?? {};
     const focus = before && chunk && parentsIn(before, chunk, text);
     const frame = new Frame(level, record, focus?.elsewhere);
     const settled = new Set(frame.known.map(({ pointer }) => pointer));
-    const options = { ...consensus, resolver, schema: frame.schema, text };
+    const options = { ...voteOptionsOf(step, code), schema: frame.schema, text };
     const zod = types.length === 1 && !chunk ? code.zod : undefined;
     const isSettled = (answers: Answer[], asked: number): boolean =>
       isLinkedVoteSettled(patchesOf(answers), revisions, { ...options, asked }, settled);
@@ -57,16 +63,21 @@ export function extraction(stage: ExtractStage, code: StepCode, example?: Json):
     return {
       system,
       schema: level.asked,
-      user: extractionUser(text, {
-        known: knownRecord(level, record, focus?.elsewhere),
-        unfinished: frame.known.flatMap(({ pointer, id }) => (focus?.unfinished.includes(pointer) ? id : [])),
-        expected: inventory && expectedOf(inventory, chunk),
-      }),
-      read: (reply, isLastAttempt) => placeIn(frame, readReply(reply, level.asked, zod), isLastAttempt),
+      user: userMessage(
+        stage,
+        document,
+        text,
+        findingsOf({
+          known: knownRecord(level, record, focus?.elsewhere),
+          unfinished: frame.known.flatMap(({ pointer, id }) => (focus?.unfinished.includes(pointer) ? id : [])),
+          expected: inventory && expectedOf(inventory, chunk),
+        }),
+      ),
+      read: (reply, isLastAttempt) => placeIn(frame, readReply(reply, level.asked, zod), isLastAttempt, terms),
       wanted: frame.holders.length === 0 ? () => 0 : wantedRevisions(step, revisions, isSettled),
       vote(answers, asked) {
-        const dangling = new Set(answers.flatMap(({ value }) => (value as Read).dangling));
-        const warnings = [...dangling].slice(0, MAX_PROBLEMS).map((problem) => `A reference was dropped. ${problem}.`);
+        const dropped = new Set(answers.flatMap(({ value }) => (value as Read).dropped));
+        const warnings = [...dropped].slice(0, MAX_PROBLEMS).map((problem) => `Left out ${problem}.`);
         return { ...linkedVote(patchesOf(answers), { ...options, asked }, settled), warnings };
       },
     };
@@ -80,19 +91,22 @@ export function extraction(stage: ExtractStage, code: StepCode, example?: Json):
     return isListed(type) ? inventoryOf(here, type) : undefined;
   }
 
-  function conclude({ earlier }: StageInput, votes: Vote[]): StageOutcome {
+  function conclude({ earlier }: OpenDocument, votes: Vote[]): StageOutcome {
     const before = earlier[after ?? ''] ?? { value: {}, details: {} };
     const schema = type.parent ? new Frame(whole.level, before.value).schema : whole.level.content;
     const voted = votes.length > 0 ? combine(schema, votes) : undefined;
-    if (voted && 'error' in voted) return voted;
-    const grown = !voted ? before : type.parent ? grow(whole.level, before, voted) : voted;
+    if (voted && !('value' in voted)) return voted;
+    const grown = !voted
+      ? { value: before.value, details: before.details }
+      : type.parent
+        ? grow(whole.level, before, voted)
+        : voted;
     return isFinal
       ? finishRecord(grown, { zod: code.zod, counted, inventory: earlier[countedBy ?? '']?.value })
       : grown;
   }
 
   return {
-    buildsOn: [countedBy ?? [], after ?? []].flat(),
     models,
     revisions,
     maxAttempts,
@@ -116,13 +130,17 @@ function parentsIn({ value, details }: StageSuccess, chunk: Span, text: string):
   return focusOn({ data: value, fields: details.fields ?? {} }, chunk, mayRecur);
 }
 
-function placeIn(frame: Frame, reading: Reading, isLastAttempt: boolean): Reading {
+/** What names nothing, or is in no vocabulary, is asked again. On the last attempt it is dropped, if the schema allows. */
+function placeIn(frame: Frame, reading: Reading, isLastAttempt: boolean, terms: Terms | undefined): Reading {
   if (!('value' in reading)) return reading;
-  const { patch, dangling, problems } = frame.place(reading.value);
-  const faults = isLastAttempt ? problems : [...dangling, ...problems];
+  const placed = frame.place(reading.value);
+  const { value: patch, refused } = terms?.normalise(placed.patch) ?? { value: placed.patch, refused: [] };
+  const dropped = [...placed.dangling, ...refused];
+  const canDrop = isLastAttempt && (refused.length === 0 || problemsOf(frame.schema, patch).length === 0);
+  const faults = [...(canDrop ? [] : dropped), ...placed.problems];
   return faults.length > 0
     ? { fault: 'validation', problems: faults.slice(0, MAX_PROBLEMS) }
-    : { value: { patch, dangling } };
+    : { value: { patch, dropped } };
 }
 
 function grow({ schema }: Level, before: StageSuccess, { value, details, warnings }: StageSuccess): StageSuccess {

@@ -1,25 +1,37 @@
 import type { Json } from '../json/json.ts';
 import { patched, patchOf } from '../json/pointers.ts';
+import { type Pipeline, stepOf } from '../pipeline/pipeline.ts';
 import type { AskingStage } from '../pipeline/stages.ts';
 import { resolve, type Schema, type Shape } from '../schema/model.ts';
+import type { OpenDocument } from '../steps/document.ts';
 import { countedTypesOf, inventorySchema } from './counting.ts';
 import { holdersOf } from './entity-types.ts';
-import type { StageInput } from './question.ts';
 
 const UNKNOWN = '…';
 
 /** Stand-ins for what calls would give a stage, so that its requests can be shown and sized before any is made. */
-export function placeholdersFor(stage: AskingStage): Pick<StageInput, 'earlier'> & { example?: Json } {
-  if (stage.phase === 'counting') return { earlier: {} };
+export function placeholdersFor(
+  stage: AskingStage,
+  pipeline: Pipeline,
+): Pick<OpenDocument, 'earlier'> & { example?: Json } {
+  const earlier: OpenDocument['earlier'] = {};
+  const stand = (name: string, value: Json): void => {
+    earlier[name] = { status: 'completed', value, details: {} };
+  };
+  for (const [name, last] of Object.entries(stage.sees)) {
+    const other = stepOf(pipeline, name);
+    stand(last, 'schema' in other ? placeholderOf(other.schema) : UNKNOWN);
+  }
+  if (stage.phase === 'counting') return { earlier };
+
   const { step, types, type, countedBy, after } = stage;
   const { schema } = step;
-  const record = types.slice(0, types.indexOf(type)).reduce<Json>((settled, earlier) => {
-    const holders = holdersOf(earlier, settled);
-    return patched(settled, patchOf(holders.map(({ pointer }) => [pointer, placeholderOf(schema, earlier.own)])));
+  const record = types.slice(0, types.indexOf(type)).reduce<Json>((settled, above) => {
+    const holders = holdersOf(above, settled);
+    return patched(settled, patchOf(holders.map(({ pointer }) => [pointer, placeholderOf(schema, above.own)])));
   }, {});
-  const earlier: StageInput['earlier'] = {};
-  if (after) earlier[after] = { value: record, details: {} };
-  if (countedBy) earlier[countedBy] = { value: placeholderOf(inventorySchema(countedTypesOf(schema))), details: {} };
+  if (after) stand(after, record);
+  if (countedBy) stand(countedBy, placeholderOf(inventorySchema(countedTypesOf(schema))));
   return { earlier, example: step.example === 'auto' ? placeholderOf(schema) : step.example?.value };
 }
 

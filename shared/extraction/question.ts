@@ -1,27 +1,19 @@
 import type { Chunking } from '../chunks/plan.ts';
 import type { Answer, Consensus, Span } from '../consensus/types.ts';
-import type { Attachment } from '../documents.ts';
-import type { StageOutcome, StageSuccess } from '../jobs/results.ts';
+import type { StageOutcome } from '../jobs/results.ts';
 import type { Reading } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
+import type { OpenDocument } from '../steps/document.ts';
 
 /** What a model stage does, as functions of a document. It knows nothing of providers, batches or the ledger. */
 export interface ModelStage {
-  /** The earlier stages whose results it needs. */
-  buildsOn: string[];
   /** Revisions take them in rotation. */
   models: string[];
   revisions: number;
   maxAttempts: number;
   /** Without it, a document is never split. */
   chunking: Chunking | undefined;
-  subjectOf(document: StageInput): Subject;
-}
-
-export interface StageInput {
-  text: string;
-  attachments?: Attachment[] | null;
-  earlier: Record<string, StageSuccess>;
+  subjectOf(document: OpenDocument): Subject;
 }
 
 /** One document in one stage. */

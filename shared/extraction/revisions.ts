@@ -1,11 +1,12 @@
 import { firstRound } from '../consensus/adaptive.ts';
-import type { Answer } from '../consensus/types.ts';
-import type { ExtractStep } from '../pipeline/pipeline.ts';
+import type { Answer, VoteOptions } from '../consensus/types.ts';
+import type { StepCode } from '../pipeline/pipeline.ts';
+import type { AskingStep } from '../pipeline/steps.ts';
 import type { Question } from './question.ts';
 
 /** All revisions at once; or, when adaptive, the fewest that could settle the vote, and the rest if they do not. */
 export function wantedRevisions(
-  { adaptive, consensus }: ExtractStep,
+  { adaptive, consensus }: AskingStep,
   revisions: number,
   isSettled: (answers: Answer[], asked: number) => boolean,
 ): Question['wanted'] {
@@ -14,4 +15,8 @@ export function wantedRevisions(
     if (asked === 0) return firstRound(revisions, consensus.threshold);
     return isSettled(answers, asked) ? asked : revisions;
   };
+}
+
+export function voteOptionsOf({ consensus }: AskingStep, code: StepCode): VoteOptions {
+  return { ...consensus, resolver: consensus.resolver === 'custom' ? code.resolver : consensus.resolver };
 }

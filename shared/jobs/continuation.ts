@@ -1,7 +1,8 @@
 import { TercetError } from '../errors.ts';
 import { stringifyJson } from '../json/text.ts';
-import { essenceOf, modelOf, type Pipeline, type Step } from '../pipeline/pipeline.ts';
+import { essenceOf, modelOf, type Pipeline } from '../pipeline/pipeline.ts';
 import { lastStageOf, stagesOf } from '../pipeline/stages.ts';
+import { isAsking, type Step } from '../pipeline/steps.ts';
 import { didYouMean } from '../suggest.ts';
 
 /** The stages whose results a continuation may take over: those before `from`, as far as the old job had them. */
@@ -15,11 +16,11 @@ export function stagesBefore(from: string | number | undefined, pipeline: Pipeli
 
 function indexOf(from: string, pipeline: Pipeline): number {
   const stages = stagesOf(pipeline);
-  const step = /^\d+$/.test(from) ? pipeline.steps[Number(from) - 1]?.name : from;
+  const step = /^\d+$/.test(from) ? pipeline.outline[Number(from) - 1] : from;
   const index = stages.findIndex((stage) => stage.step.name === step || stage.name === from);
   if (index >= 0) return index;
   const known = [...new Set(stages.flatMap(({ name, step }) => [step.name, name]))];
-  const choices = `Use a number from 1 to ${pipeline.steps.length}, or one of: ${known.join(', ')}.`;
+  const choices = `Use a number from 1 to ${pipeline.outline.length}, or one of: ${known.join(', ')}.`;
   throw new TercetError('usage', `There is no step or stage "${from}".${didYouMean(from, known)} ${choices}`);
 }
 
@@ -47,7 +48,7 @@ export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline): vo
 }
 
 function definitionOf(step: Step, pipeline: Pipeline): Record<string, unknown> {
-  if (step.type !== 'extract') return { ...step };
+  if (!isAsking(step)) return { ...step, timeout: undefined, concurrency: undefined, maxAttempts: undefined };
   const { guidance, models, count, maxAttempts, ...rest } = step;
   const settingsOf = (names: string[]): unknown[] => names.map((name) => essenceOf(modelOf(pipeline, name)));
   return {

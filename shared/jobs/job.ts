@@ -22,12 +22,18 @@ export interface Counts {
   total: number;
 }
 
-/** The job workflow's memo. */
-export interface Progress extends Counts {
-  state: JobState;
-  /** The stage that the oldest unfinished documents are in. */
+/** Where a job's oldest unfinished documents are. */
+export interface Place {
+  /** The step or stage. */
   step: string;
   phase: string;
+  /** The step's number among the steps, as in `2/4`. */
+  position: string;
+}
+
+/** The job workflow's memo. */
+export interface Progress extends Counts, Place {
+  state: JobState;
 }
 
 export interface JobOptions {

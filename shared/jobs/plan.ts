@@ -1,12 +1,20 @@
 import { modelOf, type Pipeline } from '../pipeline/pipeline.ts';
-import { labelOf, type Stage, stagesOf } from '../pipeline/stages.ts';
-import type { JobDefinition } from './job.ts';
+import { type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
+import { isAsking } from '../pipeline/steps.ts';
+import type { JobDefinition, Place } from './job.ts';
 
-type PlannedStage = Pick<Stage, 'name' | 'phase'> & { label: string };
+export interface PlannedStage {
+  name: string;
+  /** What progress reports say while a shard is in it. */
+  place: Place;
+  /** For a validation: the stage that it may send documents back to. */
+  sendsBackTo?: string;
+}
 
 /** All that the workflows know of a pipeline. */
 export interface JobPlan {
-  stages: [PlannedStage, ...PlannedStage[]];
+  /** It begins with a stage. */
+  flow: Flow<PlannedStage>;
   shardSize: number;
   /** How many shards run at once. */
   window: number;
@@ -31,17 +39,28 @@ export function planOf({ pipeline, options, total }: JobDefinition): JobPlan {
   const atOnce = documentsAtOnce(pipeline);
   const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
-  const stages = stagesOf(pipeline).map((stage) => ({
-    name: stage.name,
-    phase: stage.phase,
-    label: labelOf(stage),
-  })) as JobPlan['stages'];
-  return { stages, longestHistory: LONGEST_HISTORY, ...(options.batch ? BATCH_SHARDS : { shardSize, window }) };
+  return {
+    flow: plannedFlowOf(pipeline),
+    longestHistory: LONGEST_HISTORY,
+    ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
+  };
+}
+
+function plannedFlowOf(pipeline: Pipeline): Flow<PlannedStage> {
+  const whole = flowOf(pipeline);
+  const plan = (flow: Flow<Stage>): Flow<PlannedStage> =>
+    flow.map((item) => {
+      if (!('name' in item)) return { branches: item.branches.map(plan) };
+      const place = { step: labelOf(item), phase: item.phase, position: `${item.number}/${pipeline.outline.length}` };
+      const sendsBackTo = item.phase === 'validating' ? stagesSentBack(flatten(whole), item)[0]?.name : undefined;
+      return { name: item.name, place, sendsBackTo };
+    });
+  return plan(whole);
 }
 
 function documentsAtOnce(pipeline: Pipeline): number {
   const bySteps = pipeline.steps.map((step) => {
-    if (step.type !== 'extract') return 1;
+    if (!isAsking(step)) return 'concurrency' in step ? step.concurrency : 1;
     const calls = step.models.reduce((sum, model) => sum + modelOf(pipeline, model).concurrency, 0);
     return Math.ceil(calls / step.revisions);
   });

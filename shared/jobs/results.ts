@@ -30,6 +30,8 @@ export interface StageDetails {
   disputes?: Dispute[];
   similarity?: number;
   rows?: Record<string, number>;
+  /** What a user's function recorded, by name. */
+  events?: Record<string, { count: number; total: number }>;
 }
 
 export interface StageSuccess {
@@ -38,4 +40,4 @@ export interface StageSuccess {
   warnings?: string[];
 }
 
-export type StageOutcome = StageSuccess | { error: Omit<Failure, 'step'> };
+export type StageOutcome = StageSuccess | { error: Omit<Failure, 'step'>; details?: StageDetails } | { skipped: true };

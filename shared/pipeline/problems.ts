@@ -6,7 +6,7 @@ export type KeyPath = readonly PropertyKey[];
 
 /** Gathers all that is wrong with a pipeline, so that one message can list it. */
 export class Problems {
-  private readonly lines: string[] = [];
+  private readonly lines = new Set<string>();
 
   /** @param placeOf gives the file and line of a key. */
   constructor(private readonly placeOf: (path: KeyPath) => string) {}
@@ -14,7 +14,7 @@ export class Problems {
   add(path: KeyPath, message: string): void {
     const key = path.map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`)).join('');
     const sentence = /[.?]$/.test(message) ? message : `${message}.`;
-    this.lines.push([this.placeOf(path), key.slice(1), sentence].filter(Boolean).join(': '));
+    this.lines.add([this.placeOf(path), key.slice(1), sentence].filter(Boolean).join(': '));
   }
 
   /** Checks that a name is one of the known ones. */
@@ -35,24 +35,45 @@ export class Problems {
     }
   }
 
-  /** The parsed value, or else all problems so far are thrown. */
-  parse<Output>(schema: z.ZodType<Output>, value: unknown, at: KeyPath = []): Output {
+  /** The parsed value, if it has no worse fault than unknown keys. */
+  check<Output>(schema: z.ZodType<Output>, value: unknown, at: KeyPath): Output | undefined {
     const result = schema.safeParse(value, { error: describeIssue });
     if (result.success) return result.data;
-    for (const issue of result.error.issues) {
-      if (issue.code !== 'unrecognized_keys') this.add([...at, ...issue.path], issue.message);
-      else for (const key of issue.keys) this.expectKnown([...at, ...issue.path, key], 'key', key, keysIn(issue));
+    let known = value;
+    for (const issue of result.error.issues.flatMap(nearestIssues)) {
+      const path = [...at, ...issue.path];
+      if (issue.code === 'unrecognized_keys') {
+        for (const key of issue.keys) this.expectKnown([...path, key], 'key', key, keysIn(issue));
+        if (issue.path.length === 0)
+          known = Object.fromEntries(Object.entries(Object(value)).filter(([key]) => !issue.keys.includes(key)));
+      } else if (issue.code === 'invalid_union' && 'options' in issue && issue.discriminator) {
+        this.expectKnown(
+          path,
+          issue.discriminator,
+          String(Object(value)[issue.discriminator] ?? ''),
+          (issue.options ?? []).map(String),
+        );
+      } else this.add(path, issue.message);
     }
-    throw this.error();
+    return known === value ? undefined : schema.safeParse(known).data;
   }
 
-  throwIfAny(): void {
-    if (this.lines.length > 0) throw this.error();
+  get exist(): boolean {
+    return this.lines.size > 0;
   }
 
-  private error(): TercetError {
-    return new TercetError('usage', this.lines.join('\n'));
+  error(): TercetError {
+    return new TercetError('usage', [...this.lines].join('\n'));
   }
+}
+
+/** Where a value is of the type of just one of a union's options, what that option has against it says more. */
+function nearestIssues(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== 'invalid_union') return [issue];
+  const near = issue.errors.filter((issues) =>
+    issues.every(({ code, path }) => path.length > 0 || code === 'unrecognized_keys'),
+  );
+  return near.length === 1 ? near.flat().map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] })) : [issue];
 }
 
 // Only the error map sees the object's schema, so it passes the allowed keys on as the message.

@@ -1,22 +1,24 @@
 import { type EntityType, entityTypesOf, hasOwnFields, wholeRecord } from '../extraction/entity-types.ts';
 import { pointerTo } from '../json/json.ts';
-import type { Counting, ExtractStep, Pipeline, StoreStep } from './pipeline.ts';
+import { type Pipeline, stepOf } from './pipeline.ts';
+import type { AskingStep, BranchingStep, Counting, FunctionStep, Step, StoreStep, ValidateStep } from './steps.ts';
 
 /** The unit that a shard works through, that is saved per document, and that `status` names. */
-export type Stage = AskingStage | StoreStage;
-export type AskingStage = CountStage | ExtractStage;
+export type Stage = Work & Placement;
+export type AskingStage = Extract<Stage, { phase: 'counting' | 'extracting' }>;
+export type StageIn<Phase> = Extract<Stage, { phase: Phase }>;
 
-interface CountStage {
-  phase: 'counting';
-  name: string;
-  step: ExtractStep;
-  count: Counting;
-}
+type Work = { name: string } & (
+  | { phase: 'counting'; step: AskingStep; count: Counting }
+  | ({ phase: 'extracting' } & Level)
+  | { phase: 'storing'; step: StoreStep }
+  | { phase: 'running'; step: FunctionStep }
+  | { phase: 'validating'; step: ValidateStep }
+  | { phase: 'branching' | 'joining'; step: BranchingStep }
+);
 
-export interface ExtractStage {
-  phase: 'extracting';
-  name: string;
-  step: ExtractStep;
+export interface Level {
+  step: AskingStep;
   /** What this stage asks for, among all of its step's types. */
   type: EntityType;
   types: EntityType[];
@@ -27,44 +29,111 @@ export interface ExtractStage {
   isFinal: boolean;
 }
 
-export interface StoreStage {
-  phase: 'storing';
-  name: string;
-  step: StoreStep;
+interface Placement {
+  /** It is skipped unless each of these stages has completed, and with this value where one is given. */
+  requires: Requirement[];
+  /** Its step's `when` is decided here. */
+  isFirst: boolean;
+  /** The steps that its templates and functions can read, with the stage that has each one's value. */
+  sees: Record<string, string>;
+  /** The number of its step in the outline, or of the one whose branch it is in, from 1. */
+  number: number;
 }
 
-export function stagesOf({ steps }: Pipeline): Stage[] {
-  return steps.flatMap((step): Stage[] =>
-    step.type === 'store' ? [{ phase: 'storing', name: step.name, step }] : askingStagesOf(step),
-  );
+interface Requirement {
+  stage: string;
+  value?: boolean;
 }
 
-function askingStagesOf(step: ExtractStep): AskingStage[] {
+/** Stages in their order. The branches of a condition follow each other, and all but one are skipped. */
+export type Flow<Item> = (Item | { branches: Flow<Item>[] })[];
+
+export function flowOf(pipeline: Pipeline): Flow<Stage> {
+  function place(step: Step, around: Omit<Placement, 'isFirst'>): Flow<Stage> {
+    const { requires, sees } = around;
+    if (!('branches' in step)) {
+      const works = worksOf(step);
+      return works.map((work, index) => {
+        const needed = works[index - 1]?.name ?? (step.type === 'store' ? sees[step.from] : undefined);
+        return {
+          ...work,
+          ...around,
+          requires: needed ? [...requires, { stage: needed }] : requires,
+          isFirst: index === 0,
+        };
+      });
+    }
+    const gate = `${step.name}#if`;
+    const branches = step.branches.map((names, index) => {
+      const chosen = { stage: gate, value: step.type === 'condition' ? index === 0 : undefined };
+      return sequenceOf(names, { ...around, requires: [chosen] });
+    });
+    const joining = { ...around, requires: [{ stage: gate }], sees: { ...sees, ...valuesIn(branches.flat()) } };
+    return [
+      { phase: 'branching', name: gate, step, ...around, isFirst: true },
+      ...(step.type === 'parallel' ? [{ branches }] : branches.flat()),
+      { phase: 'joining', name: step.name, step, ...joining, isFirst: false },
+    ];
+  }
+
+  function sequenceOf(
+    names: string[],
+    around: Omit<Placement, 'isFirst' | 'number'> & { number?: number },
+  ): Flow<Stage> {
+    return names.reduce<Flow<Stage>>((flow, name, index) => {
+      const sees = { ...around.sees, ...valuesIn(flow) };
+      return [...flow, ...place(stepOf(pipeline, name), { number: index + 1, ...around, sees })];
+    }, []);
+  }
+
+  return sequenceOf(pipeline.outline, { requires: [], sees: {} });
+}
+
+export function stagesOf(pipeline: Pipeline): Stage[] {
+  return flatten(flowOf(pipeline));
+}
+
+export function flatten<Item extends { name: string }>(flow: Flow<Item>): Item[] {
+  return flow.flatMap((item) => ('name' in item ? [item] : item.branches.flatMap(flatten)));
+}
+
+function valuesIn(flow: Flow<Stage>): Placement['sees'] {
+  return Object.fromEntries(flatten(flow).map(({ step, name }) => [step.name, name]));
+}
+
+function worksOf(step: Exclude<Step, BranchingStep>): Work[] {
+  const { name } = step;
+  if (step.type === 'store') return [{ phase: 'storing', name, step }];
+  if (step.type === 'validate') return [{ phase: 'validating', name, step }];
+  if (!('models' in step)) return [{ phase: 'running', name, step }];
+
   const { count } = step;
-  const counting: CountStage | undefined = count && { phase: 'counting', name: `${step.name}#count`, step, count };
+  const counting: Work | undefined = count && { phase: 'counting', name: `${name}#count`, step, count };
   const split = step.hierarchical ? entityTypesOf(step.schema) : [];
   const types = split.length > 1 ? split : [wholeRecord(step.schema)];
   const asked = types.length > 1 ? types.filter(hasOwnFields) : types;
-  const names = asked.map(({ path }) => path.reduce<string>(pointerTo, step.name));
-  const extracting = asked.map((type, index): ExtractStage => {
-    const [name = '', after] = [names[index], names[index - 1]];
-    return {
-      phase: 'extracting',
-      name,
+  const names = asked.map(({ path }) => path.reduce<string>(pointerTo, name));
+  const levels = asked.map((type, index): Work => {
+    const level = {
       step,
       type,
       types,
       countedBy: counting?.name,
-      after,
+      after: names[index - 1],
       isFinal: type === asked.at(-1),
     };
+    return { phase: 'extracting', name: names[index] as string, ...level };
   });
-  return counting ? [counting, ...extracting] : extracting;
+  return counting ? [counting, ...levels] : levels;
 }
 
-/** A stage's name in progress reports. Counting goes by its step's, since the phase says the rest. */
-export function labelOf(stage: Stage): string {
-  return stage.phase === 'counting' ? stage.step.name : stage.name;
+export function isAskingStage(stage: Stage): stage is AskingStage {
+  return stage.phase === 'counting' || stage.phase === 'extracting';
+}
+
+/** A stage's name in progress reports. Counting and branching go by their step's, since the phase says the rest. */
+export function labelOf({ phase, name, step }: Stage): string {
+  return phase === 'extracting' ? name : step.name;
 }
 
 /** The stage whose value is its step's value. */
@@ -72,4 +141,10 @@ export function lastStageOf(stages: Stage[], step: string): string {
   const last = stages.findLast((stage) => stage.step.name === step);
   if (!last) throw new Error(`The pipeline has no step named ${step}.`);
   return last.name;
+}
+
+/** The stages that are done again when a validation sends a document back: from that step's first up to its own. */
+export function stagesSentBack(stages: Stage[], validation: StageIn<'validating'>): Stage[] {
+  const first = stages.findIndex(({ step }) => step.name === validation.step.retry?.step);
+  return first < 0 ? [] : stages.slice(first, stages.indexOf(validation));
 }

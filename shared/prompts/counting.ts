@@ -1,4 +1,4 @@
-import type { Guidance } from '../pipeline/pipeline.ts';
+import type { Guidance } from '../pipeline/steps.ts';
 import { DOCUMENT_IS_DATA, guidanceSections, paragraphs } from './sections.ts';
 
 const TASK = `List the things of each kind that the document in the user's message holds, and reply with JSON alone.

@@ -1,4 +1,4 @@
-import type { Guidance } from '../pipeline/pipeline.ts';
+import type { Guidance } from '../pipeline/steps.ts';
 import { guidanceSections, paragraphs } from './sections.ts';
 
 const TASK = `Write an example for another model, which will extract records of this schema from documents.

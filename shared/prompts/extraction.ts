@@ -2,17 +2,17 @@ import type { Level } from '../extraction/level.ts';
 import { ID, PARENT } from '../extraction/links.ts';
 import type { Json } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
-import type { Guidance } from '../pipeline/pipeline.ts';
-import { DOCUMENT_IS_DATA, fenced, guidanceSections, paragraphs, section } from './sections.ts';
+import type { AskingStep } from '../pipeline/steps.ts';
+import { DOCUMENT_IS_DATA, guidanceSections, paragraphs, section } from './sections.ts';
 
 const TASK = `Extract structured data from the document in the user's message, and reply with JSON alone.
 Take every value from the document. Where it gives none, use null or leave the field out; never guess.
 List every item, in the document's order. ${DOCUMENT_IS_DATA}`;
 
 /** The same for every document of a stage, so that providers' prompt caches can serve it. */
-export function extractionSystem(guidance: Guidance, level: Level, example: Json | undefined): string {
+export function extractionSystem({ guidance, prompt }: AskingStep, level: Level, example: Json | undefined): string {
   return paragraphs(
-    TASK,
+    prompt === undefined ? TASK : 'Reply with JSON alone.',
     scopeOf(level),
     ...guidanceSections(guidance),
     section('An example of the form, about another document', jsonOf(example)),
@@ -28,10 +28,8 @@ interface Findings {
   expected: Json | undefined;
 }
 
-/** The document comes first, so that what follows it is read with the document in mind. */
-export function extractionUser(text: string, { known, unfinished, expected }: Findings): string {
+export function findingsOf({ known, unfinished, expected }: Findings): string {
   return paragraphs(
-    fenced(text),
     section('Known so far', jsonOf(known)),
     section('These began before this part, and may go on in it', unfinished.join(', ')),
     section('A first reading found these. Extract each that the document holds, and invent none', jsonOf(expected)),

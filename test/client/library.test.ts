@@ -102,7 +102,7 @@ test('a started job is done by a worker, and its history holds no document, repl
     state: 'completed',
     results: [['document:1', 'INV-4']],
     calls: 3,
-    refusal: 'output: There is no step with a value named "bil". Did you mean "bill"?',
+    refusal: 'output: There is no step named "bil". Did you mean "bill"?',
   });
   const histories = await Promise.all(
     [name, `${name}/0`].map((id) => tercet('temporal', 'workflow', 'show', '-w', id, '--detailed')),

@@ -35,7 +35,7 @@ test('shows its phases, waits without growing its history, and goes on after the
   const first = startRun('--batch', '--job-id', name);
   const describe = async () =>
     (await tercet('temporal', 'workflow', 'describe', '-w', `${name}/0`, '-o', 'json')).json.workflowExecutionInfo;
-  const reaches = (phase) => until(() => first.output.stderr.includes(`invoice: ${phase}\n`), phase);
+  const reaches = (phase) => until(() => first.output.stderr.includes(`[1/2] invoice: ${phase}\n`), phase);
 
   await reaches('counting_submitted');
   await simulator.batches[0].run(1);

@@ -1,6 +1,7 @@
 import { fittedStage } from '../../activities/stages/fit.ts';
 import { Dossier } from '../../shared/extraction/dossier.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
+import { NO_DOCUMENT } from '../../shared/steps/document.ts';
 import { loadPipeline } from '../../workers/pipeline/load.ts';
 
 const CUT_OFF = Symbol('cut off');
@@ -16,7 +17,11 @@ export async function extract(step, text, answer, model = {}) {
   const [earlier, requests, warnings] = [{}, [], []];
   let outcome: ReturnType<Dossier['settle']>;
   for (const stage of stagesOf(loaded.pipeline)) {
-    const dossier = new Dossier(await fittedStage(stage, loaded, stage.step.example?.value), { text, earlier });
+    const dossier = new Dossier(await fittedStage(stage, loaded, stage.step.example?.value), {
+      ...NO_DOCUMENT,
+      text,
+      earlier,
+    });
     for (let calls = dossier.openCalls(); calls.length > 0; calls = dossier.openCalls()) {
       for (const { inquiry, revision, request } of calls) {
         requests.push({ stage: stage.name, ...request });

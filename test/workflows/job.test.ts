@@ -13,7 +13,12 @@ test('a long job keeps its window, does each shard once, and continues as new wi
   const counts = () => ({ done: advanced.length, failed: 0, total });
   const activities = {
     openJob: async () => ({
-      plan: { stages: [{ name: 's', label: 's', phase: 'storing' }], shardSize: 1, window, longestHistory: 100 },
+      plan: {
+        flow: [{ name: 's', place: { step: 's', phase: 'storing' } }],
+        shardSize: 1,
+        window,
+        longestHistory: 100,
+      },
       counts: counts(),
     }),
     async advanceStage({ range }) {

@@ -39,6 +39,10 @@ export async function loadReference(reference: string, folder: string): Promise<
   return parseData(await readText(path), path);
 }
 
+export function loadText(file: string, folder: string): Promise<string> {
+  return readText(pathOf(file, folder));
+}
+
 export async function loadSchema(reference: string, folder: string): Promise<Schema> {
   return toSchema(await loadReference(reference, folder));
 }

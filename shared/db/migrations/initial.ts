@@ -34,6 +34,7 @@ const TABLES = `
     parts json,
     attachments json,
     warnings json,
+    feedback json[] NOT NULL DEFAULT '{}',
     status text NOT NULL,
     error json,
     PRIMARY KEY (job, position),
@@ -96,6 +97,17 @@ const TABLES = `
     changed_at timestamptz NOT NULL DEFAULT now()
   );
   CREATE INDEX batches_of_job ON tercet.batches (job);
+
+  CREATE TABLE tercet.terms (
+    vocabulary text NOT NULL,
+    key text NOT NULL,
+    term text NOT NULL,
+    status text NOT NULL,
+    target text,
+    document text,
+    created_at timestamptz NOT NULL DEFAULT now(),
+    PRIMARY KEY (vocabulary, key)
+  );
 
   CREATE UNLOGGED TABLE tercet.leases (
     name text NOT NULL,

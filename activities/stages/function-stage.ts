@@ -1,0 +1,19 @@
+import type { StageIn } from '../../shared/pipeline/stages.ts';
+import type { OpenDocument } from '../../shared/steps/document.ts';
+import { transformed } from '../../shared/steps/transformed.ts';
+import { callFunction } from './call-function.ts';
+import type { Pass } from './pass.ts';
+
+/** `transform` and `io` steps. */
+export async function runFunctions(pass: Pass, stage: StageIn<'running'>, documents: OpenDocument[]): Promise<void> {
+  const { name, schema, after } = stage.step;
+  const { zod } = pass.context.loaded.code.steps.get(name) ?? {};
+  await pass.signals.all(
+    documents.map((document) => {
+      const before = document.earlier[stage.sees[after ?? ''] ?? ''];
+      return callFunction(pass, stage, document, (returned) =>
+        transformed(returned, schema, zod, before?.status === 'completed' ? before : undefined),
+      );
+    }),
+  );
+}

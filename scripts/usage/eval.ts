@@ -1,0 +1,3 @@
+import type { Usage } from './usage.ts';
+
+export function addEvalCommands(_usage: Usage): void {}

@@ -1,0 +1,3 @@
+import type { Usage } from './usage.ts';
+
+export function addReviewCommands(_usage: Usage): void {}

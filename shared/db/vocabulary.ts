@@ -1,0 +1,47 @@
+import { spellingKey } from '../consensus/spelling.ts';
+import { digestOf } from '../digest.ts';
+import type { Decision, Vocabulary } from '../vocabulary/vocabulary.ts';
+import type { Sql } from './database.ts';
+
+export interface StoredDecision extends Decision {
+  /** The id of the first that had it. */
+  document: string | null;
+}
+
+const keyOf = (term: string): string => digestOf(spellingKey(term));
+
+/** Oldest first. Without names, of all vocabularies. */
+export function readDecisions(sql: Sql, vocabularies?: string[]): Promise<StoredDecision[]> {
+  return sql.query(
+    `SELECT vocabulary, term, status, target, document FROM tercet.terms
+     WHERE $1::text[] IS NULL OR vocabulary = ANY ($1) ORDER BY vocabulary, created_at, term`,
+    [vocabularies ?? null],
+  );
+}
+
+/** Notes terms that a document has brought up, unless they are known in some spelling. */
+export async function noteTerms(sql: Sql, document: string, terms: Decision[]): Promise<void> {
+  for (const { vocabulary, term, status } of terms) {
+    await sql.query(
+      'INSERT INTO tercet.terms (vocabulary, key, term, status, document) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING',
+      [vocabulary, keyOf(term), term, status, document],
+    );
+  }
+}
+
+export async function saveDecision(sql: Sql, { vocabulary, term, status, target }: Decision): Promise<void> {
+  await sql.query(
+    `INSERT INTO tercet.terms (vocabulary, key, term, status, target) VALUES ($1, $2, $3, $4, $5)
+     ON CONFLICT (vocabulary, key) DO UPDATE SET term = $3, status = $4, target = $5`,
+    [vocabulary, keyOf(term), term, status, target],
+  );
+}
+
+/** Each vocabulary as the latest job that has it declared it. */
+export async function readVocabularies(sql: Sql): Promise<Map<string, Vocabulary>> {
+  const rows = await sql.query<{ name: string; value: Vocabulary }>(
+    `SELECT DISTINCT ON (declared.key) declared.key AS name, value
+     FROM tercet.jobs AS job, json_each(pipeline -> 'vocabularies') AS declared ORDER BY declared.key, job.key DESC`,
+  );
+  return new Map(rows.map(({ name, value }) => [name, value]));
+}

@@ -1,0 +1,130 @@
+import { z } from 'zod';
+import { SMALLEST_CHUNK } from '../chunks/plan.ts';
+import { duration } from '../duration.ts';
+import type { CustomResolver, StepFunction } from './steps.ts';
+
+export const name = z
+  .string()
+  .regex(
+    /^[\p{L}_][\p{L}\p{M}\p{N}_ .-]{0,99}$/u,
+    'Expected up to 100 letters, digits, spaces, "_", "." and "-", starting with a letter',
+  );
+const count = z.int().positive();
+const revisions = count.max(100);
+const lines = z.union([z.string().transform((text) => [text]), z.array(z.string())]).default([]);
+/** A path, an export or the thing itself, which the loader looks into. */
+const loadable = (what: string) => z.custom<unknown>((value) => value !== undefined && value !== null, what);
+
+const consensus = z.strictObject({
+  threshold: z.number().min(0).max(1).default(0.5),
+  resolver: z.union([z.string(), z.custom<CustomResolver>((value) => typeof value === 'function')]).default('omit'),
+  weighted: z.boolean().default(false),
+});
+
+const counting = z.strictObject({ model: z.string().optional(), context: lines, revisions: revisions.optional() });
+
+const chunking = z.strictObject({
+  tokens: z.int().min(SMALLEST_CHUNK).optional(),
+  overlap: z.int().nonnegative().optional(),
+});
+
+const common = {
+  name,
+  when: z.string().optional(),
+  onError: z.enum(['fail', 'continue', 'skip-remaining']).default('fail'),
+};
+
+const extractStep = z.strictObject({
+  ...common,
+  type: z.literal('extract'),
+  schema: loadable('Expected the fields to extract, or a path such as ./invoice.schema.json or ./schema.ts#Invoice'),
+  many: z.boolean().default(false),
+  models: z.union([z.string().transform((model) => [model]), z.array(z.string()).min(1)]).optional(),
+  revisions: revisions.default(3),
+  maxAttempts: count.max(20).default(3),
+  adaptive: z.boolean().default(false),
+  consensus: consensus.prefault({}),
+  instructions: z.string().optional(),
+  guidelines: lines,
+  checklist: lines,
+  context: lines,
+  example: z.unknown().optional(),
+  count: z
+    .union([z.boolean(), counting], 'Expected true, false, or some of the keys model, context and revisions')
+    .default(false),
+  chunk: z.union([z.boolean(), chunking], 'Expected true, false, or the keys tokens and overlap').default(true),
+  vocabulary: z.record(z.string(), z.string()).default({}),
+  hierarchical: z.boolean().default(false),
+  entities: z.union([z.string().transform((path) => [path]), z.array(z.unknown())]).default([]),
+});
+
+const llmStep = extractStep.extend({
+  type: z.literal('llm'),
+  prompt: z.string().min(1),
+  schema: extractStep.shape.schema.optional(),
+  revisions: revisions.default(1),
+  chunk: extractStep.shape.chunk.unwrap().default(false),
+});
+
+const storeStep = z.strictObject({
+  ...common,
+  type: z.literal('store'),
+  from: z.string().optional(),
+  table: z.string().min(1).optional(),
+  databaseUrlEnv: z
+    .string()
+    .regex(/^[A-Za-z_]\w*$/, 'Expected the name of an environment variable, not the URL itself')
+    .optional(),
+});
+
+const calling = {
+  ...common,
+  fn: z.union([z.string(), z.custom<StepFunction>((value) => typeof value === 'function')], 'Expected ./file.ts#name'),
+  timeout: duration.refine((ms) => ms <= 86_400_000, 'Expected at most 24h').prefault('60s'),
+  concurrency: count.default(16),
+};
+
+const transformStep = z.strictObject({
+  ...calling,
+  type: z.literal('transform'),
+  schema: extractStep.shape.schema.optional(),
+});
+
+const ioStep = z.strictObject({ ...calling, type: z.literal('io'), maxAttempts: count.max(100).default(5) });
+
+const validateStep = z.strictObject({
+  ...calling,
+  type: z.literal('validate'),
+  fn: calling.fn.optional(),
+  assert: z.string().optional(),
+  message: z.string().optional(),
+  retry: z.strictObject({ step: z.string(), times: count.max(10).default(1) }).optional(),
+});
+
+const simpleSteps = [extractStep, llmStep, storeStep, transformStep, ioStep, validateStep] as const;
+
+/** @param child is what stands in the branches. The loader takes anything there, to check each step on its own. */
+export function stepSourceOver<Child extends z.ZodType>(child: Child) {
+  const sequence = z.array(child).min(1);
+  const { onError: _ofItsSteps, ...container } = common;
+  // biome-ignore lint/suspicious/noThenProperty: its value is a list, so nothing takes it for a promise.
+  const condition = z.strictObject({
+    ...container,
+    type: z.literal('condition'),
+    if: z.string(),
+    then: sequence,
+    else: sequence.optional(),
+  });
+  const parallel = z.strictObject({ ...container, type: z.literal('parallel'), branches: z.array(sequence).min(2) });
+  return z.discriminatedUnion('type', [...simpleSteps, condition, parallel]);
+}
+
+export const stepSource: z.ZodType<unknown, StepSource> = z.lazy(() => stepSourceOver(stepSource));
+
+type StepSource =
+  | z.input<(typeof simpleSteps)[number]>
+  | { name: string; type: 'condition'; when?: string; if: string; then: StepSource[]; else?: StepSource[] }
+  | { name: string; type: 'parallel'; when?: string; branches: StepSource[][] };
+
+/** A checked step of a type, whose branches are not checked yet. */
+export type SourceOf<Type> = Extract<z.output<ReturnType<typeof stepSourceOver<z.ZodUnknown>>>, { type: Type }>;

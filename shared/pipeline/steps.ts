@@ -1,0 +1,128 @@
+import type { Chunking } from '../chunks/plan.ts';
+import type { Dispute, Resolver } from '../consensus/types.ts';
+import type { Json, JsonObject } from '../json/json.ts';
+import type { Schema } from '../schema/model.ts';
+import type { Binding } from '../vocabulary/vocabulary.ts';
+
+export type Step = AskingStep | StoreStep | FunctionStep | ValidateStep | BranchingStep;
+
+interface Common {
+  name: string;
+  when?: string;
+  onError: 'fail' | 'continue' | 'skip-remaining';
+}
+
+/** Of a step whose value can be stored. */
+interface Shaped {
+  /** Of the step's value, so a list under `many: true`. */
+  schema: Schema;
+  /** The schema is the user's TypeORM entities, so a store step writes their tables. */
+  hasEntities: boolean;
+}
+
+export interface AskingStep extends Common, Shaped {
+  type: 'extract' | 'llm';
+  /** An `llm` step's template for the user message. */
+  prompt?: string;
+  /** The reply is the value, and the schema just a string. */
+  isFreeText: boolean;
+  models: string[];
+  revisions: number;
+  maxAttempts: number;
+  adaptive: boolean;
+  consensus: { threshold: number; resolver: Extract<Resolver, string> | 'custom'; weighted: boolean };
+  guidance: Guidance;
+  /** A record to show the model, or `auto` to have one written. */
+  example?: { value: Json } | 'auto';
+  count?: Counting;
+  hierarchical: boolean;
+  bindings: Binding[];
+  /** Without it, a document is never split. */
+  chunk?: Chunking;
+}
+
+export interface Counting {
+  models: string[];
+  revisions: number;
+  context: string[];
+}
+
+/** What the user tells the model, besides the schema. */
+export interface Guidance {
+  instructions?: string;
+  guidelines: string[];
+  checklist: string[];
+  context: string[];
+}
+
+export interface StoreStep extends Common {
+  type: 'store';
+  from: string;
+  table: string;
+  databaseUrlEnv?: string;
+}
+
+export interface Calling {
+  /** In milliseconds, for one attempt. */
+  timeout: number;
+  concurrency: number;
+  maxAttempts: number;
+}
+
+export interface FunctionStep extends Common, Calling, Shaped {
+  type: 'transform' | 'io';
+  /** The step whose confidence and evidence pass on to the values that are left as they were. */
+  after?: string;
+}
+
+export interface ValidateStep extends Common, Calling {
+  type: 'validate';
+  /** Without it, the step has a function. */
+  assert?: string;
+  message?: string;
+  retry?: { step: string; times: number };
+}
+
+export interface BranchingStep extends Common {
+  type: 'condition' | 'parallel';
+  /** A condition takes its first branch when this holds, and else its second. */
+  if?: string;
+  /** The names of the steps in each. */
+  branches: string[][];
+}
+
+export type CustomResolver = Exclude<Resolver, string>;
+
+/** What templates, expressions and functions know of a document. */
+export interface Scope {
+  id: string;
+  /** Its text. */
+  document: string;
+  /** Its other keys or columns. */
+  input: JsonObject;
+  /** The steps before this one. A step that was skipped or failed has no value. */
+  steps: Record<
+    string,
+    { status: 'completed' | 'skipped' | 'failed'; value: Json; confidence: number | null; disputes: Dispute[] }
+  >;
+}
+
+export interface StepContext extends Scope {
+  /** Aborts when the time is up or the job is cancelled. */
+  signal: AbortSignal;
+  /** The same whenever this step is given the same document and values: in a retry, after a crash, in a later job. */
+  idempotencyKey: string;
+  /** Notes an event for the job's report, which counts them by name and adds up their amounts. */
+  record(event: string, amount?: number): void;
+}
+
+export type StepFunction = (context: StepContext) => unknown;
+
+export function isAsking(step: Step): step is AskingStep {
+  return step.type === 'extract' || step.type === 'llm';
+}
+
+/** Whether `output` and a store's `from` mean this type of step by default. */
+export function yieldsValue({ type }: Pick<Step, 'type'>): boolean {
+  return type !== 'store' && type !== 'validate' && type !== 'io';
+}

@@ -1,0 +1,28 @@
+import { stringifyJson } from '../json/text.ts';
+import type { AskingStage } from '../pipeline/stages.ts';
+import { type OpenDocument, scopeOf } from '../steps/document.ts';
+import { render } from '../templates/liquid.ts';
+import { fenced, paragraphs, section } from './sections.ts';
+
+/**
+ * The document or the step's own prompt, then `findings`, then what validations had against earlier answers.
+ * @param text of the document, or of one chunk.
+ */
+export function userMessage(
+  stage: Pick<AskingStage, 'step' | 'sees'>,
+  document: OpenDocument,
+  text: string,
+  findings?: string,
+): string {
+  const { name, prompt } = stage.step;
+  const complaints = document.feedback
+    .filter(({ to }) => to === name)
+    .map(({ answer, message }) =>
+      section('An earlier answer failed a check. Answer again', `${stringifyJson(answer)}\n${message}`),
+    );
+  return paragraphs(
+    prompt === undefined ? fenced(text) : render(prompt, scopeOf(stage, { ...document, text })),
+    findings,
+    ...complaints,
+  );
+}

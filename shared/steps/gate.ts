@@ -1,0 +1,35 @@
+import { messageOf } from '../errors.ts';
+import type { StageOutcome } from '../jobs/results.ts';
+import { storableText } from '../json/storable.ts';
+import type { Stage } from '../pipeline/stages.ts';
+import { holds, render } from '../templates/liquid.ts';
+import { type OpenDocument, scopeOf } from './document.ts';
+
+/** What becomes of a document that does not enter a stage. Undefined for one that does. */
+export function turnedAway(stage: Stage, document: OpenDocument): StageOutcome | undefined {
+  const { requires, isFirst, step } = stage;
+  const isMet = requires.every(({ stage: name, value }) => {
+    const result = document.earlier[name];
+    return result?.status === 'completed' && (value === undefined || result.value === value);
+  });
+  if (!isMet) return { skipped: true };
+  if (!isFirst) return undefined;
+  return withTemplates((): StageOutcome | undefined => {
+    if (step.when !== undefined && !holds(step.when, scopeOf(stage, document))) return { skipped: true };
+    if ('prompt' in step && step.prompt !== undefined && !render(step.prompt, scopeOf(stage, document)).trim()) {
+      return { error: { kind: 'template', message: 'The prompt came out empty. Guard the step with `when`.' } };
+    }
+    return undefined;
+  });
+}
+
+/** A template that fails on one document's values fails that document alone. */
+export function withTemplates<Outcome>(work: () => Outcome): Outcome | StageOutcome {
+  try {
+    return work();
+  } catch (error) {
+    return {
+      error: { kind: 'template', message: storableText(`A template failed: ${messageOf(error).split('\n')[0]}`) },
+    };
+  }
+}

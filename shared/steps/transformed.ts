@@ -1,0 +1,49 @@
+import type { z } from 'zod';
+import { messageOf } from '../errors.ts';
+import type { StageOutcome, StageSuccess } from '../jobs/results.ts';
+import type { Json } from '../json/json.ts';
+import { leafPointers, valueAt } from '../json/pointers.ts';
+import { storableText } from '../json/storable.ts';
+import { stringifyJson } from '../json/text.ts';
+import { readReply } from '../replies/read-reply.ts';
+import type { Schema } from '../schema/model.ts';
+
+/**
+ * What a function returned, as a step's value. A leaf that the step before has too, at the same place, keeps its votes
+ * and evidence. Any other has none, and the confidence of the record that it was computed from.
+ */
+export function transformed(
+  returned: unknown,
+  schema: Schema,
+  zod: z.ZodType | undefined,
+  before: StageSuccess | undefined,
+): StageOutcome {
+  const reading = readReturned(returned, schema, zod);
+  if ('error' in reading) return reading;
+  const { value } = reading;
+  const { confidence = 1, fields = {}, disputes = [] } = before?.details ?? {};
+  const isKept = (pointer: string): boolean =>
+    stringifyJson(valueAt(value, pointer)) === stringifyJson(valueAt(before?.value ?? null, pointer));
+  const computed = { confidence, votes: 0, of: 0, evidence: null };
+  const reports = leafPointers(value).map((pointer) => [pointer, (isKept(pointer) && fields[pointer]) || computed]);
+  return {
+    value,
+    details: { confidence, fields: Object.fromEntries(reports), disputes: disputes.filter(({ path }) => isKept(path)) },
+  };
+}
+
+function readReturned(
+  returned: unknown,
+  schema: Schema,
+  zod: z.ZodType | undefined,
+): { value: Json } | Extract<StageOutcome, { error: unknown }> {
+  const refusal = (cause: string) => ({
+    error: { kind: 'validation', message: storableText(`The function's value ${cause}`) },
+  });
+  try {
+    const reading = readReply(stringifyJson(returned) ?? 'null', schema, zod);
+    return 'value' in reading ? reading : refusal(`does not fit its schema: ${reading.problems.join('; ')}`);
+  } catch (error) {
+    return refusal(`is not JSON: ${messageOf(error)}`);
+  }
+}

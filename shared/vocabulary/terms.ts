@@ -1,0 +1,68 @@
+import { isObject, type Json, own, pointerTo } from '../json/json.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
+import type { AskingStep } from '../pipeline/steps.ts';
+import { Lexicon } from './lexicon.ts';
+import type { Binding, Decision } from './vocabulary.ts';
+
+type Rewrite = (word: string, pointer: string) => string | undefined;
+
+/** Holds a step's bound fields to their vocabularies. */
+export class Terms {
+  private readonly bindings: (Binding & { lexicon: Lexicon })[];
+
+  constructor({ vocabularies, decisions = [] }: Pipeline, { bindings }: AskingStep) {
+    this.bindings = bindings.flatMap((binding) => {
+      const vocabulary = own(vocabularies, binding.vocabulary);
+      const decided = decisions.filter((decision) => decision.vocabulary === binding.vocabulary);
+      return vocabulary ? [{ ...binding, lexicon: new Lexicon(vocabulary, decided) }] : [];
+    });
+  }
+
+  /** An answer with each known word as its term, and without the words that are refused. */
+  normalise(answer: Json): { value: Json; refused: string[] } {
+    const refused: string[] = [];
+    const value = this.bindings.reduce((normalised, { keys, lexicon }) => {
+      const rewrite: Rewrite = (word, pointer) => {
+        const meaning = lexicon.meaningOf(word);
+        if ('term' in meaning) return meaning.term;
+        if (lexicon.policy !== 'refuse' && !meaning.isRejected) return word;
+        const choices = (meaning.rivals.length > 0 ? meaning.rivals : lexicon.terms).slice(0, 30).join(', ');
+        refused.push(`${pointer}: ${JSON.stringify(word)} is not one of: ${choices}`);
+        return undefined;
+      };
+      return rewriteAt(normalised, keys, '', rewrite) ?? null;
+    }, answer);
+    return { value, refused };
+  }
+
+  /** The words of a voted record that are in no vocabulary. An ambiguous one is queued under any policy. */
+  newIn(record: Json): Decision[] {
+    const found = new Map<string, Decision>();
+    for (const { keys, vocabulary, lexicon } of this.bindings) {
+      rewriteAt(record, keys, '', (term) => {
+        const meaning = lexicon.meaningOf(term);
+        if ('term' in meaning) return term;
+        const status = lexicon.policy === 'accept' && meaning.rivals.length === 0 ? 'accepted' : 'queued';
+        found.set(`${vocabulary} ${term}`, { vocabulary, term, status, target: null });
+        return term;
+      });
+    }
+    return [...found.values()];
+  }
+}
+
+/** Goes through lists, and through the numbered objects that stand for lists in a level's patch. */
+function rewriteAt(value: Json, keys: string[], pointer: string, rewrite: Rewrite): Json | undefined {
+  if (typeof value === 'string') return keys.length === 0 && value.trim() ? rewrite(value, pointer) : value;
+  if (Array.isArray(value)) {
+    return value
+      .map((item, index) => rewriteAt(item, keys, pointerTo(pointer, index), rewrite))
+      .filter((item) => item !== undefined);
+  }
+  if (!isObject(value)) return value;
+  const entries = Object.entries(value).map(([key, child]) => {
+    const rest = key === keys[0] ? keys.slice(1) : /^\d+$/.test(key) ? keys : undefined;
+    return [key, rest ? rewriteAt(child, rest, pointerTo(pointer, key), rewrite) : child];
+  });
+  return Object.fromEntries(entries.filter(([, child]) => child !== undefined));
+}
