@@ -80,10 +80,12 @@ export function flowOf(pipeline: Pipeline): Flow<Stage> {
     names: string[],
     around: Omit<Placement, 'isFirst' | 'number'> & { number?: number },
   ): Flow<Stage> {
-    return names.reduce<Flow<Stage>>((flow, name, index) => {
+    const flow: Flow<Stage> = [];
+    for (const [index, name] of names.entries()) {
       const sees = { ...around.sees, ...valuesIn(flow) };
-      return [...flow, ...place(stepOf(pipeline, name), { number: index + 1, ...around, sees })];
-    }, []);
+      flow.push(...place(stepOf(pipeline, name), { number: index + 1, ...around, sees }));
+    }
+    return flow;
   }
 
   return sequenceOf(pipeline.outline, { requires: [], sees: {} });

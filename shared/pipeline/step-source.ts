@@ -107,7 +107,6 @@ const simpleSteps = [extractStep, llmStep, storeStep, transformStep, ioStep, val
 export function stepSourceOver<Child extends z.ZodType>(child: Child) {
   const sequence = z.array(child).min(1);
   const { onError: _ofItsSteps, ...container } = common;
-  // biome-ignore lint/suspicious/noThenProperty: its value is a list, so nothing takes it for a promise.
   const condition = z.strictObject({
     ...container,
     type: z.literal('condition'),
