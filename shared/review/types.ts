@@ -1,0 +1,64 @@
+import type { Dispute } from '../consensus/types.ts';
+import type { Part, PlacedReport } from '../documents.ts';
+import { TercetError } from '../errors.ts';
+import type { Json } from '../json/json.ts';
+import type { Schema } from '../schema/model.ts';
+
+export interface QueueEntry {
+  /** The document's place in its job, from 0. */
+  position: number;
+  id: string;
+  /** The review step that holds it. */
+  step: string;
+  confidence: number | null;
+  disputes: number;
+}
+
+export interface QueuePage {
+  /** All that wait, on any page. */
+  total: number;
+  items: QueueEntry[];
+  /** The `after` of the next page, if there is one. */
+  next?: string;
+}
+
+export interface Candidate {
+  /** Null also stands for a value that the models left out. */
+  value: Json;
+  /** One per revision, so a name may repeat. */
+  models: string[];
+}
+
+/** A waiting document, with all that a reviewer needs. */
+export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
+  /** To be given back with the decision. */
+  version: number;
+  text: string;
+  parts: Part[] | null;
+  schema: Schema;
+  data: Json;
+  fields: Record<string, PlacedReport>;
+  disputes: Dispute[];
+  /** By pointer, wherever the revisions differ: what each said, the most common first. `data` may lack the field. */
+  candidates: Record<string, Candidate[]>;
+  warnings: string[];
+}
+
+export interface ReviewDecision {
+  version: number;
+  verdict: 'approve' | 'reject';
+  /** The whole corrected value. Without it, the value stays as it is. */
+  data?: Json;
+  note?: string;
+}
+
+/** `stale`: the document does not wait any more, or not in this version. `invalid`: the decision cannot be taken. */
+export class ReviewError extends TercetError {
+  constructor(
+    readonly reason: 'stale' | 'invalid',
+    message: string,
+    readonly problems: { pointer: string; message: string }[] = [],
+  ) {
+    super('usage', message);
+  }
+}
