@@ -7,6 +7,7 @@ import { storableText } from '../json/storable.ts';
 import { stringifyJson } from '../json/text.ts';
 import { readReply } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
+import { wrapperKey } from '../schema/wrapper.ts';
 
 /**
  * What a function returned, as a step's value. A leaf that the step before has too, at the same place, keeps its votes
@@ -41,7 +42,13 @@ function readReturned(
     error: { kind: 'validation', message: storableText(`The function's value ${cause}`) },
   });
   try {
-    const reading = readReply(stringifyJson(returned) ?? 'null', schema, zod);
+    // Wrapped as a model would wrap it, or a value that looks like a wrapper would be taken for one.
+    const wrapper = wrapperKey(schema);
+    const reading = readReply(
+      stringifyJson(wrapper ? { [wrapper]: returned ?? null } : (returned ?? null)),
+      schema,
+      zod,
+    );
     return 'value' in reading ? reading : refusal(`does not fit its schema: ${reading.problems.join('; ')}`);
   } catch (error) {
     return refusal(`is not JSON: ${messageOf(error)}`);
