@@ -20,9 +20,11 @@ export async function keepShare(
   signal: AbortSignal,
 ): Promise<void> {
   const holder = randomUUID();
-  while (!signal.aborted) {
+  for (let granted = 0; !signal.aborted; ) {
+    // Until it is told of less, the holder may take up all that it had.
+    const held = Math.max(used(), granted);
     // Without the database nothing can be recorded either, so having no share is right.
-    const granted = await claimLease(database, { name, holder, limit, used: used() }).catch(() => 0);
+    granted = await claimLease(database, { name, holder, limit, used: held }).catch(() => 0);
     if (signal.aborted) break;
     onGranted(granted);
     await sleep(granted === limit ? RENEW_MS : RETRY_MS, signal).catch(() => {});
