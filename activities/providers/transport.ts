@@ -60,12 +60,24 @@ async function exchange(url: string | URL | Request, init: RequestInit = {}, sil
       headersTimeout: silenceMs,
       bodyTimeout: silenceMs,
     });
-    return new Response(sent.accept === DOWNLOAD && statusCode === 200 ? body : (await body.text()) || null, {
-      status: statusCode,
-      headers: Object.entries(headers).map(([name, value]) => [name, String(value)]),
-    });
+    const head = { status: statusCode, headers: Object.entries(headers).map(([name, value]) => [name, String(value)]) };
+    return sent.accept === DOWNLOAD && statusCode === 200
+      ? new Response(body, head)
+      : new TextResponse(await body.text(), head);
   } catch (error) {
     // The SDKs drop any cause whose words mention a timeout, and with it the code that tells why.
     throw Object.assign(new Error('The connection failed.'), { code: codeOf(error) });
+  }
+}
+
+/** A response that is already read. Passing its text through a web stream again costs more than the request did. */
+class TextResponse extends Response {
+  override readonly text: () => Promise<string>;
+  override readonly json: () => Promise<unknown>;
+
+  constructor(content: string, head: ResponseInit) {
+    super(null, head);
+    this.text = async () => content;
+    this.json = async () => JSON.parse(content);
   }
 }

@@ -5,7 +5,6 @@ import { tokensIn } from '../models/estimate.ts';
 const BOUNDARIES = [/\f|\n(?=#{1,6} )/g, /\n[^\S\n]*\n/g, /\n/g, /[.!?]\s+|[。！？]/g, /\s+/g];
 /** A boundary is looked for in this last share of the room, so that no chunk is much shorter than it could be. */
 const SLACK = 0.3;
-const graphemes = new Intl.Segmenter();
 
 /**
  * Covers a span with chunks of at most about `tokens`, each beginning about `overlap` tokens before the last one ends.
@@ -46,6 +45,6 @@ function boundaryIn(text: string, from: number, to: number, kinds = BOUNDARIES):
     if (last !== undefined) return last;
   }
   const near = Math.max(from, to - 64);
-  const inside = graphemes.segment(text.slice(near, to + 2)).containing(to - near)?.index;
+  const inside = new Intl.Segmenter().segment(text.slice(near, to + 2)).containing(to - near)?.index;
   return inside ? near + inside : to - Number(/[\uDC00-\uDFFF]/.test(text[to] ?? ''));
 }
