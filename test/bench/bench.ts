@@ -1,0 +1,127 @@
+// npm run bench -- [throughput] [scale] [workers] [waiting] [pages] [--peer 'NAME=COMMAND']
+// A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { ROOT } from '../support/programs.ts';
+import { STATEMENT, statementText } from '../support/statement.ts';
+import { until } from '../support/until.ts';
+import { measure, onStand } from './stand.ts';
+
+const options = {
+  peer: { type: 'string', multiple: true, default: [] },
+  sizes: { type: 'string', default: '10000,100000' },
+};
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
+const rounded = (number) => Number(number.toPrecision(3));
+const report = (facts) => console.log(JSON.stringify(facts));
+const sql = async (tercet, query) => JSON.parse((await tercet('sql', '--json', query)).stdout)[0];
+
+async function throughput() {
+  const peers = [`bare=${process.execPath} ${join(ROOT, 'test/bench/bare.js')}`, ...values.peer].map((peer) =>
+    peer.split(/=(.*)/),
+  );
+  for (const latency of [500, 0]) {
+    await onStand(latency, async ({ url, documents, tercet, prepare }) => {
+      await tercet(...prepare(1));
+      const { seconds } = await tercet(...prepare(2000));
+      report({ latency, of: 'tercet', seconds: rounded(seconds) });
+      for (const [name, command] of peers) {
+        const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
+        report({
+          latency,
+          of: name,
+          seconds: rounded(theirs.seconds),
+          tercetThroughput: rounded(theirs.seconds / seconds),
+        });
+      }
+    });
+  }
+}
+
+async function scale() {
+  for (const flags of [[], ['--batch']]) {
+    for (const documents of values.sizes.split(',').map(Number)) {
+      await onStand(0, async ({ tercet, prepare }) => {
+        const { seconds, megabytes } = await tercet(...prepare(documents), ...flags);
+        const runs = JSON.parse((await tercet('temporal', 'workflow', 'list', '-o', 'json')).stdout);
+        const events = runs.map(({ historyLength }) => Number(historyLength));
+        const sizes = await sql(
+          tercet,
+          `SELECT (sum(pg_total_relation_size(relid)) FILTER (WHERE schemaname = 'tercet') / ${documents})::integer AS "ownBytesEach",
+             (sum(pg_total_relation_size(relid)) FILTER (WHERE schemaname = 'public') / ${documents})::integer AS "rowBytesEach"
+           FROM pg_stat_user_tables`,
+        );
+        const histories = {
+          workflows: runs.length,
+          events: events.reduce((sum, one) => sum + one),
+          longest: Math.max(...events),
+        };
+        report({ documents, flags, seconds: rounded(seconds), megabytes, ...histories, ...sizes });
+      });
+    }
+  }
+}
+
+/** The models would take far more at once than one worker is allowed. */
+async function workers() {
+  for (const count of [1, 2]) {
+    await onStand(500, async ({ tercet, prepare, start }) => {
+      const run = prepare(480, { concurrency: 48 });
+      const started = Array.from({ length: count }, () => start('worker', 'pipeline.yaml', '--slots', '1'));
+      await Promise.all(started.map(({ stderr }) => once(stderr, 'data')));
+      await tercet(...run, '--detach', '--job-id', 'job');
+      report({ workers: count, seconds: rounded((await tercet('status', 'job', '--watch')).seconds) });
+    });
+  }
+}
+
+function waiting() {
+  return onStand(20, async ({ tercet, prepare, start }) => {
+    const time = async (what, ...args) => report({ what, seconds: rounded((await tercet(...args)).seconds) });
+    await time('--help', '--help');
+    await time('one document, from an empty folder', ...prepare(1), '--job-id', 'first');
+    await time('one document, servers up', ...prepare(1), '--no-cache');
+    await time('status', 'status', 'first');
+
+    const run = [...prepare(3000, { concurrency: 8 }), '--job-id', 'killed'];
+    const calls = async () => (await sql(tercet, `SELECT count(*) FROM tercet.calls`)).count;
+    const victim = start(...run);
+    await until(async () => (await calls()) > 100);
+    victim.kill('SIGKILL');
+    const [killedAt, before] = [new Date(), await calls()];
+    start(...run);
+    await until(async () => (await calls()) > before);
+    const { seconds } = await sql(
+      tercet,
+      `SELECT extract(epoch FROM min(answered_at) - '${killedAt.toISOString()}') AS seconds FROM tercet.calls WHERE answered_at > '${killedAt.toISOString()}'`,
+    );
+    report({ what: 'first reply after a SIGKILL', seconds: rounded(seconds) });
+  });
+}
+
+/** One statement of 50 rows a page, from the file to the stored rows. */
+async function pages() {
+  for (const count of [100, 1000]) {
+    await onStand(0, async ({ url, tercet, prepare, write }) => {
+      await tercet(...prepare(1));
+      const models = { gpt: { provider: 'openai', model: 'gpt-5.6-luna', baseUrl: url } };
+      const steps = [
+        { name: 'statement', type: 'extract', schema: STATEMENT, chunk: { tokens: 4000 } },
+        { name: 'save', type: 'store' },
+      ];
+      write('long.yaml', JSON.stringify({ name: 'long', models, steps }));
+      write('long.txt', statementText(count * 50));
+      const { seconds, megabytes } = await tercet('run', 'long.yaml', 'long.txt', '--output', 'results.jsonl');
+      report({
+        pages: count,
+        seconds: rounded(seconds),
+        megabytes,
+        ...(await sql(tercet, 'SELECT count(*) AS rows FROM statement_rows')),
+      });
+    });
+  }
+}
+
+const PARTS = { throughput, scale, workers, waiting, pages };
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
