@@ -1,4 +1,4 @@
-import type { ClientConnectConfig } from '@temporalio/envconfig';
+import type { ClientConfigProfile, ClientConnectConfig } from '@temporalio/envconfig';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
 
@@ -13,20 +13,38 @@ export function embeddedTemporal(address: string): TemporalSettings {
 
 /** Temporal's standard variables and configuration file. */
 export async function configuredTemporal(env: Environment): Promise<TemporalSettings> {
-  const { loadClientConnectConfig } = await import('@temporalio/envconfig');
+  const { loadClientConfigProfile, toClientOptions } = await import('@temporalio/envconfig');
   // An empty TEMPORAL_API_KEY would turn TLS on.
   const variables = Object.entries(env).filter((entry): entry is [string, string] => Boolean(entry[1]));
+  const overrideEnvVars = Object.fromEntries(variables);
+
+  function readProfile(): ClientConfigProfile {
+    try {
+      return loadClientConfigProfile({ overrideEnvVars });
+    } catch (error) {
+      // The SDK trips over a file that has no profiles, such as an empty one.
+      if (!messageOf(error).startsWith('Cannot read properties of undefined')) throw error;
+      return loadClientConfigProfile({ overrideEnvVars, configSource: { data: '[profile]' } });
+    }
+  }
+
   try {
-    const { connectionOptions, namespace } = loadClientConnectConfig({
-      overrideEnvVars: Object.fromEntries(variables),
-    });
+    const profile = readProfile();
+    // The SDK would connect without either.
+    if (!profile.tls?.clientCert !== !profile.tls?.clientKey) {
+      throw new Error('mTLS needs both a client certificate and its key');
+    }
+    const { connectionOptions, namespace } = toClientOptions(profile);
     return { connection: connectionOptions, namespace: namespace ?? 'default' };
   } catch (error) {
-    throw new TercetError('usage', `Temporal's settings cannot be read: ${messageOf(error)}.`, { cause: error });
+    // Further lines quote the file, which may hold a key.
+    const [cause] = messageOf(error).split('\n');
+    const remedy = "Check the TEMPORAL_ variables and Temporal's configuration file";
+    throw new TercetError('usage', `Temporal's settings cannot be read (${cause}). ${remedy}.`);
   }
 }
 
 export function unreachableTemporal({ connection }: TemporalSettings, cause: unknown): TercetError {
-  const remedy = 'Check that it runs, and check TEMPORAL_ADDRESS and its TLS settings';
+  const remedy = 'Check that it runs, and check TEMPORAL_ADDRESS, its key and its TLS settings';
   return new TercetError('server', `Cannot reach Temporal at ${connection.address}. ${remedy}.`, { cause });
 }
