@@ -3,6 +3,7 @@ import { connectTo } from '../shared/db/connect.ts';
 import type { Database } from '../shared/db/database.ts';
 import { digestOf } from '../shared/digest.ts';
 import { TercetError } from '../shared/errors.ts';
+import type { CallRecord } from '../shared/extraction/call-record.ts';
 import type { StoreStep } from '../shared/pipeline/steps.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
 import { Lane, type Limits } from './calls/lane.ts';
@@ -17,6 +18,7 @@ export class Resources {
   constructor(
     readonly database: Database,
     readonly onNotice: (message: string) => void,
+    readonly onCall?: (pipeline: string, call: CallRecord) => void,
   ) {}
 
   /** Limits are shared by all that give the same model the same limits, in any job and any worker. */

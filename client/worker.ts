@@ -3,7 +3,11 @@ import { Resources } from '../activities/resources.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
+import { serveHealth } from '../workers/health.ts';
+import type { JobEvent } from '../workers/job-events.ts';
+import { callCounter } from '../workers/metrics.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
+import { LOOPBACK } from '../workers/servers/ports.ts';
 import type { RunningWorker } from '../workers/worker.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 
@@ -16,35 +20,69 @@ export interface TercetWorker extends AsyncDisposable {
   close(options?: { graceMs?: number }): Promise<void>;
 }
 
+export interface WorkerOptions extends ConnectOptions {
+  /** How many shards of each pipeline it works on at once. Default: 200. */
+  slots?: number;
+  /** Serves `/livez` and `/readyz` on this port. */
+  healthPort?: number;
+  /** Serves Prometheus metrics at `/metrics` on this port. Only the first worker of a process can. */
+  metricsPort?: number;
+  /** The IP address that both listen on. Default: 127.0.0.1. */
+  host?: string;
+  /** Called when this worker starts, pauses, resumes or ends a job. */
+  onJob?: (event: JobEvent) => void;
+}
+
 /** Within the 30 s after which container platforms kill a process. */
 const GRACE_MS = 25_000;
 
 /** Works on every job of the given pipelines, or pipeline files, until it is closed. */
 export async function startWorker(
   pipelines: PipelineSource | string | readonly (PipelineSource | string)[],
-  options: ConnectOptions = {},
+  options: WorkerOptions = {},
 ): Promise<TercetWorker> {
+  const { healthPort, metricsPort, host = LOOPBACK } = options;
   const all = await Promise.all([pipelines].flat().map((source) => loadPipeline(source, options.env)));
   const names = namesOf(all);
   all.forEach(checkKeys);
 
   const servers = await Servers.at(options);
+  const { onNotice } = servers.options;
   const workers: RunningWorker[] = [];
   let resources: Resources | undefined;
-  async function close({ graceMs = GRACE_MS } = {}): Promise<void> {
-    await Promise.allSettled(workers.map((worker) => worker.stop(graceMs)));
-    await resources?.close();
-    await servers.close();
+  let stopHealth: (() => void) | undefined;
+  let closed: Promise<void> | undefined;
+
+  function close({ graceMs = GRACE_MS } = {}): Promise<void> {
+    const drained = Promise.allSettled(workers.map((worker) => worker.stop(graceMs)));
+    closed ??= drained.then(async () => {
+      stopHealth?.();
+      await resources?.close();
+      await servers.close();
+    });
+    return closed;
   }
 
   try {
-    const [{ runWorker }, database, temporal] = await Promise.all([
+    const [{ runWorker }, { installRuntime, runtimeMeter }, database, temporal] = await Promise.all([
       import('../workers/worker.ts'),
+      import('../workers/runtime.ts'),
       servers.database(),
       servers.temporal(),
     ]);
-    resources = new Resources(database, servers.options.onNotice);
-    for (const loaded of all) workers.push(await runWorker(temporal, { resources, loaded, worksOn: () => true }));
+    installRuntime(onNotice, metricsPort === undefined ? undefined : { host, port: metricsPort });
+    resources = new Resources(database, onNotice, callCounter(runtimeMeter()));
+    if (healthPort !== undefined) {
+      const checks = {
+        working: async () => workers.length === all.length && !closed,
+        postgres: () => database.query('SELECT'),
+        temporal: async () => workers[0]?.ping() ?? false,
+      };
+      stopHealth = await serveHealth({ host, port: healthPort }, checks);
+    }
+    for (const loaded of all) {
+      workers.push(await runWorker(temporal, { resources, loaded, worksOn: () => true }, options));
+    }
   } catch (error) {
     await close();
     throw error;

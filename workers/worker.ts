@@ -1,9 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { createRequire } from 'node:module';
-import { DefaultLogger, makeTelemetryFilterString, NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import { NativeConnection, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities/activities.ts';
 import type { Assignment } from '../activities/jobs/assignment.ts';
+import { messageOf, TercetError } from '../shared/errors.ts';
 import { taskQueueOf } from '../shared/jobs/job.ts';
+import { type JobEvent, tellingOfJobs } from './job-events.ts';
+import { installRuntime } from './runtime.ts';
 import { type TemporalSettings, unreachableTemporal } from './temporal-settings.ts';
 
 export interface RunningWorker {
@@ -11,16 +14,25 @@ export interface RunningWorker {
   ended: Promise<void>;
   /** Takes no more work, and gives the calls in flight `graceMs` to finish. Calling again can shorten that. */
   stop(graceMs: number): Promise<void>;
+  /** Resolves when Temporal answers on this worker's connection. */
+  ping(): Promise<unknown>;
+}
+
+export interface WorkerSettings {
+  /** How many activities, and so shards, it works on at once. */
+  slots?: number;
+  onJob?: (event: JobEvent) => void;
 }
 
 /** A shard's activity mostly waits, so a worker can hold the widest window of them. */
 const ACTIVITY_SLOTS = 200;
-let isRuntimeInstalled = false;
+const PING_DEADLINE_MS = 2000;
 
 /** Starts a worker on one pipeline's task queue. */
 export async function runWorker(
   temporal: TemporalSettings,
   assignment: Omit<Assignment, 'shutdown'>,
+  { slots = ACTIVITY_SLOTS, onJob = () => {} }: WorkerSettings = {},
 ): Promise<RunningWorker> {
   installRuntime(assignment.resources.onNotice);
   const connection = await NativeConnection.connect(temporal.connection).catch((error: unknown) => {
@@ -33,44 +45,29 @@ export async function runWorker(
     namespace: temporal.namespace,
     taskQueue: taskQueueOf(assignment.loaded.pipeline.name),
     workflowBundle: { codePath: createRequire(import.meta.url).resolve('#workflow-bundle') },
-    activities: createActivities({ ...assignment, shutdown: shutdown.signal }),
-    maxConcurrentActivityTaskExecutions: ACTIVITY_SLOTS,
+    activities: tellingOfJobs(createActivities({ ...assignment, shutdown: shutdown.signal }), onJob),
+    maxConcurrentActivityTaskExecutions: slots,
     // Cancellation arrives in the reply to a heartbeat, and a dead worker's workflows should soon move to another.
     maxHeartbeatThrottleInterval: '1s',
     stickyQueueScheduleToStartTimeout: '1s',
   }).catch(async (error: unknown) => {
     await connection.close();
-    throw error;
+    const refusal = `Cannot start a worker in Temporal's namespace "${temporal.namespace}" (${messageOf(error)})`;
+    throw new TercetError('server', `${refusal}. Check TEMPORAL_NAMESPACE, and what the key may use.`, {
+      cause: error,
+    });
   });
 
   const ended = worker.run().finally(() => connection.close());
   ended.catch(() => {}); // Reported to whoever awaits it.
   return {
     ended,
+    ping: () =>
+      connection.withDeadline(Date.now() + PING_DEADLINE_MS, () => connection.workflowService.getSystemInfo({})),
     async stop(graceMs) {
       if (worker.getState() === 'RUNNING') worker.shutdown();
       const deadline = setTimeout(() => shutdown.abort(), graceMs);
       await ended.finally(() => clearTimeout(deadline));
     },
   };
-}
-
-/** Temporal's defaults would log to the terminal and take over the process's signals. */
-function installRuntime(onNotice: (message: string) => void): void {
-  if (isRuntimeInstalled) return;
-  isRuntimeInstalled = true;
-  const level = process.env.TERCET_DEBUG ? 'INFO' : 'ERROR';
-  try {
-    Runtime.install({
-      shutdownSignals: [],
-      logger: process.env.TERCET_DEBUG
-        ? new DefaultLogger(level)
-        : new DefaultLogger(level, ({ message }) => onNotice(`Temporal: ${message}`)),
-      telemetryOptions: {
-        logging: { filter: makeTelemetryFilterString({ core: level, other: 'ERROR' }), forward: {} },
-      },
-    });
-  } catch {
-    // The program that tercet runs in has installed its own.
-  }
 }

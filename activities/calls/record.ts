@@ -29,6 +29,8 @@ export async function recordCall(
   const key = keyOf(await context.model(model), call);
   const place = { position, stage, question: inquiry.scope.label, revision, attempt, model, key };
   const defaults = { ...FREE, cached: false, batch: null, milliseconds: null, waits: 0, answeredAt: new Date() };
-  await context.record({ ...place, ...defaults, ...facts, ...outcome });
+  const record = { ...place, ...defaults, ...facts, ...outcome };
+  await context.record(record);
+  context.resources.onCall?.(context.job.pipeline.name, record);
   inquiry.note(revision, outcome);
 }

@@ -1,9 +1,15 @@
+import { Option } from 'commander';
 import { type Usage, wholeNumber } from './usage.ts';
 
 export function addServerCommands({ command, onExit }: Usage): void {
-  command('worker <pipeline...>', "work on these pipelines' jobs until stopped").action(async (pipelines) =>
-    onExit(await (await import('../commands/worker.ts')).worker(pipelines)),
-  );
+  command('worker <pipeline...>', "work on these pipelines' jobs until stopped")
+    .option('--slots <count>', 'how many shards of each pipeline to work on at once (default: 200)', wholeNumber)
+    .option('--grace <duration>', 'how long calls in flight may take after SIGTERM (default: 25s)')
+    .addOption(new Option('--log <format>', 'default: text on a terminal, else json').choices(['json', 'text']))
+    .option('--health-port <port>', 'serve /livez and /readyz', wholeNumber)
+    .option('--metrics-port <port>', 'serve /metrics for Prometheus', wholeNumber)
+    .option('--host <ip>', 'the address that both listen on (default: 127.0.0.1)')
+    .action(async (pipelines, flags) => onExit(await (await import('../commands/worker.ts')).worker(pipelines, flags)));
 
   command('dev', "keep tercet's own servers up, and show their addresses")
     .option('--port <port>', "Temporal's port", wholeNumber)
@@ -24,4 +30,10 @@ export function addServerCommands({ command, onExit }: Usage): void {
   command('sql <query>', 'run a query against the database in use')
     .option('--json', 'as JSON')
     .action(async (query, flags) => onExit(await (await import('../commands/sql.ts')).sql(query, flags)));
+
+  command('prune', 'delete ended jobs, with their documents, replies and results')
+    .requiredOption('--older-than <duration>', 'those that ended longer ago than this, such as 30d')
+    .option('--dry-run', 'only show what would go')
+    .option('--json', 'as JSON')
+    .action(async (flags) => onExit(await (await import('../commands/prune.ts')).prune(flags)));
 }

@@ -1,0 +1,38 @@
+import { listOldJobs, type OldJob, pruneJob } from '../../shared/db/prune.ts';
+import { durationFlag } from '../terminal/duration-flag.ts';
+import { EXIT } from '../terminal/interrupt.ts';
+import { jsonText, print, tell } from '../terminal/output.ts';
+import { counted, table } from '../terminal/text.ts';
+import { withServers } from './with-servers.ts';
+
+interface PruneFlags {
+  olderThan: string;
+  dryRun?: boolean;
+  json?: boolean;
+}
+
+export function prune({ olderThan, dryRun = false, json }: PruneFlags): Promise<number> {
+  const age = durationFlag('--older-than', olderThan);
+  return withServers(async (servers) => {
+    const database = await servers.database();
+    const jobs = await listOldJobs(database, age);
+    if (!dryRun) for (const job of jobs) job.keptFor = await pruneJob(database, job);
+
+    const shown = jobs.map(({ key: _, ...job }) => ({ ...job, deleted: !dryRun && !job.keptFor }));
+    if (json) await print(jsonText(shown, 2));
+    else if (jobs.length > 0) await print(tableOf(jobs, dryRun));
+    const going = jobs.filter(({ keptFor }) => !keptFor);
+    const documents = going.reduce((sum, job) => sum + job.documents, 0);
+    const verb = dryRun ? 'Would delete' : 'Deleted';
+    tell(`${verb} ${counted(going.length, 'job')} with ${counted(documents, 'document')}. Stored rows stay.`);
+    return EXIT.done;
+  });
+}
+
+function tableOf(jobs: OldJob[], dryRun: boolean): string {
+  const rows = jobs.map(({ id, pipeline, finishedAt, documents, calls, keptFor }) => {
+    const fate = keptFor ? `kept: ${keptFor}` : dryRun ? 'would go' : 'deleted';
+    return [id, pipeline, finishedAt.toLocaleString('sv'), documents, calls, fate].map(String);
+  });
+  return table(['job', 'pipeline', 'ended', 'documents', 'calls', 'fate'], rows);
+}

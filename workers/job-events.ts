@@ -1,0 +1,27 @@
+import type { Activities } from '../activities/activities.ts';
+import type { Counts, Failure, JobState } from '../shared/jobs/job.ts';
+
+/** A job has started, paused, gone on or ended. Its reason comes without the message, which may quote a document. */
+export interface JobEvent extends Counts {
+  job: string;
+  state: JobState;
+  reason?: Omit<Failure, 'message'>;
+}
+
+/** The same activities, telling of each change of a job's state that they write. */
+export function tellingOfJobs(activities: Activities, onJob: (event: JobEvent) => void): Activities {
+  function tell(job: string, state: JobState, counts: Counts, reason?: Failure): Counts {
+    onJob({ job, state, ...counts, ...(reason && { reason: { step: reason.step, kind: reason.kind } }) });
+    return counts;
+  }
+  return {
+    ...activities,
+    async openJob(job) {
+      const opened = await activities.openJob(job);
+      tell(job, 'running', opened.counts);
+      return opened;
+    },
+    markJob: async (job, state, reason) => tell(job, state, await activities.markJob(job, state, reason), reason),
+    endJob: async (job, state, reason) => tell(job, state, await activities.endJob(job, state, reason), reason),
+  };
+}
