@@ -1,10 +1,10 @@
 import { checkKeys } from '../activities/jobs/check.ts';
 import { Resources } from '../activities/resources.ts';
 import { TercetError } from '../shared/errors.ts';
+import type { JobEvent } from '../shared/jobs/event.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { serveHealth } from '../workers/health.ts';
-import type { JobEvent } from '../workers/job-events.ts';
 import { callCounter } from '../workers/metrics.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
 import { LOOPBACK } from '../workers/servers/ports.ts';

@@ -1,12 +1,6 @@
 import type { Activities } from '../activities/activities.ts';
+import type { JobEvent } from '../shared/jobs/event.ts';
 import type { Counts, Failure, JobState } from '../shared/jobs/job.ts';
-
-/** A job has started, paused, gone on or ended. Its reason comes without the message, which may quote a document. */
-export interface JobEvent extends Counts {
-  job: string;
-  state: JobState;
-  reason?: Omit<Failure, 'message'>;
-}
 
 /** The same activities, telling of each change of a job's state that they write. */
 export function tellingOfJobs(activities: Activities, onJob: (event: JobEvent) => void): Activities {

@@ -4,8 +4,9 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities/activities.ts';
 import type { Assignment } from '../activities/jobs/assignment.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
+import type { JobEvent } from '../shared/jobs/event.ts';
 import { taskQueueOf } from '../shared/jobs/job.ts';
-import { type JobEvent, tellingOfJobs } from './job-events.ts';
+import { tellingOfJobs } from './job-events.ts';
 import { installRuntime } from './runtime.ts';
 import { type TemporalSettings, unreachableTemporal } from './temporal-settings.ts';
 
