@@ -1,12 +1,13 @@
 import { getClient } from '@temporalio/activity';
 import { listBatches } from '../shared/db/batches.ts';
-import { changeState, readRecord } from '../shared/db/jobs.ts';
+import { gatherReleased } from '../shared/db/holds.ts';
+import { changeState, readDefinition, readRecord } from '../shared/db/jobs.ts';
 import { isOutage } from '../shared/db/outage.ts';
 import { TercetError } from '../shared/errors.ts';
-import type { Counts, Failure, FinalState, Range } from '../shared/jobs/job.ts';
-import { type JobPlan, planOf } from '../shared/jobs/plan.ts';
+import type { Counts, Failure, FinalState, Place, Range } from '../shared/jobs/job.ts';
+import { type JobPlan, passSizeOf, placeOf, planOf } from '../shared/jobs/plan.ts';
 import { CallError } from '../shared/models/call.ts';
-import type { Stage } from '../shared/pipeline/stages.ts';
+import { type Stage, stagesOf } from '../shared/pipeline/stages.ts';
 import { isAsking } from '../shared/pipeline/steps.ts';
 import { collectBatches } from './batches/collect.ts';
 import { awaitBatches } from './batches/poll.ts';
@@ -37,6 +38,15 @@ export interface Activities {
   submitBatches(task: StageTask): Promise<void>;
   awaitBatches(task: StageTask, wanted: 'processing' | 'ended'): Promise<void>;
   collectBatches(task: StageTask): Promise<void>;
+  /**
+   * Puts the released documents before a position into a new pass. If there are none and all shards have ended,
+   * it marks the job as waiting for those that are still held, and says where.
+   */
+  gatherReleased(
+    job: string,
+    before: number,
+    isWalked: boolean,
+  ): Promise<{ pass?: number; place?: Place; counts: Counts }>;
   /** Leaves no batch running, and writes the job's last state. */
   endJob(job: string, state: FinalState, reason?: Failure): Promise<Counts>;
   markJob(job: string, state: 'running' | 'paused', reason?: Failure): Promise<Counts>;
@@ -104,6 +114,18 @@ export function createActivities(assignment: Assignment): Activities {
     awaitBatches: (task, wanted) => onBatches(task, (batches) => awaitBatches(batches, wanted)),
     collectBatches: (task) => onBatches(task, collectBatches),
 
+    gatherReleased: (id, before, isWalked) =>
+      runActivity(assignment, id, async () => {
+        const job = await readDefinition(database, id);
+        const { pass, heldBy, record } = await gatherReleased(database, job, {
+          before,
+          most: passSizeOf(job),
+          isWalked,
+        });
+        const stage = stagesOf(job.pipeline).find(({ name }) => name === heldBy);
+        return { pass, place: stage && placeOf(stage, job.pipeline), counts: countsIn(record) };
+      }),
+
     endJob: (job, state, reason) =>
       runActivity(assignment, job, async (signals) => {
         const leftover = await endBatches(job, signals);
@@ -120,6 +142,6 @@ export function createActivities(assignment: Assignment): Activities {
   };
 }
 
-function countsIn({ done, failed, total }: Counts): Counts {
-  return { done, failed, total };
+function countsIn({ done, failed, waiting, total }: Counts): Counts {
+  return { done, failed, waiting, total };
 }

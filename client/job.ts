@@ -7,6 +7,7 @@ import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { ContinueOptions } from './continue.ts';
+import { Reviews } from './review.ts';
 import type { Servers } from './servers.ts';
 import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './status.ts';
 import { type ResumeOptions, resumeJob, tellWorkflow } from './workflow.ts';
@@ -24,7 +25,7 @@ export class Job<Data = Json> {
     return readStatus(this.servers, this.id);
   }
 
-  /** Until the job has ended or is paused. Some worker has to do the work. */
+  /** Until the job has ended, is paused or waits for review. Some worker has to do the work. */
   wait(options: WaitOptions = {}): Promise<JobStatus> {
     return waitForJob(this.servers, this.id, options);
   }
@@ -39,6 +40,11 @@ export class Job<Data = Json> {
   async *results({ failed = false }: { failed?: boolean } = {}): AsyncIterable<Result<Data>> {
     const database = await this.servers.database();
     yield* readResults(database, await readDefinition(database, this.id), failed) as AsyncIterable<Result<Data>>;
+  }
+
+  /** The documents that a review step holds. After deciding, follow the job with `wait` or `work`. */
+  get reviews(): Reviews {
+    return new Reviews(this.servers, this.id);
   }
 
   /** How many documents each step completed, skipped and failed, and how long it took. */
@@ -82,6 +88,10 @@ export class Job<Data = Json> {
       await changeState(database, this.id, request === 'cancel' ? 'cancelled' : 'paused');
     }
     const { seeThrough } = await import('./work.ts');
-    return seeThrough(this.servers, this.id, ({ state }) => isFinal(state) || request === 'pause');
+    return seeThrough(
+      this.servers,
+      this.id,
+      ({ state }) => isFinal(state) || (request === 'pause' && state === 'paused'),
+    );
   }
 }

@@ -57,7 +57,7 @@ export async function launchJob(
   if (other && worksHere) {
     onNotice(`Job ${other.id} of this pipeline is unfinished too. \`tercet resume\` or \`tercet cancel\` ends it.`);
   }
-  await resumeJob(servers, id, { budget });
+  await resumeJob(servers, id, { budget, pause: launch.pause });
   return id;
 }
 

@@ -68,10 +68,14 @@ async function look(servers: Servers, id: string): Promise<{ status: JobStatus; 
     const { model, stage, calls } = batch;
     return batch.id === null ? [] : [{ id: batch.id, model, stage, calls, ended: !isOpen(batch) }];
   });
-  const isFinishingCalls = record.state === 'paused' && shown === 'running';
+  // The tables are a step ahead of the workflow, which may be letting calls finish, and needs its worker until then.
+  const isCatchingUp =
+    record.state === 'paused'
+      ? shown === 'running' || shown === 'waiting'
+      : record.state === 'waiting' && shown === 'running';
   const { id: _first, pipeline, state, ...rest } = record;
   return {
-    status: { id, pipeline, state: isFinishingCalls ? 'running' : state, step, phase, position, ...rest, batches },
+    status: { id, pipeline, state: isCatchingUp ? 'running' : state, step, phase, position, ...rest, batches },
     workflow,
   };
 }

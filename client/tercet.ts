@@ -30,8 +30,8 @@ export class Tercet {
   constructor(private readonly servers: Servers) {}
 
   /**
-   * Runs a job in this process and gives a result per document. A document that failed has its error in its result;
-   * a job that failed or paused as a whole throws.
+   * Runs a job in this process and gives a result per document. A document that failed has its error in its result,
+   * and one that a review step holds is `waiting`. A job that failed or paused as a whole throws.
    * @param pipeline a pipeline, or the path of its file.
    */
   async run<const Source extends PipelineSource | string>(
@@ -41,7 +41,7 @@ export class Tercet {
   ): Promise<Result<DataOf<Source>>[]> {
     const job = await startJob<DataOf<Source>>(this.servers, pipeline, documents, { ...options, worksHere: true });
     const { state, reason } = await job.work(options);
-    if (state !== 'completed' && state !== 'cancelled') {
+    if (state === 'failed' || state === 'paused') {
       throw new TercetError('job', `Job ${job.id} ${state === 'failed' ? '' : 'is '}${state}. ${reason?.message}`);
     }
     const results: Result<DataOf<Source>>[] = [];

@@ -1,8 +1,9 @@
 import type { Client } from '@temporalio/client';
+import { stopHolding } from '../shared/db/holds.ts';
 import { changeBudget, changeState, readDefinition } from '../shared/db/jobs.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { isFinal, type JobDefinition, type Progress, taskQueueOf } from '../shared/jobs/job.ts';
-import { type PlannedStage, planOf } from '../shared/jobs/plan.ts';
+import { LONGEST_HISTORY, type PlannedStage, planOf } from '../shared/jobs/plan.ts';
 import type { Servers } from './servers.ts';
 
 /** What Temporal knows of a job. */
@@ -16,10 +17,12 @@ export interface WorkflowView {
 export interface ResumeOptions {
   /** The most that the job may cost in all, in USD. */
   budget?: number;
+  /** False lets documents through review steps, from now to the job's end, also those that wait already. */
+  pause?: boolean;
 }
 
-/** Sets an unfinished job going, whether it is new, paused or running already. */
-export async function resumeJob(servers: Servers, id: string, { budget }: ResumeOptions): Promise<void> {
+/** Sets an unfinished job going, whether it is new, paused, waiting or running already. */
+export async function resumeJob(servers: Servers, id: string, { budget, pause }: ResumeOptions): Promise<void> {
   const [database, client] = await Promise.all([servers.database(), servers.client()]);
   const job = await readDefinition(database, id);
   if (budget !== undefined) {
@@ -27,6 +30,7 @@ export async function resumeJob(servers: Servers, id: string, { budget }: Resume
     await checkBudgetable(job, budget);
     await changeBudget(database, id, budget);
   }
+  if (pause === false) await stopHolding(database, job.key);
   const record = await changeState(database, id, 'running');
   if (!isFinal(record.state)) await startWorkflow(client, job, record);
 }
@@ -35,16 +39,17 @@ export async function resumeJob(servers: Servers, id: string, { budget }: Resume
 export async function startWorkflow(
   client: Client,
   job: JobDefinition,
-  counts: Pick<Progress, 'done' | 'failed'>,
+  counts: Pick<Progress, 'done' | 'failed' | 'waiting'>,
 ): Promise<void> {
   const { id, pipeline, total } = job;
-  const { done, failed } = counts;
+  const { done, failed, waiting } = counts;
   const memo = {
     state: 'running',
     ...(planOf(job).flow[0] as PlannedStage).place,
     phase: 'queued',
     done,
     failed,
+    waiting,
     total,
   } satisfies Progress;
   await client.workflow
@@ -79,6 +84,15 @@ export async function tellWorkflow(client: Client, id: string, request: 'cancel'
     return true;
   });
   return told ?? false;
+}
+
+/** Tells a job's workflow that there are decisions in the tables. */
+export async function wakeWorkflow(client: Client, id: string): Promise<void> {
+  const handle = client.workflow.getHandle(id);
+  await ifOpen(async () => {
+    // Without a worker, signals pile up towards Temporal's limit. A run this long continues as new, and then looks anyway.
+    if ((await handle.describe()).historyLength < 2 * LONGEST_HISTORY) await handle.signal('reviewed');
+  });
 }
 
 async function ifOpen<Value>(request: () => Promise<Value>): Promise<Value | undefined> {

@@ -12,15 +12,16 @@ import type { Failure, FinalState } from '../shared/jobs/job.ts';
 import { activities } from './activities.ts';
 import { type Halt, PAUSED_ON_REQUEST } from './halt.ts';
 import { showProgress } from './progress.ts';
-import { cancelSignal, pauseSignal, resumeSignal } from './signals.ts';
+import { cancelSignal, pauseSignal, resumeSignal, reviewedSignal } from './signals.ts';
 import { ShardWindow } from './window.ts';
 
 /**
  * A job, whose id is the workflow's. One run works through a window of shards from `cursor`, and then ends the job, or
- * continues as new: after a pause, or when its history has grown long.
+ * continues as new: after a pause, or when its history has grown long. Held documents keep it open, with nothing running.
  */
 export async function tercetJob(cursor = 0): Promise<void> {
   const { workflowId: job } = workflowInfo();
+  const window = new ShardWindow(job, cursor);
   let halt: Halt | undefined;
   // A workflow cannot cancel itself, and only Temporal's own cancel ends it as Canceled.
   setHandler(cancelSignal, () => CancellationScope.nonCancellable(() => activities.requestCancel(job)));
@@ -29,9 +30,10 @@ export async function tercetJob(cursor = 0): Promise<void> {
   });
   setHandler(resumeSignal, () => {
     if (halt?.state === 'paused') halt = undefined;
+    window.wake();
   });
+  setHandler(reviewedSignal, () => window.wake());
 
-  const window = new ShardWindow(job, cursor);
   const stillness = window.run();
 
   async function sitOutPause(reason: Failure): Promise<void> {
@@ -68,7 +70,7 @@ export async function tercetJob(cursor = 0): Promise<void> {
     await CancellationScope.nonCancellable(() => end('failed', reason));
     throw ApplicationFailure.nonRetryable(reason.message, reason.kind);
   }
-  if (window.cursor === undefined) return CancellationScope.nonCancellable(() => end('completed'));
+  if (window.isThrough) return CancellationScope.nonCancellable(() => end('completed'));
   const { memo, taskTimeoutMs } = workflowInfo();
   await makeContinueAsNewFunc<typeof tercetJob>({ memo, workflowTaskTimeout: taskTimeoutMs })(window.cursor);
 }

@@ -8,8 +8,8 @@ export function showProgress(change: Partial<Progress>): void {
   if (changed.length > 0) upsertMemo(Object.fromEntries(changed));
 }
 
-/** Shards read the counts at different times and report in any order, and counts never fall. */
-export function latest({ done, failed, total }: Counts): Counts {
+/** Shards read the counts at different times and report in any order, and only `waiting` ever falls. */
+export function latest({ done, failed, waiting, total }: Counts): Counts {
   const shown: Partial<Counts> = workflowInfo().memo ?? {};
-  return { done: Math.max(done, shown.done ?? 0), failed: Math.max(failed, shown.failed ?? 0), total };
+  return { done: Math.max(done, shown.done ?? 0), failed: Math.max(failed, shown.failed ?? 0), waiting, total };
 }

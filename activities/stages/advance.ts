@@ -12,6 +12,7 @@ import type { Signals } from '../signals.ts';
 import { runFunctions } from './function-stage.ts';
 import { askModels } from './model-stage.ts';
 import type { Pass, Unfinished } from './pass.ts';
+import { holdForReview } from './review-stage.ts';
 import { storeValues } from './store-stage.ts';
 import { isSentBack, validateValues } from './validate-stage.ts';
 
@@ -49,6 +50,8 @@ async function work(pass: Pass, stage: Stage, documents: OpenDocument[]): Promis
       return runFunctions(pass, stage, documents);
     case 'validating':
       return validateValues(pass, stage, documents);
+    case 'reviewing':
+      return holdForReview(pass, stage, documents);
     case 'branching':
     case 'joining':
       await signals.all(documents.map((document) => settle(document, decide(context.job.pipeline, stage, document))));

@@ -34,7 +34,7 @@ function describe(status: JobStatus): string {
     reason: reason?.message,
     step,
     phase,
-    documents: `${done} done, ${failed} failed, ${total} in all`,
+    documents: `${done} done, ${failed} failed, ${status.waiting > 0 ? `${status.waiting} waiting for review, ` : ''}${total} in all`,
     calls: `${calls} made, ${cachedCalls} from the cache`,
     cost: dollars(cost) + (budget === null ? '' : ` of ${dollars(budget)}`),
     started: status.createdAt.toLocaleString('sv'),

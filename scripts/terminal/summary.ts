@@ -10,20 +10,34 @@ export function exitStatusOf({ state, failed }: JobRecord): number {
 }
 
 export function summaryOf(status: JobRecord): string {
-  const { id, state, done, failed, total, calls, cachedCalls, cost, reason, createdAt, finishedAt } = status;
+  const { id, state, done, failed, waiting, total, calls, cachedCalls, cost, reason, createdAt, finishedAt } = status;
   const outcome = finishedAt ? `${state} after ${timeSpan(finishedAt.getTime() - createdAt.getTime())}` : `is ${state}`;
-  const documents = `${done.toLocaleString('en')} of ${counted(total, 'document')} done${failed > 0 ? `, ${failed} failed` : ''}`;
+  const documents = [
+    `${done.toLocaleString('en')} of ${counted(total, 'document')} done`,
+    ...(failed > 0 ? [`${failed} failed`] : []),
+    ...(waiting > 0 ? [`${waiting} waiting for review`] : []),
+  ].join(', ');
   const bill = `${counted(calls, 'model call')}${cachedCalls > 0 ? `, ${cachedCalls} from the cache` : ''}`;
   return [
     `Job ${id} ${outcome}: ${documents}; ${bill}; cost ${dollars(cost)}.`,
     ...(reason ? [reason.message] : []),
     ...(state === 'paused' ? [`To go on: tercet resume ${quoted(id)}`] : []),
+    ...(state === 'waiting' ? [waysOn(quoted(id))] : []),
   ].join('\n');
 }
 
+function waysOn(job: string): string {
+  return table(undefined, [
+    ['To review in a browser:', `tercet review ${job}`],
+    ['Or in a file:', `tercet review ${job} --export review.jsonl`],
+    ['Then, to go on:', `tercet resume ${job}`],
+    ['To go on without review:', `tercet resume ${job} --no-pause`],
+  ]);
+}
+
 export function stepsOf(steps: StepOutcome[]): string {
-  const rows = steps.map(({ name, seconds, completed, skipped, failed }) => {
-    const counts = Object.entries({ completed, skipped, failed }).flatMap(([word, count]) =>
+  const rows = steps.map(({ name, seconds, completed, skipped, failed, waiting }) => {
+    const counts = Object.entries({ completed, skipped, failed, waiting }).flatMap(([word, count]) =>
       count > 0 ? `${count.toLocaleString('en')} ${word}` : [],
     );
     return [`  ${name}`, counts.join(', ') || 'not reached', seconds === null ? '' : timeSpan(seconds * 1000)];

@@ -6,6 +6,7 @@ export function addJobCommands({ command, onExit }: Usage): void {
     command(usage, summary)
       .option('-o, --output <file>', 'write the results to a file')
       .option('--budget <usd>', 'pause when the job has cost this much', amount)
+      .option('--no-pause', 'let documents through review steps, also those that wait already')
       .option('--detach', "print the job's id, and leave the work to a worker");
 
   const starting = (usage: string, summary: string): Command =>
@@ -48,7 +49,7 @@ export function addJobCommands({ command, onExit }: Usage): void {
     onExit(await (await import('../commands/halt.ts')).halt('pause', id)),
   );
 
-  following('resume <job>', 'go on with a paused or interrupted job, to its end').action(async (id, flags) =>
+  following('resume <job>', 'go on with a paused, reviewed or interrupted job, to its end').action(async (id, flags) =>
     onExit(await (await import('../commands/resume.ts')).resume(id, flags)),
   );
 

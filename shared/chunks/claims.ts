@@ -7,6 +7,7 @@ import { resolve, type Schema, type Shape } from '../schema/model.ts';
 export interface Piece extends Omit<Consensus, 'disputes'> {
   span: Span;
   disputes: Map<string, Dispute>;
+  dissent: Map<string, Dispute>;
 }
 
 /** What one chunk says of one place in the record. */

@@ -1,6 +1,6 @@
 import { bestOf, groupBy, sumOf } from '../consensus/arithmetic.ts';
 import { spellingKey } from '../consensus/spelling.ts';
-import type { Consensus, Span } from '../consensus/types.ts';
+import type { Consensus, Dispute, Span } from '../consensus/types.ts';
 import { isObject, type Json, pointerTo, type Scalar } from '../json/json.ts';
 import { acceptsNull, type Field, resolve, type Schema, type Shape } from '../schema/model.ts';
 import { type Claim, childOf, evidenceOf, itemOf, type Piece, says } from './claims.ts';
@@ -12,24 +12,27 @@ export interface Joined extends Consensus {
   /** Required fields that no chunk gave. An item that lacks one is left out. */
   missing: string[];
   dropped: string[];
+  dissent: Dispute[];
 }
 
 /** Makes one record of the votes on a document's chunks. A chunk that lacks a value says nothing against it. */
-export function joinChunks(schema: Schema, votes: (Consensus & { span: Span })[]): Joined {
+export function joinChunks(schema: Schema, votes: (Consensus & { span: Span; dissent: Dispute[] })[]): Joined {
+  const byPath = (all: Dispute[]): Map<string, Dispute> => new Map(all.map((one) => [one.path, one]));
   const pieces = votes.map(
-    (vote): Piece => ({ ...vote, disputes: new Map(vote.disputes.map((one) => [one.path, one])) }),
+    (vote): Piece => ({ ...vote, disputes: byPath(vote.disputes), dissent: byPath(vote.dissent) }),
   );
   const claims = pieces.map((piece) => ({ piece, pointer: '', value: piece.data }));
   const joiner = new Joiner(schema);
   const data = joiner.join(schema.root, claims, '') ?? null;
   const weightOf = ({ fields }: Piece): number => Object.keys(fields).length || 0.01;
   const confidence = sumOf(pieces, (piece) => piece.confidence * weightOf(piece)) / sumOf(pieces, weightOf);
-  const { fields, disputes, dropped } = joiner;
+  const { fields, disputes, dissent, dropped } = joiner;
   return {
     data: joiner.relink(data),
     confidence,
     fields,
     disputes,
+    dissent,
     dropped,
     missing: joiner.missingIn(schema.root, claims, ''),
   };
@@ -38,6 +41,7 @@ export function joinChunks(schema: Schema, votes: (Consensus & { span: Span })[]
 class Joiner {
   readonly fields: Consensus['fields'] = {};
   readonly disputes: Consensus['disputes'] = [];
+  readonly dissent: Dispute[] = [];
   readonly dropped: string[] = [];
   /** Where each chunk's objects have gone, and the links that have to follow them. */
   private readonly moves = new Map<Piece, Map<string, string>>();
@@ -145,7 +149,9 @@ class Joiner {
   }
 
   private joinNothing(claims: Claim[], pointer: string): null | undefined {
-    const disputed = claims.find(({ piece, pointer: at }) => piece.disputes.has(at));
+    const disputed =
+      claims.find(({ piece, pointer: at }) => piece.disputes.has(at)) ??
+      claims.find(({ piece, pointer: at }) => piece.dissent.has(at));
     if (disputed) this.carryDispute(disputed, pointer);
     const report = claims.map(({ piece, pointer: at }) => piece.fields[at]).find(Boolean);
     if (!report) return undefined;
@@ -167,8 +173,10 @@ class Joiner {
   }
 
   private carryDispute({ piece, pointer: from }: Claim, path: string): void {
-    const dispute = piece.disputes.get(from);
-    if (dispute) this.disputes.push({ ...dispute, path });
+    for (const kind of ['disputes', 'dissent'] as const) {
+      const found = piece[kind].get(from);
+      if (found) this[kind].push({ ...found, path });
+    }
   }
 }
 

@@ -42,6 +42,8 @@ export interface FieldReport {
   /** The revisions asked, failed ones included. */
   of: number;
   evidence: Span | null;
+  /** A reviewer wrote this value. */
+  edited?: true;
 }
 
 /** A field without a winner, or a list with items that neither won nor lost. Absence is the candidate `null`. */
@@ -61,6 +63,8 @@ export interface Consensus {
 export interface TracedConsensus extends Consensus {
   /** By the pointer of each object in `data`: where it stands in each answer, if that answer has it. */
   origins: Map<string, (string | undefined)[]>;
+  /** Every place where the answers differ, whether or not one of them won. */
+  dissent: Dispute[];
   /** The mean similarity of two answers, from 0 to 1. Null when there is only one. */
   similarity: number | null;
 }

@@ -4,6 +4,7 @@ import { sumOf } from './arithmetic.ts';
 import { Ballot, DEFAULT_THRESHOLD } from './ballot.ts';
 import { confidenceOf } from './confidence.ts';
 import { Jury, type OpenQuestion } from './decide.ts';
+import { dissentIn } from './dissent.ts';
 import { Evidence } from './evidence.ts';
 import { originsOf } from './origins.ts';
 import { type Leaf, leavesOf } from './signals.ts';
@@ -19,6 +20,8 @@ interface Outcome {
   leaves: Leaf[];
   disputes: OpenQuestion[];
   asked: number;
+  ballot: Ballot;
+  evidence: Evidence | undefined;
   similarity: number | null;
 }
 
@@ -27,11 +30,12 @@ export function vote(answers: Answer[], options: VoteOptions = {}): Consensus {
   return report(deliberate(answers, options), answers);
 }
 
-/** As `vote`, and also where each object came from and how alike the answers were. */
+/** As `vote`, and also where each object came from, where the answers differ and how alike the answers were. */
 export function voteWithOrigins(answers: Answer[], options: VoteOptions = {}): TracedConsensus {
   const outcome = deliberate(answers, options);
   const origins = originsOf(outcome.verdict, answers.length);
-  return { ...report(outcome, answers), origins, similarity: outcome.similarity };
+  const dissent = dissentIn(outcome.verdict, outcome.ballot, outcome.evidence).map((one) => named(one, answers));
+  return { ...report(outcome, answers), origins, dissent, similarity: outcome.similarity };
 }
 
 /** The vote up to the signals of confidence, which is where the fitting of their weights takes over. */
@@ -43,10 +47,11 @@ export function deliberate(answers: Answer[], options: VoteOptions): Outcome {
   const values = answers.map(({ value }) => value);
   const root = align(readAnswers(values, schema, evidence), evidence);
   const trust = trustOf(root);
-  const jury = new Jury(new Ballot(trust.weights, threshold, weighted), resolver, schema, evidence);
+  const ballot = new Ballot(trust.weights, threshold, weighted);
+  const jury = new Jury(ballot, resolver, schema, evidence);
   const verdict = jury.decide(root, '', 'required') ?? decreed(null, root);
   const leaves = leavesOf(verdict, asked, evidence);
-  return { verdict, leaves, disputes: jury.disputes, asked, similarity: trust.similarity };
+  return { verdict, leaves, disputes: jury.disputes, asked, ballot, evidence, similarity: trust.similarity };
 }
 
 function report({ verdict, leaves, disputes, asked }: Outcome, answers: Answer[]): Consensus {

@@ -27,7 +27,7 @@ export async function finishedStages(sql: Sql, source: Source): Promise<string[]
   return rows.map(({ stage }) => stage);
 }
 
-/** Copies the documents and their kept results. One that was empty or could not be read stays as it was. */
+/** Copies the documents and their kept results, and the approvals that have gone into those. One that was empty or could not be read stays as it was. */
 export async function copyDocuments(
   sql: Sql,
   source: Source,
@@ -39,6 +39,10 @@ export async function copyDocuments(
      ), results AS (
        INSERT INTO tercet.stage_results (job, position, stage, status, value, details, warnings)
        SELECT $4, place, stage, result.status, value, details, warnings FROM taken AS document JOIN tercet.stage_results AS result ON ${KEPT}
+     ), approvals AS (
+       INSERT INTO tercet.reviews (job, position, step, stage, verdict, note, original, details, approved, decided_at)
+       SELECT $4, place, step, stage, verdict, note, original, details, approved, decided_at
+       FROM taken JOIN tercet.reviews USING (position) WHERE job = $1 AND stage = ANY ($3) AND verdict = 'approve' ORDER BY key
      )
      INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
      SELECT $4, place, id, text, input, parts, attachments, warnings,

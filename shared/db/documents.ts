@@ -58,7 +58,7 @@ function refuseRepeated(page: { id: string; position: number }[], inserted: { po
 }
 
 export interface Selection extends Range {
-  /** Only these. */
+  /** Only these, wherever they are: a batch's reply is kept also for a document that has been held meanwhile. */
   positions?: number[];
 }
 
@@ -70,9 +70,10 @@ export async function* openDocuments(
   selection: Selection,
 ): AsyncIterable<OpenDocument[]> {
   const readsAll = stage.phase !== 'storing' || readsScope(stage);
+  const [among, chosen] = narrowing(selection);
   for (let { first } = selection; first < selection.end; ) {
-    const parameters = [job, first, selection.end, stage.name, readsOf(stage), readsAll, selection.positions ?? null];
-    const page = await sql.query<OpenDocument>(SELECT_OPEN, parameters);
+    const parameters = [job, first, selection.end, stage.name, readsOf(stage), readsAll, chosen];
+    const page = await sql.query<OpenDocument>(selectOpen(among), parameters);
     const last = page.at(-1);
     if (!last) return;
     yield page;
@@ -80,13 +81,18 @@ export async function* openDocuments(
   }
 }
 
-const SELECT_OPEN = `
+function narrowing({ positions, pass }: Selection): [condition: string, parameter: unknown] {
+  if (positions) return [`status IN ('pending', 'waiting') AND position = ANY ($7)`, positions];
+  if (pass !== undefined) return [`status = 'pending' AND pass = $7`, pass];
+  return [`status = 'pending' AND pass IS NOT DISTINCT FROM $7`, null];
+}
+
+const selectOpen = (among: string): string => `
   WITH open AS (
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN attachments END AS attachments,
       CASE WHEN $6 THEN input END AS input, to_json(feedback) AS feedback
     FROM tercet.documents AS document
-    WHERE job = $1 AND position >= $2 AND position < $3 AND ($7::integer[] IS NULL OR position = ANY ($7))
-      AND status = 'pending' AND (
+    WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
     ORDER BY position LIMIT ${PAGE.read}
   ), sized AS (

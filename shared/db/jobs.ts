@@ -24,7 +24,7 @@ export interface JobRecord extends Counts {
   finishedAt: Date | null;
 }
 
-const RECORD = `id, name AS pipeline, parent, state, done, failed, total, reason, calls, cached_calls AS "cachedCalls",
+const RECORD = `id, name AS pipeline, parent, state, done, failed, waiting, total, reason, calls, cached_calls AS "cachedCalls",
   CASE WHEN unpriced_calls = 0 THEN cost END AS cost, budget, created_at AS "createdAt", finished_at AS "finishedAt"`;
 
 export async function readDefinition(sql: Sql, id: string): Promise<JobDefinition> {
@@ -52,7 +52,7 @@ export async function changeState(sql: Sql, id: string, state: JobState, reason?
   await sql.query(
     `UPDATE tercet.jobs
      SET state = $2, reason = $3, finished_at = CASE WHEN $4 THEN now() END,
-         failed = CASE WHEN $2 = 'failed' THEN total - done ELSE failed END
+         failed = CASE WHEN $2 = 'failed' THEN total - done ELSE failed END, waiting = CASE WHEN $4 THEN 0 ELSE waiting END
      WHERE id = $1 AND finished_at IS NULL`,
     [id, state, reason ? stringifyJson(reason) : null, isFinal(state)],
   );

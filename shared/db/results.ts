@@ -20,6 +20,7 @@ interface DocumentRow {
   id: string;
   status: DocumentStatus;
   error: Failure | null;
+  heldBy: string | null;
   parts: Part[] | null;
   warnings: string[] | null;
   stages: StageRow[];
@@ -28,7 +29,7 @@ interface DocumentRow {
 const PAGE_SIZE = 200;
 
 const SELECT = `
-  SELECT position, id, status, error, parts, warnings, (
+  SELECT position, id, status, error, hold ->> 'step' AS "heldBy", parts, warnings, (
     SELECT coalesce(json_agg(json_build_object(
       'stage', stage, 'status', status, 'warnings', warnings,
       'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
@@ -69,16 +70,18 @@ export async function* readResults(sql: Sql, job: JobDefinition, onlyFailed: boo
 
 function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: string): Result {
   // Ending a job does not touch its documents, of which there may be a million.
-  const endedWithJob = row.status === 'pending' && (job.state === 'failed' || job.state === 'cancelled');
+  const endedWithJob =
+    (row.status === 'pending' || row.status === 'waiting') && (job.state === 'failed' || job.state === 'cancelled');
   const status = endedWithJob ? (job.state as DocumentStatus) : row.status;
   const error = endedWithJob && status === 'failed' ? job.reason : row.error;
   const finished = new Map(row.stages.map((stage) => [stage.stage, stage]));
-  const unreached = status === 'failed' ? 'skipped' : status;
+  const unreached = status === 'failed' ? 'skipped' : status === 'waiting' ? 'pending' : status;
   const steps = new Map<string, { status: DocumentStatus }>();
   for (const { name, step } of stages) {
     const hasFailed = error?.step === step.name || steps.get(step.name)?.status === 'failed';
     steps.set(step.name, { status: hasFailed ? 'failed' : (finished.get(name)?.status ?? unreached) });
   }
+  if (status === 'waiting' && row.heldBy) steps.set(row.heldBy, { status });
   const { value = null, details = null } = finished.get(output) ?? {};
   return {
     id: row.id,

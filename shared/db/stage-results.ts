@@ -38,6 +38,7 @@ function rowOf(
   return { ...failed, closes: through, warnings: [`Step "${step.name}" failed. ${outcome.error.message}`] };
 }
 
+// A document that one parallel branch holds may fail in another.
 const SAVE = `
   WITH settled AS (
     SELECT * FROM json_to_recordset($3)
@@ -49,12 +50,14 @@ const SAVE = `
   ), closed AS (
     UPDATE tercet.documents AS document SET status = closes, error = settled.error
     FROM settled JOIN saved USING (position)
-    WHERE job = $1 AND document.position = ANY ($4) AND document.position = settled.position AND document.status = 'pending'
-    RETURNING document.status
+    WHERE job = $1 AND document.position = ANY ($4) AND document.position = settled.position
+      AND document.status IN ('pending', 'waiting')
+    RETURNING document.status, document.hold
   )
   UPDATE tercet.jobs
   SET done = done + (SELECT count(*) FROM closed WHERE status <> 'failed'),
-      failed = least(total - done, failed + (SELECT count(*) FROM closed WHERE status = 'failed'))
+      failed = least(total - done, failed + (SELECT count(*) FROM closed WHERE status = 'failed')),
+      waiting = greatest(0, waiting - (SELECT count(hold) FROM closed))
   WHERE key = $1 AND EXISTS (SELECT FROM closed)`;
 
 /** Takes back a document's results of some stages, and keeps the reason for them to read. */

@@ -10,6 +10,7 @@ export interface StepOutcome {
   completed: number;
   skipped: number;
   failed: number;
+  waiting: number;
   /** From its first call or result to its last. Steps overlap, since shards do. */
   seconds: number | null;
 }
@@ -20,6 +21,8 @@ export const OF_STEP = `job = $1 AND split_part(split_part(stage, '/', 1), '#', 
 const OUTCOME = `
   SELECT count(*) FILTER (WHERE worst = 'completed' AND is_through) AS completed,
     count(*) FILTER (WHERE worst = 'skipped') AS skipped, count(*) FILTER (WHERE worst = 'failed') AS failed,
+    (SELECT count(*) FROM tercet.documents JOIN tercet.jobs ON key = job
+      WHERE job = $1 AND status = 'waiting' AND hold ->> 'step' = $2 AND finished_at IS NULL) AS waiting,
     round(extract(epoch FROM max(last) - least(min(first), (
       SELECT min(answered_at - coalesce(milliseconds, 0) * interval '1 millisecond')
       FROM tercet.calls WHERE ${OF_STEP} AND NOT cached))), 3) AS seconds

@@ -24,9 +24,9 @@ export function combine(schema: Schema, votes: Vote[]): StageOutcome {
       },
     };
   }
-  const { data, confidence, fields, disputes } = joined ?? (whole as Vote);
+  const { data, confidence, fields, disputes, dissent } = joined ?? (whole as Vote);
   const alike = votes.flatMap(({ similarity }) => similarity ?? []);
   const similarity = alike.length > 0 ? sumOf(alike, (one) => one) / alike.length : undefined;
   const warnings = [...votes.flatMap((vote) => vote.warnings ?? []), ...new Set(joined?.dropped)];
-  return { value: data, details: { confidence, fields, disputes, similarity }, warnings };
+  return { value: data, details: { confidence, fields, disputes, dissent, similarity }, warnings };
 }

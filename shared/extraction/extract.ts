@@ -153,6 +153,7 @@ function grow({ schema }: Level, before: StageSuccess, { value, details, warning
       confidence: ((before.details.confidence ?? 0) * earlier + (details.confidence ?? 0) * added) / (earlier + added),
       fields: { ...before.details.fields, ...details.fields },
       disputes: [...(before.details.disputes ?? []), ...(details.disputes ?? [])],
+      dissent: [...(before.details.dissent ?? []), ...(details.dissent ?? [])],
     },
     warnings,
   };

@@ -1,5 +1,5 @@
 import { isSettled } from '../consensus/adaptive.ts';
-import type { Answer, TracedConsensus, VoteOptions } from '../consensus/types.ts';
+import type { Answer, Dispute, TracedConsensus, VoteOptions } from '../consensus/types.ts';
 import { voteWithOrigins } from '../consensus/vote.ts';
 import { type Json, mapLeaves } from '../json/json.ts';
 import { leafPointers } from '../json/pointers.ts';
@@ -33,13 +33,15 @@ export function linkedVote(answers: Answer[], options: Options, settled: Set<str
   const leaves = new Set(leafPointers(consensus.data));
   const shown = (value: Json): Json =>
     mapLeaves(value, (leaf) => (isToken(leaf) ? (pointers.get(leaf) ?? null) : leaf));
+  const untokenised = ({ path, candidates }: Dispute): Dispute => ({
+    path,
+    candidates: candidates.map((candidate) => ({ ...candidate, value: shown(candidate.value) })),
+  });
   return {
     ...consensus,
     fields: Object.fromEntries(Object.entries(consensus.fields).filter(([pointer]) => leaves.has(pointer))),
-    disputes: consensus.disputes.map(({ path, candidates }) => ({
-      path,
-      candidates: candidates.map((candidate) => ({ ...candidate, value: shown(candidate.value) })),
-    })),
+    disputes: consensus.disputes.map(untokenised),
+    dissent: consensus.dissent.map(untokenised),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Chunking } from '../chunks/plan.ts';
-import type { Answer, Consensus, Span } from '../consensus/types.ts';
+import type { Answer, Consensus, Dispute, Span } from '../consensus/types.ts';
 import type { StageOutcome } from '../jobs/results.ts';
 import type { Reading } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
@@ -39,6 +39,7 @@ export interface Question {
 
 export interface Vote extends Consensus {
   chunk: Span | undefined;
+  dissent: Dispute[];
   similarity: number | null;
   warnings?: string[];
 }

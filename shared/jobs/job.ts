@@ -19,6 +19,8 @@ export interface Counts {
   /** Documents that were completed or skipped. */
   done: number;
   failed: number;
+  /** Held by a review step. */
+  waiting: number;
   total: number;
 }
 
@@ -62,6 +64,13 @@ export interface JobDefinition {
 export interface Range {
   first: number;
   end: number;
+  /** A document that has been held leaves its shard for good, and goes on in a pass: then this is the pass's number. */
+  pass?: number;
+}
+
+/** A pass reaches over the whole job. It begins where no shard does, so its batches and leases are its own. */
+export function rangeOfPass(pass: number, total: number): Range {
+  return { first: -1, end: total, pass };
 }
 
 /** Each pipeline name has its own queue, so that its work reaches only workers that have its code. */
@@ -72,7 +81,7 @@ export function taskQueueOf(pipelineName: string): string {
 /** The types of the failures with which an activity stops its job. Their detail is a `Failure`. */
 export const HALT = { pause: 'PauseJob', fail: 'FailJob' } as const;
 
-/** The stored statuses of the documents that count as failed. When a job fails, its pending ones fail with it. */
+/** The stored statuses of the documents that count as failed. When a job fails, its unfinished ones fail with it. */
 export function failedStatusesIn(state: JobState): string[] {
-  return state === 'failed' ? ['failed', 'pending'] : ['failed'];
+  return state === 'failed' ? ['failed', 'pending', 'waiting'] : ['failed'];
 }

@@ -20,11 +20,17 @@ export interface JobPlan {
   window: number;
   /** After so many events, the job's workflow starts no more shards and continues as new. */
   longestHistory: number;
+  /**
+   * Only where a step holds documents: when a released one may go on. Within a parallel step, another branch of its shard
+   * may still be at work on it.
+   */
+  releases?: 'at once' | 'after their shard';
 }
 
 /** Leaves room under Temporal's advice of 4,096 events for the shards that are still running. */
-const LONGEST_HISTORY = 3000;
+export const LONGEST_HISTORY = 3000;
 const LARGEST_SHARD = 100;
+const LARGEST_PASS = 1000;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
 const FEWEST_SHARDS = 20;
 const NARROWEST_WINDOW = 8;
@@ -42,8 +48,24 @@ export function planOf({ pipeline, options, total }: JobDefinition): JobPlan {
   return {
     flow: plannedFlowOf(pipeline),
     longestHistory: LONGEST_HISTORY,
+    releases: releasesIn(flowOf(pipeline)),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
   };
+}
+
+export function placeOf(stage: Stage, { outline }: Pipeline): Place {
+  return { step: labelOf(stage), phase: stage.phase, position: `${stage.number}/${outline.length}` };
+}
+
+/** The most documents in one pass over released ones. */
+export function passSizeOf({ options }: JobDefinition): number {
+  return options.batch ? BATCH_SHARDS.shardSize : LARGEST_PASS;
+}
+
+function releasesIn(flow: Flow<Stage>): JobPlan['releases'] {
+  const holds = (part: Flow<Stage>): boolean => flatten(part).some(({ phase }) => phase === 'reviewing');
+  if (!holds(flow)) return undefined;
+  return holds(flow.filter((item) => 'branches' in item)) ? 'after their shard' : 'at once';
 }
 
 function plannedFlowOf(pipeline: Pipeline): Flow<PlannedStage> {
@@ -51,9 +73,8 @@ function plannedFlowOf(pipeline: Pipeline): Flow<PlannedStage> {
   const plan = (flow: Flow<Stage>): Flow<PlannedStage> =>
     flow.map((item) => {
       if (!('name' in item)) return { branches: item.branches.map(plan) };
-      const place = { step: labelOf(item), phase: item.phase, position: `${item.number}/${pipeline.outline.length}` };
       const sendsBackTo = item.phase === 'validating' ? stagesSentBack(flatten(whole), item)[0]?.name : undefined;
-      return { name: item.name, place, sendsBackTo };
+      return { name: item.name, place: placeOf(item, pipeline), sendsBackTo };
     });
   return plan(whole);
 }

@@ -28,6 +28,8 @@ export interface StageDetails {
   confidence?: number;
   fields?: Record<string, FieldReport>;
   disputes?: Dispute[];
+  /** Every place where the revisions differed, also those that the vote settled. Reviewers choose from it. */
+  dissent?: Dispute[];
   similarity?: number;
   rows?: Record<string, number>;
   /** What a user's function recorded, by name. */

@@ -1,7 +1,16 @@
 import { type EntityType, entityTypesOf, hasOwnFields, wholeRecord } from '../extraction/entity-types.ts';
 import { pointerTo } from '../json/json.ts';
 import { type Pipeline, stepOf } from './pipeline.ts';
-import type { AskingStep, BranchingStep, Counting, FunctionStep, Step, StoreStep, ValidateStep } from './steps.ts';
+import type {
+  AskingStep,
+  BranchingStep,
+  Counting,
+  FunctionStep,
+  ReviewStep,
+  Step,
+  StoreStep,
+  ValidateStep,
+} from './steps.ts';
 
 /** The unit that a shard works through, that is saved per document, and that `status` names. */
 export type Stage = Work & Placement;
@@ -14,6 +23,7 @@ type Work = { name: string } & (
   | { phase: 'storing'; step: StoreStep }
   | { phase: 'running'; step: FunctionStep }
   | { phase: 'validating'; step: ValidateStep }
+  | { phase: 'reviewing'; step: ReviewStep }
   | { phase: 'branching' | 'joining'; step: BranchingStep }
 );
 
@@ -54,7 +64,7 @@ export function flowOf(pipeline: Pipeline): Flow<Stage> {
     if (!('branches' in step)) {
       const works = worksOf(step);
       return works.map((work, index) => {
-        const needed = works[index - 1]?.name ?? (step.type === 'store' ? sees[step.from] : undefined);
+        const needed = works[index - 1]?.name ?? ('from' in step ? sees[step.from] : undefined);
         return {
           ...work,
           ...around,
@@ -107,6 +117,7 @@ function worksOf(step: Exclude<Step, BranchingStep>): Work[] {
   const { name } = step;
   if (step.type === 'store') return [{ phase: 'storing', name, step }];
   if (step.type === 'validate') return [{ phase: 'validating', name, step }];
+  if (step.type === 'review') return [{ phase: 'reviewing', name, step }];
   if (!('models' in step)) return [{ phase: 'running', name, step }];
 
   const { count } = step;

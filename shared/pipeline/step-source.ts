@@ -101,7 +101,15 @@ const validateStep = z.strictObject({
   retry: z.strictObject({ step: z.string(), times: count.max(10).default(1) }).optional(),
 });
 
-const simpleSteps = [extractStep, llmStep, storeStep, transformStep, ioStep, validateStep] as const;
+const reviewStep = z.strictObject({
+  name,
+  when: common.when,
+  type: z.literal('review'),
+  from: z.string().optional(),
+  below: z.number().positive().max(1).optional(),
+});
+
+const simpleSteps = [extractStep, llmStep, storeStep, transformStep, ioStep, validateStep, reviewStep] as const;
 
 /** @param child is what stands in the branches. The loader takes anything there, to check each step on its own. */
 export function stepSourceOver<Child extends z.ZodType>(child: Child) {

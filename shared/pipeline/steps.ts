@@ -4,7 +4,7 @@ import type { Json, JsonObject } from '../json/json.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Binding } from '../vocabulary/vocabulary.ts';
 
-export type Step = AskingStep | StoreStep | FunctionStep | ValidateStep | BranchingStep;
+export type Step = AskingStep | StoreStep | FunctionStep | ValidateStep | ReviewStep | BranchingStep;
 
 interface Common {
   name: string;
@@ -83,6 +83,14 @@ export interface ValidateStep extends Common, Calling {
   retry?: { step: string; times: number };
 }
 
+export interface ReviewStep extends Common {
+  type: 'review';
+  /** The step whose value is judged, and corrected in its place. */
+  from: string;
+  /** Holds only documents with less confidence. Without it and without `when`, those with a dispute are held. */
+  below?: number;
+}
+
 export interface BranchingStep extends Common {
   type: 'condition' | 'parallel';
   /** A condition takes its first branch when this holds, and else its second. */
@@ -124,5 +132,5 @@ export function isAsking(step: Step): step is AskingStep {
 
 /** Whether `output` and a store's `from` mean this type of step by default. */
 export function yieldsValue({ type }: Pick<Step, 'type'>): boolean {
-  return type !== 'store' && type !== 'validate' && type !== 'io';
+  return type !== 'store' && type !== 'validate' && type !== 'io' && type !== 'review';
 }

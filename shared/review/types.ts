@@ -39,7 +39,10 @@ export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
   data: Json;
   fields: Record<string, PlacedReport>;
   disputes: Dispute[];
-  /** By pointer, wherever the revisions differ: what each said, the most common first. `data` may lack the field. */
+  /**
+   * By pointer, wherever the revisions differ: what each said, the most common first. `data` may lack the field.
+   * At a list's pointer stand the items that were left out of it.
+   */
   candidates: Record<string, Candidate[]>;
   warnings: string[];
 }

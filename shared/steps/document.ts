@@ -4,6 +4,8 @@ import type { Json, JsonObject } from '../json/json.ts';
 import type { Stage } from '../pipeline/stages.ts';
 import type { Scope } from '../pipeline/steps.ts';
 
+export type StageResult = StageSuccess & { status: 'completed' | 'skipped' | 'failed' };
+
 /** A document on its way through a stage. */
 export interface OpenDocument {
   position: number;
@@ -13,7 +15,7 @@ export interface OpenDocument {
   input: JsonObject | null;
   attachments?: Attachment[] | null;
   /** The results of the earlier stages that this one reads, by name. */
-  earlier: Record<string, StageSuccess & { status: 'completed' | 'skipped' | 'failed' }>;
+  earlier: Record<string, StageResult>;
   feedback: Feedback[];
 }
 

@@ -22,14 +22,19 @@ export function transformed(
   const reading = readReturned(returned, schema, zod);
   if ('error' in reading) return reading;
   const { value } = reading;
-  const { confidence = 1, fields = {}, disputes = [] } = before?.details ?? {};
+  const { confidence = 1, fields = {}, disputes = [], dissent = [] } = before?.details ?? {};
   const isKept = (pointer: string): boolean =>
     stringifyJson(valueAt(value, pointer)) === stringifyJson(valueAt(before?.value ?? null, pointer));
   const computed = { confidence, votes: 0, of: 0, evidence: null };
   const reports = leafPointers(value).map((pointer) => [pointer, (isKept(pointer) && fields[pointer]) || computed]);
   return {
     value,
-    details: { confidence, fields: Object.fromEntries(reports), disputes: disputes.filter(({ path }) => isKept(path)) },
+    details: {
+      confidence,
+      fields: Object.fromEntries(reports),
+      disputes: disputes.filter(({ path }) => isKept(path)),
+      dissent: dissent.filter(({ path }) => isKept(path)),
+    },
   };
 }
 

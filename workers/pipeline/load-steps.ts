@@ -88,6 +88,14 @@ async function loadStep(
       if (fn) code.steps.set(source.name, { fn: await loadFunction(fn, [...at, 'fn'], loading) });
       return { ...settings, maxAttempts: 1 };
     }
+    case 'review': {
+      const from = valueNamedBy(source, at, before, loading);
+      const type = before.earlier.get(from ?? '')?.type;
+      if (type && type !== 'io' && !yieldsValue({ type })) {
+        problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
+      }
+      return from === undefined ? undefined : { ...source, from, onError: 'fail' };
+    }
     case 'condition':
       await expression('if', source.if);
       return loadBranches(
@@ -126,19 +134,29 @@ async function loadBranches(
   return { name, type, when, onError: 'fail', if: source.type === 'condition' ? source.if : undefined, branches };
 }
 
+function valueNamedBy(
+  source: SourceOf<'store' | 'review'>,
+  at: KeyPath,
+  { earlier, latest }: Before,
+  { problems }: Loading,
+): string | undefined {
+  const from = source.from ?? latest;
+  if (from === undefined)
+    problems.add(at, `There is nothing to ${source.type} yet. Put an extract step before this one`);
+  else problems.expectKnown([...at, 'from'], 'earlier step', from, [...earlier.keys()]);
+  return from;
+}
+
 async function loadStore(
   source: SourceOf<'store'>,
   at: KeyPath,
-  { earlier, latest }: Before,
-  { problems, steps }: Loading,
+  before: Before,
+  loading: Loading,
 ): Promise<StoreStep | undefined> {
-  const from = source.from ?? latest;
-  if (from === undefined) {
-    problems.add(at, 'There is nothing to store yet. Put an extract step before this one');
-    return undefined;
-  }
-  problems.expectKnown([...at, 'from'], 'earlier step', from, [...earlier.keys()]);
-  const [stored, table] = [earlier.get(from), source.table ?? from];
+  const { problems, steps } = loading;
+  const from = valueNamedBy(source, at, before, loading);
+  if (from === undefined) return undefined;
+  const [stored, table] = [before.earlier.get(from), source.table ?? from];
   if (stored && !('schema' in stored)) {
     problems.add(at, `Step "${from}" has no schema to make tables of. Name a step that has one in "from"`);
   } else if (stored?.hasEntities && source.table)

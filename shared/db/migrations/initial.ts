@@ -15,6 +15,8 @@ const TABLES = `
     total integer NOT NULL DEFAULT 0,
     done integer NOT NULL DEFAULT 0,
     failed integer NOT NULL DEFAULT 0,
+    waiting integer NOT NULL DEFAULT 0,
+    holds boolean NOT NULL DEFAULT true,
     calls bigint NOT NULL DEFAULT 0,
     cached_calls bigint NOT NULL DEFAULT 0,
     unpriced_calls bigint NOT NULL DEFAULT 0,
@@ -37,9 +39,30 @@ const TABLES = `
     feedback json[] NOT NULL DEFAULT '{}',
     status text NOT NULL,
     error json,
+    hold json,
+    sureness float8,
+    version integer NOT NULL DEFAULT 0,
+    pass integer,
     PRIMARY KEY (job, position),
     UNIQUE (id, job)
   );
+  CREATE INDEX documents_waiting ON tercet.documents (job, sureness, position) WHERE status = 'waiting';
+  CREATE INDEX documents_released ON tercet.documents (job, position) WHERE status = 'pending' AND pass IS NOT NULL;
+
+  CREATE TABLE tercet.reviews (
+    key bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,
+    position integer NOT NULL,
+    step text NOT NULL,
+    stage text NOT NULL,
+    verdict text NOT NULL,
+    note text,
+    original json,
+    details json,
+    approved json,
+    decided_at timestamptz NOT NULL DEFAULT now()
+  );
+  CREATE INDEX reviews_of_document ON tercet.reviews (job, position);
 
   CREATE TABLE tercet.stage_results (
     job bigint NOT NULL REFERENCES tercet.jobs ON DELETE CASCADE,

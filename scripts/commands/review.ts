@@ -1,0 +1,60 @@
+import { exportQueue, goldCases, importDecisions, readLines } from '../../client/review-files.ts';
+import type { Servers } from '../../client/servers.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { EXIT } from '../terminal/interrupt.ts';
+import { checkWritable, jsonText, tell, writeLines } from '../terminal/output.ts';
+import { quoted } from '../terminal/summary.ts';
+import { counted } from '../terminal/text.ts';
+import { withServers } from './with-servers.ts';
+
+interface Flags {
+  export?: string;
+  import?: string;
+  gold?: string;
+}
+
+/** `review` without a browser. */
+export async function reviewByFile(job: string | undefined, flags: Flags): Promise<number> {
+  if (job === undefined) throw new TercetError('usage', 'Name the job. `tercet jobs` lists them.');
+  const output = flags.export ?? flags.gold;
+  if (output) await checkWritable(output);
+  return withServers(async (servers) => {
+    if (flags.import !== undefined) return importFrom(servers, job, flags.import);
+    if (flags.export === undefined) {
+      tell(`Wrote ${counted(await write(goldCases(servers, job), output), 'gold case')}.`);
+      return EXIT.done;
+    }
+    const count = await write(exportQueue(servers, job), output);
+    tell(`Wrote ${counted(count, 'waiting document')}.`);
+    if (count > 0) {
+      const next = `tercet review ${quoted(job)} --import ${quoted(flags.export)}`;
+      tell(`On each line, correct "data" and set "verdict" to "approve" or "reject". Then: ${next}`);
+    }
+    return EXIT.done;
+  });
+}
+
+async function write(objects: AsyncIterable<object>, file: string | undefined): Promise<number> {
+  let count = 0;
+  async function* lines(): AsyncIterable<string> {
+    for await (const object of objects) {
+      count++;
+      yield jsonText(object);
+    }
+  }
+  await writeLines(lines(), file);
+  return count;
+}
+
+async function importFrom(servers: Servers, job: string, file: string): Promise<number> {
+  const counts = { approve: 0, reject: 0, undecided: 0, stale: 0, invalid: 0 };
+  for await (const taken of importDecisions(servers, job, readLines(file))) {
+    counts[taken.outcome]++;
+    if ('message' in taken)
+      tell(`${file}:${taken.line}${taken.id ? ` (${taken.id})` : ''} is ${taken.outcome}. ${taken.message}`);
+  }
+  const { approve, reject, undecided, stale, invalid } = counts;
+  tell(`${approve} approved, ${reject} rejected, ${undecided} without a verdict, ${stale + invalid} refused.`);
+  if (approve + reject > 0) tell(`A worker sends them on. Without one: tercet resume ${quoted(job)}`);
+  return stale + invalid > 0 ? EXIT.failed : EXIT.done;
+}

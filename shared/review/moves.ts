@@ -1,0 +1,62 @@
+import { addTo, groupBy } from '../consensus/arithmetic.ts';
+import { isObject, type Json, own, pointerTo } from '../json/json.ts';
+import { leafPointers, valueAt } from '../json/pointers.ts';
+import { stringifyJson } from '../json/text.ts';
+
+/** A value that more items than this share, such as a currency, does not tell them apart. */
+const MOST_SHARERS = 30;
+
+/** Where each part of a value stands after an edit, by its pointer before. What was removed has no entry. */
+export function movesOf(before: Json, after: Json): Map<string, string> {
+  const moves = new Map<string, string>();
+  function follow(old: Json | undefined, edited: Json | undefined, from: string, to: string): void {
+    if (old === undefined || edited === undefined) return;
+    moves.set(from, to);
+    if (Array.isArray(old) && Array.isArray(edited)) {
+      for (const [was, is] of pairItems(old, edited))
+        follow(old[was], edited[is], pointerTo(from, was), pointerTo(to, is));
+    } else if (isObject(old) && isObject(edited)) {
+      for (const [key, child] of Object.entries(old))
+        follow(child, own(edited, key), pointerTo(from, key), pointerTo(to, key));
+    }
+  }
+  follow(before, after, '', '');
+  return moves;
+}
+
+/** Pairs the items that are the same, then those with most in common, then those that stand in the same place. */
+function pairItems(old: Json[], edited: Json[]): Map<number, number> {
+  const pairs = new Map<number, number>();
+  const unpaired = new Set(edited.keys());
+  function pair(was: number | undefined, is: number): void {
+    if (was !== undefined && was < old.length && !pairs.has(was) && unpaired.delete(is)) pairs.set(was, is);
+  }
+
+  const texts = old.map((item) => stringifyJson(item));
+  const editedTexts = edited.map((item) => stringifyJson(item));
+  // Of equal items in a list of unchanged length, the one that was edited must not take another's place.
+  if (old.length === edited.length) for (const is of unpaired) if (texts[is] === editedTexts[is]) pair(is, is);
+  const copies = groupBy(
+    [...old.keys()].filter((was) => !pairs.has(was)),
+    (was) => texts[was],
+  );
+  for (const is of unpaired) pair(copies.get(editedTexts[is])?.shift(), is);
+
+  const holders = new Map<string, number[]>();
+  for (const [was, item] of old.entries())
+    for (const fact of pairs.has(was) ? [] : factsOf(item)) addTo(holders, fact, was);
+  const likenesses = [...unpaired].flatMap((is) => {
+    const sharers = factsOf(edited[is] ?? null).map((fact) => holders.get(fact) ?? []);
+    const telling = sharers.filter(({ length }) => length <= MOST_SHARERS).flat();
+    return [...groupBy(telling, (was) => was)].map(([was, { length: shared }]) => ({ was, is, shared }));
+  });
+  likenesses.sort((a, b) => b.shared - a.shared || Math.abs(a.was - a.is) - Math.abs(b.was - b.is));
+  for (const { was, is } of likenesses) pair(was, is);
+
+  for (const is of unpaired) pair(is, is);
+  return pairs;
+}
+
+function factsOf(item: Json): string[] {
+  return leafPointers(item).map((pointer) => stringifyJson([pointer, valueAt(item, pointer)]));
+}
