@@ -48,3 +48,12 @@ export function unreachableTemporal({ connection }: TemporalSettings, cause: unk
   const remedy = 'Check that it runs, and check TEMPORAL_ADDRESS, its key and its TLS settings';
   return new TercetError('server', `Cannot reach Temporal at ${connection.address}. ${remedy}.`, { cause });
 }
+
+export function refusedWorker({ namespace }: TemporalSettings, cause: unknown): TercetError {
+  // The native core buries the server's words in a dump of its reply.
+  const words = /message: "(.+?)\.?", /.exec(messageOf(cause))?.[1] ?? messageOf(cause);
+  const remedy = 'Check TEMPORAL_NAMESPACE, and what the key may use';
+  return new TercetError('server', `Cannot start a worker in namespace "${namespace}" (${words}). ${remedy}.`, {
+    cause,
+  });
+}

@@ -3,12 +3,11 @@ import { createRequire } from 'node:module';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities/activities.ts';
 import type { Assignment } from '../activities/jobs/assignment.ts';
-import { messageOf, TercetError } from '../shared/errors.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
 import { taskQueueOf } from '../shared/jobs/job.ts';
 import { tellingOfJobs } from './job-events.ts';
 import { installRuntime } from './runtime.ts';
-import { type TemporalSettings, unreachableTemporal } from './temporal-settings.ts';
+import { refusedWorker, type TemporalSettings, unreachableTemporal } from './temporal-settings.ts';
 
 export interface RunningWorker {
   /** Settles when the worker has ended, and rejects if it broke. */
@@ -53,10 +52,7 @@ export async function runWorker(
     stickyQueueScheduleToStartTimeout: '1s',
   }).catch(async (error: unknown) => {
     await connection.close();
-    const refusal = `Cannot start a worker in Temporal's namespace "${temporal.namespace}" (${messageOf(error)})`;
-    throw new TercetError('server', `${refusal}. Check TEMPORAL_NAMESPACE, and what the key may use.`, {
-      cause: error,
-    });
+    throw refusedWorker(temporal, error);
   });
 
   const ended = worker.run().finally(() => connection.close());

@@ -113,3 +113,13 @@ test('SIGTERM lets the calls in flight finish within the grace, and another work
   await until(() => last.log().some(({ state }) => state === 'completed'));
   expect([simulator.callCount, await recorded()]).toEqual([14, 12]);
 });
+
+test('a worker that cannot start says why in its log', async () => {
+  const { env, tercet } = await invoiceProject(0);
+  env.TEMPORAL_NAMESPACE = 'missing';
+  const { status, stderr } = await tercet('worker', 'pipeline.yaml');
+  expect([status, JSON.parse(stderr)]).toMatchObject([
+    1,
+    { level: 'error', event: 'failed', message: expect.stringContaining('(Namespace missing is not found). Check') },
+  ]);
+});
