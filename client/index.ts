@@ -1,13 +1,17 @@
 export type { CustomProvider } from '../activities/providers/provider.ts';
 export type { JobReport } from '../shared/db/report.ts';
 export { TercetError } from '../shared/errors.ts';
+export type { Evaluation } from '../shared/evaluation/types.ts';
 export type { Result } from '../shared/jobs/results.ts';
 export { ExactNumber } from '../shared/json/json.ts';
 export type { Reader } from '../shared/pipeline/input.ts';
 export type { StepContext } from '../shared/pipeline/steps.ts';
+export { ReviewError } from '../shared/review/types.ts';
 export { definePipeline } from './define-pipeline.ts';
 export type { Document } from './documents.ts';
 export { toEntities } from './entities.ts';
+export type { GoldCase } from './evaluation/cases.ts';
+export { evaluate } from './evaluation/evaluate.ts';
 export type { Job } from './job.ts';
 export { merge } from './merge.ts';
 export type { JobStatus } from './status.ts';

@@ -1,0 +1,41 @@
+import { constants } from 'node:fs';
+import { access, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { TercetError } from '../../shared/errors.ts';
+import { reportPage } from '../../shared/evaluation/report/page.ts';
+import type { Evaluation } from '../../shared/evaluation/types.ts';
+import type { PipelineSource } from '../../shared/pipeline/source.ts';
+import { type ConnectOptions, Servers } from '../servers.ts';
+import type { WaitOptions } from '../status.ts';
+import type { GoldCases } from './cases.ts';
+import { type EvaluationSettings, runEvaluation } from './run.ts';
+
+export interface EvaluateOptions extends EvaluationSettings, ConnectOptions, WaitOptions {
+  /** Where to write the HTML report. */
+  report?: string;
+}
+
+/**
+ * Runs pipelines, or pipeline files, on gold cases in this process, and scores them. A case that failed counts as a
+ * miss; a job that failed or paused as a whole throws.
+ */
+export async function evaluate(
+  cases: GoldCases,
+  pipelines: PipelineSource | string | readonly (PipelineSource | string)[],
+  options: EvaluateOptions = {},
+): Promise<Evaluation> {
+  const { report } = options;
+  if (report !== undefined) {
+    await access(dirname(report), constants.W_OK).catch(() => {
+      throw new TercetError('usage', `Cannot write ${report}: its folder is missing or read-only.`);
+    });
+  }
+  const servers = await Servers.at(options);
+  try {
+    const evaluation = await runEvaluation(servers, cases, [pipelines].flat(), options, (job) => job.work(options));
+    if (report !== undefined) await writeFile(report, reportPage(evaluation));
+    return evaluation;
+  } finally {
+    await servers.close();
+  }
+}

@@ -1,0 +1,34 @@
+import { fittedStage } from '../../activities/stages/fit.ts';
+import { readAttempts } from '../../shared/db/calls.ts';
+import type { Sql } from '../../shared/db/database.ts';
+import type { LoneStage } from '../../shared/evaluation/alone.ts';
+import { Dossier } from '../../shared/extraction/dossier.ts';
+import { exampleWriting } from '../../shared/extraction/example.ts';
+import type { Json } from '../../shared/json/json.ts';
+import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import { stagesOf } from '../../shared/pipeline/stages.ts';
+import type { AskingStep } from '../../shared/pipeline/steps.ts';
+import { NO_DOCUMENT } from '../../shared/steps/document.ts';
+
+/** A job's stages that extract, as they would settle a single revision. */
+export async function loneStagesOf(sql: Sql, job: number, loaded: LoadedPipeline): Promise<LoneStage[]> {
+  const lone: LoneStage[] = [];
+  for (const stage of stagesOf(loaded.pipeline)) {
+    if (stage.phase !== 'extracting') continue;
+    const example = await exampleOf(sql, job, loaded, stage.step);
+    const once = { ...stage, step: { ...stage.step, revisions: 1, adaptive: false } };
+    // The ledger knows a chunk by its place, so the text must be cut as it was for all the models.
+    const { chunking } = await fittedStage(stage, loaded, example);
+    lone.push({ stage, asking: { ...(await fittedStage(once, loaded, example)), chunking } });
+  }
+  return lone;
+}
+
+async function exampleOf(sql: Sql, job: number, { code }: LoadedPipeline, step: AskingStep): Promise<Json | undefined> {
+  if (step.example !== 'auto') return step.example?.value;
+  const attempts = await readAttempts(sql, job, [NO_DOCUMENT.position], `${step.name}#example`);
+  const outcome = new Dossier(exampleWriting(step, code.steps.get(step.name) ?? {}), NO_DOCUMENT, {
+    attempts,
+  }).settle();
+  return 'value' in outcome ? outcome.value : undefined;
+}

@@ -1,0 +1,58 @@
+import { groupBy } from '../../shared/consensus/arithmetic.ts';
+import { readAttempts } from '../../shared/db/calls.ts';
+import type { Sql } from '../../shared/db/database.ts';
+import { finishedDocuments, readEfforts } from '../../shared/db/evaluation.ts';
+import { type JobRecord, readDefinition } from '../../shared/db/jobs.ts';
+import { outlineOf } from '../../shared/evaluation/harmless.ts';
+import { notesOn } from '../../shared/evaluation/notes.ts';
+import { Scoring } from '../../shared/evaluation/scoring.ts';
+import { totalOf } from '../../shared/evaluation/step-scores.ts';
+import type { Cost, PipelineEvaluation } from '../../shared/evaluation/types.ts';
+import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import type { Case } from './cases.ts';
+import { loneStagesOf } from './lone-stages.ts';
+
+/**
+ * Scores a completed job whose documents are these cases. It makes no call.
+ * @param written the pipeline with the steps that the job left out.
+ */
+export async function measure(
+  sql: Sql,
+  job: JobRecord,
+  written: LoadedPipeline,
+  cases: Case[],
+  accuracy: number,
+): Promise<PipelineEvaluation> {
+  const { key, pipeline } = await readDefinition(sql, job.id);
+  const scoring = new Scoring(pipeline, await loneStagesOf(sql, key, { ...written, pipeline }));
+  const efforts = await readEfforts(sql, key);
+  const costs = groupBy(efforts, ({ position }) => position);
+
+  for await (const page of finishedDocuments(sql, key)) {
+    const positions = page.map(({ position }) => position);
+    const attempts = groupBy(await readAttempts(sql, key, positions), ({ position }) => position);
+    for (const document of page) {
+      const { position } = document;
+      const { gold, stepGold } = cases[position] as Case;
+      scoring.add({
+        gold,
+        stepGold,
+        document,
+        attempts: attempts.get(position) ?? [],
+        costs: costs.get(position) ?? [],
+      });
+    }
+  }
+
+  const cost: Cost = {
+    full: totalOf(efforts.map((effort) => effort.cost)),
+    paid: job.cost,
+    calls: job.calls,
+    cachedCalls: job.cachedCalls,
+    seconds: (Number(job.finishedAt) - Number(job.createdAt)) / 1000,
+    callSeconds: totalOf(efforts.map(({ seconds }) => seconds)),
+  };
+  const { results, ...scores } = scoring.scores(accuracy);
+  const evaluation = { ...scores, job: job.id, outline: outlineOf(written.pipeline), cost, results };
+  return { ...evaluation, notes: notesOn(written.pipeline, evaluation) };
+}
