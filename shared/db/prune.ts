@@ -14,7 +14,7 @@ export interface OldJob {
 /** A job is renamed before its rows go, so that nobody takes half of it for the whole. No user's id has a slash. */
 const PRUNING = 'pruning/';
 const DOCUMENTS_AT_ONCE = 500;
-const LARGE_TABLES = ['calls', 'stage_results', 'documents'];
+const LARGE_TABLES = ['calls', 'stage_results', 'reviews', 'documents'];
 
 const KEPT_FOR = `coalesce(
   (SELECT 'unfinished job ' || min(other.id) || ' uses its replies' FROM tercet.jobs AS other
