@@ -7,17 +7,18 @@ const MOST_NAMED = 8;
 
 /** What a reader must know of how the figures came about. */
 export function notesOn(pipeline: Pipeline, evaluation: Omit<PipelineEvaluation, 'notes'>): string[] {
-  const { fields, cost, failed, cases, job, models, steps } = evaluation;
+  const { fields, cost, failed, skipped, cases, job, models, steps } = evaluation;
   const named = (test: (step: Step) => boolean): string[] => pipeline.steps.filter(test).map(({ name }) => name);
   const hasModels = [evaluation, ...steps].some((step) => step.models.length > 0);
   const oneSided = (count: 'given' | 'wanted'): string[] =>
-    failed < cases ? fields.filter((field) => field[count] === 0).map(({ field }) => field) : [];
+    failed + skipped < cases ? fields.filter((field) => field[count] === 0).map(({ field }) => field) : [];
   const notes: [subjects: string[], note: string][] = [
     [
       pipeline.steps.filter(isLeftOut).map(({ name, type }) => `${name} (${type})`),
       'left out, since an evaluation neither writes, calls out nor waits. Later steps see that as skipped.',
     ],
     [failed > 0 ? [`${failed} of ${cases} cases`] : [], `failed, and counted as misses. The job is ${job}.`],
+    [skipped > 0 ? [`${skipped} of ${cases} cases`] : [], 'empty or without a result, and counted as misses.'],
     [oneSided('wanted'), 'in no gold, so every such value counts as wrong.'],
     [oneSided('given'), 'in the gold, but in no result.'],
     [

@@ -27,7 +27,7 @@ export class Scoring {
   private readonly steps: Map<string, StepScores>;
   private readonly results: CaseResult[] = [];
   private readonly rated: { values: Rated[]; documents: Rated[] } = { values: [], documents: [] };
-  private failed = 0;
+  private readonly lacking = { failed: 0, skipped: 0 };
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -40,7 +40,6 @@ export class Scoring {
   add(trial: Trial): void {
     const { document } = trial;
     const hasFailed = document.status === 'failed';
-    this.failed += Number(hasFailed);
     for (const [name, scores] of this.steps) {
       const isOutput = name === this.pipeline.output;
       const gold = isOutput ? trial.gold : own(trial.stepGold, name);
@@ -50,6 +49,7 @@ export class Scoring {
       const delivered = result?.status === 'completed' && !(isOutput && hasFailed) ? result : undefined;
       const leaves = compare(delivered?.value ?? null, gold);
       scores.add(leaves, this.seatsIn(name, trial, gold, delivered ? undefined : leaves));
+      if (isOutput && !delivered) this.lacking[hasFailed ? 'failed' : 'skipped']++;
       if (isOutput) this.addResult(trial, leaves, delivered?.details ?? {});
     }
   }
@@ -60,7 +60,7 @@ export class Scoring {
     return {
       ...(this.steps.get(output) as StepScores).evaluation(),
       output,
-      failed: this.failed,
+      ...this.lacking,
       steps: steps.filter(({ cases }) => cases > 0),
       confidence: worthOf(this.rated.values, this.rated.documents, accuracy),
       results: this.results,

@@ -45,6 +45,8 @@ export interface PipelineEvaluation extends StepEvaluation {
   /** The step that `gold` is for, whose figures these are. */
   output: string;
   failed: number;
+  /** Cases whose document was empty, or did not get to the output step for another reason than a failure. */
+  skipped: number;
   /** The other steps that have gold. */
   steps: StepEvaluation[];
   outline: OutlineStep[];

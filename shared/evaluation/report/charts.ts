@@ -17,7 +17,7 @@ export function chart(title: string, width: number, height: number, content: Con
 
 /** On the whole scale from 0 to 1, so that a small gap looks small. */
 export function f1Bars(title: string, bars: Bar[]): Markup {
-  const x = (f1: number): number => 190 + 700 * f1;
+  const x = (f1: number): number => 230 + 660 * f1;
   const bottom = 30 * bars.length + 4;
   const ticks = [0, 0.2, 0.4, 0.6, 0.8, 1].map(
     (f1) => html`<path class="grid" d="M${x(f1)} 0V${bottom}"/>
@@ -25,7 +25,7 @@ export function f1Bars(title: string, bars: Bar[]): Markup {
   );
   const rows = bars.map(
     ({ label, f1, interval, isMuted }, row) => html`<g transform="translate(0 ${30 * row + 17})">
-      <text class="end" x="178" y="4">${shortened(label, 26)}</text>
+      <text class="end" x="218" y="4">${shortened(label, 28)}</text>
       <rect class="${isMuted ? 'muted' : 'bar'}" x="${x(0)}" y="-9" width="${x(f1) - x(0)}" height="18" rx="2"/>
       ${interval && html`<path class="whisker" d="M${x(interval[0])} -5v10m0 -5H${x(interval[1])}m0 -5v10"/>`}
       <text class="strong end" x="945" y="4">${share(f1)}</text></g>`,

@@ -67,7 +67,7 @@ function section(pipeline: PipelineEvaluation, index: number, accuracy: number):
 function votingChart({ models, cases, score, interval }: PipelineEvaluation): Content {
   const alone = models
     .filter((model) => model.cases === cases)
-    .map((model): Bar => ({ label: `${model.model} alone`, f1: model.score.f1, isMuted: true }));
+    .map((model): Bar => ({ label: model.model, f1: model.score.f1, isMuted: true }));
   const voted = { label: 'consensus', f1: score.f1, interval };
   return alone.length > 0 && f1Bars('F1 of the consensus and of each model alone', [voted, ...alone]);
 }

@@ -93,7 +93,12 @@ test("a revision's chunks are joined like the vote's", async () => {
 test('a document that failed after its output step is a miss for the vote and for each model', async () => {
   const cases = [{ ...pairs('1 2')[0], status: 'failed', error: { message: 'No.' } }];
   const scores = await score({ schema: PAIR }, cases, () => ({ x: 1, y: 2 }));
-  expect(scores).toMatchObject({ failed: 1, score: { right: 0, given: 0, wanted: 2 }, results: [{ error: 'No.' }] });
+  expect(scores).toMatchObject({
+    failed: 1,
+    skipped: 0,
+    score: { right: 0, given: 0, wanted: 2 },
+    results: [{ error: 'No.' }],
+  });
   expect(scores.models.map(({ score }) => score.f1)).toEqual([0, 0, 0]);
 });
 
