@@ -24,7 +24,7 @@ export function movesOf(before: Json, after: Json): Map<string, string> {
   return moves;
 }
 
-/** Pairs the items that are the same, then those with most in common, then those that stand in the same place. */
+/** Pairs the items that are the same, then those that share the rarest values, then those that stand in the same place. */
 function pairItems(old: Json[], edited: Json[]): Map<number, number> {
   const pairs = new Map<number, number>();
   const unpaired = new Set(edited.keys());
@@ -46,11 +46,15 @@ function pairItems(old: Json[], edited: Json[]): Map<number, number> {
   for (const [was, item] of old.entries())
     for (const fact of pairs.has(was) ? [] : factsOf(item)) addTo(holders, fact, was);
   const likenesses = [...unpaired].flatMap((is) => {
-    const sharers = factsOf(edited[is] ?? null).map((fact) => holders.get(fact) ?? []);
-    const telling = sharers.filter(({ length }) => length <= MOST_SHARERS).flat();
-    return [...groupBy(telling, (was) => was)].map(([was, { length: shared }]) => ({ was, is, shared }));
+    const shared = new Map<number, number>();
+    for (const fact of factsOf(edited[is] ?? null)) {
+      const sharers = holders.get(fact) ?? [];
+      if (sharers.length > MOST_SHARERS) continue;
+      for (const was of sharers) shared.set(was, (shared.get(was) ?? 0) + 1 / sharers.length);
+    }
+    return [...shared].map(([was, weight]) => ({ was, is, weight }));
   });
-  likenesses.sort((a, b) => b.shared - a.shared || Math.abs(a.was - a.is) - Math.abs(b.was - b.is));
+  likenesses.sort((a, b) => b.weight - a.weight || Math.abs(a.was - a.is) - Math.abs(b.was - b.is));
   for (const { was, is } of likenesses) pair(was, is);
 
   for (const is of unpaired) pair(is, is);

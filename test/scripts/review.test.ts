@@ -34,7 +34,15 @@ async function reviewProject(steps, count, others = {}) {
       .map((line) => JSON.parse(line));
   const approve = (position, data = invoice(position)) =>
     job.reviews.decide(position, { version: 1, verdict: 'approve', data });
-  return { ...project, job, command, read, approve, run: (...flags) => project.tercet(...command, ...flags) };
+  return {
+    ...project,
+    library: tercet,
+    job,
+    command,
+    read,
+    approve,
+    run: (...flags) => project.tercet(...command, ...flags),
+  };
 }
 
 const statusesOf = ({ lines }) => lines.map(({ status }) => status);
@@ -100,7 +108,7 @@ test('disputed documents wait, and decisions from a file flow into later steps, 
 
 test('a decision goes on beside the shard that held it, and the last one ends the job', async () => {
   const { job, start, command, simulator, sql, approve } = await reviewProject(
-    [bill, check, note, { ...save, from: 'bill' }],
+    [bill, { ...check, below: 0.85 }, note, { ...save, from: 'bill' }],
     6,
   );
   let unblock: (value?: unknown) => void;
@@ -161,4 +169,25 @@ test('a batch job holds documents in a branch, and keeps decisions through a pau
   const continued = await tercet('continue', name, '--no-pause');
   expect([continued.status, continued.lines[1].data.note]).toEqual([0, 'Pay 8.25']);
   expect(await sql('SELECT DISTINCT job FROM tercet.reviews')).toHaveLength(2);
+});
+
+test('a last step holds by its `when`, again after a validation has had the models redo their answer', async () => {
+  const first = { ...check, when: 'id == "doc-0"' };
+  const sane = { name: 'sane', type: 'validate', assert: 'steps.bill.value.total > 0', retry: { step: 'bill' } };
+  const { name, library, folder, job, approve } = await reviewProject(
+    [bill, first, sane, { ...first, name: 'last' }],
+    2,
+  );
+  const results = await library.run(join(folder, 'pipeline.yaml'), invoices(2), { jobId: name });
+  expect(statusesOf({ lines: results })).toEqual(['waiting', 'completed']);
+
+  await approve(0, { ...invoice(0), total: -1 });
+  await job.work();
+  await expect(approve(0)).rejects.toMatchObject({ reason: 'stale' });
+  expect(await job.reviews.item(0)).toMatchObject({ step: 'check', version: 2, data: invoice(0) });
+
+  await job.reviews.decide(0, { version: 2, verdict: 'approve' });
+  expect(await job.work()).toMatchObject({ state: 'waiting', step: 'last' });
+  await job.reviews.decide(0, { version: 3, verdict: 'approve' });
+  expect(await job.work()).toMatchObject({ state: 'completed', done: 2 });
 });

@@ -3,7 +3,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
-import { GPT, holdAfter, invoiceProject, readInvoice } from '../support/invoices.ts';
+import { GPT, holdAfter, invoicePipeline, invoiceProject, readInvoice } from '../support/invoices.ts';
 import { ROOT } from '../support/programs.ts';
 import { temporalAddress } from '../support/servers.ts';
 
@@ -54,6 +54,17 @@ test('cancelled by signal', async () => {
   await ended;
   await save('cancelled-job', 'cancelled');
   await save('cancelled-shard', 'cancelled/0');
+});
+
+test('held for review, and let through', async () => {
+  const { name, run, write } = await invoiceProject(2);
+  const pipeline = invoicePipeline(name);
+  const review = { name: 'check', type: 'review', when: 'id == "doc-1"' };
+  write('pipeline.yaml', { ...pipeline, steps: pipeline.steps.toSpliced(1, 0, review) });
+  await run('--job-id', 'held');
+  await run('--job-id', 'held', '--no-pause');
+  await save('held-job', 'held');
+  await save('held-pass', 'held/reviewed');
 });
 
 test('failed', async () => {
