@@ -35,8 +35,8 @@ interface DryRunOptions {
 
 /** What a job would send and cost. It needs no server and no key, and makes no call. */
 export async function dryRun(file: string, inputs: string[], { batch, onNotice }: DryRunOptions): Promise<DryRun> {
-  const loaded = await loadPipeline(file);
-  const documents = await openInput(inputs, { input: loaded.input, folder: loaded.folder, ownFiles: [file] });
+  const loaded = await loadPipeline(file, {}, onNotice);
+  const documents = await openInput(inputs, loaded);
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
   const asking = stagesOf(loaded.pipeline).filter(isAskingStage);

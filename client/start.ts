@@ -13,11 +13,11 @@ export async function startJob<Data>(
   documents: Documents,
   launch: Launch & { outputFile?: string },
 ): Promise<Job<Data>> {
-  const loaded = await loadPipeline(source, servers.options.env);
+  const loaded = await loadPipeline(source, servers.options.env, servers.options.onNotice);
   const input = await openInput(documents, {
     input: loaded.input,
     folder: loaded.folder,
-    ownFiles: [loaded.file ?? [], launch.outputFile ?? []].flat(),
+    ownFiles: [loaded.ownFiles, launch.outputFile ?? []].flat(),
   });
   const id = await launchJob(servers, loaded, launch, {
     fill: (sql, key, note) => insertDocuments(sql, key, input, note),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { duration } from '../duration.ts';
 import { ExactNumber, type Json } from '../json/json.ts';
+import { didYouMean } from '../suggest.ts';
 import { OUTPUT_MODES } from './call.ts';
 
 export const HTTP_PROVIDERS = [
@@ -13,6 +14,7 @@ export const HTTP_PROVIDERS = [
   'openrouter',
 ] as const;
 export type HttpProviderName = (typeof HTTP_PROVIDERS)[number];
+const PROVIDERS = [...HTTP_PROVIDERS, 'mock'];
 
 const FILE_KINDS = ['pdf', 'image'] as const;
 export type FileKind = (typeof FILE_KINDS)[number];
@@ -54,10 +56,12 @@ export const modelSettings = z
   .strictObject({
     provider: z
       .string()
-      .refine(
-        (name) => isHttpProvider(name) || name === 'mock' || isCustomProvider(name),
-        `Expected ${HTTP_PROVIDERS.join(', ')}, mock, or a reference such as ./file.ts#provider`,
-      ),
+      .overwrite((name) => (isCustomProvider(name) ? name : name.trim().toLowerCase()))
+      .refine((name) => PROVIDERS.includes(name) || isCustomProvider(name), {
+        error: ({ input }) =>
+          `Expected ${PROVIDERS.join(', ')}, or a reference such as ./file.ts#provider.${didYouMean(String(input), PROVIDERS)}`,
+      })
+      .meta({ examples: PROVIDERS }),
     model: z.string().min(1).optional(),
     baseUrl: z
       .string()

@@ -56,6 +56,8 @@ export interface FreshPipeline extends LoadedPipeline {
   input: z.output<typeof inputSource>;
   /** Which its paths are relative to. */
   folder: string;
+  /** The absolute paths of its file and of all that it names, which are no documents. */
+  ownFiles: string[];
   budget?: number;
 }
 

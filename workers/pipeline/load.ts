@@ -9,8 +9,9 @@ import type { Environment } from '../../shared/pipeline/variables.ts';
 import { readEnvironment } from './environment.ts';
 import { loadSteps, stepNamesIn } from './load-steps.ts';
 import { loadVocabularies } from './load-vocabularies.ts';
-import type { Loading } from './loading.ts';
-import { readPipeline } from './read.ts';
+import { type Loading, loadFunction } from './loading.ts';
+import { watchingFiles } from './own-files.ts';
+import { readPipeline, type WrittenPipeline } from './read.ts';
 import { loadExport, loadReference } from './references.ts';
 
 /** Models and steps are checked one by one, so that a fault in one hides none in another. */
@@ -23,11 +24,41 @@ const outerSource = pipelineSource.extend({
 export async function loadPipeline(
   source: string | PipelineSource,
   settings: Environment = {},
+  onNotice?: (message: string) => void,
 ): Promise<FreshPipeline> {
+  const files = new Set<string>();
+  const loaded = await watchingFiles({ files, onNotice }, () => loadAll(source, settings));
+  return { ...loaded, ownFiles: [...files] };
+}
+
+export type Surroundings = Pick<FreshPipeline, 'code' | 'env' | 'input' | 'folder'> & Pick<Pipeline, 'models'>;
+
+/** A pipeline's models and input, without its steps, which may name a schema that is yet to be written. */
+export async function loadSurroundings(file: string): Promise<Surroundings> {
+  const { value, problems, folder, env } = await open(file, {});
+  const { models: written, input } = outerSource.shape;
+  const outer = problems.check(z.object({ models: written, input }), value, []);
+  const code = { providers: new Map(), steps: new Map() };
+  const models = await loadModels(outer?.models ?? {}, { folder, problems, code });
+  if (!outer || problems.exist) throw problems.error();
+  return { models, code, env, input: outer.input, folder };
+}
+
+async function open(
+  source: string | PipelineSource,
+  settings: Environment,
+): Promise<WrittenPipeline & Pick<FreshPipeline, 'file' | 'folder' | 'env'>> {
   const file = typeof source === 'string' ? resolve(source) : undefined;
   const folder = file ? dirname(file) : resolve();
   const env = { ...(await readEnvironment(folder)), ...settings };
-  const { value, problems } = await readPipeline(source, env);
+  return { ...(await readPipeline(source, env)), file, folder, env };
+}
+
+async function loadAll(
+  source: string | PipelineSource,
+  settings: Environment,
+): Promise<Omit<FreshPipeline, 'ownFiles'>> {
+  const { value, problems, file, folder, env } = await open(source, settings);
   const outer = problems.check(outerSource, value, []);
   const written =
     outer ??
@@ -36,6 +67,7 @@ export async function loadPipeline(
         models: outerSource.shape.models.catch({}),
         steps: outerSource.shape.steps.catch([]),
         vocabularies: outerSource.shape.vocabularies.catch({}),
+        input: outerSource.shape.input.optional().catch(undefined),
       })
       .parse(Object(value));
 
@@ -50,6 +82,9 @@ export async function loadPipeline(
     code,
   };
   const models = await loadModels(written.models, loading);
+  for (const [extension, reader] of Object.entries(written.input?.readers ?? {})) {
+    await loadFunction(reader, ['input', 'readers', extension], loading);
+  }
   await loadVocabularies(written.vocabularies, loading);
   const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
   const outline = await loadSteps(written.steps, ['steps'], before, loading);
@@ -79,7 +114,7 @@ export async function loadPipeline(
 
 async function loadModels(
   written: Record<string, unknown>,
-  { folder, problems, code }: Loading,
+  { folder, problems, code }: Pick<Loading, 'folder' | 'problems' | 'code'>,
 ): Promise<Record<string, ModelSettings>> {
   const models = new Map<string, ModelSettings>();
   for (const [name, raw] of Object.entries(written)) {

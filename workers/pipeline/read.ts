@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
-import { readText } from '../../activities/documents/files.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { type KeyPath, Problems } from '../../shared/pipeline/problems.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { type Environment, fillVariables } from '../../shared/pipeline/variables.ts';
+import { readOwnFile } from './own-files.ts';
 import { loadExport, namesModule } from './references.ts';
+import { mapTexts, respelled } from './texts.ts';
 
 export interface WrittenPipeline {
   /** Not checked yet, but with its variables filled in. */
@@ -20,12 +21,12 @@ export async function readPipeline(source: string | PipelineSource, env: Environ
   const filled = mapTexts(value, [], (text, path) =>
     fillVariables(text, env, (problem) => problems.add(path, problem)),
   );
-  return { value: filled, problems };
+  return { value: respelled(filled), problems };
 }
 
 async function readYaml(file: string, env: Environment): Promise<WrittenPipeline> {
   const [{ isMap, isNode, isScalar }, { parseYaml }] = await Promise.all([import('yaml'), import('./data-file.ts')]);
-  const { document, placeAt } = parseYaml(await readText(file), file);
+  const { document, placeAt } = parseYaml(await readOwnFile(file), file);
   if (!isMap(document.contents)) {
     throw new TercetError('usage', `${file} is not a pipeline: it needs the keys name, models and steps.`);
   }
@@ -41,15 +42,5 @@ async function readYaml(file: string, env: Environment): Promise<WrittenPipeline
     const isUnquotedVariable = filled !== text && isScalar(node) && node.type === 'PLAIN';
     return isUnquotedVariable && /^(true|false|(0|[1-9]\d*)(\.\d+)?)$/.test(filled) ? JSON.parse(filled) : filled;
   });
-  return { value, problems };
-}
-
-/** Leaves alone what is not plain data, such as a Zod schema. */
-function mapTexts(value: unknown, path: KeyPath, change: (text: string, path: KeyPath) => unknown): unknown {
-  if (typeof value === 'string') return change(value, path);
-  if (Array.isArray(value)) return value.map((item, index) => mapTexts(item, [...path, index], change));
-  if (typeof value !== 'object' || value === null || value.constructor?.name !== 'Object') return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, child]) => [key, mapTexts(child, [...path, key], change)]),
-  );
+  return { value: respelled(value), problems };
 }

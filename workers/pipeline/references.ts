@@ -1,11 +1,14 @@
+import { existsSync } from 'node:fs';
 import { access } from 'node:fs/promises';
-import { resolve } from 'node:path';
-import { readText, unreadable } from '../../activities/documents/files.ts';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { unreadable } from '../../activities/documents/files.ts';
 import { entityLoaderOptions } from '../../activities/entities/loader-options.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { Schema } from '../../shared/schema/model.ts';
 import { toSchema } from '../../shared/schema/to-schema.ts';
 import { didYouMean } from '../../shared/suggest.ts';
+import { noteFile, readOwnFile } from './own-files.ts';
 
 const MODULE = /^(.+\.[cm]?[jt]s)(?:#(.+))?$/i;
 
@@ -36,11 +39,11 @@ export async function loadReference(reference: string, folder: string): Promise<
   if (namesModule(reference)) return loadExport(reference, folder);
   const path = pathOf(reference, folder);
   const { parseData } = await import('./data-file.ts');
-  return parseData(await readText(path), path);
+  return parseData(await readOwnFile(path), path);
 }
 
 export function loadText(file: string, folder: string): Promise<string> {
-  return readText(pathOf(file, folder));
+  return readOwnFile(pathOf(file, folder));
 }
 
 export async function loadSchema(reference: string, folder: string): Promise<Schema> {
@@ -54,12 +57,21 @@ function pathOf(file: string, folder: string): string {
 
 async function importModule(path: string): Promise<Record<string, unknown>> {
   await access(path).catch((error: unknown) => Promise.reject(unreadable(path, error)));
+  noteFile(path);
   const { createJiti } = await import('jiti');
-  const jiti = createJiti(import.meta.url, { interopDefault: false, ...entityLoaderOptions(path) });
+  const { alias, ...options } = entityLoaderOptions(path);
+  const jiti = createJiti(import.meta.url, { interopDefault: false, ...options, alias: { ...alias, ...zodFor(path) } });
   try {
     return await jiti.import<Record<string, unknown>>(path);
   } catch (error) {
     const [cause] = messageOf(error).split('\nRequire stack:');
     throw new TercetError('usage', `Cannot load ${path}: ${cause}`, { cause: error });
   }
+}
+
+/** A folder without packages gets tercet's Zod, so that a schema module works there as it is. */
+function zodFor(module: string): { zod?: string } {
+  const folders = createRequire(module).resolve.paths('zod') ?? [];
+  if (folders.some((folder) => existsSync(join(folder, 'zod')))) return {};
+  return { zod: dirname(createRequire(import.meta.url).resolve('zod/package.json')) };
 }

@@ -93,7 +93,77 @@ test('a file saved on Windows gives the same pipeline', async () => {
   const { write } = folderWith({ 'sub/schema.json': Buffer.from('\uFEFF{"größe": "number"}', 'utf16le') });
   const yaml = `name: größe\n${MODELS}steps:\n  - name: s\n    type: extract\n    schema: ./sub/schema.json\n`;
   const windows = Buffer.from(yaml.replaceAll('\n', '\r\n').replace('./sub/', '.\\sub\\'), 'latin1');
-  expect((await loadPipeline(write('b.yaml', windows))).pipeline).toEqual(
-    (await loadPipeline(write('a.yaml', yaml))).pipeline,
-  );
+  const notices = [];
+  const load = async (file) => (await loadPipeline(file, {}, (message) => notices.push(message))).pipeline;
+
+  expect(await load(write('b.yaml', windows))).toEqual(await load(write('a.yaml', yaml)));
+  expect(notices).toEqual([expect.stringMatching(/b.yaml .* a guess: windows-1252, as in "größe". Save it as UTF-8/)]);
+});
+
+describe('other spellings give the same pipeline', () => {
+  const yaml = `name: x
+cache: false
+models:
+  fast: { provider: openai, model: "4", price: { input: 0.5, output: 2 } }
+steps:
+  - name: route
+    type: condition
+    if: input.a
+    then:
+      - name: bill
+        type: extract
+        schema: ./schema.json
+        revisions: 1
+        onError: continue
+        count: { revisions: 2 }
+        instructions: "Note:\u00a0one\u00a0thing"
+        context: |
+          Nota\u00a0: see\u00a0#3
+`;
+  const json = '{\n"lines": [{ "url": "string -- like http://a/*b*/, }" }]\n}';
+  const load = async (pipeline, schema) =>
+    (await loadPipeline(folderWith({ 'schema.json': schema }).write('p.yaml', pipeline))).pipeline;
+
+  test.each([
+    ['quoted numbers and booleans', yaml.replace(/: (0\.5|\d|false)\b/g, ': "$1"'), json],
+    ['other letter cases', yaml.replace(/openai|condition|extract|continue/g, (word) => word.toUpperCase()), json],
+    ['no-break spaces after keys', yaml.replace(/(?<=[a-z]): /g, ':\u00a0'), json.replace(': ', ':\u00a0')],
+    ['no-break spaces as indentation', yaml.replace(/^[ -]+/gm, (start) => start.replaceAll(' ', '\u00a0')), json],
+    ['Markdown fences', `Try this:\n\`\`\`yaml\n${yaml}\`\`\`\nGood luck`, `\`\`\`json\r\n${json}\r\n\`\`\``],
+    ['comments and trailing commas', yaml, `// it's a "bill, ...\n${json.replace('}]\n', ', /* } */ }, ],\n')}`],
+  ])('%s', async (_name, pipeline, schema) => {
+    const expected = await load(yaml, json);
+    expect(expected.steps[0].guidance).toMatchObject({
+      instructions: 'Note:\u00a0one\u00a0thing',
+      context: ['Nota\u00a0: see\u00a0#3\n'],
+    });
+    expect(await load(pipeline, schema)).toEqual(expected);
+  });
+});
+
+test.each([
+  ['```yaml\nname: x\ncach: true\n```', /^p.yaml:3: cach/m],
+  ['name: x\nbudget: "1,5"', /^p.yaml:2: budget: .*expected number/m],
+  ['name: x\nmodels:\n  a: { provider: antropic }', /^p.yaml:3: .*Did you mean "anthropic"/m],
+  ['name: x\ninput:\n  readers: { rtf: ./none.ts#rtf }', /^p.yaml:3: input.readers.rtf: .*does not exist/m],
+  ['name: x\nsteps: a: b\u00a0c', /^p.yaml:2: .*no-break space/],
+])('tells the place and the cause in %j', async (yaml, message) => {
+  expect((await problemsIn(yaml)).join('\n')).toMatch(message);
+});
+
+test('the files that a pipeline names are its own, whatever else is loaded meanwhile', async () => {
+  const files = { 'r.yaml': '[]', 'terms.txt': 'A', 's.json': { a: 'string' }, 'e.json': { a: 'A' }, 'ask.md': 'Hi' };
+  const { folder, write } = folderWith(files);
+  const file = write('p.yaml', {
+    name: 'x',
+    models: { m: { provider: 'mock', replies: './r.yaml' } },
+    vocabularies: { v: { terms: './terms.txt' } },
+    steps: [{ name: 's', type: 'llm', prompt: './ask.md', schema: './s.json', example: './e.json' }],
+  });
+  const other = write('q.yaml', `name: x\n${MODELS}steps:\n${BILL}`);
+
+  const [{ ownFiles }, second] = await Promise.all([loadPipeline(file), loadPipeline(other)]);
+
+  expect(ownFiles.sort()).toEqual([...Object.keys(files), 'p.yaml'].sort().map((name) => `${folder}/${name}`));
+  expect(second.ownFiles).toEqual([other]);
 });
