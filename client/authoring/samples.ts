@@ -1,0 +1,45 @@
+import { contextOf } from '../../activities/providers/context.ts';
+import type { Attachment } from '../../shared/documents.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { tokensIn } from '../../shared/models/estimate.ts';
+import { untakenFiles } from '../../shared/models/files.ts';
+import type { ModelSettings } from '../../shared/models/settings.ts';
+import { type InputOptions, openInput } from '../documents.ts';
+
+const MOST = { documents: 5, tokens: 20_000 };
+
+export interface Samples {
+  texts: string[];
+  attachments: Attachment[];
+}
+
+/** The first few documents that the model can read, shortened to leave it room for its reply. */
+export async function readSamples(
+  inputs: string[],
+  { onNotice, ...options }: InputOptions & { onNotice(message: string): void },
+  model: ModelSettings,
+): Promise<Samples> {
+  const [texts, attachments]: [Map<string, string>, Attachment[]] = [new Map(), []];
+  if (inputs.length === 0) return { texts: [], attachments };
+  for await (const { id, text, status, error, attachments: files = [] } of await openInput(inputs, options)) {
+    if (texts.size === MOST.documents) {
+      onNotice(`Only the first ${MOST.documents} documents are shown to the model.`);
+      break;
+    }
+    const obstacle = error?.message ?? (files.length > 0 && untakenFiles(model, [...attachments, ...files]));
+    if (obstacle) onNotice(obstacle);
+    if (obstacle || status !== 'pending') continue;
+    texts.set(id, text);
+    attachments.push(...files);
+  }
+  if (texts.size === 0) throw new TercetError('usage', 'None of the documents can serve as a sample. Name others.');
+
+  const room = Math.min(MOST.tokens, ((await contextOf(model))?.input ?? Infinity) / 3) / texts.size;
+  const shortened = [...texts].map(([id, text]) => {
+    if (tokensIn(text) <= room) return text;
+    onNotice(`${id} is long, so the model sees only its start and its end.`);
+    const half = Math.floor((text.length * room) / tokensIn(text) / 2);
+    return `${text.slice(0, half)}\n[…]\n${text.slice(text.length - half)}`.toWellFormed();
+  });
+  return { texts: shortened, attachments };
+}

@@ -1,0 +1,23 @@
+import { openModel } from '../../activities/calls/model.ts';
+import { checkBudgetable } from '../../activities/jobs/check.ts';
+import { missingKey } from '../../activities/providers/provider.ts';
+import { modelOf, modelsInUse, type Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { loadPipeline } from '../../workers/pipeline/load.ts';
+import { openInput } from '../documents.ts';
+
+/** Makes every check of `run` that needs no server. A secret that is not set is only told, since it may be set elsewhere. */
+export async function validatePipeline(file: string, onNotice: (message: string) => void): Promise<Pipeline> {
+  const loaded = await loadPipeline(file, {}, onNotice);
+  const { pipeline, env, budget } = loaded;
+  await openInput([], loaded);
+  for (const name of modelsInUse(pipeline)) await openModel(loaded, name, onNotice);
+  if (budget !== undefined) await checkBudgetable(loaded, budget);
+
+  const keys = modelsInUse(pipeline).flatMap((name) => missingKey(modelOf(pipeline, name), env) ?? []);
+  for (const message of new Set(keys)) onNotice(message);
+  for (const step of pipeline.steps) {
+    if (step.type !== 'store' || !step.databaseUrlEnv || env[step.databaseUrlEnv]) continue;
+    onNotice(`Step ${step.name} needs a database: set ${step.databaseUrlEnv} in the environment or in .env.`);
+  }
+  return pipeline;
+}

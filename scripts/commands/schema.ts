@@ -1,0 +1,81 @@
+import type { ModelOptions } from '../../client/authoring/choose-model.ts';
+import type { Design } from '../../shared/authoring/design.ts';
+import { editorSchema } from '../../shared/authoring/editor-schema.ts';
+import { typeormModuleOf } from '../../shared/authoring/write-typeorm.ts';
+import { yamlOf } from '../../shared/authoring/write-yaml.ts';
+import { zodModuleOf } from '../../shared/authoring/write-zod.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { EXIT } from '../terminal/interrupt.ts';
+import { checkWritable, jsonText, tell, writeLines } from '../terminal/output.ts';
+import { printable } from '../terminal/text.ts';
+
+const WRITERS = {
+  yaml: (design: Design): { text: string; root?: string } => ({ text: yamlOf(design) }),
+  zod: zodModuleOf,
+  typeorm: typeormModuleOf,
+};
+
+interface Flags {
+  output?: string;
+}
+type DesignFlags = Flags & { format?: keyof typeof WRITERS };
+type ModelFlags = Omit<ModelOptions, 'onNotice'>;
+
+export async function generate(wish: string, inputs: string[], flags: DesignFlags & ModelFlags): Promise<number> {
+  const { generateDesign } = await import('../../client/authoring/design.ts');
+  return writeDesign(flags, () => generateDesign(wish, inputs, { ...flags, onNotice: tell }));
+}
+
+export async function infer(sample: string, flags: DesignFlags): Promise<number> {
+  const { designOfSample } = await import('../../client/authoring/design.ts');
+  return writeDesign(flags, () => designOfSample(sample, tell));
+}
+
+export async function example(
+  source: string,
+  inputs: string[],
+  flags: Flags & ModelFlags & { step?: string },
+): Promise<number> {
+  const { writeExample } = await import('../../client/authoring/example.ts');
+  return write(flags, async () => jsonText(await writeExample(source, inputs, { ...flags, onNotice: tell }), 2));
+}
+
+export async function sql(pipeline: string, flags: Flags): Promise<number> {
+  const { sqlOf } = await import('../../client/authoring/sql.ts');
+  return write(flags, () => sqlOf(pipeline, tell));
+}
+
+export function editor(flags: Flags): Promise<number> {
+  return write(flags, async () => jsonText(editorSchema(), 2));
+}
+
+async function writeDesign({ format, output }: DesignFlags, design: () => Promise<Design>): Promise<number> {
+  const isModule = /\.[cm]?ts$/i.test(output ?? '');
+  const chosen = format ?? (isModule ? 'zod' : 'yaml');
+  const isMisnamed = chosen === 'yaml' ? /\.([cm]?[jt]s|json)$/i : /\.(ya?ml|json)$/i;
+  if (output && isMisnamed.test(output)) {
+    throw new TercetError(
+      'usage',
+      `${output} would not load as ${chosen}. End its name in ${chosen === 'yaml' ? '.yaml' : '.ts'}.`,
+    );
+  }
+  let exported = '';
+  await write({ output }, async () => {
+    const { text, root } = WRITERS[chosen](await design());
+    exported = root ? `#${root}` : '';
+    return text;
+  });
+  if (output && output !== '-') tell(`Written. Give a step \`schema: ${output}${exported}\`.`);
+  return EXIT.done;
+}
+
+/** Checks the file before a call is paid for. */
+async function write({ output = '-' }: Flags, make: () => Promise<string>): Promise<number> {
+  if (output !== '-') await checkWritable(output);
+  const text = await make();
+  async function* lines(): AsyncIterable<string> {
+    yield output === '-' && process.stdout.isTTY ? printable(text) : text;
+  }
+  await writeLines(lines(), output);
+  return EXIT.done;
+}

@@ -1,0 +1,45 @@
+import type { Schema } from '../schema/model.ts';
+
+/** The part of the entity model that can be written as YAML, as Zod and as TypeORM entities. Its texts may hold anything. */
+export interface Design {
+  kind: 'object';
+  entity: string;
+  description?: string;
+  fields: DesignedField[];
+}
+
+export interface DesignedField {
+  name: string;
+  shape: Designed;
+  required: boolean;
+}
+
+export type Designed = { description?: string } & (
+  | Design
+  | Plain
+  | { kind: 'enum'; values: string[] }
+  | { kind: 'list'; item: Designed }
+  | { kind: 'union'; options: Designed[] }
+);
+
+/** By their names in an inline schema. */
+export const PLAIN_TYPES = {
+  string: { kind: 'string' },
+  integer: { kind: 'integer' },
+  number: { kind: 'number' },
+  boolean: { kind: 'boolean' },
+  date: { kind: 'string', format: 'date' },
+  datetime: { kind: 'string', format: 'date-time' },
+} as const;
+
+export type PlainType = keyof typeof PLAIN_TYPES;
+type Plain = (typeof PLAIN_TYPES)[PlainType];
+
+export function plainTypeOf(shape: Plain): PlainType {
+  if (!('format' in shape)) return shape.kind;
+  return shape.format === 'date' ? 'date' : 'datetime';
+}
+
+export function schemaOf(design: Design): Schema {
+  return { root: design, definitions: {} };
+}
