@@ -80,9 +80,8 @@ test('a job that has come into use since it was listed is kept', async () => {
 test('a large job goes in parts, is never read in part, and is finished off by any later prune', async () => {
   const { database, addJob, count, counts } = await emptyDatabase();
   await addJob('large', 31, { total: 1201 });
-  let statements = 0;
   const dying = {
-    query: (...query) => (++statements > 4 ? Promise.reject(new Error('Killed')) : database.query(...query)),
+    query: (text, values) => (values[1] === 500 ? Promise.reject(new Error('Killed')) : database.query(text, values)),
   };
   await expect(pruneJob(dying, (await listOldJobs(database, 30 * DAY))[0])).rejects.toThrow('Killed');
   expect(await counts()).toEqual([701, 701, 701, 1]);
