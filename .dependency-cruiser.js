@@ -5,7 +5,8 @@ const MAY_IMPORT = {
   activities: ['shared'],
   workers: ['shared', 'workflows', 'activities'],
   client: ['shared', 'workflows', 'activities', 'workers'],
-  scripts: ['shared', 'client'],
+  web: ['shared', 'client'],
+  scripts: ['shared', 'client', 'web'],
 };
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
@@ -31,5 +32,6 @@ const rules = [
 
 export default {
   forbidden: rules.map((rule) => ({ ...rule, severity: 'error' })),
-  options: { doNotFollow: { path: 'node_modules' }, parser: 'swc' },
+  // Its swc parser cannot read JSX.
+  options: { doNotFollow: { path: 'node_modules' }, exclude: '\\.tsx$', parser: 'swc' },
 };

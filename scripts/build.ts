@@ -1,4 +1,5 @@
-import { chmod, writeFile } from 'node:fs/promises';
+import { execSync } from 'node:child_process';
+import { chmod, cp, writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 
@@ -11,3 +12,9 @@ const { code } = await bundleWorkflowCode({
 });
 await writeFile(inDist('workflow-bundle.js'), code);
 await chmod(inDist('scripts/tercet.js'), 0o755);
+
+// The review page is compiled apart, against the browser's types, into the one folder that its server hands out.
+execSync('npx tsc --project web/page', { cwd: inDist('..'), stdio: 'inherit' });
+for (const path of ['web/page/styles', 'web/page/icon.svg']) {
+  await cp(inDist(`../${path}`), inDist(`web/public/${path}`), { recursive: true });
+}

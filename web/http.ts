@@ -1,0 +1,52 @@
+import type { IncomingMessage } from 'node:http';
+import { messageOf, TercetError } from '../shared/errors.ts';
+import type { Json } from '../shared/json/json.ts';
+import { parseJson, stringifyJson } from '../shared/json/text.ts';
+import { ReviewError } from '../shared/review/types.ts';
+import type { Refusal } from './api.ts';
+
+const MAX_BODY_MB = 64;
+
+export interface Reply {
+  status: number;
+  type: string;
+  body: string | Buffer;
+}
+
+export class HttpError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function jsonReply(value: unknown, status = 200): Reply {
+  return { status, type: 'application/json', body: stringifyJson(value ?? null) };
+}
+
+export function refusalOf(error: unknown): Reply {
+  const refuse = (status: number, more?: Omit<Refusal, 'message'>): Reply =>
+    jsonReply({ message: messageOf(error), ...more }, status);
+  if (error instanceof ReviewError) {
+    return refuse(error.reason === 'stale' ? 409 : 422, { reason: error.reason, problems: error.problems });
+  }
+  if (error instanceof HttpError) return refuse(error.status);
+  return refuse(error instanceof TercetError && error.kind === 'usage' ? 400 : 500);
+}
+
+export async function readJson(request: IncomingMessage): Promise<Json> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_BODY_MB * 2 ** 20) throw new HttpError(413, `A request may have up to ${MAX_BODY_MB} MB.`);
+    chunks.push(chunk);
+  }
+  try {
+    return parseJson(Buffer.concat(chunks).toString() || '{}');
+  } catch (error) {
+    throw new HttpError(400, `The request is not JSON: ${messageOf(error)}`);
+  }
+}
