@@ -9,6 +9,7 @@ import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { ContinueOptions } from './continue.ts';
 import { Reviews } from './review.ts';
 import type { Servers } from './servers.ts';
+import type { Shift } from './shift.ts';
 import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './status.ts';
 import { type ResumeOptions, resumeJob, tellWorkflow } from './workflow.ts';
 
@@ -19,6 +20,7 @@ export class Job<Data = Json> {
     private readonly servers: Servers,
     readonly id: string,
     private readonly loaded?: LoadedPipeline,
+    private shift?: Promise<Shift>,
   ) {}
 
   status(): Promise<JobStatus> {
@@ -33,7 +35,9 @@ export class Job<Data = Json> {
   /** Like `wait`, but works on the job in this process meanwhile. */
   async work(options: WaitOptions = {}): Promise<JobStatus> {
     const { workOn } = await import('./work.ts');
-    return workOn(this.servers, this.id, this.loaded, options);
+    const { loaded, shift } = this;
+    this.shift = undefined;
+    return workOn(this.servers, this.id, { loaded, shift }, options);
   }
 
   /** One per document, in input order, streamed. */

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { loadEnvironment } from '../client/environment.ts';
 import { runQuery } from '../client/query.ts';
 import { startJob } from '../client/start.ts';
+import { HOSTED } from '../shared/authoring/hosted.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import { workOnScreen } from './commands/follow.ts';
 import { tableOf } from './commands/sql.ts';
@@ -16,10 +17,6 @@ import { styled, table } from './terminal/text.ts';
 type Invoice = { number: string; vendor: string; total: number; currency: string; lines: unknown[] };
 
 const EXAMPLE = relative('', fileURLToPath(new URL('../../examples/invoices', import.meta.url))) || '.';
-const HOSTED = [
-  { key: 'OPENAI_API_KEY', provider: 'openai', model: 'gpt-5.6-luna' },
-  { key: 'ANTHROPIC_API_KEY', provider: 'anthropic', model: 'claude-haiku-5-5' },
-];
 const TABLES = {
   invoice:
     'SELECT left(_id::text, 8) AS _id, number, issued, due, currency, total, note FROM invoice ORDER BY _document',
@@ -50,10 +47,10 @@ await main(async () => {
 });
 
 function chooseModel(): void {
-  const hosted = HOSTED.find(({ key }) => process.env[key]);
+  const hosted = HOSTED.find(({ keyName }) => process.env[keyName]);
   if (hosted) {
     Object.assign(process.env, { INVOICES_PROVIDER: hosted.provider, INVOICES_MODEL: hosted.model });
-    tell(`${hosted.key} is set, so ${hosted.model} reads the invoices.`);
+    tell(`${hosted.keyName} is set, so ${hosted.model} reads the invoices.`);
   } else {
     tell('No model is called: the replies are scripted. Set OPENAI_API_KEY or ANTHROPIC_API_KEY for real ones.');
   }

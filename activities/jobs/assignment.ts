@@ -11,7 +11,7 @@ export interface Assignment {
   resources: Resources;
   loaded: LoadedPipeline;
   /** Whether it may spend money on a job. Any worker helps any job on its queue to pause or end. */
-  worksOn(job: string): boolean;
+  worksOn(job: string): boolean | Promise<boolean>;
   /** Aborts when the worker must drop its calls in flight. */
   shutdown: AbortSignal;
 }
@@ -27,7 +27,7 @@ export class JobContexts {
 
   /** Hands the activity back to Temporal when the job is not this worker's to do. */
   async of(job: string): Promise<JobContext> {
-    if (!this.assignment.worksOn(job)) throw declined('This worker was started for another job.');
+    if (!(await this.assignment.worksOn(job))) throw declined('This worker was started for another job.');
     const [oldest] = this.contexts.keys();
     if (oldest !== undefined && this.contexts.size > REMEMBERED_JOBS) this.contexts.delete(oldest);
     const context = await remember(this.contexts, job, () => this.open(job));

@@ -23,7 +23,9 @@ export async function askModels(
   const asking = await modelStageOf(context, stage, signals);
   const batched = await batchedModels(context, asking.models.slice(0, asking.revisions));
   const cases = await casesOf(context, stage.name, asking, documents);
-  const terms = stage.phase === 'extracting' && stage.isFinal ? new Terms(context.job.pipeline, stage.step) : undefined;
+  const { pipeline } = context.job;
+  const learns = stage.phase === 'extracting' && stage.isFinal && !pipeline.isTrial;
+  const terms = learns ? new Terms(pipeline, stage.step) : undefined;
 
   async function noteNewTerms({ id }: OpenDocument, outcome: StageOutcome): Promise<StageOutcome> {
     if (!terms || !('value' in outcome)) return outcome;

@@ -1,4 +1,5 @@
 import type { Schema } from '../schema/model.ts';
+import { PLAIN_TYPES } from '../schema/sources/inline.ts';
 
 /** The part of the entity model that can be written as YAML, as Zod and as TypeORM entities. Its texts may hold anything. */
 export interface Design {
@@ -22,15 +23,7 @@ export type Designed = { description?: string } & (
   | { kind: 'union'; options: Designed[] }
 );
 
-/** By their names in an inline schema. */
-export const PLAIN_TYPES = {
-  string: { kind: 'string' },
-  integer: { kind: 'integer' },
-  number: { kind: 'number' },
-  boolean: { kind: 'boolean' },
-  date: { kind: 'string', format: 'date' },
-  datetime: { kind: 'string', format: 'date-time' },
-} as const;
+export { PLAIN_TYPES };
 
 export type PlainType = keyof typeof PLAIN_TYPES;
 type Plain = (typeof PLAIN_TYPES)[PlainType];

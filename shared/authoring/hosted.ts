@@ -6,7 +6,7 @@ export interface ModelChoice {
   baseUrl?: string;
 }
 
-const HOSTED = [
+export const HOSTED = [
   { provider: 'openai', model: 'gpt-5.6-luna', family: /^(gpt-|o\d)/, keyName: 'OPENAI_API_KEY' },
   { provider: 'anthropic', model: 'claude-haiku-5-5', family: /^claude/, keyName: 'ANTHROPIC_API_KEY' },
 ] as const;

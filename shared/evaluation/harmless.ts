@@ -19,7 +19,11 @@ export function harmless(pipeline: Pipeline): Pipeline {
       `The output of ${pipeline.name} is the ${output.type} step "${output.name}", which an evaluation does not run. Name another step in \`output\`.`,
     );
   }
-  return { ...pipeline, steps: pipeline.steps.map((step) => (isLeftOut(step) ? neverTaken(step) : step)) };
+  return {
+    ...pipeline,
+    isTrial: true,
+    steps: pipeline.steps.map((step) => (isLeftOut(step) ? neverTaken(step) : step)),
+  };
 }
 
 function neverTaken({ name }: Step): ValidateStep {

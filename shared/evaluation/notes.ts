@@ -33,7 +33,6 @@ export function notesOn(pipeline: Pipeline, evaluation: Omit<PipelineEvaluation,
       models.length === 0 ? [pipeline.output] : [],
       'not a vote, so no model is scored alone on it. Give the model steps gold of their own in `stepGold`.',
     ],
-    [Object.keys(pipeline.vocabularies), 'new terms of this vocabulary are noted as in any job.'],
     [
       cost.full === null ? ['Full cost'] : [],
       'unknown, since a model has no price, or the job that paid for a cached reply is gone.',

@@ -16,6 +16,8 @@ export interface Pipeline {
   vocabularies: Record<string, Vocabulary>;
   /** About new terms, as they stood when the job began. */
   decisions?: Decision[];
+  /** An evaluation's job leaves the vocabularies as they are. */
+  isTrial?: boolean;
   /** The step whose value is a result's `data`. */
   output: string;
   /** Whether earlier jobs' replies are used, or up to which age in milliseconds. */

@@ -4,14 +4,15 @@ import type { Field, Schema, Shape } from '../model.ts';
 import { type Place, refusal, sizeGuard } from './refusal.ts';
 import { ONLY_NULL, unionOf } from './union.ts';
 
-const TYPES: Readonly<Record<string, Shape>> = {
+export const PLAIN_TYPES = {
   string: { kind: 'string' },
   integer: { kind: 'integer' },
   number: { kind: 'number' },
   boolean: { kind: 'boolean' },
   date: { kind: 'string', format: 'date' },
   datetime: { kind: 'string', format: 'date-time' },
-};
+} as const;
+const TYPES: Readonly<Record<string, Shape>> = PLAIN_TYPES;
 const TYPE_NAMES = Object.keys(TYPES);
 
 type Guard = ReturnType<typeof sizeGuard>;
