@@ -1,5 +1,6 @@
 import { copyDocuments, finishedStages } from '../shared/db/continuation.ts';
 import { readDefinition, readRecord } from '../shared/db/jobs.ts';
+import { holdAgainstPruning } from '../shared/db/prune.ts';
 import { TercetError } from '../shared/errors.ts';
 import { checkKept, stagesBefore } from '../shared/jobs/continuation.ts';
 import { isFinal } from '../shared/jobs/job.ts';
@@ -57,6 +58,7 @@ export async function continueJob(
       parent,
       reuses: isFresh ? undefined : old.key,
       async fill(sql, key, note) {
+        await holdAgainstPruning(sql, old);
         note(JSON.stringify(source));
         await copyDocuments(sql, source, { job: key, lastStage: stagesOf(loaded.pipeline).at(-1)?.name ?? '' });
       },

@@ -1,5 +1,5 @@
 import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
-import { readDefinition, readRecord } from '../../shared/db/jobs.ts';
+import { type JobRecord, readDefinition, readRecord } from '../../shared/db/jobs.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
 import { remember } from '../remember.ts';
@@ -30,14 +30,17 @@ export class JobContexts {
     if (!(await this.assignment.worksOn(job))) throw declined('This worker was started for another job.');
     const [oldest] = this.contexts.keys();
     if (oldest !== undefined && this.contexts.size > REMEMBERED_JOBS) this.contexts.delete(oldest);
-    const context = await remember(this.contexts, job, () => this.open(job));
-    context.hasBudget = (await readRecord(context.database, job)).budget !== null;
+    const record = await readRecord(this.assignment.resources.database, job);
+    const context = await remember(this.contexts, identityOf(record), () => this.open(job));
+    context.hasBudget = record.budget !== null;
     return context;
   }
 
   /** For collecting what a job has paid for. That must not wait for a worker with the job's code. */
   async forEnding(job: string): Promise<JobContext> {
-    return this.contexts.get(job) ?? this.contextOf(await readDefinition(this.assignment.resources.database, job));
+    const { database } = this.assignment.resources;
+    const known = this.contexts.get(identityOf(await readRecord(database, job)));
+    return known ?? this.contextOf(await readDefinition(database, job));
   }
 
   private async open(id: string): Promise<JobContext> {
@@ -56,6 +59,11 @@ export class JobContexts {
     const code = job.pipeline.codeDigest === loaded.pipeline.codeDigest ? loaded.code : NO_CODE;
     return new JobContext(job, { ...loaded, pipeline: job.pipeline, code }, resources, shutdown);
   }
+}
+
+/** A pruned job's id can be given to a new one. */
+function identityOf({ id, createdAt }: JobRecord): string {
+  return `${id} ${createdAt.getTime()}`;
 }
 
 function declined(message: string): ApplicationFailure {

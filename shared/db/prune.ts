@@ -1,3 +1,5 @@
+import { TercetError } from '../errors.ts';
+import type { JobDefinition } from '../jobs/job.ts';
 import type { Sql } from './database.ts';
 
 export interface OldJob {
@@ -50,4 +52,10 @@ export async function pruneJob(sql: Sql, { key, documents }: OldJob): Promise<Ol
   // What little is left goes with it.
   await sql.query('DELETE FROM tercet.jobs WHERE key = $1', [key]);
   return null;
+}
+
+/** Keeps a job whole until the transaction ends. */
+export async function holdAgainstPruning(sql: Sql, { key, id }: Pick<JobDefinition, 'key' | 'id'>): Promise<void> {
+  const held = await sql.query('SELECT FROM tercet.jobs WHERE key = $1 AND id = $2 FOR KEY SHARE', [key, id]);
+  if (held.length === 0) throw new TercetError('usage', `Job ${id} has just been pruned. Run its input anew.`);
 }

@@ -93,7 +93,10 @@ test('SIGTERM lets the calls in flight finish within the grace, and another work
   const answer = simulator.reply;
 
   const release = holdAfter(simulator, 0);
-  const [patient] = await Promise.all([workerFor(project, settings), project.run('--detach')]);
+  const [patient] = await Promise.all([
+    workerFor(project, settings),
+    project.run('--detach', '--job-id', project.name),
+  ]);
   await until(() => simulator.callCount === 2);
   patient.child.kill('SIGTERM');
   await patient.logged('draining');
@@ -112,6 +115,12 @@ test('SIGTERM lets the calls in flight finish within the grace, and another work
   const last = await workerFor(project, settings);
   await until(() => last.log().some(({ state }) => state === 'completed'));
   expect([simulator.callCount, await recorded()]).toEqual([14, 12]);
+
+  // The worker remembers the job, and must not take a new one of that id for it.
+  await project.tercet('prune', '--older-than', '1ms');
+  await project.run('--detach', '--job-id', project.name);
+  const again = await until(() => last.log().filter(({ state }) => state === 'completed')[1]);
+  expect([again.done, simulator.callCount]).toEqual([4, 26]);
 });
 
 test('a worker that cannot start says why in its log', async () => {

@@ -1,6 +1,6 @@
 import { Database } from '../../../shared/db/database.ts';
 import { readRecord } from '../../../shared/db/jobs.ts';
-import { listOldJobs, pruneJob } from '../../../shared/db/prune.ts';
+import { holdAgainstPruning, listOldJobs, pruneJob } from '../../../shared/db/prune.ts';
 import { afterTest, launch } from '../../support/project.ts';
 import { createDatabase } from '../../support/servers.ts';
 
@@ -79,13 +79,15 @@ test('a job that has come into use since it was listed is kept', async () => {
 
 test('a large job goes in parts, is never read in part, and is finished off by any later prune', async () => {
   const { database, addJob, count, counts } = await emptyDatabase();
-  await addJob('large', 31, { total: 1201 });
+  const large = { id: 'large', key: await addJob('large', 31, { total: 1201 }) };
+  await holdAgainstPruning(database, large);
   const dying = {
     query: (text, values) => (values[1] === 500 ? Promise.reject(new Error('Killed')) : database.query(text, values)),
   };
   await expect(pruneJob(dying, (await listOldJobs(database, 30 * DAY))[0])).rejects.toThrow('Killed');
   expect(await counts()).toEqual([701, 701, 701, 1]);
   await expect(readRecord(database, 'large')).rejects.toThrow('There is no job "large"');
+  await expect(holdAgainstPruning(database, large)).rejects.toThrow('has just been pruned');
 
   await pruneJob(database, (await listOldJobs(database, 1e6 * DAY))[0]);
   expect([await count('tercet.jobs'), await counts()]).toEqual([0, [0, 0, 0, 0]]);
