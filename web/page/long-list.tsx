@@ -49,7 +49,7 @@ export function LongList<Item>(props: Props<Item>): JSX.Element {
             tabIndex={-1}
             aria-selected={first + offset === selected}
             style={{ top: `${(first + offset) * rowHeight}px`, height: `${rowHeight}px` }}
-            onMouseDown={() => onSelect(first + offset)}
+            onMouseUp={() => onSelect(first + offset)}
           >
             {children(item, first + offset)}
           </div>

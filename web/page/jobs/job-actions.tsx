@@ -46,7 +46,7 @@ export function JobActions({ job, onFault }: { job: JobSummary; onFault: (messag
         <button
           key={action}
           type="button"
-          disabled={underWay.includes(action)}
+          disabled={action === 'cancel' ? underWay.includes(action) : underWay.length > 0}
           onClick={() => (needsAnswer(action) ? setAsking(action) : act(action))}
         >
           {underWay.includes(action) ? busy : label}

@@ -43,7 +43,7 @@ function Line({ row, problem, onOpen }: { row: Row; problem?: string; onOpen: ()
   const { key, value, isGroup, depth, pointer } = row;
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: Enter does the same.
-    <div class={isGroup ? 'line group' : 'line'} data-pointer={pointer} onDblClick={onOpen}>
+    <div class={isGroup && depth > 0 ? 'line group' : 'line'} data-pointer={pointer} onDblClick={onOpen}>
       <span class="name" style={{ paddingLeft: `${depth * INDENT_PX}px` }}>
         {typeof key === 'number' ? `#${key + 1}` : key}
       </span>
