@@ -5,6 +5,7 @@ import {
   condition,
   isCancellation,
   makeContinueAsNewFunc,
+  setDefaultSignalHandler,
   setHandler,
   workflowInfo,
 } from '@temporalio/workflow';
@@ -25,14 +26,14 @@ export async function tercetJob(cursor = 0): Promise<void> {
   let halt: Halt | undefined;
   // A workflow cannot cancel itself, and only Temporal's own cancel ends it as Canceled.
   setHandler(cancelSignal, () => CancellationScope.nonCancellable(() => activities.requestCancel(job)));
-  setHandler(pauseSignal, () => {
-    halt ??= PAUSED_ON_REQUEST;
-  });
-  setHandler(resumeSignal, () => {
+  setHandler(reviewedSignal, () => window.wake());
+  // One handler, since signals that came before the first task would reach two in the order of the handlers.
+  setDefaultSignalHandler((signal) => {
+    if (signal === pauseSignal.name) halt ??= PAUSED_ON_REQUEST;
+    if (signal !== resumeSignal.name) return;
     if (halt?.state === 'paused') halt = undefined;
     window.wake();
   });
-  setHandler(reviewedSignal, () => window.wake());
 
   const stillness = window.run();
 

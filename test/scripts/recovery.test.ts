@@ -63,9 +63,10 @@ test.each([
   expect((await tercet('status', name, '--json')).json).toMatchObject(memoOf(ended));
 });
 
-test('a job that no worker has is cancelled without a call, and a terminated one reads as cancelled', async () => {
+test('a job that no worker has is paused and cancelled without a call, and a terminated one reads as cancelled', async () => {
   const { run, tercet, simulator, name } = await invoiceProject(2);
   await run('--detach', '--job-id', name);
+  expect((await tercet('pause', name)).stderr).toContain('is paused');
   expect((await tercet('cancel', name)).stderr).toContain('cancelled after');
 
   const id = (await run('--detach')).stdout.trim();
