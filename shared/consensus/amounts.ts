@@ -6,7 +6,7 @@ const DECIMAL_POINT = /^(?:\d+|[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[\s'’]\
 const DECIMAL_COMMA = /^(?:\d+|[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[\s'’]\d{3})+))(?:,\d+)?$/;
 
 /** The values that unsigned digits and separators can mean, as canonical decimals: `1,234` is 1234, or else 1.234. */
-export function amountsOf(digits: string): string[] {
+function amountsOf(digits: string): string[] {
   const point = DECIMAL_POINT.test(digits) ? canonicalDecimal(digits.replace(/[^\d.]/g, '')) : undefined;
   const comma = DECIMAL_COMMA.test(digits)
     ? canonicalDecimal(digits.replace(/[^\d,]/g, '').replace(',', '.'))

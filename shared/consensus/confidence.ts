@@ -2,7 +2,7 @@
  * What each signal adds to the log-odds that a value is right. Shares are of the revisions asked.
  * scripts/bench/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
  */
-export const WEIGHTS = {
+const WEIGHTS = {
   base: 3.91,
   /** The share that voted for another value. */
   against: -1.46,

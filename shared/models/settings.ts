@@ -106,4 +106,3 @@ export const modelSettings = z
 
 /** Plain data, which a job stores. `timeout` is in milliseconds, so this is not to be parsed a second time. */
 export type ModelSettings = z.output<typeof modelSettings>;
-export type ModelSettingsInput = z.input<typeof modelSettings>;

@@ -1,6 +1,8 @@
 // npm run bench -- [throughput] [scale] [workers] [waiting] [pages] [--peer 'NAME=COMMAND']
+// Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
 // A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
 import { once } from 'node:events';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ROOT } from '../support/programs.ts';
@@ -10,6 +12,8 @@ import { measure, onStand } from './stand.ts';
 
 const options = {
   peer: { type: 'string', multiple: true, default: [] },
+  endpoint: { type: 'string' },
+  documents: { type: 'string' },
   sizes: { type: 'string', default: '10000,100000' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -22,20 +26,26 @@ async function throughput() {
     peer.split(/=(.*)/),
   );
   for (const latency of [500, 0]) {
-    await onStand(latency, async ({ url, documents, tercet, prepare }) => {
-      await tercet(...prepare(1));
-      const { seconds } = await tercet(...prepare(2000));
-      report({ latency, of: 'tercet', seconds: rounded(seconds) });
-      for (const [name, command] of peers) {
-        const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
-        report({
-          latency,
-          of: name,
-          seconds: rounded(theirs.seconds),
-          tercetThroughput: rounded(theirs.seconds / seconds),
-        });
-      }
-    });
+    await onStand(
+      latency,
+      async ({ url, documents, tercet, prepare }) => {
+        await tercet(...prepare(1));
+        const run = prepare(2000);
+        if (values.documents) copyFileSync(values.documents, documents);
+        const { seconds } = await tercet(...run);
+        report({ latency, of: 'tercet', seconds: rounded(seconds) });
+        for (const [name, command] of peers) {
+          const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
+          report({
+            latency,
+            of: name,
+            seconds: rounded(theirs.seconds),
+            tercetThroughput: rounded(theirs.seconds / seconds),
+          });
+        }
+      },
+      values.endpoint,
+    );
   }
 }
 

@@ -1,11 +1,11 @@
-// The simulator in a process of its own. Takes the mean latency in milliseconds, and prints its URL.
-import { startSimulator } from '../simulator/simulator.ts';
+// The simulator in a process of its own. Takes a port, and the mean latency in milliseconds.
+import { Simulator } from '../simulator/simulator.ts';
 import { readStatement } from '../support/statement.ts';
 import { recordOf } from './workload.ts';
 
-const mean = Number(process.argv[2]);
+const [port, mean] = process.argv.slice(2).map(Number);
 let calls = 0;
-const simulator = await startSimulator({
+const simulator = new Simulator({
   keepCalls: false,
   reply: ({ user }) => ({
     json: user.includes('INV-') ? recordOf(Number(/INV-(\d+)/.exec(user)[1])) : readStatement(user),
@@ -14,4 +14,4 @@ const simulator = await startSimulator({
   latency: () => mean * (++calls % 50 === 0 ? 6 : 0.4 + ((calls * 37) % 100) / 100),
   onPoll: (batch) => void batch.finish(),
 });
-console.log(simulator.openaiUrl);
+await simulator.listen(port);

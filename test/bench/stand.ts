@@ -1,10 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CLI, environmentWith, ROOT } from '../support/programs.ts';
+import { until } from '../support/until.ts';
 import { lineOf, SCHEMA } from './workload.ts';
+
+const SIMULATOR = [join(ROOT, 'node_modules/.bin/jiti'), join(ROOT, 'test/bench/serve.ts')];
 
 /** Runs a program to its end, and gives its time, its peak memory (on Linux) and its output. */
 export async function measure(program, args, options = {}) {
@@ -28,18 +32,27 @@ function peakOf(pid) {
   }
 }
 
-/** Gives `work` an empty folder and a simulator in its own process, and clears up after it. */
-export async function onStand(latency, work) {
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/**
+ * Gives `work` an empty folder and a simulator in its own process, and clears up after it.
+ * @param endpoint a Node script to run in the simulator's place, which takes a port and a mean latency.
+ */
+export async function onStand(latency, work, endpoint = undefined) {
   const folder = mkdtempSync(join(tmpdir(), 'tercet-bench-'));
   const children = [];
   const options = { cwd: folder, env: environmentWith({ OPENAI_API_KEY: 'none', TERCET_IDLE_SECONDS: '600' }) };
   const background = (args) => children[children.push(spawn(process.execPath, args, options)) - 1];
-  const simulator = background([
-    join(ROOT, 'node_modules/.bin/jiti'),
-    join(ROOT, 'test/bench/serve.ts'),
-    String(latency),
-  ]);
-  const url = String((await once(simulator.stdout, 'data'))[0]).trim();
+  const port = String(await freePort());
+  const url = `http://127.0.0.1:${port}/v1`;
+  background([...(endpoint ? [endpoint] : SIMULATOR), port, String(latency)]);
+  await until(() => fetch(url).catch(() => undefined), 'the endpoint');
   const tercet = (...args) => measure(process.execPath, [CLI, ...args], options);
 
   function prepare(count, model = {}) {

@@ -88,10 +88,10 @@ export class Simulator extends ScriptedModel implements BatchHost {
     throw new Error(`The simulator closed while waiting for ${condition}`);
   }
 
-  async listen(): Promise<this> {
+  async listen(port = 0): Promise<this> {
     // Closing idle connections would race with their reuse, a fault that nobody scripted.
     this.server.keepAliveTimeout = 0;
-    await once(this.server.listen({ host: '127.0.0.1', port: 0, backlog: 4096 }), 'listening');
+    await once(this.server.listen({ host: '127.0.0.1', port, backlog: 4096 }), 'listening');
     this.anthropicUrl = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
     this.openaiUrl = `${this.anthropicUrl}/v1`;
     return this;
