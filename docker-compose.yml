@@ -15,7 +15,8 @@ x-password: &password ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD to letters and 
 services:
   worker:
     build: .
-    command: [worker, "${TERCET_PIPELINE:-pipeline.yaml}", --host, 0.0.0.0, --health-port, "8080", --metrics-port, "9464"]
+    command:
+      [worker, "${TERCET_PIPELINE:-pipeline.yaml}", --host, 0.0.0.0, --health-port, "8080", --metrics-port, "9464"]
     # tercet reads the project's .env, which is the place for the models' keys.
     volumes: ["${TERCET_PROJECT:-./examples/invoices}:/app/project:ro"]
     environment:
