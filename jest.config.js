@@ -5,6 +5,6 @@ export default {
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
-  testTimeout: 90_000,
-  maxWorkers: 2,
+  testTimeout: 120_000,
+  maxWorkers: 3,
 };

@@ -23,7 +23,7 @@ export interface WaitOptions {
   signal?: AbortSignal;
 }
 
-const POLL_MS = { first: 50, longest: 500 };
+const POLL_MS = { first: 100, longest: 500 };
 
 export async function readStatus(servers: Servers, id: string): Promise<JobStatus> {
   return (await look(servers, id)).status;
@@ -50,7 +50,7 @@ export async function waitForJob(
       if (!workflow)
         await startWorkflow(await servers.client(), await readDefinition(await servers.database(), id), status);
     }
-    await sleep(Math.min(POLL_MS.longest, POLL_MS.first + 5 * polls), ended);
+    await sleep(Math.min(POLL_MS.longest, POLL_MS.first + 10 * polls), ended);
   }
 }
 

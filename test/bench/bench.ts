@@ -12,6 +12,7 @@ import { measure, onStand } from './stand.ts';
 
 const options = {
   peer: { type: 'string', multiple: true, default: [] },
+  latency: { type: 'string', multiple: true, default: ['500', '0'] },
   endpoint: { type: 'string' },
   documents: { type: 'string' },
   sizes: { type: 'string', default: '10000,100000' },
@@ -25,7 +26,7 @@ async function throughput() {
   const peers = [`bare=${process.execPath} ${join(ROOT, 'test/bench/bare.js')}`, ...values.peer].map((peer) =>
     peer.split(/=(.*)/),
   );
-  for (const latency of [500, 0]) {
+  for (const latency of values.latency.map(Number)) {
     await onStand(
       latency,
       async ({ url, documents, tercet, prepare }) => {

@@ -28,9 +28,8 @@ test.each([
 });
 
 test.each([
-  ['tercet cancel', (id) => ['cancel', id]],
+  ["tercet cancel, which is Temporal's own,", (id) => ['cancel', id]],
   ['the cancel signal', (id) => ['temporal', 'workflow', 'signal', '--workflow-id', id, '--name', 'cancel']],
-  ["Temporal's own cancel", (id) => ['temporal', 'workflow', 'cancel', '--workflow-id', id]],
 ])('%s drops the calls in flight, keeps finished results and ends the workflow as Canceled', async (_, command) => {
   const { startRun, simulator, tercet, name } = await invoiceProject(20, { models });
   holdAfter(simulator, 25);

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { startSimulator } from '../simulator/simulator.ts';
-import { environmentWith, ROOT } from './programs.ts';
+import { environmentWith, ROOT, SHORT_LIVED } from './programs.ts';
 import { createDatabase, temporalAddress } from './servers.ts';
 
 const cleanUps: (() => unknown)[] = [];
@@ -36,7 +36,7 @@ export const jsonl = (lines) => lines.map((line) => `${JSON.stringify(line)}\n`)
 
 /** Starts one of the built programs. */
 export function launch(script, args, { cwd, env, input = '' }) {
-  const child = spawn(process.execPath, [join(ROOT, 'dist/scripts', script), ...args], {
+  const child = spawn(process.execPath, [...SHORT_LIVED, join(ROOT, 'dist/scripts', script), ...args], {
     cwd,
     env: environmentWith(env),
   });

@@ -24,6 +24,7 @@ export async function createDatabase(): Promise<string> {
   await client.connect();
   try {
     await client.query(`CREATE DATABASE ${name}`);
+    await client.query(`ALTER DATABASE ${name} SET synchronous_commit = off`);
   } finally {
     await client.end();
   }
