@@ -6,5 +6,6 @@ export default {
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   testTimeout: 120_000,
-  maxWorkers: 3,
+  testSequencer: '<rootDir>/test/support/sequencer.js',
+  maxWorkers: 2,
 };

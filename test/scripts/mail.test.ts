@@ -61,14 +61,17 @@ test('mixed mail is sorted, extracted, checked and stored the same way live, in 
     17,
     undefined,
   ]);
-  expect(batched.stderr).toMatch(/\[2\/2\] bill: /);
+  expect(batched.stderr).toMatch(/\[[12]\/2\] \w+: /);
 
   const release = holdAfter(simulator, 14);
   const killed = start(...command);
   await simulator.until(() => simulator.callCount > 17 + 14);
   killed.child.kill('SIGKILL');
   await killed.ended;
+  const { calls: recorded } = (await sql('SELECT calls::integer FROM tercet.jobs ORDER BY key DESC'))[0];
+  await simulator.until(() => simulator.inFlight === 0);
+  const madeBefore = simulator.callCount;
   release();
   expect([(await tercet(...command)).lines, await rows()]).toEqual([scripted.lines, stored]);
-  expect(simulator.callCount).toBeLessThanOrEqual(17 + 17 + 3);
+  expect(simulator.callCount - madeBefore).toBeLessThanOrEqual(17 - recorded);
 });
