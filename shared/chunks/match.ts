@@ -1,3 +1,4 @@
+import { overlaps } from '../consensus/spans.ts';
 import type { Span } from '../consensus/types.ts';
 import type { Fact, Item } from './claims.ts';
 
@@ -86,8 +87,4 @@ function pairsOf(one: Item, other: Item): [Fact, Fact][] {
 
 function spansOf(item: Item | undefined): Span[] {
   return [...(item?.facts.values() ?? [])].flatMap(({ span }) => span ?? []);
-}
-
-export function overlaps(one: Span, other: Span): boolean {
-  return one.start < other.end && other.start < one.end;
 }

@@ -1,5 +1,6 @@
 import { bestOf, sumOf } from './arithmetic.ts';
 import type { Evidence } from './evidence.ts';
+import { overlaps } from './spans.ts';
 import type { Span } from './types.ts';
 import type { Verdict } from './verdict.ts';
 
@@ -60,11 +61,10 @@ export function placeValues(root: Verdict, evidence: Evidence): Map<Verdict, Pla
 
   /** Grows slowly with distance, so that one far sibling does not outweigh several close ones. */
   function costOf(span: Span, anchor: Span): number {
-    const overlaps = span.start < anchor.end && anchor.start < span.end;
     const lineBreak = evidence.breaksLine(Math.min(span.end, anchor.end), Math.max(span.start, anchor.start));
     return (
       Math.log(4 + gapBetween(span, anchor)) +
-      (overlaps || taken.has(span.start) ? TAKEN : 0) +
+      (overlaps(span, anchor) || taken.has(span.start) ? TAKEN : 0) +
       (lineBreak ? OTHER_LINE : 0)
     );
   }

@@ -1,3 +1,4 @@
+import { overlaps } from '../../../shared/consensus/spans.ts';
 import type { Span } from '../../../shared/consensus/types.ts';
 import type { ReviewItem } from '../../../shared/review/types.ts';
 
@@ -15,8 +16,6 @@ export interface Passage extends Span {
   heading?: string;
   marks: Mark[];
 }
-
-export const overlaps = (one: Span, other: Span): boolean => one.start < other.end && other.start < one.end;
 
 export function passagesOf({ text, parts, fields }: ReviewItem): Passage[] {
   const marks = Object.entries(fields).flatMap(([pointer, { evidence }]): Mark[] =>
