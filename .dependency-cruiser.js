@@ -32,6 +32,6 @@ const rules = [
 
 export default {
   forbidden: rules.map((rule) => ({ ...rule, severity: 'error' })),
-  // Its swc parser cannot read JSX.
+  // Its swc parser cannot read JSX, so biome.json checks the imports of web/page.
   options: { doNotFollow: { path: 'node_modules' }, exclude: '\\.tsx$', parser: 'swc' },
 };
