@@ -1,14 +1,16 @@
 import { bestOf, groupBy, sumOf } from '../consensus/arithmetic.ts';
 import { spellingKey } from '../consensus/spelling.ts';
 import type { Consensus, Dispute, Span } from '../consensus/types.ts';
+import { rewriteLinks } from '../extraction/links.ts';
 import { isObject, type Json, pointerTo, type Scalar } from '../json/json.ts';
+import { valueAt } from '../json/pointers.ts';
 import { acceptsNull, type Field, resolve, type Schema, type Shape } from '../schema/model.ts';
 import { type Claim, childOf, evidenceOf, itemOf, type Piece, says } from './claims.ts';
 import { matchItems } from './match.ts';
 
 const ANY: Shape = { kind: 'any' };
 
-export interface Joined extends Consensus {
+interface Joined extends Consensus {
   /** Required fields that no chunk gave. An item that lacks one is left out. */
   missing: string[];
   dropped: string[];
@@ -24,11 +26,12 @@ export function joinChunks(schema: Schema, votes: (Consensus & { span: Span; dis
   const claims = pieces.map((piece) => ({ piece, pointer: '', value: piece.data }));
   const joiner = new Joiner(schema);
   const data = joiner.join(schema.root, claims, '') ?? null;
+  joiner.relink(data);
   const weightOf = ({ fields }: Piece): number => Object.keys(fields).length || 0.01;
   const confidence = sumOf(pieces, (piece) => piece.confidence * weightOf(piece)) / sumOf(pieces, weightOf);
   const { fields, disputes, dissent, dropped } = joiner;
   return {
-    data: joiner.relink(data),
+    data,
     confidence,
     fields,
     disputes,
@@ -43,9 +46,10 @@ class Joiner {
   readonly disputes: Consensus['disputes'] = [];
   readonly dissent: Dispute[] = [];
   readonly dropped: string[] = [];
-  /** Where each chunk's objects have gone, and the links that have to follow them. */
+  /** Where each chunk's objects have gone. */
   private readonly moves = new Map<Piece, Map<string, string>>();
-  private readonly links = new Map<string, Claim>();
+  /** Until all objects have their places, a link in the record is an index into these. */
+  private readonly links: Claim[] = [];
 
   constructor(private readonly schema: Schema) {}
 
@@ -89,15 +93,18 @@ class Joiner {
   }
 
   /** A link points into its own chunk's record, or at something settled before, which has not moved. */
-  relink(value: Json, pointer = ''): Json {
-    const link = this.links.get(pointer);
-    if (link) return this.moves.get(link.piece)?.get(String(link.value)) ?? value;
-    if (this.links.size === 0) return value;
-    if (Array.isArray(value)) return value.map((item, index) => this.relink(item, pointerTo(pointer, index)));
-    if (!isObject(value)) return value;
-    return Object.fromEntries(
-      Object.entries(value).map(([key, child]) => [key, this.relink(child, pointerTo(pointer, key))]),
-    );
+  relink(data: Json): void {
+    if (this.links.length === 0) return;
+    rewriteLinks(this.schema, data, ({ value: index, pointer }) => {
+      const { piece, value } = this.links[Number(index)] as Claim;
+      const target = String(value);
+      const moved = this.moves.get(piece)?.get(target);
+      if (moved !== undefined || valueAt(piece.data, target) === undefined) return moved ?? target;
+      this.dropped.push(`A reference in ${pointer} was left out with the item that it refers to.`);
+      return undefined;
+    });
+    for (const pointer of Object.keys(this.fields))
+      if (valueAt(data, pointer) === undefined) delete this.fields[pointer];
   }
 
   private joinList(shape: Shape, claims: Claim[], pointer: string): Json[] {
@@ -136,7 +143,6 @@ class Joiner {
     const share = won.length / rivals.flat().length;
     if (report)
       this.fields[pointer] = { ...report, confidence: Math.round(report.confidence * share * 10_000) / 10_000 };
-    if (isLink) this.links.set(pointer, winner);
     if (rivals.length === 1) this.carryDispute(winner, pointer);
     else {
       const votesOf = (camp: Claim[]): number => sumOf(camp, ({ piece, pointer: at }) => piece.fields[at]?.votes ?? 0);
@@ -145,7 +151,7 @@ class Joiner {
         candidates: rivals.map((camp) => ({ value: camp[0]?.value ?? null, votes: votesOf(camp) })),
       });
     }
-    return winner.value ?? null;
+    return isLink ? String(this.links.push(winner) - 1) : (winner.value ?? null);
   }
 
   private joinNothing(claims: Claim[], pointer: string): null | undefined {
