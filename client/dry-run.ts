@@ -5,15 +5,18 @@ import { Dossier } from '../shared/extraction/dossier.ts';
 import type { OpenCall } from '../shared/extraction/inquiry.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
 import type { Json } from '../shared/json/json.ts';
+import type { ModelRequest } from '../shared/models/call.ts';
 import { estimateUsage } from '../shared/models/estimate.ts';
+import { attachmentsOf, untakenFiles } from '../shared/models/files.ts';
 import { type LoadedPipeline, modelsInUse } from '../shared/pipeline/pipeline.ts';
-import { type AskingStage, isAskingStage, type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
+import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../shared/steps/document.ts';
+import { withTemplates } from '../shared/steps/gate.ts';
 import { variablesIn } from '../shared/templates/liquid.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
 import { openInput } from './documents.ts';
 
-export interface DryRun {
+interface DryRun {
   /** The first that would be sent. */
   document: string | null;
   requests: {
@@ -53,11 +56,19 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
     if (document.status !== 'pending') continue;
     plan.document ??= document.id;
     estimate.documents++;
+    const obstacles = new Set<string>();
     for (const { name: stage, exact, callsFor } of stages) {
-      for (const { model: name, revision, request } of callsFor(document)) {
+      const calls = withTemplates(() => callsFor(document));
+      if ('error' in calls) obstacles.add(calls.error.message);
+      for (const { model: name, revision, request } of Array.isArray(calls) ? calls : []) {
         const { provider, settings, price } = models.get(name) as Model;
+        const untaken = untakenFiles(settings, attachmentsOf(request));
+        if (untaken) {
+          obstacles.add(untaken);
+          continue;
+        }
         if (estimate.documents === 1)
-          plan.requests.push({ stage, revision, model: name, exact, body: provider.preview(request) });
+          plan.requests.push({ stage, revision, model: name, exact, body: provider.preview(withoutBytes(request)) });
         const usage = estimateUsage(request, settings);
         const cost = price(usage, batch && provider.batches ? 'batch' : 'live');
         estimate.calls++;
@@ -66,6 +77,7 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
         estimate.cost = cost === null || estimate.cost === null ? null : estimate.cost + cost;
       }
     }
+    for (const obstacle of obstacles) onNotice(`${document.id}: ${obstacle}`);
   }
   return plan;
 }
@@ -81,12 +93,25 @@ async function rehearsalOf(stage: AskingStage, loaded: LoadedPipeline): Promise<
   const asking = await fittedStage({ ...stage, step: { ...stage.step, adaptive: false } }, loaded, example);
   return {
     name: stage.name,
-    exact: stage.phase === 'counting' || !dependsOnCalls(stage),
+    exact: !dependsOnCalls(stage),
     callsFor: (document) => new Dossier(asking, { ...NO_DOCUMENT, ...document, earlier }).openCalls(),
   };
 }
 
-function dependsOnCalls({ step, countedBy, after }: StageIn<'extracting'>): boolean {
-  const readsSteps = step.prompt !== undefined && variablesIn(step.prompt).some(([name]) => name === 'steps');
-  return readsSteps || step.example === 'auto' || countedBy !== undefined || after !== undefined;
+function dependsOnCalls(stage: AskingStage): boolean {
+  const { prompt, example } = stage.step;
+  if (prompt !== undefined && variablesIn(prompt).some(([name]) => name === 'steps')) return true;
+  return stage.phase === 'extracting' && (example === 'auto' || (stage.countedBy ?? stage.after) !== undefined);
+}
+
+/** A scan is megabytes of base64, which would bury the prompt. */
+function withoutBytes(request: ModelRequest): ModelRequest {
+  const messages = request.messages.map((message) => ({
+    ...message,
+    attachments: message.attachments?.map((file) => ({
+      ...file,
+      base64: `<${Buffer.byteLength(file.base64, 'base64')} bytes>`,
+    })),
+  }));
+  return { ...request, messages };
 }
