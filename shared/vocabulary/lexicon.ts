@@ -5,7 +5,7 @@ import type { Decision, Vocabulary } from './vocabulary.ts';
 /** One letter in five may differ, so a word of four has to be right. */
 const NEAR = 0.8;
 
-export type Meaning = { term: string } | { rivals: string[]; isRejected: boolean };
+type Meaning = { term: string } | { rivals: string[]; isRejected: boolean };
 
 /** Looks words up in a vocabulary, as its decisions have extended it. */
 export class Lexicon {
@@ -20,23 +20,33 @@ export class Lexicon {
     this.policy = policy;
     this.terms = [...terms, ...having('accepted').map(({ term }) => term)];
     this.rejected = new Set(having('rejected').map(({ term }) => spellingKey(term)));
-    const mapped = having('mapped').map(({ term, target }): [string, string] => [term, target ?? term]);
-    this.words = [...this.terms.map((term): [string, string] => [term, term]), ...Object.entries(aliases), ...mapped];
+    this.words = [...this.terms.map((term): [string, string] => [term, term]), ...Object.entries(aliases)];
+
+    // A mapping outlives its target, which may since have been renamed, mapped on or taken off the list.
+    const listed = new Map(this.words.toReversed());
+    const targets = new Map(having('mapped').map(({ term, target }) => [term, target ?? term]));
+    for (const [word, first] of targets) {
+      const chain = new Set([first]);
+      for (const link of chain) if (!listed.has(link)) chain.add(targets.get(link) ?? link);
+      const term = listed.get([...chain].at(-1) as string);
+      if (term !== undefined) this.words.push([word, term]);
+    }
   }
 
   /** The one term that a word is, or is a spelling or a slip of. Between several, it does not guess. */
   meaningOf(word: string): Meaning {
     const [key, digits] = [spellingKey(word), digitsOf(word)];
+    const isRejected = this.rejected.has(key);
     const tests: ((known: string) => boolean)[] = [
       (known) => known === word,
       (known) => this.keyOf(known) === key,
-      (known) => !this.rejected.has(key) && digitsOf(known) === digits && stringSimilarity(known, word) >= NEAR,
+      (known) => !isRejected && digitsOf(known) === digits && stringSimilarity(known, word) >= NEAR,
     ];
     for (const test of tests) {
       const rivals = [...new Set(this.words.flatMap(([known, term]) => (test(known) ? term : [])))];
-      if (rivals.length > 0) return rivals.length === 1 ? { term: rivals[0] as string } : { rivals, isRejected: false };
+      if (rivals.length > 0) return rivals.length === 1 ? { term: rivals[0] as string } : { rivals, isRejected };
     }
-    return { rivals: [], isRejected: this.rejected.has(key) };
+    return { rivals: [], isRejected };
   }
 
   private keyOf(known: string): string {

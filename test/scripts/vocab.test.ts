@@ -31,7 +31,11 @@ test('near matches vote together, new terms are queued, and decisions apply to l
     warnings: Array(3).fill(expect.stringContaining('vocab review')),
   });
 
-  await tercet('vocab', 'review', 'kinds', '--accept', 'Meals');
+  const [, listed] = await Promise.all([
+    tercet('vocab', 'review', 'kinds', '--accept', 'Meals'),
+    tercet('vocab', 'review', 'kinds', '--reject', 'travel'),
+  ]);
+  expect(listed).toMatchObject({ status: 2, stderr: expect.stringContaining('"travel" is listed in kinds') });
   const asked = await launch('tercet.js', ['vocab', 'review'], { cwd: folder, env, input: 'r\nTravle\ntravel\n' })
     .ended;
 

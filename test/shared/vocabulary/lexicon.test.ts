@@ -32,3 +32,32 @@ test.each([
 ])('%s is not guessed at', (word, rivals, isRejected) => {
   expect(lexicon.meaningOf(word)).toEqual({ rivals, isRejected });
 });
+
+test('a rejected word is rejected also where it fits two terms', () => {
+  const meaning = new Lexicon(vocabulary, [decided('mw', 'rejected')]).meaningOf('mw');
+  expect(meaning).toEqual({ rivals: ['mW', 'MW'], isRejected: true });
+});
+
+test.each([
+  ['is an alias now', [['Tools', 'Apps']], { term: 'Software' }],
+  [
+    'was mapped on',
+    [
+      ['Tools', 'Duty'],
+      ['Duty', 'Tax'],
+    ],
+    { term: 'Tax' },
+  ],
+  ['has left the list', [['Tools', 'Hardware']], { rivals: [], isRejected: false }],
+  [
+    'leads back to it',
+    [
+      ['Tools', 'Gear'],
+      ['Gear', 'Tools'],
+    ],
+    { rivals: [], isRejected: false },
+  ],
+])('a mapping whose target %s gives a term or nothing', (_, mappings, meaning) => {
+  const decisions = mappings.map(([term, target]) => decided(term, 'mapped', target));
+  expect(new Lexicon(vocabulary, decisions).meaningOf('Tools')).toEqual(meaning);
+});
