@@ -3,9 +3,10 @@ import { isObject, type Json, own, pointerTo } from '../json/json.ts';
 import { valueAt } from '../json/pointers.ts';
 import { storableText } from '../json/storable.ts';
 import type { Schema } from '../schema/model.ts';
-import { clip, MAX_PROBLEMS } from '../schema/problems.ts';
+import { clip, MAX_PROBLEMS, type Path } from '../schema/problems.ts';
 import { findProblems } from '../schema/validate.ts';
 import { objectsIn, project } from '../schema/walk.ts';
+import type { Terms } from '../vocabulary/terms.ts';
 import { movesOf } from './moves.ts';
 import { ReviewError } from './types.ts';
 
@@ -15,7 +16,7 @@ type Problems = ReviewError['problems'];
 export function checkShape(schema: Schema, data: Json): Json {
   refuse(
     findProblems(schema, schema.root, data).map(({ path, complaint }) => ({
-      pointer: path.reduce<string>(pointerTo, ''),
+      pointer: pointerOf(path),
       message: complaint,
     })),
   );
@@ -56,11 +57,22 @@ export function relinked(schema: Schema, old: Json, edited: Json, path: string[]
     const message = isLeftAlone
       ? `refers to a ${target} that was removed`
       : `expected the JSON Pointer of a ${target} in this record`;
-    problems.push({ pointer: path.reduce<string>(pointerTo, '') + pointer, message });
+    problems.push({ pointer: pointerOf(path) + pointer, message });
     return link;
   });
   refuse(problems);
   return value;
+}
+
+/** What the record held before the edit is not held against the reviewer. */
+export function checkTerms(terms: Terms, old: Json, edited: Json, path: string[]): void {
+  const before = new Set(terms.refusedIn(old).map(({ message }) => message));
+  const added = terms.refusedIn(edited).filter(({ message }) => !before.has(message));
+  refuse(added.map(({ pointer, message }) => ({ pointer: pointerOf(path) + pointer, message })));
+}
+
+function pointerOf(path: Path): string {
+  return path.reduce<string>(pointerTo, '');
 }
 
 function refuse(all: Problems): void {

@@ -2,12 +2,13 @@ import type { StageSuccess } from '../jobs/results.ts';
 import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
 import { type Pipeline, stepOf } from '../pipeline/pipeline.ts';
 import type { StageIn } from '../pipeline/stages.ts';
-import type { BranchingStep } from '../pipeline/steps.ts';
+import { type BranchingStep, isAsking } from '../pipeline/steps.ts';
 import type { Schema } from '../schema/model.ts';
 import { endsOf, joined } from '../steps/branching.ts';
 import type { StageResult } from '../steps/document.ts';
+import { Terms } from '../vocabulary/terms.ts';
 import { approved } from './approve.ts';
-import { checkShape, relinked } from './check.ts';
+import { checkShape, checkTerms, relinked } from './check.ts';
 import type { Candidate } from './types.ts';
 
 /** Of a condition whose branch came to no value. */
@@ -66,6 +67,7 @@ export class Subject {
     const step = stepOf(this.pipeline, name);
     if ('schema' in step) {
       const old = this.resultOf(name) as StageResult;
+      if (isAsking(step)) checkTerms(new Terms(this.pipeline, step), old.value, value, path);
       this.replace(name, approved(old, relinked(step.schema, old.value, value, path), text));
     }
     for (const end of 'branches' in step ? this.endsOf(step) : []) {

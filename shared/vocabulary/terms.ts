@@ -4,6 +4,8 @@ import type { AskingStep } from '../pipeline/steps.ts';
 import { Lexicon } from './lexicon.ts';
 import type { Binding, Decision } from './vocabulary.ts';
 
+const MOST_NAMED = 30;
+
 type Rewrite = (word: string, pointer: string) => string | undefined;
 
 /** Holds a step's bound fields to their vocabularies. */
@@ -26,13 +28,30 @@ export class Terms {
         const meaning = lexicon.meaningOf(word);
         if ('term' in meaning) return meaning.term;
         if (lexicon.policy !== 'refuse' && !meaning.isRejected) return word;
-        const choices = (meaning.rivals.length > 0 ? meaning.rivals : lexicon.terms).slice(0, 30).join(', ');
-        refused.push(`${pointer}: ${JSON.stringify(word)} is not one of: ${choices}`);
+        refused.push(`${pointer}: ${notOneOf(word, meaning.rivals.length > 0 ? meaning.rivals : lexicon.terms)}`);
         return undefined;
       };
       return rewriteAt(normalised, keys, '', rewrite) ?? null;
     }, answer);
     return { value, refused };
+  }
+
+  /** The words that a record may not hold. A person's words are never rewritten, so a near miss is among them. */
+  refusedIn(record: Json): { pointer: string; message: string }[] {
+    const refused: { pointer: string; message: string }[] = [];
+    for (const { keys, lexicon } of this.bindings) {
+      rewriteAt(record, keys, '', (word, pointer) => {
+        const meaning = lexicon.meaningOf(word);
+        const isRefused =
+          'term' in meaning
+            ? lexicon.policy === 'refuse' && meaning.term !== word
+            : lexicon.policy === 'refuse' || meaning.isRejected;
+        if (isRefused)
+          refused.push({ pointer, message: notOneOf(word, 'term' in meaning ? [meaning.term] : lexicon.terms) });
+        return word;
+      });
+    }
+    return refused;
   }
 
   /** The words of a voted record that are in no vocabulary. An ambiguous one is queued under any policy. */
@@ -49,6 +68,10 @@ export class Terms {
     }
     return [...found.values()];
   }
+}
+
+function notOneOf(word: string, terms: string[]): string {
+  return `${JSON.stringify(word)} is not one of: ${terms.slice(0, MOST_NAMED).join(', ')}`;
 }
 
 /** Goes through lists, and through the numbered objects that stand for lists in a level's patch. */

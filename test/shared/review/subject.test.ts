@@ -8,7 +8,8 @@ import { readStatement, STATEMENT, statementRows, statementText } from '../../su
 
 const statement = { name: 'statement', type: 'extract', schema: { ...STATEMENT, memo: 'string?' } };
 const review = { name: 'check', type: 'review' };
-const load = (steps) => loadPipeline({ name: 'test', models: { any: { provider: 'mock', replies: [] } }, steps });
+const load = (steps, others = {}) =>
+  loadPipeline({ name: 'test', models: { any: { provider: 'mock', replies: [] } }, steps, ...others });
 
 async function subjectOf(steps, results) {
   const { pipeline } = await load(steps);
@@ -89,6 +90,29 @@ test.each([
   expect(() => subject.approve({ ...result.value, ...change }, '')).toThrow(
     expect.objectContaining({ reason: 'invalid', problems: [expect.objectContaining({ pointer })] }),
   );
+});
+
+test.each([
+  ['refuse', 'Taxi', '/tags/1: "Taxi" is not one of: Travel, Lodging'],
+  ['refuse', 'lodging', '/tags/1: "lodging" is not one of: Lodging'],
+  ['refuse', 'Lodging', undefined],
+  ['queue', 'Misc', '/tags/1: "Misc" is not one of'],
+  ['queue', 'Lodgings', undefined],
+])('under the policy %s, an edit to %s gets the complaint %s', async (policy, word, complaint) => {
+  const step = { name: 'claim', type: 'extract', schema: { tags: 'string[]' }, vocabulary: { tags: 'kinds' } };
+  const { pipeline } = await load([step, review], {
+    vocabularies: { kinds: { terms: ['Travel', 'Lodging'], policy } },
+  });
+  const decisions = ['Misc', 'Older'].map((term) => ({ vocabulary: 'kinds', term, status: 'rejected', target: null }));
+  const claim = { status: 'completed', value: { tags: ['Older'] }, details: {} };
+  const subject = new Subject({ ...pipeline, decisions }, stagesOf(pipeline).at(-1), { claim });
+
+  const approve = () => {
+    subject.approve({ tags: ['Older', word] }, '');
+    return subject.result.value;
+  };
+  if (complaint) expect(approve).toThrow(complaint);
+  else expect(approve()).toEqual({ tags: ['Older', word] });
 });
 
 test('a correction reaches both a branch and the copies that steps around it have made', async () => {
