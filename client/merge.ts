@@ -7,8 +7,6 @@ import { MAX_DEPTH, problemsOf } from '../shared/schema/validate.ts';
 import { didYouMean } from '../shared/suggest.ts';
 import { loadExport, loadSchema, namesModule } from '../workers/pipeline/references.ts';
 
-export { readLines } from '../activities/documents/lines.ts';
-
 export interface MergeAnswer {
   model?: string | null;
   /** JSON data. `null` stands for a revision that failed: it does not vote, and lowers confidence. */

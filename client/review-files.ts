@@ -1,27 +1,17 @@
 import { readDefinition } from '../shared/db/jobs.ts';
 import { positionOf, readApproved } from '../shared/db/reviews.ts';
-import { messageOf } from '../shared/errors.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
-import { isObject, type Json, type JsonObject } from '../shared/json/json.ts';
-import { leafPointers, valueAt } from '../shared/json/pointers.ts';
+import type { Json, JsonObject } from '../shared/json/json.ts';
 import { storableText } from '../shared/json/storable.ts';
-import { parseJson, stringifyJson } from '../shared/json/text.ts';
-import {
-  announceDecisions,
-  type ReviewDecision,
-  ReviewError,
-  type ReviewItem,
-  Reviews,
-  saveDecision,
-} from './review.ts';
+import { stringifyJson } from '../shared/json/text.ts';
+import { factsOf } from '../shared/review/moves.ts';
+import { type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
+import { readObjectLines } from './object-lines.ts';
+import { announceDecisions, Reviews, saveDecision } from './review.ts';
 import type { Servers } from './servers.ts';
 
-export { readLines } from '../activities/documents/lines.ts';
-
-export type LineOutcome = { line: number } & (
-  | { outcome: 'approve' | 'reject' | 'undecided' }
-  | { outcome: ReviewError['reason']; id: string | undefined; message: string }
-);
+type Taken = ReviewDecision['verdict'] | 'undecided';
+type LineOutcome = { outcome: Taken } | { outcome: ReviewError['reason']; place: string; message: string };
 
 /** A line per waiting document, least sure first. What is to be edited comes first, and what explains it after. */
 export async function* exportQueue(servers: Servers, job: string): AsyncIterable<object> {
@@ -41,35 +31,24 @@ export async function* exportQueue(servers: Servers, job: string): AsyncIterable
 }
 
 /** Takes each line on its own, so that a bad one costs no other its decision. */
-export async function* importDecisions(
-  servers: Servers,
-  id: string,
-  lines: AsyncIterable<string>,
-): AsyncIterable<LineOutcome> {
+export async function* importDecisions(servers: Servers, id: string, file: string): AsyncIterable<LineOutcome> {
   const job = await readDefinition(await servers.database(), id);
-  let [line, saved] = [0, 0];
+  let hasSaved = false;
   try {
-    for await (const text of lines) {
-      line++;
-      if (!text.trim()) continue;
-      let written: JsonObject | undefined;
+    for await (const line of readObjectLines(file)) {
       try {
-        written = objectIn(text);
-        const outcome = await take(servers, job, written);
-        if (outcome !== 'undecided') saved++;
-        yield { line, outcome };
+        if ('problem' in line) throw new ReviewError('invalid', `It ${line.problem}. Keep each document on one line.`);
+        const outcome = await take(servers, job, line.object);
+        hasSaved ||= outcome !== 'undecided';
+        yield { outcome };
       } catch (error) {
         if (!(error instanceof ReviewError)) throw error;
-        yield {
-          line,
-          outcome: error.reason,
-          id: typeof written?.id === 'string' ? written.id : undefined,
-          message: error.message,
-        };
+        const named = 'object' in line && typeof line.object.id === 'string' ? ` (${line.object.id})` : '';
+        yield { outcome: error.reason, place: line.place + named, message: error.message };
       }
     }
   } finally {
-    if (saved > 0) await announceDecisions(servers, id);
+    if (hasSaved) await announceDecisions(servers, id);
   }
 }
 
@@ -81,11 +60,7 @@ export async function* goldCases(servers: Servers, job: string): AsyncIterable<J
     yield { ...input, id, text, gold: approved };
 }
 
-async function take(
-  servers: Servers,
-  job: JobDefinition,
-  written: JsonObject,
-): Promise<'approve' | 'reject' | 'undecided'> {
+async function take(servers: Servers, job: JobDefinition, written: JsonObject): Promise<Taken> {
   const { id, version, verdict, data, note, job: source = job.id } = written;
   if (source !== job.id)
     throw new ReviewError('invalid', `It was exported from another job, ${stringifyJson(source)}.`);
@@ -106,21 +81,7 @@ async function take(
 
 /** Some editors sort keys. */
 function canonical(value: Json): string {
-  return leafPointers(value)
-    .map((pointer) => stringifyJson([pointer, valueAt(value, pointer)]))
-    .sort()
-    .join();
-}
-
-function objectIn(text: string): JsonObject {
-  let value: Json;
-  try {
-    value = parseJson(text);
-  } catch (error) {
-    throw new ReviewError('invalid', `It is not JSON (${messageOf(error)}). Keep each document on one line.`);
-  }
-  if (!isObject(value)) throw new ReviewError('invalid', 'It is not a JSON object.');
-  return value;
+  return factsOf(value).sort().join();
 }
 
 function ifWaiting(reviews: Reviews, position: number): Promise<ReviewItem | undefined> {

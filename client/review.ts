@@ -21,8 +21,6 @@ import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } fro
 import type { Servers } from './servers.ts';
 import { wakeWorkflow } from './workflow.ts';
 
-export { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
-
 const PAGE = { usual: 100, largest: 1000 };
 const LONGEST_NOTE = 10_000;
 

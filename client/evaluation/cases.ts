@@ -2,11 +2,11 @@ import { stat } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
 import { readText } from '../../activities/documents/files.ts';
 import { findFiles } from '../../activities/documents/inputs.ts';
-import { readLines } from '../../activities/documents/lines.ts';
 import { addTo } from '../../shared/consensus/arithmetic.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
 import { parseJson } from '../../shared/json/text.ts';
+import { readObjectLines } from '../object-lines.ts';
 
 export interface GoldCase {
   id?: string | number;
@@ -36,6 +36,7 @@ export interface Case {
 }
 
 export const GOLD_FILE = /(\.steps)?\.gold\.json$/i;
+const REMEDY = 'Write {"id": "...", "text": "...", "gold": {...}}.';
 
 /** A faulty case is refused, and not passed over: that would change the score in silence. */
 export async function readCases(source: GoldCases, onNotice: (message: string) => void): Promise<Case[]> {
@@ -45,10 +46,9 @@ export async function readCases(source: GoldCases, onNotice: (message: string) =
   } else if ((await stat(source).catch(() => undefined))?.isDirectory()) {
     for await (const found of casesInFolder(source, onNotice)) cases.push(found);
   } else {
-    let number = 0;
-    for await (const line of readLines(source)) {
-      const place = `${source}:${++number}`;
-      if (line.trim()) cases.push(caseOf(parsed(line, place), place, dirname(source)));
+    for await (const line of readObjectLines(source)) {
+      if ('problem' in line) throw refusal(`${line.place} ${line.problem}. ${REMEDY}`);
+      cases.push(caseOf(line.object, line.place, dirname(source)));
     }
   }
   if (cases.length > 0) return cases;
@@ -58,7 +58,7 @@ export async function readCases(source: GoldCases, onNotice: (message: string) =
 }
 
 function caseOf(given: unknown, place: string, folder: string): Case {
-  if (!isObject(given)) throw refusal(`${place} is not an object. Write {"id": "...", "text": "...", "gold": {...}}.`);
+  if (!isObject(given)) throw refusal(`${place} is not an object. ${REMEDY}`);
   const { gold, stepGold = {}, file, ...record } = given;
   if (gold === undefined) throw refusal(`${place} has no "gold". Give it the right value of the pipeline's output.`);
   if (!isObject(stepGold)) throw refusal(`The step gold of ${place} must be an object, with a key for each step.`);
@@ -89,8 +89,8 @@ async function* casesInFolder(folder: string, onNotice: (message: string) => voi
     const [file, rival] = named.get(name) ?? (folders.has(name) ? [name] : []);
     if (!file) throw refusal(`${goldFile} has no document beside it. Add one, such as ${name}.pdf.`);
     if (rival) throw refusal(`${goldFile} fits ${file} and ${rival}. Name it after one: ${file}.gold.json.`);
-    const gold = parsed(await readText(goldFile), goldFile);
-    const stepGold = paths.has(stepFile) ? parsed(await readText(stepFile), stepFile) : {};
+    const gold = await readGold(goldFile);
+    const stepGold = paths.has(stepFile) ? await readGold(stepFile) : {};
     taken.add(file);
     yield caseOf({ file, gold, stepGold }, file, '.');
   }
@@ -98,11 +98,12 @@ async function* casesInFolder(folder: string, onNotice: (message: string) => voi
   if (bare.length > 0) onNotice(`Files without gold are left out: ${bare.length}, such as ${bare[0]}.`);
 }
 
-function parsed(text: string, place: string): Json {
+async function readGold(file: string): Promise<Json> {
+  const text = await readText(file);
   try {
     return parseJson(text.trim());
   } catch (error) {
-    throw refusal(`${place} is not valid JSON (${messageOf(error)}).`);
+    throw refusal(`${file} is not valid JSON (${messageOf(error)}).`);
   }
 }
 

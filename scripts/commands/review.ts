@@ -1,4 +1,4 @@
-import { exportQueue, goldCases, importDecisions, readLines } from '../../client/review-files.ts';
+import { exportQueue, goldCases, importDecisions } from '../../client/review-files.ts';
 import type { Servers } from '../../client/servers.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
@@ -48,10 +48,9 @@ async function write(objects: AsyncIterable<object>, file: string | undefined): 
 
 async function importFrom(servers: Servers, job: string, file: string): Promise<number> {
   const counts = { approve: 0, reject: 0, undecided: 0, stale: 0, invalid: 0 };
-  for await (const taken of importDecisions(servers, job, readLines(file))) {
+  for await (const taken of importDecisions(servers, job, file)) {
     counts[taken.outcome]++;
-    if ('message' in taken)
-      tell(`${file}:${taken.line}${taken.id ? ` (${taken.id})` : ''} is ${taken.outcome}. ${taken.message}`);
+    if ('message' in taken) tell(`${taken.place} is ${taken.outcome}. ${taken.message}`);
   }
   const { approve, reject, undecided, stale, invalid } = counts;
   tell(`${approve} approved, ${reject} rejected, ${undecided} without a verdict, ${stale + invalid} refused.`);

@@ -61,6 +61,7 @@ function pairItems(old: Json[], edited: Json[]): Map<number, number> {
   return pairs;
 }
 
-function factsOf(item: Json): string[] {
+/** A text for each leaf, of its pointer and its value. */
+export function factsOf(item: Json): string[] {
   return leafPointers(item).map((pointer) => stringifyJson([pointer, valueAt(item, pointer)]));
 }

@@ -49,12 +49,19 @@ test('a bad line gets an error and stops no other', async () => {
   const { status, results, messages } = await run(['{oops', '[]', '{"id":"x","answers":[]}', prices]);
   expect(status).toBe(1);
   expect(results.map(({ id, error }) => [id.replace(folder, '').slice(-10), error?.message])).toEqual([
-    ['in.jsonl:1', expect.stringContaining('not JSON')],
+    ['in.jsonl:1', expect.stringContaining('not valid JSON')],
     ['in.jsonl:2', expect.stringContaining('not an object')],
     ['x', expect.stringContaining('nothing to vote on')],
     ['p', undefined],
   ]);
   expect(messages).toContain('3 lines could not be merged');
+});
+
+test("an answer's control characters do not reach the terminal", async () => {
+  const value = 'a\u009b2J\u202eb';
+  const { output, results } = await run([JSON.stringify({ answers: [{ value }] })]);
+  expect(output).toContain(String.raw`"a\u009b2J\u202eb"`);
+  expect(results[0].data).toBe(value);
 });
 
 test('flags name a threshold, a schema and a resolver', async () => {
