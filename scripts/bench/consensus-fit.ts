@@ -3,7 +3,10 @@
 import { sumOf } from '../../shared/consensus/arithmetic.ts';
 import { confidenceOf, SIGNAL_NAMES, type Signals } from '../../shared/consensus/confidence.ts';
 import { deliberate } from '../../shared/consensus/vote.ts';
-import { auroc, type Case, leafPaths, mean, panelsOf, printTable, readSets, rightPaths } from './consensus-corpus.ts';
+import { compare } from '../../shared/evaluation/compare.ts';
+import { aurocOf, type Rated } from '../../shared/evaluation/confidence.ts';
+import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
+import type { Case } from './sets.ts';
 
 /** How much panels of each size count. Three is the default; the others keep confidence true for any `revisions`. */
 const PANEL_SHARES = new Map([
@@ -18,16 +21,18 @@ const NEWTON_STEPS = 8;
 
 interface Example {
   signals: Signals;
-  right: boolean;
+  /** 1 or 0. */
+  right: number;
 }
 
 function examplesOf(panel: Case[]): Example[] {
   return panel.flatMap(({ answers, text, gold }) => {
     const { verdict, leaves } = deliberate(answers, { text: text ?? undefined });
-    const [scored, right] = [new Set(leafPaths(verdict.value)), new Set(rightPaths(verdict.value, gold))];
+    const given = compare(verdict.value, gold).filter(({ kind }) => kind !== 'missing');
+    const kinds = new Map(given.map(({ path, kind }) => [path, kind]));
     return leaves
-      .filter(({ path }) => scored.has(path))
-      .map(({ path, signals }) => ({ signals, right: right.has(path) }));
+      .filter(({ path }) => kinds.has(path))
+      .map(({ path, signals }) => ({ signals, right: Number(kinds.get(path) === 'right') }));
   });
 }
 
@@ -44,7 +49,7 @@ function fit(samples: { examples: Example[]; share: number }[]): Signals {
     for (const { examples, share } of samples) {
       for (const { signals, right } of examples) {
         const chance = confidenceOf(signals, weights);
-        const terms = [...SIGNAL_NAMES.map((name) => chance * (1 - chance) * signals[name]), Number(right) - chance];
+        const terms = [...SIGNAL_NAMES.map((name) => chance * (1 - chance) * signals[name]), right - chance];
         SIGNAL_NAMES.forEach((name, index) => {
           addMultiple(rows[index] ?? [], terms, (signals[name] * share) / total / examples.length);
         });
@@ -68,16 +73,17 @@ function addMultiple(row: number[], other: number[], factor: number): void {
   for (let at = 0; factor !== 0 && at < row.length; at++) row[at] = (row[at] ?? 0) + factor * (other[at] ?? 0);
 }
 
-const sets = readSets();
+const sets = readSetsWithPanels();
 const samples = sets.flatMap((set) =>
   [...PANEL_SHARES].flatMap(([size, share]) => {
     const panels = panelsOf(set, size).map(examplesOf);
     return panels.length > 0 ? [{ set, size, share, panels, examples: panels.flat() }] : [];
   }),
 );
-const tests = samples.filter(({ size }) => size === 3);
-const judge = (examples: Example[], weights: Signals): { confidence: number; right: boolean }[] =>
-  examples.map(({ signals, right }) => ({ confidence: confidenceOf(signals, weights), right }));
+const tests = samples.filter(({ size }) => size === PANEL_SIZE);
+const judge = (examples: Example[], weights: Signals): Rated[] =>
+  examples.map(({ signals, right }) => ({ confidence: confidenceOf(signals, weights), right, of: 1 }));
+const auroc = (leaves: Rated[]): number => aurocOf(leaves) ?? Number.NaN;
 
 const weights = fit(samples);
 const heldOut = tests.map(({ set, panels }) => {
@@ -94,7 +100,7 @@ const bounds = [0, 0.5, 0.7, 0.9, 0.97, 1];
 console.table(
   bounds.slice(1).map((to, index) => {
     const leaves = heldOut.flat(2).filter(({ confidence }) => confidence > (bounds[index] ?? 0) && confidence <= to);
-    const right = mean(leaves.map((leaf) => Number(leaf.right))).toFixed(2);
+    const right = mean(leaves.map((leaf) => leaf.right)).toFixed(2);
     return { 'confidence up to (set left out)': to, leaves: leaves.length, right };
   }),
 );

@@ -3,42 +3,38 @@
 import { firstRound, isSettled } from '../../shared/consensus/adaptive.ts';
 import { DEFAULT_THRESHOLD } from '../../shared/consensus/ballot.ts';
 import { type Answer, type VoteOptions, vote } from '../../shared/consensus/vote.ts';
-import {
-  auroc,
-  type Case,
-  f1,
-  leafPaths,
-  mean,
-  panelsOf,
-  printTable,
-  readSets,
-  rightPaths,
-} from './consensus-corpus.ts';
+import { compare } from '../../shared/evaluation/compare.ts';
+import { aurocOf } from '../../shared/evaluation/confidence.ts';
+import { scoreOf, tallyOf } from '../../shared/evaluation/score.ts';
+import type { Json } from '../../shared/json/json.ts';
+import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
+import type { Case } from './sets.ts';
 
-const REVISIONS = 3;
-const sets = readSets();
-const panels = sets.map((set) => panelsOf(set, REVISIONS));
+const sets = readSetsWithPanels();
+const panels = sets.map((set) => panelsOf(set, PANEL_SIZE));
 
 function perSet(measure: (panel: Case[]) => number): number[] {
   return panels.map((ofSet) => mean(ofSet.map(measure)));
 }
 
 function f1Of(panel: Case[], options: VoteOptions, ask = (each: Case): Answer[] => each.answers): number {
-  return f1(panel.map((each) => ({ ...each, ...vote(ask(each), { text: each.text ?? undefined, ...options }) })));
+  const dataOf = (each: Case): Json => vote(ask(each), { text: each.text ?? undefined, ...options }).data;
+  return scoreOf(panel.map((each) => tallyOf(compare(dataOf(each), each.gold)))).f1;
 }
 
-function aurocOf(panel: Case[], ask = (each: Case): Answer[] => each.answers): number {
+function aurocIn(panel: Case[], ask = (each: Case): Answer[] => each.answers): number {
   const leaves = panel.flatMap((each) => {
     const { data, fields } = vote(ask(each), { text: each.text ?? undefined });
-    const right = new Set(rightPaths(data, each.gold));
-    return leafPaths(data).map((path) => ({ confidence: fields[path]?.confidence ?? 0, right: right.has(path) }));
+    return compare(data, each.gold)
+      .filter(({ kind }) => kind !== 'missing')
+      .map(({ kind, path }) => ({ confidence: fields[path]?.confidence ?? 0, right: Number(kind === 'right'), of: 1 }));
   });
-  return auroc(leaves);
+  return aurocOf(leaves) ?? Number.NaN;
 }
 
 function askAdaptively({ answers, text }: Case): Answer[] {
-  const first = answers.slice(0, firstRound(REVISIONS, DEFAULT_THRESHOLD));
-  return isSettled(first, REVISIONS, { text: text ?? undefined }) ? first : answers;
+  const first = answers.slice(0, firstRound(PANEL_SIZE, DEFAULT_THRESHOLD));
+  return isSettled(first, PANEL_SIZE, { text: text ?? undefined }) ? first : answers;
 }
 
 printTable(sets, {
@@ -49,7 +45,7 @@ printTable(sets, {
   'F1, most-common': perSet((panel) => f1Of(panel, { resolver: 'most-common' })),
   'F1, cluster': perSet((panel) => f1Of(panel, { resolver: 'cluster' })),
   'F1, adaptive': perSet((panel) => f1Of(panel, {}, askAdaptively)),
-  'calls saved by adaptive': perSet((panel) => 1 - mean(panel.map((each) => askAdaptively(each).length)) / REVISIONS),
-  AUROC: perSet((panel) => aurocOf(panel)),
-  'AUROC, adaptive': perSet((panel) => aurocOf(panel, askAdaptively)),
+  'calls saved by adaptive': perSet((panel) => 1 - mean(panel.map((each) => askAdaptively(each).length)) / PANEL_SIZE),
+  AUROC: perSet((panel) => aurocIn(panel)),
+  'AUROC, adaptive': perSet((panel) => aurocIn(panel, askAdaptively)),
 });

@@ -1,23 +1,15 @@
-import { readdirSync, readFileSync } from 'node:fs';
+// How many of the PDF files in each set's pdf/ are read, how fast, and whether the gold's numbers are in their text.
+// Usage: node dist/scripts/bench/reading.js SET_FOLDER...
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { openInput } from '../../client/documents.ts';
 import { Evidence } from '../../shared/consensus/evidence.ts';
 import type { NewDocument } from '../../shared/db/documents.ts';
-import { type Json, mapLeaves } from '../../shared/json/json.ts';
+import { mapLeaves } from '../../shared/json/json.ts';
 import { inputSource } from '../../shared/pipeline/input.ts';
+import { readSets } from './sets.ts';
 
-/** A line of a set's cases.jsonl. `text` is another program's reading of `file`. */
-interface Case {
-  file?: string;
-  text: string | null;
-  gold: Json;
-}
-
-const folders = process.argv.slice(2);
-if (folders.length === 0) throw new Error('Name the folders of the sets, each with a cases.jsonl and a pdf/.');
-for (const folder of folders) {
-  const lines = readFileSync(join(folder, 'cases.jsonl'), 'utf8').split('\n').filter(Boolean);
-  const cases = lines.map((line): Case => JSON.parse(line));
+for (const { folder, cases } of readSets()) {
   const files = readdirSync(join(folder, 'pdf')).map((name) => `pdf/${name}`);
   const began = performance.now();
   const documents: NewDocument[] = [];

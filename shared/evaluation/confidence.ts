@@ -46,7 +46,8 @@ function cutOffsOf(all: Rated[]): CutOff[] {
   });
 }
 
-function aurocOf(values: Rated[]): number | null {
+/** The chance that a right value is surer than a wrong one. */
+export function aurocOf(values: Rated[]): number | null {
   let [orderedPairs, wrongBelow] = [0, 0];
   for (const [, equals] of levelsOf(values)) {
     const wrong = equals.length - rightIn(equals);
