@@ -59,7 +59,8 @@ export async function runEvaluation(
     const written = await loadPipeline(pipeline, servers.options.env);
     const runnable = { ...written, pipeline: harmless(written.pipeline) };
     checkKeys(runnable);
-    if (budget !== undefined) await checkBudgetable(runnable, budget);
+    const limit = budget ?? written.budget;
+    if (limit !== undefined) await checkBudgetable(runnable, limit);
     candidates.push({ written, runnable, documents: await openCases(cases, written) });
   }
   checkStepGold(cases, candidates);
