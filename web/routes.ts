@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { Job } from '../client/job.ts';
-import { Reviews } from '../client/review.ts';
 import type { Servers } from '../client/servers.ts';
 import { type JobRecord, listRecords } from '../shared/db/jobs.ts';
 import type { Json } from '../shared/json/json.ts';
@@ -26,11 +25,9 @@ type Route = (request: { query: URLSearchParams; body: Json }) => Promise<unknow
 /** By method and path. All but the list take a `job` in their query. */
 export function createRoutes(servers: Servers, crew: Crew): Map<string, Route> {
   const forJob =
-    (route: (job: Job, reviews: Reviews, request: Parameters<Route>[0]) => Promise<unknown>): Route =>
-    (request) => {
-      const id = checked(z.string(), request.query.get('job'), 'job');
-      return route(new Job(servers, id), new Reviews(servers, id), request);
-    };
+    (route: (job: Job, request: Parameters<Route>[0]) => Promise<unknown>): Route =>
+    (request) =>
+      route(new Job(servers, checked(z.string(), request.query.get('job'), 'job')), request);
   const positionIn = (query: URLSearchParams): number =>
     checked(Position, query.get('position') ?? undefined, 'position');
   const goOn = (job: Job): { id: string } => {
@@ -45,17 +42,17 @@ export function createRoutes(servers: Servers, crew: Crew): Map<string, Route> {
       return { ...summaryOf(status), step: status.step, trouble: crew.troubleWith(job.id) };
     }),
     'GET /api/failures': forJob(firstFailures),
-    'GET /api/queue': forJob((_job, reviews, { query }) =>
+    'GET /api/queue': forJob(({ reviews }, { query }) =>
       reviews.queue({ after: query.get('after') ?? undefined, limit: QUEUE_PAGE }),
     ),
-    'GET /api/item': forJob((_job, reviews, { query }) => reviews.item(positionIn(query))),
-    'POST /api/decide': forJob(async (job, reviews, { query, body }) => {
-      await reviews.decide(positionIn(query), checked(Decision, body, 'decision'));
+    'GET /api/item': forJob(({ reviews }, { query }) => reviews.item(positionIn(query))),
+    'POST /api/decide': forJob(async (job, { query, body }) => {
+      await job.reviews.decide(positionIn(query), checked(Decision, body, 'decision'));
       return goOn(job);
     }),
     'POST /api/pause': forJob((job) => job.pause()),
     'POST /api/cancel': forJob((job) => job.cancel()),
-    'POST /api/resume': forJob(async (job, _reviews, { body }) => {
+    'POST /api/resume': forJob(async (job, { body }) => {
       await job.resume(checked(Resumption, body, 'budget'));
       return goOn(job);
     }),

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { type EvaluationSettings, runEvaluation, Unfinished } from '../../client/evaluation/run.ts';
 import type { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/status.ts';
@@ -44,7 +45,7 @@ async function work(job: Job): Promise<JobStatus> {
 async function show(evaluation: Evaluation, { json, report, minF1 = 0 }: EvalFlags): Promise<number> {
   await print(json ? jsonText(evaluation, 2) : textOf(evaluation));
   if (report) {
-    await writeLines(only(reportPage(evaluation)), report);
+    await writeLines(Readable.from([reportPage(evaluation)]), report);
     tell(`The report is in ${report}.`);
   }
   const short = evaluation.pipelines.filter(({ score }) => score.f1 < minF1 - TIE);
@@ -67,8 +68,4 @@ function textOf(evaluation: Evaluation): string {
   const summary = [...drawn(tables.scores(evaluation)), ...drawn(tables.costs(evaluation))];
   const parts = [...details, '== Summary ==', ...summary, evaluation.comparisons.map(sentenceOn).join('\n')];
   return printable(parts.filter(Boolean).join('\n\n'));
-}
-
-async function* only(text: string): AsyncIterable<string> {
-  yield text;
 }

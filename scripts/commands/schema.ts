@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import type { ModelOptions } from '../../client/authoring/choose-model.ts';
 import type { Design } from '../../shared/authoring/design.ts';
 import { editorSchema } from '../../shared/authoring/editor-schema.ts';
@@ -73,9 +74,6 @@ async function writeDesign({ format, output }: DesignFlags, design: () => Promis
 async function write({ output = '-' }: Flags, make: () => Promise<string>): Promise<number> {
   if (output !== '-') await checkWritable(output);
   const text = await make();
-  async function* lines(): AsyncIterable<string> {
-    yield output === '-' && process.stdout.isTTY ? printable(text) : text;
-  }
-  await writeLines(lines(), output);
+  await writeLines(Readable.from([output === '-' && process.stdout.isTTY ? printable(text) : text]), output);
   return EXIT.done;
 }

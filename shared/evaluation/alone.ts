@@ -5,7 +5,8 @@ import type { Json } from '../json/json.ts';
 import { leafPointers, valueAt } from '../json/pointers.ts';
 import { type Pipeline, stepOf } from '../pipeline/pipeline.ts';
 import { lastStageOf, type Stage, type StageIn } from '../pipeline/stages.ts';
-import { type AskingStep, isAsking, yieldsValue } from '../pipeline/steps.ts';
+import { type AskingStep, isAsking } from '../pipeline/steps.ts';
+import { endsOf } from '../steps/branching.ts';
 import type { OpenDocument } from '../steps/document.ts';
 import { compare, type Leaf } from './compare.ts';
 import { tallyOf } from './score.ts';
@@ -36,12 +37,8 @@ export function voterOf(
   const step = stepOf(pipeline, name);
   if (isAsking(step)) return step;
   if (step.type !== 'condition') return undefined;
-  const taken = step.branches
-    .flat()
-    .findLast(
-      (one) => yieldsValue(stepOf(pipeline, one)) && document.earlier[lastStageOf(stages, one)]?.status === 'completed',
-    );
-  return taken === undefined ? undefined : voterOf(pipeline, stages, taken, document);
+  const [taken] = endsOf(pipeline, step, (one) => document.earlier[lastStageOf(stages, one)]);
+  return taken && voterOf(pipeline, stages, taken.name, document);
 }
 
 /**

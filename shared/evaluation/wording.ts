@@ -6,7 +6,7 @@ const SIGNED = new Intl.NumberFormat('en', { minimumFractionDigits: 3, signDispl
 export const count = (value: number): string => value.toLocaleString('en');
 export const share = (value: number | null): string => value?.toFixed(3) ?? NONE;
 export const percent = (value: number): string => `${Number((100 * value).toFixed(1))}%`;
-export const signed = (value: number): string => SIGNED.format(value);
+const signed = (value: number): string => SIGNED.format(value);
 export const range = (interval: Interval, write: (end: number) => string = share): string =>
   interval?.map(write).join(' to ') ?? NONE;
 export const fieldName = (path: string): string => path || '(the value)';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { ModelSettings } from '../models/settings.ts';
 import type { Decision, Vocabulary } from '../vocabulary/vocabulary.ts';
-import type { inputSource } from './input.ts';
+import type { InputSettings } from './input.ts';
 import { type CustomResolver, isAsking, type Step, type StepFunction } from './steps.ts';
 import type { Environment } from './variables.ts';
 
@@ -55,7 +55,7 @@ export interface LoadedPipeline {
 
 /** With what only the client that starts a job needs. */
 export interface FreshPipeline extends LoadedPipeline {
-  input: z.output<typeof inputSource>;
+  input: InputSettings;
   /** Which its paths are relative to. */
   folder: string;
   /** The absolute paths of its file and of all that it names, which are no documents. */

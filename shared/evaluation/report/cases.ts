@@ -1,8 +1,9 @@
 import { sumOf } from '../../consensus/arithmetic.ts';
 import type { Json } from '../../json/json.ts';
+import { clip } from '../../schema/problems.ts';
 import type { CaseResult, Difference, Evaluation } from '../types.ts';
 import { count, fieldName, share } from '../wording.ts';
-import { type Content, html, type Markup, shortened } from './html.ts';
+import { type Content, html, type Markup } from './html.ts';
 
 /** One case under each pipeline. */
 type Row = (CaseResult & { pipeline: string })[];
@@ -41,7 +42,7 @@ function caseOf(row: Row, most: number, isOpen: boolean): Markup {
   const isCompared = row.length > 1;
   const scores = row.map(
     ({ pipeline, score, error }) =>
-      html`<span>${isCompared ? shortened(pipeline, 24) : 'F1'} <b>${error ? 'failed' : share(score.f1)}</b></span>`,
+      html`<span>${isCompared ? clip(pipeline, 24) : 'F1'} <b>${error ? 'failed' : share(score.f1)}</b></span>`,
   );
   const bodies = row
     .filter(isFlawed)
@@ -51,7 +52,7 @@ function caseOf(row: Row, most: number, isOpen: boolean): Markup {
 
 function body({ error, differences }: CaseResult, most: number): Content {
   if (error !== null && differences.every(({ kind }) => kind === 'missing')) {
-    return html`<p class="wrong">${shortened(error, LONGEST_VALUE)}</p>`;
+    return html`<p class="wrong">${clip(error, LONGEST_VALUE)}</p>`;
   }
   const more = differences.length - most;
   return [
@@ -62,8 +63,6 @@ function body({ error, differences }: CaseResult, most: number): Content {
 
 function differenceOf({ kind, path, value, gold, confidence }: Difference): Markup {
   const cell = (shown: Json, look: string, absent: string): Markup =>
-    shown === null
-      ? html`<td class="note">${absent}`
-      : html`<td class="${look}">${shortened(String(shown), LONGEST_VALUE)}`;
+    shown === null ? html`<td class="note">${absent}` : html`<td class="${look}">${clip(String(shown), LONGEST_VALUE)}`;
   return html`<tr><td><code>${fieldName(path)}</code>${cell(value, 'wrong', kind)}${cell(gold, 'gold', 'none')}<td>${confidence?.toFixed(2)}`;
 }

@@ -1,6 +1,7 @@
+import { clip } from '../../schema/problems.ts';
 import type { ConfidenceWorth, Interval } from '../types.ts';
 import { count, percent, share } from '../wording.ts';
-import { type Content, html, type Markup, shortened } from './html.ts';
+import { type Content, html, type Markup } from './html.ts';
 
 export interface Bar {
   label: string;
@@ -25,7 +26,7 @@ export function f1Bars(title: string, bars: Bar[]): Markup {
   );
   const rows = bars.map(
     ({ label, f1, interval, isMuted }, row) => html`<g transform="translate(0 ${30 * row + 17})">
-      <text class="end" x="218" y="4">${shortened(label, 28)}</text>
+      <text class="end" x="218" y="4">${clip(label, 28)}</text>
       <rect class="${isMuted ? 'muted' : 'bar'}" x="${x(0)}" y="-9" width="${x(f1) - x(0)}" height="18" rx="2"/>
       ${interval && html`<path class="whisker" d="M${x(interval[0])} -5v10m0 -5H${x(interval[1])}m0 -5v10"/>`}
       <text class="strong end" x="945" y="4">${share(f1)}</text></g>`,

@@ -1,8 +1,9 @@
 import { sumOf } from '../../consensus/arithmetic.ts';
+import { clip } from '../../schema/problems.ts';
 import type { OutlineStep, PipelineEvaluation } from '../types.ts';
 import { share } from '../wording.ts';
 import { chart } from './charts.ts';
-import { type Content, html, type Markup, shortened } from './html.ts';
+import { type Content, html, type Markup } from './html.ts';
 
 const BOX = { width: 136, height: 52 };
 const CELL = { width: 168, height: 68 };
@@ -54,7 +55,7 @@ function box({ name, type, isLeftOut }: OutlineStep, { x, y }: Place, f1: number
   const [look, remark] = isLeftOut ? ['out', ' · left out'] : f1 === undefined ? [] : ['scored', ` · F1 ${share(f1)}`];
   return html`<g class="step ${look}" transform="translate(${x + BOX.width / 2} ${y})"><title>${name}</title>
     <rect x="${-BOX.width / 2}" y="${-BOX.height / 2}" width="${BOX.width}" height="${BOX.height}" rx="8"/>
-    <text class="strong middle" y="-3">${shortened(name, 16)}</text>
+    <text class="strong middle" y="-3">${clip(name, 16)}</text>
     <text class="tick" y="14">${type}${remark}</text></g>`;
 }
 

@@ -16,7 +16,3 @@ function textOf(content: Content): string {
   if (typeof content === 'string') return content.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
   return content ? content.map(textOf).join('') : '';
 }
-
-export function shortened(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
-}
