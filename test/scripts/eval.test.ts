@@ -114,3 +114,12 @@ test('the library scores steps through a condition, in batches, and shows no gol
   expect(shown).toEqual(Array(3).fill('{"shop":"Corner"}'));
   expect(readFileSync(join(folder, 'r.html'), 'utf8')).toContain('llm · F1 0.667');
 });
+
+test("a later pipeline's own budget is checked before the first is paid for", async () => {
+  const { name, write, tercet, simulator } = await createProject();
+  write('one.yaml', { name, models: { gpt: GPT }, steps: [EXTRACT] });
+  write('two.yaml', { name, models: { gpt: { ...GPT, model: 'unpriced' } }, steps: [EXTRACT], budget: 1 });
+  write('cases.jsonl', jsonl(casesOf(1)));
+  const { status, stderr } = await tercet('eval', 'cases.jsonl', '--pipeline', 'one.yaml', '--pipeline', 'two.yaml');
+  expect([status, stderr, simulator.callCount]).toEqual([2, expect.stringContaining('price'), 0]);
+});
