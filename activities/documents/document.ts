@@ -1,6 +1,7 @@
 import type { NewDocument } from '../../shared/db/documents.ts';
-import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
-import { storableText } from '../../shared/json/storable.ts';
+import { isObject, type JsonObject } from '../../shared/json/json.ts';
+import { storableJson, storableText } from '../../shared/json/storable.ts';
+import { isDeeperThan } from '../../shared/schema/validate.ts';
 import { type Content, isEmpty, withinLimits } from './content.ts';
 import { unreadable } from './files.ts';
 import { type Keys, keyIn } from './keys.ts';
@@ -45,20 +46,10 @@ export function recordDocument(record: unknown, place: string, keys: Keys = {}, 
     return badDocument(id, `${place} needs the document under the key "${textKey}". ${found}.`);
   }
   try {
-    const input = Object.keys(others).length > 0 ? (storable(others, 0) as JsonObject) : null;
+    if (isDeeperThan(LIMITS.nestedElements, others)) throw tooDeep(LIMITS.nestedElements);
+    const input = Object.keys(others).length > 0 ? (storableJson(others) as JsonObject) : null;
     return documentOf(id, { text: text ?? '' }, input);
   } catch (error) {
     return badDocument(id, unreadable(place, error).message);
   }
-}
-
-function storable(value: Json, depth: number): Json {
-  if (depth > LIMITS.nestedElements) throw tooDeep(LIMITS.nestedElements);
-  if (typeof value === 'string') return storableText(value);
-  if (typeof value === 'bigint') return String(value);
-  if (Array.isArray(value)) return value.map((child) => storable(child, depth + 1));
-  if (!isObject(value) || value instanceof Date) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, child]) => [storableText(key), storable(child, depth + 1)]),
-  );
 }

@@ -1,6 +1,6 @@
 import { messageOf } from '../errors.ts';
 import { isObject, type Json } from '../json/json.ts';
-import { storableText } from '../json/storable.ts';
+import { storableJson, storableText } from '../json/storable.ts';
 import { parseJson } from '../json/text.ts';
 import { clip } from '../schema/problems.ts';
 import { isDeeperThan, MAX_DEPTH } from '../schema/validate.ts';
@@ -19,16 +19,9 @@ export function parseStrictly(text: string): Parsed {
     return { problem: `The reply is not valid JSON: ${clip(messageOf(error), 200)}` };
   }
   if (isDeeperThan(MAX_DEPTH, value)) return { problem: TOO_DEEP };
-  return { value: MAYBE_UNSTORABLE.test(text) ? storable(value) : value };
+  return { value: MAYBE_UNSTORABLE.test(text) ? storableJson(value) : value };
 }
 
 export function isEmpty(value: Json): boolean {
   return (Array.isArray(value) || isObject(value)) && Object.keys(value).length === 0;
-}
-
-function storable(value: Json): Json {
-  if (typeof value === 'string') return storableText(value);
-  if (Array.isArray(value)) return value.map(storable);
-  if (!isObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, child]) => [storableText(key), storable(child)]));
 }

@@ -104,6 +104,14 @@ test('id and text rename the keys of JSONL, under any file name', async () => {
   ]);
 });
 
+test('a JSONL line that is nested too deeply fails alone', async () => {
+  const line = (levels) => `{"text": "x", "a": ${'['.repeat(levels - 1)}${']'.repeat(levels - 1)}}\n`;
+  expect(texts(await read({ 'a.jsonl': line(1001) + line(1000) }))).toEqual([
+    'Cannot read a.jsonl:1: it is nested deeper than the limit of 1000 levels.',
+    'x',
+  ]);
+});
+
 test.each([
   ['a.csv', 'Ticket No;Bodyy\n1;x', NAMED, /a.csv has no column "body", which input.text names.*Bodyy/],
   ['a.xlsx', xlsx({ One: [['Key', 'Body']] }), NAMED, /no column "ticket no", which input.id names. It has: Key, Body/],
