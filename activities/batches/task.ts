@@ -1,5 +1,5 @@
 import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
-import { type Batch, changeBatch, isOpen, listBatches } from '../../shared/db/batches.ts';
+import { type Batch, changeBatch, isOpen, listShardBatches, modelsRefusingBatches } from '../../shared/db/batches.ts';
 import type { Range } from '../../shared/jobs/job.ts';
 import { CallError, stopsJob } from '../../shared/models/call.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
@@ -15,9 +15,8 @@ export interface BatchTask {
   signals: Signals;
 }
 
-export async function batchesOf({ context, stage, range }: BatchTask): Promise<Batch[]> {
-  const all = await listBatches(context.database, context.job.id);
-  return all.filter((batch) => batch.stage === stage.name && batch.shard === range.first);
+export function batchesOf({ context, stage, range }: BatchTask): Promise<Batch[]> {
+  return listShardBatches(context.database, context.job.key, range.first, stage.name);
 }
 
 export async function apiOf(context: JobContext, model: string): Promise<BatchApi> {
@@ -30,10 +29,9 @@ export async function apiOf(context: JobContext, model: string): Promise<BatchAp
 export async function batchedModels(context: JobContext, models: string[]): Promise<Set<string>> {
   const batched = new Set<string>();
   if (!context.job.options.batch) return batched;
-  const batches = await listBatches(context.database, context.job.id);
+  const refusing = await modelsRefusingBatches(context.database, context.job.key);
   for (const name of models) {
-    const isRefused = batches.some(({ model, fault }) => model === name && fault?.kind === 'batch-unsupported');
-    if (!isRefused && (await context.model(name)).provider.batches) batched.add(name);
+    if (!refusing.includes(name) && (await context.model(name)).provider.batches) batched.add(name);
     else context.tellOnce(`Model ${name} has no batch API, so it is called live, at the full price.`);
   }
   return batched;

@@ -1,5 +1,4 @@
 import { type Batch, changeBatch, readLinesOf } from '../../shared/db/batches.ts';
-import { storableText } from '../../shared/json/storable.ts';
 import { CallError, stopsJob } from '../../shared/models/call.ts';
 import { recordResults } from './record.ts';
 import { type BatchTask, batchesOf } from './task.ts';
@@ -25,7 +24,7 @@ export async function voidBatch(task: BatchTask, batch: Batch, cause: CallError)
       lines.map((line) => ({ line, result: cause })),
     );
   }
-  await changeBatch(database, batch, { state: 'void', fault: { kind, message: storableText(message) } });
+  await changeBatch(database, batch, { state: 'void', fault: { kind, message } });
 
   if (stopsJob(cause) && kind !== 'batch-unsupported') throw cause;
   const { length } = voidStreakIn(await batchesOf(task));

@@ -12,14 +12,12 @@ const POLL_MS = 5000;
 /** Cancels the batches of a job that is ending, and collects what they had finished, since that is paid for. */
 export async function windDown(context: JobContext, signals: Signals): Promise<void> {
   const unclean = (await listBatches(context.database, context.job.id)).filter(({ cleaned }) => !cleaned);
-  const taskOf = ({ stage, shard }: Batch): BatchTask => {
-    return {
-      context,
-      signals,
-      stage: context.stage(stage) as AskingStage,
-      range: { first: shard, end: context.job.total },
-    };
-  };
+  const taskOf = ({ stage, shard }: Batch): BatchTask => ({
+    context,
+    signals,
+    stage: context.stage(stage) as AskingStage,
+    range: { first: shard, end: context.job.total },
+  });
   const cancelled: Batch[] = [];
   for (const batch of unclean.filter(isOpen)) cancelled.push(...(await cancel(taskOf(batch), batch)));
   const running: string[] = [];

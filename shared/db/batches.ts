@@ -1,5 +1,6 @@
 import type { Fault } from '../extraction/call-record.ts';
 import type { Json } from '../json/json.ts';
+import { storableJson } from '../json/storable.ts';
 import { stringifyJson } from '../json/text.ts';
 import type { OutputMode } from '../models/call.ts';
 import type { Sql } from './database.ts';
@@ -8,13 +9,13 @@ import type { Sql } from './database.ts';
  * Each state is written before the step that it announces, so after a crash the table says what may have happened.
  *
  *     preparing → creating → submitted → collected
- *                     ↓ ↑         ↓
+ *                     ↓   ↗       ↓
  *                   doubted  →  void
  *
  * `creating` and `doubted` may exist at the provider: the first has not been looked for, the second once in vain.
  * A `void` batch ran nothing. `collected` and `void` are the ends.
  */
-export type BatchState = 'preparing' | 'creating' | 'doubted' | 'submitted' | 'collected' | 'void';
+type BatchState = 'preparing' | 'creating' | 'doubted' | 'submitted' | 'collected' | 'void';
 
 /** A line of a batch. Its id is the batch's nonce and its index. */
 export type BatchCall = [position: number, question: string, revision: number, attempt: number];
@@ -32,7 +33,7 @@ export interface Batch {
   mode: OutputMode | null;
   /** What the provider's adapter needs to find it again. */
   prepared: Json;
-  /** Why it is void. */
+  /** Why it is void, or why its model gets no further batches. */
   fault: Fault | null;
   /** Its files at the provider are deleted. */
   cleaned: boolean;
@@ -41,7 +42,7 @@ export interface Batch {
   age: number;
 }
 
-export interface NewBatch extends Pick<Batch, 'nonce' | 'shard' | 'stage' | 'model' | 'mode'> {
+interface NewBatch extends Pick<Batch, 'nonce' | 'shard' | 'stage' | 'model' | 'mode'> {
   lines: BatchCall[];
   /** In USD. */
   estimate: number;
@@ -71,7 +72,7 @@ export async function changeBatch(sql: Sql, batch: Batch, change: Change): Promi
   const [changed] = await sql.query<Batch>(
     `UPDATE tercet.batches SET state = $2, id = $3, prepared = $4, fault = $5, cleaned = $6, changed_at = now()
      WHERE nonce = $1 RETURNING ${COLUMNS}`,
-    [nonce, state, id, stringifyJson(prepared), fault && stringifyJson(fault), cleaned],
+    [nonce, state, id, stringifyJson(prepared), fault && stringifyJson(storableJson(fault)), cleaned],
   );
   return changed as Batch;
 }
@@ -82,6 +83,23 @@ export function listBatches(sql: Sql, job: string): Promise<Batch[]> {
     `SELECT ${COLUMNS} FROM tercet.batches WHERE job = (SELECT key FROM tercet.jobs WHERE id = $1) ORDER BY created_at`,
     [job],
   );
+}
+
+/** Those of one stage of one shard, oldest first. */
+export function listShardBatches(sql: Sql, job: number, shard: number, stage: string): Promise<Batch[]> {
+  return sql.query(
+    `SELECT ${COLUMNS} FROM tercet.batches WHERE job = $1 AND shard = $2 AND stage = $3 ORDER BY created_at`,
+    [job, shard, stage],
+  );
+}
+
+/** A job's models of which the provider has said that they take no batches. */
+export async function modelsRefusingBatches(sql: Sql, job: number): Promise<string[]> {
+  const rows = await sql.query<{ model: string }>(
+    `SELECT DISTINCT model FROM tercet.batches WHERE job = $1 AND fault ->> 'kind' = 'batch-unsupported'`,
+    [job],
+  );
+  return rows.map(({ model }) => model);
 }
 
 export async function readLinesOf(sql: Sql, { nonce }: Batch): Promise<BatchCall[]> {

@@ -140,6 +140,14 @@ test('a model without a batch API is called live, with a notice', async () => {
   expect(stderr).toContain('cost unknown');
 });
 
+test('a model whose batch the provider refuses is called live, and the others stay in batches', async () => {
+  const gpt = { ...GPT, model: 'gpt-5.3-chat-latest' };
+  const { run, simulator } = await batchProject(2, { models: { gpt, claude: CLAUDE } });
+  const { status, stderr } = await run('--batch');
+  expect([status, simulator.batches.length, simulator.requests.call]).toEqual([0, 2, 4]);
+  expect(stderr).toContain('Model gpt has no batch API');
+});
+
 test('a batch that the budget has no room for is not sent', async () => {
   const { run, tercet, simulator, name } = await batchProject(5);
   const paused = await run('--batch', '--budget', '0.0001', '--job-id', name);
