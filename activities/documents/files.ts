@@ -18,6 +18,6 @@ export async function readText(path: string): Promise<string> {
 }
 
 export function unreadable(path: string, error: unknown): TercetError {
-  const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error).replace(/\.$/, '');
-  return new TercetError('usage', `Cannot read ${path}: ${cause}.`, { cause: error });
+  const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
+  return new TercetError('usage', `Cannot read ${path}: ${cause.replace(/(?<![.?])$/, '.')}`, { cause: error });
 }

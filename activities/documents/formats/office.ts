@@ -1,29 +1,21 @@
 import type { Content } from '../content.ts';
-import { isSameName, lacking } from '../keys.ts';
+import { chosenSheets, type Sheet } from '../tables/sheets.ts';
 import { Archive, pathOf } from './archive.ts';
 import { readDocx } from './docx.ts';
 import { rowText } from './markup.ts';
-import { readSheets, type Sheet } from './xlsx.ts';
+import { readSheets } from './xlsx.ts';
 
 export function readOffice(bytes: Buffer, wanted?: string): Content {
   const archive = new Archive(bytes);
   const main = mainPartOf(archive);
   if (main.startsWith('word/')) return readDocx(archive, main);
-  const sheets = readSheets(archive, main);
-  const chosen = sheets.filter(({ name, isHidden }) => (wanted ? isSameName(name, wanted) : !isHidden));
-  if (wanted && chosen.length === 0)
-    throw lacking(
-      'it',
-      'sheet',
-      ['sheet', wanted],
-      sheets.map(({ name }) => name),
-    );
+  const chosen = chosenSheets('it', readSheets(archive, main), wanted);
   const filled = chosen.filter(({ rows }) => rows.length > 0);
   return {
     text: filled
       .map(({ name, rows }) => [`[Sheet: ${name}]`, ...rows.map(({ cells }) => rowText(cells))].join('\n'))
       .join('\n\n'),
-    warnings: filled.flatMap(({ rows }) => rows.find(({ warnings }) => warnings)?.warnings ?? []),
+    warnings: chosen.flatMap(({ rows, warnings }) => rows.find((row) => row.warnings)?.warnings ?? warnings),
   };
 }
 

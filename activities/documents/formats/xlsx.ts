@@ -1,15 +1,9 @@
 import { DomUtils } from 'htmlparser2';
 import type { Row } from '../tables/header.ts';
+import type { Sheet } from '../tables/sheets.ts';
 import { type Archive, pathOf } from './archive.ts';
 import { attribute, child, type Element, localName, outermost, textIn } from './markup.ts';
 import { numberWriters } from './xlsx-numbers.ts';
-
-export interface Sheet {
-  name: string;
-  isHidden: boolean;
-  /** Those that are not blank. */
-  rows: Row[];
-}
 
 const MOST_COLUMNS = 16_384;
 const UNCOMPUTED = 'A formula was saved without its result. Open the workbook in a spreadsheet program, and save it.';
@@ -33,11 +27,11 @@ export function readSheets(archive: Archive, main: string): Sheet[] {
   return outermost(workbook, 'sheet').map((sheet) => ({
     name: attribute(sheet, 'name') ?? '',
     isHidden: /hidden/i.test(attribute(sheet, 'state') ?? ''),
-    rows: rowsAt(archive, relations.find(({ id }) => id === attribute(sheet, 'id'))?.path ?? '', textOf),
+    ...rowsAt(archive, relations.find(({ id }) => id === attribute(sheet, 'id'))?.path ?? '', textOf),
   }));
 }
 
-function rowsAt(archive: Archive, path: string, textOf: (cell: Element) => string): Row[] {
+function rowsAt(archive: Archive, path: string, textOf: (cell: Element) => string): Pick<Sheet, 'rows' | 'warnings'> {
   let number = 0;
   const rows = collect(archive, path, 'row', (element): Row => {
     number = Number(element.attribs.r) || number + 1;
@@ -53,7 +47,10 @@ function rowsAt(archive: Archive, path: string, textOf: (cell: Element) => strin
     }
     return row;
   });
-  return rows.filter(({ cells }) => cells.length > 0);
+  return {
+    rows: rows.filter(({ cells }) => cells.length > 0),
+    warnings: rows.find(({ cells, warnings }) => cells.length === 0 && warnings)?.warnings ?? [],
+  };
 }
 
 /** Drops each element once it is read, so that a large sheet is never a whole tree. */

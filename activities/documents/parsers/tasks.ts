@@ -1,6 +1,6 @@
 import type { Content, NamedBytes } from '../content.ts';
 import type { ReaderExport } from '../formats/custom.ts';
-import type { Sheet } from '../formats/xlsx.ts';
+import type { Sheet } from '../tables/sheets.ts';
 
 /** What a parser process does. Each loads its library when a file first needs it. */
 export const TASKS = {

@@ -1,7 +1,6 @@
 import type { NewDocument } from '../../../shared/db/documents.ts';
 import { recordDocument, warned } from '../document.ts';
-import type { Sheet } from '../formats/xlsx.ts';
-import { isSameName, keyIn, lacking, namedKeys } from '../keys.ts';
+import { keyIn, lacking, namedKeys } from '../keys.ts';
 import {
   columnNames,
   filledCells,
@@ -12,6 +11,7 @@ import {
   SAMPLE_ROWS,
   type TableSettings,
 } from './header.ts';
+import { chosenSheets, type Sheet } from './sheets.ts';
 
 /** Makes documents of the rows under a header. */
 export class Table {
@@ -58,32 +58,24 @@ export class Table {
   }
 }
 
-/** The rows of the sheet that the pipeline names, or else of every visible one that has the named columns. */
+/** The rows of the chosen sheets that have the named columns. */
 export function* sheetDocuments(
   file: string,
   sheets: Sheet[],
   settings: TableSettings & { sheet?: string },
 ): Iterable<NewDocument> {
-  const { sheet: wanted } = settings;
-  const chosen = sheets.filter(({ name, isHidden }) => (wanted ? isSameName(name, wanted) : !isHidden));
-  if (wanted && chosen.length === 0) {
-    throw lacking(
-      file,
-      'sheet',
-      ['sheet', wanted],
-      sheets.map(({ name }) => name),
-    );
-  }
+  const chosen = chosenSheets(file, sheets, settings.sheet);
   const headed = chosen.flatMap(({ name, rows }) => {
     const sample = rows.slice(0, SAMPLE_ROWS + (settings.header ?? 0));
     const header = headerAmong(sample, settings);
     return header ? [{ name, rows, sample, header }] : [];
   });
-  if (headed.length === 0) yield recordDocument({ text: '' }, file);
   const fitting = headed.filter(({ header }) => namedKeys(settings).every(([, name]) => hasColumn(header, name)));
   const notes = headed
     .filter((sheet) => !fitting.includes(sheet))
     .map(({ name }) => `The sheet "${name}" of ${file} was left out, since it lacks the columns that input names.`);
+  notes.push(...new Set(chosen.flatMap(({ warnings }) => warnings)));
+  if (headed.length === 0) yield warned(recordDocument({ text: '' }, file), notes);
   // When none fits, the first says what it lacks.
   for (const { name, rows, sample, header } of fitting.length > 0 ? fitting : headed) {
     const table = new Table(fitting.length > 1 ? `${file}:${name}` : file, header, sample, settings);

@@ -79,11 +79,12 @@ export function docx(body, parts = {}) {
   });
 }
 
-/** A cell is text, null, or `[number, format]`. A sheet whose name starts with a dot is hidden. */
+/** A cell is text, null, `[number, format]` or `{ formula }`. A sheet whose name starts with a dot is hidden. */
 export function xlsx(sheets, properties = '') {
   const [strings, formats] = [[], ['General']];
   const cell = (value, reference) => {
     if (value === null) return '';
+    if (value.formula) return `<c r="${reference}"><f>${value.formula}</f></c>`;
     if (typeof value === 'string') return `<c r="${reference}" t="s"><v>${strings.push(value) - 1}</v></c>`;
     return `<c r="${reference}" s="${formats.push(value[1] ?? 'General') - 1}"><v>${value[0]}</v></c>`;
   };

@@ -57,6 +57,26 @@ test('XLSX keeps what its numbers mean, and leaves out hidden sheets', async () 
   ]);
 });
 
+test.each([{}, { rows: true }])('a formula without its result is told, wherever it stands (%j)', async (input) => {
+  const [header, sum] = [['Item', 'Cost'], { formula: 'SUM(B2:B2)' }];
+  const files = {
+    'beside.xlsx': xlsx({ Costs: [header, ['Ink', sum]] }),
+    'below.xlsx': xlsx({ Costs: [header, ['Ink', [5]], [null, sum]] }),
+    'alone.xlsx': xlsx({ Costs: [[sum]] }),
+  };
+  expect((await read(files, input)).map(({ warnings }) => warnings)).toEqual(
+    Array(3).fill([expect.stringContaining('saved without its result')]),
+  );
+});
+
+test('a workbook without the named sheet fails alone', async () => {
+  const files = { 'a.xlsx': xlsx({ Cost: [['a']] }), 'b.xlsx': xlsx({ Notes: [['a']], Costs: [['b']] }) };
+  expect(texts(await read(files, { sheet: 'costs' }))).toEqual([
+    'Cannot read a.xlsx: it has no sheet "costs", which input.sheet names. Did you mean "Cost"?',
+    '[Sheet: Costs]\n| b |',
+  ]);
+});
+
 test('HTML is read as it is seen, in the encoding that it declares', async () => {
   const html = `<!DOCTYPE html><meta charset="windows-1251"><style>p {}</style><script>1 < 2</script><h1>\xd1\xf7\xe5\xf2</h1>
     <p>5&nbsp;m<sup>2</sup> <b>n</b>et<br>next<span style="display: none">unseen</span><ol start=3><li>a<li>b</ol>
