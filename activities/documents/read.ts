@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { groupBy } from '../../shared/consensus/arithmetic.ts';
 import type { NewDocument } from '../../shared/db/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { badDocument, documentOf, warned } from './document.ts';
@@ -82,11 +83,7 @@ async function documentsIn(source: Source, reader: FileReader): Promise<Document
 }
 
 function folderUnits(files: InputFile[], reader: FileReader): Unit[] {
-  const folders = new Map<string, InputFile[]>();
-  for (const file of files) {
-    const folder = file.path === '-' ? STDIN : posix.dirname(file.path);
-    folders.get(folder)?.push(file) ?? folders.set(folder, [file]);
-  }
+  const folders = groupBy(files, ({ path }) => (path === '-' ? STDIN : posix.dirname(path)));
   return [...folders].map(([name, members]) => ({ name, open: () => folderDocument(name, members, reader) }));
 }
 

@@ -3,7 +3,7 @@ import type { Attachment } from '../../shared/documents.ts';
 import { decode, wideEncodingOf } from './encoding.ts';
 
 export type ImageType = Exclude<Attachment['mediaType'], 'application/pdf'>;
-export type Format = 'pdf' | 'office' | 'html' | 'email' | 'text' | ImageType;
+type Format = 'pdf' | 'office' | 'html' | 'email' | 'text' | ImageType;
 
 const SIGNATURES: [RegExp, Format][] = [
   [/^(\xef\xbb\xbf)?\s*%PDF-/, 'pdf'],

@@ -2,11 +2,10 @@ import { DataSource, type DataSourceOptions, type EntityMetadata } from 'typeorm
 import { EntityMetadataBuilder } from 'typeorm/metadata-builder/EntityMetadataBuilder.js';
 import { EntityMetadataValidator } from 'typeorm/metadata-builder/EntityMetadataValidator.js';
 import { messageOf, TercetError } from '../../shared/errors.ts';
+import { MAX_NAME_BYTES } from '../../shared/tables/names.ts';
 import { type Column, nameOfColumn } from './columns.ts';
 import { discover, nameOf } from './discover.ts';
 import { type Declarations, entityRefusal, isDataSource, isEntity } from './sources.ts';
-
-const MAX_NAME_BYTES = 63;
 
 type Naming = Pick<DataSourceOptions, 'namingStrategy' | 'entityPrefix'> & { schema?: string };
 

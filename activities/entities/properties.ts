@@ -1,7 +1,6 @@
 import type { ValueTransformer } from 'typeorm';
 import { ExactNumber, type Json } from '../../shared/json/json.ts';
-import { canonicalDecimal } from '../../shared/json/numbers.ts';
-import { isNumeric, isWhole } from '../../shared/schema/decimals.ts';
+import { decimalOf, isNumeric, isWhole } from '../../shared/schema/decimals.ts';
 import { FORMATS } from '../../shared/schema/formats.ts';
 import type { ConcreteShape } from '../../shared/schema/model.ts';
 import { columnType } from '../../shared/tables/column-types.ts';
@@ -44,8 +43,8 @@ export function placeOf({ entityMetadata, databaseName }: Column): string {
 /** An integer column takes neither `1e3` nor `1000.0`. */
 function digitsOf(number: number | ExactNumber): string {
   if (!isNumeric(number) || !isWhole(number)) return String(number);
-  const [digits = '0', exponent = '0'] = canonicalDecimal(String(number))?.split('e') ?? [];
-  return digits + '0'.repeat(Number(exponent));
+  const { digits, exponent } = decimalOf(number);
+  return digits + '0'.repeat(exponent);
 }
 
 /** A time without an offset is taken as UTC, so that no value depends on the worker's time zone. */

@@ -1,8 +1,9 @@
+import { storableText } from '../../shared/json/storable.ts';
+import { LIMITS } from '../documents/limits.ts';
 import { DocumentFault } from './faults.ts';
 import type { Store, StoredDocument, StoreOutcome } from './store.ts';
 
 const PAGE_SIZE = 100;
-const MAX_ID_BYTES = 1000;
 
 /** Writes documents with distinct ids in one transaction, or throws and writes none. */
 type WritePage = (page: StoredDocument[]) => Promise<StoreOutcome[]>;
@@ -66,7 +67,7 @@ function* pagesOf(documents: StoredDocument[]): Generator<StoredDocument[]> {
 }
 
 function checkId(id: string): void {
-  if (Buffer.byteLength(id) > MAX_ID_BYTES || id.includes('\0') || !id.isWellFormed()) {
-    throw new DocumentFault('_document', `an id must be valid text without NUL, of at most ${MAX_ID_BYTES} bytes`);
+  if (Buffer.byteLength(id) > LIMITS.idBytes || storableText(id) !== id) {
+    throw new DocumentFault('_document', `an id must be valid text without NUL, of at most ${LIMITS.idBytes} bytes`);
   }
 }

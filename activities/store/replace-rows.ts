@@ -12,7 +12,7 @@ import { outgrowsBigint } from './values.ts';
 
 const VIEW_IN_THE_WAY = '0A000';
 
-export interface TableRows {
+interface TableRows {
   table: TablePlan;
   rows: JsonObject[];
 }

@@ -1,6 +1,6 @@
 import { ExactNumber, isObject, type Json, own } from '../../shared/json/json.ts';
-import { canonicalDecimal } from '../../shared/json/numbers.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
+import { decimalOf, isWhole } from '../../shared/schema/decimals.ts';
 import { type ColumnType, isArrayType, itemType, type ScalarType } from '../../shared/tables/column-types.ts';
 import { DocumentFault } from './faults.ts';
 
@@ -13,7 +13,7 @@ const ACCEPTS: Record<ScalarType | 'jsonb', (value: Json) => boolean> = {
   text: (value) => typeof value === 'string',
   boolean: (value) => typeof value === 'boolean',
   numeric: (value) => Number.isFinite(value) || value instanceof ExactNumber,
-  bigint: (value) => Number.isInteger(value) || (value instanceof ExactNumber && decimal(value).exponent >= 0),
+  bigint: (value) => Number.isInteger(value) || (value instanceof ExactNumber && isWhole(value)),
   date: (value) => typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value),
   timestamptz: (value) => typeof value === 'string' && /^\d{4}-\d\d-\d\d(?:[T\s][\d:.Z+-]{5,40})?$/i.test(value),
   jsonb: () => true,
@@ -46,13 +46,8 @@ export function mismatch(place: string, value: Json, expected: string): Document
 export function outgrowsBigint(value: Json): boolean {
   if (Array.isArray(value)) return value.some(outgrowsBigint);
   if (value === null || Number.isSafeInteger(value)) return false;
-  const { digits, exponent } = decimal(value);
+  const { digits, exponent } = decimalOf(value);
   if (exponent > BIGINT_DIGITS) return true;
   const integer = BigInt(digits) * 10n ** BigInt(exponent);
   return integer < -BIGINT_LIMIT || integer >= BIGINT_LIMIT;
-}
-
-function decimal(number: Json): { digits: string; exponent: number } {
-  const [digits = '0', exponent = '0'] = canonicalDecimal(String(number))?.split('e') ?? [];
-  return { digits, exponent: Number(exponent) };
 }

@@ -9,11 +9,11 @@ const MAX_DIGITS = 1000;
 /** A number that the functions below can work on. */
 export function isNumeric(value: unknown): value is Numeric {
   if (!(value instanceof ExactNumber)) return Number.isFinite(value);
-  return value.digits.length <= MAX_DIGITS && Math.abs(partsOf(value).exponent) <= MAX_DIGITS;
+  return value.digits.length <= MAX_DIGITS && Math.abs(decimalOf(value).exponent) <= MAX_DIGITS;
 }
 
 export function isWhole(value: Numeric): boolean {
-  return typeof value === 'number' ? Number.isInteger(value) : partsOf(value).exponent >= 0;
+  return typeof value === 'number' ? Number.isInteger(value) : decimalOf(value).exponent >= 0;
 }
 
 /** Negative, zero or positive, as `a` is below, at or above `b`. */
@@ -29,11 +29,12 @@ export function isMultiple(value: Numeric, step: Numeric): boolean {
 
 /** `value` as an integer, in the finer of the two numbers' units. */
 function scaled(value: Numeric, other: Numeric): bigint {
-  const { digits, exponent } = partsOf(value);
-  return BigInt(digits) * 10n ** BigInt(Math.max(0, exponent - partsOf(other).exponent));
+  const { digits, exponent } = decimalOf(value);
+  return BigInt(digits) * 10n ** BigInt(Math.max(0, exponent - decimalOf(other).exponent));
 }
 
-function partsOf(value: Numeric): { digits: string; exponent: number } {
+/** A number or its text as `digits` times ten to the `exponent`, without trailing zeros. Anything else is 0. */
+export function decimalOf(value: unknown): { digits: string; exponent: number } {
   const [digits = '0', ...exponent] = (canonicalDecimal(String(value)) ?? '0').split('e');
   return { digits, exponent: Number(exponent.join('e')) };
 }

@@ -68,11 +68,11 @@ export interface UnionShape extends Common {
   options: Shape[];
 }
 
-export interface AnyShape extends Common {
+interface AnyShape extends Common {
   kind: 'any';
 }
 
-export interface RefShape extends Common {
+interface RefShape extends Common {
   kind: 'ref';
   name: string;
 }

@@ -1,5 +1,5 @@
 /** Postgres silently cuts a longer name, which could make two names one. */
-const MAX_NAME_BYTES = 63;
+export const MAX_NAME_BYTES = 63;
 const SYSTEM_COLUMNS = new Set(['tableoid', 'xmin', 'xmax', 'cmin', 'cmax', 'ctid']);
 const WORD = /[\p{L}\p{M}\p{N}]+/gu;
 const CAMEL_HUMP = /(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}(?!s(?!\p{Ll}))\p{Ll})/gu;

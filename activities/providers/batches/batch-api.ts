@@ -52,7 +52,7 @@ export interface BatchProgress {
   failure?: CallError;
 }
 
-export interface BatchResult {
+interface BatchResult {
   id: string;
   result: Reply | CallError;
 }

@@ -4,7 +4,7 @@ import { type Column, typeOf } from '../../entities/columns.ts';
 import type { Row } from './rows.ts';
 
 /** A unique key of which a row has every part. */
-export interface FilledKey {
+interface FilledKey {
   isPrimary: boolean;
   /** The condition of a partial index. */
   where: string | undefined;
@@ -14,14 +14,13 @@ export interface FilledKey {
 /** A value, or the row that the column points at. */
 type KeyPart = { column: Column; value: unknown; target?: undefined } | { column: Column; target: Row };
 
+/** The primary key first. */
+export function uniqueKeysOf(entity: EntityMetadata): { columns: Column[]; where?: string }[] {
+  return [{ columns: entity.primaryColumns }, ...entity.uniques, ...entity.indices.filter(({ isUnique }) => isUnique)];
+}
+
 export function filledKeys(row: Row): FilledKey[] {
-  const { primaryColumns, uniques, indices } = row.entity;
-  const declared: { columns: Column[]; where?: string }[] = [
-    { columns: primaryColumns },
-    ...uniques,
-    ...indices.filter(({ isUnique }) => isUnique),
-  ];
-  return declared.flatMap(({ columns, where }, index) => {
+  return uniqueKeysOf(row.entity).flatMap(({ columns, where }, index) => {
     const parts = columns.flatMap((column) => partOf(row, column, index === 0) ?? []);
     return parts.length > 0 && parts.length === columns.length ? [{ isPrimary: index === 0, where, parts }] : [];
   });

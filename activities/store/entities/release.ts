@@ -1,5 +1,6 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { EntityManager } from 'typeorm';
+import { groupBy } from '../../../shared/consensus/arithmetic.ts';
 import { digestOver, ENTRY_FIELDS, type Entry, FILE } from './ledger.ts';
 import type { Catalog, LiveTable } from './tables.ts';
 
@@ -50,16 +51,6 @@ export async function release(db: EntityManager, catalog: Catalog, entries: Entr
 
   await deleteRows(db, byTable([...rows.keys()].filter((address) => !held.has(address))));
   return [...held].map(([address, by]) => ({ entry: rows.get(address) as Entry, by }));
-}
-
-export function groupBy<Item, Name>(items: Item[], nameOf: (item: Item) => Name): Map<Name, Item[]> {
-  const groups = new Map<Name, Item[]>();
-  for (const item of items) {
-    const group = groups.get(nameOf(item));
-    if (group) group.push(item);
-    else groups.set(nameOf(item), [item]);
-  }
-  return groups;
 }
 
 /** Those that are still there, and still the rows that were written. */

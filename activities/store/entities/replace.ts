@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../../shared/consensus/arithmetic.ts';
 import { DocumentFault } from '../faults.ts';
 import { identityOf, sharedKeys } from './keys.ts';
 import { addEntries, type DocumentName, type Key, takeEntries } from './ledger.ts';
-import { groupBy, release } from './release.ts';
+import { release } from './release.ts';
 import type { Row } from './rows.ts';
 import type { Statements, Stored, Values } from './statements.ts';
 import { Writer } from './writer.ts';

@@ -1,10 +1,11 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { DataSource, EntityManager, EntityMetadata, QueryRunner } from 'typeorm';
 import { codeOf } from '../../../shared/errors.ts';
-import { canonicalDecimal } from '../../../shared/json/numbers.ts';
+import { decimalOf } from '../../../shared/schema/decimals.ts';
 import { isAutomatic, isJoinColumn } from '../../entities/columns.ts';
 import { causeOf, DocumentFault, placeOfError } from '../faults.ts';
 import { qualified } from '../sql.ts';
+import { uniqueKeysOf } from './keys.ts';
 import { digestOver, type Entry, FILE, type Key } from './ledger.ts';
 import { Catalog, type Tables } from './tables.ts';
 
@@ -109,11 +110,16 @@ export class Statements {
       const scale = /^numeric\(\d+,(-?\d+)\)/.exec(type)?.[1];
       if (scale === undefined) continue;
       const values = rows.flatMap((row) => row.get(name) ?? []);
-      const tooFine = values.find((value) => Number(canonicalDecimal(String(value))?.split('e')[1]) < -Number(scale));
+      const tooFine = values.find((value) => isFinerThan(Number(scale), value));
       if (tooFine)
         throw new DocumentFault(`${entity.tablePath}.${name}`, `${tooFine} has more decimals than ${type} keeps`);
     }
   }
+}
+
+function isFinerThan(scale: number, value: unknown): boolean {
+  const { digits, exponent } = decimalOf(value);
+  return digits !== '0' && exponent < -scale;
 }
 
 function placeholder(row: Values, name: string, parameters: unknown[]): string {
@@ -125,9 +131,8 @@ function matching(names: string[]): string {
 }
 
 function returned(entity: EntityMetadata): string {
-  const { primaryColumns, uniques, indices } = entity;
-  const unique = [...uniques, ...indices.filter(({ isUnique }) => isUnique)].flatMap(({ columns }) => columns);
-  const names = [...new Set([...primaryColumns, ...unique].map(({ databaseName }) => databaseName))];
+  const columns = uniqueKeysOf(entity).flatMap((key) => key.columns);
+  const names = [...new Set(columns.map(({ databaseName }) => databaseName))];
   const texts = names.map((name) => `t.${escapeIdentifier(name)}::text`);
   return `jsonb_object(ARRAY[${names.map(escapeLiteral)}], ARRAY[${texts}]) AS targets, ${FILE} AS file,
     ${digestOver(`ARRAY[${digested(entity).map(escapeLiteral)}]`)} AS digest`;

@@ -1,9 +1,9 @@
 import { escapeIdentifier } from 'pg';
+import { groupBy } from '../../../shared/consensus/arithmetic.ts';
 import type { Column } from '../../entities/columns.ts';
 import { placeOf } from '../../entities/properties.ts';
 import { DocumentFault } from '../faults.ts';
 import type { Key } from './ledger.ts';
-import { groupBy } from './release.ts';
 import type { Row } from './rows.ts';
 import type { Statements, Stored, Values } from './statements.ts';
 

@@ -1,4 +1,5 @@
-import { isObject, type Json, type JsonObject, own } from '../../json/json.ts';
+import { isObject, type Json, type JsonObject } from '../../json/json.ts';
+import { valueAt } from '../../json/pointers.ts';
 import { didYouMean } from '../../suggest.ts';
 import { quote } from '../problems.ts';
 import { type Place, refusal } from './refusal.ts';
@@ -86,7 +87,7 @@ function follow(document: JsonObject, reference: string, place: Place): Json {
   if (file !== '' && !namesOf(document).includes(file)) {
     throw refusal(place, `"$ref" points outside the schema, to ${reference}. Copy that schema into "$defs".`);
   }
-  const target = fragment === '' || fragment.startsWith('/') ? atPointer(document, fragment) : undefined;
+  const target = fragment === '' || fragment.startsWith('/') ? valueAt(document, pointerIn(fragment)) : undefined;
   if (target !== undefined) return target;
   const pointers = definitions.map(({ pointer }) => pointer);
   throw refusal(
@@ -99,19 +100,11 @@ function namesOf(node: JsonObject): unknown[] {
   return [node.$id, node.id, node.$anchor && `#${node.$anchor}`];
 }
 
-function atPointer(document: JsonObject, pointer: string): Json | undefined {
-  let node: Json | undefined = document;
-  for (const token of pointer.split('/').slice(1)) {
-    const key = percentDecoded(token).replaceAll('~1', '/').replaceAll('~0', '~');
-    node = Array.isArray(node) ? node[Number(key)] : isObject(node) ? own(node, key) : undefined;
-  }
-  return node;
-}
-
-function percentDecoded(token: string): string {
+/** An encoded slash stays within its key. */
+function pointerIn(fragment: string): string {
   try {
-    return decodeURIComponent(token);
+    return decodeURIComponent(fragment.replace(/%2f/gi, '~1'));
   } catch {
-    return token;
+    return fragment;
   }
 }
