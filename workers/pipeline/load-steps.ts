@@ -1,8 +1,17 @@
 import { z } from 'zod';
 import type { KeyPath } from '../../shared/pipeline/problems.ts';
 import { type SourceOf, stepSourceOver } from '../../shared/pipeline/step-source.ts';
-import { type BranchingStep, type Step, type StoreStep, yieldsValue } from '../../shared/pipeline/steps.ts';
+import {
+  type BranchingStep,
+  type FunctionStep,
+  type ReviewStep,
+  type Step,
+  type StoreStep,
+  type ValidateStep,
+  yieldsValue,
+} from '../../shared/pipeline/steps.ts';
 import type { Schema } from '../../shared/schema/model.ts';
+import { sqlName } from '../../shared/tables/names.ts';
 import { planTables } from '../../shared/tables/plan.ts';
 import { checkExpression, checkTemplate } from '../../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
@@ -52,82 +61,99 @@ async function loadStep(
   before: Before,
   loading: Loading,
 ): Promise<Step | undefined> {
-  const { folder, problems, code } = loading;
+  const { problems } = loading;
   const around = { earlier: before.earlier, all: loading.stepNames };
   const expression = (key: string, text?: string): Promise<void> | undefined =>
     text === undefined ? undefined : checkExpression(text, [...at, key], around, problems);
+  const template = (key: string, text?: string): Promise<void> | undefined =>
+    text === undefined ? undefined : checkTemplate(text, [...at, key], around, problems);
   await expression('when', source.when);
 
   switch (source.type) {
     case 'extract':
     case 'llm': {
       const step = await loadAsking(source, at, loading);
-      if (step?.prompt !== undefined) await checkTemplate(step.prompt, [...at, 'prompt'], around, problems);
+      await template('prompt', step?.prompt);
       return step;
     }
     case 'store':
       return loadStore(source, at, before, loading);
     case 'transform':
-    case 'io': {
-      const { fn, schema: written, ...settings } = { schema: undefined, maxAttempts: 1, ...source };
-      const shaped =
-        written === undefined
-          ? undefined
-          : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written }, folder));
-      const { schema = ANYTHING, ...parts } = shaped ?? {};
-      code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], loading) });
-      return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: before.latest };
-    }
-    case 'validate': {
-      const { fn, ...settings } = source;
-      if ((fn === undefined) === (source.assert === undefined)) problems.add(at, 'Give either assert or fn');
+    case 'io':
+      return loadFunctionStep(source, at, before, loading);
+    case 'validate':
       await expression('assert', source.assert);
-      if (source.message !== undefined) await checkTemplate(source.message, [...at, 'message'], around, problems);
-      if (source.retry)
-        problems.expectKnown([...at, 'retry', 'step'], 'earlier step', source.retry.step, [...before.earlier.keys()]);
-      if (fn) code.steps.set(source.name, { fn: await loadFunction(fn, [...at, 'fn'], loading) });
-      return { ...settings, maxAttempts: 1 };
-    }
-    case 'review': {
-      const from = valueNamedBy(source, at, before, loading);
-      const type = before.earlier.get(from ?? '')?.type;
-      if (type && type !== 'io' && !yieldsValue({ type })) {
-        problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
-      }
-      return from === undefined ? undefined : { ...source, from, onError: 'fail' };
-    }
+      await template('message', source.message);
+      return loadValidation(source, at, before, loading);
+    case 'review':
+      return loadReview(source, at, before, loading);
     case 'condition':
       await expression('if', source.if);
-      return loadBranches(
-        source,
-        [
-          [source.then, [...at, 'then']],
-          [source.else ?? [], [...at, 'else']],
-        ],
-        before,
-        loading,
-      );
+      return loadBranches(source, at, before, loading);
     case 'parallel':
-      return loadBranches(
-        source,
-        source.branches.map((steps, index) => [steps, [...at, 'branches', index]]),
-        before,
-        loading,
-      );
+      return loadBranches(source, at, before, loading);
   }
+}
+
+async function loadFunctionStep(
+  source: SourceOf<'transform' | 'io'>,
+  at: KeyPath,
+  { latest }: Before,
+  loading: Loading,
+): Promise<FunctionStep> {
+  const { folder, problems, code } = loading;
+  const { fn, schema: written, ...settings } = { schema: undefined, maxAttempts: 1, ...source };
+  const shaped =
+    written === undefined
+      ? undefined
+      : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written }, folder));
+  const { schema = ANYTHING, ...parts } = shaped ?? {};
+  code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], loading) });
+  return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: latest };
+}
+
+async function loadValidation(
+  { fn, ...settings }: SourceOf<'validate'>,
+  at: KeyPath,
+  { earlier }: Before,
+  loading: Loading,
+): Promise<ValidateStep> {
+  const { problems, code } = loading;
+  const { name, assert, retry } = settings;
+  if ((fn === undefined) === (assert === undefined)) problems.add(at, 'Give either assert or fn');
+  if (retry) problems.expectKnown([...at, 'retry', 'step'], 'earlier step', retry.step, [...earlier.keys()]);
+  if (fn !== undefined) code.steps.set(name, { fn: await loadFunction(fn, [...at, 'fn'], loading) });
+  return { ...settings, maxAttempts: 1 };
+}
+
+function loadReview(source: SourceOf<'review'>, at: KeyPath, before: Before, loading: Loading): ReviewStep | undefined {
+  const from = valueNamedBy(source, at, before, loading);
+  if (from === undefined) return undefined;
+  const type = before.earlier.get(from)?.type;
+  if (type && type !== 'io' && !yieldsValue({ type })) {
+    loading.problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
+  }
+  return { ...source, from, onError: 'fail' };
 }
 
 async function loadBranches(
   source: SourceOf<'condition' | 'parallel'>,
-  written: [steps: unknown[], at: KeyPath][],
+  at: KeyPath,
   before: Before,
   loading: Loading,
 ): Promise<BranchingStep> {
+  const written: [steps: unknown[], key: KeyPath][] =
+    source.type === 'parallel'
+      ? source.branches.map((steps, index) => [steps, ['branches', index]])
+      : [
+          [source.then, ['then']],
+          [source.else ?? [], ['else']],
+        ];
   const outside = new Map(before.earlier);
   const branches: string[][] = [];
-  for (const [steps, at] of written) {
+  for (const [steps, key] of written) {
     const inside = { earlier: new Map(outside), latest: before.latest };
-    branches.push(await loadSteps(steps, at, inside, loading));
+    branches.push(await loadSteps(steps, [...at, ...key], inside, loading));
     for (const [name, step] of inside.earlier) before.earlier.set(name, step);
   }
   const { name, type, when } = source;
@@ -164,7 +190,8 @@ async function loadStore(
   else if (stored && !stored.hasEntities) await problems.attempt(at, () => planTables(stored.schema, table));
 
   const twin = steps.find(
-    (one) => one.type === 'store' && one.table === table && one.databaseUrlEnv === source.databaseUrlEnv,
+    (one) =>
+      one.type === 'store' && sqlName([one.table]) === sqlName([table]) && one.databaseUrlEnv === source.databaseUrlEnv,
   );
   if (twin) problems.add([...at, 'table'], `Step "${twin.name}" stores in "${table}" too. Give each its own table`);
   return { ...source, from, table };

@@ -48,6 +48,8 @@ test.each([
   ['{ name: s, type: llm, prompt: "{{ document | shout }}" }', /shout/],
   ['{ name: s, type: llm, prompt: hi, count: true }', /needs a schema/],
   ['{ name: s, type: validate }', /either assert or fn/],
+  ['{ name: s, type: validate, fn: "" }', /names no export/],
+  ['{ name: s, type: store }\n  - { name: t, type: store, table: Bill }', /"s" stores in "Bill" too/],
   ['{ name: s, type: transform, fn: ./none.ts#f }', /none.ts: it does not exist/],
   ['{ name: bill, type: store }', /Another step is named "bill"/],
   ['{ name: s, type: extract, schema: { a: string }, example: { b: 1 } }', /example does not fit/],
