@@ -17,20 +17,18 @@ export function isSentBack(stage: Stage, { earlier }: OpenDocument): boolean {
 }
 
 export async function validateValues(pass: Pass, stage: Validation, documents: OpenDocument[]): Promise<void> {
-  const { assert } = stage.step;
-  async function validate(document: OpenDocument): Promise<void> {
-    const judge = (verdict: () => unknown): Promise<StageOutcome | undefined> =>
-      act(
-        pass,
-        stage,
-        document,
-        withTemplates(() => outcomeOf(stage, document, verdict())),
-      );
-    if (assert === undefined) return callFunction(pass, stage, document, (returned) => judge(() => returned));
-    const outcome = await judge(() => holds(assert, scopeOf(stage, document)));
-    if (outcome) await pass.settle(document, outcome);
+  await pass.signals.all(documents.map((document) => validate(pass, stage, document)));
+}
+
+async function validate(pass: Pass, stage: Validation, document: OpenDocument): Promise<void> {
+  function judge(verdict: () => unknown): Promise<StageOutcome | undefined> {
+    const outcome = withTemplates(() => outcomeOf(stage, document, verdict()));
+    return unlessSentBack(pass, stage, document, outcome);
   }
-  await pass.signals.all(documents.map(validate));
+  const { assert } = stage.step;
+  if (assert === undefined) return callFunction(pass, stage, document, (returned) => judge(() => returned));
+  const outcome = await judge(() => holds(assert, scopeOf(stage, document)));
+  if (outcome) await pass.settle(document, outcome);
 }
 
 /** True or nothing passes. Text is the message of a failure, and anything else fails too. */
@@ -44,8 +42,8 @@ function outcomeOf(stage: Validation, document: OpenDocument, verdict: unknown):
   };
 }
 
-/** Sends a document that failed back to its model step, while it has tries left. */
-async function act(
+/** Sends a document that failed back to its model step, while it has tries left. Else gives the outcome. */
+async function unlessSentBack(
   { context, left }: Pass,
   stage: Validation,
   document: OpenDocument,
