@@ -12,8 +12,7 @@ export { isEntity } from './sources.ts';
 export interface EntityModel {
   /** Of the step's value: a list when `many`. */
   schema: Schema;
-  /** With the junction tables, and qualified where an entity names its Postgres schema. */
-  tables: string[];
+  /** With those of the junction tables. */
   entities: EntityMetadata[];
   root: Place;
   many: boolean;
@@ -29,9 +28,7 @@ export async function entityModel(root: unknown, options: { many: boolean; other
   const { buildMetadata } = await import('./metadata.ts');
   const place = layOut(buildMetadata(root, others), many);
   const record = schemaOf(place);
-  const entities = entitiesOf(place);
-  const tables = entities.map(({ tablePath }) => tablePath);
-  return { schema: many ? listOf(record) : record, tables, entities, root: place, many };
+  return { schema: many ? listOf(record) : record, entities: entitiesOf(place), root: place, many };
 }
 
 /** A settled value as entity instances, an array of them under `many`. A link gives the very instance it points at. */

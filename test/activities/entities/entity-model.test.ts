@@ -8,7 +8,7 @@ import {
   PrimaryColumn,
   Tree,
 } from 'typeorm';
-import { entityModel, instancesOf, isEntity } from '../../../activities/entities/entity-model.ts';
+import { instancesOf, isEntity } from '../../../activities/entities/entity-model.ts';
 import { parseJson } from '../../../shared/json/text.ts';
 import {
   acme,
@@ -23,6 +23,8 @@ import {
   text,
   toOne,
 } from './fixtures.ts';
+
+const tablesOf = ({ entities }) => entities.map(({ tablePath }) => tablePath);
 
 function outline(shape) {
   if (shape.kind === 'list') return `[${outline(shape.item)}]`;
@@ -41,7 +43,7 @@ describe('what nests and what links', () => {
     expect(await layout(companies)).toBe(
       '{name departments[{name head>Employee employees[{name email manager>Employee skills[{name}]}]}]}',
     );
-    const { tables } = await modelOf(companies);
+    const tables = tablesOf(await modelOf(companies));
     expect(tables.sort()).toEqual(['company', 'department', 'employee', 'employee_skills_skill', 'skill']);
   });
 
@@ -124,7 +126,7 @@ test("a DataSource among the others gives its entities and names, and the user's
   const Active = decorate(class Active extends BaseEntity {});
   const users = new DataSource({ type: 'postgres', entities: invoices, namingStrategy: new Shouting(), schema: 'erp' });
   Active.useDataSource(users);
-  expect((await entityModel(invoices[0], { many: false, others: [7, null, users] })).tables).toContain('erp.PARTY');
+  expect(tablesOf(await modelOf([invoices[0], 7, null, users]))).toContain('erp.PARTY');
   await modelOf([Active]);
   expect(Active.dataSource).toBe(users);
 });

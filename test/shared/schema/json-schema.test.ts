@@ -79,7 +79,9 @@ test.each([
   });
 });
 
-test.each(['#/definitions/a~1b%20c', '#money', 'urn:invoice#/definitions/a~1b%20c'])('follows %s', ($ref) => {
+const REFERENCES = ['#/definitions/a~1b%20c', '#/definitions/a%2Fb c', '#money', 'urn:invoice#/definitions/a~1b%20c'];
+
+test.each(REFERENCES)('follows %s', ($ref) => {
   const rest = {
     $id: 'urn:invoice',
     definitions: { 'a/b c': { $anchor: 'money', type: 'number', description: 'far' } },
