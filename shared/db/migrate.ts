@@ -1,6 +1,7 @@
 import { type DataSource, MigrationExecutor } from 'typeorm';
 import { codeOf, messageOf, TercetError } from '../errors.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
+import { claimOwnNamespace } from './namespaces.ts';
 
 export const MIGRATIONS = [Initial1797811200000];
 const UNDEFINED_TABLE = '42P01';
@@ -29,9 +30,7 @@ async function isBehind(dataSource: DataSource): Promise<boolean> {
 // TypeORM takes no lock of its own, and several workers may start at once.
 function runMigrations(dataSource: DataSource): Promise<void> {
   return dataSource.transaction(async (manager) => {
-    await manager.query(`SELECT pg_advisory_xact_lock(hashtextextended('tercet migrations', 0))`);
-    const [{ missing }] = await manager.query(`SELECT to_regnamespace('tercet') IS NULL AS missing`);
-    if (missing) await manager.query('CREATE SCHEMA tercet');
+    await claimOwnNamespace(manager);
     await new MigrationExecutor(dataSource, manager.queryRunner).executePendingMigrations();
   });
 }

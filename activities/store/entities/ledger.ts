@@ -1,4 +1,5 @@
 import type { EntityManager } from 'typeorm';
+import { claimOwnNamespace } from '../../../shared/db/namespaces.ts';
 
 /** A row's primary key, each column as text. */
 export type Key = Record<string, string | null>;
@@ -36,10 +37,7 @@ export function digestOver(columns: string): string {
 export async function createLedger(db: EntityManager): Promise<void> {
   const [{ exists }] = await db.query(`SELECT to_regclass('tercet.entity_rows') IS NOT NULL AS exists`);
   if (exists) return;
-  // tercet's migrations create the schema under this lock.
-  await db.query(`SELECT pg_advisory_xact_lock(hashtextextended('tercet migrations', 0))`);
-  const [{ missing }] = await db.query(`SELECT to_regnamespace('tercet') IS NULL AS missing`);
-  if (missing) await db.query('CREATE SCHEMA tercet');
+  await claimOwnNamespace(db);
   await db.query(
     `CREATE TABLE tercet.entity_rows (scope text NOT NULL, document text, ${ENTRY_FIELDS}, PRIMARY KEY (relation, key));
      CREATE INDEX ON tercet.entity_rows (document, scope)`,

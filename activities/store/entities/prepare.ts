@@ -7,6 +7,7 @@ import {
   Table,
   TableForeignKey,
 } from 'typeorm';
+import { createNamespace } from '../../../shared/db/namespaces.ts';
 import { messageOf, TercetError } from '../../../shared/errors.ts';
 import { isAutomatic } from '../../entities/columns.ts';
 import type { EntityModel } from '../../entities/entity-model.ts';
@@ -78,10 +79,7 @@ async function create(db: EntityManager, entities: EntityMetadata[], namespace: 
       const reason = `${entity.tablePath} does not exist, and ${entity.name} has synchronize: false`;
       throw new TercetError('usage', `${reason}. Create the table, or drop that option.`);
     }
-    // IF NOT EXISTS would need the right to create schemas even where there is one.
-    const schema = escapeIdentifier(entity.schema ?? namespace);
-    const [{ missing }] = await db.query('SELECT to_regnamespace($1) IS NULL AS missing', [schema]);
-    if (missing) await db.query(`CREATE SCHEMA ${schema}`);
+    await createNamespace(db, escapeIdentifier(entity.schema ?? namespace));
     if (table.columns.some(({ type }) => type === 'citext')) await db.query('CREATE EXTENSION IF NOT EXISTS citext');
     await runner.createTable(table, false, false);
   }
