@@ -4,10 +4,8 @@ import type { ModelRequest, Reply, Usage } from '../../shared/models/call.ts';
 import { estimateUsage, tokensIn } from '../../shared/models/estimate.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { type LoadedPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
-import { priceOf } from '../providers/prices.ts';
+import { type Processing, priceOf } from '../providers/prices.ts';
 import { createProvider, endpointOf, type Provider } from '../providers/provider.ts';
-
-type Processing = 'live' | 'batch';
 
 /** One of a pipeline's models, ready to be called. */
 export interface Model {

@@ -1,3 +1,5 @@
+import { jest } from '@jest/globals';
+import { calcPrice, findProvider } from '@pydantic/genai-prices';
 import { priceOf } from '../../../activities/providers/prices.ts';
 import { modelSettings } from '../../../shared/models/settings.ts';
 
@@ -43,4 +45,50 @@ test.each([
 
 test('a mock is free', async () => {
   expect((await pricing({ provider: 'mock', replies: [] }))(usage, 'live')).toBe(0);
+});
+
+const listedCost = ({ input, cachedInput, cacheWrite, output }, model, options) =>
+  calcPrice(
+    { input_tokens: input, cache_read_tokens: cachedInput, cache_write_tokens: cacheWrite, output_tokens: output },
+    model,
+    options,
+  ).total_price;
+
+test.each([
+  ['openai', 'openai'],
+  ['anthropic', 'anthropic'],
+  ['gemini', 'google'],
+  ['openrouter', 'openrouter'],
+])('every model of %s costs what the list itself works out, also above its tiers', async (provider, providerId) => {
+  const wrong = [];
+  let compared = 0;
+  for (const { id: model } of findProvider({ providerId }).models) {
+    const cost = await pricing({ provider, model });
+    for (const input of cost ? [10_000, 200_000, 200_001, 900_000] : []) {
+      for (const processing of ['live', 'batch']) {
+        const expected = listedCost({ ...usage, input }, model, { providerId, priceContext: { processing } });
+        if (!(Math.abs(cost({ ...usage, input }, processing) - expected) < 1e-9))
+          wrong.push([model, input, processing]);
+        compared++;
+      }
+    }
+  }
+  expect(wrong).toEqual([]);
+  expect(compared).toBeGreaterThan(100);
+});
+
+test('a price follows the time of day', async () => {
+  const cost = await pricing({ provider: 'deepseek', model: 'deepseek-chat' });
+  const costs = new Set();
+  jest.useFakeTimers();
+  try {
+    for (const hour of [0, 3, 8, 12, 18]) {
+      jest.setSystemTime(Date.UTC(2025, 5, 2, hour, 45));
+      expect(cost(usage, 'live')).toBeCloseTo(listedCost(usage, 'deepseek-chat', { providerId: 'deepseek' }), 10);
+      costs.add(cost(usage, 'live'));
+    }
+  } finally {
+    jest.useRealTimers();
+  }
+  expect(costs.size).toBeGreaterThan(1);
 });
