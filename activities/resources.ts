@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { connectTo } from '../shared/db/connect.ts';
+import { openDataSource } from '../shared/db/connect.ts';
 import type { Database } from '../shared/db/database.ts';
 import { digestOf } from '../shared/digest.ts';
 import { TercetError } from '../shared/errors.ts';
@@ -40,7 +40,7 @@ export class Resources {
       const remedy = 'Set it to a PostgreSQL URL, in the environment or in .env';
       throw new TercetError('usage', `Step "${name}" stores in ${databaseUrlEnv}, which is not set. ${remedy}.`);
     }
-    return remember(this.targets, url, () => connectTo(url, databaseUrlEnv ?? 'TERCET_DATABASE_URL'));
+    return remember(this.targets, url, () => openDataSource(url, databaseUrlEnv ?? 'TERCET_DATABASE_URL'));
   }
 
   async close(): Promise<void> {

@@ -1,8 +1,7 @@
 import pg from 'pg';
-import type { DataSource, QueryRunner } from 'typeorm';
 import { parseJson } from '../json/text.ts';
-import { connectTo } from './connect.ts';
-import { MIGRATIONS, migrate } from './migrate.ts';
+import { openPool } from './connect.ts';
+import { migrate } from './migrate.ts';
 
 export interface Sql {
   query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
@@ -16,46 +15,56 @@ types.setTypeParser(NUMERIC, Number);
 
 /** tercet's own tables, in the Postgres schema `tercet`. */
 export class Database implements Sql {
+  private readonly busy = new Set<pg.PoolClient>();
+
   private constructor(
     readonly url: string,
-    private readonly dataSource: DataSource,
-  ) {}
+    private readonly pool: pg.Pool,
+  ) {
+    pool.on('acquire', (client) => this.busy.add(client)).on('release', (_, client) => this.busy.delete(client));
+  }
 
   static async open(url: string): Promise<Database> {
-    const options = { schema: 'tercet', migrations: MIGRATIONS, extra: { types } };
-    const dataSource = await connectTo(url, 'TERCET_DATABASE_URL', options);
+    const database = new Database(url, await openPool(url, 'TERCET_DATABASE_URL', types));
     try {
-      await migrate(dataSource);
+      await migrate(database.pool, url);
     } catch (error) {
-      await dataSource.destroy();
+      await database.close();
       throw error;
     }
-    return new Database(url, dataSource);
+    return database;
   }
 
   async query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
-    const runner = this.dataSource.createQueryRunner();
+    return (await this.pool.query(text, parameters)).rows;
+  }
+
+  async transaction<Value>(work: (sql: Sql) => Promise<Value>): Promise<Value> {
+    const client = await this.pool.connect();
+    let isBroken = false;
     try {
-      return await sqlOver(runner).query<Row>(text, parameters);
+      await client.query('BEGIN');
+      const value = await work({ query: async (text, parameters) => (await client.query(text, parameters)).rows });
+      await client.query('COMMIT');
+      return value;
+    } catch (error) {
+      await client.query('ROLLBACK').catch(() => {
+        isBroken = true;
+      });
+      throw error;
     } finally {
-      await runner.release();
+      client.release(isBroken);
     }
   }
 
-  transaction<Value>(work: (sql: Sql) => Promise<Value>): Promise<Value> {
-    return this.dataSource.transaction((manager) => work(sqlOver(manager.queryRunner as QueryRunner)));
-  }
-
+  /** Work under way fails, since a server that hangs must not keep the process. */
   close(): Promise<void> {
-    return this.dataSource.destroy();
+    for (const client of this.busy) void client.end();
+    return this.pool.end();
   }
 }
 
 /** Holds a lock on a name until the transaction ends. */
 export async function lock(sql: Sql, name: string): Promise<void> {
   await sql.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [`tercet ${name}`]);
-}
-
-function sqlOver(runner: QueryRunner): Sql {
-  return { query: async (text, parameters) => (await runner.query(text, parameters, true)).records };
 }
