@@ -7,6 +7,8 @@ import type { JobContext } from '../jobs/job-context.ts';
 import type { Case } from '../stages/cases.ts';
 import type { Model } from './model.ts';
 
+const UNSENT = { ...FREE, cached: false, batch: null, milliseconds: null, waits: 0 };
+
 export function outcomeOfError({ verdict, kind, message }: CallError): CallOutcome {
   const fault = { kind, message: storableText(message) };
   return verdict === 'fail-call' ? { outcome: 'failed', reply: null, fault } : { outcome: 'lost', reply: null, fault };
@@ -27,9 +29,13 @@ export async function recordCall(
 ): Promise<void> {
   const { inquiry, model, revision, attempt } = call;
   const key = keyOf(await context.model(model), call);
-  const place = { position, stage, question: inquiry.scope.label, revision, attempt, model, key };
-  const defaults = { ...FREE, cached: false, batch: null, milliseconds: null, waits: 0, answeredAt: new Date() };
-  const record = { ...place, ...defaults, ...facts, ...outcome };
+  // Spreading these into a new object would take longer than judging the reply did.
+  const record: CallRecord = Object.assign(
+    { position, stage, question: inquiry.scope.label, revision, attempt, model, key, answeredAt: new Date() },
+    UNSENT,
+    facts,
+    outcome,
+  );
   await context.record(record);
   context.resources.onCall?.(context.job.pipeline.name, record);
   inquiry.note(revision, outcome);

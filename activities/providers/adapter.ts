@@ -3,6 +3,9 @@ import { isObject, type JsonObject, own } from '../../shared/json/json.ts';
 import type { Message, Reply } from '../../shared/models/call.ts';
 import type { OutputSupport, Prompt } from './output-modes.ts';
 
+/** What both SDKs accept when they download a file. */
+export const DOWNLOAD = 'application/binary';
+
 /** One protocol. Only `connect` does I/O, so that the rest can serve the lines of a batch as well. */
 export interface Adapter {
   support: OutputSupport;

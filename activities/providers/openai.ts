@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { z } from 'zod';
 import type { Attachment } from '../../shared/documents.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
@@ -33,7 +33,7 @@ function chatBody(settings: ModelSettings, { dialect }: OutputSupport, prompt: P
   body.messages = [...(system ? [{ role: 'system', content }] : []), ...turns];
   if (marksCache) {
     body.prompt_cache_options = { mode: 'explicit' };
-    body.prompt_cache_key = createHash('sha256').update(`${format?.identity}${system}`).digest('hex').slice(0, 32);
+    body.prompt_cache_key = hash('sha256', `${format?.identity}${system}`).slice(0, 32);
   }
 
   if (maxOutputTokens) body[provider === 'openai' ? 'max_completion_tokens' : 'max_tokens'] = maxOutputTokens;

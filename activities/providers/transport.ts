@@ -1,16 +1,18 @@
 import { Readable } from 'node:stream';
-import { Agent, request } from 'undici';
+import { Agent, type Dispatcher } from 'undici';
 import { codeOf } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
+import { DOWNLOAD } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 
 // Node's own fetch gives up on a slow model after 300 s, whatever the timeout says.
 const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
 
+/** Providers send some twenty more, which the SDKs would check, sort and copy on every call. */
+const READ_HEADERS = ['content-type', 'content-length', 'retry-after', 'retry-after-ms', 'x-should-retry'];
+const UTF8 = new TextDecoder();
 const LONGEST_TIMER = 2 ** 31 - 1;
-/** What both SDKs accept when they download a file. */
-export const DOWNLOAD = 'application/binary';
 
 /** What both SDKs' clients are made with. */
 export interface ClientOptions {
@@ -48,26 +50,60 @@ export function requestOptions(body: JsonObject, signal: AbortSignal) {
  * one kind of error wherever the cut falls. It follows no redirect, so a key goes nowhere else.
  */
 async function exchange(url: string | URL | Request, init: RequestInit = {}, silenceMs = 0): Promise<Response> {
-  const sent = Object.fromEntries(new Headers(init.headers));
+  const { origin, pathname, search } = new URL(String(url));
+  const headers = Object.fromEntries(init.headers instanceof Headers ? init.headers : new Headers(init.headers));
+  const request = {
+    origin,
+    path: pathname + search,
+    method: init.method ?? 'GET',
+    headers,
+    body: init.body instanceof ReadableStream ? Readable.from(init.body, { objectMode: false }) : init.body?.toString(),
+    headersTimeout: silenceMs,
+    bodyTimeout: silenceMs,
+  };
   try {
-    const { statusCode, headers, body } = await request(String(url), {
-      dispatcher,
-      method: init.method,
-      headers: sent,
-      body:
-        init.body instanceof ReadableStream ? Readable.from(init.body, { objectMode: false }) : init.body?.toString(),
-      signal: init.signal,
-      headersTimeout: silenceMs,
-      bodyTimeout: silenceMs,
-    });
-    const head = { status: statusCode, headers: Object.entries(headers).map(([name, value]) => [name, String(value)]) };
-    return sent.accept === DOWNLOAD && statusCode === 200
-      ? new Response(body, head)
-      : new TextResponse(await body.text(), head);
+    return await (headers.accept === DOWNLOAD ? download : readWhole)(request, init.signal);
   } catch (error) {
     // The SDKs drop any cause whose words mention a timeout, and with it the code that tells why.
     throw Object.assign(new Error('The connection failed.'), { code: codeOf(error) });
   }
+}
+
+async function download(request: Dispatcher.DispatchOptions, signal?: AbortSignal | null): Promise<Response> {
+  const { statusCode, headers, body } = await dispatcher.request({ ...request, signal });
+  const head = headOf(statusCode, headers);
+  return statusCode === 200 ? new Response(body, head) : new TextResponse(await body.text(), head);
+}
+
+/** Without a stream, which would cost as much as the rest of the request. */
+function readWhole(request: Dispatcher.DispatchOptions, signal?: AbortSignal | null): Promise<Response> {
+  let sending: Dispatcher.DispatchController | undefined;
+  let abort = (): void => {};
+  return new Promise<[string, ResponseInit]>((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let head: ResponseInit = {};
+    abort = () => (sending ? sending.abort(signal?.reason) : reject(signal?.reason));
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', abort);
+    dispatcher.dispatch(request, {
+      onRequestStart(controller) {
+        sending = controller;
+        if (signal?.aborted) abort();
+      },
+      onResponseStart(_, status, headers) {
+        head = headOf(status, headers);
+      },
+      onResponseData: (_, chunk) => void chunks.push(chunk),
+      onResponseEnd: () => resolve([UTF8.decode(Buffer.concat(chunks)), head]),
+      onResponseError: (_, error) => reject(error),
+    });
+  })
+    .then(([text, head]) => new TextResponse(text, head))
+    .finally(() => signal?.removeEventListener('abort', abort));
+}
+
+function headOf(status: number, headers: Dispatcher.ResponseData['headers']): ResponseInit {
+  return { status, headers: READ_HEADERS.flatMap((name) => (name in headers ? [[name, String(headers[name])]] : [])) };
 }
 
 /** A response that is already read. Passing its text through a web stream again costs more than the request did. */

@@ -31,5 +31,8 @@ export function stringifyJson(value: unknown, indent?: number): string {
 
 function holdsExactNumber(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return value instanceof ExactNumber || Object.values(value).some(holdsExactNumber);
+  if (value instanceof ExactNumber) return true;
+  if (Array.isArray(value)) return value.some(holdsExactNumber);
+  for (const key in value) if (holdsExactNumber((value as Record<string, unknown>)[key])) return true;
+  return false;
 }

@@ -1,10 +1,9 @@
 import type Anthropic from '@anthropic-ai/sdk';
 import { z } from 'zod';
 import type { CallError, Reply } from '../../../shared/models/call.ts';
-import type { Adapter } from '../adapter.ts';
+import { type Adapter, DOWNLOAD } from '../adapter.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
-import { DOWNLOAD } from '../transport.ts';
 import { type Judge, responseError } from '../verdicts.ts';
 import type { FoundBatch, Submission } from './batch-api.ts';
 import { Connection, identified } from './connection.ts';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { CallError } from '../../../shared/models/call.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
-import { batchOptions, type ClientOptions } from '../transport.ts';
+import type { ClientOptions } from '../transport.ts';
 import { type Judge, sdkError, unreadableResponse } from '../verdicts.ts';
 import { readLines } from './lines.ts';
 
@@ -73,6 +73,7 @@ export class Connection<Client> {
   private async send<Result>(request: Request<Client, Result>, signal: AbortSignal, judge?: Judge): Promise<Result> {
     signal.throwIfAborted();
     if (this.keyProblem) throw new CallError('pause', 'missing-key', this.keyProblem);
+    const { batchOptions } = await import('../transport.ts');
     const client = await this.open(batchOptions(this.endpoint, signal));
     try {
       return await request(client);
