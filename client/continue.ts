@@ -8,7 +8,7 @@ import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { stagesOf } from '../shared/pipeline/stages.ts';
 import { loadPipeline } from '../workers/pipeline/load.ts';
-import { type Launch, launchJob, type StartOptions } from './launch.ts';
+import { type Launch, type Launched, launchJob, type StartOptions } from './launch.ts';
 import type { Servers } from './servers.ts';
 import { withCode } from './stored-pipeline.ts';
 
@@ -27,7 +27,7 @@ export async function continueJob(
   parent: string,
   options: ContinueOptions & Launch,
   own?: LoadedPipeline,
-): Promise<{ id: string; loaded: LoadedPipeline }> {
+): Promise<Launched> {
   const { from, failed = false, pipeline } = options;
   const database = await servers.database();
   const [old, record] = await Promise.all([readDefinition(database, parent), readRecord(database, parent)]);
@@ -50,7 +50,7 @@ export async function continueJob(
   // What is redone is really asked again. What merely goes on keeps the replies that it has paid for.
   const isFresh = from !== undefined || options.cache === false;
   const budget = options.budget ?? loaded.budget ?? record.budget ?? undefined;
-  const id = await launchJob(
+  return launchJob(
     servers,
     loaded,
     { ...options, budget, cache: !isFresh },
@@ -64,5 +64,4 @@ export async function continueJob(
       },
     },
   );
-  return { id, loaded };
 }

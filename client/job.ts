@@ -5,12 +5,11 @@ import { readStepOutcomes, type StepOutcome } from '../shared/db/step-outcomes.t
 import { isFinal } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
-import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { ContinueOptions } from './continue.ts';
 import { Reviews } from './review.ts';
 import type { Servers } from './servers.ts';
-import type { Shift } from './shift.ts';
 import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './status.ts';
+import type { AtHand } from './work.ts';
 import { type ResumeOptions, resumeJob, tellWorkflow } from './workflow.ts';
 
 /** A handle on a job. It holds no state of the job's, so any number of processes may have one. */
@@ -19,8 +18,7 @@ export class Job<Data = Json> {
   constructor(
     private readonly servers: Servers,
     readonly id: string,
-    private readonly loaded?: LoadedPipeline,
-    private shift?: Promise<Shift>,
+    private atHand: AtHand = {},
   ) {}
 
   status(): Promise<JobStatus> {
@@ -35,9 +33,9 @@ export class Job<Data = Json> {
   /** Like `wait`, but works on the job in this process meanwhile. */
   async work(options: WaitOptions = {}): Promise<JobStatus> {
     const { workOn } = await import('./work.ts');
-    const { loaded, shift } = this;
-    this.shift = undefined;
-    return workOn(this.servers, this.id, { loaded, shift }, options);
+    const { atHand } = this;
+    this.atHand = { loaded: atHand.loaded }; // A shift ends with the work.
+    return workOn(this.servers, this.id, atHand, options);
   }
 
   /** One per document, in input order, streamed. */
@@ -66,8 +64,8 @@ export class Job<Data = Json> {
   /** Starts a new job that takes over what this one has finished. Follow it with `wait` or `work`. */
   async continue(options: ContinueOptions = {}): Promise<Job<Data>> {
     const { continueJob } = await import('./continue.ts');
-    const { id, loaded } = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.loaded);
-    return new Job(this.servers, id, loaded);
+    const launched = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.atHand.loaded);
+    return new Job(this.servers, launched.id, launched);
   }
 
   /** Drops the calls in flight, keeps what is finished, and returns once the job has ended. */

@@ -1,11 +1,11 @@
 import { checkBudgetable, checkJob, checkKeys } from '../activities/jobs/check.ts';
-import { Resources } from '../activities/resources.ts';
 import { createJob, type JobRequest } from '../shared/db/create-job.ts';
 import { listUnfinished } from '../shared/db/jobs.ts';
 import { readDecisions } from '../shared/db/vocabulary.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { Servers } from './servers.ts';
+import type { AtHand } from './work.ts';
 import { type ResumeOptions, resumeJob } from './workflow.ts';
 
 export interface StartOptions extends ResumeOptions {
@@ -22,26 +22,50 @@ export interface Launch extends StartOptions {
   worksHere: boolean;
 }
 
-/** Checks all that can be checked, writes the job or finds it again, and sets its workflow going. Gives its id. */
+export type Launched = AtHand & { id: string };
+
+type Content = Pick<JobRequest, 'fill' | 'parent'> & { reuses?: number };
+
+/**
+ * Checks all that can be checked, writes the job or finds it again, and sets its workflow going. With `worksHere`,
+ * follow it with the job's `work`, which takes over the worker that this starts.
+ */
 export async function launchJob(
   servers: Servers,
   loaded: LoadedPipeline & { budget?: number },
   launch: Launch,
-  { reuses, ...content }: Pick<JobRequest, 'fill' | 'parent'> & { reuses?: number },
-): Promise<string> {
-  const { pipeline, file } = loaded;
-  const { jobId, budget = loaded.budget, batch = false, worksHere } = launch;
-  const { onNotice } = servers.options;
+  content: Content,
+): Promise<Launched> {
+  const { jobId, budget = loaded.budget, worksHere } = launch;
   if (jobId !== undefined) checkJobId(jobId);
   if (budget !== undefined) await checkBudgetable(loaded, budget);
   if (worksHere) checkKeys(loaded);
 
-  const [database] = await Promise.all([servers.database(), servers.client()]);
-  if (worksHere) {
-    const resources = new Resources(database, onNotice);
-    await checkJob(resources, loaded).finally(() => resources.close());
+  const connected = Promise.all([servers.database(), servers.client()]);
+  const [shifts] = await Promise.all([worksHere ? import('./shift.ts') : undefined, connected]);
+  // The worker comes first, so that its thread loads while the job is checked and its documents are written.
+  const shift = await shifts?.startShift(servers, loaded);
+  try {
+    if (shift) await checkJob(shift.resources, loaded);
+    const id = await writeJob(servers, loaded, launch, content);
+    shift?.assign(id);
+    await resumeJob(servers, id, { budget, pause: launch.pause });
+    return { id, loaded, shift };
+  } catch (error) {
+    await shift?.end().catch(() => {});
+    throw error;
   }
-  const options = { cache: launch.cache === false ? false : pipeline.cache, batch, reuses, file };
+}
+
+async function writeJob(
+  servers: Servers,
+  { pipeline, file }: LoadedPipeline,
+  { jobId, cache, batch = false, worksHere }: Launch,
+  { reuses, ...content }: Content,
+): Promise<string> {
+  const database = await servers.database();
+  const { onNotice } = servers.options;
+  const options = { cache: cache === false ? false : pipeline.cache, batch, reuses, file };
   const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
     ({ status }) => status !== 'queued',
   );
@@ -57,7 +81,6 @@ export async function launchJob(
   if (other && worksHere) {
     onNotice(`Job ${other.id} of this pipeline is unfinished too. \`tercet resume\` or \`tercet cancel\` ends it.`);
   }
-  await resumeJob(servers, id, { budget, pause: launch.pause });
   return id;
 }
 

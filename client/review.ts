@@ -16,7 +16,7 @@ import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { StageOutcome } from '../shared/jobs/results.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
-import { Subject } from '../shared/review/subject.ts';
+import type { Subject } from '../shared/review/subject.ts';
 import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
 import type { Servers } from './servers.ts';
 import { wakeWorkflow } from './workflow.ts';
@@ -129,6 +129,7 @@ async function open(sql: Sql, { key, pipeline, total }: JobDefinition, position:
       'The document does not wait for review: it was decided on or let through, or its job has ended.',
     );
   }
+  const { Subject } = await import('../shared/review/subject.ts'); // Every job's handle would load Zod and the vote.
   const stages = stagesOf(pipeline);
   const stage = stages.find(({ name }) => name === held.step) as StageIn<'reviewing'>;
   return { held, stage, isLast: stage === stages.at(-1), subject: new Subject(pipeline, stage, held.results) };

@@ -4,7 +4,7 @@ import { changeState, type JobRecord, readDefinition, readRecord } from '../shar
 import { isOutage } from '../shared/db/outage.ts';
 import { isFinal } from '../shared/jobs/job.ts';
 import type { Servers } from './servers.ts';
-import { startWorkflow, viewWorkflow, type WorkflowView } from './workflow.ts';
+import { startWorkflow, untilClosed, viewWorkflow, type WorkflowView } from './workflow.ts';
 
 export interface JobStatus extends JobRecord {
   /** The stage that the oldest unfinished documents are in, and what it is doing. Null once Temporal has forgotten. */
@@ -35,22 +35,31 @@ export async function waitForJob(
   id: string,
   { onProgress, signal }: WaitOptions,
 ): Promise<JobStatus> {
-  const ended = AbortSignal.any(signal ? [signal, servers.lost] : [servers.lost]);
-  let shown = '';
-  for (let polls = 0; ; polls++) {
-    const seen = await look(servers, id).catch((error: unknown) =>
-      willPass(error) ? undefined : Promise.reject(error),
-    );
-    if (seen) {
-      const { status, workflow } = seen;
-      if (shown !== JSON.stringify(status)) onProgress?.(status);
-      shown = JSON.stringify(status);
-      // The workflow's last step comes after the table's, and needs a worker that may be this process's.
-      if (isFinal(status.state) ? !workflow?.isOpen : status.state !== 'running') return status;
-      if (!workflow)
-        await startWorkflow(await servers.client(), await readDefinition(await servers.database(), id), status);
+  const [database, client] = await Promise.all([servers.database(), servers.client()]);
+  const over = new AbortController();
+  const ended = AbortSignal.any([over.signal, servers.lost, signal ?? servers.lost]);
+  let wake = (): void => {};
+  void untilClosed(client, id, over.signal).then(() => wake());
+  try {
+    for (let [polls, shown] = [0, '']; ; polls++) {
+      const seen = await look(servers, id).catch((error: unknown) =>
+        willPass(error) ? undefined : Promise.reject(error),
+      );
+      if (seen) {
+        const { status, workflow } = seen;
+        if (shown !== JSON.stringify(status)) onProgress?.(status);
+        shown = JSON.stringify(status);
+        // The workflow's last step comes after the table's, and needs a worker that may be this process's.
+        if (isFinal(status.state) ? !workflow?.isOpen : status.state !== 'running') return status;
+        if (!workflow) await startWorkflow(client, await readDefinition(database, id), status);
+      }
+      await new Promise<void>((resolve, reject) => {
+        wake = resolve;
+        sleep(Math.min(POLL_MS.longest, POLL_MS.first + 10 * polls), ended).then(resolve, reject);
+      });
     }
-    await sleep(Math.min(POLL_MS.longest, POLL_MS.first + 10 * polls), ended);
+  } finally {
+    over.abort();
   }
 }
 

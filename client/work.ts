@@ -11,7 +11,7 @@ const POLL_MS = 100;
 /** What this process has at hand for a job that it has started. */
 export interface AtHand {
   loaded?: LoadedPipeline;
-  shift?: Promise<Shift>;
+  shift?: Shift;
 }
 
 /** Works on one job, and on no other, until it has ended or waits. */
@@ -22,7 +22,8 @@ export async function workOn(
   options: WaitOptions,
 ): Promise<JobStatus> {
   const own = loaded ?? (await withCode(servers, await readDefinition(await servers.database(), id)));
-  const { broken, end } = await (shift ?? startShift(servers, own, id));
+  const { assign, broken, end } = shift ?? (await startShift(servers, own));
+  assign(id);
   const signal = AbortSignal.any([broken, options.signal ?? broken]);
   return waitForJob(servers, id, { ...options, signal }).finally(end);
 }
@@ -34,7 +35,8 @@ export async function seeThrough(
   isThrough: (status: JobStatus) => boolean,
 ): Promise<JobStatus> {
   const loaded = await withoutCode(servers, await readDefinition(await servers.database(), id));
-  const { broken: signal, end } = await startShift(servers, loaded);
+  const { assign, broken: signal, end } = await startShift(servers, loaded);
+  assign(undefined);
   try {
     for (;;) {
       const status = await waitForJob(servers, id, { signal });

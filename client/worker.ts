@@ -81,7 +81,9 @@ export async function startWorker(
       stopHealth = await serveHealth({ host, port: healthPort }, checks);
     }
     for (const loaded of all) {
-      workers.push(await runWorker(temporal, { resources, loaded, worksOn: () => true }, options));
+      const worker = await runWorker(temporal, { resources, loaded, worksOn: () => true }, options);
+      await worker.started;
+      workers.push(worker);
     }
   } catch (error) {
     await close();

@@ -76,6 +76,11 @@ export function viewWorkflow(client: Client, id: string): Promise<WorkflowView |
   });
 }
 
+/** Resolves when the workflow has ended in any way, or Temporal cannot say, or `signal` aborts. */
+export async function untilClosed(client: Client, id: string, signal: AbortSignal): Promise<void> {
+  await client.withAbortSignal(signal, () => client.workflow.getHandle(id).result()).catch(() => {});
+}
+
 /** False when there is no open workflow to tell. */
 export async function tellWorkflow(client: Client, id: string, request: 'cancel' | 'pause'): Promise<boolean> {
   const handle = client.workflow.getHandle(id);

@@ -8,6 +8,8 @@ const inDist = (path: string): string => fileURLToPath(new URL(`../${path}`, imp
 // Bundled here, since doing it at each start would cost a worker seconds.
 const { code } = await bundleWorkflowCode({
   workflowsPath: inDist('workflows/index.js'),
+  // A worker reads the whole map at each start, and needs only its positions.
+  webpackConfigHook: (config) => ({ ...config, devtool: 'inline-nosources-source-map' }),
   logger: new DefaultLogger('WARN'),
 });
 await writeFile(inDist('workflow-bundle.js'), code);

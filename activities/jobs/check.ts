@@ -8,7 +8,10 @@ import { openStore } from '../stages/open-store.ts';
 
 /** Makes a pipeline's tables and opens its models, to find their faults before any call is paid for. */
 export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<void> {
-  for (const name of modelsInUse(loaded.pipeline)) await openModel(loaded, name, resources.onNotice);
+  for (const name of modelsInUse(loaded.pipeline)) {
+    const { provider } = await openModel(loaded, name, resources.onNotice);
+    await provider.warmUp?.();
+  }
   for (const step of loaded.pipeline.steps) if (step.type === 'store') await openStore(resources, loaded, step);
 }
 

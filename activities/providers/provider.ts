@@ -28,6 +28,8 @@ export interface Provider {
    * reason of an aborted signal.
    */
   complete(request: ModelRequest, signal: AbortSignal): Promise<Reply>;
+  /** Loads the SDK now, so that the first call need not. */
+  warmUp?(): Promise<unknown>;
   /** The body that `complete` would send. It needs no key. */
   preview(request: ModelRequest): Json;
   /** Absent where the provider has no batch API. */
@@ -51,9 +53,13 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
   const timedOut = () => failure(endpoint, 'timeout', `${settings.timeout / 1000} s`);
   let connection: Promise<Send> | undefined;
 
-  async function attempt(prompt: Prompt, signal: AbortSignal): Promise<Reply> {
+  function connect(): Promise<Send> {
     connection ??= adapter.connect();
-    const send = await connection;
+    return connection;
+  }
+
+  async function attempt(prompt: Prompt, signal: AbortSignal): Promise<Reply> {
+    const send = await connect();
     const body = adapter.body(prompt);
     const reply = adapter.reply(await withDeadline(signal, settings.timeout, timedOut, (limit) => send(body, limit)));
     refuseFalseSuccess(endpoint, prompt, reply);
@@ -78,6 +84,7 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
 
   return {
     complete,
+    warmUp: keyProblem ? undefined : connect,
     preview: (request) => adapter.body(modes.prompt(request)),
     ...(hasBatchApi(settings) && { batches: createBatchApi(endpoint, adapter, modes, keyProblem) }),
   };

@@ -2,7 +2,6 @@ import { type LoadedPipeline, stepOf } from '../../shared/pipeline/pipeline.ts';
 import type { AskingStep, FunctionStep, StoreStep } from '../../shared/pipeline/steps.ts';
 import type { EntityModel } from '../entities/entity-model.ts';
 import type { Resources } from '../resources.ts';
-import { entityTables } from '../store/entity-tables.ts';
 import { generatedTables } from '../store/generated-tables.ts';
 import type { Store } from '../store/store.ts';
 
@@ -12,7 +11,7 @@ export async function openStore(resources: Resources, loaded: LoadedPipeline, st
   const entities = loaded.code.steps.get(step.from)?.entities as EntityModel | undefined;
   const target = await resources.targetOf(step, loaded.env);
   const store = entities
-    ? entityTables(target, entities, `${loaded.pipeline.name}/${step.name}`)
+    ? (await import('../store/entity-tables.ts')).entityTables(target, entities, `${loaded.pipeline.name}/${step.name}`)
     : generatedTables(target, schema, step.table);
   await store.prepare();
   return store;

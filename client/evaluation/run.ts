@@ -73,13 +73,13 @@ export async function runEvaluation(
       const spent = `The budget of ${dollars(budget ?? null)} was spent before ${names[index]} began.`;
       throw new TercetError('job', `${spent} Evaluate again to go on: what is paid for is kept.`);
     }
-    const id = await launchJob(
+    const launched = await launchJob(
       servers,
       runnable,
       { batch, cache, budget: left, worksHere: true },
       { fill: (sql, key, note) => insertDocuments(sql, key, documents, note) },
     );
-    const status = await work(new Job(servers, id, runnable));
+    const status = await work(new Job(servers, launched.id, launched));
     if (status.state !== 'completed') throw new Unfinished(status);
     if (left !== undefined) left -= status.cost ?? 0;
     const measured = await measure(await servers.database(), status, written, cases, accuracy);

@@ -7,7 +7,7 @@ import { withServers } from './with-servers.ts';
 export function continueFrom(parent: string, flags: ContinueOptions & FollowFlags): Promise<number> {
   return withServers(async (servers) => {
     if (flags.output) await checkWritable(flags.output);
-    const { id, loaded } = await continueJob(servers, parent, { ...flags, worksHere: !flags.detach });
-    return follow(new Job(servers, id, loaded), flags);
+    const launched = await continueJob(servers, parent, { ...flags, worksHere: !flags.detach });
+    return follow(new Job(servers, launched.id, launched), flags);
   });
 }
