@@ -30,7 +30,8 @@ export class Signals {
     return ends.map((end) => (end.status === 'fulfilled' ? end.value : this.stopAndThrow(end.reason)));
   }
 
-  private stopAndThrow(error: unknown): never {
+  /** Throws the first reason for stopping, which may be an earlier one. */
+  stopAndThrow(error: unknown): never {
     this.stopFor(error);
     throw this.stop.reason;
   }

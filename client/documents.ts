@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { recordDocument } from '../activities/documents/document.ts';
 import type { ReadSettings } from '../activities/documents/file-reader.ts';
 import type { ReaderExport } from '../activities/documents/formats/custom.ts';
@@ -7,7 +6,7 @@ import { readDocuments } from '../activities/documents/read.ts';
 import type { NewDocument } from '../shared/db/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { InputSettings } from '../shared/pipeline/input.ts';
-import { loadExport } from '../workers/pipeline/references.ts';
+import { loadExport, locateExport } from '../workers/pipeline/references.ts';
 
 export interface Document {
   /** Names the document's result and its rows. Default: its place in the input, from `document:1`. */
@@ -62,8 +61,7 @@ async function readerExport(reference: string, folder: string): Promise<ReaderEx
       `input.readers: ${reference} is not a function. Export one that returns a file's text.`,
     );
   }
-  const [file = '', name = 'default'] = reference.replaceAll('\\', '/').split(/(?<=\.[cm]?[jt]s)#/i);
-  return { path: resolve(folder, file), name };
+  return locateExport(reference, folder);
 }
 
 async function* fromObjects(documents: Iterable<Document> | AsyncIterable<Document>): AsyncIterable<NewDocument> {

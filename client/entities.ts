@@ -1,8 +1,9 @@
 import { type EntityModel, entityModel, instancesOf, isEntity } from '../activities/entities/entity-model.ts';
+import { cached } from '../shared/cached.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
 
-const models = { one: new WeakMap<object, EntityModel>(), many: new WeakMap<object, EntityModel>() };
+const modelsOf = cached((): { many: boolean; others: unknown[]; model: EntityModel }[] => []);
 
 /**
  * A result's `data` as instances of the entity that was its step's schema, with references resolved to the instances
@@ -17,8 +18,13 @@ export async function toEntities<Entity extends object>(
   if (!isEntity(root)) throw new TercetError('usage', 'toEntities takes an @Entity class or an EntitySchema first.');
   if (data === null) return [];
   const many = Array.isArray(data);
-  const known = models[many ? 'many' : 'one'];
-  const model = known.get(root) ?? (await entityModel(root, { many, others: entities }));
-  known.set(root, model);
+  const isSame = (others: unknown[]): boolean =>
+    others.length === entities.length && others.every((other, index) => other === entities[index]);
+  const known = modelsOf(root);
+  let model = known.find((one) => one.many === many && isSame(one.others))?.model;
+  if (!model) {
+    model = await entityModel(root, { many, others: entities });
+    known.push({ many, others: [...entities], model });
+  }
   return [instancesOf(model, data)].flat() as Entity[];
 }

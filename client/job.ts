@@ -79,7 +79,11 @@ export class Job<Data = Json> {
   }
 
   /** Lets a paused job go on. Follow it with `wait` or `work`. */
-  resume(options: ResumeOptions = {}): Promise<void> {
+  async resume(options: ResumeOptions = {}): Promise<void> {
+    if (options.budget !== undefined) {
+      const { checkBudgetable } = await import('../activities/jobs/check.ts');
+      await checkBudgetable(await readDefinition(await this.servers.database(), this.id), options.budget);
+    }
     return resumeJob(this.servers, this.id, options);
   }
 

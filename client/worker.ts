@@ -29,7 +29,7 @@ export interface WorkerOptions extends ConnectOptions {
   metricsPort?: number;
   /** The IP address that both listen on. Default: 127.0.0.1. */
   host?: string;
-  /** Called when this worker starts, pauses, resumes or ends a job. */
+  /** Called when this worker starts, pauses, resumes or ends a job, or finds it waiting for review. */
   onJob?: (event: JobEvent) => void;
 }
 

@@ -21,15 +21,11 @@ export interface ResumeOptions {
   pause?: boolean;
 }
 
-/** Sets an unfinished job going, whether it is new, paused, waiting or running already. */
+/** Sets an unfinished job going, whether it is new, paused, waiting or running already. Check a budget first. */
 export async function resumeJob(servers: Servers, id: string, { budget, pause }: ResumeOptions): Promise<void> {
   const [database, client] = await Promise.all([servers.database(), servers.client()]);
   const job = await readDefinition(database, id);
-  if (budget !== undefined) {
-    const { checkBudgetable } = await import('../activities/jobs/check.ts');
-    await checkBudgetable(job, budget);
-    await changeBudget(database, id, budget);
-  }
+  if (budget !== undefined) await changeBudget(database, id, budget);
   if (pause === false) await stopHolding(database, job.key);
   const record = await changeState(database, id, 'running');
   if (!isFinal(record.state)) await startWorkflow(client, job, record);

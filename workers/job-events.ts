@@ -15,6 +15,11 @@ export function tellingOfJobs(activities: Activities, onJob: (event: JobEvent) =
       tell(job, 'running', opened.counts);
       return opened;
     },
+    async gatherReleased(job, before, isWalked) {
+      const gathered = await activities.gatherReleased(job, before, isWalked);
+      if (isWalked && gathered.pass === undefined && gathered.counts.waiting > 0) tell(job, 'waiting', gathered.counts);
+      return gathered;
+    },
     markJob: async (job, state, reason) => tell(job, state, await activities.markJob(job, state, reason), reason),
     endJob: async (job, state, reason) => tell(job, state, await activities.endJob(job, state, reason), reason),
   };

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Batch, changeBatch, isOpen, readLinesOf } from '../../shared/db/batches.ts';
 import { digestOf } from '../../shared/digest.ts';
+import { modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import { openCases } from '../stages/cases.ts';
 import { modelStageOf } from '../stages/model-stage.ts';
 import { createBatch } from './create.ts';
@@ -27,7 +28,7 @@ export async function submitBatches(task: BatchTask): Promise<void> {
   }
 
   const asking = await modelStageOf(context, stage, signals);
-  const accepting = await batchedModels(context, asking.models.slice(0, asking.revisions));
+  const accepting = await batchedModels(context, modelsAsked(asking));
   await inScratchFolder(task, async (folder) => {
     const drafts = new Map<string, Draft>();
     const sizeFor = (model: string): number => sizeAfter(earlier.filter((batch) => batch.model === model));

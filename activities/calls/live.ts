@@ -19,7 +19,8 @@ export async function answerLive(context: JobContext, open: Case, call: OpenCall
   for (let waits = 0; ; waits++) {
     // The slot is held until the reply is written, so that a crash repeats no more calls than there are slots.
     const recorded = await model.lane.run(open.position, signals.stop, async () => {
-      const sent = await send(context, model, call, signals);
+      // A verdict on the job stops it before the slot passes to the next call, which would end the same way.
+      const sent = await send(context, model, call, signals).catch((verdict: unknown) => signals.stopAndThrow(verdict));
       if (!sent) return false;
       const { reply, milliseconds } = sent;
       const [outcome, cost] =
@@ -44,7 +45,7 @@ async function send(
   await lane.requests?.wait(1, signals.stop);
   if (expected) await lane.tokens?.wait(expected.input + expected.output, signals.stop);
   const overBudget = context.hasBudget && (await budgetFault(context.database, context.job.id));
-  if (overBudget) signals.stopFor(overBudget);
+  if (overBudget) throw overBudget;
   signals.stop.throwIfAborted();
 
   const started = Date.now();
@@ -58,14 +59,9 @@ async function send(
     }
     return { reply, milliseconds: Date.now() - started };
   } catch (error) {
-    try {
-      if (!(error instanceof CallError) || stopsJob(error)) throw error;
-      if (!patience.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
-      lane.slowDown(error.retryAfterMs);
-      return undefined;
-    } catch (verdict) {
-      signals.stopFor(verdict); // Before the slot passes to the next call, which would end the same way.
-      throw verdict;
-    }
+    if (!(error instanceof CallError) || stopsJob(error)) throw error;
+    if (!patience.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
+    lane.slowDown(error.retryAfterMs);
+    return undefined;
   }
 }

@@ -1,7 +1,6 @@
 import type { NewDocument } from '../../shared/db/documents.ts';
-import { isObject, type JsonObject } from '../../shared/json/json.ts';
+import { isDeeperThan, isObject, type JsonObject } from '../../shared/json/json.ts';
 import { storableJson, storableText } from '../../shared/json/storable.ts';
-import { isDeeperThan } from '../../shared/schema/validate.ts';
 import { type Content, isEmpty, withinLimits } from './content.ts';
 import { unreadable } from './files.ts';
 import { type Keys, keyIn } from './keys.ts';

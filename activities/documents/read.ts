@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import { groupBy } from '../../shared/consensus/arithmetic.ts';
 import type { NewDocument } from '../../shared/db/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { groupBy } from '../../shared/lists.ts';
 import { badDocument, documentOf, warned } from './document.ts';
 import { FileReader, type ReadSettings, together } from './file-reader.ts';
 import { unreadable } from './files.ts';

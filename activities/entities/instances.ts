@@ -1,7 +1,7 @@
 import type { ObjectLiteral } from 'typeorm';
 import { isObject, type Json, type JsonObject, pointerTo } from '../../shared/json/json.ts';
-import { blaming } from '../store/faults.ts';
-import { mismatch, valueAt } from '../store/values.ts';
+import { blaming } from '../../shared/tables/document-fault.ts';
+import { mismatch, valueAt } from '../../shared/tables/values.ts';
 import type { Column } from './columns.ts';
 import { inverseOf, isToMany, type Place, type Relation } from './layout.ts';
 import { placeOf, propertyValue, transform } from './properties.ts';

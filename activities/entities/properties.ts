@@ -4,7 +4,7 @@ import { decimalOf, isNumeric, isWhole } from '../../shared/schema/decimals.ts';
 import { FORMATS } from '../../shared/schema/formats.ts';
 import type { ConcreteShape } from '../../shared/schema/model.ts';
 import { columnType } from '../../shared/tables/column-types.ts';
-import { isOfType, mismatch } from '../store/values.ts';
+import { isOfType, mismatch } from '../../shared/tables/values.ts';
 import { type AskedColumn, type Column, declaredType, typeOf } from './columns.ts';
 
 const DATE_TIME = /^(.{10}).(.+?)(?:Z|([+-]\d\d):?(\d\d)?)?$/i;

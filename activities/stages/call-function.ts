@@ -7,7 +7,7 @@ import { parseJson, stringifyJson } from '../../shared/json/text.ts';
 import type { StageIn } from '../../shared/pipeline/stages.ts';
 import type { Scope, StepFunction } from '../../shared/pipeline/steps.ts';
 import { type OpenDocument, scopeOf } from '../../shared/steps/document.ts';
-import { withDeadline } from '../providers/deadline.ts';
+import { withDeadline } from '../deadline.ts';
 import { backoff, sleep } from '../sleep.ts';
 import type { Pass } from './pass.ts';
 

@@ -1,8 +1,8 @@
-import { groupBy } from '../../shared/consensus/arithmetic.ts';
 import { readAttempts } from '../../shared/db/calls.ts';
 import { openDocuments, type Selection } from '../../shared/db/documents.ts';
 import { Dossier } from '../../shared/extraction/dossier.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
+import { groupBy } from '../../shared/lists.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
 import type { JobContext } from '../jobs/job-context.ts';

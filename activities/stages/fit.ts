@@ -6,7 +6,7 @@ import { placeholdersFor } from '../../shared/extraction/placeholders.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
-import { type LoadedPipeline, modelOf, type StepCode } from '../../shared/pipeline/pipeline.ts';
+import { type LoadedPipeline, modelOf, modelsAsked, type StepCode } from '../../shared/pipeline/pipeline.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
 import { Terms } from '../../shared/vocabulary/terms.ts';
@@ -24,13 +24,13 @@ export async function fittedStage(
     new Terms(pipeline, asking.step),
     example,
   );
-  const { chunking, models, revisions } = stage;
+  const { chunking } = stage;
   if (!chunking || chunking.tokens !== undefined) return stage;
   const { system, schema, user } = stage
     .subjectOf({ ...NO_DOCUMENT, ...placeholdersFor(asking, pipeline) })
     .questionFor(undefined);
   const rooms: number[] = [];
-  for (const settings of models.slice(0, revisions).map((name) => modelOf(pipeline, name))) {
+  for (const settings of modelsAsked(stage).map((name) => modelOf(pipeline, name))) {
     const window = await contextOf(settings);
     const fixed = estimateUsage({ system, schema, messages: [{ role: 'user', content: user }], revision: 0 }, settings);
     if (window) rooms.push(roomIn(window, fixed.input));

@@ -1,5 +1,6 @@
 import type { StageIn } from '../../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
+import { resultOfStep } from '../../shared/steps/document.ts';
 import { transformed } from '../../shared/steps/transformed.ts';
 import { callFunction } from './call-function.ts';
 import type { Pass } from './pass.ts';
@@ -10,7 +11,7 @@ export async function runFunctions(pass: Pass, stage: StageIn<'running'>, docume
   const { zod } = pass.context.loaded.code.steps.get(name) ?? {};
   await pass.signals.all(
     documents.map((document) => {
-      const before = document.earlier[stage.sees[after ?? ''] ?? ''];
+      const before = resultOfStep(stage, document, after);
       return callFunction(pass, stage, document, (returned) =>
         transformed(returned, schema, zod, before?.status === 'completed' ? before : undefined),
       );

@@ -1,6 +1,7 @@
 import { noteTerms } from '../../shared/db/vocabulary.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { StageOutcome } from '../../shared/jobs/results.ts';
+import { modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
 import { Terms } from '../../shared/vocabulary/terms.ts';
@@ -21,7 +22,7 @@ export async function askModels(
   documents: OpenDocument[],
 ): Promise<void> {
   const asking = await modelStageOf(context, stage, signals);
-  const batched = await batchedModels(context, asking.models.slice(0, asking.revisions));
+  const batched = await batchedModels(context, modelsAsked(asking));
   const cases = await casesOf(context, stage.name, asking, documents);
   const { pipeline } = context.job;
   const learns = stage.phase === 'extracting' && stage.isFinal && !pipeline.isTrial;

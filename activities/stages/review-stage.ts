@@ -3,6 +3,7 @@ import type { StageDetails } from '../../shared/jobs/results.ts';
 import type { StageIn } from '../../shared/pipeline/stages.ts';
 import type { ReviewStep } from '../../shared/pipeline/steps.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
+import { resultOfStep } from '../../shared/steps/document.ts';
 import type { Pass } from './pass.ts';
 
 /** Holds the doubtful documents, whose result is left to their reviewer. The others skip the step. */
@@ -11,7 +12,8 @@ export async function holdForReview(
   { name, step, sees }: StageIn<'reviewing'>,
   documents: OpenDocument[],
 ): Promise<void> {
-  const detailsOf = ({ earlier }: OpenDocument): StageDetails => earlier[sees[step.from] ?? '']?.details ?? {};
+  const detailsOf = (document: OpenDocument): StageDetails =>
+    resultOfStep({ sees }, document, step.from)?.details ?? {};
   const doubtful = new Set(documents.filter((document) => isDoubtful(step, detailsOf(document))));
   const holds = [...doubtful].map((document) => {
     const { confidence = null, disputes = [] } = detailsOf(document);

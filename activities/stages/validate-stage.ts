@@ -2,7 +2,7 @@ import { sendBack } from '../../shared/db/stage-results.ts';
 import type { StageOutcome } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { type Stage, type StageIn, stagesSentBack } from '../../shared/pipeline/stages.ts';
-import { type OpenDocument, scopeOf } from '../../shared/steps/document.ts';
+import { type OpenDocument, resultOfStep, scopeOf } from '../../shared/steps/document.ts';
 import { withTemplates } from '../../shared/steps/gate.ts';
 import { holds, render } from '../../shared/templates/liquid.ts';
 import { callFunction } from './call-function.ts';
@@ -11,9 +11,9 @@ import type { Pass } from './pass.ts';
 type Validation = StageIn<'validating'>;
 
 /** An earlier attempt at this pass may have sent it back, and died before it could say so. */
-export function isSentBack(stage: Stage, { earlier }: OpenDocument): boolean {
+export function isSentBack(stage: Stage, document: OpenDocument): boolean {
   const target = stage.phase === 'validating' ? stage.step.retry?.step : undefined;
-  return target !== undefined && earlier[stage.sees[target] ?? ''] === undefined;
+  return target !== undefined && resultOfStep(stage, document, target) === undefined;
 }
 
 export async function validateValues(pass: Pass, stage: Validation, documents: OpenDocument[]): Promise<void> {
@@ -51,7 +51,7 @@ async function unlessSentBack(
 ): Promise<StageOutcome | undefined> {
   const { name, retry } = stage.step;
   if (!retry || !('error' in outcome) || outcome.error.kind !== 'assertion') return outcome;
-  const answered = document.earlier[stage.sees[retry.step] ?? ''];
+  const answered = resultOfStep(stage, document, retry.step);
   const tries = document.feedback.filter(({ from }) => from === name).length;
   if (answered?.status !== 'completed' || tries >= retry.times) return outcome;
   const stages = stagesSentBack(context.stages, stage).map((redone) => redone.name);

@@ -5,13 +5,6 @@ import { stringifyJson } from '../../shared/json/text.ts';
 /** SQLSTATEs that a document's values cause: bad data, a constraint, a limit, a trigger's exception. */
 const DATA_ERROR = /^(22|23|54|P0001)/;
 
-/** A fault in what a document holds, which no retry will mend. */
-export class DocumentFault extends Error {
-  constructor(place: string, cause: string) {
-    super(`Cannot store ${place}: ${cause}.`);
-  }
-}
-
 /** Has Postgres read one column's values, as JSON records in `$1`. */
 interface Probe {
   column: string;
@@ -21,19 +14,6 @@ interface Probe {
 
 export function isDataError(error: unknown): boolean {
   return DATA_ERROR.test(codeOf(error) ?? '');
-}
-
-/** Runs the user's code, whose failure is the document's. */
-export function blaming<Result>(place: string, code: string, run: () => Result): Result {
-  try {
-    return run();
-  } catch (error) {
-    throw codeFault(place, code, error);
-  }
-}
-
-export function codeFault(place: string, code: string, error: unknown): DocumentFault {
-  return new DocumentFault(place, `${code} failed (${messageOf(error)})`);
 }
 
 /** The column at fault. Postgres names none for a value that it cannot read, so each is offered to it alone. */

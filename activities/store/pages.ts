@@ -1,6 +1,6 @@
 import { storableText } from '../../shared/json/storable.ts';
+import { DocumentFault } from '../../shared/tables/document-fault.ts';
 import { LIMITS } from '../documents/limits.ts';
-import { DocumentFault } from './faults.ts';
 import type { Store, StoredDocument, StoreOutcome } from './store.ts';
 
 const PAGE_SIZE = 100;

@@ -4,11 +4,12 @@ import { codeOf } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { itemType, unbounded } from '../../shared/tables/column-types.ts';
+import { DocumentFault } from '../../shared/tables/document-fault.ts';
 import type { ColumnPlan, TablePlan } from '../../shared/tables/plan.ts';
+import { outgrowsBigint } from '../../shared/tables/values.ts';
 import { readTables } from './catalog.ts';
-import { causeOf, DocumentFault, isDataError, placeOfError } from './faults.ts';
+import { causeOf, isDataError, placeOfError } from './faults.ts';
 import { lock, preferIndexes, qualified, transaction } from './sql.ts';
-import { outgrowsBigint } from './values.ts';
 
 const VIEW_IN_THE_WAY = '0A000';
 

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import type { Json, JsonObject } from '../../shared/json/json.ts';
 import type { TablePlan } from '../../shared/tables/plan.ts';
+import { isOfType, mismatch, valueAt } from '../../shared/tables/values.ts';
 import type { StoredDocument } from './store.ts';
-import { isOfType, mismatch, valueAt } from './values.ts';
 
 /** A document's rows by table, each keyed by column. */
 export function rowsOf(plans: TablePlan[], document: StoredDocument): Map<string, JsonObject[]> {

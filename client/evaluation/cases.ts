@@ -2,10 +2,10 @@ import { stat } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
 import { readText } from '../../activities/documents/files.ts';
 import { findFiles } from '../../activities/documents/inputs.ts';
-import { addTo } from '../../shared/consensus/arithmetic.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
 import { parseJson } from '../../shared/json/text.ts';
+import { addTo } from '../../shared/lists.ts';
 import { readObjectLines } from '../object-lines.ts';
 
 export interface GoldCase {

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { recordDocument } from '../../activities/documents/document.ts';
 import { findFiles } from '../../activities/documents/inputs.ts';
-import { groupBy } from '../../shared/consensus/arithmetic.ts';
 import type { NewDocument } from '../../shared/db/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { groupBy } from '../../shared/lists.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
 import { openInput } from '../documents.ts';
 import { type Case, GOLD_FILE } from './cases.ts';

@@ -1,12 +1,10 @@
-import { constants } from 'node:fs';
-import { access, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import { TercetError } from '../../shared/errors.ts';
+import { writeFile } from 'node:fs/promises';
 import { reportPage } from '../../shared/evaluation/report/page.ts';
 import type { Evaluation } from '../../shared/evaluation/types.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { type ConnectOptions, Servers } from '../servers.ts';
 import type { WaitOptions } from '../status.ts';
+import { checkWritable } from '../writable.ts';
 import type { GoldCases } from './cases.ts';
 import { type EvaluationSettings, runEvaluation } from './run.ts';
 
@@ -25,11 +23,7 @@ export async function evaluate(
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
   const { report } = options;
-  if (report !== undefined) {
-    await access(dirname(report), constants.W_OK).catch(() => {
-      throw new TercetError('usage', `Cannot write ${report}: its folder is missing or read-only.`);
-    });
-  }
+  await checkWritable(report);
   const servers = await Servers.at(options);
   try {
     const evaluation = await runEvaluation(servers, cases, [pipelines].flat(), options, (job) => job.work(options));

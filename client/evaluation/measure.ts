@@ -1,4 +1,3 @@
-import { groupBy } from '../../shared/consensus/arithmetic.ts';
 import { readAttempts } from '../../shared/db/calls.ts';
 import type { Sql } from '../../shared/db/database.ts';
 import { finishedDocuments, readEfforts } from '../../shared/db/evaluation.ts';
@@ -8,6 +7,7 @@ import { notesOn } from '../../shared/evaluation/notes.ts';
 import { Scoring } from '../../shared/evaluation/scoring.ts';
 import { totalOf } from '../../shared/evaluation/step-scores.ts';
 import type { Cost, PipelineEvaluation } from '../../shared/evaluation/types.ts';
+import { groupBy } from '../../shared/lists.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Case } from './cases.ts';
 import { loneStagesOf } from './lone-stages.ts';

@@ -1,10 +1,11 @@
 // Fits the weights in shared/consensus/confidence.ts, and checks them on each set with that set left out of the fit.
 // Usage: npx jiti scripts/bench/consensus-fit.ts SET_FOLDER...
-import { sumOf } from '../../shared/consensus/arithmetic.ts';
+
 import { confidenceOf, SIGNAL_NAMES, type Signals } from '../../shared/consensus/confidence.ts';
 import { deliberate } from '../../shared/consensus/vote.ts';
 import { compare } from '../../shared/evaluation/compare.ts';
 import { aurocOf, type Rated } from '../../shared/evaluation/confidence.ts';
+import { sumOf } from '../../shared/lists.ts';
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 import type { Case } from './sets.ts';
 

@@ -1,4 +1,4 @@
-import { sumOf } from '../../shared/consensus/arithmetic.ts';
+import { sumOf } from '../../shared/lists.ts';
 import { type Case, type CaseSet, readSets } from './sets.ts';
 
 /** The default `revisions`, for which the figures are given. */

@@ -1,12 +1,12 @@
 import { type ContinueOptions, continueJob } from '../../client/continue.ts';
 import { Job } from '../../client/job.ts';
-import { checkWritable } from '../terminal/output.ts';
+import { checkWritable } from '../../client/writable.ts';
 import { type FollowFlags, follow } from './follow.ts';
 import { withServers } from './with-servers.ts';
 
 export function continueFrom(parent: string, flags: ContinueOptions & FollowFlags): Promise<number> {
   return withServers(async (servers) => {
-    if (flags.output) await checkWritable(flags.output);
+    await checkWritable(flags.output);
     const launched = await continueJob(servers, parent, { ...flags, worksHere: !flags.detach });
     return follow(new Job(servers, launched.id, launched), flags);
   });

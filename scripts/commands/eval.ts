@@ -2,13 +2,14 @@ import { Readable } from 'node:stream';
 import { type EvaluationSettings, runEvaluation, Unfinished } from '../../client/evaluation/run.ts';
 import type { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/status.ts';
-import { TIE } from '../../shared/consensus/arithmetic.ts';
+import { checkWritable } from '../../client/writable.ts';
 import { reportPage } from '../../shared/evaluation/report/page.ts';
 import * as tables from '../../shared/evaluation/tables.ts';
 import type { Evaluation } from '../../shared/evaluation/types.ts';
 import { adviceOn, sentenceOn } from '../../shared/evaluation/wording.ts';
+import { TIE } from '../../shared/lists.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { checkWritable, jsonText, print, tell, writeLines } from '../terminal/output.ts';
+import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
 import { printable, table } from '../terminal/text.ts';
 import { workOnScreen } from './follow.ts';
 import { withServers } from './with-servers.ts';
@@ -26,7 +27,7 @@ class Interrupted extends Error {}
 
 export function evalCommand(cases: string, flags: EvalFlags): Promise<number> {
   return withServers(async (servers) => {
-    if (flags.report) await checkWritable(flags.report);
+    await checkWritable(flags.report);
     try {
       return await show(await runEvaluation(servers, cases, flags.pipeline, flags, work), flags);
     } catch (error) {

@@ -1,10 +1,11 @@
 import { Job } from '../../client/job.ts';
+import { checkWritable } from '../../client/writable.ts';
 import { resultsAsCsv } from '../../shared/csv/results.ts';
 import { readDefinition } from '../../shared/db/jobs.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { checkWritable, jsonText, tell, writeLines } from '../terminal/output.ts';
+import { jsonText, tell, writeLines } from '../terminal/output.ts';
 import { withServers } from './with-servers.ts';
 
 interface Flags {
@@ -15,7 +16,7 @@ interface Flags {
 
 export function results(id: string, { failed, output, format }: Flags): Promise<number> {
   return withServers(async (servers) => {
-    if (output) await checkWritable(output);
+    await checkWritable(output);
     const found = new Job(servers, id).results({ failed });
     const lines =
       format === 'csv' ? csvLines(found, await readDefinition(await servers.database(), id)) : jsonLines(found);

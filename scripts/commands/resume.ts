@@ -1,11 +1,11 @@
 import { Job } from '../../client/job.ts';
-import { checkWritable } from '../terminal/output.ts';
+import { checkWritable } from '../../client/writable.ts';
 import { type FollowFlags, follow } from './follow.ts';
 import { withServers } from './with-servers.ts';
 
 export function resume(id: string, flags: FollowFlags & { budget?: number }): Promise<number> {
   return withServers(async (servers) => {
-    if (flags.output) await checkWritable(flags.output);
+    await checkWritable(flags.output);
     const job = new Job(servers, id);
     await job.resume(flags);
     return follow(job, flags);

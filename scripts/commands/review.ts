@@ -1,8 +1,9 @@
 import { exportQueue, goldCases, importDecisions } from '../../client/review-files.ts';
 import type { Servers } from '../../client/servers.ts';
+import { checkWritable } from '../../client/writable.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { checkWritable, jsonText, tell, writeLines } from '../terminal/output.ts';
+import { jsonText, tell, writeLines } from '../terminal/output.ts';
 import { quoted } from '../terminal/summary.ts';
 import { counted } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
@@ -17,7 +18,7 @@ interface Flags {
 export async function reviewByFile(job: string | undefined, flags: Flags): Promise<number> {
   if (job === undefined) throw new TercetError('usage', 'Name the job. `tercet jobs` lists them.');
   const output = flags.export ?? flags.gold;
-  if (output) await checkWritable(output);
+  await checkWritable(output);
   return withServers(async (servers) => {
     if (flags.import !== undefined) return importFrom(servers, job, flags.import);
     if (flags.export === undefined) {

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { ModelOptions } from '../../client/authoring/choose-model.ts';
+import { checkWritable } from '../../client/writable.ts';
 import type { Design } from '../../shared/authoring/design.ts';
 import { editorSchema } from '../../shared/authoring/editor-schema.ts';
 import { typeormModuleOf } from '../../shared/authoring/write-typeorm.ts';
@@ -7,7 +8,7 @@ import { yamlOf } from '../../shared/authoring/write-yaml.ts';
 import { zodModuleOf } from '../../shared/authoring/write-zod.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { checkWritable, jsonText, tell, writeLines } from '../terminal/output.ts';
+import { jsonText, tell, writeLines } from '../terminal/output.ts';
 import { printable } from '../terminal/text.ts';
 
 const WRITERS = {
@@ -72,7 +73,7 @@ async function writeDesign({ format, output }: DesignFlags, design: () => Promis
 
 /** Checks the file before a call is paid for. */
 async function write({ output = '-' }: Flags, make: () => Promise<string>): Promise<number> {
-  if (output !== '-') await checkWritable(output);
+  await checkWritable(output);
   const text = await make();
   await writeLines(Readable.from([output === '-' && process.stdout.isTTY ? printable(text) : text]), output);
   return EXIT.done;

@@ -1,9 +1,8 @@
 import { once } from 'node:events';
-import { constants, createWriteStream } from 'node:fs';
-import { access, rename, rm, stat } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { TercetError } from '../../shared/errors.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { printable } from './text.ts';
 
@@ -28,16 +27,6 @@ export async function print(text: string): Promise<void> {
 /** Escaping control characters leaves the JSON's meaning as it is. */
 export function jsonText(value: unknown, indent?: number): string {
   return printable(stringifyJson(value, indent));
-}
-
-/** Tells at the start what would otherwise fail at the end. */
-export async function checkWritable(file: string): Promise<void> {
-  const existing = await stat(file).catch(() => undefined);
-  if (existing?.isDirectory()) throw new TercetError('usage', `Cannot write ${file}: it is a folder. Name a file.`);
-  if (existing && !existing.isFile()) return;
-  await access(dirname(file), constants.W_OK).catch(() => {
-    throw new TercetError('usage', `Cannot write ${file}: its folder is missing or read-only.`);
-  });
 }
 
 /** To standard output, or to a file that appears whole or not at all. */

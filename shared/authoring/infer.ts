@@ -1,7 +1,6 @@
 import { TercetError } from '../errors.ts';
-import { ExactNumber, isObject, type Json, type JsonObject, own } from '../json/json.ts';
+import { ExactNumber, isDeeperThan, isObject, type Json, type JsonObject, own } from '../json/json.ts';
 import { FORMATS } from '../schema/formats.ts';
-import { isDeeperThan } from '../schema/validate.ts';
 import { type Design, type Designed, PLAIN_TYPES } from './design.ts';
 
 const MOST_LEVELS = 30;

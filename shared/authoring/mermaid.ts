@@ -1,4 +1,4 @@
-import { type Pipeline, stepOf } from '../pipeline/pipeline.ts';
+import { modelsAsked, type Pipeline, stepOf } from '../pipeline/pipeline.ts';
 import type { Step } from '../pipeline/steps.ts';
 
 /** An arrow that has left a node, and ends at whatever comes next. */
@@ -47,7 +47,7 @@ export function mermaidOf(pipeline: Pipeline): string {
 function captionOf(step: Step): string[] {
   return [
     `${step.name} (${step.type})`,
-    'models' in step && `${step.revisions} × ${step.models.slice(0, step.revisions).join(', ')}`,
+    'models' in step && `${step.revisions} × ${modelsAsked(step).join(', ')}`,
     'if' in step && step.if,
     'assert' in step && step.assert,
     step.when && `when ${step.when}`,

@@ -1,9 +1,10 @@
-import { bestOf, groupBy, sumOf } from '../consensus/arithmetic.ts';
+import { rounded } from '../consensus/confidence.ts';
 import { spellingKey } from '../consensus/spelling.ts';
 import type { Consensus, Dispute, Span } from '../consensus/types.ts';
 import { rewriteLinks } from '../extraction/links.ts';
 import { isObject, type Json, pointerTo, type Scalar } from '../json/json.ts';
 import { valueAt } from '../json/pointers.ts';
+import { bestOf, groupBy, sumOf } from '../lists.ts';
 import { acceptsNull, type Field, resolve, type Schema, type Shape } from '../schema/model.ts';
 import { type Claim, childOf, evidenceOf, itemOf, type Piece, says } from './claims.ts';
 import { matchItems } from './match.ts';
@@ -141,8 +142,7 @@ class Joiner {
 
     const report = winner.piece.fields[winner.pointer];
     const share = won.length / rivals.flat().length;
-    if (report)
-      this.fields[pointer] = { ...report, confidence: Math.round(report.confidence * share * 10_000) / 10_000 };
+    if (report) this.fields[pointer] = { ...report, confidence: rounded(report.confidence * share) };
     if (rivals.length === 1) this.carryDispute(winner, pointer);
     else {
       const votesOf = (camp: Claim[]): number => sumOf(camp, ({ piece, pointer: at }) => piece.fields[at]?.votes ?? 0);

@@ -1,4 +1,4 @@
-import { addTo, compareText, groupBy, sumOf } from './arithmetic.ts';
+import { addTo, compareText, groupBy, sumOf } from '../lists.ts';
 import { assign } from './assignment.ts';
 import type { Evidence } from './evidence.ts';
 import { weighItems } from './identity.ts';

@@ -42,3 +42,8 @@ export function confidenceOf(signals: Signals, weights: Signals = WEIGHTS): numb
   for (const name of SIGNAL_NAMES) odds += signals[name] * weights[name];
   return 1 / (1 + Math.exp(-odds));
 }
+
+/** As a confidence is reported. */
+export function rounded(confidence: number): number {
+  return Math.round(confidence * 10_000) / 10_000;
+}

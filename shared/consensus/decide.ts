@@ -1,8 +1,8 @@
 import { type Json, pointerTo } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
+import { bestOf } from '../lists.ts';
 import { acceptsNull, type Field, type Schema } from '../schema/model.ts';
 import { align, type Slot } from './align.ts';
-import { bestOf } from './arithmetic.ts';
 import { type Ballot, type Candidate, isAllowed, votersOf } from './ballot.ts';
 import type { Evidence } from './evidence.ts';
 import { membership, strongestFirst } from './items.ts';

@@ -1,6 +1,6 @@
 import { isObject, type Json } from '../json/json.ts';
+import { addTo } from '../lists.ts';
 import { amountsIn } from './amounts.ts';
-import { addTo } from './arithmetic.ts';
 import { normalize } from './characters.ts';
 import { datesIn } from './dates.ts';
 import { Haystack } from './haystack.ts';

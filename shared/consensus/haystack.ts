@@ -1,4 +1,4 @@
-import { hash } from './arithmetic.ts';
+import { hash } from './hash.ts';
 
 /** Scanning is quicker than indexing until a text has been searched about this often. */
 const SCANS = 300;

@@ -1,4 +1,4 @@
-import { addTo, groupBy, sumOf } from './arithmetic.ts';
+import { addTo, groupBy, sumOf } from '../lists.ts';
 import { forEachScalar, type Node } from './tree.ts';
 
 const ID_NAME = /[/_ -](?:id|Id|ID|uuid|key|ref|index|idx|position|seq)$|[a-z]I[dD]$/;

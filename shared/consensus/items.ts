@@ -1,5 +1,5 @@
+import { compareText } from '../lists.ts';
 import type { Slot } from './align.ts';
-import { compareText } from './arithmetic.ts';
 import { type Ballot, clears, votersOf } from './ballot.ts';
 import { fingerprintOf } from './tree.ts';
 

@@ -1,5 +1,5 @@
+import { bestOf } from '../lists.ts';
 import type { Group } from './align.ts';
-import { bestOf } from './arithmetic.ts';
 import type { Evidence } from './evidence.ts';
 import { keySimilarity } from './similarity.ts';
 import { bonesOf } from './skeleton.ts';

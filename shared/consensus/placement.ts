@@ -1,4 +1,4 @@
-import { bestOf, sumOf } from './arithmetic.ts';
+import { bestOf, sumOf } from '../lists.ts';
 import type { Evidence } from './evidence.ts';
 import { overlaps } from './spans.ts';
 import type { Span } from './types.ts';

@@ -1,4 +1,4 @@
-import { bestOf, sumOf } from './arithmetic.ts';
+import { bestOf, sumOf } from '../lists.ts';
 import type { Ballot, Candidate } from './ballot.ts';
 import { keySimilarity } from './similarity.ts';
 import { ABSENT, type Node } from './tree.ts';

@@ -1,7 +1,7 @@
 import { isObject, type Json } from '../json/json.ts';
+import { bestOf } from '../lists.ts';
 import { type ConcreteShape, resolve, type Schema, type Shape } from '../schema/model.ts';
 import { findProblems } from '../schema/validate.ts';
-import { bestOf } from './arithmetic.ts';
 
 export const ANY: ConcreteShape = { kind: 'any', nullable: true };
 

@@ -1,4 +1,5 @@
-import { addTo, hash } from './arithmetic.ts';
+import { addTo } from '../lists.ts';
+import { hash } from './hash.ts';
 import { TEXT } from './spelling.ts';
 import { forEachScalar, type Node } from './tree.ts';
 

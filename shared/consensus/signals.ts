@@ -1,6 +1,6 @@
 import { pointerTo } from '../json/json.ts';
+import { sumOf } from '../lists.ts';
 import type { Slot } from './align.ts';
-import { sumOf } from './arithmetic.ts';
 import type { Signals } from './confidence.ts';
 import type { Evidence } from './evidence.ts';
 import { type Place, placeValues } from './placement.ts';

@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { addTo, sumOf } from './arithmetic.ts';
+import { addTo, sumOf } from '../lists.ts';
 import { spellingKey, TEXT } from './spelling.ts';
 import { fingerprintOf, forEachScalar, type Node } from './tree.ts';
 

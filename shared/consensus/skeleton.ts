@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { bestOf, groupBy } from './arithmetic.ts';
+import { bestOf, groupBy } from '../lists.ts';
 import { foldCase, normalize } from './characters.ts';
 import { Haystack } from './haystack.ts';
 import type { Span } from './types.ts';

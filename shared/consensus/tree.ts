@@ -1,6 +1,6 @@
 import { isObject, type Json, own } from '../json/json.ts';
+import { sumOf } from '../lists.ts';
 import type { ConcreteShape, Schema, Shape } from '../schema/model.ts';
-import { sumOf } from './arithmetic.ts';
 import type { Evidence } from './evidence.ts';
 import { ANY, optionFor, optionsOf } from './shapes.ts';
 import { spellingKey } from './spelling.ts';

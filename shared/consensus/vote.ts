@@ -1,8 +1,8 @@
 import { TercetError } from '../errors.ts';
+import { sumOf } from '../lists.ts';
 import { align } from './align.ts';
-import { sumOf } from './arithmetic.ts';
 import { Ballot, DEFAULT_THRESHOLD } from './ballot.ts';
-import { confidenceOf } from './confidence.ts';
+import { confidenceOf, rounded } from './confidence.ts';
 import { Jury, type OpenQuestion } from './decide.ts';
 import { dissentIn } from './dissent.ts';
 import { Evidence } from './evidence.ts';
@@ -81,8 +81,4 @@ function named({ path, candidates }: OpenQuestion, answers: Answer[]): Dispute {
       return { value, votes: voters.length, ...(models.length > 0 && { models }) };
     }),
   };
-}
-
-function rounded(confidence: number): number {
-  return Math.round(confidence * 10_000) / 10_000;
 }

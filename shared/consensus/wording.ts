@@ -1,7 +1,7 @@
 import type { Json } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
+import { bestOf, sumOf } from '../lists.ts';
 import type { Group } from './align.ts';
-import { bestOf, sumOf } from './arithmetic.ts';
 import type { Evidence } from './evidence.ts';
 import { ABSENT, type Node } from './tree.ts';
 

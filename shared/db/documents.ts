@@ -1,9 +1,9 @@
-import { sumOf } from '../consensus/arithmetic.ts';
 import type { Attachment, Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
 import type { Failure, Range } from '../jobs/job.ts';
 import type { JsonObject } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
+import { sumOf } from '../lists.ts';
 import type { Stage } from '../pipeline/stages.ts';
 import { type OpenDocument, readsOf, readsScope } from '../steps/document.ts';
 import type { Sql } from './database.ts';

@@ -1,4 +1,4 @@
-import { sumOf } from '../consensus/arithmetic.ts';
+import { sumOf } from '../lists.ts';
 import { f1Of, scoreOf } from './score.ts';
 import type { Interval, Lead, Tally } from './types.ts';
 

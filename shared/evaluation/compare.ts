@@ -1,6 +1,6 @@
-import { compareText, groupBy, sumOf } from '../consensus/arithmetic.ts';
 import { assign } from '../consensus/assignment.ts';
 import { isObject, type Json, pointerTo, type Scalar } from '../json/json.ts';
+import { compareText, groupBy, sumOf } from '../lists.ts';
 
 /** A value of the result, of the gold, or of both. */
 export interface Leaf {

@@ -1,4 +1,4 @@
-import { groupBy, sumOf, TIE } from '../consensus/arithmetic.ts';
+import { groupBy, sumOf, TIE } from '../lists.ts';
 import type { ConfidenceWorth, CutOff } from './types.ts';
 
 /** A value or a document. The accuracy of several is the sum of their `right` over the sum of their `of`. */

@@ -1,4 +1,4 @@
-import { sumOf } from '../consensus/arithmetic.ts';
+import { sumOf } from '../lists.ts';
 import type { Leaf } from './compare.ts';
 import type { Score, Tally } from './types.ts';
 

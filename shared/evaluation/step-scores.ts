@@ -1,4 +1,4 @@
-import { addTo, groupBy } from '../consensus/arithmetic.ts';
+import { addTo, groupBy } from '../lists.ts';
 import { intervalOf, leadOf } from './bootstrap.ts';
 import type { Leaf } from './compare.ts';
 import { scoreOf, tallyOf } from './score.ts';

@@ -1,7 +1,7 @@
 import { joinChunks } from '../chunks/join.ts';
-import { sumOf } from '../consensus/arithmetic.ts';
 import type { Span } from '../consensus/types.ts';
 import type { StageOutcome } from '../jobs/results.ts';
+import { sumOf } from '../lists.ts';
 import type { Schema } from '../schema/model.ts';
 import { MAX_PROBLEMS } from '../schema/problems.ts';
 import type { Vote } from './question.ts';

@@ -1,10 +1,10 @@
 import { firstChunks, smallerChunks } from '../chunks/plan.ts';
-import { groupBy } from '../consensus/arithmetic.ts';
 import type { Span } from '../consensus/types.ts';
 import type { Attachment } from '../documents.ts';
 import { messageOf } from '../errors.ts';
 import type { StageOutcome } from '../jobs/results.ts';
 import { storableText } from '../json/storable.ts';
+import { groupBy } from '../lists.ts';
 import type { OpenDocument } from '../steps/document.ts';
 import type { Attempt, CallOutcome } from './call-record.ts';
 import { Inquiry, type OpenCall } from './inquiry.ts';

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { rounded } from '../consensus/confidence.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import { leafPointers } from '../json/pointers.ts';
@@ -21,7 +22,7 @@ export function finishRecord(voted: StageSuccess, { zod, counted, inventory }: C
   const confidence = ((details.confidence ?? 0) * (1 + counts.agreement)) / 2;
   return {
     value,
-    details: { ...details, confidence: Math.round(confidence * 10_000) / 10_000 },
+    details: { ...details, confidence: rounded(confidence) },
     warnings: [...warnings, ...counts.warnings],
   };
 }

@@ -1,3 +1,4 @@
+import { cached } from '../cached.ts';
 import type { Answer, Span } from '../consensus/types.ts';
 import { digestOf } from '../digest.ts';
 import type { Attachment } from '../documents.ts';
@@ -5,7 +6,6 @@ import { storableText } from '../json/storable.ts';
 import type { Message, ModelRequest, Reply } from '../models/call.ts';
 import { correctionOf } from '../prompts/extraction.ts';
 import type { Reading } from '../replies/read-reply.ts';
-import { cached } from '../schema/cached.ts';
 import type { CallOutcome, Fault } from './call-record.ts';
 import type { ModelStage, Question, Vote } from './question.ts';
 

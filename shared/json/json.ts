@@ -27,7 +27,8 @@ export function own<Value>(object: Readonly<Record<string, Value>>, key: string)
 
 /** The JSON Pointer of a child. */
 export function pointerTo(parent: string, key: string | number): string {
-  return `${parent}/${typeof key === 'number' ? key : key.replaceAll('~', '~0').replaceAll('/', '~1')}`;
+  const isPlain = typeof key === 'number' || !(key.includes('~') || key.includes('/'));
+  return `${parent}/${isPlain ? key : key.replaceAll('~', '~0').replaceAll('/', '~1')}`;
 }
 
 /** A copy with every scalar and null replaced. */
@@ -35,4 +36,9 @@ export function mapLeaves(value: Json, change: (leaf: Scalar | null) => Json): J
   if (Array.isArray(value)) return value.map((item) => mapLeaves(item, change));
   if (!isObject(value)) return change(value);
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, mapLeaves(child, change)]));
+}
+
+export function isDeeperThan(levels: number, value: Json): boolean {
+  if (!Array.isArray(value) && !isObject(value)) return false;
+  return levels === 0 || Object.values(value).some((child) => isDeeperThan(levels - 1, child));
 }

@@ -75,10 +75,15 @@ export function modelOf(pipeline: Pipeline, name: string): ModelSettings {
   return settings;
 }
 
+/** Revisions take the models in rotation, so with few revisions the last models get none. */
+export function modelsAsked({ models, revisions }: { models: string[]; revisions: number }): string[] {
+  return models.slice(0, revisions);
+}
+
 /** The names of the models that some revision of some step is given to. */
 export function modelsInUse({ steps }: Pipeline): string[] {
   const asking = steps.filter(isAsking).flatMap((step) => [step.count ?? [], step].flat());
-  return [...new Set(asking.flatMap(({ models, revisions }) => models.slice(0, revisions)))];
+  return [...new Set(asking.flatMap(modelsAsked))];
 }
 
 /** A model's settings without those that change only how fast it is called, or what that is taken to cost. */

@@ -1,6 +1,6 @@
+import { cached } from '../cached.ts';
 import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
-import { cached } from '../schema/cached.ts';
 import {
   acceptsNull,
   type ListShape,

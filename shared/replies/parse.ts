@@ -1,9 +1,9 @@
 import { messageOf } from '../errors.ts';
-import { isObject, type Json } from '../json/json.ts';
+import { isDeeperThan, isObject, type Json } from '../json/json.ts';
 import { storableJson, storableText } from '../json/storable.ts';
 import { parseJson } from '../json/text.ts';
 import { clip } from '../schema/problems.ts';
-import { isDeeperThan, MAX_DEPTH } from '../schema/validate.ts';
+import { MAX_DEPTH } from '../schema/validate.ts';
 
 export type Parsed = { value: Json } | { problem: string };
 

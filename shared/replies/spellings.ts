@@ -1,6 +1,6 @@
+import { cached } from '../cached.ts';
 import type { Json } from '../json/json.ts';
 import { numberFrom } from '../json/numbers.ts';
-import { cached } from '../schema/cached.ts';
 import type { EnumShape, ObjectShape } from '../schema/model.ts';
 import { readLooseJson } from './loose-json.ts';
 

@@ -1,10 +1,11 @@
-import { bestOf, groupBy, sumOf } from '../consensus/arithmetic.ts';
+import { rounded } from '../consensus/confidence.ts';
 import { Evidence } from '../consensus/evidence.ts';
 import type { Dispute, FieldReport, Span } from '../consensus/types.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import { leafPointers, valueAt } from '../json/pointers.ts';
 import { stringifyJson } from '../json/text.ts';
+import { bestOf, groupBy, sumOf } from '../lists.ts';
 import { movesOf } from './moves.ts';
 
 /**
@@ -37,7 +38,7 @@ export function approved({ value: old, details }: StageSuccess, value: Json, tex
 
   const reports = leaves.map((pointer): [string, FieldReport] => [pointer, kept.get(pointer) ?? edited(pointer)]);
   const mean = reports.length > 0 ? sumOf(reports, ([, { confidence }]) => confidence) / reports.length : 1;
-  const confidence = Math.round(mean * 10_000) / 10_000;
+  const confidence = rounded(mean);
   return { value, details: { ...details, confidence, fields: Object.fromEntries(reports), disputes: [], dissent } };
 }
 

@@ -1,7 +1,7 @@
-import { addTo, groupBy } from '../consensus/arithmetic.ts';
 import { isObject, type Json, own, pointerTo } from '../json/json.ts';
 import { leafPointers, valueAt } from '../json/pointers.ts';
 import { stringifyJson } from '../json/text.ts';
+import { addTo, groupBy } from '../lists.ts';
 
 /** A value that more items than this share, such as a currency, does not tell them apart. */
 const MOST_SHARERS = 30;

@@ -1,5 +1,5 @@
-import { ExactNumber, isObject, type Json, own } from '../json/json.ts';
-import { cached } from './cached.ts';
+import { cached } from '../cached.ts';
+import { ExactNumber, isDeeperThan, isObject, type Json, own } from '../json/json.ts';
 import { isNumeric, isWhole } from './decimals.ts';
 import { FORMATS } from './formats.ts';
 import { acceptsNull, type ConcreteShape, resolve, type Schema, type Shape, type UnionShape } from './model.ts';
@@ -20,11 +20,6 @@ export function findProblems(schema: Schema, shape: Shape, value: Json): Problem
   const walk: Walk = { schema, path: [], problems: [], unions: new Map() };
   check(walk, shape, value);
   return walk.problems;
-}
-
-export function isDeeperThan(levels: number, value: Json): boolean {
-  if (!Array.isArray(value) && !isObject(value)) return false;
-  return levels === 0 || Object.values(value).some((child) => isDeeperThan(levels - 1, child));
 }
 
 interface Walk {

@@ -1,12 +1,12 @@
-import { sumOf } from '../consensus/arithmetic.ts';
 import type { Dispute } from '../consensus/types.ts';
 import type { StageOutcome, StageSuccess } from '../jobs/results.ts';
 import { pointerTo } from '../json/json.ts';
+import { sumOf } from '../lists.ts';
 import { type Pipeline, stepOf } from '../pipeline/pipeline.ts';
 import type { StageIn } from '../pipeline/stages.ts';
 import { type BranchingStep, yieldsValue } from '../pipeline/steps.ts';
 import { holds } from '../templates/liquid.ts';
-import { type OpenDocument, type StageResult, scopeOf } from './document.ts';
+import { type OpenDocument, resultOfStep, type StageResult, scopeOf } from './document.ts';
 import { withTemplates } from './gate.ts';
 
 type End = StageSuccess & { name: string };
@@ -26,7 +26,7 @@ export function decide(
   }
   return joined(
     step,
-    endsOf(pipeline, step, (name) => document.earlier[sees[name] ?? '']),
+    endsOf(pipeline, step, (name) => resultOfStep({ sees }, document, name)),
   );
 }
 

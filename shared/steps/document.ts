@@ -50,6 +50,15 @@ export function readsOf(stage: Stage): string[] {
   ].flat();
 }
 
+/** What an earlier step made of a document, as a stage sees it. */
+export function resultOfStep(
+  { sees }: Pick<Stage, 'sees'>,
+  { earlier }: OpenDocument,
+  step: string | undefined,
+): StageResult | undefined {
+  return earlier[sees[step ?? ''] ?? ''];
+}
+
 export function scopeOf({ sees }: Pick<Stage, 'sees'>, { id, text, input, earlier }: OpenDocument): Scope {
   const steps = Object.entries(sees).map(([step, stage]): [string, Scope['steps'][string]] => {
     const { status = 'skipped', value = null, details } = earlier[stage] ?? {};

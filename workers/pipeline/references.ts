@@ -16,11 +16,16 @@ export function namesModule(reference: string): boolean {
   return MODULE.test(reference);
 }
 
-/** What `./file.ts#name` names. Without a name it is the default export. */
-export async function loadExport(reference: string, folder: string): Promise<unknown> {
+/** Where `./file.ts#name` points. Without a name it is the default export. */
+export function locateExport(reference: string, folder: string): { file: string; path: string; name: string } {
   const [, file, name = 'default'] = MODULE.exec(reference) ?? [];
   if (!file) throw new TercetError('usage', `"${reference}" names no export. Write it as ./file.ts#name.`);
-  const exports = await importModule(pathOf(file, folder));
+  return { file, path: pathOf(file, folder), name };
+}
+
+export async function loadExport(reference: string, folder: string): Promise<unknown> {
+  const { file, path, name } = locateExport(reference, folder);
+  const exports = await importModule(path);
   if (exports[name] !== undefined) return exports[name];
   const names = Object.keys(exports);
   const hint = didYouMean(name, names) || ` It exports: ${names.join(', ') || 'nothing'}.`;

@@ -2,10 +2,10 @@ import { isDate } from 'node:util/types';
 import { ExactNumber, isObject } from '../../../shared/json/json.ts';
 import { storableText } from '../../../shared/json/storable.ts';
 import { stringifyJson } from '../../../shared/json/text.ts';
+import { blaming, DocumentFault } from '../../../shared/tables/document-fault.ts';
 import { type Column, isAutomatic, typeOf } from '../../entities/columns.ts';
 import type { Node } from '../../entities/instances.ts';
 import { placeOf, transform } from '../../entities/properties.ts';
-import { blaming, DocumentFault } from '../faults.ts';
 
 const UNSTORABLE_ESCAPE = /\\u(0000|d[89a-f])/;
 

@@ -1,6 +1,6 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { EntityManager } from 'typeorm';
-import { groupBy } from '../../../shared/consensus/arithmetic.ts';
+import { groupBy } from '../../../shared/lists.ts';
 import { digestOver, ENTRY_FIELDS, type Entry, FILE } from './ledger.ts';
 import type { Catalog, LiveTable } from './tables.ts';
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { groupBy } from '../../../shared/consensus/arithmetic.ts';
-import { DocumentFault } from '../faults.ts';
+import { groupBy } from '../../../shared/lists.ts';
+import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import { identityOf, sharedKeys } from './keys.ts';
 import { addEntries, type DocumentName, type Key, takeEntries } from './ledger.ts';
 import { release } from './release.ts';

@@ -1,10 +1,10 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Json } from '../../../shared/json/json.ts';
+import { codeFault } from '../../../shared/tables/document-fault.ts';
 import type { Column } from '../../entities/columns.ts';
 import type { EntityModel } from '../../entities/entity-model.ts';
 import { type Node, nodesOf } from '../../entities/instances.ts';
 import { inverseOf, type Place, type Relation } from '../../entities/layout.ts';
-import { codeFault } from '../faults.ts';
 import { mergeRepeats } from './merge.ts';
 import { parametersOf } from './parameters.ts';
 

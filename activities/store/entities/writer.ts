@@ -1,8 +1,8 @@
 import { escapeIdentifier } from 'pg';
-import { groupBy } from '../../../shared/consensus/arithmetic.ts';
+import { groupBy } from '../../../shared/lists.ts';
+import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import type { Column } from '../../entities/columns.ts';
 import { placeOf } from '../../entities/properties.ts';
-import { DocumentFault } from '../faults.ts';
 import type { Key } from './ledger.ts';
 import type { Row } from './rows.ts';
 import type { Statements, Stored, Values } from './statements.ts';

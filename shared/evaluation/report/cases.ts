@@ -1,5 +1,5 @@
-import { sumOf } from '../../consensus/arithmetic.ts';
 import type { Json } from '../../json/json.ts';
+import { sumOf } from '../../lists.ts';
 import { clip } from '../../schema/problems.ts';
 import type { CaseResult, Difference, Evaluation } from '../types.ts';
 import { count, fieldName, share } from '../wording.ts';

@@ -1,4 +1,4 @@
-import { sumOf } from '../../consensus/arithmetic.ts';
+import { sumOf } from '../../lists.ts';
 import { clip } from '../../schema/problems.ts';
 import type { OutlineStep, PipelineEvaluation } from '../types.ts';
 import { share } from '../wording.ts';

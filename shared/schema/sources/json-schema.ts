@@ -1,5 +1,5 @@
+import { cached } from '../../cached.ts';
 import type { Json, JsonObject } from '../../json/json.ts';
-import { cached } from '../cached.ts';
 import type { Schema, Shape } from '../model.ts';
 import { listShapeOf, objectOrMapOf } from './json-schema-containers.ts';
 import {

@@ -1,8 +1,8 @@
-import { ExactNumber, isObject, type Json, own } from '../../shared/json/json.ts';
-import { stringifyJson } from '../../shared/json/text.ts';
-import { decimalOf, isWhole } from '../../shared/schema/decimals.ts';
-import { type ColumnType, isArrayType, itemType, type ScalarType } from '../../shared/tables/column-types.ts';
-import { DocumentFault } from './faults.ts';
+import { ExactNumber, isObject, type Json, own } from '../json/json.ts';
+import { stringifyJson } from '../json/text.ts';
+import { decimalOf, isWhole } from '../schema/decimals.ts';
+import { type ColumnType, isArrayType, itemType, type ScalarType } from './column-types.ts';
+import { DocumentFault } from './document-fault.ts';
 
 const SHOWN_CHARACTERS = 60;
 const BIGINT_LIMIT = 2n ** 63n;
