@@ -11,7 +11,7 @@ export interface Source {
 }
 
 const TAKEN = 'document.job = $1 AND ($2::text[] IS NULL OR document.status = ANY ($2))';
-const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3) 
+const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3)
   AND (result.status = 'completed' OR document.status = 'completed')`;
 
 function parametersOf({ job, state, onlyFailed, stages }: Source): unknown[] {
@@ -27,7 +27,10 @@ export async function finishedStages(sql: Sql, source: Source): Promise<string[]
   return rows.map(({ stage }) => stage);
 }
 
-/** Copies the documents and their kept results, and the approvals that have gone into those. One that was empty or could not be read stays as it was. */
+/**
+ * Copies the documents and their kept results, and the approvals that have gone into those. One that was empty or could
+ * not be read stays as it was.
+ */
 export async function copyDocuments(
   sql: Sql,
   source: Source,

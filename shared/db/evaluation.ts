@@ -2,6 +2,7 @@ import type { Failure } from '../jobs/job.ts';
 import type { DocumentStatus } from '../jobs/results.ts';
 import type { OpenDocument } from '../steps/document.ts';
 import type { Sql } from './database.ts';
+import { pagesOf } from './pages.ts';
 
 /** A document with the results of all its stages. */
 export interface FinishedDocument extends OpenDocument {
@@ -27,14 +28,8 @@ const DOCUMENTS = `
   FROM tercet.documents AS document WHERE job = $1 AND position > $2 ORDER BY position LIMIT ${PAGE_SIZE}`;
 
 /** In input order, a page at a time. */
-export async function* finishedDocuments(sql: Sql, job: number): AsyncIterable<FinishedDocument[]> {
-  for (let after = -1; ; ) {
-    const page = await sql.query<FinishedDocument>(DOCUMENTS, [job, after]);
-    const last = page.at(-1);
-    if (!last) return;
-    yield page;
-    after = last.position;
-  }
+export function finishedDocuments(sql: Sql, job: number): AsyncIterable<FinishedDocument[]> {
+  return pagesOf((after) => sql.query<FinishedDocument>(DOCUMENTS, [job, after]));
 }
 
 // A cached reply keeps the time of the call that it came from, and stands for all the attempts that led to that one.

@@ -6,6 +6,7 @@ import { lastStageOf, type Stage, stagesOf } from '../pipeline/stages.ts';
 import { readAttempts } from './calls.ts';
 import type { Sql } from './database.ts';
 import { type JobRecord, readRecord } from './jobs.ts';
+import { pagesOf } from './pages.ts';
 
 interface StageRow {
   stage: string;
@@ -45,10 +46,9 @@ export async function* readResults(sql: Sql, job: JobDefinition, onlyFailed: boo
   const stages = stagesOf(job.pipeline);
   const output = lastStageOf(stages, job.pipeline.output);
   const statuses = failedStatusesIn(record.state);
-  for (let after = -1; ; ) {
-    const page = await sql.query<DocumentRow>(SELECT, [job.key, after, output, onlyFailed ? statuses : null]);
-    const last = page.at(-1);
-    if (!last) return;
+  const readAfter = (position: number): Promise<DocumentRow[]> =>
+    sql.query(SELECT, [job.key, position, output, onlyFailed ? statuses : null]);
+  for await (const page of pagesOf(readAfter)) {
     const calls = onlyFailed
       ? await readAttempts(
           sql,
@@ -64,7 +64,6 @@ export async function* readResults(sql: Sql, job: JobDefinition, onlyFailed: boo
       );
       yield attempts ? { ...result, attempts } : result;
     }
-    after = last.position;
   }
 }
 

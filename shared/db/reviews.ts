@@ -5,6 +5,7 @@ import { stringifyJson } from '../json/text.ts';
 import type { QueueEntry, ReviewDecision } from '../review/types.ts';
 import type { StageResult } from '../steps/document.ts';
 import type { Sql } from './database.ts';
+import { pagesOf } from './pages.ts';
 
 export interface QueuePlace {
   sureness: number;
@@ -98,13 +99,7 @@ export interface Approved {
 
 /** The documents whose last decision is an approval, and which are not held again. */
 export async function* readApproved(sql: Sql, job: number): AsyncIterable<Approved> {
-  for (let after = -1; ; ) {
-    const page = await sql.query<Approved>(APPROVED, [job, after]);
-    const last = page.at(-1);
-    if (!last) return;
-    yield* page;
-    after = last.position;
-  }
+  for await (const page of pagesOf((after) => sql.query<Approved>(APPROVED, [job, after]))) yield* page;
 }
 
 const APPROVED = `
