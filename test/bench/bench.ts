@@ -1,4 +1,4 @@
-// npm run bench -- [throughput] [scale] [workers] [waiting] [pages] [--peer 'NAME=COMMAND']
+// npm run bench -- [throughput] [scale] [workers] [waiting] [pages] [--rounds 3] [--peer 'NAME=COMMAND']
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
 // A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
 import { once } from 'node:events';
@@ -15,12 +15,32 @@ const options = {
   latency: { type: 'string', multiple: true, default: ['500', '0'] },
   endpoint: { type: 'string' },
   documents: { type: 'string' },
+  rounds: { type: 'string', default: '1' },
   sizes: { type: 'string', default: '10000,100000' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const rounded = (number) => Number(number.toPrecision(3));
-const report = (facts) => console.log(JSON.stringify(facts));
 const sql = async (tercet, query) => JSON.parse((await tercet('sql', '--json', query)).stdout)[0];
+
+const measured = new Map();
+
+function report(what, figures) {
+  measured.set(what, [...(measured.get(what) ?? []), figures]);
+  console.log(
+    JSON.stringify({ what, ...figures }, (_, value) =>
+      typeof value === 'number' && value % 1 ? rounded(value) : value,
+    ),
+  );
+}
+
+/** Each figure as its median and its range. */
+function summarise(what, rounds) {
+  const spreads = Object.keys(rounds[0]).map((name) => {
+    const sorted = rounds.map((figures) => rounded(figures[name])).sort((one, other) => one - other);
+    return `${name} ${sorted[sorted.length >> 1]} (${sorted[0]} to ${sorted.at(-1)})`;
+  });
+  console.log(`${what}: ${spreads.join(', ')}`);
+}
 
 async function throughput() {
   const peers = [`bare=${process.execPath} ${join(ROOT, 'test/bench/bare.js')}`, ...values.peer].map((peer) =>
@@ -34,15 +54,10 @@ async function throughput() {
         const run = prepare(2000);
         if (values.documents) copyFileSync(values.documents, documents);
         const { seconds } = await tercet(...run);
-        report({ latency, of: 'tercet', seconds: rounded(seconds) });
+        report(`tercet at ${latency} ms`, { seconds });
         for (const [name, command] of peers) {
           const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
-          report({
-            latency,
-            of: name,
-            seconds: rounded(theirs.seconds),
-            tercetThroughput: rounded(theirs.seconds / seconds),
-          });
+          report(`${name} at ${latency} ms`, { seconds: theirs.seconds, tercetThroughput: theirs.seconds / seconds });
         }
       },
       values.endpoint,
@@ -52,8 +67,10 @@ async function throughput() {
 
 async function scale() {
   for (const flags of [[], ['--batch']]) {
+    let first = null;
     for (const documents of values.sizes.split(',').map(Number)) {
       await onStand(0, async ({ tercet, prepare }) => {
+        await tercet(...prepare(1));
         const { seconds, megabytes } = await tercet(...prepare(documents), ...flags);
         const runs = JSON.parse((await tercet('temporal', 'workflow', 'list', '-o', 'json')).stdout);
         const events = runs.map(({ historyLength }) => Number(historyLength));
@@ -68,28 +85,33 @@ async function scale() {
           events: events.reduce((sum, one) => sum + one),
           longest: Math.max(...events),
         };
-        report({ documents, flags, seconds: rounded(seconds), megabytes, ...histories, ...sizes });
+        first ??= { seconds, megabytes };
+        const growth = { timeGrowth: seconds / first.seconds, memoryGrowth: megabytes / first.megabytes };
+        report([documents, 'documents', ...flags].join(' '), { seconds, megabytes, ...growth, ...histories, ...sizes });
       });
     }
   }
 }
 
-/** The models would take far more at once than one worker is allowed. */
+/** A shard has up to 300 calls open, so the model takes more at once than two workers with one slot each can ask. */
 async function workers() {
+  let alone = null;
   for (const count of [1, 2]) {
     await onStand(500, async ({ tercet, prepare, start }) => {
-      const run = prepare(480, { concurrency: 48 });
+      const run = prepare(2000, { concurrency: 1000 });
       const started = Array.from({ length: count }, () => start('worker', 'pipeline.yaml', '--slots', '1'));
       await Promise.all(started.map(({ stderr }) => once(stderr, 'data')));
       await tercet(...run, '--detach', '--job-id', 'job');
-      report({ workers: count, seconds: rounded((await tercet('status', 'job', '--watch')).seconds) });
+      const { seconds } = await tercet('status', 'job', '--watch');
+      alone ??= seconds;
+      report(`workers: ${count}`, { seconds, speedUp: alone / seconds });
     });
   }
 }
 
 function waiting() {
   return onStand(20, async ({ tercet, prepare, start }) => {
-    const time = async (what, ...args) => report({ what, seconds: rounded((await tercet(...args)).seconds) });
+    const time = async (what, ...args) => report(what, { seconds: (await tercet(...args)).seconds });
     await time('--help', '--help');
     await time('one document, from an empty folder', ...prepare(1), '--job-id', 'first');
     await time('one document, servers up', ...prepare(1), '--no-cache');
@@ -107,7 +129,7 @@ function waiting() {
       tercet,
       `SELECT extract(epoch FROM min(answered_at) - '${killedAt.toISOString()}') AS seconds FROM tercet.calls WHERE answered_at > '${killedAt.toISOString()}'`,
     );
-    report({ what: 'first reply after a SIGKILL', seconds: rounded(seconds) });
+    report('first reply after a SIGKILL', { seconds });
   });
 }
 
@@ -124,9 +146,8 @@ async function pages() {
       write('long.yaml', JSON.stringify({ name: 'long', models, steps }));
       write('long.txt', statementText(count * 50));
       const { seconds, megabytes } = await tercet('run', 'long.yaml', 'long.txt', '--output', 'results.jsonl');
-      report({
-        pages: count,
-        seconds: rounded(seconds),
+      report(`${count} pages`, {
+        seconds,
         megabytes,
         ...(await sql(tercet, 'SELECT count(*) AS rows FROM statement_rows')),
       });
@@ -135,4 +156,7 @@ async function pages() {
 }
 
 const PARTS = { throughput, scale, workers, waiting, pages };
-for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
+for (let round = 0; round < Number(values.rounds); round++) {
+  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
+}
+if (Number(values.rounds) > 1) for (const [what, rounds] of measured) summarise(what, rounds);
