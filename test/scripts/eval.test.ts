@@ -88,14 +88,16 @@ test('the library scores steps through a condition, in batches, and shows no gol
     'program.mjs',
     `import { evaluate } from ${JSON.stringify(pathToFileURL(join(ROOT, 'dist/client/index.js')))};
     const typo = await evaluate([{ text: 'a', gold: 1, stepGold: { srot: 1 } }], 'p.yaml').catch((error) => error.message);
-    console.log(JSON.stringify({ typo, ...(await evaluate('cases.jsonl', 'p.yaml', { batch: true, report: 'r.html' })) }));`,
+    const unwritable = await evaluate('cases.jsonl', 'p.yaml', { report: '.' }).catch((error) => error.message);
+    console.log(JSON.stringify({ typo, unwritable, ...(await evaluate('cases.jsonl', 'p.yaml', { batch: true, report: 'r.html' })) }));`,
   );
   const { stdout } = await promisify(execFile)(process.execPath, ['program.mjs'], {
     cwd: folder,
     env: environmentWith(env),
   });
 
-  const { typo, pipelines } = JSON.parse(stdout);
+  const { typo, unwritable, pipelines } = JSON.parse(stdout);
+  expect(unwritable).toBe('Cannot write .: it is a folder. Name a file.');
   expect(typo).toContain('Did you mean "sort"?');
   expect(pipelines).toMatchObject([
     {

@@ -141,6 +141,7 @@ test('a decision goes on beside the shard that held it, and the last one ends th
   await approve(3);
   unblock();
   expect(await job.wait()).toMatchObject({ state: 'waiting', done: 5, waiting: 1 });
+  await until(() => /"state":"waiting","done":5,"failed":0,"waiting":1,/.test(worker.output.stderr), 'the log');
   await approve(5);
   expect(await job.wait()).toMatchObject({ state: 'completed', done: 6, waiting: 0 });
   expect(await sql('SELECT FROM bill')).toHaveLength(6);

@@ -5,7 +5,7 @@ import { TercetError } from '../../shared/errors.ts';
 import { Child, type Command } from './child.ts';
 import { LOOPBACK } from './ports.ts';
 import { type Account, commandAs, handOver, postgresAccount } from './postgres-account.ts';
-import { postgresPrograms } from './postgres-programs.ts';
+import { packagedPrograms, programsIn } from './postgres-programs.ts';
 import type { ServerKind } from './supervised-server.ts';
 
 const FOLDER = 'postgres';
@@ -18,10 +18,10 @@ export const postgres: ServerKind = {
   name: 'postgres',
   title: 'PostgreSQL',
 
-  async prepare(choosePort) {
+  async prepare(choosePort, { postgresFolder }) {
     const port = await choosePort('postgres');
     mkdirSync(FOLDER, { recursive: true });
-    const programs = postgresPrograms(`${FOLDER}/lib`);
+    const programs = postgresFolder ? programsIn(postgresFolder) : packagedPrograms(`${FOLDER}/lib`);
     const account = postgresAccount(programs.postgres.program);
     if (existsSync(DATA)) handOver(FOLDER, account);
     else await createCluster(programs.initdb, account);

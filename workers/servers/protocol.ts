@@ -22,6 +22,8 @@ export interface LeaseRequest {
   ports: Ports;
   idleSeconds: number;
   temporalProgram?: string;
+  /** A folder with the user's own `postgres` and `initdb`. */
+  postgresFolder?: string;
 }
 
 export type Reply =

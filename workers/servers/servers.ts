@@ -36,7 +36,8 @@ export async function acquireServers(request: ServerRequest): Promise<ServerLeas
   return inHome(request.home, async (home) => {
     prepareHome(home);
     const program = need.includes('temporal') ? await temporalProgram(onNotice) : undefined;
-    return openLease(home, { need, ports, idleSeconds, temporalProgram: program }, onNotice);
+    const postgresFolder = process.env.TERCET_POSTGRES_PATH ? resolve(process.env.TERCET_POSTGRES_PATH) : undefined;
+    return openLease(home, { need, ports, idleSeconds, temporalProgram: program, postgresFolder }, onNotice);
   });
 }
 

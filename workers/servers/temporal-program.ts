@@ -2,8 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join, resolve } from 'node:path';
 import { TercetError } from '../../shared/errors.ts';
-
-const VERSION = '1.9.1';
+import { CONDA_VERSION, cachedProgram, VERSION } from './temporal-versions.ts';
 
 /** The path of Temporal's command-line program: the one named, or on PATH, or in the cache, or else fetched. */
 export async function temporalProgram(onNotice: (message: string) => void = () => {}): Promise<string> {
@@ -16,14 +15,14 @@ export async function temporalProgram(onNotice: (message: string) => void = () =
     );
   }
 
-  const cached = resolve(XDG_CACHE_HOME || join(homedir(), '.cache'), 'tercet', `temporal-${VERSION}`);
+  const cache = resolve(XDG_CACHE_HOME || join(homedir(), '.cache'), 'tercet');
   const onPath = PATH.split(delimiter).map((folder) => join(folder, 'temporal'));
-  const found = [...onPath.filter(isAbsolute), cached].find(isProgram);
+  const candidates = [...onPath.filter(isAbsolute), cachedProgram(cache, VERSION), cachedProgram(cache, CONDA_VERSION)];
+  const found = candidates.find(isProgram);
   if (found) return found;
 
   const { installTemporal } = await import('./temporal-install.ts');
-  await installTemporal(VERSION, cached, onNotice);
-  return cached;
+  return installTemporal(cache, onNotice);
 }
 
 function isProgram(path: string): boolean {
