@@ -71,13 +71,18 @@ export async function* openDocuments(
 ): AsyncIterable<OpenDocument[]> {
   const readsAll = stage.phase !== 'storing' || readsScope(stage);
   const [among, chosen] = narrowing(selection);
+  // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
+  // far as two pages would at the density last seen.
+  let reach = 2 * PAGE.read;
   for (let { first } = selection; first < selection.end; ) {
-    const parameters = [job, first, selection.end, stage.name, readsOf(stage), readsAll, chosen];
+    const end = chosen === null ? Math.min(selection.end, first + reach) : selection.end;
+    const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen];
     const page = await sql.query<OpenDocument>(selectOpen(among), parameters);
     const last = page.at(-1);
-    if (!last) return;
-    yield page;
-    first = last.position + 1;
+    if (last) yield page;
+    const next = last ? last.position + 1 : end;
+    reach = 2 * PAGE.read * Math.ceil((next - first) / Math.max(1, page.length));
+    first = next;
   }
 }
 
