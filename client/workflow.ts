@@ -1,10 +1,13 @@
 import type { Client } from '@temporalio/client';
+import { withDeadline } from '../activities/deadline.ts';
 import { stopHolding } from '../shared/db/holds.ts';
 import { changeBudget, changeState, readDefinition } from '../shared/db/jobs.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { isFinal, type JobDefinition, type Progress, taskQueueOf } from '../shared/jobs/job.ts';
 import { LONGEST_HISTORY, type PlannedStage, planOf } from '../shared/jobs/plan.ts';
 import type { Servers } from './servers.ts';
+
+const RENEWAL_MS = 60_000;
 
 /** What Temporal knows of a job. */
 export interface WorkflowView {
@@ -74,7 +77,13 @@ export function viewWorkflow(client: Client, id: string): Promise<WorkflowView |
 
 /** Resolves when the workflow has ended in any way, or Temporal cannot say, or `signal` aborts. */
 export async function untilClosed(client: Client, id: string, signal: AbortSignal): Promise<void> {
-  await client.withAbortSignal(signal, () => client.workflow.getHandle(id).result()).catch(() => {});
+  // The SDK leaves a listener on its signal for each long poll, so it gets a new signal now and then.
+  const renewal = new Error('The workflow is still open.');
+  const result = (own: AbortSignal): Promise<unknown> =>
+    client.withAbortSignal(own, () => client.workflow.getHandle(id).result());
+  for (let outcome: unknown = renewal; outcome === renewal; ) {
+    outcome = await withDeadline(signal, RENEWAL_MS, () => renewal, result).catch((error: unknown) => error);
+  }
 }
 
 /** False when there is no open workflow to tell. */
