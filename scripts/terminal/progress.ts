@@ -37,6 +37,7 @@ export class ProgressView {
   }
 
   private pace(finished: number, total: number): string[] {
+    if (finished === 0) return []; // The wait for the first, which is hours in a batch job, says nothing of the pace.
     const now = Date.now();
     if (finished !== this.samples.at(-1)?.finished) this.samples.push({ at: now, finished });
     while (this.samples.length > 2 && now - (this.samples[1]?.at ?? now) > RATE_SPAN_MS) this.samples.shift();
