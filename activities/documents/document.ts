@@ -1,4 +1,5 @@
 import type { NewDocument } from '../../shared/db/documents.ts';
+import { digestOf } from '../../shared/digest.ts';
 import { isDeeperThan, isObject, type JsonObject } from '../../shared/json/json.ts';
 import { storableJson, storableText } from '../../shared/json/storable.ts';
 import { type Content, isEmpty, withinLimits } from './content.ts';
@@ -7,6 +8,11 @@ import { type Keys, keyIn } from './keys.ts';
 import { LIMITS, tooDeep } from './limits.ts';
 
 export function documentOf(id: string, content: Content, input: JsonObject | null = null): NewDocument {
+  if (isTooLong(id))
+    return badDocument(
+      id,
+      `Its path is longer than an id's limit of ${LIMITS.idBytes} bytes. Run from a folder nearer to it.`,
+    );
   const { text, parts, attachments, warnings } = withinLimits(content);
   const status = isEmpty(content) ? 'skipped' : 'pending';
   const document: NewDocument = { id: storableText(id), text: storableText(text), input, status, error: null };
@@ -27,7 +33,16 @@ export function warned(document: NewDocument, warnings: string[]): NewDocument {
 /** A document that fails alone, and at no cost. */
 export function badDocument(id: string, message: string): NewDocument {
   const error = { step: null, kind: 'input', message: storableText(message) };
-  return { id: storableText(id), text: '', input: null, status: 'failed', error };
+  return { id: storableText(isTooLong(id) ? shortened(id) : id), text: '', input: null, status: 'failed', error };
+}
+
+function isTooLong(id: string): boolean {
+  return Buffer.byteLength(id) > LIMITS.idBytes;
+}
+
+/** Still unique, and with the file's name. */
+function shortened(id: string): string {
+  return `${digestOf(id).slice(0, 12)}…${id.slice(-200)}`;
 }
 
 /** A JSONL line, a table's row, or an object that a program passed. `place` names it, and is its id when it has none. */
@@ -36,7 +51,7 @@ export function recordDocument(record: unknown, place: string, keys: Keys = {}, 
   const [idKey, textKey] = [keyIn(record, keys.id ?? 'id'), keyIn(record, keys.text ?? 'text')];
   const { [idKey]: given, [textKey]: text = ownText, ...others } = record;
   const id = String(given ?? '') || place;
-  if (isObject(given) || Array.isArray(given) || Buffer.byteLength(id) > LIMITS.idBytes) {
+  if (isObject(given) || Array.isArray(given) || isTooLong(id)) {
     return badDocument(place, `The id of ${place} must be a number, or text of up to ${LIMITS.idBytes} bytes.`);
   }
   if (typeof text !== 'string' && text !== null) {

@@ -47,6 +47,18 @@ describe('encodings', () => {
 describe('a folder', () => {
   const RESULT = '{"id":"a.txt","status":"completed","data":{"text":"x"},"confidence":1,"fields":{}}\n';
 
+  test("has a file fail alone, under a short id of its own, when its path is past an id's limit", async () => {
+    const deep = (letter) => `${letter.repeat(250)}/`.repeat(12);
+    const documents = await read({
+      [`${deep('a')}x.txt`]: 'x',
+      [`${deep('b')}x.jsonl`]: '{"text":"x"}\n',
+      'c.txt': 'x',
+    });
+    expect(documents.map(({ status }) => status)).toEqual(['failed', 'failed', 'pending']);
+    expect(ids(documents).map(({ length }) => length)).toEqual([213, 213, 5]);
+    expect(documents[0].error.message).toContain("longer than an id's limit");
+  });
+
   test('is read in order, without hidden files, lock files and results', async () => {
     const left = ['.env', '.git/a', '~$a.docx', 'a.txt~', 'a.lock', 'x/Thumbs.db', 'pipeline.yaml'];
     const documents = await read({
