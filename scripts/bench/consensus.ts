@@ -22,6 +22,12 @@ function f1Of(panel: Case[], options: VoteOptions, ask = (each: Case): Answer[] 
   return scoreOf(panel.map((each) => tallyOf(compare(dataOf(each), each.gold)))).f1;
 }
 
+function f1OfEachModel(panel: Case[]): number[] {
+  return Array.from({ length: PANEL_SIZE }, (_, seat) =>
+    f1Of(panel, {}, ({ answers }) => answers.slice(seat, seat + 1)),
+  );
+}
+
 function aurocIn(panel: Case[], ask = (each: Case): Answer[] => each.answers): number {
   const leaves = panel.flatMap((each) => {
     const { data, fields } = vote(ask(each), { text: each.text ?? undefined });
@@ -38,7 +44,8 @@ function askAdaptively({ answers, text }: Case): Answer[] {
 }
 
 printTable(sets, {
-  'F1, one answer': perSet((panel) => f1Of(panel, {}, ({ answers }) => answers.slice(0, 1))),
+  'F1, one answer': perSet((panel) => mean(f1OfEachModel(panel))),
+  "F1, each panel's best model": perSet((panel) => Math.max(...f1OfEachModel(panel))),
   F1: perSet((panel) => f1Of(panel, {})),
   'F1, without the text': perSet((panel) => f1Of(panel, { text: undefined })),
   'F1, weighted': perSet((panel) => f1Of(panel, { weighted: true })),
