@@ -24,7 +24,7 @@ import { advance } from './stages/advance.ts';
 import { exampleOf } from './stages/example.ts';
 import type { Unfinished } from './stages/pass.ts';
 
-export interface StageTask {
+interface StageTask {
   job: string;
   range: Range;
   stage: string;

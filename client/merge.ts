@@ -7,13 +7,13 @@ import { MAX_DEPTH, problemsOf } from '../shared/schema/validate.ts';
 import { didYouMean } from '../shared/suggest.ts';
 import { loadExport, loadSchema, namesModule } from '../workers/pipeline/references.ts';
 
-export interface MergeAnswer {
+interface MergeAnswer {
   model?: string | null;
   /** JSON data. `null` stands for a revision that failed: it does not vote, and lowers confidence. */
   value: unknown;
 }
 
-export interface MergeOptions extends Pick<VoteOptions, 'threshold' | 'resolver' | 'weighted'> {
+interface MergeOptions extends Pick<VoteOptions, 'threshold' | 'resolver' | 'weighted'> {
   /** An inline schema, a JSON Schema or a Zod schema, which the record then fits. */
   schema?: unknown;
   /** The document, in which each value is looked for. */

@@ -11,7 +11,7 @@ import { type ConnectOptions, Servers } from './servers.ts';
 import { startJob } from './start.ts';
 import type { WaitOptions } from './status.ts';
 
-export type RunOptions = StartOptions & WaitOptions;
+type RunOptions = StartOptions & WaitOptions;
 
 /** Connects to the servers that the environment names, and starts tercet's own in place of any that it does not. */
 export async function connect(options?: ConnectOptions): Promise<Tercet> {

@@ -11,7 +11,7 @@ import { LOOPBACK } from '../workers/servers/ports.ts';
 import type { RunningWorker } from '../workers/worker.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 
-export interface TercetWorker extends AsyncDisposable {
+interface TercetWorker extends AsyncDisposable {
   /** The names of the pipelines whose jobs it works on. */
   pipelines: string[];
   /** Settles when the worker has stopped, and rejects if it broke or lost its servers. */

@@ -12,7 +12,7 @@ import { createRoutes } from './routes.ts';
 
 const LOOPBACK = '127.0.0.1';
 
-export interface PageServer {
+interface PageServer {
   /** It holds the token, and opens at the job if one is given. */
   link(job?: string): string;
   close(): Promise<void>;

@@ -21,7 +21,7 @@ export interface RunningWorker {
   ping(): Promise<unknown>;
 }
 
-export interface WorkerSettings {
+interface WorkerSettings {
   /** How many activities, and so shards, it works on at once. */
   slots?: number;
   onJob?: (event: JobEvent) => void;

@@ -9,7 +9,7 @@ import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
 import { activities } from './activities.ts';
 import { shardMovedSignal } from './signals.ts';
 
-export interface ShardInput {
+interface ShardInput {
   job: string;
   range: Range;
   flow: JobPlan['flow'];

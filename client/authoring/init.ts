@@ -14,7 +14,7 @@ export interface Wishes extends Partial<ModelChoice> {
   fields?: JsonObject;
 }
 
-export interface NewProject {
+interface NewProject {
   written: string[];
   /** Those that were there already, and that the project can do without. */
   kept: string[];

@@ -8,7 +8,7 @@ import { type InputOptions, openInput } from '../documents.ts';
 
 const MOST = { documents: 5, tokens: 20_000 };
 
-export interface Samples {
+interface Samples {
   texts: string[];
   attachments: Attachment[];
 }

@@ -8,7 +8,7 @@ import { checkWritable } from '../writable.ts';
 import type { GoldCases } from './cases.ts';
 import { type EvaluationSettings, runEvaluation } from './run.ts';
 
-export interface EvaluateOptions extends EvaluationSettings, ConnectOptions, WaitOptions {
+interface EvaluateOptions extends EvaluationSettings, ConnectOptions, WaitOptions {
   /** Where to write the HTML report. */
   report?: string;
 }

@@ -4,7 +4,7 @@ import type { Json } from '../../shared/json/json.ts';
 import { type FollowFlags, follow } from './follow.ts';
 import { withServers } from './with-servers.ts';
 
-export interface RunFlags extends FollowFlags {
+interface RunFlags extends FollowFlags {
   jobId?: string;
   cache: boolean;
   budget?: number;

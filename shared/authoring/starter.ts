@@ -5,7 +5,7 @@ import { editorSchema } from './editor-schema.ts';
 import type { ModelChoice } from './hosted.ts';
 import { yamlText } from './write-yaml.ts';
 
-export interface Starter {
+interface Starter {
   /** Any text, from which the pipeline's name is made. */
   title: string;
   /** With the variable that holds its key, if it needs one. */

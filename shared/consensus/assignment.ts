@@ -1,5 +1,5 @@
 /** A column that a row may take, and what that would gain. */
-export interface Offer {
+interface Offer {
   column: number;
   gain: number;
 }

@@ -9,7 +9,7 @@ import { DATE, NUMBER, spellingKey } from './spelling.ts';
 import type { Span } from './types.ts';
 
 /** Where a value stands in the document, in order, and how well it matches there. */
-export interface Sighting {
+interface Sighting {
   /** `quoted`: but for case and line breaks. `respelled`: the same value, written otherwise. `near`: almost the same. */
   match: 'exact' | 'quoted' | 'respelled' | 'near' | 'none';
   spans: Span[];

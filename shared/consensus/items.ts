@@ -3,7 +3,7 @@ import type { Slot } from './align.ts';
 import { type Ballot, clears, votersOf } from './ballot.ts';
 import { fingerprintOf } from './tree.ts';
 
-export interface Membership {
+interface Membership {
   kept: Slot[];
   /** Neither they nor their absence won. */
   undecided: Slot[];

@@ -5,7 +5,7 @@ import { ABSENT } from './tree.ts';
 /** Keeps an answer that agrees with no other from weighing nothing. */
 const LEAST_TRUST = 0.05;
 
-export interface Trust {
+interface Trust {
   /** By voter. They add up to 1. */
   weights: number[];
   /** The mean, over all pairs of answers, of the share of their scalars that they have in common. */

@@ -5,13 +5,13 @@ import type { Sql } from './database.ts';
 import { pagesOf } from './pages.ts';
 
 /** A document with the results of all its stages. */
-export interface FinishedDocument extends OpenDocument {
+interface FinishedDocument extends OpenDocument {
   status: DocumentStatus;
   error: Failure | null;
 }
 
 /** What one revision's calls in one stage took, with cached replies as they were made. Null is unknown. */
-export interface Effort {
+interface Effort {
   position: number;
   stage: string;
   revision: number;

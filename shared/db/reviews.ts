@@ -89,7 +89,7 @@ export async function replaceResult(
   );
 }
 
-export interface Approved {
+interface Approved {
   position: number;
   id: string;
   text: string;

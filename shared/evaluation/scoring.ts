@@ -13,7 +13,7 @@ import { StepScores, totalOf } from './step-scores.ts';
 import type { CaseResult, PipelineEvaluation } from './types.ts';
 
 /** A case, and all that a job has made of it. */
-export interface Trial {
+interface Trial {
   gold: Json;
   stepGold: JsonObject;
   document: OpenDocument & { status: string; error: Failure | null };

@@ -69,7 +69,7 @@ export interface StepEvaluation {
 }
 
 /** One revision's replies, taken as the result. */
-export interface ModelAlone {
+interface ModelAlone {
   /** With `#2` and so on for a model's further revisions. */
   model: string;
   /** Those that it was asked about. */

@@ -1,5 +1,5 @@
 /** Where a call stands in a job. */
-export interface CallPlace {
+interface CallPlace {
   position: number;
   stage: string;
   /** Which of the document's questions in that stage, such as a chunk's. Empty when there is only one. */

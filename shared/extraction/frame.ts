@@ -9,7 +9,7 @@ import type { Level } from './level.ts';
 import { ID, LINKS, type NamedObject, nameObjects, PARENT, rewriteLinks } from './links.ts';
 
 /** A reply put in its place: a patch to the settled record, whose links are pointers. */
-export interface Placed {
+interface Placed {
   patch: Json;
   /** What was dropped, because it named something that is not there. */
   dangling: string[];

@@ -30,7 +30,7 @@ export function mapLinkShapes(schema: Schema, change: (target: string, link: Sha
   );
 }
 
-export interface Link {
+interface Link {
   value: string;
   target: string;
   /** Of the field, also when that is a list. */

@@ -18,7 +18,7 @@ export interface Result {
 }
 
 /** How many lines of the results go wrong in each way. They are always in another order than the requests. */
-export interface Mischief {
+interface Mischief {
   /** They ran, and are counted, but are in no file. */
   missing?: number;
   repeated?: number;

@@ -19,7 +19,7 @@ export type { Batch } from './batch.ts';
 export type { Flavour } from './compatible.ts';
 export type { Call, Disturbance, Fault, Operation, Scripted } from './script.ts';
 
-export interface SimulatorOptions extends ModelOptions {
+interface SimulatorOptions extends ModelOptions {
   /** By default any key is right. */
   apiKey?: string;
   /** Awaited whenever a batch is retrieved: `(batch) => batch.finish()` ends each at its first poll. */

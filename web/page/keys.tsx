@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 
 /** By `KeyboardEvent.key`, with `Mod+` before it for Ctrl or ⌘. */
-export type Bindings = Record<string, (() => void) | undefined>;
+type Bindings = Record<string, (() => void) | undefined>;
 
 export const MOD = /Mac/.test(navigator.userAgent) ? '⌘' : 'Ctrl';
 

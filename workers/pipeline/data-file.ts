@@ -7,7 +7,7 @@ const STRING = /"(?:[^"\\\n]|\\.)*"/.source;
 const COMMENT_OR_ODD_SPACE = new RegExp(`(${STRING})|//.*|/\\*[^]*?\\*/|${NO_BREAK_SPACE}`, 'g');
 const TRAILING_COMMA = new RegExp(`(${STRING})|,(?=\\s*[}\\]])`, 'g');
 
-export interface YamlFile {
+interface YamlFile {
   document: Document;
   /** `path:line` of an offset in the file. */
   placeAt(offset: number): string;

@@ -5,7 +5,7 @@ import type { ProcessId } from './processes.ts';
 import type { Ports, ServerName } from './protocol.ts';
 
 /** What a home remembers: the processes last started in it, which may since have died, and the ports last used. */
-export type HomeState = Partial<Record<ServerName | 'supervisor', ProcessId>> & { ports?: Ports };
+type HomeState = Partial<Record<ServerName | 'supervisor', ProcessId>> & { ports?: Ports };
 
 const STATE_FILE = 'servers.json';
 

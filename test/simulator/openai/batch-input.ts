@@ -8,7 +8,7 @@ import { hasBatchApi } from './models.ts';
 export const ENDPOINT = '/v1/chat/completions';
 
 /** What fails a whole batch. */
-export interface InputError {
+interface InputError {
   code: string;
   message: string;
   param: null;

@@ -2,7 +2,7 @@ import type { BatchHost } from '../batch.ts';
 import { ApiError, after, newId, page, pageSize, type Request, type Route } from '../http.ts';
 import { OPENAI_LIMITS } from '../limits.ts';
 
-export interface StoredFile {
+interface StoredFile {
   id: string;
   filename: string;
   purpose: string;
