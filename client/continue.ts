@@ -45,7 +45,7 @@ export async function continueJob(
     onlyFailed: failed,
     stages: stagesBefore(from, loaded.pipeline, old.pipeline),
   };
-  checkKept(await finishedStages(database, source), loaded.pipeline, old.pipeline);
+  checkKept(await finishedStages(database, source), loaded.pipeline, old.pipeline, !failed && record.failed > 0);
 
   // What is redone is really asked again. What merely goes on keeps the replies that it has paid for.
   const isFresh = from !== undefined || options.cache === false;
@@ -57,6 +57,7 @@ export async function continueJob(
     {
       parent,
       reuses: isFresh ? undefined : old.key,
+      before: isFresh && options.cache !== false ? { stages: source.stages, reuses: old.key } : undefined,
       async fill(sql, key, note) {
         await holdAgainstPruning(sql, old);
         note(JSON.stringify(source));

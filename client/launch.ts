@@ -3,6 +3,7 @@ import { createJob, type JobRequest } from '../shared/db/create-job.ts';
 import { listUnfinished } from '../shared/db/jobs.ts';
 import { readDecisions } from '../shared/db/vocabulary.ts';
 import { TercetError } from '../shared/errors.ts';
+import type { JobOptions } from '../shared/jobs/job.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { Servers } from './servers.ts';
 import type { AtHand } from './work.ts';
@@ -24,7 +25,7 @@ export interface Launch extends StartOptions {
 
 export type Launched = AtHand & { id: string };
 
-type Content = Pick<JobRequest, 'fill' | 'parent'> & { reuses?: number };
+type Content = Pick<JobRequest, 'fill' | 'parent'> & Pick<JobOptions, 'reuses' | 'before'>;
 
 /**
  * Checks all that can be checked, writes the job or finds it again, and sets its workflow going. With `worksHere`,
@@ -61,11 +62,11 @@ async function writeJob(
   servers: Servers,
   { pipeline, file }: LoadedPipeline,
   { jobId, cache, batch = false, worksHere }: Launch,
-  { reuses, ...content }: Content,
+  { reuses, before, ...content }: Content,
 ): Promise<string> {
   const database = await servers.database();
   const { onNotice } = servers.options;
-  const options = { cache: cache === false ? false : pipeline.cache, batch, reuses, file };
+  const options = { cache: cache === false ? false : pipeline.cache, batch, reuses, before, file };
   const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
     ({ status }) => status !== 'queued',
   );

@@ -41,7 +41,7 @@ export async function answerAll(
 /** From the cache, or with a refusal that needs no asking. */
 async function answerFree(context: JobContext, open: Case, call: OpenCall): Promise<boolean> {
   const model = await context.model(call.model);
-  const hit = call.attempt === 0 ? await context.lookUp(keyOf(model, call)) : undefined;
+  const hit = call.attempt === 0 ? await context.lookUp(open.stage, keyOf(model, call)) : undefined;
   const known = hit && call.inquiry.recall(hit);
   // A failure is never replayed, but it is worth knowing that a text has to be split.
   if (known && (known.outcome === 'valid' || open.dossier.chunksAfter(call.inquiry, [known]).length > 0)) {

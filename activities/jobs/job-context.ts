@@ -5,7 +5,7 @@ import type { CallRecord } from '../../shared/extraction/call-record.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
-import { type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
+import { exampleStageOf, type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
 import type { StoreStep } from '../../shared/pipeline/steps.ts';
 import type { Lane } from '../calls/lane.ts';
 import { type Model, openModel } from '../calls/model.ts';
@@ -26,7 +26,7 @@ export interface JobModel extends Model {
 export class JobContext {
   readonly database: Database;
   readonly stages: Stage[];
-  readonly lookUp: (key: string) => Promise<CachedReply | undefined>;
+  readonly lookUp: (stage: string, key: string) => Promise<CachedReply | undefined>;
   readonly record: (call: CallRecord) => Promise<void>;
   /** As of the latest activity, since `resume` can give a job its first budget. */
   hasBudget = false;
@@ -43,8 +43,15 @@ export class JobContext {
   ) {
     this.database = resources.database;
     this.stages = stagesOf(job.pipeline);
+    const { before } = job.options;
     const readKeys = gathering((keys: string[]) => readCache(this.database, keys, job.options));
-    this.lookUp = async (key) => (await readKeys(key)).get(key);
+    const readKept = gathering((keys: string[]) =>
+      readCache(this.database, keys, { cache: job.pipeline.cache, reuses: before?.reuses }),
+    );
+    // A step's example comes before all of its stages.
+    const steps = this.stages.flatMap(({ name, step }) => (before?.stages.includes(name) ? step.name : []));
+    const kept = new Set([...(before?.stages ?? []), ...steps.map(exampleStageOf)]);
+    this.lookUp = async (stage, key) => (await (kept.has(stage) ? readKept : readKeys)(key)).get(key);
     this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
   }
 

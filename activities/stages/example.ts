@@ -1,6 +1,7 @@
 import { TercetError } from '../../shared/errors.ts';
 import { exampleWriting } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
+import { exampleStageOf } from '../../shared/pipeline/stages.ts';
 import type { AskingStep } from '../../shared/pipeline/steps.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
 import { answerAll } from '../calls/answer.ts';
@@ -12,7 +13,7 @@ import { type Case, casesOf } from './cases.ts';
 export async function exampleOf(context: JobContext, step: AskingStep, signals: Signals): Promise<Json | undefined> {
   if (step.example !== 'auto') return step.example?.value;
   const stage = exampleWriting(step, context.loaded.code.steps.get(step.name) ?? {});
-  const [open] = (await casesOf(context, `${step.name}#example`, stage, [NO_DOCUMENT])) as [Case];
+  const [open] = (await casesOf(context, exampleStageOf(step.name), stage, [NO_DOCUMENT])) as [Case];
   await answerAll(context, open, signals);
   const outcome = open.dossier.settle();
   if ('value' in outcome) return outcome.value;

@@ -44,7 +44,7 @@ export function readAttempts(sql: Sql, job: number, positions: number[], stage?:
 export async function readCache(
   sql: Sql,
   keys: string[],
-  { cache, reuses }: JobOptions,
+  { cache, reuses }: Pick<JobOptions, 'cache' | 'reuses'>,
 ): Promise<Map<string, CachedReply>> {
   if (cache === false && reuses === undefined) return new Map();
   const oldest = cache === false ? 'infinity' : new Date(cache === true ? 0 : Math.max(0, Date.now() - cache));

@@ -48,7 +48,7 @@ async function insertJob(sql: Sql, { id, pipeline, options, parent, fill }: JobR
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, essenceOf(settings)]);
   const essence = [
     { ...pipeline, models, pollInterval: undefined, decisions: undefined },
-    { ...options, file: undefined },
+    { ...options, before: undefined, file: undefined },
     parent,
   ];
   const hash = createHash('sha256').update(stringifyJson(essence));

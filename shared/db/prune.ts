@@ -20,7 +20,7 @@ const LARGE_TABLES = ['calls', 'stage_results', 'reviews', 'documents'];
 
 const KEPT_FOR = `coalesce(
   (SELECT 'unfinished job ' || min(other.id) || ' uses its replies' FROM tercet.jobs AS other
-   WHERE other.finished_at IS NULL AND (other.options ->> 'reuses')::bigint = job.key),
+   WHERE other.finished_at IS NULL AND job.key::text IN (other.options ->> 'reuses', other.options #>> '{before,reuses}')),
   (SELECT 'its batches are not cleaned up' FROM tercet.batches AS batch WHERE batch.job = job.key AND NOT cleaned LIMIT 1))`;
 
 /** The jobs that ended longer ago than this, and those that an interrupted prune has left, oldest first. */

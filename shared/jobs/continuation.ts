@@ -27,8 +27,9 @@ function indexOf(from: string, pipeline: Pipeline): number {
 /**
  * Refuses to take over results that the new pipeline would not have made. Of a step that is taken over only in part,
  * the models and prompts may change for the rest, but not what its stages are.
+ * @param hasFailures whether leaving out the finished documents is a way out.
  */
-export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline): void {
+export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline, hasFailures: boolean): void {
   const stages = stagesOf(pipeline);
   for (const step of pipeline.steps) {
     if (!stages.some((stage) => stage.step === step && kept.includes(stage.name))) continue;
@@ -39,7 +40,8 @@ export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline): vo
       : ['schema', 'hierarchical'];
     const changed = binding.filter((key) => stringifyJson(now[key]) !== stringifyJson(then[key]));
     if (changed.length === 0) continue;
-    const remedy = `Redo it with --from ${step.name}, or undo the change`;
+    const onlyFailed = hasFailures ? ' take only the failed documents with --failed,' : '';
+    const remedy = `Redo it with --from ${step.name},${onlyFailed} or undo the change`;
     throw new TercetError(
       'usage',
       `Step "${step.name}" would be kept, but has changed in: ${changed.join(', ')}. ${remedy}.`,

@@ -44,6 +44,8 @@ export interface JobOptions {
   batch: boolean;
   /** The key of a job whose valid replies are used, whatever `cache` says. */
   reuses?: number;
+  /** With `cache` off for what is redone: the stages before that, and the job whose replies they use beside the cache. */
+  before?: { stages: string[]; reuses: number };
   /** Where the pipeline was loaded from, so that `resume` finds its code and its `.env`. */
   file?: string;
 }

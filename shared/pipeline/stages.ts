@@ -161,3 +161,8 @@ export function stagesSentBack(stages: Stage[], validation: StageIn<'validating'
   const first = stages.findIndex(({ step }) => step.name === validation.step.retry?.step);
   return first < 0 ? [] : stages.slice(first, stages.indexOf(validation));
 }
+
+/** Where the ledger keeps the call that writes a step's example. */
+export function exampleStageOf(step: string): string {
+  return `${step}#example`;
+}

@@ -49,7 +49,7 @@ test('--failed takes the failed documents to a changed model, in a batch', async
   const refused = await tercet('continue', name, '--pipeline', 'better.yaml');
   expect([refused.status, refused.stderr]).toEqual([
     2,
-    expect.stringMatching(/Step "invoice" would be kept, but has changed in: models.*--from invoice/),
+    expect.stringMatching(/Step "invoice" would be kept, but has changed in: models.*--from invoice.*--failed/),
   ]);
 
   const { status, lines } = await tercet('continue', name, '--pipeline', 'better.yaml', '--failed', '--batch');
@@ -92,4 +92,17 @@ test('a failed job keeps its paid replies for its continuation, even without a c
   expect((await tercet('continue', name, '--pipeline', 'pipeline.yaml')).status).toBe(0);
 
   expect(simulator.callCount - before).toBe(6 - paid);
+});
+
+test('--from pays for no reply of an earlier step again', async () => {
+  const models = { gpt: GPT, other: { ...CLAUDE, model: 'claude-nope' } };
+  const { run, tercet, configure, simulator, name } = await invoiceProject(2, { models });
+  await run('--job-id', name);
+  configure({ models: { gpt: GPT, other: CLAUDE } });
+  await run();
+  const before = simulator.callCount;
+  const redo = (...flags) => tercet('continue', name, '--pipeline', 'pipeline.yaml', '--from', 'save', ...flags);
+
+  expect([(await redo()).status, simulator.callCount - before]).toEqual([0, 0]);
+  expect([(await redo('--no-cache')).status, simulator.callCount - before]).toEqual([0, 6]);
 });

@@ -92,3 +92,9 @@ test('a large job goes in parts, is never read in part, and is finished off by a
   await pruneJob(database, (await listOldJobs(database, 1e6 * DAY))[0]);
   expect([await count('tercet.jobs'), await counts()]).toEqual([0, [0, 0, 0, 0]]);
 });
+
+test('a job stays while a continuation uses its replies for the steps before those that it redoes', async () => {
+  const { database, addJob } = await emptyDatabase();
+  await addJob('redoing', null, { options: { before: { stages: ['bill'], reuses: await addJob('old', 40) } } });
+  expect(await listOldJobs(database, DAY)).toMatchObject([{ keptFor: 'unfinished job redoing uses its replies' }]);
+});
