@@ -1,12 +1,12 @@
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure, ApplicationFailureCategory, TemporalFailure } from '@temporalio/common';
-import { changeState, readRecord } from '../shared/db/jobs.ts';
+import { changeState, readRecord, UnknownJob } from '../shared/db/jobs.ts';
 import { isOutage } from '../shared/db/outage.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { type Failure, HALT } from '../shared/jobs/job.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { CallError } from '../shared/models/call.ts';
-import type { Assignment } from './jobs/assignment.ts';
+import { type Assignment, declined } from './jobs/assignment.ts';
 import { Signals } from './signals.ts';
 
 const HEARTBEAT_MS = 500;
@@ -41,6 +41,13 @@ export async function runActivity<Value>(
   } catch (error) {
     if (error instanceof TemporalFailure) throw error;
     if (shutdown.aborted) throw handedBack();
+    if (error instanceof UnknownJob) {
+      const remedy =
+        'Give its client and its workers the same TERCET_DATABASE_URL, and each database a Temporal namespace';
+      const message = `Job ${job} is not in this worker's database, and is left to others. ${remedy}.`;
+      resources.tellOnce(message);
+      throw declined(message);
+    }
     if (!isOutage(error)) {
       const halt = haltFor(error, step);
       // Work that is stopped for this must find the job paused, or it would drop its calls in flight.

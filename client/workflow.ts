@@ -75,6 +75,13 @@ export function viewWorkflow(client: Client, id: string): Promise<WorkflowView |
   });
 }
 
+/** Whether any worker has asked for a pipeline's work in the last few minutes, as far as Temporal will say. */
+export async function hasWorker({ workflowService, options }: Client, pipeline: string): Promise<boolean> {
+  const request = { namespace: options.namespace, taskQueue: { name: taskQueueOf(pipeline) } };
+  const queue = await workflowService.describeTaskQueue(request).catch(() => undefined);
+  return queue?.pollers.length !== 0;
+}
+
 /** Resolves when the workflow has ended in any way, or Temporal cannot say, or `signal` aborts. */
 export async function untilClosed(client: Client, id: string, signal: AbortSignal): Promise<void> {
   // The SDK leaves a listener on its signal for each long poll, so it gets a new signal now and then.

@@ -21,7 +21,6 @@ const REMEMBERED_JOBS = 50;
 /** The jobs that a worker has worked on lately. */
 export class JobContexts {
   private readonly contexts = new Map<string, Promise<JobContext>>();
-  private readonly told = new Set<string>();
 
   constructor(private readonly assignment: Assignment) {}
 
@@ -49,8 +48,7 @@ export class JobContexts {
     const { codeDigest } = job.pipeline;
     if (codeDigest === null || codeDigest === loaded.pipeline.codeDigest) return this.contextOf(job);
     const message = `Job ${id} needs code that this worker has not loaded. Start one with that job's pipeline.`;
-    if (!this.told.has(id)) resources.onNotice(message);
-    this.told.add(id);
+    resources.tellOnce(message);
     throw declined(message);
   }
 
@@ -66,6 +64,6 @@ function identityOf({ id, createdAt }: JobRecord): string {
   return `${id} ${createdAt.getTime()}`;
 }
 
-function declined(message: string): ApplicationFailure {
+export function declined(message: string): ApplicationFailure {
   return ApplicationFailure.create({ type: 'Declined', message, category: ApplicationFailureCategory.BENIGN });
 }

@@ -1,19 +1,23 @@
 import { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/status.ts';
+import { hasWorker } from '../../client/workflow.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print } from '../terminal/output.ts';
+import { jsonText, print, tell } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
-import { exitStatusOf } from '../terminal/summary.ts';
+import { exitStatusOf, quoted } from '../terminal/summary.ts';
 import { table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 export function status(id: string, { json, watch }: { json?: boolean; watch?: boolean }): Promise<number> {
   return withServers(async (servers) => {
     const job = new Job(servers, id);
+    const first = await job.status();
+    if (first.state === 'running' && !(await hasWorker(await servers.client(), first.pipeline))) {
+      tell(`No worker serves the pipeline ${first.pipeline} yet. Start one, or run \`tercet resume ${quoted(id)}\`.`);
+    }
     if (!watch) {
-      const now = await job.status();
-      await print(json ? jsonText(now, 2) : describe(now));
+      await print(json ? jsonText(first, 2) : describe(first));
       return EXIT.done;
     }
     const view = new ProgressView();

@@ -24,6 +24,12 @@ export interface JobRecord extends Counts {
   finishedAt: Date | null;
 }
 
+export class UnknownJob extends TercetError {
+  constructor(id: string) {
+    super('usage', `There is no job "${id}". \`tercet jobs\` lists them.`);
+  }
+}
+
 const RECORD = `id, name AS pipeline, parent, state, done, failed, waiting, total, reason, calls, cached_calls AS "cachedCalls",
   CASE WHEN unpriced_calls = 0 THEN cost END AS cost, budget, created_at AS "createdAt", finished_at AS "finishedAt"`;
 
@@ -75,6 +81,6 @@ export async function readSpending(
 }
 
 function found<Row>(id: string, [row]: Row[]): Row {
-  if (!row) throw new TercetError('usage', `There is no job "${id}". \`tercet jobs\` lists them.`);
+  if (!row) throw new UnknownJob(id);
   return row;
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { choosePort } from '../../workers/servers/ports.ts';
 import { GPT, holdAfter, invoicePipeline, invoiceProject } from '../support/invoices.ts';
 import { folderWith, launch } from '../support/project.ts';
+import { createDatabase } from '../support/servers.ts';
 import { tlsGateway } from '../support/tls-gateway.ts';
 import { until } from '../support/until.ts';
 
@@ -131,4 +132,19 @@ test('a worker that cannot start says why in its log', async () => {
     1,
     { level: 'error', event: 'failed', message: expect.stringContaining('(Namespace missing is not found). Check') },
   ]);
+});
+
+test('a job waits for a worker of its own database, and both sides say what is missing', async () => {
+  const { name, env, run, tercet } = await invoiceProject(1);
+  await run('--detach', '--job-id', name);
+  expect((await tercet('status', name)).stderr).toContain(`No worker serves the pipeline ${name}`);
+
+  const stranger = await workerFor({ name, env: { ...env, TERCET_DATABASE_URL: await createDatabase() } });
+  await stranger.logged('notice');
+
+  expect(stranger.log().at(-1).message).toMatch(/not in this worker's database.*TERCET_DATABASE_URL/);
+  expect(await tercet('status', name, '--json')).toMatchObject({ json: { state: 'running' }, stderr: '' });
+  stranger.child.kill('SIGTERM');
+  await stranger.ended;
+  expect((await tercet('resume', name)).lines).toMatchObject([{ status: 'completed' }]);
 });
