@@ -1,5 +1,6 @@
 import { spellingKey } from '../consensus/spelling.ts';
 import { digestOf } from '../digest.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
 import type { Decision, Vocabulary } from '../vocabulary/vocabulary.ts';
 import type { Sql } from './database.ts';
 
@@ -39,9 +40,10 @@ export async function saveDecision(sql: Sql, { vocabulary, term, status, target 
 
 /** Each vocabulary as the latest job that has it declared it. */
 export async function readVocabularies(sql: Sql): Promise<Map<string, Vocabulary>> {
-  const rows = await sql.query<{ name: string; value: Vocabulary }>(
-    `SELECT DISTINCT ON (declared.key) declared.key AS name, value
-     FROM tercet.jobs AS job, json_each(pipeline -> 'vocabularies') AS declared ORDER BY declared.key, job.key DESC`,
+  // Read here, since Postgres cannot look into JSON that holds a NUL anywhere, as a prompt may.
+  const rows = await sql.query<{ pipeline: Pipeline }>(
+    `SELECT pipeline FROM tercet.jobs WHERE key IN (SELECT max(key) FROM tercet.jobs GROUP BY md5(pipeline::text))
+     ORDER BY key`,
   );
-  return new Map(rows.map(({ name, value }) => [name, value]));
+  return new Map(rows.flatMap(({ pipeline }) => Object.entries(pipeline.vocabularies)));
 }

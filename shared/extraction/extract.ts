@@ -12,7 +12,7 @@ import { MAX_PROBLEMS } from '../schema/problems.ts';
 import { problemsOf } from '../schema/validate.ts';
 import { project } from '../schema/walk.ts';
 import type { OpenDocument } from '../steps/document.ts';
-import type { Terms } from '../vocabulary/terms.ts';
+import { type Slip, slipWarnings, type Terms } from '../vocabulary/terms.ts';
 import { combine } from './combine.ts';
 import { countedTypesOf, inventoryOf } from './counting.ts';
 import { isListed } from './entity-types.ts';
@@ -27,7 +27,7 @@ import { exampleReply, knownRecord } from './shown.ts';
 type LevelStage = Omit<StageIn<'extracting'>, 'phase' | 'name' | 'requires' | 'isFirst' | 'number'>;
 
 /** A revision's answer, once it is read. */
-type Read = { patch: Json; dropped: string[] };
+type Read = { patch: Json; dropped: string[]; slips: Slip[] };
 
 /** A chunk is shown all parents of a list this short, wherever they stand. */
 const FEW_PARENTS = 30;
@@ -77,7 +77,11 @@ export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, exa
       wanted: frame.holders.length === 0 ? () => 0 : wantedRevisions(step, revisions, isSettled),
       vote(answers, asked) {
         const dropped = new Set(answers.flatMap(({ value }) => (value as Read).dropped));
-        const warnings = [...dropped].slice(0, MAX_PROBLEMS).map((problem) => `Left out ${problem}.`);
+        const slips = answers.flatMap(({ value }) => (value as Read).slips);
+        const warnings = [
+          ...[...dropped].slice(0, MAX_PROBLEMS).map((problem) => `Left out ${problem}.`),
+          ...[...new Set(slipWarnings(slips, text))].slice(0, MAX_PROBLEMS),
+        ];
         return { ...linkedVote(patchesOf(answers), { ...options, asked }, settled), warnings };
       },
     };
@@ -134,13 +138,13 @@ function parentsIn({ value, details }: StageSuccess, chunk: Span, text: string):
 function placeIn(frame: Frame, reading: Reading, isLastAttempt: boolean, terms: Terms | undefined): Reading {
   if (!('value' in reading)) return reading;
   const placed = frame.place(reading.value);
-  const { value: patch, refused } = terms?.normalise(placed.patch) ?? { value: placed.patch, refused: [] };
+  const { value: patch, refused = [], slips = [] } = terms?.normalise(placed.patch) ?? { value: placed.patch };
   const dropped = [...placed.dangling, ...refused];
   const canDrop = isLastAttempt && (refused.length === 0 || problemsOf(frame.schema, patch).length === 0);
   const faults = [...(canDrop ? [] : dropped), ...placed.problems];
   return faults.length > 0
     ? { fault: 'validation', problems: faults.slice(0, MAX_PROBLEMS) }
-    : { value: { patch, dropped } };
+    : { value: { patch, dropped, slips } };
 }
 
 function grow({ schema }: Level, before: StageSuccess, { value, details, warnings }: StageSuccess): StageSuccess {

@@ -5,7 +5,7 @@ import type { Decision, Vocabulary } from './vocabulary.ts';
 /** One letter in five may differ, so a word of four has to be right. */
 const NEAR = 0.8;
 
-type Meaning = { term: string } | { rivals: string[]; isRejected: boolean };
+type Meaning = { term: string; isSlip?: true } | { rivals: string[]; isRejected: boolean };
 
 /** Looks words up in a vocabulary, as its decisions have extended it. */
 export class Lexicon {
@@ -37,14 +37,13 @@ export class Lexicon {
   meaningOf(word: string): Meaning {
     const [key, digits] = [spellingKey(word), digitsOf(word)];
     const isRejected = this.rejected.has(key);
-    const tests: ((known: string) => boolean)[] = [
-      (known) => known === word,
-      (known) => this.keyOf(known) === key,
-      (known) => !isRejected && digitsOf(known) === digits && stringSimilarity(known, word) >= NEAR,
-    ];
+    const isNear = (known: string): boolean =>
+      !isRejected && digitsOf(known) === digits && stringSimilarity(known, word) >= NEAR;
+    const tests: (typeof isNear)[] = [(known) => known === word, (known) => this.keyOf(known) === key, isNear];
     for (const test of tests) {
       const rivals = [...new Set(this.words.flatMap(([known, term]) => (test(known) ? term : [])))];
-      if (rivals.length > 0) return rivals.length === 1 ? { term: rivals[0] as string } : { rivals, isRejected };
+      if (rivals.length > 1) return { rivals, isRejected };
+      if (rivals[0] !== undefined) return { term: rivals[0], ...(test === isNear && { isSlip: true }) };
     }
     return { rivals: [], isRejected };
   }

@@ -8,6 +8,20 @@ const MOST_NAMED = 30;
 
 type Rewrite = (word: string, pointer: string) => string | undefined;
 
+/** A word that was taken for the term that it is near to. */
+export type Slip = { vocabulary: string; word: string; term: string };
+
+/** A model's slip is harmless. One that the document has too may be a word of its own, as "Gravel" is beside "Travel". */
+export function slipWarnings(slips: Slip[], text: string): string[] {
+  const lower = slips.length > 0 ? text.toLowerCase() : '';
+  return slips
+    .filter(({ word }) => lower.includes(word.toLowerCase()))
+    .map(
+      ({ vocabulary, word, term }) =>
+        `"${word}" was taken for "${term}" of the vocabulary ${vocabulary}. Make it an alias if that is right, or a term if not.`,
+    );
+}
+
 /** Holds a step's bound fields to their vocabularies. */
 export class Terms {
   private readonly bindings: (Binding & { lexicon: Lexicon })[];
@@ -21,19 +35,23 @@ export class Terms {
   }
 
   /** An answer with each known word as its term, and without the words that are refused. */
-  normalise(answer: Json): { value: Json; refused: string[] } {
+  normalise(answer: Json): { value: Json; refused: string[]; slips: Slip[] } {
     const refused: string[] = [];
-    const value = this.bindings.reduce((normalised, { keys, lexicon }) => {
+    const slips: Slip[] = [];
+    const value = this.bindings.reduce((normalised, { keys, vocabulary, lexicon }) => {
       const rewrite: Rewrite = (word, pointer) => {
         const meaning = lexicon.meaningOf(word);
-        if ('term' in meaning) return meaning.term;
+        if ('term' in meaning) {
+          if (meaning.isSlip) slips.push({ vocabulary, word, term: meaning.term });
+          return meaning.term;
+        }
         if (lexicon.policy !== 'refuse' && !meaning.isRejected) return word;
         refused.push(`${pointer}: ${notOneOf(word, meaning.rivals.length > 0 ? meaning.rivals : lexicon.terms)}`);
         return undefined;
       };
       return rewriteAt(normalised, keys, '', rewrite) ?? null;
     }, answer);
-    return { value, refused };
+    return { value, refused, slips };
   }
 
   /** The words that a record may not hold. A person's words are never rewritten, so a near miss is among them. */

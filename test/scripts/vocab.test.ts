@@ -61,3 +61,17 @@ test('refuse asks again, and accept learns', async () => {
     { term: 'Taxi', status: 'accepted', document: 'a.txt' },
   ]);
 });
+
+test('a near word that the document has too leaves a warning, and a NUL in a pipeline hides no vocabulary', async () => {
+  const { run, write, tercet, name } = await vocabularyProject('queue', () => ({ main: 'Gravel', tags: ['Lodgng'] }));
+  write('a.txt', 'A claim for gravel and lodging');
+  expect(await run()).toMatchObject({
+    data: { main: 'Travel', tags: ['Lodging'] },
+    warnings: [expect.stringContaining('"Gravel" was taken for "Travel"')],
+  });
+
+  const steps = [{ name: 'note', type: 'llm', prompt: 'a\0b {{ document }}' }];
+  await tercet('run', write('nul.yaml', { name: `${name}-nul`, models: { gpt: GPT }, steps }), 'a.txt', '--detach');
+  expect((await tercet('vocab', 'review', 'kinds', '--accept', 'Gravel')).status).toBe(0);
+  expect(await run()).toMatchObject({ data: { main: 'Gravel' }, warnings: [] });
+});

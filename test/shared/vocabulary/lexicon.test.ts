@@ -14,13 +14,13 @@ const lexicon = new Lexicon(vocabulary, [
 
 test.each([
   [' SOFTWARE ', 'Software'],
-  ['Sofware', 'Software'],
+  ['Sofware', 'Software', true],
   ['apps', 'Software'],
   ['MW', 'MW'],
   ['freight', 'Freight'],
   ['LEVY', 'Tax'],
-])('%s is %s', (word, term) => {
-  expect(lexicon.meaningOf(word)).toEqual({ term });
+])('%s is %s', (...[word, term, isSlip]) => {
+  expect(lexicon.meaningOf(word)).toEqual({ term, isSlip });
 });
 
 test.each([
