@@ -52,6 +52,20 @@ export async function* importDecisions(servers: Servers, id: string, file: strin
   }
 }
 
+/** Whether a file has a verdict or an edit for a document that still waits, or a line that cannot be judged. */
+export async function holdsUnimported(servers: Servers, id: string, file: string): Promise<boolean> {
+  const job = await readDefinition(await servers.database(), id);
+  for await (const line of readObjectLines(file)) {
+    if ('problem' in line) return true;
+    const { id: document, job: source = id, verdict, data = null, note } = line.object;
+    if (source !== id) return true;
+    const position = await positionIn(servers, job, document);
+    const item = position === undefined ? undefined : await ifWaiting(new Reviews(servers, id), position);
+    if (item && (verdict || note || canonical(item.data) !== canonical(data))) return true;
+  }
+  return false;
+}
+
 /** The approved records as cases for `eval`, with their documents' other keys, which templates may read. */
 export async function* goldCases(servers: Servers, job: string): AsyncIterable<JsonObject> {
   const database = await servers.database();
@@ -64,8 +78,7 @@ async function take(servers: Servers, job: JobDefinition, written: JsonObject): 
   const { id, version, verdict, data, note, job: source = job.id } = written;
   if (source !== job.id)
     throw new ReviewError('invalid', `It was exported from another job, ${stringifyJson(source)}.`);
-  const position =
-    typeof id === 'string' ? await positionOf(await servers.database(), job.key, storableText(id)) : undefined;
+  const position = await positionIn(servers, job, id);
   if (position === undefined) throw new ReviewError('invalid', '"id" must name a document of this job.');
   if (verdict !== undefined && verdict !== null && verdict !== '') {
     const decision = { version, verdict, data, note: note ?? undefined } as ReviewDecision;
@@ -77,6 +90,10 @@ async function take(servers: Servers, job: JobDefinition, written: JsonObject): 
     throw new ReviewError('invalid', 'Its data is edited, but it has no verdict. Set "verdict" to "approve".');
   }
   return 'undecided';
+}
+
+async function positionIn(servers: Servers, job: JobDefinition, id: Json | undefined): Promise<number | undefined> {
+  return typeof id === 'string' ? positionOf(await servers.database(), job.key, storableText(id)) : undefined;
 }
 
 /** Some editors sort keys. */

@@ -1,4 +1,6 @@
-import { exportQueue, goldCases, importDecisions } from '../../client/review-files.ts';
+import { existsSync } from 'node:fs';
+import { copyFile, stat } from 'node:fs/promises';
+import { exportQueue, goldCases, holdsUnimported, importDecisions } from '../../client/review-files.ts';
 import type { Servers } from '../../client/servers.ts';
 import { checkWritable } from '../../client/writable.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -25,6 +27,7 @@ export async function reviewByFile(job: string | undefined, flags: Flags): Promi
       tell(`Wrote ${counted(await write(goldCases(servers, job), output), 'gold case')}.`);
       return EXIT.done;
     }
+    await keepUnimported(servers, job, flags.export);
     const count = await write(exportQueue(servers, job), output);
     tell(`Wrote ${counted(count, 'waiting document')}.`);
     if (count > 0) {
@@ -33,6 +36,16 @@ export async function reviewByFile(job: string | undefined, flags: Flags): Promi
     }
     return EXIT.done;
   });
+}
+
+/** An export is often repeated under the same name, which must not cost a reviewer's work. */
+async function keepUnimported(servers: Servers, job: string, file: string): Promise<void> {
+  const isThere = file !== '-' && (await stat(file).catch(() => undefined))?.isFile();
+  if (!isThere || !(await holdsUnimported(servers, job, file))) return;
+  let number = 1;
+  while (existsSync(`${file}.${number}.bak`)) number++;
+  await copyFile(file, `${file}.${number}.bak`);
+  tell(`${file} has lines that were not imported. They are kept in ${file}.${number}.bak.`);
 }
 
 async function write(objects: AsyncIterable<object>, file: string | undefined): Promise<number> {

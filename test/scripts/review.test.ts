@@ -192,3 +192,19 @@ test('a last step holds by its `when`, again after a validation has had the mode
   await job.reviews.decide(0, { version: 3, verdict: 'approve' });
   expect(await job.work()).toMatchObject({ state: 'completed', done: 2 });
 });
+
+test('exporting again keeps what a reviewer has not imported', async () => {
+  const { name, run, tercet, read, write } = await reviewProject([bill, check], 2);
+  const exportAgain = async () => (await tercet('review', name, '--export', 'queue.jsonl')).stderr;
+  await run();
+  await exportAgain();
+  expect(await exportAgain()).not.toContain('kept');
+  const edited = [{ ...read('queue.jsonl')[0], data: invoice(1) }];
+  write('queue.jsonl', jsonl(edited));
+
+  expect(await exportAgain()).toContain('kept in queue.jsonl.1.bak');
+
+  expect(read('queue.jsonl.1.bak')).toEqual(edited);
+  await tercet('review', name, '--import', write('queue.jsonl', jsonl([{ ...edited[0], verdict: 'approve' }])));
+  expect(await exportAgain()).not.toContain('kept');
+});
