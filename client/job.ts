@@ -6,6 +6,7 @@ import { isFinal } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { ContinueOptions } from './continue.ts';
+import { noticeStrayOptions } from './options.ts';
 import { Reviews } from './review.ts';
 import type { Servers } from './servers.ts';
 import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './status.ts';
@@ -63,6 +64,7 @@ export class Job<Data = Json> {
 
   /** Starts a new job that takes over what this one has finished. Follow it with `wait` or `work`. */
   async continue(options: ContinueOptions = {}): Promise<Job<Data>> {
+    noticeStrayOptions(this.servers, options);
     const { continueJob } = await import('./continue.ts');
     const launched = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.atHand.loaded);
     return new Job(this.servers, launched.id, launched);

@@ -5,6 +5,7 @@ import { type Documents, openInput } from './documents.ts';
 import { Job } from './job.ts';
 import { type Launch, launchJob } from './launch.ts';
 import type { Servers } from './servers.ts';
+import { checkWritable } from './writable.ts';
 
 /** @param launch.outputFile is not to be taken for an input. */
 export async function startJob<Data>(
@@ -14,6 +15,7 @@ export async function startJob<Data>(
   launch: Launch & { outputFile?: string },
 ): Promise<Job<Data>> {
   const loaded = await loadPipeline(source, servers.options.env, servers.options.onNotice);
+  await checkWritable(launch.outputFile, [loaded.ownFiles, documents].flat());
   const input = await openInput(documents, {
     input: loaded.input,
     folder: loaded.folder,

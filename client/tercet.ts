@@ -7,6 +7,7 @@ import type { DataOf } from './define-pipeline.ts';
 import type { Documents } from './documents.ts';
 import { Job } from './job.ts';
 import type { StartOptions } from './launch.ts';
+import { noticeStrayOptions } from './options.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 import { startJob } from './start.ts';
 import type { WaitOptions } from './status.ts';
@@ -39,6 +40,7 @@ export class Tercet {
     documents: Documents,
     options: RunOptions = {},
   ): Promise<Result<DataOf<Source>>[]> {
+    noticeStrayOptions(this.servers, options);
     const job = await startJob<DataOf<Source>>(this.servers, pipeline, documents, { ...options, worksHere: true });
     const { state, reason } = await job.work(options);
     if (state === 'failed' || state === 'paused') {
@@ -55,6 +57,7 @@ export class Tercet {
     documents: Documents,
     options: StartOptions = {},
   ): Promise<Job<DataOf<Source>>> {
+    noticeStrayOptions(this.servers, options);
     return startJob(this.servers, pipeline, documents, { ...options, worksHere: false });
   }
 
@@ -64,6 +67,8 @@ export class Tercet {
 
   /** Newest first. */
   async jobs({ limit = 100 }: { limit?: number } = {}): Promise<JobRecord[]> {
+    if (limit < 0 || Number.isNaN(Number(limit)))
+      throw new TercetError('usage', 'The limit must be a number of jobs, from 0.');
     return listRecords(await this.servers.database(), limit);
   }
 

@@ -45,7 +45,9 @@ export async function configuredTemporal(env: Environment): Promise<TemporalSett
 }
 
 export function unreachableTemporal({ connection }: TemporalSettings, cause: unknown): TercetError {
-  const remedy = 'Check that it runs, and check TEMPORAL_ADDRESS, its key and its TLS settings';
+  const remedy = connection.address?.includes('://')
+    ? 'Write TEMPORAL_ADDRESS as host:port, without a scheme'
+    : 'Check that it runs, and check TEMPORAL_ADDRESS, its key and its TLS settings';
   return new TercetError('server', `Cannot reach Temporal at ${connection.address}. ${remedy}.`, { cause });
 }
 

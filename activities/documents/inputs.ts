@@ -14,7 +14,7 @@ export interface InputFile {
 const NEVER_DOCUMENTS = [
   '**/{node_modules,__MACOSX}/**',
   '**/{Thumbs.db,desktop.ini,~$*,*~,#*#,*:Zone.Identifier}',
-  '**/*.{lock,lck,laccdb}',
+  '**/*.{bak,lock,lck,laccdb}',
 ];
 
 /**

@@ -36,6 +36,6 @@ export async function designOfSample(file: string, onNotice: (message: string) =
   const lines = /\.(jsonl|ndjson)$/i.test(file) ? text.split('\n') : undefined;
   const sample = lines?.flatMap((line, at) => (line.trim() ? [parseJsonData(line, `${file}:${at + 1}`)] : []));
   return inferDesign(basename(file).replace(/\..*/s, ''), [sample ?? parseData(text, file)].flat() as Json[], (path) =>
-    onNotice(`The sample has no value for ${path}, so it is taken for a string.`),
+    onNotice(`The sample has no value for ${path}, so it is taken to hold text.`),
   );
 }

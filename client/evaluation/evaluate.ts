@@ -23,7 +23,7 @@ export async function evaluate(
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
   const { report } = options;
-  await checkWritable(report);
+  await checkWritable(report, [cases, pipelines].flat());
   const servers = await Servers.at(options);
   try {
     const evaluation = await runEvaluation(servers, cases, [pipelines].flat(), options, (job) => job.work(options));

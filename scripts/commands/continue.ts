@@ -6,7 +6,7 @@ import { withServers } from './with-servers.ts';
 
 export function continueFrom(parent: string, flags: ContinueOptions & FollowFlags): Promise<number> {
   return withServers(async (servers) => {
-    await checkWritable(flags.output);
+    await checkWritable(flags.output, [flags.pipeline]);
     const launched = await continueJob(servers, parent, { ...flags, worksHere: !flags.detach });
     return follow(new Job(servers, launched.id, launched), flags);
   });

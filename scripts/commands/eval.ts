@@ -27,7 +27,7 @@ class Interrupted extends Error {}
 
 export function evalCommand(cases: string, flags: EvalFlags): Promise<number> {
   return withServers(async (servers) => {
-    await checkWritable(flags.report);
+    await checkWritable(flags.report, [cases, ...flags.pipeline]);
     try {
       return await show(await runEvaluation(servers, cases, flags.pipeline, flags, work), flags);
     } catch (error) {

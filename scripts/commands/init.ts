@@ -25,7 +25,8 @@ export async function init(folder = '.', { interactive }: { interactive?: boolea
       : 'No API key is set, so the replies are scripted, for the sample only. .env.example shows how to use a model.',
   );
   const word = quoted(folder.replace(/^-/, './-'));
-  tell(`Run it:\n  ${folder === '.' ? '' : `cd ${word} && `}tercet run pipeline.yaml inbox`);
+  const program = process.env.npm_command === 'exec' ? 'npx tercet' : 'tercet';
+  tell(`Run it:\n  ${folder === '.' ? '' : `cd ${word} && `}${program} run pipeline.yaml inbox`);
   return EXIT.done;
 }
 

@@ -1,5 +1,4 @@
 import { startJob } from '../../client/start.ts';
-import { checkWritable } from '../../client/writable.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { type FollowFlags, follow } from './follow.ts';
 import { withServers } from './with-servers.ts';
@@ -15,7 +14,6 @@ interface RunFlags extends FollowFlags {
 export async function run(pipeline: string, inputs: string[], flags: RunFlags): Promise<number> {
   if (flags.dryRun) return (await import('./dry-run.ts')).showDryRun(pipeline, inputs, flags);
   return withServers(async (servers) => {
-    await checkWritable(flags.output);
     const launch = { ...flags, worksHere: !flags.detach, outputFile: flags.output };
     return follow(await startJob<Json>(servers, pipeline, inputs, launch), flags);
   });

@@ -25,12 +25,14 @@ type ModelFlags = Omit<ModelOptions, 'onNotice'>;
 
 export async function generate(wish: string, inputs: string[], flags: DesignFlags & ModelFlags): Promise<number> {
   const { generateDesign } = await import('../../client/authoring/design.ts');
-  return writeDesign(flags, () => generateDesign(wish, inputs, { ...flags, onNotice: tell }));
+  return writeDesign(flags, [flags.pipeline, ...inputs], () =>
+    generateDesign(wish, inputs, { ...flags, onNotice: tell }),
+  );
 }
 
 export async function infer(sample: string, flags: DesignFlags): Promise<number> {
   const { designOfSample } = await import('../../client/authoring/design.ts');
-  return writeDesign(flags, () => designOfSample(sample, tell));
+  return writeDesign(flags, [sample], () => designOfSample(sample, tell));
 }
 
 export async function example(
@@ -39,19 +41,25 @@ export async function example(
   flags: Flags & ModelFlags & { step?: string },
 ): Promise<number> {
   const { writeExample } = await import('../../client/authoring/example.ts');
-  return write(flags, async () => jsonText(await writeExample(source, inputs, { ...flags, onNotice: tell }), 2));
+  return write(flags, [source, flags.pipeline, ...inputs], async () =>
+    jsonText(await writeExample(source, inputs, { ...flags, onNotice: tell }), 2),
+  );
 }
 
 export async function sql(pipeline: string, flags: Flags): Promise<number> {
   const { sqlOf } = await import('../../client/authoring/sql.ts');
-  return write(flags, () => sqlOf(pipeline, tell));
+  return write(flags, [pipeline], () => sqlOf(pipeline, tell));
 }
 
 export function editor(flags: Flags): Promise<number> {
-  return write(flags, async () => jsonText(editorSchema(), 2));
+  return write(flags, [], async () => jsonText(editorSchema(), 2));
 }
 
-async function writeDesign({ format, output }: DesignFlags, design: () => Promise<Design>): Promise<number> {
+async function writeDesign(
+  { format, output }: DesignFlags,
+  read: unknown[],
+  design: () => Promise<Design>,
+): Promise<number> {
   const isModule = /\.[cm]?ts$/i.test(output ?? '');
   const chosen = format ?? (isModule ? 'zod' : 'yaml');
   const isMisnamed = chosen === 'yaml' ? /\.([cm]?[jt]s|json)$/i : /\.(ya?ml|json)$/i;
@@ -62,7 +70,7 @@ async function writeDesign({ format, output }: DesignFlags, design: () => Promis
     );
   }
   let exported = '';
-  await write({ output }, async () => {
+  await write({ output }, read, async () => {
     const { text, root } = WRITERS[chosen](await design());
     exported = root ? `#${root}` : '';
     return text;
@@ -72,8 +80,8 @@ async function writeDesign({ format, output }: DesignFlags, design: () => Promis
 }
 
 /** Checks the file before a call is paid for. */
-async function write({ output = '-' }: Flags, make: () => Promise<string>): Promise<number> {
-  await checkWritable(output);
+async function write({ output = '-' }: Flags, read: unknown[], make: () => Promise<string>): Promise<number> {
+  await checkWritable(output, read);
   const text = await make();
   await writeLines(Readable.from([output === '-' && process.stdout.isTTY ? printable(text) : text]), output);
   return EXIT.done;

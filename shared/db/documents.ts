@@ -17,6 +17,8 @@ export interface NewDocument {
   parts?: Part[];
   attachments?: Attachment[];
   warnings?: string[];
+  /** Its file and line, where its id does not tell. Only for messages: it is neither stored nor fingerprinted. */
+  place?: string;
 }
 
 /** The most that is written or held at once. One larger document makes a page of its own. */
@@ -31,7 +33,7 @@ export async function insertDocuments(
   let page: (NewDocument & { position: number })[] = [];
   let [position, bytes] = [0, 0];
   const flush = async (): Promise<void> => {
-    const rows = stringifyJson(page);
+    const rows = stringifyJson(page.map(({ place, ...stored }) => stored));
     note(rows);
     refuseRepeated(page, await sql.query(INSERT, [job, rows]));
     [page, bytes] = [[], 0];
@@ -50,11 +52,15 @@ const INSERT = `
     attachments json, warnings json, status text, error json)
   ON CONFLICT (id, job) DO NOTHING RETURNING position`;
 
-function refuseRepeated(page: { id: string; position: number }[], inserted: { position: number }[]): void {
+function refuseRepeated(page: (NewDocument & { position: number })[], inserted: { position: number }[]): void {
   if (inserted.length === page.length) return;
   const kept = new Set(inserted.map(({ position }) => position));
   const repeated = page.find(({ position }) => !kept.has(position));
-  throw new TercetError('usage', `Two documents have the id "${repeated?.id}". Give each its own: it names its rows.`);
+  const second = repeated?.place ? `, the second at ${repeated.place}` : '';
+  throw new TercetError(
+    'usage',
+    `Two documents have the id "${repeated?.id}"${second}. Give each its own: it names its rows.`,
+  );
 }
 
 export interface Selection extends Range {

@@ -11,7 +11,7 @@ export interface StepOutcome {
   skipped: number;
   failed: number;
   waiting: number;
-  /** From its first call or result to its last. Steps overlap, since shards do. */
+  /** From its first call, batch or result to its last result. Steps overlap, since shards do. */
   seconds: number | null;
 }
 
@@ -23,7 +23,7 @@ const OUTCOME = `
     count(*) FILTER (WHERE worst = 'skipped') AS skipped, count(*) FILTER (WHERE worst = 'failed') AS failed,
     (SELECT count(*) FROM tercet.documents JOIN tercet.jobs ON key = job
       WHERE job = $1 AND status = 'waiting' AND hold ->> 'step' = $2 AND finished_at IS NULL) AS waiting,
-    round(extract(epoch FROM max(last) - least(min(first), (
+    round(extract(epoch FROM max(last) - least(min(first), (SELECT min(created_at) FROM tercet.batches WHERE ${OF_STEP}), (
       SELECT min(answered_at - coalesce(milliseconds, 0) * interval '1 millisecond')
       FROM tercet.calls WHERE ${OF_STEP} AND NOT cached))), 3) AS seconds
   FROM (

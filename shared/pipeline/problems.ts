@@ -6,15 +6,25 @@ export type KeyPath = readonly PropertyKey[];
 
 /** Gathers all that is wrong with a pipeline, so that one message can list it. */
 export class Problems {
+  /** What is allowed, but seldom meant. */
+  readonly doubts = new Set<string>();
   private readonly lines = new Set<string>();
 
   /** @param placeOf gives the file and line of a key. */
   constructor(private readonly placeOf: (path: KeyPath) => string) {}
 
   add(path: KeyPath, message: string): void {
+    this.lines.add(this.lineOf(path, message));
+  }
+
+  doubt(path: KeyPath, message: string): void {
+    this.doubts.add(this.lineOf(path, message));
+  }
+
+  private lineOf(path: KeyPath, message: string): string {
     const key = path.map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`)).join('');
     const sentence = /[.?]$/.test(message) ? message : `${message}.`;
-    this.lines.add([this.placeOf(path), key.slice(1), sentence].filter(Boolean).join(': '));
+    return [this.placeOf(path), key.slice(1), sentence].filter(Boolean).join(': ');
   }
 
   /** Checks that a name is one of the known ones. */

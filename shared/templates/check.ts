@@ -36,6 +36,13 @@ export async function checkTemplate(
   }
 }
 
+export async function checkPrompt(prompt: string, at: KeyPath, steps: Surroundings, problems: Problems): Promise<void> {
+  if (!/\{[{%]/.test(prompt)) {
+    problems.doubt(at, 'This prompt is the same for every document. Write {{ document }} where its text belongs');
+  }
+  await checkTemplate(prompt, at, steps, problems);
+}
+
 export async function checkExpression(
   expression: string,
   at: KeyPath,
@@ -46,6 +53,9 @@ export async function checkExpression(
   const unquoted = expression.replace(/"[^"]*"|'[^']*'/g, '""').replace(/^\s*\{\{|\}\}\s*$/g, '');
   const [stray] =
     /&&|\|\||===|[()+*/%{}]|\s-\s|(?<![=!<>])=(?!=)|!(?!=)|\|[^|]*(?:[=!]=|[<>]|\s(?:and|or)\s)/.exec(unquoted) ?? [];
+  if (/\sand\s.*\sor\s/s.test(unquoted)) {
+    problems.doubt(at, 'Liquid reads "a and b or c" as "a and (b or c)". For "(a and b) or c", write "c or a and b"');
+  }
   if (!stray) return checkTemplate(templateOf(expression), at, steps, problems);
   const rules =
     'It has ==, !=, <, >, contains, and, or, not; then filters such as "| plus: 1" and "| near: x", and nothing after those';

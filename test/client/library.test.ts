@@ -2,10 +2,11 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { connect } from '../../client/tercet.ts';
 import { readCompany } from '../support/companies.ts';
-import { invoice, invoiceText, numberIn, readInvoice } from '../support/invoices.ts';
+import { invoice, invoicePipeline, invoiceText, numberIn, readInvoice } from '../support/invoices.ts';
 import { environmentWith, ROOT } from '../support/programs.ts';
-import { createProject } from '../support/project.ts';
+import { afterTest, createProject } from '../support/project.ts';
 
 const run = promisify(execFile);
 
@@ -141,4 +142,24 @@ test('results become entity instances', async () => {
     console.log(JSON.stringify([editor.name, editor instanceof Employee, proofreader.manager === editor]));`,
   );
   expect(printed).toEqual(['Sofia Marques', true, true]);
+});
+
+test('options that no compiler has checked are told of', async () => {
+  const { name, env } = await createProject();
+  const notices = [];
+  const tercet = await connect({ env, onNotice: (notice) => notices.push(notice) });
+  afterTest(() => tercet.close());
+
+  await tercet.start(invoicePipeline(name), [{ text: 'a' }], {
+    budjet: 1,
+    cache: 'no',
+    jobId: undefined,
+    batch: false,
+  });
+
+  expect(notices).toEqual([
+    expect.stringContaining('Did you mean "budget"?'),
+    expect.stringMatching(/"cache".*boolean/),
+  ]);
+  await expect(tercet.jobs({ limit: -1 })).rejects.toMatchObject({ kind: 'usage' });
 });

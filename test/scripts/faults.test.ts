@@ -16,7 +16,10 @@ test('wrong usage gets one sentence and status 2, and starts nothing', async () 
     [['run', 'pipeline.yaml', 'missing.txt'], /^Cannot read missing.txt: it does not exist/],
     [['run', 'pipeline.yaml', '*.pdf'], /^No files were found in \*\.pdf/],
     [['run', 'missing.yaml', 'docs.jsonl'], /^Cannot read missing.yaml/],
-    [['run', 'pipeline.yaml', 'twice.jsonl'], /^Two documents have the id "doc-0"/],
+    [['run', 'pipeline.yaml', 'twice.jsonl'], /^Two documents have the id "doc-0", the second at twice.jsonl:2\./],
+    [['run', 'pipeline.yaml', 'docs.jsonl', '--output', './docs.jsonl'], /^Cannot write .*this command reads it/],
+    [['run', 'pipeline.yaml', 'docs.jsonl', '--output', 'pipeline.yaml'], /^Cannot write .*this command reads it/],
+    [['schema', 'sql', 'pipeline.yaml', '--output', 'pipeline.yaml'], /^Cannot write .*this command reads it/],
     [['run', 'pipeline.yaml', 'none.jsonl'], /^The input holds no documents/],
     [['run', 'pipeline.yaml', 'docs.jsonl', '--output', 'no/out.jsonl'], /^Cannot write no\/out.jsonl/],
     [['run', 'pipeline.yaml', 'docs.jsonl', '--budget', 'lots'], /Give an amount above zero/],
@@ -38,6 +41,7 @@ test('wrong usage gets one sentence and status 2, and starts nothing', async () 
 
 test.each([
   ['TEMPORAL_ADDRESS', (host) => host, /^Cannot reach Temporal at 127/],
+  ['TEMPORAL_ADDRESS', (host) => `http://${host}`, /^Cannot reach Temporal .*without a scheme/],
   ['TERCET_DATABASE_URL', (host) => `postgres://me:hunter2@${host}/db`, /^Cannot connect to PostgreSQL/],
 ])('an unreachable %s gets one sentence', async (variable, valueFor, message) => {
   const { run, env } = await invoiceProject(1);

@@ -13,7 +13,7 @@ import {
 import type { Schema } from '../../shared/schema/model.ts';
 import { sqlName } from '../../shared/tables/names.ts';
 import { planTables } from '../../shared/tables/plan.ts';
-import { checkExpression, checkTemplate } from '../../shared/templates/check.ts';
+import { checkExpression, checkPrompt, checkTemplate } from '../../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
 import { loadStepSchema } from './load-schema.ts';
 import { type Loading, loadFunction } from './loading.ts';
@@ -65,15 +65,13 @@ async function loadStep(
   const around = { earlier: before.earlier, all: loading.stepNames };
   const expression = (key: string, text?: string): Promise<void> | undefined =>
     text === undefined ? undefined : checkExpression(text, [...at, key], around, problems);
-  const template = (key: string, text?: string): Promise<void> | undefined =>
-    text === undefined ? undefined : checkTemplate(text, [...at, key], around, problems);
   await expression('when', source.when);
 
   switch (source.type) {
     case 'extract':
     case 'llm': {
       const step = await loadAsking(source, at, loading);
-      await template('prompt', step?.prompt);
+      if (step?.prompt !== undefined) await checkPrompt(step.prompt, [...at, 'prompt'], around, problems);
       return step;
     }
     case 'store':
@@ -83,7 +81,7 @@ async function loadStep(
       return loadFunctionStep(source, at, before, loading);
     case 'validate':
       await expression('assert', source.assert);
-      await template('message', source.message);
+      if (source.message !== undefined) await checkTemplate(source.message, [...at, 'message'], around, problems);
       return loadValidation(source, at, before, loading);
     case 'review':
       return loadReview(source, at, before, loading);

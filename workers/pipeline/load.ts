@@ -27,7 +27,7 @@ export async function loadPipeline(
   onNotice?: (message: string) => void,
 ): Promise<FreshPipeline> {
   const files = new Set<string>();
-  const loaded = await watchingFiles({ files, onNotice }, () => loadAll(source, settings));
+  const loaded = await watchingFiles({ files, onNotice }, () => loadAll(source, settings, onNotice));
   return { ...loaded, ownFiles: [...files] };
 }
 
@@ -57,6 +57,7 @@ async function open(
 async function loadAll(
   source: string | PipelineSource,
   settings: Environment,
+  onDoubt?: (message: string) => void,
 ): Promise<Omit<FreshPipeline, 'ownFiles'>> {
   const { value, problems, file, folder, env } = await open(source, settings);
   const outer = problems.check(outerSource, value, []);
@@ -109,6 +110,7 @@ async function loadAll(
   };
   for (const problem of retryProblems(pipeline)) problems.add(['steps'], problem);
   if (problems.exist) throw problems.error();
+  for (const doubt of problems.doubts) onDoubt?.(doubt);
   return { pipeline, code, env, budget, input, file, folder };
 }
 

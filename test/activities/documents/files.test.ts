@@ -60,7 +60,7 @@ describe('a folder', () => {
   });
 
   test('is read in order, without hidden files, lock files and results', async () => {
-    const left = ['.env', '.git/a', '~$a.docx', 'a.txt~', 'a.lock', 'x/Thumbs.db', 'pipeline.yaml'];
+    const left = ['.env', '.git/a', '~$a.docx', 'a.txt~', 'a.lock', 'a.BAK', 'x/Thumbs.db', 'pipeline.yaml'];
     const documents = await read({
       ...Object.fromEntries(left.map((name) => [name, 'x'])),
       'out.jsonl': RESULT,

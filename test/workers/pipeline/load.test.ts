@@ -169,3 +169,21 @@ test('the files that a pipeline names are its own, whatever else is loaded meanw
   expect(ownFiles.sort()).toEqual([...Object.keys(files), 'p.yaml'].sort().map((name) => `${folder}/${name}`));
   expect(second.ownFiles).toEqual([other]);
 });
+
+test.each([
+  [
+    '{ name: s, type: store, when: input.a and input.b or input.c }',
+    [/^p.yaml:6: steps\[1\].when: .*"a and \(b or c\)"/],
+  ],
+  ['{ name: s, type: store, when: input.c or input.a and input.b }', []],
+  [`{ name: s, type: store, when: 'input.a == "x and y or z"' }`, []],
+  ['{ name: s, type: llm, prompt: Sum it up. }', [/prompt: This prompt is the same for every document/]],
+  ['{ name: s, type: llm, prompt: "Sum up {{ document }}" }', []],
+])('%s loads, with a notice if it is seldom meant', async (step, expected) => {
+  const { folder, write } = folderWith();
+  const notices = [];
+  await loadPipeline(write('p.yaml', `name: x\n${MODELS}steps:\n${BILL}  - ${step}`), {}, (notice) =>
+    notices.push(notice.replace(`${folder}/`, '')),
+  );
+  expect(notices).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
+});
