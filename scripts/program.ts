@@ -1,5 +1,7 @@
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
+import { loadEnvironment } from '../client/environment.ts';
+import { EXIT } from './terminal/interrupt.ts';
 import { addAuthoringCommands } from './usage/authoring.ts';
 import { addEvalCommands } from './usage/eval.ts';
 import { addJobCommands } from './usage/jobs.ts';
@@ -29,4 +31,19 @@ export function createProgram(onExit: Usage['onExit']): Command {
     add({ command: (usage, summary) => program.command(usage).description(summary).helpGroup(heading), onExit });
   }
   return program;
+}
+
+/** Gives the exit status. */
+export async function runCommand(args: string[]): Promise<number> {
+  let status: number = EXIT.done;
+  const program = createProgram((ended) => {
+    status = ended;
+  });
+  try {
+    await program.hook('preAction', loadEnvironment).parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  }
+  return status;
 }

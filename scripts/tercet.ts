@@ -1,24 +1,10 @@
 #!/usr/bin/env node
 import { Console } from 'node:console';
-import { CommanderError } from 'commander';
-import { loadEnvironment } from '../client/environment.ts';
-import { createProgram } from './program.ts';
-import { EXIT } from './terminal/interrupt.ts';
+import { runCommand } from './program.ts';
 import { main } from './terminal/main.ts';
 
+const args = process.argv.slice(2);
 // What users' functions log must not land among the results. A worker has none, and keeps standard error for its log.
-if (process.argv[2] !== 'worker') globalThis.console = new Console(process.stderr);
+if (args[0] !== 'worker') globalThis.console = new Console(process.stderr);
 
-await main(async () => {
-  let status: number = EXIT.done;
-  const program = createProgram((ended) => {
-    status = ended;
-  });
-  try {
-    await program.hook('preAction', loadEnvironment).parseAsync();
-  } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-    return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  }
-  return status;
-});
+await main(() => runCommand(args));

@@ -13,7 +13,7 @@ export async function main(program: () => Promise<number>): Promise<never> {
   return process.exit(status);
 }
 
-function statusAfter(error: unknown): number {
+export function statusAfter(error: unknown): number {
   if (process.env.TERCET_DEBUG) console.error(error);
   if (error instanceof TercetError) {
     tell(error.message);

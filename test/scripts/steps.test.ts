@@ -193,6 +193,13 @@ test('a cache lifetime takes only young replies, and an example is written once'
 
 test('what a function logs stays out of the results', async () => {
   const steps = [{ name: 'noisy', type: 'transform', fn: './fn.mjs#noisy' }];
-  const { run } = await stepsProject(steps, `export const noisy = () => console.log('hello') ?? 1;`, invoices(1));
-  expect(await run()).toMatchObject({ lines: [{ data: 1 }], stderr: expect.stringContaining('hello') });
+  const { start, command } = await stepsProject(
+    steps,
+    `export const noisy = () => console.log('hello') ?? 1;`,
+    invoices(1),
+  );
+  expect(await start(...command).ended).toMatchObject({
+    lines: [{ data: 1 }],
+    stderr: expect.stringContaining('hello'),
+  });
 });

@@ -8,6 +8,7 @@ import pg from 'pg';
 import { startSimulator } from '../simulator/simulator.ts';
 import { environmentWith, ROOT, SHORT_LIVED } from './programs.ts';
 import { createDatabase, temporalAddress } from './servers.ts';
+import { runWarm } from './warm.ts';
 
 const cleanUps: (() => unknown)[] = [];
 afterEach(async () => {
@@ -34,6 +35,16 @@ export function folderWith(files = {}) {
 
 export const jsonl = (lines) => lines.map((line) => `${JSON.stringify(line)}\n`).join('');
 
+const readable = (outcome) => ({
+  ...outcome,
+  get json() {
+    return JSON.parse(outcome.stdout);
+  },
+  get lines() {
+    return outcome.stdout.split('\n').flatMap((line) => (line ? [JSON.parse(line)] : []));
+  },
+});
+
 /** Starts one of the built programs. */
 export function launch(script, args, { cwd, env, input = '' }) {
   const child = spawn(process.execPath, [...SHORT_LIVED, join(ROOT, 'dist/scripts', script), ...args], {
@@ -43,16 +54,7 @@ export function launch(script, args, { cwd, env, input = '' }) {
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
   child.stdin.on('error', () => {}).end(input);
-  const ended = once(child, 'close').then(([status]) => ({
-    status,
-    ...output,
-    get json() {
-      return JSON.parse(output.stdout);
-    },
-    get lines() {
-      return output.stdout.split('\n').flatMap((line) => (line ? [JSON.parse(line)] : []));
-    },
-  }));
+  const ended = once(child, 'close').then(([status]) => readable({ status, ...output }));
   afterTest(() => child.kill('SIGKILL'));
   return { child, output, ended };
 }
@@ -76,6 +78,7 @@ export async function createProject(simulation = {}) {
     ANTHROPIC_BASE_URL: simulator.anthropicUrl,
   };
   const start = (...args) => launch('tercet.js', args, { cwd: folder, env });
+  const tercet = (...args) => runWarm(args, { cwd: folder, env }).then(readable);
 
   async function sql(text, values = undefined) {
     const client = new pg.Client(databaseUrl);
@@ -85,5 +88,5 @@ export async function createProject(simulation = {}) {
 
   // Task queues and workflow ids are shared by all tests, so each project has a name of its own.
   const name = `p${randomUUID().slice(0, 8)}`;
-  return { name, folder, write, env, simulator, sql, start, tercet: (...args) => start(...args).ended };
+  return { name, folder, write, env, simulator, sql, start, tercet };
 }

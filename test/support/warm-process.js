@@ -1,0 +1,13 @@
+// Runs one command after another, as dist/scripts/tercet.js runs one. See warm.ts.
+const built = (path) => import(new URL(`../../dist/scripts/${path}`, import.meta.url));
+const loaded = Promise.all([built('program.js'), built('terminal/main.js')]);
+
+process.on('message', async ({ args, cwd, env, end }) => {
+  const [{ runCommand }, { statusAfter }] = await loaded;
+  process.chdir(cwd);
+  for (const name of Object.keys(process.env)) delete process.env[name];
+  Object.assign(process.env, env);
+  const status = await runCommand(args).catch(statusAfter);
+  for (const stream of [process.stdout, process.stderr]) stream.write(`${end}${status}\n`);
+});
+process.on('disconnect', () => process.exit());
