@@ -3,14 +3,15 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { environmentWith, ROOT } from './programs.ts';
 
-const [idle, busy] = [new Set(), new Set()];
+// Jest gives each test file its own globals, but not its own core modules. The processes end with Jest's worker.
+const POOL = Symbol.for('tercet warm processes');
+fork[POOL] ??= new Set();
+const [idle, busy] = [fork[POOL], new Set()];
 
-function killAll(children) {
-  for (const child of children) child.kill('SIGKILL');
-  children.clear();
-}
-afterEach(() => killAll(busy));
-afterAll(() => killAll(idle));
+afterEach(() => {
+  for (const child of busy) child.kill('SIGKILL');
+  busy.clear();
+});
 
 /**
  * Runs a command in a process that an earlier one has used, since loading modules is most of a short command's time.
@@ -31,7 +32,9 @@ export async function runWarm(args, { cwd, env }) {
 
 function startProcess() {
   const options = { execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] };
-  return fork(join(ROOT, 'test/support/warm-process.js'), options);
+  const child = fork(join(ROOT, 'test/support/warm-process.js'), options);
+  for (const handle of [child, child.channel, child.stdout, child.stderr]) handle.unref();
+  return child;
 }
 
 /** The text before the mark, and the line after it. */
