@@ -6,7 +6,8 @@ process.on('message', async ({ args, cwd, env, end }) => {
   const [{ runCommand }, { statusAfter }] = await loaded;
   process.chdir(cwd);
   for (const name of Object.keys(process.env)) delete process.env[name];
-  Object.assign(process.env, env);
+  // Workflows then run on this thread. A thread of their own would load Temporal's SDK anew for each command.
+  Object.assign(process.env, env, { TEMPORAL_DEBUG: 'true' });
   const status = await runCommand(args).catch(statusAfter);
   for (const stream of [process.stdout, process.stderr]) stream.write(`${end}${status}\n`);
 });
