@@ -1,12 +1,12 @@
-import { recordDocument } from '../activities/documents/document.ts';
-import type { ReadSettings } from '../activities/documents/file-reader.ts';
-import type { ReaderExport } from '../activities/documents/formats/custom.ts';
-import { findFiles } from '../activities/documents/inputs.ts';
-import { readDocuments } from '../activities/documents/read.ts';
-import type { NewDocument } from '../shared/db/documents.ts';
+import type { ReaderExport } from '../documents/custom/read-custom.ts';
+import { recordDocument } from '../documents/document.ts';
+import type { ReadSettings } from '../documents/file-reader.ts';
+import { findFiles } from '../documents/inputs.ts';
+import { readDocuments } from '../documents/read.ts';
+import { loadExport, locateExport } from '../loader/references.ts';
+import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { InputSettings } from '../shared/pipeline/input.ts';
-import { loadExport, locateExport } from '../workers/pipeline/references.ts';
 
 export interface Document {
   /** Names the document's result and its rows. Default: its place in the input, from `document:1`. */

@@ -1,9 +1,10 @@
 import { type Model, openModel } from '../activities/calls/model.ts';
 import { fittedStage } from '../activities/stages/fit.ts';
-import type { NewDocument } from '../shared/db/documents.ts';
-import { Dossier } from '../shared/extraction/dossier.ts';
-import type { OpenCall } from '../shared/extraction/inquiry.ts';
+import { loadPipeline } from '../loader/load.ts';
+import type { NewDocument } from '../shared/documents.ts';
+import { DocumentCalls } from '../shared/extraction/document-calls.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
+import type { OpenCall } from '../shared/extraction/question-calls.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { ModelRequest } from '../shared/models/call.ts';
 import { estimateUsage } from '../shared/models/estimate.ts';
@@ -13,7 +14,6 @@ import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/st
 import { NO_DOCUMENT } from '../shared/steps/document.ts';
 import { withTemplates } from '../shared/steps/gate.ts';
 import { variablesIn } from '../shared/templates/liquid.ts';
-import { loadPipeline } from '../workers/pipeline/load.ts';
 import { openInput } from './documents.ts';
 
 interface DryRun {
@@ -94,7 +94,7 @@ async function rehearsalOf(stage: AskingStage, loaded: LoadedPipeline): Promise<
   return {
     name: stage.name,
     exact: !dependsOnCalls(stage),
-    callsFor: (document) => new Dossier(asking, { ...NO_DOCUMENT, ...document, earlier }).openCalls(),
+    callsFor: (document) => new DocumentCalls(asking, { ...NO_DOCUMENT, ...document, earlier }).openCalls(),
   };
 }
 

@@ -1,4 +1,4 @@
-import { type EntityModel, entityModel, instancesOf, isEntity } from '../activities/entities/entity-model.ts';
+import { type EntityModel, entityModel, instancesOf, isEntity } from '../loader/entities/entity-model.ts';
 import { cached } from '../shared/cached.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';

@@ -1,4 +1,4 @@
-import { readEnvironment } from '../workers/pipeline/environment.ts';
+import { readEnvironment } from '../loader/environment.ts';
 
 /** Puts `.env` into the process's variables, for users' own modules. The command line does this; the library never. */
 export async function loadEnvironment(): Promise<void> {

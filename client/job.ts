@@ -1,17 +1,17 @@
-import { changeState, readDefinition, readRecord } from '../shared/db/jobs.ts';
-import { type JobReport, readReport } from '../shared/db/report.ts';
-import { readResults } from '../shared/db/results.ts';
-import { readStepOutcomes, type StepOutcome } from '../shared/db/step-outcomes.ts';
+import { changeState, readDefinition, readRecord } from '../db/jobs.ts';
+import { type JobReport, readReport } from '../db/report.ts';
+import { readResults } from '../db/results.ts';
+import { readStepOutcomes, type StepOutcome } from '../db/step-outcomes.ts';
 import { isFinal } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
-import type { ContinueOptions } from './continue.ts';
-import { noticeStrayOptions } from './options.ts';
+import type { ContinueOptions } from './jobs/continue.ts';
+import { noticeStrayOptions } from './jobs/options.ts';
+import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './jobs/status.ts';
+import type { AtHand } from './jobs/work.ts';
+import { type ResumeOptions, resumeJob, tellWorkflow } from './jobs/workflow.ts';
 import { Reviews } from './review.ts';
 import type { Servers } from './servers.ts';
-import { type JobStatus, readStatus, type WaitOptions, waitForJob } from './status.ts';
-import type { AtHand } from './work.ts';
-import { type ResumeOptions, resumeJob, tellWorkflow } from './workflow.ts';
 
 /** A handle on a job. It holds no state of the job's, so any number of processes may have one. */
 export class Job<Data = Json> {
@@ -33,7 +33,7 @@ export class Job<Data = Json> {
 
   /** Like `wait`, but works on the job in this process meanwhile. */
   async work(options: WaitOptions = {}): Promise<JobStatus> {
-    const { workOn } = await import('./work.ts');
+    const { workOn } = await import('./jobs/work.ts');
     const { atHand } = this;
     this.atHand = { loaded: atHand.loaded }; // A shift ends with the work.
     return workOn(this.servers, this.id, atHand, options);
@@ -65,7 +65,7 @@ export class Job<Data = Json> {
   /** Starts a new job that takes over what this one has finished. Follow it with `wait` or `work`. */
   async continue(options: ContinueOptions = {}): Promise<Job<Data>> {
     noticeStrayOptions(this.servers, options);
-    const { continueJob } = await import('./continue.ts');
+    const { continueJob } = await import('./jobs/continue.ts');
     const launched = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.atHand.loaded);
     return new Job(this.servers, launched.id, launched);
   }
@@ -83,7 +83,7 @@ export class Job<Data = Json> {
   /** Lets a paused job go on. Follow it with `wait` or `work`. */
   async resume(options: ResumeOptions = {}): Promise<void> {
     if (options.budget !== undefined) {
-      const { checkBudgetable } = await import('../activities/jobs/check.ts');
+      const { checkBudgetable } = await import('../activities/open-job/check.ts');
       await checkBudgetable(await readDefinition(await this.servers.database(), this.id), options.budget);
     }
     return resumeJob(this.servers, this.id, options);
@@ -95,7 +95,7 @@ export class Job<Data = Json> {
     if (!(await tellWorkflow(client, this.id, request))) {
       await changeState(database, this.id, request === 'cancel' ? 'cancelled' : 'paused');
     }
-    const { seeThrough } = await import('./work.ts');
+    const { seeThrough } = await import('./jobs/work.ts');
     return seeThrough(
       this.servers,
       this.id,

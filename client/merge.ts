@@ -1,3 +1,4 @@
+import { loadExport, loadSchema, namesModule } from '../loader/references.ts';
 import { RESOLVER_NAMES, type Resolver } from '../shared/consensus/types.ts';
 import { type Answer, type Consensus, type VoteOptions, vote } from '../shared/consensus/vote.ts';
 import { TercetError } from '../shared/errors.ts';
@@ -5,7 +6,6 @@ import { ExactNumber, isObject, type Json, pointerTo } from '../shared/json/json
 import { toSchema } from '../shared/schema/to-schema.ts';
 import { MAX_DEPTH, problemsOf } from '../shared/schema/validate.ts';
 import { didYouMean } from '../shared/suggest.ts';
-import { loadExport, loadSchema, namesModule } from '../workers/pipeline/references.ts';
 
 interface MergeAnswer {
   model?: string | null;

@@ -1,4 +1,4 @@
-import { readLines } from '../activities/documents/lines.ts';
+import { readLines } from '../documents/lines.ts';
 import { messageOf } from '../shared/errors.ts';
 import { isObject, type JsonObject } from '../shared/json/json.ts';
 import { parseJson } from '../shared/json/text.ts';

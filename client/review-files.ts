@@ -1,5 +1,5 @@
-import { readDefinition } from '../shared/db/jobs.ts';
-import { positionOf, readApproved } from '../shared/db/reviews.ts';
+import { readDefinition } from '../db/jobs.ts';
+import { positionOf, readApproved } from '../db/reviews.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { storableText } from '../shared/json/storable.ts';

@@ -1,15 +1,8 @@
-import type { Sql } from '../shared/db/database.ts';
-import { release, withHolds } from '../shared/db/holds.ts';
-import { readDefinition, readRecord } from '../shared/db/jobs.ts';
-import {
-  type HeldDocument,
-  insertReview,
-  type QueuePlace,
-  readHeld,
-  readQueue,
-  replaceResult,
-} from '../shared/db/reviews.ts';
-import { saveOutcomes } from '../shared/db/stage-results.ts';
+import type { Sql } from '../db/database.ts';
+import { release, withHolds } from '../db/holds.ts';
+import { readDefinition, readRecord } from '../db/jobs.ts';
+import { type HeldDocument, insertReview, type QueuePlace, readHeld, readQueue, replaceResult } from '../db/reviews.ts';
+import { saveOutcomes } from '../db/stage-results.ts';
 import { withPages } from '../shared/documents.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
@@ -18,8 +11,8 @@ import { storableText } from '../shared/json/storable.ts';
 import { type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
 import type { Subject } from '../shared/review/subject.ts';
 import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
+import { wakeWorkflow } from './jobs/workflow.ts';
 import type { Servers } from './servers.ts';
-import { wakeWorkflow } from './workflow.ts';
 
 const PAGE = { usual: 100, largest: 1000 };
 const LONGEST_NOTE = 10_000;

@@ -1,24 +1,24 @@
 import { resolve } from 'node:path';
 import type { Client, Connection } from '@temporalio/client';
-import type { Database } from '../shared/db/database.ts';
+import type { Database } from '../db/database.ts';
+import { readEnvironment } from '../loader/environment.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
-import { readEnvironment } from '../workers/pipeline/environment.ts';
-import {
-  acquireServers,
-  type ServerLease,
-  type ServerName,
-  type ServerRequest,
-  stopServers,
-} from '../workers/servers/servers.ts';
 import {
   configuredTemporal,
   embeddedTemporal,
   type TemporalSettings,
   unreachableTemporal,
 } from '../workers/temporal-settings.ts';
+import {
+  acquireServers,
+  type ServerLease,
+  type ServerName,
+  type ServerRequest,
+  stopServers,
+} from './own-servers/acquire.ts';
 
-export { temporalProgram } from '../workers/servers/temporal-program.ts';
+export { temporalProgram } from './own-servers/temporal-program.ts';
 
 export interface ConnectOptions {
   /** Settings such as `TEMPORAL_ADDRESS`, `TERCET_DATABASE_URL` and API keys, over the process's own and `.env`. */
@@ -66,7 +66,7 @@ export class Servers {
   }
 
   database(): Promise<Database> {
-    this.opened.database ??= Promise.all([import('../shared/db/database.ts'), this.databaseUrl()]).then(
+    this.opened.database ??= Promise.all([import('../db/database.ts'), this.databaseUrl()]).then(
       ([{ Database }, url]) => Database.open(url),
     );
     return this.opened.database;

@@ -1,4 +1,4 @@
-import { type JobRecord, listRecords } from '../shared/db/jobs.ts';
+import { type JobRecord, listRecords } from '../db/jobs.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
@@ -6,11 +6,11 @@ import type { PipelineSource } from '../shared/pipeline/source.ts';
 import type { DataOf } from './define-pipeline.ts';
 import type { Documents } from './documents.ts';
 import { Job } from './job.ts';
-import type { StartOptions } from './launch.ts';
-import { noticeStrayOptions } from './options.ts';
+import type { StartOptions } from './jobs/launch.ts';
+import { noticeStrayOptions } from './jobs/options.ts';
+import { startJob } from './jobs/start.ts';
+import type { WaitOptions } from './jobs/status.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
-import { startJob } from './start.ts';
-import type { WaitOptions } from './status.ts';
 
 type RunOptions = StartOptions & WaitOptions;
 

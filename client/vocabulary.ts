@@ -1,5 +1,5 @@
-import type { Sql } from '../shared/db/database.ts';
-import { readDecisions, readVocabularies, type StoredDecision, saveDecision } from '../shared/db/vocabulary.ts';
+import type { Sql } from '../db/database.ts';
+import { readDecisions, readVocabularies, type StoredDecision, saveDecision } from '../db/vocabulary.ts';
 import { TercetError } from '../shared/errors.ts';
 import { didYouMean } from '../shared/suggest.ts';
 import { Lexicon } from '../shared/vocabulary/lexicon.ts';

@@ -1,14 +1,14 @@
-import { checkKeys } from '../activities/jobs/check.ts';
-import { Resources } from '../activities/resources.ts';
+import { checkKeys } from '../activities/open-job/check.ts';
+import { Resources } from '../activities/runtime/resources.ts';
+import { loadPipeline } from '../loader/load.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { serveHealth } from '../workers/health.ts';
 import { callCounter } from '../workers/metrics.ts';
-import { loadPipeline } from '../workers/pipeline/load.ts';
-import { LOOPBACK } from '../workers/servers/ports.ts';
 import type { RunningWorker } from '../workers/worker.ts';
+import { LOOPBACK } from './own-servers/ports.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 
 interface TercetWorker extends AsyncDisposable {

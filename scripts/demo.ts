@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { HOSTED } from '../client/authoring/hosted.ts';
 import { loadEnvironment } from '../client/environment.ts';
+import { startJob } from '../client/jobs/start.ts';
 import { runQuery } from '../client/query.ts';
-import { startJob } from '../client/start.ts';
-import { HOSTED } from '../shared/authoring/hosted.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import { workOnScreen } from './commands/follow.ts';
 import { tableOf } from './commands/sql.ts';

@@ -1,4 +1,6 @@
 import type { FieldReport, Span } from './consensus/types.ts';
+import type { Failure } from './jobs/job.ts';
+import type { JsonObject } from './json/json.ts';
 
 /** Where a stretch of a document's text came from. It reaches up to the next part's `start`. */
 export interface Part {
@@ -42,4 +44,18 @@ function partAt(parts: Part[], offset: number): Part {
     else high = middle - 1;
   }
   return parts[low] ?? { start: 0 };
+}
+
+/** A document as it was read, before it is written to a job. */
+export interface NewDocument {
+  id: string;
+  text: string;
+  input: JsonObject | null;
+  status: 'pending' | 'skipped' | 'failed';
+  error: Failure | null;
+  parts?: Part[];
+  attachments?: Attachment[];
+  warnings?: string[];
+  /** Its file and line, where its id does not tell. Only for messages: it is neither stored nor fingerprinted. */
+  place?: string;
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Job } from '../client/job.ts';
 import type { Servers } from '../client/servers.ts';
-import { type JobRecord, listRecords } from '../shared/db/jobs.ts';
+import { type JobRecord, listRecords } from '../db/jobs.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { FailedDocument, JobDetails, JobSummary } from './api.ts';
 import type { Crew } from './crew.ts';

@@ -1,4 +1,4 @@
-import type { Activities } from '../activities/activities.ts';
+import type { Activities } from '../activities/index.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
 import type { Counts, Failure, JobState } from '../shared/jobs/job.ts';
 

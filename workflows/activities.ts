@@ -1,5 +1,5 @@
 import { ActivityCancellationType, proxyActivities } from '@temporalio/workflow';
-import type { Activities } from '../activities/activities.ts';
+import type { Activities } from '../activities/index.ts';
 
 /**
  * Every activity heartbeats and is safe to repeat, so a dead worker is noticed in seconds and its work goes on

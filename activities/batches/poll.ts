@@ -1,6 +1,6 @@
-import { type Batch, changeBatch, isOpen, knownBatchIds } from '../../shared/db/batches.ts';
+import { type Batch, changeBatch, isOpen, knownBatchIds } from '../../db/batches.ts';
+import type { BatchProgress } from '../../providers/batches/batch-api.ts';
 import { CallError } from '../../shared/models/call.ts';
-import type { BatchProgress } from '../providers/batches/batch-api.ts';
 import { apiOf, type BatchTask, batchesOf, notYet } from './task.ts';
 import { voidBatch } from './void.ts';
 
@@ -22,7 +22,7 @@ export async function stateOf(task: BatchTask, batch: Batch | undefined): Promis
   if (!batch) return 'ended';
   if (!batch.id) return 'queued';
   const api = await apiOf(task.context, batch.model);
-  const { state, failure } = await api.poll(batch.id, task.signals.hangUp).catch((error: unknown) => {
+  const { state, failure } = await api.poll(batch.id, task.signals.abort).catch((error: unknown) => {
     if (!(error instanceof CallError) || error.kind !== 'batch-gone') throw error;
     return { state: 'ended', failure: error } as const;
   });
@@ -35,7 +35,7 @@ export async function identify(task: BatchTask, batch: Batch): Promise<Batch | u
   if (batch.id) return batch;
   const { context, signals } = task;
   const api = await apiOf(context, batch.model);
-  const found = batch.state === 'preparing' ? [] : await api.find(batch, batch.prepared, signals.hangUp);
+  const found = batch.state === 'preparing' ? [] : await api.find(batch, batch.prepared, signals.abort);
   const known = await knownBatchIds(
     context.database,
     found.map(({ id }) => id),

@@ -1,12 +1,12 @@
-import type { Batch, BatchCall } from '../../shared/db/batches.ts';
-import type { OpenCall } from '../../shared/extraction/inquiry.ts';
+import type { Batch, BatchCall } from '../../db/batches.ts';
+import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
 import { namingFiles } from '../../shared/models/files.ts';
 import { costOf } from '../calls/model.ts';
 import { outcomeOfError, recordCall } from '../calls/record.ts';
-import { type Case, openCases } from '../stages/cases.ts';
-import { modelStageOf } from '../stages/model-stage.ts';
-import { lineOf } from './draft.ts';
+import { modelStageOf } from '../stages/ask-models.ts';
+import { type AskedDocument, openAskedDocuments } from '../stages/asked-documents.ts';
+import { lineOf } from './batch-file.ts';
 import { apiOf, type BatchTask } from './task.ts';
 
 export interface LineResult {
@@ -16,7 +16,7 @@ export interface LineResult {
 
 /**
  * Writes results to the ledger, judged like live replies. One whose call is no longer open was written before.
- * A verdict on the whole job is no call's fault: it is returned, and leaves its call open.
+ * A action on the whole job is no call's fault: it is returned, and leaves its call open.
  */
 export async function recordResults(
   task: BatchTask,
@@ -37,8 +37,8 @@ export async function recordResults(
     return hasNextMode ? new CallError('retry', error.kind, error.message) : error;
   }
 
-  let verdict: CallError | undefined;
-  async function record(open: Case, call: OpenCall, result: Reply | CallError): Promise<void> {
+  let action: CallError | undefined;
+  async function record(open: AskedDocument, call: OpenCall, result: Reply | CallError): Promise<void> {
     const facts = {
       batch: batch.id,
       ...(!(result instanceof CallError) && costOf(model, call.request, result, 'batch')),
@@ -46,20 +46,20 @@ export async function recordResults(
     const checked =
       result instanceof CallError ? afterFallBack(result, call) : api.check(result, batch.mode ?? undefined);
     if (checked instanceof CallError && stopsJob(checked)) {
-      verdict = checked;
+      action = checked;
       return;
     }
     const outcome =
       checked instanceof CallError
         ? outcomeOfError(namingFiles(checked, call.request))
-        : call.inquiry.judge(call.revision, checked);
+        : call.questionCalls.judge(call.revision, checked);
     await recordCall(context, open, call, outcome, facts);
   }
 
   const byLine = new Map(results.map(({ line, result }) => [line.join(), result]));
   const positions = results.map(({ line: [position] }) => position);
-  for await (const page of openCases(context, stage, asking, { ...range, positions })) {
-    const calls = page.flatMap((open) => open.dossier.openCalls().map((call) => ({ open, call })));
+  for await (const page of openAskedDocuments(context, stage, asking, { ...range, positions })) {
+    const calls = page.flatMap((open) => open.documentCalls.openCalls().map((call) => ({ open, call })));
     await signals.all(
       calls.flatMap(({ open, call }) => {
         const result = byLine.get(lineOf(open.position, call).join());
@@ -67,5 +67,5 @@ export async function recordResults(
       }),
     );
   }
-  return verdict;
+  return action;
 }

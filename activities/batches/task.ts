@@ -1,18 +1,18 @@
 import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
-import { type Batch, changeBatch, isOpen, listShardBatches, modelsRefusingBatches } from '../../shared/db/batches.ts';
+import { type Batch, changeBatch, isOpen, listShardBatches, modelsRefusingBatches } from '../../db/batches.ts';
+import type { BatchApi } from '../../providers/batches/batch-api.ts';
 import type { Range } from '../../shared/jobs/job.ts';
 import { CallError, stopsJob } from '../../shared/models/call.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
-import type { JobContext } from '../jobs/job-context.ts';
-import type { BatchApi } from '../providers/batches/batch-api.ts';
-import type { Signals } from '../signals.ts';
+import type { JobContext } from '../runtime/job-context.ts';
+import type { StopSignals } from '../runtime/stop-signals.ts';
 
 /** One stage of one shard. */
 export interface BatchTask {
   context: JobContext;
   stage: AskingStage;
   range: Range;
-  signals: Signals;
+  signals: StopSignals;
 }
 
 export function batchesOf({ context, stage, range }: BatchTask): Promise<Batch[]> {
@@ -42,7 +42,7 @@ export async function cleanUp(task: BatchTask): Promise<void> {
   const { context, signals } = task;
   for (const batch of await batchesOf(task)) {
     if (isOpen(batch) || batch.cleaned) continue;
-    await (await apiOf(context, batch.model)).cleanUp(batch, batch.id ?? undefined, signals.hangUp);
+    await (await apiOf(context, batch.model)).cleanUp(batch, batch.id ?? undefined, signals.abort);
     await changeBatch(context.database, batch, { cleaned: true });
   }
 }
@@ -61,12 +61,12 @@ export function notYet(message: string, milliseconds: number): ApplicationFailur
 const RETRY_MS = 5000;
 
 /** Runs a batch activity's work. A fault that may pass means a later try: a laptop can be offline for a night. */
-export async function patiently<Value>(context: JobContext, work: () => Promise<Value>): Promise<Value> {
+export async function retryingLater<Value>(context: JobContext, work: () => Promise<Value>): Promise<Value> {
   try {
     return await work();
   } catch (error) {
     if (!(error instanceof CallError) || stopsJob(error)) throw error;
-    if (error.verdict === 'fail-call') throw new CallError('pause', error.kind, error.message);
+    if (error.action === 'fail-call') throw new CallError('pause', error.kind, error.message);
     context.tellOnce(`${error.message} Waiting, and trying again.`);
     throw notYet(error.message, error.retryAfterMs ?? Math.min(RETRY_MS, context.job.pipeline.pollInterval));
   }

@@ -1,4 +1,4 @@
-import { type Batch, changeBatch, readLinesOf } from '../../shared/db/batches.ts';
+import { type Batch, changeBatch, readLinesOf } from '../../db/batches.ts';
 import { CallError, stopsJob } from '../../shared/models/call.ts';
 import { recordResults } from './record.ts';
 import { type BatchTask, batchesOf } from './task.ts';
@@ -14,9 +14,9 @@ export function voidStreakIn(batches: Batch[]): Batch[] {
 /** Closes a batch that ran nothing. Its calls are open again, unless the cause says that they would fail again. */
 export async function voidBatch(task: BatchTask, batch: Batch, cause: CallError): Promise<void> {
   const { database } = task.context;
-  const { verdict, kind, message } = cause;
+  const { action, kind, message } = cause;
   const canBeSplit = kind === 'batch-too-large' && batch.calls > 1;
-  if (verdict === 'fail-call' && !canBeSplit) {
+  if (action === 'fail-call' && !canBeSplit) {
     const lines = await readLinesOf(database, batch);
     await recordResults(
       task,

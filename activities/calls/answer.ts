@@ -1,8 +1,8 @@
-import type { Inquiry, OpenCall } from '../../shared/extraction/inquiry.ts';
+import type { OpenCall, QuestionCalls } from '../../shared/extraction/question-calls.ts';
 import { untakenFiles } from '../../shared/models/files.ts';
-import type { JobContext } from '../jobs/job-context.ts';
-import type { Signals } from '../signals.ts';
-import type { Case } from '../stages/cases.ts';
+import type { JobContext } from '../runtime/job-context.ts';
+import type { StopSignals } from '../runtime/stop-signals.ts';
+import type { AskedDocument } from '../stages/asked-documents.ts';
 import { answerLive } from './live.ts';
 import { keyOf, recordCall } from './record.ts';
 
@@ -12,19 +12,19 @@ import { keyOf, recordCall } from './record.ts';
  */
 export async function answerAll(
   context: JobContext,
-  open: Case,
-  signals: Signals,
+  open: AskedDocument,
+  signals: StopSignals,
   batched = new Set<string>(),
 ): Promise<number> {
   let left = 0;
 
-  async function pursue(inquiry: Inquiry): Promise<void> {
-    for (let calls = inquiry.openCalls(); calls.length > 0; calls = inquiry.openCalls()) {
+  async function pursue(questionCalls: QuestionCalls): Promise<void> {
+    for (let calls = questionCalls.openCalls(); calls.length > 0; calls = questionCalls.openCalls()) {
       if ((await signals.all(calls.map(answer))).includes(true)) continue;
       left += calls.length;
       return;
     }
-    await signals.all(open.dossier.partsOf(inquiry).map(pursue));
+    await signals.all(open.documentCalls.partsOf(questionCalls).map(pursue));
   }
 
   async function answer(call: OpenCall): Promise<boolean> {
@@ -34,21 +34,21 @@ export async function answerAll(
     return true;
   }
 
-  await signals.all(open.dossier.inquiries.map(pursue));
+  await signals.all(open.documentCalls.questions.map(pursue));
   return left;
 }
 
 /** From the cache, or with a refusal that needs no asking. */
-async function answerFree(context: JobContext, open: Case, call: OpenCall): Promise<boolean> {
+async function answerFree(context: JobContext, open: AskedDocument, call: OpenCall): Promise<boolean> {
   const model = await context.model(call.model);
   const hit = call.attempt === 0 ? await context.lookUp(open.stage, keyOf(model, call)) : undefined;
-  const known = hit && call.inquiry.recall(hit);
+  const known = hit && call.questionCalls.recall(hit);
   // A failure is never replayed, but it is worth knowing that a text has to be split.
-  if (known && (known.outcome === 'valid' || open.dossier.chunksAfter(call.inquiry, [known]).length > 0)) {
+  if (known && (known.outcome === 'valid' || open.documentCalls.chunksAfter(call.questionCalls, [known]).length > 0)) {
     await recordCall(context, open, call, known, { cached: true, answeredAt: hit.answeredAt });
     return true;
   }
-  const message = untakenFiles(model.settings, call.inquiry.scope.attachments);
+  const message = untakenFiles(model.settings, call.questionCalls.scope.attachments);
   if (message)
     await recordCall(context, open, call, { outcome: 'failed', reply: null, fault: { kind: 'files', message } });
   return message !== undefined;

@@ -1,5 +1,5 @@
-import type { Sql } from '../../shared/db/database.ts';
-import { readSpending } from '../../shared/db/jobs.ts';
+import type { Sql } from '../../db/database.ts';
+import { readSpending } from '../../db/jobs.ts';
 import { CallError } from '../../shared/models/call.ts';
 import { dollars } from '../../shared/models/money.ts';
 

@@ -1,11 +1,11 @@
+import { backoff, sleep } from '../../shared/async/sleep.ts';
 import { FREE } from '../../shared/extraction/call-record.ts';
-import type { OpenCall } from '../../shared/extraction/inquiry.ts';
+import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
-import type { JobContext, JobModel } from '../jobs/job-context.ts';
-import type { Signals } from '../signals.ts';
-import { backoff, sleep } from '../sleep.ts';
-import type { Case } from '../stages/cases.ts';
+import type { JobContext, JobModel } from '../runtime/job-context.ts';
+import type { StopSignals } from '../runtime/stop-signals.ts';
+import type { AskedDocument } from '../stages/asked-documents.ts';
 import { budgetFault } from './budget.ts';
 import { costOf } from './model.ts';
 import { outcomeOfError, recordCall } from './record.ts';
@@ -13,20 +13,25 @@ import { outcomeOfError, recordCall } from './record.ts';
 const LONGEST_BACKOFF_MS = 8000;
 
 /** Makes one call within its model's limits, and writes what came of it to the ledger. */
-export async function answerLive(context: JobContext, open: Case, call: OpenCall, signals: Signals): Promise<void> {
+export async function answerLive(
+  context: JobContext,
+  open: AskedDocument,
+  call: OpenCall,
+  signals: StopSignals,
+): Promise<void> {
   const model = await context.model(call.model);
   await sleep(backoff(call.losses, LONGEST_BACKOFF_MS), signals.stop);
   for (let waits = 0; ; waits++) {
     // The slot is held until the reply is written, so that a crash repeats no more calls than there are slots.
-    const recorded = await model.lane.run(open.position, signals.stop, async () => {
-      // A verdict on the job stops it before the slot passes to the next call, which would end the same way.
-      const sent = await send(context, model, call, signals).catch((verdict: unknown) => signals.stopAndThrow(verdict));
+    const recorded = await model.limiter.run(open.position, signals.stop, async () => {
+      // A action on the job stops it before the slot passes to the next call, which would end the same way.
+      const sent = await send(context, model, call, signals).catch((action: unknown) => signals.stopAndThrow(action));
       if (!sent) return false;
       const { reply, milliseconds } = sent;
       const [outcome, cost] =
         reply instanceof CallError
           ? [outcomeOfError(reply), FREE]
-          : [call.inquiry.judge(call.revision, reply), costOf(model, call.request, reply, 'live')];
+          : [call.questionCalls.judge(call.revision, reply), costOf(model, call.request, reply, 'live')];
       await recordCall(context, open, call, outcome, { ...cost, milliseconds, waits });
       return true;
     });
@@ -34,34 +39,34 @@ export async function answerLive(context: JobContext, open: Case, call: OpenCall
   }
 }
 
-/** Undefined when the provider said to wait. Throws when its verdict is on the whole job. */
+/** Undefined when the provider said to wait. Throws when its action is on the whole job. */
 async function send(
   context: JobContext,
-  { provider, settings, lane, patience }: JobModel,
+  { provider, settings, limiter, outages }: JobModel,
   { request }: OpenCall,
-  signals: Signals,
+  signals: StopSignals,
 ): Promise<{ reply: Reply | CallError; milliseconds: number } | undefined> {
-  const expected = lane.tokens ? estimateUsage(request, settings) : undefined;
-  await lane.requests?.wait(1, signals.stop);
-  if (expected) await lane.tokens?.wait(expected.input + expected.output, signals.stop);
+  const expected = limiter.tokens ? estimateUsage(request, settings) : undefined;
+  await limiter.requests?.wait(1, signals.stop);
+  if (expected) await limiter.tokens?.wait(expected.input + expected.output, signals.stop);
   const overBudget = context.hasBudget && (await budgetFault(context.database, context.job.id));
   if (overBudget) throw overBudget;
   signals.stop.throwIfAborted();
 
   const started = Date.now();
   try {
-    const reply = await provider.complete(request, signals.hangUp);
-    patience.answered();
-    lane.speedUp();
+    const reply = await provider.complete(request, signals.abort);
+    outages.answered();
+    limiter.speedUp();
     const { usage } = reply;
     if (expected && usage) {
-      lane.tokens?.book(usage.input + usage.output - expected.input - expected.output).catch(() => {});
+      limiter.tokens?.book(usage.input + usage.output - expected.input - expected.output).catch(() => {});
     }
     return { reply, milliseconds: Date.now() - started };
   } catch (error) {
     if (!(error instanceof CallError) || stopsJob(error)) throw error;
-    if (!patience.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
-    lane.slowDown(error.retryAfterMs);
+    if (!outages.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
+    limiter.slowDown(error.retryAfterMs);
     return undefined;
   }
 }

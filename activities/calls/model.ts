@@ -1,11 +1,11 @@
+import { type Processing, priceOf } from '../../providers/prices.ts';
+import { createProvider, endpointOf, type Provider } from '../../providers/provider.ts';
 import { digestOf } from '../../shared/digest.ts';
 import type { CallCost } from '../../shared/extraction/call-record.ts';
 import type { ModelRequest, Reply, Usage } from '../../shared/models/call.ts';
 import { estimateUsage, tokensIn } from '../../shared/models/estimate.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { type LoadedPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
-import { type Processing, priceOf } from '../providers/prices.ts';
-import { createProvider, endpointOf, type Provider } from '../providers/provider.ts';
 
 /** One of a pipeline's models, ready to be called. */
 export interface Model {

@@ -1,42 +1,42 @@
 import { digestOf } from '../../shared/digest.ts';
 import { type CallOutcome, type CallRecord, FREE } from '../../shared/extraction/call-record.ts';
-import type { OpenCall } from '../../shared/extraction/inquiry.ts';
+import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import type { CallError } from '../../shared/models/call.ts';
-import type { JobContext } from '../jobs/job-context.ts';
-import type { Case } from '../stages/cases.ts';
+import type { JobContext } from '../runtime/job-context.ts';
+import type { AskedDocument } from '../stages/asked-documents.ts';
 import type { Model } from './model.ts';
 
 const UNSENT = { ...FREE, cached: false, batch: null, milliseconds: null, waits: 0 };
 
-export function outcomeOfError({ verdict, kind, message }: CallError): CallOutcome {
+export function outcomeOfError({ action, kind, message }: CallError): CallOutcome {
   const fault = { kind, message: storableText(message) };
-  return verdict === 'fail-call' ? { outcome: 'failed', reply: null, fault } : { outcome: 'lost', reply: null, fault };
+  return action === 'fail-call' ? { outcome: 'failed', reply: null, fault } : { outcome: 'lost', reply: null, fault };
 }
 
 /** What the cache knows a call by. A correction has the key of the question that it corrects. */
-export function keyOf({ identity }: Model, { inquiry, revision }: OpenCall): string {
-  return digestOf([identity, inquiry.digest, revision]);
+export function keyOf({ identity }: Model, { questionCalls, revision }: OpenCall): string {
+  return digestOf([identity, questionCalls.digest, revision]);
 }
 
 /** Writes a call to the ledger, and only then lets its document go on. */
 export async function recordCall(
   context: JobContext,
-  { position, stage }: Case,
+  { position, stage }: AskedDocument,
   call: OpenCall,
   outcome: CallOutcome,
   facts: Partial<Omit<CallRecord, keyof CallOutcome>> = {},
 ): Promise<void> {
-  const { inquiry, model, revision, attempt } = call;
+  const { questionCalls, model, revision, attempt } = call;
   const key = keyOf(await context.model(model), call);
   // Spreading these into a new object would take longer than judging the reply did.
   const record: CallRecord = Object.assign(
-    { position, stage, question: inquiry.scope.label, revision, attempt, model, key, answeredAt: new Date() },
+    { position, stage, question: questionCalls.scope.label, revision, attempt, model, key, answeredAt: new Date() },
     UNSENT,
     facts,
     outcome,
   );
   await context.record(record);
   context.resources.onCall?.(context.job.pipeline.name, record);
-  inquiry.note(revision, outcome);
+  questionCalls.note(revision, outcome);
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Database } from '../../shared/db/database.ts';
-import { claimLease, LEASE_MS, releaseLease } from '../../shared/db/leases.ts';
-import { sleep } from '../sleep.ts';
+import type { Database } from '../../db/database.ts';
+import { claimLease, LEASE_MS, releaseLease } from '../../db/leases.ts';
+import { sleep } from '../../shared/async/sleep.ts';
 import { Slots } from './slots.ts';
 
 interface Holder {

@@ -1,3 +1,5 @@
+import { withDeadline } from '../../shared/async/deadline.ts';
+import { backoff, sleep } from '../../shared/async/sleep.ts';
 import { digestOf } from '../../shared/digest.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { Fault } from '../../shared/extraction/call-record.ts';
@@ -7,8 +9,6 @@ import { parseJson, stringifyJson } from '../../shared/json/text.ts';
 import type { StageIn } from '../../shared/pipeline/stages.ts';
 import type { Scope, StepFunction } from '../../shared/pipeline/steps.ts';
 import { type OpenDocument, scopeOf } from '../../shared/steps/document.ts';
-import { withDeadline } from '../deadline.ts';
-import { backoff, sleep } from '../sleep.ts';
 import type { Pass } from './pass.ts';
 
 type Events = NonNullable<StageDetails['events']>;
@@ -47,19 +47,19 @@ export function callFunction(
     const late = (): Error => new TimedOut(`It took longer than its timeout of ${timeout / 1000} s.`);
     try {
       return {
-        returned: await withDeadline(signals.hangUp, timeout, late, async (signal) =>
+        returned: await withDeadline(signals.abort, timeout, late, async (signal) =>
           fn({ ...given, signal, idempotencyKey, record }),
         ),
       };
     } catch (error) {
-      signals.hangUp.throwIfAborted();
+      signals.abort.throwIfAborted();
       const kind = error instanceof TimedOut ? 'timeout' : 'function';
       return { error: { kind, message: storableText(`The function failed: ${messageOf(error)}`) } };
     }
   }
 
   return context.resources
-    .laneNamed([pipeline.name, name], { concurrency })
+    .limiterNamed([pipeline.name, name], { concurrency })
     .run(document.position, signals.stop, async () => {
       let ended = await attempt();
       for (let failures = 1; 'error' in ended && failures < maxAttempts; failures++) {

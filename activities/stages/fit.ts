@@ -1,3 +1,4 @@
+import { contextOf } from '../../providers/context.ts';
 import { roomIn } from '../../shared/chunks/plan.ts';
 import { counting } from '../../shared/extraction/counting.ts';
 import { extraction } from '../../shared/extraction/extract.ts';
@@ -10,7 +11,6 @@ import { type LoadedPipeline, modelOf, modelsAsked, type StepCode } from '../../
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
 import { Terms } from '../../shared/vocabulary/terms.ts';
-import { contextOf } from '../providers/context.ts';
 
 /** A model stage, with the largest chunk that all its models are known to have room for, unless the user has set one. */
 export async function fittedStage(

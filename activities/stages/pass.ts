@@ -1,7 +1,7 @@
 import type { StageOutcome } from '../../shared/jobs/results.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
-import type { JobContext } from '../jobs/job-context.ts';
-import type { Signals } from '../signals.ts';
+import type { JobContext } from '../runtime/job-context.ts';
+import type { StopSignals } from '../runtime/stop-signals.ts';
 
 /** What a pass over a stage could not finish by itself. */
 export interface Unfinished {
@@ -14,7 +14,7 @@ export interface Unfinished {
 /** One activity's pass over one stage of a shard. */
 export interface Pass {
   context: JobContext;
-  signals: Signals;
+  signals: StopSignals;
   settle(document: OpenDocument, outcome: StageOutcome): Promise<void>;
   left: Unfinished;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Patience } from '../../activities/calls/patience.ts';
-import { backoff } from '../../activities/sleep.ts';
+import { OutageDetector } from '../../providers/outage-detector.ts';
+import { backoff } from '../../shared/async/sleep.ts';
 import type { Attachment } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { Question } from '../../shared/extraction/question.ts';
@@ -17,11 +17,11 @@ type Asked = Pick<Question, 'system' | 'user' | 'schema' | 'read'> & { attachmen
 export async function ask(model: ChosenModel, asked: Asked, onNotice: (message: string) => void): Promise<Json> {
   const { system, user, schema, attachments } = asked;
   const first: Message = { role: 'user', content: user, ...(attachments.length > 0 && { attachments }) };
-  const patience = new Patience(false, onNotice);
+  const outages = new OutageDetector(false, onNotice);
   let messages = [first];
   onNotice(`Asking ${model.settings.model}.`);
   for (let attempt = 1; ; attempt++) {
-    const { text, finish } = await complete(model, { system, messages, schema, revision: attempt - 1 }, patience);
+    const { text, finish } = await complete(model, { system, messages, schema, revision: attempt - 1 }, outages);
     if (finish === 'refused') throw new TercetError('job', 'The model refused to answer. Try another with --model.');
     if (finish === 'truncated') {
       throw new TercetError('job', 'The reply was cut off. Ask for less, or use a model with more maxOutputTokens.');
@@ -41,16 +41,16 @@ export async function ask(model: ChosenModel, asked: Asked, onNotice: (message: 
   }
 }
 
-async function complete({ provider }: ChosenModel, request: ModelRequest, patience: Patience): Promise<Reply> {
+async function complete({ provider }: ChosenModel, request: ModelRequest, outages: OutageDetector): Promise<Reply> {
   try {
     for (let failures = 1, losses = 0; ; failures++) {
       try {
         const reply = await provider.complete(request, new AbortController().signal);
-        patience.answered();
+        outages.answered();
         return reply;
       } catch (error) {
         if (!(error instanceof CallError)) throw error;
-        const isWorthIt = patience.shouldWait(error) || (error.verdict === 'retry' && ++losses < MOST.losses);
+        const isWorthIt = outages.shouldWait(error) || (error.action === 'retry' && ++losses < MOST.losses);
         if (!isWorthIt) throw error;
         await sleep(error.retryAfterMs ?? backoff(failures, MOST.backoffMs));
       }

@@ -1,10 +1,10 @@
-import { createProvider, missingKey, type Provider } from '../../activities/providers/provider.ts';
-import { completeChoice, type ModelChoice } from '../../shared/authoring/hosted.ts';
+import { readEnvironment } from '../../loader/environment.ts';
+import type { Surroundings } from '../../loader/load.ts';
+import { createProvider, missingKey, type Provider } from '../../providers/provider.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { own } from '../../shared/json/json.ts';
 import { isHttpProvider, type ModelSettings, modelSettings } from '../../shared/models/settings.ts';
-import { readEnvironment } from '../../workers/pipeline/environment.ts';
-import type { Surroundings } from '../../workers/pipeline/load.ts';
+import { completeChoice, type ModelChoice } from './hosted.ts';
 
 export interface ModelOptions extends Partial<ModelChoice> {
   /** Takes one of this file's models, unless a provider or an address is given: the one named `model`, or the first. */

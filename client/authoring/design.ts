@@ -1,17 +1,17 @@
 import { basename } from 'node:path';
-import type { Design } from '../../shared/authoring/design.ts';
-import { inferDesign } from '../../shared/authoring/infer.ts';
-import { DESIGN_TASK, designRequest } from '../../shared/authoring/prompts.ts';
-import { designOf, PROPOSAL, readProposal } from '../../shared/authoring/proposal.ts';
+import { parseData, parseJsonData } from '../../loader/data-file.ts';
+import { loadSurroundings } from '../../loader/load.ts';
+import { readOwnFile } from '../../loader/own-files.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { inputSource } from '../../shared/pipeline/input.ts';
-import { parseData, parseJsonData } from '../../workers/pipeline/data-file.ts';
-import { loadSurroundings } from '../../workers/pipeline/load.ts';
-import { readOwnFile } from '../../workers/pipeline/own-files.ts';
 import { ask } from './ask.ts';
 import { chooseModel, type ModelOptions } from './choose-model.ts';
+import { DESIGN_TASK, designRequest } from './prompts.ts';
 import { readSamples } from './samples.ts';
+import type { Design } from './schema/design.ts';
+import { inferDesign } from './schema/infer.ts';
+import { designOf, PROPOSAL, readProposal } from './schema/proposal.ts';
 
 /** Has a model design the records. What it writes is only ever read as data. */
 export async function generateDesign(

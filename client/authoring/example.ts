@@ -1,4 +1,6 @@
-import { exampleRequest } from '../../shared/authoring/prompts.ts';
+import { loadPipeline, loadSurroundings } from '../../loader/load.ts';
+import { watchingFiles } from '../../loader/own-files.ts';
+import { loadReference } from '../../loader/references.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { exampleWriting } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
@@ -7,11 +9,9 @@ import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { type AskingStep, isAsking } from '../../shared/pipeline/steps.ts';
 import { resemblesInline } from '../../shared/schema/sources/inline.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
-import { loadPipeline, loadSurroundings } from '../../workers/pipeline/load.ts';
-import { watchingFiles } from '../../workers/pipeline/own-files.ts';
-import { loadReference } from '../../workers/pipeline/references.ts';
 import { ask } from './ask.ts';
 import { chooseModel, type ModelOptions } from './choose-model.ts';
+import { exampleRequest } from './prompts.ts';
 import { readSamples } from './samples.ts';
 
 /**

@@ -1,5 +1,5 @@
-import { mermaidOf } from '../../shared/authoring/mermaid.ts';
-import { loadPipeline } from '../../workers/pipeline/load.ts';
+import { loadPipeline } from '../../loader/load.ts';
+import { mermaidOf } from './mermaid.ts';
 
 export async function graphOf(file: string, onNotice: (message: string) => void): Promise<string> {
   return mermaidOf((await loadPipeline(file, {}, onNotice)).pipeline);

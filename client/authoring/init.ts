@@ -1,13 +1,13 @@
 import { lstatSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { missingKey, resolveEndpoint } from '../../activities/providers/endpoint.ts';
-import { completeChoice, type ModelChoice } from '../../shared/authoring/hosted.ts';
-import { starterFiles } from '../../shared/authoring/starter.ts';
+import { readEnvironment } from '../../loader/environment.ts';
+import { missingKey, resolveEndpoint } from '../../providers/endpoint.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
-import { readEnvironment } from '../../workers/pipeline/environment.ts';
 import { settingsOf } from './choose-model.ts';
+import { completeChoice, type ModelChoice } from './hosted.ts';
+import { starterFiles } from './starter.ts';
 
 export interface Wishes extends Partial<ModelChoice> {
   /** An inline schema. */

@@ -1,4 +1,4 @@
-import { contextOf } from '../../activities/providers/context.ts';
+import { contextOf } from '../../providers/context.ts';
 import type { Attachment } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { tokensIn } from '../../shared/models/estimate.ts';

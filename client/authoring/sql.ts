@@ -1,8 +1,8 @@
 import { DataSource, type QueryRunner } from 'typeorm';
-import type { Resources } from '../../activities/resources.ts';
-import { openStore } from '../../activities/stages/open-store.ts';
+import type { Resources } from '../../activities/runtime/resources.ts';
+import { openStore } from '../../activities/user-tables/open-store.ts';
+import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
-import { loadPipeline } from '../../workers/pipeline/load.ts';
 
 /** The statements that a pipeline's stores run in new databases. The stores themselves write them, so none can differ. */
 export async function sqlOf(file: string, onNotice: (message: string) => void): Promise<string> {

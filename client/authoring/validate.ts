@@ -1,8 +1,8 @@
 import { openModel } from '../../activities/calls/model.ts';
-import { checkBudgetable } from '../../activities/jobs/check.ts';
-import { missingKey } from '../../activities/providers/provider.ts';
+import { checkBudgetable } from '../../activities/open-job/check.ts';
+import { loadPipeline } from '../../loader/load.ts';
+import { missingKey } from '../../providers/provider.ts';
 import { modelOf, modelsInUse, type Pipeline } from '../../shared/pipeline/pipeline.ts';
-import { loadPipeline } from '../../workers/pipeline/load.ts';
 import { openInput } from '../documents.ts';
 
 /** Makes every check of `run` that needs no server. A secret that is not set is only told, since it may be set elsewhere. */

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
-import { readText } from '../../activities/documents/files.ts';
-import { findFiles } from '../../activities/documents/inputs.ts';
+import { readText } from '../../documents/files.ts';
+import { findFiles } from '../../documents/inputs.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
 import { parseJson } from '../../shared/json/text.ts';

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
-import { recordDocument } from '../../activities/documents/document.ts';
-import { findFiles } from '../../activities/documents/inputs.ts';
-import type { NewDocument } from '../../shared/db/documents.ts';
+import { recordDocument } from '../../documents/document.ts';
+import { findFiles } from '../../documents/inputs.ts';
+import type { NewDocument } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';

@@ -1,12 +1,12 @@
 import { writeFile } from 'node:fs/promises';
-import { reportPage } from '../../shared/evaluation/report/page.ts';
-import type { Evaluation } from '../../shared/evaluation/types.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
+import type { WaitOptions } from '../jobs/status.ts';
 import { type ConnectOptions, Servers } from '../servers.ts';
-import type { WaitOptions } from '../status.ts';
 import { checkWritable } from '../writable.ts';
 import type { GoldCases } from './cases.ts';
+import { reportPage } from './report/page.ts';
 import { type EvaluationSettings, runEvaluation } from './run.ts';
+import type { Evaluation } from './types.ts';
 
 interface EvaluateOptions extends EvaluationSettings, ConnectOptions, WaitOptions {
   /** Where to write the HTML report. */

@@ -1,14 +1,14 @@
 import { fittedStage } from '../../activities/stages/fit.ts';
-import { readAttempts } from '../../shared/db/calls.ts';
-import type { Sql } from '../../shared/db/database.ts';
-import type { LoneStage } from '../../shared/evaluation/alone.ts';
-import { Dossier } from '../../shared/extraction/dossier.ts';
+import { readAttempts } from '../../db/calls.ts';
+import type { Sql } from '../../db/database.ts';
+import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
 import { exampleWriting } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import type { AskingStep } from '../../shared/pipeline/steps.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
+import type { LoneStage } from './scoring/alone.ts';
 
 /** A job's stages that extract, as they would settle a single revision. */
 export async function loneStagesOf(sql: Sql, job: number, loaded: LoadedPipeline): Promise<LoneStage[]> {
@@ -27,7 +27,7 @@ export async function loneStagesOf(sql: Sql, job: number, loaded: LoadedPipeline
 async function exampleOf(sql: Sql, job: number, { code }: LoadedPipeline, step: AskingStep): Promise<Json | undefined> {
   if (step.example !== 'auto') return step.example?.value;
   const attempts = await readAttempts(sql, job, [NO_DOCUMENT.position], `${step.name}#example`);
-  const outcome = new Dossier(exampleWriting(step, code.steps.get(step.name) ?? {}), NO_DOCUMENT, {
+  const outcome = new DocumentCalls(exampleWriting(step, code.steps.get(step.name) ?? {}), NO_DOCUMENT, {
     attempts,
   }).settle();
   return 'value' in outcome ? outcome.value : undefined;

@@ -1,16 +1,16 @@
-import { readAttempts } from '../../shared/db/calls.ts';
-import type { Sql } from '../../shared/db/database.ts';
-import { finishedDocuments, readEfforts } from '../../shared/db/evaluation.ts';
-import { type JobRecord, readDefinition } from '../../shared/db/jobs.ts';
-import { outlineOf } from '../../shared/evaluation/harmless.ts';
-import { notesOn } from '../../shared/evaluation/notes.ts';
-import { Scoring } from '../../shared/evaluation/scoring.ts';
-import { totalOf } from '../../shared/evaluation/step-scores.ts';
-import type { Cost, PipelineEvaluation } from '../../shared/evaluation/types.ts';
+import { readAttempts } from '../../db/calls.ts';
+import type { Sql } from '../../db/database.ts';
+import { finishedDocuments, readEfforts } from '../../db/evaluation.ts';
+import { type JobRecord, readDefinition } from '../../db/jobs.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Case } from './cases.ts';
+import { outlineOf } from './harmless.ts';
 import { loneStagesOf } from './lone-stages.ts';
+import { notesOn } from './scoring/notes.ts';
+import { Scoring } from './scoring/scoring.ts';
+import { totalOf } from './scoring/step-scores.ts';
+import type { Cost, PipelineEvaluation } from './types.ts';
 
 /**
  * Scores a completed job whose documents are these cases. It makes no call.

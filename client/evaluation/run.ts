@@ -1,22 +1,23 @@
-import { checkBudgetable, checkKeys } from '../../activities/jobs/check.ts';
-import { insertDocuments, type NewDocument } from '../../shared/db/documents.ts';
+import { checkBudgetable, checkKeys } from '../../activities/open-job/check.ts';
+import { insertDocuments } from '../../db/documents.ts';
+import { loadPipeline } from '../../loader/load.ts';
+import type { NewDocument } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
-import { leadOf } from '../../shared/evaluation/bootstrap.ts';
-import { harmless, isLeftOut } from '../../shared/evaluation/harmless.ts';
-import type { Evaluation, PipelineEvaluation, Tally } from '../../shared/evaluation/types.ts';
 import { dollars } from '../../shared/models/money.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { yieldsValue } from '../../shared/pipeline/steps.ts';
 import { didYouMean } from '../../shared/suggest.ts';
-import { loadPipeline } from '../../workers/pipeline/load.ts';
 import { Job } from '../job.ts';
-import { launchJob, type StartOptions } from '../launch.ts';
+import { launchJob, type StartOptions } from '../jobs/launch.ts';
+import type { JobStatus } from '../jobs/status.ts';
 import type { Servers } from '../servers.ts';
-import type { JobStatus } from '../status.ts';
 import { type Case, type GoldCases, readCases } from './cases.ts';
 import { openCases } from './documents.ts';
+import { harmless, isLeftOut } from './harmless.ts';
 import { measure } from './measure.ts';
+import { leadOf } from './scoring/bootstrap.ts';
+import type { Evaluation, PipelineEvaluation, Tally } from './types.ts';
 
 export interface EvaluationSettings extends Pick<StartOptions, 'batch' | 'cache'> {
   /** The most that all the pipelines' jobs may cost together, in USD. */

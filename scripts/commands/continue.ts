@@ -1,5 +1,5 @@
-import { type ContinueOptions, continueJob } from '../../client/continue.ts';
 import { Job } from '../../client/job.ts';
+import { type ContinueOptions, continueJob } from '../../client/jobs/continue.ts';
 import { checkWritable } from '../../client/writable.ts';
 import { type FollowFlags, follow } from './follow.ts';
 import { withServers } from './with-servers.ts';

@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
+import { reportPage } from '../../client/evaluation/report/page.ts';
+import * as tables from '../../client/evaluation/report/tables.ts';
+import { adviceOn, sentenceOn } from '../../client/evaluation/report/wording.ts';
 import { type EvaluationSettings, runEvaluation, Unfinished } from '../../client/evaluation/run.ts';
+import type { Evaluation } from '../../client/evaluation/types.ts';
 import type { Job } from '../../client/job.ts';
-import type { JobStatus } from '../../client/status.ts';
+import type { JobStatus } from '../../client/jobs/status.ts';
 import { checkWritable } from '../../client/writable.ts';
-import { reportPage } from '../../shared/evaluation/report/page.ts';
-import * as tables from '../../shared/evaluation/tables.ts';
-import type { Evaluation } from '../../shared/evaluation/types.ts';
-import { adviceOn, sentenceOn } from '../../shared/evaluation/wording.ts';
 import { TIE } from '../../shared/lists.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell, writeLines } from '../terminal/output.ts';

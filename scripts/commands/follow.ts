@@ -1,5 +1,5 @@
 import type { Job } from '../../client/job.ts';
-import type { JobStatus } from '../../client/status.ts';
+import type { JobStatus } from '../../client/jobs/status.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
 import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';

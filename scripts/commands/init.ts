@@ -1,5 +1,5 @@
+import { completeChoice, type ModelChoice } from '../../client/authoring/hosted.ts';
 import { initProject, type Wishes } from '../../client/authoring/init.ts';
-import { completeChoice, type ModelChoice } from '../../shared/authoring/hosted.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { HTTP_PROVIDERS, isBaseUrl, isHttpProvider } from '../../shared/models/settings.ts';

@@ -1,4 +1,4 @@
-import { listRecords } from '../../shared/db/jobs.ts';
+import { listRecords } from '../../db/jobs.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';

@@ -1,4 +1,4 @@
-import { listOldJobs, type OldJob, pruneJob } from '../../shared/db/prune.ts';
+import { listOldJobs, type OldJob, pruneJob } from '../../db/prune.ts';
 import { durationFlag } from '../terminal/duration-flag.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';

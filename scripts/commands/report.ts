@@ -1,5 +1,5 @@
 import { Job } from '../../client/job.ts';
-import type { JobReport } from '../../shared/db/report.ts';
+import type { JobReport } from '../../db/report.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';

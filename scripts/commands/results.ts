@@ -1,7 +1,7 @@
 import { Job } from '../../client/job.ts';
 import { checkWritable } from '../../client/writable.ts';
+import { readDefinition } from '../../db/jobs.ts';
 import { resultsAsCsv } from '../../shared/csv/results.ts';
-import { readDefinition } from '../../shared/db/jobs.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { EXIT } from '../terminal/interrupt.ts';

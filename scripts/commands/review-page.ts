@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readRecord } from '../../shared/db/jobs.ts';
+import { readRecord } from '../../db/jobs.ts';
 import { servePage } from '../../web/server.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
 import { print, tell } from '../terminal/output.ts';

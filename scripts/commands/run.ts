@@ -1,4 +1,4 @@
-import { startJob } from '../../client/start.ts';
+import { startJob } from '../../client/jobs/start.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { type FollowFlags, follow } from './follow.ts';
 import { withServers } from './with-servers.ts';

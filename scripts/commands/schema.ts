@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
 import type { ModelOptions } from '../../client/authoring/choose-model.ts';
+import { editorSchema } from '../../client/authoring/editor-schema.ts';
+import type { Design } from '../../client/authoring/schema/design.ts';
+import { typeormModuleOf } from '../../client/authoring/schema/write-typeorm.ts';
+import { yamlOf } from '../../client/authoring/schema/write-yaml.ts';
+import { zodModuleOf } from '../../client/authoring/schema/write-zod.ts';
 import { checkWritable } from '../../client/writable.ts';
-import type { Design } from '../../shared/authoring/design.ts';
-import { editorSchema } from '../../shared/authoring/editor-schema.ts';
-import { typeormModuleOf } from '../../shared/authoring/write-typeorm.ts';
-import { yamlOf } from '../../shared/authoring/write-yaml.ts';
-import { zodModuleOf } from '../../shared/authoring/write-zod.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, tell, writeLines } from '../terminal/output.ts';

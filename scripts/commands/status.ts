@@ -1,6 +1,6 @@
 import { Job } from '../../client/job.ts';
-import type { JobStatus } from '../../client/status.ts';
-import { hasWorker } from '../../client/workflow.ts';
+import type { JobStatus } from '../../client/jobs/status.ts';
+import { hasWorker } from '../../client/jobs/workflow.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';

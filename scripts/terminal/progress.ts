@@ -1,4 +1,4 @@
-import type { JobStatus } from '../../client/status.ts';
+import type { JobStatus } from '../../client/jobs/status.ts';
 import { showStatusLine, tell } from './output.ts';
 import { printable, timeSpan } from './text.ts';
 

@@ -1,6 +1,6 @@
 /**
  * What each signal adds to the log-odds that a value is right. Shares are of the revisions asked.
- * scripts/bench/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
+ * test/bench/parts/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
  */
 const WEIGHTS = {
   base: 3.91,

@@ -22,7 +22,7 @@ export interface OpenQuestion {
 type Need = 'optional' | 'item' | 'required' | 'nullable';
 
 /** Walks the aligned answers from the root, and decides each slot. */
-export class Jury {
+export class FieldVoter {
   readonly disputes: OpenQuestion[] = [];
 
   constructor(

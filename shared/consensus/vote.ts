@@ -3,7 +3,7 @@ import { sumOf } from '../lists.ts';
 import { align } from './align.ts';
 import { Ballot, DEFAULT_THRESHOLD } from './ballot.ts';
 import { confidenceOf, rounded } from './confidence.ts';
-import { Jury, type OpenQuestion } from './decide.ts';
+import { FieldVoter, type OpenQuestion } from './decide.ts';
 import { dissentIn } from './dissent.ts';
 import { Evidence } from './evidence.ts';
 import { originsOf } from './origins.ts';
@@ -48,10 +48,10 @@ export function deliberate(answers: Answer[], options: VoteOptions): Outcome {
   const root = align(readAnswers(values, schema, evidence), evidence);
   const trust = trustOf(root);
   const ballot = new Ballot(trust.weights, threshold, weighted);
-  const jury = new Jury(ballot, resolver, schema, evidence);
-  const verdict = jury.decide(root, '', 'required') ?? decreed(null, root);
+  const fieldVoter = new FieldVoter(ballot, resolver, schema, evidence);
+  const verdict = fieldVoter.decide(root, '', 'required') ?? decreed(null, root);
   const leaves = leavesOf(verdict, asked, evidence);
-  return { verdict, leaves, disputes: jury.disputes, asked, ballot, evidence, similarity: trust.similarity };
+  return { verdict, leaves, disputes: fieldVoter.disputes, asked, ballot, evidence, similarity: trust.similarity };
 }
 
 function report({ verdict, leaves, disputes, asked }: Outcome, answers: Answer[]): Consensus {

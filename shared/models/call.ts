@@ -39,7 +39,7 @@ export interface Reply {
 }
 
 /** What to do about a call that brought no reply. */
-export const VERDICTS = [
+export const ERROR_ACTIONS = [
   'wait', // a rate limit or an overload: slow down, and count it against nobody
   'retry', // a server error, a timeout, a cut connection, an error inside HTTP 200
   'unreachable', // a refused connection, an unknown host, a bad certificate
@@ -47,14 +47,14 @@ export const VERDICTS = [
   'pause', // nothing works until someone pays or mends the key
   'fail-job', // the settings are wrong: an unknown model, a refused parameter, a wrong URL
 ] as const;
-export type Verdict = (typeof VERDICTS)[number];
+export type ErrorAction = (typeof ERROR_ACTIONS)[number];
 
 /** A failed attempt. Its message names the cause and the remedy, and never holds a key. */
 export class CallError extends Error {
   override readonly name = 'CallError';
 
   constructor(
-    readonly verdict: Verdict,
+    readonly action: ErrorAction,
     /** Such as `rate-limit`, `context-overflow`, `no-credit` or `bad-key`. */
     readonly kind: string,
     message: string,
@@ -64,7 +64,7 @@ export class CallError extends Error {
   }
 }
 
-/** Whether the verdict is on the whole job, and not on one call. */
+/** Whether the error stops the whole job, and not just one call. */
 export function stopsJob(error: unknown): boolean {
-  return error instanceof CallError && (error.verdict === 'pause' || error.verdict === 'fail-job');
+  return error instanceof CallError && (error.action === 'pause' || error.action === 'fail-job');
 }

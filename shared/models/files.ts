@@ -76,8 +76,8 @@ function sizeProblem(limits: FileLimits, attachments: Attachment[]): string | un
 /** A provider that refuses an input does not say which pages it held, and they may be the cause. */
 export function namingFiles(error: CallError, request: ModelRequest): CallError {
   const attachments = attachmentsOf(request);
-  if (error.verdict !== 'fail-call' || attachments.length === 0) return error;
-  return new CallError(error.verdict, error.kind, `${error.message} Sent as files: ${named(attachments)}.`);
+  if (error.action !== 'fail-call' || attachments.length === 0) return error;
+  return new CallError(error.action, error.kind, `${error.message} Sent as files: ${named(attachments)}.`);
 }
 
 /** Names hold commas of their own. */

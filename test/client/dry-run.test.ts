@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { dryRun } from '../../client/dry-run.ts';
-import { PNG } from '../activities/documents/fixtures.ts';
+import { PNG } from '../documents/fixtures.ts';
 import { CLAUDE, GPT } from '../support/invoices.ts';
 import { folderWith } from '../support/project.ts';
 

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { choosePort } from '../../workers/servers/ports.ts';
+import { choosePort } from '../../client/own-servers/ports.ts';
 import { GPT, holdAfter, invoicePipeline, invoiceProject } from '../support/invoices.ts';
 import { folderWith, launch } from '../support/project.ts';
 import { createDatabase } from '../support/servers.ts';

@@ -1,8 +1,8 @@
 import { fittedStage } from '../../activities/stages/fit.ts';
-import { Dossier } from '../../shared/extraction/dossier.ts';
+import { loadPipeline } from '../../loader/load.ts';
+import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
-import { loadPipeline } from '../../workers/pipeline/load.ts';
 
 const CUT_OFF = Symbol('cut off');
 export const cutOff = (text) => ({ [CUT_OFF]: text });
@@ -15,24 +15,24 @@ export async function extract(step, text, answer, model = {}) {
   const models = { any: { provider: 'mock', replies: [], ...model } };
   const loaded = await loadPipeline({ name: 'test', models, steps: [{ name: 'step', type: 'extract', ...step }] });
   const [earlier, requests, warnings] = [{}, [], []];
-  let outcome: ReturnType<Dossier['settle']>;
+  let outcome: ReturnType<DocumentCalls['settle']>;
   for (const stage of stagesOf(loaded.pipeline)) {
-    const dossier = new Dossier(await fittedStage(stage, loaded, stage.step.example?.value), {
+    const documentCalls = new DocumentCalls(await fittedStage(stage, loaded, stage.step.example?.value), {
       ...NO_DOCUMENT,
       text,
       earlier,
     });
-    for (let calls = dossier.openCalls(); calls.length > 0; calls = dossier.openCalls()) {
-      for (const { inquiry, revision, request } of calls) {
+    for (let calls = documentCalls.openCalls(); calls.length > 0; calls = documentCalls.openCalls()) {
+      for (const { questionCalls, revision, request } of calls) {
         requests.push({ stage: stage.name, ...request });
         const said = answer(requests.at(-1));
         const reply = said[CUT_OFF]
           ? { text: said[CUT_OFF], finish: 'truncated' }
           : { text: JSON.stringify(said), finish: 'complete' };
-        inquiry.note(revision, inquiry.judge(revision, reply));
+        questionCalls.note(revision, questionCalls.judge(revision, reply));
       }
     }
-    outcome = dossier.settle();
+    outcome = documentCalls.settle();
     if (outcome.error) return { ...outcome, requests };
     earlier[stage.name] = outcome;
     warnings.push(...(outcome.warnings ?? []));

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
-import { acquireServers, type ServerLease, type ServerName } from '../../workers/servers/servers.ts';
+import { acquireServers, type ServerLease, type ServerName } from '../../client/own-servers/acquire.ts';
 
 const leases: Partial<Record<ServerName, Promise<ServerLease>>> = {};
 

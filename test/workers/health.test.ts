@@ -1,5 +1,5 @@
+import { choosePort } from '../../client/own-servers/ports.ts';
 import { serveHealth } from '../../workers/health.ts';
-import { choosePort } from '../../workers/servers/ports.ts';
 import { afterTest } from '../support/project.ts';
 
 test('a check that fails or hangs makes a worker unready, but leaves it alive', async () => {

@@ -1,7 +1,7 @@
 import { generateDesign } from '../../../client/authoring/design.ts';
 import { writeExample } from '../../../client/authoring/example.ts';
-import { completeChoice } from '../../../shared/authoring/hosted.ts';
-import { yamlOf } from '../../../shared/authoring/write-yaml.ts';
+import { completeChoice } from '../../../client/authoring/hosted.ts';
+import { yamlOf } from '../../../client/authoring/schema/write-yaml.ts';
 import { startSimulator } from '../../simulator/simulator.ts';
 import { field, LEASE, LEASE_YAML } from '../../support/designs.ts';
 import { afterTest, folderWith } from '../../support/project.ts';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { readCases } from '../../../client/evaluation/cases.ts';
 import { openCases } from '../../../client/evaluation/documents.ts';
-import { loadPipeline } from '../../../workers/pipeline/load.ts';
+import { loadPipeline } from '../../../loader/load.ts';
 import { invoicePipeline } from '../../support/invoices.ts';
 import { folderWith, jsonl } from '../../support/project.ts';
 

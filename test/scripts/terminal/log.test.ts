@@ -1,5 +1,5 @@
-import { customAdapter } from '../../../activities/providers/custom.ts';
-import { responseError } from '../../../activities/providers/verdicts.ts';
+import { responseError } from '../../../providers/classify-error.ts';
+import { customAdapter } from '../../../providers/custom/adapter.ts';
 import { withoutQuotes } from '../../../scripts/terminal/log.ts';
 
 const endpoint = {

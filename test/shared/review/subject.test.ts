@@ -1,8 +1,8 @@
+import { loadPipeline } from '../../../loader/load.ts';
 import { stagesOf } from '../../../shared/pipeline/stages.ts';
 import { relinked } from '../../../shared/review/check.ts';
 import { Subject } from '../../../shared/review/subject.ts';
 import { joined } from '../../../shared/steps/branching.ts';
-import { loadPipeline } from '../../../workers/pipeline/load.ts';
 import { documentIn, extract } from '../../support/extraction.ts';
 import { readStatement, STATEMENT, statementRows, statementText } from '../../support/statement.ts';
 

@@ -1,0 +1,46 @@
+import { type Batch, changeBatch, isOpen, listBatches } from '../db/batches.ts';
+import { stopsJob } from '../shared/models/call.ts';
+import type { AskingStage } from '../shared/pipeline/stages.ts';
+import { identify, isDueAnotherLook, stateOf } from './batches/poll.ts';
+import { apiOf, type BatchTask, notYet } from './batches/task.ts';
+import { collectBatches } from './collect-batches.ts';
+import type { JobContext } from './runtime/job-context.ts';
+import type { StopSignals } from './runtime/stop-signals.ts';
+
+const POLL_MS = 5000;
+
+/** Cancels the batches of a job that is ending, and collects what they had finished, since that is paid for. */
+export async function windDown(context: JobContext, signals: StopSignals): Promise<void> {
+  const unclean = (await listBatches(context.database, context.job.id)).filter(({ cleaned }) => !cleaned);
+  const taskOf = ({ stage, shard }: Batch): BatchTask => ({
+    context,
+    signals,
+    stage: context.stage(stage) as AskingStage,
+    range: { first: shard, end: context.job.total },
+  });
+  const cancelled: Batch[] = [];
+  for (const batch of unclean.filter(isOpen)) cancelled.push(...(await cancel(taskOf(batch), batch)));
+  const running: string[] = [];
+  for (const batch of cancelled) {
+    if ((await stateOf(taskOf(batch), batch)) !== 'ended') running.push(batch.id ?? 'a batch');
+  }
+  const pause = Math.min(POLL_MS, context.job.pipeline.pollInterval);
+  if (running.length > 0) throw notYet(`Cancelling ${running.join(', ')}.`, pause);
+  for (const batch of unclean) {
+    await collectBatches(taskOf(batch)).catch((error: unknown) => {
+      if (!stopsJob(error)) throw error;
+    });
+  }
+}
+
+/** Gives the batch back if it is to be waited for. */
+async function cancel(task: BatchTask, unsure: Batch): Promise<Batch[]> {
+  const { context, signals } = task;
+  const batch = await identify(task, unsure);
+  if (!batch) return [];
+  if (batch.id) await (await apiOf(context, batch.model)).cancel(batch.id, signals.abort);
+  if (batch.id || !isDueAnotherLook(task, batch)) return [batch];
+  // All that was found may be another program's, and so must be left to run.
+  await changeBatch(context.database, batch, { state: 'void' });
+  return [];
+}

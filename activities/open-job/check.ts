@@ -1,0 +1,32 @@
+import { priceOf } from '../../providers/prices.ts';
+import { missingKey } from '../../providers/provider.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { type LoadedPipeline, modelOf, modelsInUse } from '../../shared/pipeline/pipeline.ts';
+import { openModel } from '../calls/model.ts';
+import type { Resources } from '../runtime/resources.ts';
+import { openStore } from '../user-tables/open-store.ts';
+
+/** Makes a pipeline's tables and opens its models, to find their faults before any call is paid for. */
+export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<void> {
+  for (const name of modelsInUse(loaded.pipeline)) {
+    const { provider } = await openModel(loaded, name, resources.onNotice);
+    await provider.warmUp?.();
+  }
+  for (const step of loaded.pipeline.steps) if (step.type === 'store') await openStore(resources, loaded, step);
+}
+
+export function checkKeys({ pipeline, env }: LoadedPipeline): void {
+  const missing = new Set(modelsInUse(pipeline).flatMap((name) => missingKey(modelOf(pipeline, name), env) ?? []));
+  if (missing.size > 0) throw new TercetError('usage', [...missing].join('\n'));
+}
+
+export async function checkBudgetable({ pipeline }: Pick<LoadedPipeline, 'pipeline'>, budget: number): Promise<void> {
+  if (!(budget > 0 && Number.isFinite(budget))) {
+    throw new TercetError('usage', `A budget is an amount of USD above zero, such as 2.50, not ${budget}.`);
+  }
+  for (const name of modelsInUse(pipeline)) {
+    if (await priceOf(modelOf(pipeline, name))) continue;
+    const remedy = 'Give it price: { input, output } in USD per million tokens';
+    throw new TercetError('usage', `The price of model "${name}" is unknown, so a budget cannot hold. ${remedy}.`);
+  }
+}

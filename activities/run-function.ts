@@ -1,0 +1,20 @@
+import type { StageIn } from '../shared/pipeline/stages.ts';
+import type { OpenDocument } from '../shared/steps/document.ts';
+import { resultOfStep } from '../shared/steps/document.ts';
+import { transformed } from '../shared/steps/transformed.ts';
+import { callFunction } from './stages/call-function.ts';
+import type { Pass } from './stages/pass.ts';
+
+/** `transform` and `io` steps. */
+export async function runFunctions(pass: Pass, stage: StageIn<'running'>, documents: OpenDocument[]): Promise<void> {
+  const { name, schema, after } = stage.step;
+  const { zod } = pass.context.loaded.code.steps.get(name) ?? {};
+  await pass.signals.all(
+    documents.map((document) => {
+      const before = resultOfStep(stage, document, after);
+      return callFunction(pass, stage, document, (returned) =>
+        transformed(returned, schema, zod, before?.status === 'completed' ? before : undefined),
+      );
+    }),
+  );
+}

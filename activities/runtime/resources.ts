@@ -1,0 +1,58 @@
+import type { DataSource } from 'typeorm';
+import { openDataSource } from '../../db/connect.ts';
+import type { Database } from '../../db/database.ts';
+import { remember } from '../../shared/async/remember.ts';
+import { digestOf } from '../../shared/digest.ts';
+import { TercetError } from '../../shared/errors.ts';
+import type { CallRecord } from '../../shared/extraction/call-record.ts';
+import type { StoreStep } from '../../shared/pipeline/steps.ts';
+import type { Environment } from '../../shared/pipeline/variables.ts';
+import { CallLimiter, type Limits } from '../calls/call-limiter.ts';
+import type { Model } from '../calls/model.ts';
+
+/** What all jobs of a process share: the database, the limiters of the models, and connections for stored rows. */
+export class Resources {
+  private readonly limiters = new Map<string, CallLimiter>();
+  private readonly targets = new Map<string, Promise<DataSource>>();
+  private readonly told = new Set<string>();
+
+  constructor(
+    readonly database: Database,
+    readonly onNotice: (message: string) => void,
+    readonly onCall?: (pipeline: string, call: CallRecord) => void,
+  ) {}
+
+  tellOnce(message: string): void {
+    if (!this.told.has(message)) this.onNotice(message);
+    this.told.add(message);
+  }
+
+  /** Limits are shared by all that give the same model the same limits, in any job and any worker. */
+  limiterOf({ endpoint, settings }: Model): CallLimiter {
+    const { model, concurrency, requestsPerMinute, tokensPerMinute } = settings;
+    return this.limiterNamed([endpoint, model], { concurrency, requestsPerMinute, tokensPerMinute });
+  }
+
+  limiterNamed(names: string[], limits: Limits): CallLimiter {
+    const name = digestOf([names, limits]);
+    const limiter = this.limiters.get(name) ?? new CallLimiter(this.database, name, limits);
+    this.limiters.set(name, limiter);
+    return limiter;
+  }
+
+  async targetOf({ name, databaseUrlEnv }: StoreStep, env: Environment): Promise<DataSource> {
+    const url = databaseUrlEnv ? env[databaseUrlEnv] : this.database.url;
+    if (!url) {
+      const remedy = 'Set it to a PostgreSQL URL, in the environment or in .env';
+      throw new TercetError('usage', `Step "${name}" stores in ${databaseUrlEnv}, which is not set. ${remedy}.`);
+    }
+    return remember(this.targets, url, () => openDataSource(url, databaseUrlEnv ?? 'TERCET_DATABASE_URL'));
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([
+      ...[...this.limiters.values()].map((limiter) => limiter.close()),
+      ...[...this.targets.values()].map(async (target) => (await target).destroy()),
+    ]);
+  }
+}

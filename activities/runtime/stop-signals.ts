@@ -1,0 +1,38 @@
+import { setMaxListeners } from 'node:events';
+
+/** The two ways in which work on a shard ends early. */
+export class StopSignals {
+  private readonly stopping = new AbortController();
+  private readonly aborting = new AbortController();
+  /** Start no further call. Those in flight finish and are recorded, since they are paid for. */
+  readonly stop: AbortSignal = this.stopping.signal;
+  /** Drop the calls in flight too. */
+  readonly abort: AbortSignal = this.aborting.signal;
+
+  constructor() {
+    setMaxListeners(0, this.stop, this.abort);
+  }
+
+  stopFor(reason: unknown): void {
+    this.stopping.abort(reason);
+  }
+
+  abortFor(reason: unknown): void {
+    this.stopFor(reason);
+    this.aborting.abort(reason);
+  }
+
+  /** Like `Promise.all`, but the first failure stops the others, and is thrown only once they have all ended. */
+  async all<Value>(tasks: Promise<Value>[]): Promise<Value[]> {
+    const ends = await Promise.allSettled(
+      tasks.map((task) => task.catch((error: unknown) => this.stopAndThrow(error))),
+    );
+    return ends.map((end) => (end.status === 'fulfilled' ? end.value : this.stopAndThrow(end.reason)));
+  }
+
+  /** Throws the first reason for stopping, which may be an earlier one. */
+  stopAndThrow(error: unknown): never {
+    this.stopFor(error);
+    throw this.stop.reason;
+  }
+}

@@ -1,0 +1,51 @@
+import { readAttempts } from '../../db/calls.ts';
+import { openDocuments, type Selection } from '../../db/documents.ts';
+import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
+import type { ModelStage } from '../../shared/extraction/question.ts';
+import { groupBy } from '../../shared/lists.ts';
+import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import type { OpenDocument } from '../../shared/steps/document.ts';
+import type { JobContext } from '../runtime/job-context.ts';
+
+/** a document's calls, brought up to date from the ledger. */
+export interface AskedDocument {
+  position: number;
+  stage: string;
+  documentCalls: DocumentCalls;
+}
+
+/** The documents that a model stage has admitted and has yet to settle, a page at a time. */
+export async function* openAskedDocuments(
+  context: JobContext,
+  stage: AskingStage,
+  asking: ModelStage,
+  selection: Selection,
+): AsyncIterable<AskedDocument[]> {
+  for await (const page of openDocuments(context.database, context.job.key, stage, selection)) {
+    yield await askedDocumentsOf(context, stage.name, asking, page);
+  }
+}
+
+export async function askedDocumentsOf(
+  { database, job }: JobContext,
+  stage: string,
+  asking: ModelStage,
+  documents: OpenDocument[],
+): Promise<AskedDocument[]> {
+  const attempts = await readAttempts(
+    database,
+    job.key,
+    documents.map(({ position }) => position),
+    stage,
+  );
+  const byPosition = groupBy(attempts, ({ position }) => position);
+  return documents.map((document) => {
+    const { position, feedback } = document;
+    const round = feedback.filter(({ stages }) => stages.includes(stage)).length;
+    return {
+      position,
+      stage,
+      documentCalls: new DocumentCalls(asking, document, { round, attempts: byPosition.get(position) }),
+    };
+  });
+}

@@ -1,0 +1,22 @@
+import type { StageOutcome } from '../shared/jobs/results.ts';
+import type { Json } from '../shared/json/json.ts';
+import type { StageIn } from '../shared/pipeline/stages.ts';
+import type { OpenDocument } from '../shared/steps/document.ts';
+import { resultOfStep } from '../shared/steps/document.ts';
+import type { Pass } from './stages/pass.ts';
+import type { StoreOutcome } from './user-tables/store.ts';
+
+export async function storeValues(
+  { context, signals, settle }: Pass,
+  stage: StageIn<'storing'>,
+  documents: OpenDocument[],
+): Promise<void> {
+  const store = await context.store(stage.step);
+  const valueIn = (document: OpenDocument): Json => resultOfStep(stage, document, stage.step.from)?.value ?? null;
+  const outcomes = await store.write(documents.map((document) => ({ id: document.id, value: valueIn(document) })));
+  await signals.all(documents.map((document, index) => settle(document, outcomeOf(outcomes[index] as StoreOutcome))));
+}
+
+function outcomeOf(stored: StoreOutcome): StageOutcome {
+  return 'error' in stored ? { error: { kind: 'store', message: stored.error } } : { value: null, details: stored };
+}

@@ -1,0 +1,109 @@
+import { escapeIdentifier } from 'pg';
+import {
+  type DataSource,
+  type EntityManager,
+  type EntityMetadata,
+  type QueryRunner,
+  Table,
+  TableForeignKey,
+} from 'typeorm';
+import { createNamespace } from '../../../db/namespaces.ts';
+import { isAutomatic } from '../../../loader/entities/columns.ts';
+import type { EntityModel } from '../../../loader/entities/entity-model.ts';
+import { messageOf, TercetError } from '../../../shared/errors.ts';
+import { currentNamespace } from '../catalog.ts';
+import { isRefusal, lock, transaction } from '../sql.ts';
+import { createLedger } from './ledger.ts';
+import { type LiveTable, readTable, sqlNameOf, Tables } from './tables.ts';
+
+/** Creates the tables that are missing and checks the others, all or nothing. */
+export async function prepareEntityTables(dataSource: DataSource, { entities, root }: EntityModel): Promise<Tables> {
+  try {
+    return await transaction(dataSource, async (db) => {
+      // One lock for all models, since they may share a Postgres schema or an enum type.
+      await lock(db, 'exclusive', ['entity tables']);
+      const namespace = await currentNamespace(db);
+      const read = (entity: EntityMetadata): Promise<LiveTable | undefined> =>
+        readTable(db, sqlNameOf(entity, namespace));
+      const missing: EntityMetadata[] = [];
+      const live = new Map<EntityMetadata, LiveTable>();
+      for (const entity of entities) {
+        const table = await read(entity);
+        if (table) live.set(entity, checked(entity, table));
+        else missing.push(entity);
+      }
+      // A new foreign key locks the table that it points at, and must not deadlock with a writer.
+      if (missing.length > 0) await lock(db, 'exclusive', new Tables(live).names);
+      await createLedger(db);
+      await create(db, missing, namespace);
+      for (const entity of missing) live.set(entity, (await read(entity)) as LiveTable);
+      return new Tables(live);
+    });
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    const reason = `Postgres refused to set up the tables of ${root.entity.name}: ${messageOf(error)}`;
+    throw new TercetError('usage', `${reason}. Mend that, or create the tables yourself.`, { cause: error });
+  }
+}
+
+function checked(entity: EntityMetadata, table: LiveTable): LiveTable {
+  const refusal = (reason: string, remedy: string): TercetError =>
+    new TercetError('usage', `${entity.tablePath} ${reason}. tercet never alters your tables: ${remedy}.`);
+  if (!table.isTable) throw refusal('is not a table', `give ${entity.name} another table name`);
+  if (!table.isWritable) throw refusal('is closed to this database user', 'grant SELECT, INSERT, UPDATE and DELETE');
+
+  const declared = entity.columns.filter(({ isVirtualProperty }) => !isVirtualProperty);
+  const absent = declared.filter(({ databaseName }) => !table.columns.some(({ name }) => name === databaseName));
+  if (absent.length > 0) {
+    const names = absent.map(({ databaseName }) => escapeIdentifier(databaseName)).join(', ');
+    throw refusal(`has no column ${names}, which ${entity.name} declares`, 'run your migration, or mend the entity');
+  }
+  const written = declared.filter((column) => !isAutomatic(column) || column.isVersion);
+  const unfilled = table.columns.find(
+    ({ name, isNullable, hasDefault }) =>
+      !isNullable && !hasDefault && !written.some((one) => one.databaseName === name),
+  );
+  if (unfilled) {
+    const reason = `needs a value in ${escapeIdentifier(unfilled.name)}, and ${entity.name} gives none`;
+    throw refusal(reason, 'give the column a default, or make it a plain column of the entity');
+  }
+  return table;
+}
+
+/** As TypeORM's `synchronize` would, so that the user's next migration finds nothing to change. */
+async function create(db: EntityManager, entities: EntityMetadata[], namespace: string): Promise<void> {
+  const runner = db.queryRunner as QueryRunner;
+  const tables = new Map(entities.map((entity) => [entity, definitionOf(entity, namespace)]));
+  for (const [entity, table] of tables) {
+    if (!entity.synchronize) {
+      const reason = `${entity.tablePath} does not exist, and ${entity.name} has synchronize: false`;
+      throw new TercetError('usage', `${reason}. Create the table, or drop that option.`);
+    }
+    await createNamespace(db, escapeIdentifier(entity.schema ?? namespace));
+    if (table.columns.some(({ type }) => type === 'citext')) await db.query('CREATE EXTENSION IF NOT EXISTS citext');
+    await runner.createTable(table, false, false);
+  }
+  for (const [{ foreignKeys, dataSource }, table] of tables) {
+    for (const declared of foreignKeys) {
+      const key = TableForeignKey.create(declared, dataSource.driver);
+      key.referencedSchema ??= namespace;
+      await runner.createForeignKey(table, key);
+    }
+  }
+}
+
+function definitionOf(entity: EntityMetadata, namespace: string): Table {
+  const { driver } = entity.dataSource;
+  const table = Table.create(entity, driver);
+  table.schema ??= namespace;
+  for (const index of table.indices) index.isConcurrent = false;
+  for (const column of table.columns) {
+    // TypeORM's own choice needs an extension.
+    if (column.generationStrategy === 'uuid') column.default ??= 'gen_random_uuid()';
+    if (!column.asExpression) continue;
+    // TypeORM would note the expression in a table of its own, which may not exist.
+    const type = `${driver.createFullType(column)} GENERATED ALWAYS AS (${column.asExpression}) STORED`;
+    Object.assign(column, { type, asExpression: undefined, length: '', precision: undefined, isArray: false });
+  }
+  return table;
+}

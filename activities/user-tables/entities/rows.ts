@@ -1,0 +1,81 @@
+import type { EntityMetadata } from 'typeorm';
+import type { Column } from '../../../loader/entities/columns.ts';
+import type { EntityModel } from '../../../loader/entities/entity-model.ts';
+import { type Node, nodesOf } from '../../../loader/entities/instances.ts';
+import { inverseOf, type Place, type Relation } from '../../../loader/entities/layout.ts';
+import type { Json } from '../../../shared/json/json.ts';
+import { codeFault } from '../../../shared/tables/document-fault.ts';
+import { mergeRepeats } from './merge.ts';
+import { parametersOf } from './parameters.ts';
+
+/** A row that a document calls for. */
+export interface Row {
+  entity: EntityMetadata;
+  /** A junction table's row has none. */
+  place?: Place;
+  holder?: Row;
+  isLoneRoot?: boolean;
+  /** By the name of the column. */
+  values: Map<string, unknown>;
+  /** The rows that its foreign keys point at, by their columns. */
+  references: Map<Column[], Row>;
+  /** The rows that are there for its sake: what nests in it, and its rows in junction tables. */
+  parts: Map<Relation, Row[]>;
+  identity?: string;
+}
+
+/** The rows of a value's root records, which lead to all others. Runs the entities' `@BeforeInsert` hooks. */
+export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<Row[]> {
+  const nodes = nodesOf(root, many, value);
+  const roots = nodes.filter(({ holder }) => !holder);
+  for (const node of roots) await runHooks(node);
+
+  const rows = new Map(nodes.map((node) => [node, rowOf(node.place.entity, parametersOf(node))]));
+  const at = (node: Node): Row => rows.get(node) as Row;
+  for (const [node, row] of rows) {
+    Object.assign(row, {
+      place: node.place,
+      holder: node.holder && at(node.holder),
+      isLoneRoot: !many && !node.holder,
+    });
+    for (const { relation, place } of node.place.branches) {
+      const targets = node.related.get(relation)?.map(at) ?? [];
+      const junctions = targets.flatMap((target) => join(row, relation, target) ?? []);
+      row.parts.set(relation, place ? [...targets, ...junctions] : junctions);
+    }
+  }
+  mergeRepeats([...rows.values()]);
+  return roots.map(at);
+}
+
+function rowOf(entity: EntityMetadata, values: Row['values'] = new Map()): Row {
+  return { entity, values, references: new Map(), parts: new Map() };
+}
+
+/** Holders first, as TypeORM does when it cascades. */
+async function runHooks(node: Node): Promise<void> {
+  const { place, instance, related } = node;
+  for (const listener of place.entity.beforeInsertListeners) {
+    try {
+      if (listener.isAllowed(instance)) await listener.execute(instance);
+    } catch (error) {
+      throw codeFault(place.entity.tablePath, `its hook ${listener.propertyName}`, error);
+    }
+  }
+  for (const { relation, place: nested } of place.branches) {
+    if (nested) for (const target of related.get(relation) ?? []) await runHooks(target);
+  }
+}
+
+/** Points one row at the other, or gives the junction row that points at both. */
+function join(row: Row, relation: Relation, target: Row): Row | undefined {
+  const [owning, owner, other] = relation.isOwning ? [relation, row, target] : [inverseOf(relation), target, row];
+  const { junctionEntityMetadata, joinColumns, inverseJoinColumns } = owning as Relation;
+  if (!junctionEntityMetadata) {
+    owner.references.set(joinColumns, other);
+    return undefined;
+  }
+  const junction = rowOf(junctionEntityMetadata);
+  junction.references.set(joinColumns, owner).set(inverseJoinColumns, other);
+  return junction;
+}

@@ -1,0 +1,40 @@
+import { TercetError } from '../../shared/errors.ts';
+import { type Pipeline, stepOf } from '../../shared/pipeline/pipeline.ts';
+import type { Step, ValidateStep } from '../../shared/pipeline/steps.ts';
+import type { OutlineStep } from './types.ts';
+
+/** A type that is not named here may write, call out or wait, and so is left out. */
+const HARMLESS: readonly Step['type'][] = ['extract', 'llm', 'transform', 'validate', 'condition', 'parallel'];
+
+export function isLeftOut({ type }: Step): boolean {
+  return !HARMLESS.includes(type);
+}
+
+/** The pipeline as an evaluation runs it. A step that is left out keeps its place, so later ones see it as skipped. */
+export function harmless(pipeline: Pipeline): Pipeline {
+  const output = stepOf(pipeline, pipeline.output);
+  if (isLeftOut(output)) {
+    throw new TercetError(
+      'usage',
+      `The output of ${pipeline.name} is the ${output.type} step "${output.name}", which an evaluation does not run. Name another step in \`output\`.`,
+    );
+  }
+  return {
+    ...pipeline,
+    isTrial: true,
+    steps: pipeline.steps.map((step) => (isLeftOut(step) ? neverTaken(step) : step)),
+  };
+}
+
+function neverTaken({ name }: Step): ValidateStep {
+  const unused = { assert: 'true', onError: 'fail', timeout: 0, concurrency: 1, maxAttempts: 1 } as const;
+  return { name, type: 'validate', when: 'false', ...unused };
+}
+
+export function outlineOf(pipeline: Pipeline, names = pipeline.outline): OutlineStep[] {
+  return names.map((name) => {
+    const step = stepOf(pipeline, name);
+    const branches = 'branches' in step ? step.branches.map((branch) => outlineOf(pipeline, branch)) : [];
+    return { name, type: step.type, isLeftOut: isLeftOut(step), branches };
+  });
+}

@@ -1,0 +1,68 @@
+import type { Attempt } from '../../../shared/extraction/call-record.ts';
+import { DocumentCalls } from '../../../shared/extraction/document-calls.ts';
+import type { ModelStage } from '../../../shared/extraction/question.ts';
+import type { Json } from '../../../shared/json/json.ts';
+import { leafPointers, valueAt } from '../../../shared/json/pointers.ts';
+import { type Pipeline, stepOf } from '../../../shared/pipeline/pipeline.ts';
+import { lastStageOf, type Stage, type StageIn } from '../../../shared/pipeline/stages.ts';
+import { type AskingStep, isAsking } from '../../../shared/pipeline/steps.ts';
+import { endsOf } from '../../../shared/steps/branching.ts';
+import type { OpenDocument } from '../../../shared/steps/document.ts';
+import type { Tally } from '../types.ts';
+import { compare, type Leaf } from './compare.ts';
+import { tallyOf } from './score.ts';
+
+/** A stage that asks for a step's value or a level of it, with how it settles a single revision. */
+export interface LoneStage {
+  stage: StageIn<'extracting'>;
+  asking: ModelStage;
+}
+
+/** A name for each revision: its model's, with a number from that model's second. */
+export function seatsOf({ models, revisions }: AskingStep): string[] {
+  const seated = Array.from({ length: revisions }, (_, revision) => models[revision % models.length] as string);
+  return seated.map((model, revision) => {
+    const before = seated.slice(0, revision).filter((other) => other === model).length;
+    return before > 0 ? `${model} #${before + 1}` : model;
+  });
+}
+
+/** The model step whose vote is a step's value for this document: itself, or the last in the branch that was taken. */
+export function voterOf(
+  pipeline: Pipeline,
+  stages: Stage[],
+  name: string,
+  document: OpenDocument,
+): AskingStep | undefined {
+  const step = stepOf(pipeline, name);
+  if (isAsking(step)) return step;
+  if (step.type !== 'condition') return undefined;
+  const [taken] = endsOf(pipeline, step, (one) => document.earlier[lastStageOf(stages, one)]);
+  return taken && voterOf(pipeline, stages, taken.name, document);
+}
+
+/**
+ * What one revision's replies score by themselves. Each level of a hierarchy was asked about the parents that the vote
+ * had settled, so it is scored on top of those, for what it adds. Undefined when some question was not put to it.
+ */
+export function tallyAlone(
+  levels: LoneStage[],
+  revision: number,
+  { document, attempts }: { document: OpenDocument; attempts: Attempt[] },
+  gold: Json,
+): Tally | undefined {
+  const added: Leaf[][] = [];
+  for (const { stage, asking } of levels) {
+    const own = attempts.filter((attempt) => attempt.stage === stage.name && attempt.revision === revision);
+    const documentCalls = new DocumentCalls(asking, document, {
+      round: document.feedback.filter(({ stages }) => stages.includes(stage.name)).length,
+      attempts: own.map((attempt) => ({ ...attempt, revision: 0 })),
+    });
+    if (documentCalls.openCalls().length > 0) return undefined;
+    const outcome = documentCalls.settle();
+    const before = document.earlier[stage.after ?? '']?.value ?? null;
+    const settled = new Set(leafPointers(before).filter((pointer) => valueAt(before, pointer) !== null));
+    if ('value' in outcome) added.push(compare(outcome.value, gold).filter(({ path }) => !settled.has(path)));
+  }
+  return { ...tallyOf(added.flat()), wanted: compare(null, gold).length };
+}

@@ -1,0 +1,67 @@
+import { groupBy, sumOf, TIE } from '../../../shared/lists.ts';
+import type { ConfidenceWorth, CutOff } from '../types.ts';
+
+/** A value or a document. The accuracy of several is the sum of their `right` over the sum of their `of`. */
+export interface Rated {
+  confidence: number;
+  right: number;
+  of: number;
+}
+
+/** Finer at the top, where most values are. */
+const BAND_STARTS = [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
+const CURVE_POINTS = 100;
+
+export function worthOf(values: Rated[], documents: Rated[], accuracy: number): ConfidenceWorth {
+  const cutOffs = cutOffsOf(values);
+  const least = (all: CutOff[]): CutOff | null => all.find((one) => one.accuracy >= accuracy - TIE) ?? null;
+  const steps = groupBy(cutOffs, ({ reviewed }) => Math.floor(reviewed * CURVE_POINTS));
+  return {
+    bands: bandsOf(values),
+    auroc: aurocOf(values),
+    values: least(cutOffs),
+    documents: least(cutOffsOf(documents)),
+    curve: [...steps.values()].flatMap((step) => step.slice(0, 1)),
+  };
+}
+
+function bandsOf(values: Rated[]): ConfidenceWorth['bands'] {
+  const bands = groupBy(values, ({ confidence }) => BAND_STARTS.findLast((from) => from <= confidence));
+  return BAND_STARTS.flatMap((from, index) => {
+    const band = bands.get(from);
+    const to = BAND_STARTS[index + 1] ?? 1;
+    return band ? { from, to, values: band.length, accuracy: rightIn(band) / band.length } : [];
+  });
+}
+
+/** One at each confidence that occurs, from the lowest: no cut-off can part equals. */
+function cutOffsOf(all: Rated[]): CutOff[] {
+  let [reviewed, right, of] = [0, rightIn(all), sumOf(all, (one) => one.of)];
+  return levelsOf(all).map(([confidence, equals]) => {
+    const cutOff = { confidence, reviewed: reviewed / all.length, accuracy: of > 0 ? right / of : 1 };
+    reviewed += equals.length;
+    right -= rightIn(equals);
+    of -= sumOf(equals, (one) => one.of);
+    return cutOff;
+  });
+}
+
+/** The chance that a right value is surer than a wrong one. */
+export function aurocOf(values: Rated[]): number | null {
+  let [orderedPairs, wrongBelow] = [0, 0];
+  for (const [, equals] of levelsOf(values)) {
+    const wrong = equals.length - rightIn(equals);
+    orderedPairs += rightIn(equals) * (wrongBelow + wrong / 2);
+    wrongBelow += wrong;
+  }
+  const pairs = rightIn(values) * wrongBelow;
+  return pairs > 0 ? orderedPairs / pairs : null;
+}
+
+function levelsOf(all: Rated[]): [confidence: number, equals: Rated[]][] {
+  return [...groupBy(all, ({ confidence }) => confidence)].sort(([a], [b]) => a - b);
+}
+
+function rightIn(all: Rated[]): number {
+  return sumOf(all, ({ right }) => right);
+}

@@ -1,0 +1,37 @@
+import { addTo, groupBy } from '../../../shared/lists.ts';
+import type { StepEvaluation, Tally } from '../types.ts';
+import { intervalOf, leadOf } from './bootstrap.ts';
+import type { Leaf } from './compare.ts';
+import { scoreOf, tallyOf } from './score.ts';
+
+/** Gathers one step's counts, case by case. */
+export class StepScores {
+  private readonly cases: Tally[] = [];
+  private readonly fields = new Map<string, Tally[]>();
+  private readonly seats = new Map<string, { alone: Tally; voted: Tally; cost: number | null }[]>();
+
+  constructor(private readonly name: string) {}
+
+  add(leaves: Leaf[], seats: { model: string; alone: Tally; cost: number | null }[]): void {
+    const voted = tallyOf(leaves);
+    this.cases.push(voted);
+    for (const [field, own] of groupBy(leaves, (leaf) => leaf.field)) addTo(this.fields, field, tallyOf(own));
+    for (const { model, ...seat } of seats) addTo(this.seats, model, { ...seat, voted });
+  }
+
+  evaluation(): StepEvaluation {
+    const { name, cases } = this;
+    const fields = [...this.fields].map(([field, tallies]) => ({ field, ...scoreOf(tallies) }));
+    const models = [...this.seats].map(([model, asked]) => {
+      const [alone, voted] = [asked.map((one) => one.alone), asked.map((one) => one.voted)];
+      const cost = totalOf(asked.map((one) => one.cost));
+      return { model, cases: asked.length, score: scoreOf(alone), lead: leadOf(voted, alone), cost };
+    });
+    return { name, cases: cases.length, score: scoreOf(cases), interval: intervalOf(cases), fields, models };
+  }
+}
+
+/** Unknown when any part is. */
+export function totalOf(amounts: (number | null)[]): number | null {
+  return amounts.reduce((total, amount) => (total === null || amount === null ? null : total + amount), 0);
+}

@@ -1,0 +1,141 @@
+import type { Json } from '../../shared/json/json.ts';
+
+export interface Evaluation {
+  cases: number;
+  /** The accuracy that the cut-offs are to reach. */
+  accuracy: number;
+  pipelines: PipelineEvaluation[];
+  /** Each later pipeline against the first. */
+  comparisons: (Lead & { pipeline: string; baseline: string })[];
+}
+
+/** Counts of values: those that are right, all that were given, and all that the gold has. */
+export interface Tally {
+  right: number;
+  given: number;
+  wanted: number;
+}
+
+export interface Score extends Tally {
+  /** Null when nothing was given. */
+  precision: number | null;
+  /** Null when nothing was wanted. */
+  recall: number | null;
+  f1: number;
+}
+
+/** Holds 95% of the resamples. Null when the cases are too few to resample. */
+export type Interval = [low: number, high: number] | null;
+
+/** How far one F1 is ahead of another on the same cases. */
+export interface Lead {
+  difference: number;
+  interval: Interval;
+  /** `unclear` when the interval holds zero. */
+  verdict: 'better' | 'worse' | 'unclear';
+  /** Cases with a higher and with a lower F1. */
+  wins: number;
+  losses: number;
+}
+
+export interface PipelineEvaluation extends StepEvaluation {
+  /** Its name, or its file where names repeat. */
+  name: string;
+  job: string;
+  /** The step that `gold` is for, whose figures these are. */
+  output: string;
+  failed: number;
+  /** Cases whose document was empty, or did not get to the output step for another reason than a failure. */
+  skipped: number;
+  /** The other steps that have gold. */
+  steps: StepEvaluation[];
+  outline: OutlineStep[];
+  confidence: ConfidenceWorth;
+  cost: Cost;
+  /** What to know before trusting the figures. */
+  notes: string[];
+  results: CaseResult[];
+}
+
+export interface StepEvaluation {
+  name: string;
+  /** Those with gold for this step. */
+  cases: number;
+  score: Score;
+  interval: Interval;
+  /** A `*` stands for any place in a list. */
+  fields: (Score & { field: string })[];
+  models: ModelAlone[];
+}
+
+/** One revision's replies, taken as the result. */
+interface ModelAlone {
+  /** With `#2` and so on for a model's further revisions. */
+  model: string;
+  /** Those that it was asked about. */
+  cases: number;
+  score: Score;
+  /** Of the consensus, on those cases. */
+  lead: Lead;
+  /** Of its calls, in USD. */
+  cost: number | null;
+}
+
+export interface OutlineStep {
+  name: string;
+  type: string;
+  isLeftOut: boolean;
+  branches: OutlineStep[][];
+}
+
+/** Amounts are in USD, and null when unknown. */
+export interface Cost {
+  /** With each reply from the cache at what it cost when it was made. */
+  full: number | null;
+  /** By this job. */
+  paid: number | null;
+  /** Made by this job, and served by the cache. */
+  calls: number;
+  cachedCalls: number;
+  /** The job's time, which the cache shortens. */
+  seconds: number;
+  /** The times of all calls added up, cached ones as they were made. Null when some went in a batch. */
+  callSeconds: number | null;
+}
+
+export interface ConfidenceWorth {
+  bands: { from: number; to: number; values: number; accuracy: number }[];
+  /** The chance that a right value is surer than a wrong one. Null unless there are both. */
+  auroc: number | null;
+  /** The least review that reaches the wanted accuracy, of single values and of whole documents. Null when none does. */
+  values: CutOff | null;
+  documents: CutOff | null;
+  /** Up to a hundred cut-offs for values, by rising share of review. */
+  curve: CutOff[];
+}
+
+export interface CutOff {
+  /** What is less sure than this is reviewed. */
+  confidence: number;
+  /** That share, from 0 to 1. */
+  reviewed: number;
+  /** Of the rest: the share of right values, or the documents' F1. */
+  accuracy: number;
+}
+
+export interface CaseResult {
+  id: string;
+  score: Score;
+  confidence: number | null;
+  error: string | null;
+  differences: Difference[];
+}
+
+export interface Difference {
+  kind: 'wrong' | 'extra' | 'missing';
+  /** A JSON Pointer into the result, or for a missing value into the gold. */
+  path: string;
+  value: Json;
+  gold: Json;
+  confidence: number | null;
+}

@@ -1,0 +1,68 @@
+import { copyDocuments, finishedStages } from '../../db/continuation.ts';
+import { readDefinition, readRecord } from '../../db/jobs.ts';
+import { holdAgainstPruning } from '../../db/prune.ts';
+import { loadPipeline } from '../../loader/load.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { checkKept, stagesBefore } from '../../shared/jobs/continuation.ts';
+import { isFinal } from '../../shared/jobs/job.ts';
+import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import type { PipelineSource } from '../../shared/pipeline/source.ts';
+import { stagesOf } from '../../shared/pipeline/stages.ts';
+import type { Servers } from '../servers.ts';
+import { type Launch, type Launched, launchJob, type StartOptions } from './launch.ts';
+import { withCode } from './stored-pipeline.ts';
+
+export interface ContinueOptions extends StartOptions {
+  /** The step or stage to redo from: its name, or a step's number from 1. Default: where each document stopped. */
+  from?: string | number;
+  /** Takes only the documents that failed. */
+  failed?: boolean;
+  /** A changed pipeline, or its file. Default: the old job's, as it was. */
+  pipeline?: PipelineSource | string;
+}
+
+/** Starts a job from an ended one. It reads only Postgres, so Temporal may long have forgotten the old job. */
+export async function continueJob(
+  servers: Servers,
+  parent: string,
+  options: ContinueOptions & Launch,
+  own?: LoadedPipeline,
+): Promise<Launched> {
+  const { from, failed = false, pipeline } = options;
+  const database = await servers.database();
+  const [old, record] = await Promise.all([readDefinition(database, parent), readRecord(database, parent)]);
+  if (!isFinal(record.state)) {
+    throw new TercetError('usage', `Job ${parent} is ${record.state}. Resume it, or cancel it before you continue it.`);
+  }
+  if (failed && record.failed === 0) throw new TercetError('usage', `Job ${parent} has no failed documents.`);
+
+  const loaded: LoadedPipeline & { budget?: number } = pipeline
+    ? await loadPipeline(pipeline, servers.options.env)
+    : (own ?? (await withCode(servers, old)));
+  const source = {
+    job: old.key,
+    state: record.state,
+    onlyFailed: failed,
+    stages: stagesBefore(from, loaded.pipeline, old.pipeline),
+  };
+  checkKept(await finishedStages(database, source), loaded.pipeline, old.pipeline, !failed && record.failed > 0);
+
+  // What is redone is really asked again. What merely goes on keeps the replies that it has paid for.
+  const isFresh = from !== undefined || options.cache === false;
+  const budget = options.budget ?? loaded.budget ?? record.budget ?? undefined;
+  return launchJob(
+    servers,
+    loaded,
+    { ...options, budget, cache: !isFresh },
+    {
+      parent,
+      reuses: isFresh ? undefined : old.key,
+      before: isFresh && options.cache !== false ? { stages: source.stages, reuses: old.key } : undefined,
+      async fill(sql, key, note) {
+        await holdAgainstPruning(sql, old);
+        note(JSON.stringify(source));
+        await copyDocuments(sql, source, { job: key, lastStage: stagesOf(loaded.pipeline).at(-1)?.name ?? '' });
+      },
+    },
+  );
+}

@@ -1,0 +1,29 @@
+import { didYouMean } from '../../shared/suggest.ts';
+import type { Servers } from '../servers.ts';
+import type { ContinueOptions } from './continue.ts';
+import type { WaitOptions } from './status.ts';
+
+const TYPES: Record<keyof (ContinueOptions & WaitOptions), string[]> = {
+  jobId: ['string'],
+  batch: ['boolean'],
+  cache: ['boolean'],
+  budget: ['number'],
+  pause: ['boolean'],
+  from: ['string', 'number'],
+  failed: ['boolean'],
+  pipeline: ['string', 'object'],
+  onProgress: ['function'],
+  signal: ['object'],
+};
+
+/** JavaScript has no compiler to find a misspelt `budget`. */
+export function noticeStrayOptions({ options: { onNotice } }: Servers, options: object): void {
+  const known = new Map(Object.entries(TYPES));
+  for (const [name, value] of Object.entries(options)) {
+    const types = known.get(name);
+    if (!types) onNotice(`There is no option "${name}", so it is ignored.${didYouMean(name, [...known.keys()])}`);
+    else if (value !== undefined && !types.includes(typeof value)) {
+      onNotice(`The option "${name}" should be of type ${types.join(' or ')}, not ${typeof value}.`);
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import { dirname } from 'node:path';
+import { readEnvironment } from '../../loader/environment.ts';
+import { loadPipeline } from '../../loader/load.ts';
+import { TercetError } from '../../shared/errors.ts';
+import type { JobDefinition } from '../../shared/jobs/job.ts';
+import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
+import type { Servers } from '../servers.ts';
+
+/** Enough for a worker that only helps a job to pause or end. */
+export async function withoutCode(
+  servers: Servers,
+  { pipeline, options: { file } }: JobDefinition,
+): Promise<LoadedPipeline> {
+  const env = { ...(await readEnvironment(file && dirname(file))), ...servers.options.env };
+  return { pipeline: { ...pipeline, codeDigest: null }, code: NO_CODE, env, file };
+}
+
+/** A stored job's pipeline, joined with its code from the file that it came from. */
+export async function withCode(servers: Servers, job: JobDefinition): Promise<LoadedPipeline> {
+  const { id, pipeline, options } = job;
+  if (pipeline.codeDigest === null) return withoutCode(servers, job);
+  const loaded = options.file ? await loadPipeline(options.file, servers.options.env) : undefined;
+  if (loaded?.pipeline.codeDigest === pipeline.codeDigest) return { ...loaded, pipeline };
+  const cause = loaded ? `the schemas or functions of ${options.file} have changed` : 'it was started by a program';
+  throw new TercetError(
+    'usage',
+    `Job ${id} needs its pipeline's code, and ${cause}. Run it again as it was started, or continue it with a pipeline.`,
+  );
+}

@@ -1,0 +1,59 @@
+import type { Attempt, CallRecord } from '../shared/extraction/call-record.ts';
+import type { JobOptions } from '../shared/jobs/job.ts';
+import type { Sql } from './database.ts';
+
+export interface CachedReply {
+  reply: string;
+  isCutOff: boolean;
+  answeredAt: Date;
+}
+
+/** Writes calls and adds them to the job's bill. Writing one twice changes nothing. */
+export async function recordCalls(sql: Sql, job: number, calls: CallRecord[]): Promise<void> {
+  await sql.query(RECORD, [job, JSON.stringify(calls)]);
+}
+
+const RECORD = `
+  WITH recorded AS (
+    INSERT INTO tercet.calls (job, position, stage, question, revision, attempt, model, key, outcome, reply, fault, cached,
+      batch, input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
+    SELECT $1, * FROM json_to_recordset($2) AS call (position integer, stage text, question text,
+      revision smallint, attempt smallint,
+      model text, key text, outcome text, reply text, fault json, cached boolean, batch text, "inputTokens" integer,
+      "cachedInputTokens" integer, "outputTokens" integer, cost numeric, milliseconds integer, waits integer,
+      "answeredAt" timestamptz)
+    ON CONFLICT DO NOTHING RETURNING cached, cost
+  )
+  UPDATE tercet.jobs AS job SET (calls, cached_calls, unpriced_calls, cost) = (
+    SELECT job.calls + count(*) FILTER (WHERE NOT cached), job.cached_calls + count(*) FILTER (WHERE cached),
+           job.unpriced_calls + count(*) FILTER (WHERE cost IS NULL), job.cost + coalesce(sum(cost), 0)
+    FROM recorded)
+  WHERE key = $1`;
+
+/** A job's calls for some documents, in the order they were made. Without a stage, those of all stages. */
+export function readAttempts(sql: Sql, job: number, positions: number[], stage?: string): Promise<Attempt[]> {
+  return sql.query(
+    `SELECT position, stage, question, revision, attempt, model, outcome, reply, fault FROM tercet.calls
+     WHERE job = $1 AND position = ANY ($2) AND ($3::text IS NULL OR stage = $3)
+     ORDER BY position, stage, question, revision, attempt`,
+    [job, positions, stage ?? null],
+  );
+}
+
+/** The newest valid reply to each question, or else the newest that was cut off. */
+export async function readCache(
+  sql: Sql,
+  keys: string[],
+  { cache, reuses }: Pick<JobOptions, 'cache' | 'reuses'>,
+): Promise<Map<string, CachedReply>> {
+  if (cache === false && reuses === undefined) return new Map();
+  const oldest = cache === false ? 'infinity' : new Date(cache === true ? 0 : Math.max(0, Date.now() - cache));
+  const rows = await sql.query<CachedReply & { key: string }>(
+    `SELECT wanted.key, reply, outcome <> 'valid' AS "isCutOff", answered_at AS "answeredAt" FROM unnest($1::text[]) AS wanted (key), LATERAL (
+       SELECT reply, outcome, answered_at FROM tercet.calls
+       WHERE key = wanted.key AND (outcome = 'valid' OR fault ->> 'kind' = 'truncated') AND (answered_at > $2 OR job = $3)
+       ORDER BY outcome = 'valid' DESC, answered_at DESC LIMIT 1) AS newest`,
+    [keys, oldest, reuses ?? null],
+  );
+  return new Map(rows.map(({ key, ...cached }) => [key, cached]));
+}

@@ -1,0 +1,83 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { TercetError } from '../shared/errors.ts';
+import type { JobOptions } from '../shared/jobs/job.ts';
+import { stringifyJson } from '../shared/json/text.ts';
+import { essenceOf, type Pipeline } from '../shared/pipeline/pipeline.ts';
+import { type Database, lock, type Sql } from './database.ts';
+
+export interface JobRequest {
+  /** Made up from the pipeline's name when the user gives none. */
+  id?: string;
+  pipeline: Pipeline;
+  options: JobOptions;
+  parent?: string;
+  /** Writes the documents under the job's key, and passes on all that makes this job differ from another. */
+  fill(sql: Sql, key: number, note: (content: string) => void): Promise<void>;
+}
+
+/** Ends the transaction without a trace of the new job. */
+class SameJob extends Error {
+  constructor(readonly id: string) {
+    super();
+  }
+}
+
+/** Writes a job and its documents, all or nothing, unless the same job is there already. */
+export async function createJob(database: Database, request: JobRequest): Promise<{ id: string; attached: boolean }> {
+  try {
+    return { id: await database.transaction((sql) => insertJob(sql, request)), attached: false };
+  } catch (error) {
+    if (!(error instanceof SameJob)) throw error;
+    // The fingerprint leaves out limits and paths, so that users can change them on a job that is under way.
+    await database.query('UPDATE tercet.jobs SET pipeline = $2, options = $3 WHERE id = $1 AND finished_at IS NULL', [
+      error.id,
+      stringifyJson(request.pipeline),
+      stringifyJson(request.options),
+    ]);
+    return { id: error.id, attached: true };
+  }
+}
+
+// The fingerprint is known only once the input has streamed by, so the documents are written first.
+async function insertJob(sql: Sql, { id, pipeline, options, parent, fill }: JobRequest): Promise<string> {
+  const madeUp = `${pipeline.name.replaceAll(' ', '-')}-${randomBytes(4).toString('hex')}`;
+  const [{ key } = { key: 0 }] = await sql.query<{ key: number }>(
+    'INSERT INTO tercet.jobs (id, name, pipeline, options, parent) VALUES ($1, $2, $3, $4, $5) RETURNING key',
+    [madeUp, pipeline.name, stringifyJson(pipeline), stringifyJson(options), parent ?? null],
+  );
+  const models = Object.entries(pipeline.models).map(([name, settings]) => [name, essenceOf(settings)]);
+  const essence = [
+    { ...pipeline, models, pollInterval: undefined, decisions: undefined },
+    { ...options, before: undefined, file: undefined },
+    parent,
+  ];
+  const hash = createHash('sha256').update(stringifyJson(essence));
+  await fill(sql, key, (content) => hash.update(content));
+  const fingerprint = hash.digest('hex');
+
+  await lock(sql, 'new job');
+  await (id === undefined ? attachToUnfinished(sql, pipeline.name, fingerprint) : attachToNamed(sql, id, fingerprint));
+  await sql.query(
+    `UPDATE tercet.jobs SET id = $2, fingerprint = $3, (total, done, failed) = (
+       SELECT count(*), count(*) FILTER (WHERE status IN ('completed', 'skipped')), count(*) FILTER (WHERE status = 'failed')
+       FROM tercet.documents WHERE job = $1)
+     WHERE key = $1`,
+    [key, id ?? madeUp, fingerprint],
+  );
+  return id ?? madeUp;
+}
+
+async function attachToUnfinished(sql: Sql, name: string, fingerprint: string): Promise<void> {
+  const [same] = await sql.query<{ id: string }>(
+    'SELECT id FROM tercet.jobs WHERE name = $1 AND fingerprint = $2 AND finished_at IS NULL ORDER BY key DESC',
+    [name, fingerprint],
+  );
+  if (same) throw new SameJob(same.id);
+}
+
+async function attachToNamed(sql: Sql, id: string, fingerprint: string): Promise<void> {
+  const [named] = await sql.query<{ fingerprint: string }>('SELECT fingerprint FROM tercet.jobs WHERE id = $1', [id]);
+  if (!named) return;
+  if (named.fingerprint === fingerprint) throw new SameJob(id);
+  throw new TercetError('usage', `Job "${id}" exists, with another pipeline, input or flags. Choose another id.`);
+}

@@ -1,0 +1,103 @@
+import type { NewDocument } from '../shared/documents.ts';
+import { TercetError } from '../shared/errors.ts';
+import type { Range } from '../shared/jobs/job.ts';
+import { stringifyJson } from '../shared/json/text.ts';
+import { sumOf } from '../shared/lists.ts';
+import type { Stage } from '../shared/pipeline/stages.ts';
+import { type OpenDocument, readsOf, readsScope } from '../shared/steps/document.ts';
+import type { Sql } from './database.ts';
+
+/** The most that is written or held at once. One larger document makes a page of its own. */
+const PAGE = { inserted: 1000, read: 100, bytes: 4_000_000 };
+
+export async function insertDocuments(
+  sql: Sql,
+  job: number,
+  documents: AsyncIterable<NewDocument>,
+  note: (content: string) => void,
+): Promise<void> {
+  let page: (NewDocument & { position: number })[] = [];
+  let [position, bytes] = [0, 0];
+  const flush = async (): Promise<void> => {
+    const rows = stringifyJson(page.map(({ place, ...stored }) => stored));
+    note(rows);
+    refuseRepeated(page, await sql.query(INSERT, [job, rows]));
+    [page, bytes] = [[], 0];
+  };
+  for await (const document of documents) {
+    page.push({ position: position++, ...document });
+    bytes += document.text.length + sumOf(document.attachments ?? [], ({ base64 }) => base64.length);
+    if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
+  }
+  await flush();
+}
+
+const INSERT = `
+  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
+  SELECT $1, * FROM json_to_recordset($2) AS page (position integer, id text, text text, input json, parts json,
+    attachments json, warnings json, status text, error json)
+  ON CONFLICT (id, job) DO NOTHING RETURNING position`;
+
+function refuseRepeated(page: (NewDocument & { position: number })[], inserted: { position: number }[]): void {
+  if (inserted.length === page.length) return;
+  const kept = new Set(inserted.map(({ position }) => position));
+  const repeated = page.find(({ position }) => !kept.has(position));
+  const second = repeated?.place ? `, the second at ${repeated.place}` : '';
+  throw new TercetError(
+    'usage',
+    `Two documents have the id "${repeated?.id}"${second}. Give each its own: it names its rows.`,
+  );
+}
+
+export interface Selection extends Range {
+  /** Only these, wherever they are: a batch's reply is kept also for a document that has been held meanwhile. */
+  positions?: number[];
+}
+
+/** The documents that have yet to pass a stage, with as much as it reads of them, a page at a time. */
+export async function* openDocuments(
+  sql: Sql,
+  job: number,
+  stage: Stage,
+  selection: Selection,
+): AsyncIterable<OpenDocument[]> {
+  const readsAll = stage.phase !== 'storing' || readsScope(stage);
+  const [among, chosen] = narrowing(selection);
+  // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
+  // far as two pages would at the density last seen.
+  let reach = 2 * PAGE.read;
+  for (let { first } = selection; first < selection.end; ) {
+    const end = chosen === null ? Math.min(selection.end, first + reach) : selection.end;
+    const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen];
+    const page = await sql.query<OpenDocument>(selectOpen(among), parameters);
+    const last = page.at(-1);
+    if (last) yield page;
+    const next = last ? last.position + 1 : end;
+    reach = 2 * PAGE.read * Math.ceil((next - first) / Math.max(1, page.length));
+    first = next;
+  }
+}
+
+function narrowing({ positions, pass }: Selection): [condition: string, parameter: unknown] {
+  if (positions) return [`status IN ('pending', 'waiting') AND position = ANY ($7)`, positions];
+  if (pass !== undefined) return [`status = 'pending' AND pass = $7`, pass];
+  return [`status = 'pending' AND pass IS NOT DISTINCT FROM $7`, null];
+}
+
+const selectOpen = (among: string): string => `
+  WITH open AS (
+    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN attachments END AS attachments,
+      CASE WHEN $6 THEN input END AS input, to_json(feedback) AS feedback
+    FROM tercet.documents AS document
+    WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND (
+      SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
+    ORDER BY position LIMIT ${PAGE.read}
+  ), sized AS (
+    SELECT *, coalesce(sum(octet_length(text) + coalesce(pg_column_size(attachments), 0))
+      OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
+  )
+  SELECT position, id, text, attachments, input, feedback, (
+    SELECT coalesce(json_object_agg(stage, json_build_object(
+      'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
+    FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier
+  FROM sized WHERE bytes_before < ${PAGE.bytes} ORDER BY position`;

@@ -1,0 +1,41 @@
+import type { Pool } from 'pg';
+import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
+import { openDataSource } from './connect.ts';
+import { Initial1797811200000 } from './migrations/initial.ts';
+import { claimOwnNamespace } from './namespaces.ts';
+
+export const MIGRATIONS = [Initial1797811200000];
+const UNDEFINED_TABLE = '42P01';
+const INSUFFICIENT_PRIVILEGE = '42501';
+
+export async function migrate(pool: Pool, url: string): Promise<void> {
+  try {
+    if (await isBehind(pool)) await runMigrations(url);
+  } catch (error) {
+    if (codeOf(error) !== INSUFFICIENT_PRIVILEGE) throw error;
+    const remedy = 'Let this user create the schema "tercet", or own it';
+    throw new TercetError('server', `Cannot set up tercet's tables (${messageOf(error)}). ${remedy}.`);
+  }
+}
+
+async function isBehind(pool: Pool): Promise<boolean> {
+  const { rows: applied } = await pool
+    .query<{ name: string }>('SELECT name FROM tercet.migrations')
+    .catch((error: unknown) => (codeOf(error) === UNDEFINED_TABLE ? { rows: [] } : Promise.reject(error)));
+  if (applied.some(({ name }) => !MIGRATIONS.some((known) => known.name === name))) {
+    throw new TercetError('server', 'A newer tercet has written this database. Upgrade tercet to open it.');
+  }
+  return applied.length < MIGRATIONS.length;
+}
+
+// TypeORM takes no lock of its own, and several workers may start at once.
+async function runMigrations(url: string): Promise<void> {
+  const { MigrationExecutor } = await import('typeorm');
+  const dataSource = await openDataSource(url, 'TERCET_DATABASE_URL', { schema: 'tercet', migrations: MIGRATIONS });
+  await dataSource
+    .transaction(async (manager) => {
+      await claimOwnNamespace(manager);
+      await new MigrationExecutor(dataSource, manager.queryRunner).executePendingMigrations();
+    })
+    .finally(() => dataSource.destroy());
+}

@@ -1,0 +1,61 @@
+import { TercetError } from '../shared/errors.ts';
+import type { JobDefinition } from '../shared/jobs/job.ts';
+import type { Sql } from './database.ts';
+
+export interface OldJob {
+  key: number;
+  id: string;
+  pipeline: string;
+  finishedAt: Date;
+  documents: number;
+  calls: number;
+  /** Why it must stay, if it must. */
+  keptFor: string | null;
+}
+
+/** A job is renamed before its rows go, so that nobody takes half of it for the whole. No user's id has a slash. */
+const PRUNING = 'pruning/';
+const DOCUMENTS_AT_ONCE = 500;
+const LARGE_TABLES = ['calls', 'stage_results', 'reviews', 'documents'];
+
+const KEPT_FOR = `coalesce(
+  (SELECT 'unfinished job ' || min(other.id) || ' uses its replies' FROM tercet.jobs AS other
+   WHERE other.finished_at IS NULL AND job.key::text IN (other.options ->> 'reuses', other.options #>> '{before,reuses}')),
+  (SELECT 'its batches are not cleaned up' FROM tercet.batches AS batch WHERE batch.job = job.key AND NOT cleaned LIMIT 1))`;
+
+/** The jobs that ended longer ago than this, and those that an interrupted prune has left, oldest first. */
+export function listOldJobs(sql: Sql, milliseconds: number): Promise<OldJob[]> {
+  return sql.query(
+    `SELECT key, id, name AS pipeline, finished_at AS "finishedAt", total AS documents, calls + cached_calls AS calls,
+            ${KEPT_FOR} AS "keptFor"
+     FROM tercet.jobs AS job WHERE extract(epoch FROM now() - finished_at) * 1000 > $1 OR starts_with(id, $2) ORDER BY key`,
+    [milliseconds, PRUNING],
+  );
+}
+
+/** Deletes an ended job in many small transactions, unless it must stay. Gives the reason if so. */
+export async function pruneJob(sql: Sql, { key, documents }: OldJob): Promise<OldJob['keptFor']> {
+  // Asked again, since deleting the jobs before this one may have taken long.
+  const [found] = await sql.query<Pick<OldJob, 'keptFor'>>(
+    `WITH found AS (SELECT ${KEPT_FOR} AS "keptFor" FROM tercet.jobs AS job WHERE key = $1),
+     renamed AS (UPDATE tercet.jobs SET id = $2 FROM found WHERE key = $1 AND "keptFor" IS NULL)
+     TABLE found`,
+    [key, PRUNING + key],
+  );
+  if (found?.keptFor) return found.keptFor;
+  for (let first = 0; first < documents; first += DOCUMENTS_AT_ONCE) {
+    for (const table of LARGE_TABLES) {
+      const text = `DELETE FROM tercet.${table} WHERE job = $1 AND position >= $2 AND position < $3`;
+      await sql.query(text, [key, first, first + DOCUMENTS_AT_ONCE]);
+    }
+  }
+  // What little is left goes with it.
+  await sql.query('DELETE FROM tercet.jobs WHERE key = $1', [key]);
+  return null;
+}
+
+/** Keeps a job whole until the transaction ends. */
+export async function holdAgainstPruning(sql: Sql, { key, id }: Pick<JobDefinition, 'key' | 'id'>): Promise<void> {
+  const held = await sql.query('SELECT FROM tercet.jobs WHERE key = $1 AND id = $2 FOR KEY SHARE', [key, id]);
+  if (held.length === 0) throw new TercetError('usage', `Job ${id} has just been pruned. Run its input anew.`);
+}

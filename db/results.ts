@@ -1,0 +1,96 @@
+import { type Part, withPages } from '../shared/documents.ts';
+import { type Failure, failedStatusesIn, type JobDefinition } from '../shared/jobs/job.ts';
+import type { DocumentStatus, Result, StageDetails } from '../shared/jobs/results.ts';
+import type { Json } from '../shared/json/json.ts';
+import { lastStageOf, type Stage, stagesOf } from '../shared/pipeline/stages.ts';
+import { readAttempts } from './calls.ts';
+import type { Sql } from './database.ts';
+import { type JobRecord, readRecord } from './jobs.ts';
+import { pagesOf } from './pages.ts';
+
+interface StageRow {
+  stage: string;
+  status: 'completed' | 'skipped' | 'failed';
+  value: Json;
+  details: StageDetails | null;
+  warnings: string[] | null;
+}
+
+interface DocumentRow {
+  position: number;
+  id: string;
+  status: DocumentStatus;
+  error: Failure | null;
+  heldBy: string | null;
+  parts: Part[] | null;
+  warnings: string[] | null;
+  stages: StageRow[];
+}
+
+const PAGE_SIZE = 200;
+
+const SELECT = `
+  SELECT position, id, status, error, hold ->> 'step' AS "heldBy", parts, warnings, (
+    SELECT coalesce(json_agg(json_build_object(
+      'stage', stage, 'status', status, 'warnings', warnings,
+      'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
+    )), '[]')
+    FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS stages
+  FROM tercet.documents AS document
+  WHERE job = $1 AND position > $2 AND ($4::text[] IS NULL OR status = ANY ($4))
+  ORDER BY position LIMIT ${PAGE_SIZE}`;
+
+/** A result per document, in input order, read a page at a time. */
+export async function* readResults(sql: Sql, job: JobDefinition, onlyFailed: boolean): AsyncIterable<Result> {
+  const record = await readRecord(sql, job.id);
+  const stages = stagesOf(job.pipeline);
+  const output = lastStageOf(stages, job.pipeline.output);
+  const statuses = failedStatusesIn(record.state);
+  const readAfter = (position: number): Promise<DocumentRow[]> =>
+    sql.query(SELECT, [job.key, position, output, onlyFailed ? statuses : null]);
+  for await (const page of pagesOf(readAfter)) {
+    const calls = onlyFailed
+      ? await readAttempts(
+          sql,
+          job.key,
+          page.map(({ position }) => position),
+        )
+      : undefined;
+    for (const row of page) {
+      const result = resultOf(row, record, stages, output);
+      const failing = stages.filter(({ step }) => step.name === result.error?.step).map(({ name }) => name);
+      const attempts = calls?.flatMap(({ position, ...call }) =>
+        position === row.position && failing.includes(call.stage) ? call : [],
+      );
+      yield attempts ? { ...result, attempts } : result;
+    }
+  }
+}
+
+function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: string): Result {
+  // Ending a job does not touch its documents, of which there may be a million.
+  const endedWithJob =
+    (row.status === 'pending' || row.status === 'waiting') && (job.state === 'failed' || job.state === 'cancelled');
+  const status = endedWithJob ? (job.state as DocumentStatus) : row.status;
+  const error = endedWithJob && status === 'failed' ? job.reason : row.error;
+  const finished = new Map(row.stages.map((stage) => [stage.stage, stage]));
+  const unreached = status === 'failed' ? 'skipped' : status === 'waiting' ? 'pending' : status;
+  const steps = new Map<string, { status: DocumentStatus }>();
+  for (const { name, step } of stages) {
+    const hasFailed = error?.step === step.name || steps.get(step.name)?.status === 'failed';
+    steps.set(step.name, { status: hasFailed ? 'failed' : (finished.get(name)?.status ?? unreached) });
+  }
+  if (status === 'waiting' && row.heldBy) steps.set(row.heldBy, { status });
+  const { value = null, details = null } = finished.get(output) ?? {};
+  return {
+    id: row.id,
+    status,
+    data: value,
+    confidence: details?.confidence ?? null,
+    fields: withPages(details?.fields ?? {}, row.parts ?? []),
+    disputes: details?.disputes ?? [],
+    steps: Object.fromEntries(steps),
+    warnings: [...(row.warnings ?? []), ...stages.flatMap(({ name }) => finished.get(name)?.warnings ?? [])],
+    error,
+  };
+}

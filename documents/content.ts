@@ -1,0 +1,58 @@
+import type { Attachment, Part } from '../shared/documents.ts';
+import { LIMITS, tooLarge } from './limits.ts';
+
+export interface NamedBytes {
+  name: string;
+  bytes: Buffer;
+}
+
+/** What was read from a file. */
+export interface Content {
+  text: string;
+  parts?: Part[];
+  attachments?: Attachment[];
+  warnings?: string[];
+  /** Files within it, which have yet to be read. */
+  enclosed?: NamedBytes[];
+}
+
+const BREAK = '\n\n';
+
+/** One after another, with their offsets moved along. */
+export function joined(contents: Content[]): Content {
+  const whole = { text: '', parts: [] as Part[], attachments: [] as Attachment[], warnings: [] as string[] };
+  for (const { text, parts = [], attachments = [], warnings = [] } of contents) {
+    whole.warnings.push(...warnings);
+    if (text === '') continue;
+    if (whole.text !== '') whole.text += BREAK;
+    const shift = whole.text.length;
+    for (const part of parts) whole.parts.push({ ...part, start: part.start + shift });
+    for (const file of attachments) whole.attachments.push({ ...file, offset: file.offset + shift });
+    whole.text += text;
+  }
+  return withinLimits(whole);
+}
+
+export function withinLimits(content: Content): Content {
+  if (content.text.length > LIMITS.textLength) throw tooLarge('its text is', LIMITS.textLength);
+  const attached = content.attachments?.reduce((sum, { base64 }) => sum + base64.length * 0.75, 0) ?? 0;
+  if (attached > LIMITS.attachedBytes) throw tooLarge('its images and scans are', LIMITS.attachedBytes);
+  return content;
+}
+
+export function onPage(text: string, page: number): Content {
+  return { text, parts: [{ start: 0, page }] };
+}
+
+/** Under a heading, and with every part naming the file. */
+export function asMember(content: Content, heading: string, file: string): Content {
+  const headed = joined([{ text: `[File: ${heading}]`, parts: [{ start: 0 }] }, content]);
+  return {
+    ...headed,
+    parts: headed.parts?.map((part) => ({ ...part, file: part.file ? `${file}/${part.file}` : file })),
+  };
+}
+
+export function isEmpty({ text, attachments }: Content): boolean {
+  return !attachments?.length && text.trim() === '';
+}

@@ -1,0 +1,89 @@
+import { isUtf8 } from 'node:buffer';
+import { basename } from 'node:path';
+import type { InputSettings, Reader } from '../shared/pipeline/input.ts';
+import { asMember, type Content, isEmpty, joined, type NamedBytes } from './content.ts';
+import { type ReaderExport, readWith } from './custom/read-custom.ts';
+import { declaredCodePage, decode, guessWarnings, wideEncodingOf } from './encoding.ts';
+import { unreadable } from './files.ts';
+import { imageContent } from './image/read-image.ts';
+import { LIMITS, tooDeep } from './limits.ts';
+import { ParserPool } from './parsers/pool.ts';
+import { formatOf } from './sniff.ts';
+
+export interface ReadSettings extends Omit<InputSettings, 'readers'> {
+  /** By the end of a file's name, in lower case and with its dot. */
+  readers: [ending: string, reader: Reader | ReaderExport][];
+}
+
+/** Turns a file's bytes into its content, with that of the files within it. */
+export class FileReader {
+  readonly parsers: ParserPool;
+
+  constructor(readonly settings: ReadSettings) {
+    this.parsers = new ParserPool(settings.timeout);
+  }
+
+  customReaderOf(name: string): Reader | ReaderExport | undefined {
+    return this.settings.readers.find(([ending]) => name.toLowerCase().endsWith(ending))?.[1];
+  }
+
+  async read(file: NamedBytes, depth = 0): Promise<Content> {
+    if (depth > LIMITS.nestedFiles) throw tooDeep(LIMITS.nestedFiles);
+    const { enclosed = [], ...own } = await this.readAlone(file, depth);
+    if (enclosed.length === 0) return own;
+    const members = enclosed.map((inner) => ({ name: inner.name, read: () => this.read(inner, depth + 1) }));
+    return together(members, own);
+  }
+
+  private async readAlone(file: NamedBytes, depth: number): Promise<Content> {
+    const { name, bytes } = file;
+    if (bytes.length === 0) return { text: '' };
+    const reader = this.customReaderOf(name);
+    if (typeof reader === 'function') return readWith(reader, file);
+    if (reader) return this.parsers.run('custom', file, reader);
+    const format = await formatOf(name, bytes);
+    if (format === 'pdf') return this.parsers.run('pdf', file);
+    if (format === 'office') return this.parsers.run('office', file, depth === 0 ? this.settings.sheet : undefined);
+    if (format !== 'text' && format !== 'html' && format !== 'email') return imageContent(file, format);
+    if (format === 'email' && namesItsEncodings(bytes)) return this.parsers.run('email', bytes);
+    const { text, guess } = await decode(bytes, declaredCodePage(bytes) ?? this.settings.encoding);
+    const content =
+      format === 'text'
+        ? { text: /\.json$/i.test(name) ? withLetters(text) : text }
+        : await this.parsers.run(format, Buffer.from(text));
+    return { ...content, warnings: guessWarnings(name, guess) };
+  }
+}
+
+/** The same JSON with `é` for `\u00e9`, so that evidence can be found in it. */
+function withLetters(json: string): string {
+  return json.replace(/\\\\|\\u(?!00[0-9])([\da-f]{4})/gi, (written, code?: string) =>
+    code ? String.fromCharCode(Number.parseInt(code, 16)) : written,
+  );
+}
+
+function namesItsEncodings(email: Buffer): boolean {
+  return !wideEncodingOf(email) && (isUtf8(email) || /charset\s*=\s*"?(?!utf|"|us-)/i.test(email.toString('latin1')));
+}
+
+/** Several files as one. A file that cannot be read leaves a warning, unless there is nothing else. */
+export async function together(
+  members: { name: string; read(): Promise<Content> }[],
+  lead: Content = { text: '' },
+): Promise<Content> {
+  const contents: Content[] = [{ parts: [{ start: 0 }], ...lead }];
+  const faults: string[] = [];
+  for (const { name, read } of members) {
+    try {
+      const content = await read();
+      if (!isEmpty(content)) contents.push(asMember(content, basename(name), name));
+    } catch (error) {
+      faults.push(unreadable(name, error).message);
+    }
+    // Past a limit, the rest need not be read.
+    contents.splice(0, contents.length, joined(contents));
+  }
+  const whole = joined([...contents, { text: '', warnings: faults }]);
+  if (faults.length > 0 && isEmpty(whole)) throw new Error(`nothing in it is readable. ${faults.join(' ')}`);
+  return whole;
+}

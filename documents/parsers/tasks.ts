@@ -1,0 +1,28 @@
+import type { Content, NamedBytes } from '../content.ts';
+import type { ReaderExport } from '../custom/read-custom.ts';
+import type { Sheet } from '../tables/sheets.ts';
+
+/** What a parser process does. Each loads its library when a file first needs it. */
+export const TASKS = {
+  pdf: async (file: NamedBytes): Promise<Content> => (await import('../pdf/read-pdf.ts')).readPdf(file),
+  office: async (file: NamedBytes, sheet?: string): Promise<Content> =>
+    (await import('../office/read-office.ts')).readOffice(file.bytes, sheet),
+  sheets: async (bytes: Buffer): Promise<Sheet[] | undefined> =>
+    (await import('../office/read-office.ts')).sheetsIn(bytes),
+  html: async (utf8: Buffer): Promise<Content> => ({
+    text: (await import('../html/read-html.ts')).htmlText(`${utf8}`),
+  }),
+  email: async (bytes: Buffer): Promise<Content> => (await import('../email/read-email.ts')).readEmail(bytes),
+  custom: async (file: NamedBytes, reader: ReaderExport): Promise<Content> =>
+    (await import('../custom/read-custom.ts')).readWithExport(reader, file),
+};
+
+export type Tasks = typeof TASKS;
+
+export interface Request {
+  task: keyof Tasks;
+  parameters: unknown[];
+}
+
+/** `isSpent`: the process should not be given another file. */
+export type Reply = ({ value: unknown } | { fault: string }) & { isSpent: boolean };

@@ -1,0 +1,84 @@
+import type { NewDocument } from '../../shared/documents.ts';
+import { recordDocument, warned } from '../document.ts';
+import { keyIn, lacking, namedKeys } from '../keys.ts';
+import {
+  columnNames,
+  filledCells,
+  hasColumn,
+  hasKnownColumns,
+  headerAmong,
+  type Row,
+  SAMPLE_ROWS,
+  type TableSettings,
+} from './header.ts';
+import { chosenSheets, type Sheet } from './sheets.ts';
+
+/** Makes documents of the rows under a header. */
+export class Table {
+  private names: string[];
+  /** For the first document. */
+  private notes: string[];
+
+  /** @param sample its first rows, of which those above the header are left out. */
+  constructor(
+    private readonly name: string,
+    private readonly header: Row,
+    sample: Row[],
+    private readonly settings: TableSettings,
+  ) {
+    this.names = columnNames(header, header.cells.length);
+    const missing = namedKeys(settings).find(([, column]) => !hasColumn(header, column));
+    if (missing) throw lacking(name, 'column', missing, this.names);
+    const isInDoubt =
+      !settings.header &&
+      !hasKnownColumns(header, settings) &&
+      sample.some((row) => row.number < header.number && filledCells(row) > 1);
+    this.notes = isInDoubt
+      ? [`Row ${header.number} of ${name} was taken for its header. If it is not, set input.header.`]
+      : [];
+  }
+
+  /** Not the header, the title above it, or the header again, as in files that were joined. */
+  holds({ number, cells }: Row): boolean {
+    const repeats = cells.length > 1 && cells.every((cell, index) => cell.trim() === this.header.cells[index]?.trim());
+    return number > this.header.number && !repeats;
+  }
+
+  documentOf({ number, cells, warnings = [] }: Row): NewDocument {
+    if (cells.length > this.names.length) this.names = columnNames(this.header, cells.length);
+    const entries = this.names
+      .map((name, index) => [name, cells[index]?.trim() ?? ''] as const)
+      .filter(([, value], index) => value !== '' || this.header.cells[index]?.trim());
+    const record = Object.fromEntries(entries);
+    const listed = Object.hasOwn(record, keyIn(record, this.settings.text ?? 'text'))
+      ? undefined
+      : entries.flatMap(([name, value]) => (value === '' ? [] : `${name}: ${value}`)).join('\n');
+    const document = recordDocument(record, `${this.name}:${number}`, this.settings, listed);
+    return warned(document, [...this.notes.splice(0), ...warnings]);
+  }
+}
+
+/** The rows of the chosen sheets that have the named columns. */
+export function* sheetDocuments(
+  file: string,
+  sheets: Sheet[],
+  settings: TableSettings & { sheet?: string },
+): Iterable<NewDocument> {
+  const chosen = chosenSheets(file, sheets, settings.sheet);
+  const headed = chosen.flatMap(({ name, rows }) => {
+    const sample = rows.slice(0, SAMPLE_ROWS + (settings.header ?? 0));
+    const header = headerAmong(sample, settings);
+    return header ? [{ name, rows, sample, header }] : [];
+  });
+  const fitting = headed.filter(({ header }) => namedKeys(settings).every(([, name]) => hasColumn(header, name)));
+  const notes = headed
+    .filter((sheet) => !fitting.includes(sheet))
+    .map(({ name }) => `The sheet "${name}" of ${file} was left out, since it lacks the columns that input names.`);
+  notes.push(...new Set(chosen.flatMap(({ warnings }) => warnings)));
+  if (headed.length === 0) yield warned(recordDocument({ text: '' }, file), notes);
+  // When none fits, the first says what it lacks.
+  for (const { name, rows, sample, header } of fitting.length > 0 ? fitting : headed) {
+    const table = new Table(fitting.length > 1 ? `${file}:${name}` : file, header, sample, settings);
+    for (const row of rows) if (table.holds(row)) yield warned(table.documentOf(row), notes.splice(0));
+  }
+}

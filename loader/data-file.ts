@@ -1,0 +1,82 @@
+import { type Document, LineCounter, parseDocument, visit } from 'yaml';
+import { messageOf, TercetError } from '../shared/errors.ts';
+import { parseJson } from '../shared/json/text.ts';
+
+const NO_BREAK_SPACE = '\u00a0';
+const STRING = /"(?:[^"\\\n]|\\.)*"/.source;
+const COMMENT_OR_ODD_SPACE = new RegExp(`(${STRING})|//.*|/\\*[^]*?\\*/|${NO_BREAK_SPACE}`, 'g');
+const TRAILING_COMMA = new RegExp(`(${STRING})|,(?=\\s*[}\\]])`, 'g');
+
+interface YamlFile {
+  document: Document;
+  /** `path:line` of an offset in the file. */
+  placeAt(offset: number): string;
+}
+
+export function parseData(text: string, path: string): unknown {
+  return /\.jsonc?$/i.test(path) ? parseJsonData(text, path) : parseYaml(text, path).document.toJS();
+}
+
+/** JSON as people write it, with comments and trailing commas. */
+export function parseJsonData(text: string, path: string): unknown {
+  try {
+    return parseJson(blankOut(blankOut(unfenced(text), COMMENT_OR_ODD_SPACE), TRAILING_COMMA));
+  } catch (error) {
+    throw new TercetError('usage', `${path} is not valid JSON: ${messageOf(error)}.`);
+  }
+}
+
+export function parseYaml(written: string, path: string): YamlFile {
+  const text = withPlainSpaces(unfenced(written));
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const placeAt = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`;
+  const [error] = document.errors;
+  if (error) {
+    const hint = hintFor(text.split('\n')[lineCounter.linePos(error.pos[0]).line - 1] ?? '');
+    throw new TercetError('usage', `${placeAt(error.pos[0])}: this is not valid YAML: ${error.message}.${hint}`);
+  }
+  visit(document, {
+    Alias(_key, alias) {
+      if (alias.resolve(document)) return;
+      throw new TercetError('usage', `${placeAt(alias.range?.[0] ?? 0)}: no anchor is named &${alias.source}.`);
+    },
+  });
+  return { document, placeAt };
+}
+
+function hintFor(line: string): string {
+  if (line.includes(NO_BREAK_SPACE)) return ' The line has a no-break space (U+00A0). Type a plain one in its place.';
+  return /[{[]/.test(line) ? ' Inside { } or [ ], put quotes around a value that holds brackets or braces.' : '';
+}
+
+/** What was copied from a chat or a page, without its Markdown fence and the words around it. Lines keep their numbers. */
+function unfenced(written: string): string {
+  const text = written.replace(/\r\n?/g, '\n');
+  const [before = '', inside = '', ...after] = text.split(/^```.*$/m);
+  return after.length === 1 ? before.replace(/[^\n]/g, '') + inside : text;
+}
+
+/** Spaces in place of what a pattern finds outside strings, so that an error's position stays true. */
+function blankOut(json: string, pattern: RegExp): string {
+  return json.replace(pattern, (found, string: string | undefined) => string ?? found.replace(/[^\n]/g, ' '));
+}
+
+/** Word processors and web pages put no-break spaces where YAML needs plain ones. Those within a value are kept. */
+function withPlainSpaces(text: string): string {
+  if (!text.includes(NO_BREAK_SPACE)) return text;
+  // A plain space between a word and # would start a comment.
+  const spaced = text.replace(/(?<!\S)\u00a0|\u00a0(?!#)/g, ' ');
+  const document = parseDocument(spaced);
+  if (document.errors.length > 0) return text;
+  const characters = spaced.split('');
+  visit(document, {
+    Scalar(_key, { range }) {
+      const [start = 0, end = 0] = range ?? [];
+      for (const { index } of text.slice(start, end).matchAll(/\u00a0(?<!\n\s*)/g)) {
+        characters[start + index] = NO_BREAK_SPACE;
+      }
+    },
+  });
+  return characters.join('');
+}

@@ -1,0 +1,117 @@
+import { RESOLVER_NAMES } from '../shared/consensus/types.ts';
+import { TercetError } from '../shared/errors.ts';
+import { countedTypesOf } from '../shared/extraction/counting.ts';
+import { ID, LINKS, linkTargetsOf, PARENT } from '../shared/extraction/links.ts';
+import { stringifyJson } from '../shared/json/text.ts';
+import type { StepCode } from '../shared/pipeline/pipeline.ts';
+import type { KeyPath } from '../shared/pipeline/problems.ts';
+import type { SourceOf } from '../shared/pipeline/step-source.ts';
+import type { AskingStep, Counting, CustomResolver } from '../shared/pipeline/steps.ts';
+import { readReply } from '../shared/replies/read-reply.ts';
+import type { Schema } from '../shared/schema/model.ts';
+import { objectShapesOf } from '../shared/schema/walk.ts';
+import { loadStepSchema } from './load-schema.ts';
+import { bindingsOf, guidelineFor } from './load-vocabularies.ts';
+import { type Loading, loadFunction } from './loading.ts';
+import { loadReference, loadText, namesModule } from './references.ts';
+
+type Source = SourceOf<'extract' | 'llm'>;
+
+const TEXT: StepCode & { schema: Schema } = { schema: { root: { kind: 'string' }, definitions: {} } };
+const PROMPT_FILE = /^\.{0,2}[\\/][^\n{]*\.\w+$|^[^\s{]+\.(md|txt|liquid)$/i;
+const NEED_A_SCHEMA = ['many', 'count', 'hierarchical', 'chunk', 'example'] as const;
+
+export async function loadAsking(step: Source, at: KeyPath, loading: Loading): Promise<AskingStep | undefined> {
+  const { folder, problems, code } = loading;
+  const models = step.models ?? loading.models;
+  for (const model of models) problems.expectKnown([...at, 'models'], 'model', model, loading.models);
+  if (typeof step.count === 'object' && step.count.model) {
+    problems.expectKnown([...at, 'count', 'model'], 'model', step.count.model, loading.models);
+  }
+  const resolver = await loadResolver(step.consensus.resolver, [...at, 'consensus', 'resolver'], loading);
+  const written = step.type === 'llm' ? step.prompt : undefined;
+  const prompt =
+    written && PROMPT_FILE.test(written)
+      ? await problems.attempt([...at, 'prompt'], () => loadText(written, folder))
+      : written;
+
+  const isFreeText = step.schema === undefined;
+  const loaded = isFreeText
+    ? TEXT
+    : await problems.attempt([...at, 'schema'], () => loadStepSchema({ ...step, schema: step.schema }, folder));
+  if (!loaded) return undefined;
+  const { schema, zod, entities } = loaded;
+  code.steps.set(step.name, { zod, entities, resolver });
+  checkAgainstSchema(step, schema, at, loading);
+
+  const { name, type, when, onError, revisions, maxAttempts, adaptive, hierarchical, consensus, chunk } = step;
+  const { instructions, guidelines, checklist, context } = step;
+  const bindings = bindingsOf(step.vocabulary, schema, [...at, 'vocabulary'], loading);
+  const ofTerms = bindings.flatMap((binding) => guidelineFor(binding, loading.vocabularies.get(binding.vocabulary)));
+  return {
+    bindings,
+    name,
+    type,
+    when,
+    onError,
+    prompt,
+    schema,
+    isFreeText,
+    models,
+    revisions,
+    maxAttempts,
+    adaptive,
+    hierarchical,
+    hasEntities: entities !== undefined,
+    consensus: { ...consensus, resolver: RESOLVER_NAMES.find((one) => one === consensus.resolver) ?? 'custom' },
+    guidance: { instructions, guidelines: [...guidelines, ...ofTerms], checklist, context },
+    example: isFreeText
+      ? undefined
+      : await problems.attempt([...at, 'example'], () => loadExample(step, schema, folder)),
+    count: countingOf(step, models),
+    chunk: chunk === true ? {} : chunk || undefined,
+  };
+}
+
+function checkAgainstSchema(step: Source, schema: Schema, at: KeyPath, { problems }: Loading): void {
+  if (step.schema === undefined) {
+    for (const key of NEED_A_SCHEMA)
+      if (step[key]) problems.add([...at, key], 'This key needs a schema. Add one, or remove the key');
+    return;
+  }
+  if (step.count && countedTypesOf(schema).length === 0) {
+    problems.add([...at, 'count'], 'The schema has no list of objects, so there is nothing to count. Remove this key');
+  }
+  if (!step.hierarchical && linkTargetsOf(schema).size === 0) return;
+  const names = objectShapesOf(schema).flatMap(({ fields }) => fields.map(({ name }) => name));
+  const reserved = [ID, PARENT, LINKS].find((name) => names.includes(name));
+  if (reserved)
+    problems.add([...at, 'schema'], `tercet needs the name "${reserved}" for itself here. Rename the field`);
+}
+
+function countingOf({ count, revisions }: Source, models: string[]): Counting | undefined {
+  if (typeof count === 'boolean') return count ? { models, revisions, context: [] } : undefined;
+  return {
+    models: count.model ? [count.model] : models,
+    revisions: count.revisions ?? revisions,
+    context: count.context,
+  };
+}
+
+async function loadExample({ example, many }: Source, schema: Schema, folder: string): Promise<AskingStep['example']> {
+  if (example === undefined || example === 'auto') return example;
+  const written = typeof example === 'string' ? await loadReference(example, folder) : example;
+  const reading = readReply(stringifyJson(many ? [written].flat() : written), schema);
+  if ('value' in reading) return reading;
+  throw new TercetError('usage', `The example does not fit the schema: ${reading.problems.join('; ')}`);
+}
+
+async function loadResolver(
+  written: string | CustomResolver,
+  at: KeyPath,
+  loading: Loading,
+): Promise<CustomResolver | undefined> {
+  if (typeof written !== 'string' || namesModule(written)) return loadFunction(written, at, loading);
+  loading.problems.expectKnown(at, 'resolver', written, RESOLVER_NAMES);
+  return undefined;
+}

@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import type { StepCode } from '../shared/pipeline/pipeline.ts';
+import type { Schema } from '../shared/schema/model.ts';
+import { isZodSchema, listOf, toSchema } from '../shared/schema/to-schema.ts';
+import { entityModel, isEntity } from './entities/entity-model.ts';
+import { loadExports, loadReference } from './references.ts';
+
+interface Written {
+  schema: unknown;
+  many?: boolean;
+  entities?: unknown[];
+}
+
+/** The schema of a step's value, with the code that it came from. */
+export async function loadStepSchema(
+  { schema, many = false, entities = [] }: Written,
+  folder: string,
+): Promise<StepCode & { schema: Schema }> {
+  const written = typeof schema === 'string' ? await loadReference(schema, folder) : schema;
+  if (isEntity(written)) {
+    const others: unknown[] = [];
+    for (const source of [schema, ...entities]) {
+      others.push(...(typeof source === 'string' ? await loadExports(source, folder) : [source]));
+    }
+    const model = await entityModel(written, { many, others });
+    return { schema: model.schema, entities: model };
+  }
+  const [record, zod] = [toSchema(written), isZodSchema(written) ? written : undefined];
+  return many ? { schema: listOf(record), zod: zod && z.array(zod) } : { schema: record, zod };
+}

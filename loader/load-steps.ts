@@ -1,0 +1,196 @@
+import { z } from 'zod';
+import type { KeyPath } from '../shared/pipeline/problems.ts';
+import { type SourceOf, stepSourceOver } from '../shared/pipeline/step-source.ts';
+import {
+  type BranchingStep,
+  type FunctionStep,
+  type ReviewStep,
+  type Step,
+  type StoreStep,
+  type ValidateStep,
+  yieldsValue,
+} from '../shared/pipeline/steps.ts';
+import type { Schema } from '../shared/schema/model.ts';
+import { sqlName } from '../shared/tables/names.ts';
+import { planTables } from '../shared/tables/plan.ts';
+import { checkExpression, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
+import { loadAsking } from './load-asking.ts';
+import { loadStepSchema } from './load-schema.ts';
+import { type Loading, loadFunction } from './loading.ts';
+
+/** What stands before a step. */
+interface Before {
+  /** The steps that have run by then. One with a fault of its own is known only by name. */
+  earlier: Map<string, Step | undefined>;
+  /** The latest one, in this branch or around it, that yields a value. */
+  latest?: string;
+}
+
+const oneStep = stepSourceOver(z.unknown());
+const ANYTHING: Schema = { root: { kind: 'any', nullable: true }, definitions: {} };
+
+/** Loads steps that follow each other, and gives their names. `before` grows by them. */
+export async function loadSteps(written: unknown[], at: KeyPath, before: Before, loading: Loading): Promise<string[]> {
+  const names: string[] = [];
+  for (const [index, raw] of written.entries()) {
+    const source = loading.problems.check(oneStep, raw, [...at, index]);
+    const step = source && (await loadStep(source, [...at, index], before, loading));
+    const { name = '', type } = Object(raw);
+    if (step && loading.steps.some((other) => other.name === name)) {
+      loading.problems.add([...at, index, 'name'], `Another step is named "${name}" too. Give each its own name`);
+    }
+    if (step) loading.steps.push(step);
+    before.earlier.set(name, step);
+    if (yieldsValue({ type })) before.latest = name;
+    names.push(name);
+  }
+  return names;
+}
+
+/** Every name in some written steps, whatever else is wrong with them. */
+export function stepNamesIn(written: unknown): string[] {
+  if (Array.isArray(written)) return written.flatMap(stepNamesIn);
+  if (typeof written !== 'object' || written === null) return [];
+  const { name, then, else: otherwise, branches } = written as Record<string, unknown>;
+  return [String(name), ...stepNamesIn([then, otherwise, branches])];
+}
+
+async function loadStep(
+  source: SourceOf<Step['type']>,
+  at: KeyPath,
+  before: Before,
+  loading: Loading,
+): Promise<Step | undefined> {
+  const { problems } = loading;
+  const around = { earlier: before.earlier, all: loading.stepNames };
+  const expression = (key: string, text?: string): Promise<void> | undefined =>
+    text === undefined ? undefined : checkExpression(text, [...at, key], around, problems);
+  await expression('when', source.when);
+
+  switch (source.type) {
+    case 'extract':
+    case 'llm': {
+      const step = await loadAsking(source, at, loading);
+      if (step?.prompt !== undefined) await checkPrompt(step.prompt, [...at, 'prompt'], around, problems);
+      return step;
+    }
+    case 'store':
+      return loadStore(source, at, before, loading);
+    case 'transform':
+    case 'io':
+      return loadFunctionStep(source, at, before, loading);
+    case 'validate':
+      await expression('assert', source.assert);
+      if (source.message !== undefined) await checkTemplate(source.message, [...at, 'message'], around, problems);
+      return loadValidation(source, at, before, loading);
+    case 'review':
+      return loadReview(source, at, before, loading);
+    case 'condition':
+      await expression('if', source.if);
+      return loadBranches(source, at, before, loading);
+    case 'parallel':
+      return loadBranches(source, at, before, loading);
+  }
+}
+
+async function loadFunctionStep(
+  source: SourceOf<'transform' | 'io'>,
+  at: KeyPath,
+  { latest }: Before,
+  loading: Loading,
+): Promise<FunctionStep> {
+  const { folder, problems, code } = loading;
+  const { fn, schema: written, ...settings } = { schema: undefined, maxAttempts: 1, ...source };
+  const shaped =
+    written === undefined
+      ? undefined
+      : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written }, folder));
+  const { schema = ANYTHING, ...parts } = shaped ?? {};
+  code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], loading) });
+  return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: latest };
+}
+
+async function loadValidation(
+  { fn, ...settings }: SourceOf<'validate'>,
+  at: KeyPath,
+  { earlier }: Before,
+  loading: Loading,
+): Promise<ValidateStep> {
+  const { problems, code } = loading;
+  const { name, assert, retry } = settings;
+  if ((fn === undefined) === (assert === undefined)) problems.add(at, 'Give either assert or fn');
+  if (retry) problems.expectKnown([...at, 'retry', 'step'], 'earlier step', retry.step, [...earlier.keys()]);
+  if (fn !== undefined) code.steps.set(name, { fn: await loadFunction(fn, [...at, 'fn'], loading) });
+  return { ...settings, maxAttempts: 1 };
+}
+
+function loadReview(source: SourceOf<'review'>, at: KeyPath, before: Before, loading: Loading): ReviewStep | undefined {
+  const from = valueNamedBy(source, at, before, loading);
+  if (from === undefined) return undefined;
+  const type = before.earlier.get(from)?.type;
+  if (type && type !== 'io' && !yieldsValue({ type })) {
+    loading.problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
+  }
+  return { ...source, from, onError: 'fail' };
+}
+
+async function loadBranches(
+  source: SourceOf<'condition' | 'parallel'>,
+  at: KeyPath,
+  before: Before,
+  loading: Loading,
+): Promise<BranchingStep> {
+  const written: [steps: unknown[], key: KeyPath][] =
+    source.type === 'parallel'
+      ? source.branches.map((steps, index) => [steps, ['branches', index]])
+      : [
+          [source.then, ['then']],
+          [source.else ?? [], ['else']],
+        ];
+  const outside = new Map(before.earlier);
+  const branches: string[][] = [];
+  for (const [steps, key] of written) {
+    const inside = { earlier: new Map(outside), latest: before.latest };
+    branches.push(await loadSteps(steps, [...at, ...key], inside, loading));
+    for (const [name, step] of inside.earlier) before.earlier.set(name, step);
+  }
+  const { name, type, when } = source;
+  return { name, type, when, onError: 'fail', if: source.type === 'condition' ? source.if : undefined, branches };
+}
+
+function valueNamedBy(
+  source: SourceOf<'store' | 'review'>,
+  at: KeyPath,
+  { earlier, latest }: Before,
+  { problems }: Loading,
+): string | undefined {
+  const from = source.from ?? latest;
+  if (from === undefined)
+    problems.add(at, `There is nothing to ${source.type} yet. Put an extract step before this one`);
+  else problems.expectKnown([...at, 'from'], 'earlier step', from, [...earlier.keys()]);
+  return from;
+}
+
+async function loadStore(
+  source: SourceOf<'store'>,
+  at: KeyPath,
+  before: Before,
+  loading: Loading,
+): Promise<StoreStep | undefined> {
+  const { problems, steps } = loading;
+  const from = valueNamedBy(source, at, before, loading);
+  if (from === undefined) return undefined;
+  const [stored, table] = [before.earlier.get(from), source.table ?? from];
+  if (stored && !('schema' in stored)) {
+    problems.add(at, `Step "${from}" has no schema to make tables of. Name a step that has one in "from"`);
+  } else if (stored?.hasEntities && source.table)
+    problems.add([...at, 'table'], 'The entities name their own tables. Remove this key');
+  else if (stored && !stored.hasEntities) await problems.attempt(at, () => planTables(stored.schema, table));
+
+  const twin = steps.find(
+    (one) =>
+      one.type === 'store' && sqlName([one.table]) === sqlName([table]) && one.databaseUrlEnv === source.databaseUrlEnv,
+  );
+  if (twin) problems.add([...at, 'table'], `Step "${twin.name}" stores in "${table}" too. Give each its own table`);
+  return { ...source, from, table };
+}

@@ -1,0 +1,152 @@
+import { dirname, resolve } from 'node:path';
+import { z } from 'zod';
+import { digestOf } from '../shared/digest.ts';
+import { isCustomProvider, type ModelSettings, modelSettings, scriptedReplies } from '../shared/models/settings.ts';
+import type { FreshPipeline, Pipeline } from '../shared/pipeline/pipeline.ts';
+import { retryProblems } from '../shared/pipeline/retries.ts';
+import { type PipelineSource, pipelineSource } from '../shared/pipeline/source.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
+import { readEnvironment } from './environment.ts';
+import { loadSteps, stepNamesIn } from './load-steps.ts';
+import { loadVocabularies } from './load-vocabularies.ts';
+import { type Loading, loadFunction } from './loading.ts';
+import { watchingFiles } from './own-files.ts';
+import { readPipeline, type WrittenPipeline } from './read.ts';
+import { loadExport, loadReference } from './references.ts';
+
+/** Models and steps are checked one by one, so that a fault in one hides none in another. */
+const outerSource = pipelineSource.extend({
+  models: z.record(z.string(), z.unknown()).default({}),
+  steps: z.array(z.unknown()).min(1),
+});
+
+/** Reads and checks a pipeline and all that it names. Every fault found is listed in one error. */
+export async function loadPipeline(
+  source: string | PipelineSource,
+  settings: Environment = {},
+  onNotice?: (message: string) => void,
+): Promise<FreshPipeline> {
+  const files = new Set<string>();
+  const loaded = await watchingFiles({ files, onNotice }, () => loadAll(source, settings, onNotice));
+  return { ...loaded, ownFiles: [...files] };
+}
+
+export type Surroundings = Pick<FreshPipeline, 'code' | 'env' | 'input' | 'folder'> & Pick<Pipeline, 'models'>;
+
+/** A pipeline's models and input, without its steps, which may name a schema that is yet to be written. */
+export async function loadSurroundings(file: string): Promise<Surroundings> {
+  const { value, problems, folder, env } = await open(file, {});
+  const { models: written, input } = outerSource.shape;
+  const outer = problems.check(z.object({ models: written, input }), value, []);
+  const code = { providers: new Map(), steps: new Map() };
+  const models = await loadModels(outer?.models ?? {}, { folder, problems, code });
+  if (!outer || problems.exist) throw problems.error();
+  return { models, code, env, input: outer.input, folder };
+}
+
+async function open(
+  source: string | PipelineSource,
+  settings: Environment,
+): Promise<WrittenPipeline & Pick<FreshPipeline, 'file' | 'folder' | 'env'>> {
+  const file = typeof source === 'string' ? resolve(source) : undefined;
+  const folder = file ? dirname(file) : resolve();
+  const env = { ...(await readEnvironment(folder)), ...settings };
+  return { ...(await readPipeline(source, env)), file, folder, env };
+}
+
+async function loadAll(
+  source: string | PipelineSource,
+  settings: Environment,
+  onDoubt?: (message: string) => void,
+): Promise<Omit<FreshPipeline, 'ownFiles'>> {
+  const { value, problems, file, folder, env } = await open(source, settings);
+  const outer = problems.check(outerSource, value, []);
+  const written =
+    outer ??
+    z
+      .object({
+        models: outerSource.shape.models.catch({}),
+        steps: outerSource.shape.steps.catch([]),
+        vocabularies: outerSource.shape.vocabularies.catch({}),
+        input: outerSource.shape.input.optional().catch(undefined),
+      })
+      .parse(Object(value));
+
+  const code = { providers: new Map(), steps: new Map() };
+  const loading: Loading = {
+    folder,
+    problems,
+    models: Object.keys(written.models),
+    stepNames: stepNamesIn(written.steps),
+    steps: [],
+    vocabularies: new Map(),
+    code,
+  };
+  const models = await loadModels(written.models, loading);
+  for (const [extension, reader] of Object.entries(written.input?.readers ?? {})) {
+    await loadFunction(reader, ['input', 'readers', extension], loading);
+  }
+  await loadVocabularies(written.vocabularies, loading);
+  const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
+  const outline = await loadSteps(written.steps, ['steps'], before, loading);
+  if (outer?.output !== undefined) problems.expectKnown(['output'], 'step', outer.output, loading.stepNames);
+  if (outer && loading.models.length === 0 && loading.steps.some((step) => 'models' in step)) {
+    problems.add(['models'], 'Name at least one model');
+  }
+  if (!outer || problems.exist) throw problems.error();
+
+  const { name, cache, budget, batch, input } = outer;
+  const output = outer.output ?? before.latest ?? outline.at(-1) ?? '';
+  const pipeline: Pipeline = {
+    name,
+    models,
+    steps: loading.steps,
+    outline,
+    vocabularies: Object.fromEntries(loading.vocabularies),
+    output,
+    cache,
+    ...batch,
+    codeDigest: digestCode(loading),
+  };
+  for (const problem of retryProblems(pipeline)) problems.add(['steps'], problem);
+  if (problems.exist) throw problems.error();
+  for (const doubt of problems.doubts) onDoubt?.(doubt);
+  return { pipeline, code, env, budget, input, file, folder };
+}
+
+async function loadModels(
+  written: Record<string, unknown>,
+  { folder, problems, code }: Pick<Loading, 'folder' | 'problems' | 'code'>,
+): Promise<Record<string, ModelSettings>> {
+  const models = new Map<string, ModelSettings>();
+  for (const [name, raw] of Object.entries(written)) {
+    const settings = problems.check(modelSettings, raw, ['models', name]);
+    if (!settings) continue;
+    const { provider, replies } = settings;
+    if (isCustomProvider(provider)) {
+      code.providers.set(
+        name,
+        await problems.attempt(['models', name, 'provider'], () => loadExport(provider, folder)),
+      );
+    }
+    if (typeof replies === 'string') {
+      const at = ['models', name, 'replies'];
+      settings.replies = problems.check(
+        scriptedReplies,
+        (await problems.attempt(at, () => loadReference(replies, folder))) ?? [],
+        at,
+      );
+    }
+    models.set(name, settings);
+  }
+  return Object.fromEntries(models);
+}
+
+/** Covers which code there is and the schemas that it belongs to, but not its text: a mended function still fits. */
+function digestCode({ code, steps }: Loading): string | null {
+  const ofSteps = steps.flatMap((step) => {
+    const parts = Object.entries(code.steps.get(step.name) ?? {}).flatMap(([part, value]) => (value ? [part] : []));
+    return parts.length > 0 ? [[step.name, parts, 'schema' in step ? step.schema : null]] : [];
+  });
+  return ofSteps.length + code.providers.size > 0 ? digestOf([ofSteps, [...code.providers.keys()]]) : null;
+}

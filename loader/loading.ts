@@ -1,0 +1,33 @@
+import { TercetError } from '../shared/errors.ts';
+import type { PipelineCode } from '../shared/pipeline/pipeline.ts';
+import type { KeyPath, Problems } from '../shared/pipeline/problems.ts';
+import type { Step } from '../shared/pipeline/steps.ts';
+import type { Vocabulary } from '../shared/vocabulary/vocabulary.ts';
+import { loadExport } from './references.ts';
+
+/** A pipeline that is being loaded. */
+export interface Loading {
+  folder: string;
+  problems: Problems;
+  models: string[];
+  /** Of every step that is written, sound or not. */
+  stepNames: string[];
+  /** Filled as the steps are loaded. */
+  steps: Step[];
+  vocabularies: Map<string, Vocabulary>;
+  code: PipelineCode;
+}
+
+/** A function that a program passed, or the one that `./file.ts#name` names. */
+export async function loadFunction<Fn>(
+  written: string | Fn,
+  at: KeyPath,
+  { folder, problems }: Loading,
+): Promise<Fn | undefined> {
+  if (typeof written !== 'string') return written;
+  return problems.attempt(at, async () => {
+    const exported = await loadExport(written, folder);
+    if (typeof exported !== 'function') throw new TercetError('usage', `${written} is not a function.`);
+    return exported as Fn;
+  });
+}

@@ -1,0 +1,47 @@
+import type { Attachment } from '../shared/documents.ts';
+import { isObject, type JsonObject, own } from '../shared/json/json.ts';
+import type { Message, Reply } from '../shared/models/call.ts';
+import type { OutputSupport, Prompt } from './output-modes.ts';
+
+/** What both SDKs accept when they download a file. */
+export const DOWNLOAD = 'application/binary';
+
+/** One protocol. Only `connect` does I/O, so that the rest can serve the lines of a batch as well. */
+export interface Adapter {
+  support: OutputSupport;
+  body(prompt: Prompt): JsonObject;
+  /** Loads the SDK. */
+  connect(): Promise<Send>;
+  /** Throws a `CallError` for a body that holds no reply. */
+  reply(response: unknown): Reply;
+}
+
+/** One attempt. It resolves to the response's body, or rejects with a `CallError`. */
+export type Send = (body: JsonObject, signal: AbortSignal) => Promise<unknown>;
+
+/** A turn's content in parts, where it has files: each under its name, and then the text. */
+export function partsOf(
+  { content, attachments }: Message,
+  partOf: (file: Attachment, index: number) => JsonObject,
+): JsonObject[] | undefined {
+  if (!attachments) return undefined;
+  const files = attachments.flatMap((file, index) => [
+    { type: 'text', text: `File: ${file.name}` },
+    partOf(file, index),
+  ]);
+  return content.trim() ? [...files, { type: 'text', text: content }] : files;
+}
+
+/** A turn as it is, for a provider without a protocol. */
+export function plainTurn({ role, content, attachments }: Message): JsonObject {
+  return { role, content, ...(attachments && { attachments: attachments.map((file) => ({ ...file })) }) };
+}
+
+/** The user's `params` over a body. Objects merge, so that `output_config.effort` leaves the schema in place. */
+export function withParams(body: JsonObject, params: JsonObject): JsonObject {
+  const merged = Object.entries(params).map(([name, value]) => {
+    const ours = own(body, name);
+    return [name, isObject(ours) && isObject(value) ? withParams(ours, value) : value];
+  });
+  return { ...body, ...Object.fromEntries(merged) };
+}

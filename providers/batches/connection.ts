@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { CallError } from '../../shared/models/call.ts';
+import { type Judge, sdkError, unreadableResponse } from '../classify-error.ts';
+import type { Endpoint } from '../endpoint.ts';
+import { failure } from '../failures.ts';
+import type { ClientOptions } from '../transport.ts';
+import { readLines } from './lines.ts';
+
+type Request<Client, Result = unknown> = (client: Client) => Promise<Result>;
+
+/** What an API answers about anything that it has made, changed or deleted. */
+export const identified = z.object({ id: z.string().min(1) });
+
+/** Makes requests through an SDK, and checks their answers, which no SDK does. */
+export class Connection<Client> {
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly keyProblem: string | undefined,
+    private readonly open: (options: ClientOptions) => Promise<Client>,
+  ) {}
+
+  async ask<Answer>(
+    shape: z.ZodType<Answer>,
+    request: Request<Client>,
+    signal: AbortSignal,
+    judge?: Judge,
+  ): Promise<Answer> {
+    const body = await this.send(request, signal, judge);
+    const { data, success } = shape.safeParse(body);
+    if (!success) throw unreadableResponse(this.endpoint, body);
+    return data;
+  }
+
+  /** The SDKs' own paging takes an answer that is no list for an empty one, which would hide a batch that exists. */
+  async *list<Item extends { id: string }>(
+    item: z.ZodType<Item>,
+    request: (client: Client, after: string | undefined) => Promise<unknown>,
+    signal: AbortSignal,
+    judge?: Judge,
+  ): AsyncGenerator<Item> {
+    const shape = z.object({ data: z.array(item), has_more: z.boolean().nullish() });
+    let after: string | undefined;
+    do {
+      const page = await this.ask(shape, (client) => request(client, after), signal, judge);
+      yield* page.data;
+      after = page.has_more ? page.data.at(-1)?.id : undefined;
+    } while (after);
+  }
+
+  /** Streams a file of JSON lines, without those of another shape. */
+  async *download<Line>(
+    shape: z.ZodType<Line>,
+    request: Request<Client, Response>,
+    signal: AbortSignal,
+    judge?: Judge,
+  ): AsyncGenerator<Line> {
+    const { body, headers } = await this.send(request, signal, judge);
+    let readable = false;
+    try {
+      for await (const line of readLines(body ?? [], shape)) {
+        signal.throwIfAborted();
+        readable = true;
+        yield line;
+      }
+    } catch (error) {
+      throw this.explain(error, signal);
+    }
+    // A gateway's page or an error inside HTTP 200 must not pass for a file without results.
+    const type = headers.get('content-type') ?? '';
+    if (!readable && /html|\/json\b/.test(type)) throw failure(this.endpoint, 'bad-response', type);
+  }
+
+  private async send<Result>(request: Request<Client, Result>, signal: AbortSignal, judge?: Judge): Promise<Result> {
+    signal.throwIfAborted();
+    if (this.keyProblem) throw new CallError('pause', 'missing-key', this.keyProblem);
+    const { batchOptions } = await import('../transport.ts');
+    const client = await this.open(batchOptions(this.endpoint, signal));
+    try {
+      return await request(client);
+    } catch (error) {
+      throw this.explain(error, signal, judge);
+    }
+  }
+
+  private explain(error: unknown, signal: AbortSignal, judge?: Judge): unknown {
+    return signal.aborted ? signal.reason : sdkError(this.endpoint, error, judge);
+  }
+}

@@ -1,0 +1,22 @@
+import type { JsonObject } from '../../shared/json/json.ts';
+import { CallError, type Reply } from '../../shared/models/call.ts';
+import type { Adapter } from '../adapter.ts';
+import type { BatchApi } from './batch-api.ts';
+
+/** The part of a batch API in which providers differ. */
+export interface Protocol extends Omit<BatchApi, 'limits' | 'line' | 'check' | 'fallBack'> {
+  /** As the provider states them. */
+  limits: BatchApi['limits'];
+  /** What a line holds around the body of a live call. */
+  envelope(id: string, body: JsonObject): JsonObject;
+}
+
+/** One line's error is a result like any other: it must not end the reading. */
+export function replyOrError(adapter: Adapter, response: unknown): Reply | CallError {
+  try {
+    return adapter.reply(response);
+  } catch (error) {
+    if (error instanceof CallError) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,64 @@
+import { isObject, type Json, type JsonObject } from '../shared/json/json.ts';
+
+/** What a server said about a failure, in one form for all of them. */
+export interface Complaint {
+  status: number;
+  /** Every code and type that it gave. */
+  codes: string[];
+  param: string;
+  message: string;
+}
+
+/** For errors that come without a failing status. */
+const STATUS_OF_TYPE = new Map([
+  ['invalid_request_error', 400],
+  ['authentication_error', 401],
+  ['billing_error', 402],
+  ['permission_error', 403],
+  ['not_found_error', 404],
+  ['request_too_large', 413],
+  ['rate_limit_error', 429],
+  ['timeout_error', 504],
+  ['overloaded_error', 529],
+]);
+
+export function readComplaint(httpStatus: number, body: unknown): Complaint {
+  const error = innermost(body);
+  const { code, type, param, details, metadata } = error;
+  const ownStatus = Number(code) >= 400 && Number(code) < 600 ? Number(code) : STATUS_OF_TYPE.get(textOf(type));
+  return {
+    status: httpStatus === 200 ? (ownStatus ?? 200) : httpStatus,
+    codes: [code, type, isObject(details) ? details.error_code : null].map(textOf).filter(Boolean),
+    param: textOf(param),
+    // OpenRouter keeps the upstream provider's words apart from its own.
+    message: `${textOf(error.message ?? error.detail)} ${isObject(metadata) ? textOf(metadata.raw) : ''}`.trim(),
+  };
+}
+
+/** Gemini wraps its error in a list, Anthropic's batches wrap theirs twice, vLLM not at all, and gateways send text. */
+function innermost(body: unknown): JsonObject {
+  if (Array.isArray(body)) return innermost(body[0]);
+  if (!isObject(body)) return { message: typeof body === 'string' ? body : '' };
+  return isObject(body.error) ? innermost(body.error) : { message: body.error ?? null, ...body };
+}
+
+function textOf(value: Json | undefined): string {
+  if (value === undefined || value === null) return '';
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
+const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+
+/** From the headers, or else from words such as "try again in 1m30s". */
+export function retryAfterMs(headers: Headers | undefined, message: string): number | undefined {
+  const header = headers?.get('retry-after') || 'none';
+  const spoken = /(?:try again|retry) in ((?:[\d.]+(?:ms|s|m|h))+)/i.exec(message)?.[1];
+  const parts = [...(spoken ?? '').matchAll(/([\d.]+)(ms|s|m|h)/g)];
+  const wait = [
+    Number(headers?.get('retry-after-ms') || Number.NaN),
+    Number(header) * 1000,
+    Date.parse(header) - Date.now(),
+    spoken ? parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * Number(UNIT_MS[unit]), 0) : Number.NaN,
+  ].find(Number.isFinite);
+  return wait === undefined ? undefined : Math.max(0, Math.ceil(wait));
+}

@@ -1,0 +1,131 @@
+import type OpenAI from 'openai';
+import { z } from 'zod';
+import { CallError, type Reply } from '../../shared/models/call.ts';
+import type { Adapter } from '../adapter.ts';
+import type { FoundBatch, Submission } from '../batches/batch-api.ts';
+import { ignoreGone, judgeAbsence, judgeBatch, judgeLine, judgeSubmission } from '../batches/classify-error.ts';
+import { Connection, identified } from '../batches/connection.ts';
+import { type Protocol, replyOrError } from '../batches/protocol.ts';
+import { responseError } from '../classify-error.ts';
+import type { Endpoint } from '../endpoint.ts';
+import { failure } from '../failures.ts';
+import { OpenaiFiles, uploadedFile } from './files.ts';
+
+const CHAT = '/v1/chat/completions';
+const ENDED = ['completed', 'failed', 'expired', 'cancelled'];
+const PAST_CANCELLING = [...ENDED, 'finalizing', 'cancelling'];
+/** How far the clocks of the provider's own servers may differ. */
+const CLOCK_SKEW_S = 600;
+
+const batchShape = identified.extend({
+  status: z.string(),
+  created_at: z.number(),
+  input_file_id: z.string().nullish(),
+  output_file_id: z.string().nullish(),
+  error_file_id: z.string().nullish(),
+  errors: z.object({ data: z.array(z.unknown()).nullish() }).nullish(),
+  metadata: z.record(z.string(), z.unknown()).nullish(),
+});
+type Batch = z.output<typeof batchShape>;
+
+const lineShape = z.object({
+  custom_id: z.string(),
+  response: z.object({ status_code: z.int(), body: z.unknown().optional() }).nullish(),
+  error: z.unknown().optional(),
+});
+
+/** OpenAI's Batch API: lines go up as a file, and come back in two, one of replies and one of errors. */
+export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: string | undefined): Protocol {
+  const api = new Connection(endpoint, keyProblem, async (options) =>
+    (await import('./client.ts')).openaiClient(endpoint, options),
+  );
+  const files = new OpenaiFiles(api);
+
+  const retrieve = (id: string, signal: AbortSignal): Promise<Batch> =>
+    api.ask(batchShape, ({ batches }) => batches.retrieve(id), signal, judgeAbsence);
+
+  async function resultFiles(id: string, signal: AbortSignal): Promise<string[]> {
+    const batch = await retrieve(id, signal).catch(ignoreGone);
+    if (batch && !ENDED.includes(batch.status)) throw failure(endpoint, 'batch-not-ended', id);
+    return batch ? filesOf(batch) : [];
+  }
+
+  async function start({ nonce }: Submission, file: string, signal: AbortSignal): Promise<string> {
+    const request = ({ batches }: OpenAI) =>
+      batches.create({ input_file_id: file, endpoint: CHAT, completion_window: '24h', metadata: { tercet: nonce } });
+    return (await api.ask(identified, request, signal, judgeSubmission)).id;
+  }
+
+  function refusalOf(batch: Batch): CallError | undefined {
+    // What a batch did before it failed is paid for, and must be read.
+    if (batch.status !== 'failed' || filesOf(batch).length > 0) return undefined;
+    return responseError(endpoint, undefined, batch.errors?.data, { judge: judgeBatch });
+  }
+
+  function resultOf({ response, error }: z.output<typeof lineShape>): Reply | CallError {
+    if (response?.status_code === 200 && !error) return replyOrError(adapter, response.body);
+    return responseError(endpoint, response?.status_code, error ?? response?.body, { judge: judgeLine });
+  }
+
+  return {
+    limits: { requests: 50_000, bytes: 200_000_000 },
+    envelope: (id, body) => ({ custom_id: id, method: 'POST', url: CHAT, body }),
+    prepare: (submission, path, signal) => files.upload(submission, path, signal),
+
+    async create(submission, prepared, path, signal) {
+      const file = uploadedFile.parse(prepared).id;
+      try {
+        return await start(submission, file, signal);
+      } catch (error) {
+        const missed = error instanceof CallError && error.kind === 'file-not-ready';
+        if (!missed || (await files.exists(file, signal))) throw error;
+        // The upload has expired or was deleted, and no wait would bring it back.
+        const [again] = await files.uploadsOf(submission, signal);
+        return start(submission, again ?? (await files.upload(submission, path, signal)).id, signal);
+      }
+    },
+
+    async find({ nonce }, prepared, signal) {
+      const file = uploadedFile.parse(prepared);
+      const page = (client: OpenAI, after?: string) => client.get('/batches', { query: { limit: 100, after } });
+      const found: FoundBatch[] = [];
+      for await (const { id, created_at, metadata, input_file_id } of api.list(batchShape, page, signal)) {
+        if (created_at < file.created_at - CLOCK_SKEW_S) break;
+        if (metadata?.tercet === nonce || input_file_id === file.id) found.unshift({ id, proved: true });
+      }
+      return found;
+    },
+
+    async poll(id, signal) {
+      const batch = await retrieve(id, signal);
+      if (!ENDED.includes(batch.status)) return { state: batch.status === 'validating' ? 'queued' : 'processing' };
+      return { state: 'ended', failure: refusalOf(batch) };
+    },
+
+    async *results(id, signal) {
+      for (const file of await resultFiles(id, signal)) {
+        for await (const line of files.lines(file, lineShape, signal)) {
+          yield { id: line.custom_id, result: resultOf(line) };
+        }
+      }
+    },
+
+    async cancel(id, signal) {
+      try {
+        await api.ask(identified, ({ batches }) => batches.cancel(id), signal);
+      } catch (error) {
+        const batch = await retrieve(id, signal).catch(ignoreGone);
+        if (batch && !PAST_CANCELLING.includes(batch.status)) throw error;
+      }
+    },
+
+    async cleanUp(submission, id, signal) {
+      const results = id ? await resultFiles(id, signal) : [];
+      for (const file of [...results, ...(await files.uploadsOf(submission, signal))]) await files.delete(file, signal);
+    },
+  };
+}
+
+function filesOf({ output_file_id, error_file_id }: Batch): string[] {
+  return [output_file_id, error_file_id].flatMap((id) => id || []);
+}

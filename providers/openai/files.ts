@@ -1,0 +1,54 @@
+import type OpenAI from 'openai';
+import { z } from 'zod';
+import type { Submission } from '../batches/batch-api.ts';
+import { ignoreGone, judgeAbsence, judgeSubmission } from '../batches/classify-error.ts';
+import { type Connection, identified } from '../batches/connection.ts';
+import { chunksOf } from '../batches/lines.ts';
+
+/** How far our clock may be ahead of the provider's. */
+const CLOCK_SKEW_MS = 24 * 60 * 60 * 1000;
+
+export const uploadedFile = identified.extend({ created_at: z.number() });
+const listedFile = uploadedFile.extend({ filename: z.string() });
+
+const nameOf = ({ nonce }: Submission): string => `tercet-${nonce}.jsonl`;
+
+/** The files of OpenAI's batches. An upload is named after its submission, so that it is found when its id was lost. */
+export class OpenaiFiles {
+  constructor(private readonly api: Connection<OpenAI>) {}
+
+  async upload(submission: Submission, path: string, signal: AbortSignal): Promise<z.output<typeof uploadedFile>> {
+    const { toStreamingFile } = await import('openai');
+    const file = toStreamingFile(chunksOf(path), nameOf(submission));
+    return this.api.ask(uploadedFile, ({ files }) => files.create({ purpose: 'batch', file }), signal, judgeSubmission);
+  }
+
+  async uploadsOf(submission: Submission, signal: AbortSignal): Promise<string[]> {
+    const page = (client: OpenAI, after?: string) =>
+      client.get('/files', { query: { purpose: 'batch', order: 'desc', limit: 1000, after } });
+    const ids: string[] = [];
+    for await (const { id, filename, created_at } of this.api.list(listedFile, page, signal)) {
+      if (created_at * 1000 < submission.createdAt.getTime() - CLOCK_SKEW_MS) break;
+      if (filename === nameOf(submission)) ids.push(id);
+    }
+    return ids;
+  }
+
+  async exists(id: string, signal: AbortSignal): Promise<boolean> {
+    const file = this.api.ask(identified, ({ files }) => files.retrieve(id), signal, judgeAbsence);
+    return (await file.catch(ignoreGone)) !== undefined;
+  }
+
+  /** A file that is gone has no lines. */
+  async *lines<Line>(id: string, shape: z.ZodType<Line>, signal: AbortSignal): AsyncGenerator<Line> {
+    try {
+      yield* this.api.download(shape, ({ files }) => files.content(id), signal, judgeAbsence);
+    } catch (error) {
+      ignoreGone(error);
+    }
+  }
+
+  async delete(id: string, signal: AbortSignal): Promise<void> {
+    await this.api.ask(identified, ({ files }) => files.delete(id), signal, judgeAbsence).catch(ignoreGone);
+  }
+}

@@ -1,0 +1,42 @@
+import { CallError } from '../shared/models/call.ts';
+
+/** How long a model may answer nothing at all before the job stops for it. */
+const LONGEST_WAIT_MS = { limited: 600_000, down: 120_000, neverSeen: 2000 };
+/** So many server errors in a row are an outage, and no longer count against the documents. */
+const OUTAGE_STREAK = 100;
+
+/** Tells a hiccup from a fault of the model as a whole, for one model in one job. */
+export class OutageDetector {
+  private streak = 0;
+  private hasTold = false;
+  private waitingSince?: number;
+
+  constructor(
+    private hasAnswered: boolean,
+    private readonly onNotice: (message: string) => void,
+  ) {}
+
+  answered(): void {
+    this.hasAnswered = true;
+    this.streak = 0;
+    this.waitingSince = undefined;
+  }
+
+  /** Whether to wait and make the same call again. Throws an error that stops the job when waiting has not helped. */
+  shouldWait(error: CallError): boolean {
+    const { action, kind, message } = error;
+    const isOutage = action === 'retry' && ++this.streak > OUTAGE_STREAK && this.hasAnswered;
+    if (action !== 'wait' && action !== 'unreachable' && !isOutage) return false;
+
+    const neverSeen = action === 'unreachable' && !this.hasAnswered;
+    if (!neverSeen && !this.hasTold) {
+      this.hasTold = true;
+      this.onNotice(`${message} Waiting, and trying again.`);
+    }
+    this.waitingSince ??= Date.now();
+    const longestWait = LONGEST_WAIT_MS[neverSeen ? 'neverSeen' : action === 'wait' ? 'limited' : 'down'];
+    if (Date.now() - this.waitingSince < longestWait) return true;
+    this.waitingSince = undefined;
+    throw new CallError(neverSeen ? 'fail-job' : 'pause', kind, message);
+  }
+}

@@ -1,0 +1,87 @@
+import type { ModelPrice, PriceCalculationResult } from '@pydantic/genai-prices';
+import type { Usage } from '../shared/models/call.ts';
+import type { ModelSettings } from '../shared/models/settings.ts';
+
+/** The cost of one call in USD. Rates step up with the size of a prompt, so usage must not be summed first. */
+type Pricing = (usage: Usage, processing: Processing) => number;
+type Listing = (processing: Processing) => PriceCalculationResult;
+
+export type Processing = 'live' | 'batch';
+
+const ONE_OF_EACH: Usage = { input: 1, cachedInput: 0, cacheWrite: 0, output: 1 };
+const MINUTE_MS = 60_000;
+const CACHE_WRITE_FACTOR = 1.25;
+const BATCH_FACTOR = 0.5;
+
+/** Our providers' names in the price list. */
+const LISTED_AS: Record<string, string> = {
+  openai: 'openai',
+  anthropic: 'anthropic',
+  gemini: 'google',
+  deepseek: 'deepseek',
+  openrouter: 'openrouter',
+};
+
+/** Undefined when the price is unknown. */
+export async function priceOf(settings: ModelSettings): Promise<Pricing | undefined> {
+  if (settings.price) return statedPricing(settings.price);
+  if (settings.provider === 'mock') return () => 0;
+  return listedPricing(settings);
+}
+
+function statedPricing({ input, output, cachedInput }: NonNullable<ModelSettings['price']>): Pricing {
+  const rates = {
+    input_mtok: input,
+    cache_read_mtok: cachedInput,
+    cache_write_mtok: input * CACHE_WRITE_FACTOR,
+    output_mtok: output,
+  };
+  return (usage, processing) => costAt(rates, usage) * (processing === 'batch' ? BATCH_FACTOR : 1);
+}
+
+async function listedPricing(settings: ModelSettings): Promise<Pricing | undefined> {
+  const listed = await listingOf(settings);
+  // The list has models without rates, which it would price at zero.
+  if (!listed || !costAt(listed('live')?.model_price ?? {}, ONE_OF_EACH)) return undefined;
+  // Looking rates up costs as much as making the call does. Some change with the time of day, on the minute.
+  const latest: Partial<Record<Processing, { minute: number; rates: ModelPrice | undefined }>> = {};
+  return (usage, processing) => {
+    const minute = Math.floor(Date.now() / MINUTE_MS);
+    if (latest[processing]?.minute !== minute) latest[processing] = { minute, rates: listed(processing)?.model_price };
+    const { rates } = latest[processing];
+    return rates ? costAt(rates, usage) : Number.NaN;
+  };
+}
+
+/** Cached tokens without a rate of their own cost what other input does. */
+function costAt(rates: ModelPrice, { input, cachedInput, cacheWrite, output }: Usage): number {
+  function rate(name: string): number | undefined {
+    const price = rates[name];
+    return typeof price === 'object'
+      ? (price.tiers.findLast(({ start }) => input > start)?.price ?? price.base)
+      : price;
+  }
+  const fresh = rate('input_mtok') ?? 0;
+  const perMillion =
+    (input - cachedInput - cacheWrite) * fresh +
+    cachedInput * (rate('cache_read_mtok') ?? fresh) +
+    cacheWrite * (rate('cache_write_mtok') ?? fresh) +
+    output * (rate('output_mtok') ?? 0);
+  return perMillion / 1e6 + (rate('requests_kcount') ?? 0) / 1000;
+}
+
+/** The context window in tokens, which the price list knows of many models. */
+export async function listedWindow(settings: ModelSettings): Promise<number | undefined> {
+  return (await listingOf(settings))?.('live')?.model.context_window;
+}
+
+async function listingOf({ provider, model, baseUrl }: ModelSettings): Promise<Listing | undefined> {
+  if (provider !== 'openai-compatible' && !LISTED_AS[provider]) return undefined;
+  const { calcPrice, findProvider } = await import('@pydantic/genai-prices');
+  const host = LISTED_AS[provider] ?? findProvider({ providerApiUrl: baseUrl })?.id;
+  // On Azure, `model` names a deployment, which may be any model.
+  if (!host || host === 'azure') return undefined;
+
+  return (processing) =>
+    calcPrice({}, model.replace(/^models\//, ''), { providerId: host, priceContext: { processing } });
+}

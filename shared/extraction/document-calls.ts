@@ -1,0 +1,96 @@
+import { firstChunks, smallerChunks } from '../chunks/plan.ts';
+import type { Span } from '../consensus/types.ts';
+import type { Attachment } from '../documents.ts';
+import { messageOf } from '../errors.ts';
+import type { StageOutcome } from '../jobs/results.ts';
+import { storableText } from '../json/storable.ts';
+import { groupBy } from '../lists.ts';
+import type { OpenDocument } from '../steps/document.ts';
+import type { Attempt, CallOutcome } from './call-record.ts';
+import type { ModelStage, Subject, Vote } from './question.ts';
+import { type OpenCall, QuestionCalls } from './question-calls.ts';
+
+/**
+ * One document in one model stage: a question about the whole, or one per chunk. A question that proves too long for
+ * its models is replaced by those about its parts. Like them, this follows from the ledger alone.
+ */
+export class DocumentCalls {
+  readonly questions: QuestionCalls[];
+  private readonly round: number;
+  private readonly subject: Subject;
+  private readonly attempts: Map<string, Attempt[]>;
+  private readonly parts = new Map<QuestionCalls, QuestionCalls[]>();
+
+  constructor(
+    private readonly stage: ModelStage,
+    private readonly document: OpenDocument,
+    /** `round` counts how often a validation has sent the document back through this stage. */
+    { round = 0, attempts = [] }: { round?: number; attempts?: Attempt[] } = {},
+  ) {
+    this.round = round;
+    this.subject = stage.subjectOf(document);
+    this.attempts = groupBy(attempts, ({ question }) => question);
+    const chunks = stage.chunking && firstChunks(document.text, stage.chunking);
+    this.questions = this.questionsAbout(chunks ?? [undefined], document.attachments ?? []);
+  }
+
+  /** Those that take a question's place. Ask only when it has no open call. */
+  partsOf(questionCalls: QuestionCalls): QuestionCalls[] {
+    const parts =
+      this.parts.get(questionCalls) ??
+      this.questionsAbout(this.chunksAfter(questionCalls, questionCalls.ends()), questionCalls.scope.attachments);
+    this.parts.set(questionCalls, parts);
+    return parts;
+  }
+
+  /** What a question would be split into, if its revisions ended like this. */
+  chunksAfter({ scope }: QuestionCalls, ends: CallOutcome[]): Span[] {
+    const [{ text }, { chunking }] = [this.document, this.stage];
+    return (chunking && smallerChunks(text, scope.chunk ?? { start: 0, end: text.length }, ends, chunking)) ?? [];
+  }
+
+  openCalls(): OpenCall[] {
+    return this.leaves(this.questions).flatMap((questionCalls) => questionCalls.openCalls());
+  }
+
+  /** For when no call is open. One chunk without an answer fails the document, which is never silently cut. */
+  settle(): StageOutcome {
+    try {
+      const votes: Vote[] = [];
+      for (const questionCalls of this.leaves(this.questions)) {
+        const outcome = questionCalls.settle();
+        if (outcome && 'error' in outcome) return outcome;
+        if (outcome) votes.push(outcome);
+      }
+      return this.subject.conclude(votes);
+    } catch (error) {
+      return { error: { kind: 'consensus', message: storableText(`The vote failed: ${messageOf(error)}`) } };
+    }
+  }
+
+  private leaves(questions: QuestionCalls[]): QuestionCalls[] {
+    return questions.flatMap((questionCalls) => {
+      const parts = questionCalls.openCalls().length > 0 ? [] : this.partsOf(questionCalls);
+      return parts.length > 0 ? this.leaves(parts) : [questionCalls];
+    });
+  }
+
+  private questionsAbout(chunks: (Span | undefined)[], attachments: Attachment[]): QuestionCalls[] {
+    // A file goes with the first chunk that reaches it, and so with only one.
+    const files = groupBy(attachments, ({ offset }) =>
+      chunks.findIndex((chunk) => !chunk || offset < chunk.end || chunk === chunks.at(-1)),
+    );
+    return chunks.map((chunk, index) => {
+      const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
+        .filter(Boolean)
+        .join(' ');
+      const questionCalls = new QuestionCalls(this.stage, this.subject.questionFor(chunk), {
+        label,
+        chunk,
+        attachments: files.get(index) ?? [],
+      });
+      for (const attempt of this.attempts.get(label) ?? []) questionCalls.note(attempt.revision, attempt);
+      return questionCalls;
+    });
+  }
+}

@@ -1,0 +1,182 @@
+import { cached } from '../cached.ts';
+import type { Answer, Span } from '../consensus/types.ts';
+import { digestOf } from '../digest.ts';
+import type { Attachment } from '../documents.ts';
+import { storableText } from '../json/storable.ts';
+import type { Message, ModelRequest, Reply } from '../models/call.ts';
+import { correctionOf } from '../prompts/extraction.ts';
+import type { Reading } from '../replies/read-reply.ts';
+import type { CallOutcome, Fault } from './call-record.ts';
+import type { ModelStage, Question, Vote } from './question.ts';
+
+/** A call that has yet to be made. */
+export interface OpenCall {
+  questionCalls: QuestionCalls;
+  model: string;
+  revision: number;
+  attempt: number;
+  /** Attempts in a row that brought no reply. */
+  losses: number;
+  request: ModelRequest;
+}
+
+/** The part of a document that a question is about. */
+export interface Scope {
+  /** Tells it from the document's other questions in the ledger. */
+  label: string;
+  chunk: Span | undefined;
+  attachments: Attachment[];
+}
+
+const MOST_LOSSES = 6;
+const UNFINISHED = {
+  truncated: 'The reply was cut off at the output limit. Raise maxOutputTokens, or ask for less.',
+  refused: 'The model refused to answer.',
+};
+const digestOfSchema = cached(digestOf);
+
+/**
+ * One question, asked as several revisions. From the calls made so far it tells which are still open, and when none
+ * is, what came of them. It does no I/O, so live calls, batches and a restart after a crash all go by the same rules.
+ */
+export class QuestionCalls {
+  private readonly attempts: CallOutcome[][];
+  private readonly readings = new Map<string, Reading>();
+  private surveyed?: { asked: number; open: OpenCall[] };
+  private digested?: string;
+
+  constructor(
+    private readonly stage: ModelStage,
+    private readonly question: Question,
+    readonly scope: Scope,
+  ) {
+    this.attempts = Array.from({ length: stage.revisions }, () => []);
+  }
+
+  /** Of all that is asked. */
+  get digest(): string {
+    const { system, schema, user } = this.question;
+    this.digested ??= digestOf([
+      system,
+      schema && digestOfSchema(schema),
+      user,
+      this.scope.attachments.map(({ base64 }) => base64),
+    ]);
+    return this.digested;
+  }
+
+  note(revision: number, outcome: CallOutcome): void {
+    this.attempts[revision]?.push(outcome);
+    this.surveyed = undefined;
+  }
+
+  openCalls(): OpenCall[] {
+    return this.survey().open;
+  }
+
+  /** What a reply to a revision's open call amounts to. */
+  judge(revision: number, { text, finish }: Pick<Reply, 'text' | 'finish'>): CallOutcome {
+    const reply = storableText(text);
+    if (finish !== 'complete') {
+      return { outcome: 'failed', reply, fault: { kind: finish, message: UNFINISHED[finish] } };
+    }
+    const reading = this.read(reply, this.count(revision, 'invalid') + 1 >= this.stage.maxAttempts);
+    return 'value' in reading
+      ? { outcome: 'valid', reply, fault: null }
+      : { outcome: 'invalid', reply, fault: faultIn(reading) };
+  }
+
+  /** What an earlier job's reply amounts to. Undefined when it was valid then, and is not now. */
+  recall({ reply, isCutOff }: { reply: string; isCutOff: boolean }): CallOutcome | undefined {
+    if (isCutOff) return this.judge(0, { text: reply, finish: 'truncated' });
+    return 'value' in this.read(reply, true) ? { outcome: 'valid', reply, fault: null } : undefined;
+  }
+
+  /** The last word of each revision that was asked. */
+  ends(asked = this.survey().asked): CallOutcome[] {
+    return this.attempts.slice(0, asked).flatMap((attempts) => attempts.at(-1) ?? []);
+  }
+
+  /** For when no call is open. Undefined when there was nothing to ask. */
+  settle(): Vote | { error: Fault } | undefined {
+    const { asked } = this.survey();
+    const { chunk } = this.scope;
+    const { answers, faults } = this.answersOf(asked);
+    const where = chunk ? ` on characters ${chunk.start} to ${chunk.end}` : '';
+    if (answers.length === 0) {
+      const [first] = faults;
+      return (
+        first && {
+          error: { kind: first.kind, message: `No revision of ${asked} gave a valid answer${where}. ${first.message}` },
+        }
+      );
+    }
+    const { warnings = [], ...vote } = this.question.vote(answers, asked);
+    for (const report of chunk ? Object.values(vote.fields) : []) {
+      const [{ evidence }, shift] = [report, chunk?.start ?? 0];
+      if (evidence) report.evidence = { start: evidence.start + shift, end: evidence.end + shift };
+    }
+    const lost = faults.map(
+      ({ revision, message }) => `Revision ${revision + 1} of ${asked} did not vote${where}. ${message}`,
+    );
+    return { ...vote, chunk, warnings: [...lost, ...warnings] };
+  }
+
+  private survey(): { asked: number; open: OpenCall[] } {
+    for (let asked = 0; !this.surveyed; ) {
+      const wanted = asked < this.stage.revisions ? this.question.wanted(this.answersOf(asked).answers, asked) : asked;
+      const open = this.attempts.slice(0, wanted).flatMap((_, revision) => this.openCallOf(revision) ?? []);
+      if (wanted === asked || open.length > 0) this.surveyed = { asked: wanted, open };
+      asked = wanted;
+    }
+    return this.surveyed;
+  }
+
+  private openCallOf(revision: number): OpenCall | undefined {
+    const attempts = this.attempts[revision] ?? [];
+    if (attempts.some(({ outcome }) => outcome === 'valid' || outcome === 'failed')) return undefined;
+    const losses = attempts.length - 1 - attempts.findLastIndex(({ outcome }) => outcome !== 'lost');
+    if (losses >= MOST_LOSSES || this.count(revision, 'invalid') >= this.stage.maxAttempts) return undefined;
+
+    const [{ system, schema, user }, { attachments }] = [this.question, this.scope];
+    const messages: Message[] = [{ role: 'user', content: user, ...(attachments.length > 0 && { attachments }) }];
+    const invalid = attempts.findLast((attempt) => attempt.outcome === 'invalid');
+    if (invalid?.reply.trim()) {
+      messages.push(
+        { role: 'assistant', content: invalid.reply },
+        { role: 'user', content: correctionOf(invalid.fault.message) },
+      );
+    }
+    const request = { system, messages, schema, revision };
+    return { questionCalls: this, model: this.modelOf(revision), revision, attempt: attempts.length, losses, request };
+  }
+
+  private answersOf(asked: number): { answers: Answer[]; faults: (Fault & { revision: number })[] } {
+    const sorted: ReturnType<QuestionCalls['answersOf']> = { answers: [], faults: [] };
+    for (const [revision, end] of this.ends(asked).entries()) {
+      const reading = end.outcome === 'valid' ? this.read(end.reply, true) : undefined;
+      if (reading && 'value' in reading) sorted.answers.push({ model: this.modelOf(revision), value: reading.value });
+      else sorted.faults.push({ revision, ...(reading ? faultIn(reading) : (end.fault as Fault)) });
+    }
+    return sorted;
+  }
+
+  private read(reply: string, isLastAttempt: boolean): Reading {
+    const reading = this.readings.get(reply) ?? this.question.read(reply, isLastAttempt);
+    if ('value' in reading) this.readings.set(reply, reading);
+    return reading;
+  }
+
+  private count(revision: number, wanted: CallOutcome['outcome']): number {
+    return this.attempts[revision]?.filter(({ outcome }) => outcome === wanted).length ?? 0;
+  }
+
+  private modelOf(revision: number): string {
+    const { models } = this.stage;
+    return models[revision % models.length] as string;
+  }
+}
+
+function faultIn({ fault, problems }: Exclude<Reading, { value: unknown }>): Fault {
+  return { kind: fault, message: storableText(problems.join('\n')) };
+}

@@ -1,0 +1,107 @@
+// Fits the weights in shared/consensus/confidence.ts, and checks them on each set with that set left out of the fit.
+// Usage: npx jiti test/bench/parts/consensus-fit.ts SET_FOLDER...
+
+import { compare } from '../../../client/evaluation/scoring/compare.ts';
+import { aurocOf, type Rated } from '../../../client/evaluation/scoring/confidence.ts';
+import { confidenceOf, SIGNAL_NAMES, type Signals } from '../../../shared/consensus/confidence.ts';
+import { deliberate } from '../../../shared/consensus/vote.ts';
+import { sumOf } from '../../../shared/lists.ts';
+import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
+import type { Case } from './sets.ts';
+
+/** How much panels of each size count. Three is the default; the others keep confidence true for any `revisions`. */
+const PANEL_SHARES = new Map([
+  [1, 0.1],
+  [2, 0.1],
+  [3, 0.7],
+  [5, 0.1],
+]);
+/** Pulls the weights towards zero, so that a signal which few leaves show cannot get a large one. */
+const RIDGE = 3e-4;
+const NEWTON_STEPS = 8;
+
+interface Example {
+  signals: Signals;
+  /** 1 or 0. */
+  right: number;
+}
+
+function examplesOf(panel: Case[]): Example[] {
+  return panel.flatMap(({ answers, text, gold }) => {
+    const { verdict, leaves } = deliberate(answers, { text: text ?? undefined });
+    const given = compare(verdict.value, gold).filter(({ kind }) => kind !== 'missing');
+    const kinds = new Map(given.map(({ path, kind }) => [path, kind]));
+    return leaves
+      .filter(({ path }) => kinds.has(path))
+      .map(({ path, signals }) => ({ signals, right: Number(kinds.get(path) === 'right') }));
+  });
+}
+
+/** Logistic regression by Newton's method. Each sample counts by its share, however many leaves it has. */
+function fit(samples: { examples: Example[]; share: number }[]): Signals {
+  const total = sumOf(samples, ({ share }) => share);
+  const weights = Object.fromEntries(SIGNAL_NAMES.map((name) => [name, 0])) as Signals;
+  for (let step = 0; step < NEWTON_STEPS; step++) {
+    // Each row holds the curvature along every signal, and then the slope.
+    const rows = SIGNAL_NAMES.map((name) => [
+      ...SIGNAL_NAMES.map((other) => RIDGE * Number(name === other)),
+      -RIDGE * weights[name],
+    ]);
+    for (const { examples, share } of samples) {
+      for (const { signals, right } of examples) {
+        const chance = confidenceOf(signals, weights);
+        const terms = [...SIGNAL_NAMES.map((name) => chance * (1 - chance) * signals[name]), right - chance];
+        SIGNAL_NAMES.forEach((name, index) => {
+          addMultiple(rows[index] ?? [], terms, (signals[name] * share) / total / examples.length);
+        });
+      }
+    }
+    const change = solve(rows);
+    for (const [index, name] of SIGNAL_NAMES.entries()) weights[name] += change[index] ?? 0;
+  }
+  return weights;
+}
+
+/** Gauss-Jordan elimination. The matrix is positive definite, so no pivot is zero. */
+function solve(rows: number[][]): number[] {
+  for (const [at, pivot] of rows.entries()) {
+    for (const row of rows) if (row !== pivot) addMultiple(row, pivot, -(row[at] ?? 0) / (pivot[at] ?? 1));
+  }
+  return rows.map((row, at) => (row.at(-1) ?? 0) / (row[at] ?? 1));
+}
+
+function addMultiple(row: number[], other: number[], factor: number): void {
+  for (let at = 0; factor !== 0 && at < row.length; at++) row[at] = (row[at] ?? 0) + factor * (other[at] ?? 0);
+}
+
+const sets = readSetsWithPanels();
+const samples = sets.flatMap((set) =>
+  [...PANEL_SHARES].flatMap(([size, share]) => {
+    const panels = panelsOf(set, size).map(examplesOf);
+    return panels.length > 0 ? [{ set, size, share, panels, examples: panels.flat() }] : [];
+  }),
+);
+const tests = samples.filter(({ size }) => size === PANEL_SIZE);
+const judge = (examples: Example[], weights: Signals): Rated[] =>
+  examples.map(({ signals, right }) => ({ confidence: confidenceOf(signals, weights), right, of: 1 }));
+const auroc = (leaves: Rated[]): number => aurocOf(leaves) ?? Number.NaN;
+
+const weights = fit(samples);
+const heldOut = tests.map(({ set, panels }) => {
+  const unseen = fit(samples.filter((sample) => sample.set !== set));
+  return panels.map((panel) => judge(panel, unseen));
+});
+console.log(Object.fromEntries(SIGNAL_NAMES.map((name) => [name, Number(weights[name].toFixed(2))])));
+printTable(sets, {
+  'AUROC, fitted on all sets': tests.map(({ panels }) => mean(panels.map((panel) => auroc(judge(panel, weights))))),
+  'AUROC, set left out': heldOut.map((panels) => mean(panels.map(auroc))),
+});
+
+const bounds = [0, 0.5, 0.7, 0.9, 0.97, 1];
+console.table(
+  bounds.slice(1).map((to, index) => {
+    const leaves = heldOut.flat(2).filter(({ confidence }) => confidence > (bounds[index] ?? 0) && confidence <= to);
+    const right = mean(leaves.map((leaf) => leaf.right)).toFixed(2);
+    return { 'confidence up to (set left out)': to, leaves: leaves.length, right };
+  }),
+);

@@ -1,0 +1,129 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { zipSync } from 'fflate';
+import { openInput } from '../../client/documents.ts';
+import { inputSource } from '../../shared/pipeline/input.ts';
+
+const root = mkdtempSync(join(tmpdir(), 'tercet-inputs-'));
+afterAll(() => rmSync(root, { recursive: true }));
+
+/** Writes files to a new folder and reads it, or the paths in it. What comes back names files from that folder. */
+export async function read(files, input = {}, paths = ['.']) {
+  const folder = mkdtempSync(join(root, 'case-'));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  const options = { input: inputSource.parse(input), folder, ownFiles: [join(folder, 'pipeline.yaml')] };
+  const documents = [];
+  for await (const document of await openInput(
+    paths.map((path) => join(folder, path)),
+    options,
+  ))
+    documents.push(document);
+  return JSON.parse(JSON.stringify(documents).replace(new RegExp(`[^" ]*${basename(folder)}/`, 'g'), ''));
+}
+
+export const texts = (documents) => documents.map(({ text, error }) => error?.message ?? text);
+
+export const PNG = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGNgAAAAAgABSK+kcQAAAABJRU5ErkJggg==',
+  'base64',
+);
+
+export const at = (x, y, text) => `BT /F 10 Tf ${x} ${y} Td (${text}) Tj ET\n`;
+export const SCAN = 'q 600 0 0 780 0 0 cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI Q\n';
+
+/** @param pages the drawing commands of each. */
+export function pdf(pages, { catalog = '', page = '', trailer = '', font = '', objects: extra = [] } = {}) {
+  const first = 3 + extra.length;
+  const objects = [
+    `<</Type/Catalog/Pages 2 0 R${catalog}>>`,
+    `<</Type/Pages/Count ${pages.length}/Kids[${pages.map((_, index) => `${first + 2 * index} 0 R`).join(' ')}]>>`,
+    ...extra,
+    ...pages.flatMap((content, index) => [
+      `<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Contents ${first + 1 + 2 * index} 0 R${page}
+        /Resources<</Font<</F<</Type/Font${font || '/Subtype/Type1/BaseFont/Helvetica'}>>>>>>>>`,
+      `<</Length ${content.length}>>\nstream\n${content}\nendstream`,
+    ]),
+  ];
+  let file = '%PDF-1.4\n';
+  let offsets = '0000000000 65535 f \n';
+  for (const [index, object] of objects.entries()) {
+    offsets += `${String(file.length).padStart(10, '0')} 00000 n \n`;
+    file += `${index + 1} 0 obj\n${object}\nendobj\n`;
+  }
+  const size = objects.length + 1;
+  return `${file}xref\n0 ${size}\n${offsets}trailer\n<</Size ${size}/Root 1 0 R${trailer}>>\nstartxref\n${file.length}\n%%EOF`;
+}
+
+export function zip(entries) {
+  const bytes = Object.entries(entries).map(([name, content]) => [name, new Uint8Array(Buffer.from(content))]);
+  return Buffer.from(zipSync(Object.fromEntries(bytes)));
+}
+
+const relations = (targets) =>
+  `<Relationships>${targets.map(([type, target], id) => `<Relationship Id="r${id}" Type="x/${type}" Target="${target}"/>`).join('')}</Relationships>`;
+
+export const paragraph = (text, properties = '') =>
+  `<w:p><w:pPr>${properties}</w:pPr><w:r><w:t>${text}</w:t></w:r></w:p>`;
+
+/** @param parts by their type, such as `header`. */
+export function docx(body, parts = {}) {
+  return zip({
+    '_rels/.rels': relations([['officeDocument', 'word/document.xml']]),
+    'word/document.xml': `<?xml version="1.0"?><w:document><w:body>${body}</w:body></w:document>`,
+    'word/_rels/document.xml.rels': relations(Object.keys(parts).map((type) => [type, type])),
+    ...Object.fromEntries(Object.entries(parts).map(([type, content]) => [`word/${type}`, content])),
+  });
+}
+
+/** A cell is text, null, `[number, format]` or `{ formula }`. A sheet whose name starts with a dot is hidden. */
+export function xlsx(sheets, properties = '') {
+  const [strings, formats] = [[], ['General']];
+  const cell = (value, reference) => {
+    if (value === null) return '';
+    if (value.formula) return `<c r="${reference}"><f>${value.formula}</f></c>`;
+    if (typeof value === 'string') return `<c r="${reference}" t="s"><v>${strings.push(value) - 1}</v></c>`;
+    return `<c r="${reference}" s="${formats.push(value[1] ?? 'General') - 1}"><v>${value[0]}</v></c>`;
+  };
+  const row = (cells, index) =>
+    `<row r="${index + 1}">${cells.map((value, column) => cell(value, 'ABCDEFGHIJ'[column] + (index + 1))).join('')}</row>`;
+  const parts = Object.values(sheets).map((rows, id) => [
+    `xl/${id}.xml`,
+    `<worksheet><sheetData>${rows.map(row).join('')}</sheetData></worksheet>`,
+  ]);
+  const listed = Object.keys(sheets).map(
+    (name, id) => `<sheet name="${name}" r:id="r${id}" state="${name[0] === '.' ? 'hidden' : 'visible'}"/>`,
+  );
+  const custom = formats.map((code, id) => `<numFmt numFmtId="${164 + id}" formatCode="${code}"/>`);
+  const styles = formats.map((code, id) => `<xf numFmtId="${typeof code === 'number' ? code : 164 + id}"/>`);
+  return zip({
+    '_rels/.rels': relations([['officeDocument', '/xl/workbook.xml']]),
+    'xl/workbook.xml': `<workbook><workbookPr ${properties}/><sheets>${listed.join('')}</sheets></workbook>`,
+    'xl/_rels/workbook.xml.rels': relations([
+      ...parts.map(([path]) => ['worksheet', `/${path}`]),
+      ['sharedStrings', 'strings.xml'],
+      ['styles', 'styles.xml'],
+    ]),
+    'xl/strings.xml': `<sst>${strings.map((text) => `<si><t>${text}</t><rPh><t>guide</t></rPh></si>`).join('')}</sst>`,
+    'xl/styles.xml': `<styleSheet><numFmts>${custom.join('')}</numFmts><cellXfs>${styles.join('')}</cellXfs></styleSheet>`,
+    ...Object.fromEntries(parts),
+  });
+}
+
+/** @param parts each its headers and its content. */
+export function email(parts, boundary = 'edge') {
+  const bodies = parts.map(
+    ([headers, content]) =>
+      `--${boundary}\r\n${headers}\r\nContent-Transfer-Encoding: base64\r\n\r\n${Buffer.from(content).toString('base64')}\r\n`,
+  );
+  return `From: Billing <billing@example.com>\r\nSubject: =?utf-8?Q?M=C3=A4rz?=\r\nMIME-Version: 1.0\r
+Content-Type: multipart/mixed; boundary=${boundary}\r\n\r\n${bodies.join('')}--${boundary}--\r\n`;
+}
+
+export const attached = (name, content) => [
+  `Content-Type: application/octet-stream\r\nContent-Disposition: attachment; filename="${name}"`,
+  content,
+];
