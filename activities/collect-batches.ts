@@ -6,21 +6,21 @@ import { apiOf, type BatchTask, batchesOf, cleanUp } from './batches/task.ts';
 
 const RESULTS_AT_ONCE = 300;
 
-/** Writes the results of a stage's ended batches to the ledger. A action on the whole job is thrown after that. */
+/** Writes the results of a stage's ended batches to the ledger. An error that stops the whole job is thrown after that. */
 export async function collectBatches(task: BatchTask): Promise<void> {
-  let action: CallError | undefined;
+  let jobError: CallError | undefined;
   for (const batch of await batchesOf(task)) {
-    if (batch.state === 'submitted') action = (await collect(task, batch)) ?? action;
+    if (batch.state === 'submitted') jobError = (await collect(task, batch)) ?? jobError;
   }
   await cleanUp(task);
-  if (action) throw action;
+  if (jobError) throw jobError;
 }
 
 async function collect(task: BatchTask, batch: Batch): Promise<CallError | undefined> {
   const { context, signals } = task;
   const api = await apiOf(context, batch.model);
   const awaited = new Map((await readLinesOf(context.database, batch)).entries());
-  let action: CallError | undefined;
+  let jobError: CallError | undefined;
   let results: LineResult[] = [];
 
   async function take(index: number, result: Reply | CallError): Promise<void> {
@@ -29,7 +29,7 @@ async function collect(task: BatchTask, batch: Batch): Promise<CallError | undef
     awaited.delete(index);
     results.push({ line, result });
     if (results.length < RESULTS_AT_ONCE) return;
-    action = (await recordResults(task, batch, results)) ?? action;
+    jobError = (await recordResults(task, batch, results)) ?? jobError;
     results = [];
   }
 
@@ -38,10 +38,10 @@ async function collect(task: BatchTask, batch: Batch): Promise<CallError | undef
   }
   const missing = new CallError('retry', 'missing', `Batch ${batch.id} ended without a result for this call.`);
   for (const index of [...awaited.keys()]) await take(index, missing);
-  action = (await recordResults(task, batch, results)) ?? action;
+  jobError = (await recordResults(task, batch, results)) ?? jobError;
 
-  const isUnsupported = action?.kind === 'batch-unsupported';
-  const fault = action && isUnsupported ? { kind: action.kind, message: action.message } : null;
+  const isUnsupported = jobError?.kind === 'batch-unsupported';
+  const fault = jobError && isUnsupported ? { kind: jobError.kind, message: jobError.message } : null;
   await changeBatch(context.database, batch, { state: 'collected', fault });
-  return isUnsupported ? undefined : action;
+  return isUnsupported ? undefined : jobError;
 }

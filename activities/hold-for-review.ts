@@ -4,11 +4,11 @@ import type { StageIn } from '../shared/pipeline/stages.ts';
 import type { ReviewStep } from '../shared/pipeline/steps.ts';
 import type { OpenDocument } from '../shared/steps/document.ts';
 import { resultOfStep } from '../shared/steps/document.ts';
-import type { Pass } from './stages/pass.ts';
+import type { StageRun } from './stages/stage-run.ts';
 
 /** Holds the doubtful documents, whose result is left to their reviewer. The others skip the step. */
 export async function holdForReview(
-  { context, signals, settle }: Pass,
+  { context, signals, settle }: StageRun,
   { name, step, sees }: StageIn<'reviewing'>,
   documents: OpenDocument[],
 ): Promise<void> {

@@ -3,11 +3,11 @@ import type { Json } from '../shared/json/json.ts';
 import type { StageIn } from '../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../shared/steps/document.ts';
 import { resultOfStep } from '../shared/steps/document.ts';
-import type { Pass } from './stages/pass.ts';
+import type { StageRun } from './stages/stage-run.ts';
 import type { StoreOutcome } from './user-tables/store.ts';
 
-export async function storeValues(
-  { context, signals, settle }: Pass,
+export async function storeRecords(
+  { context, signals, settle }: StageRun,
   stage: StageIn<'storing'>,
   documents: OpenDocument[],
 ): Promise<void> {

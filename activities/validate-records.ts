@@ -1,50 +1,44 @@
 import { sendBack } from '../db/stage-results.ts';
 import type { StageOutcome } from '../shared/jobs/results.ts';
 import { storableText } from '../shared/json/storable.ts';
-import { type Stage, type StageIn, stagesSentBack } from '../shared/pipeline/stages.ts';
+import { type StageIn, stagesSentBack } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep, scopeOf } from '../shared/steps/document.ts';
 import { withTemplates } from '../shared/steps/gate.ts';
 import { holds, render } from '../shared/templates/liquid.ts';
 import { callFunction } from './stages/call-function.ts';
-import type { Pass } from './stages/pass.ts';
+import type { StageRun } from './stages/stage-run.ts';
 
 type Validation = StageIn<'validating'>;
 
-/** An earlier attempt at this pass may have sent it back, and died before it could say so. */
-export function isSentBack(stage: Stage, document: OpenDocument): boolean {
-  const target = stage.phase === 'validating' ? stage.step.retry?.step : undefined;
-  return target !== undefined && resultOfStep(stage, document, target) === undefined;
+export async function validateRecords(run: StageRun, stage: Validation, documents: OpenDocument[]): Promise<void> {
+  await run.signals.all(documents.map((document) => validate(run, stage, document)));
 }
 
-export async function validateValues(pass: Pass, stage: Validation, documents: OpenDocument[]): Promise<void> {
-  await pass.signals.all(documents.map((document) => validate(pass, stage, document)));
-}
-
-async function validate(pass: Pass, stage: Validation, document: OpenDocument): Promise<void> {
-  function judge(verdict: () => unknown): Promise<StageOutcome | undefined> {
-    const outcome = withTemplates(() => outcomeOf(stage, document, verdict()));
-    return unlessSentBack(pass, stage, document, outcome);
+async function validate(run: StageRun, stage: Validation, document: OpenDocument): Promise<void> {
+  function conclude(check: () => unknown): Promise<StageOutcome | undefined> {
+    const outcome = withTemplates(() => outcomeOf(stage, document, check()));
+    return unlessSentBack(run, stage, document, outcome);
   }
   const { assert } = stage.step;
-  if (assert === undefined) return callFunction(pass, stage, document, (returned) => judge(() => returned));
-  const outcome = await judge(() => holds(assert, scopeOf(stage, document)));
-  if (outcome) await pass.settle(document, outcome);
+  if (assert === undefined) return callFunction(run, stage, document, (returned) => conclude(() => returned));
+  const outcome = await conclude(() => holds(assert, scopeOf(stage, document)));
+  if (outcome) await run.settle(document, outcome);
 }
 
 /** True or nothing passes. Text is the message of a failure, and anything else fails too. */
-function outcomeOf(stage: Validation, document: OpenDocument, verdict: unknown): StageOutcome {
-  if (verdict === true || verdict === undefined) return { value: null, details: {} };
+function outcomeOf(stage: Validation, document: OpenDocument, returned: unknown): StageOutcome {
+  if (returned === true || returned === undefined) return { value: null, details: {} };
   const { name, assert, message } = stage.step;
   const stated =
     message === undefined ? `The check "${assert ?? name}" failed.` : render(message, scopeOf(stage, document));
   return {
-    error: { kind: 'assertion', message: storableText(typeof verdict === 'string' && verdict ? verdict : stated) },
+    error: { kind: 'assertion', message: storableText(typeof returned === 'string' && returned ? returned : stated) },
   };
 }
 
 /** Sends a document that failed back to its model step, while it has tries left. Else gives the outcome. */
 async function unlessSentBack(
-  { context, left }: Pass,
+  { context, left }: StageRun,
   stage: Validation,
   document: OpenDocument,
   outcome: StageOutcome,

@@ -1,6 +1,6 @@
 import type { Sql } from '../db/database.ts';
 import { release, withHolds } from '../db/holds.ts';
-import { readDefinition, readRecord } from '../db/jobs.ts';
+import { readDefinition, readRow } from '../db/jobs.ts';
 import { type HeldDocument, insertReview, type QueuePlace, readHeld, readQueue, replaceResult } from '../db/reviews.ts';
 import { saveOutcomes } from '../db/stage-results.ts';
 import { withPages } from '../shared/documents.ts';
@@ -11,7 +11,7 @@ import { storableText } from '../shared/json/storable.ts';
 import { type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
 import type { Subject } from '../shared/review/subject.ts';
 import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
-import { wakeWorkflow } from './jobs/workflow.ts';
+import { sendDecisions } from './jobs/messages.ts';
 import type { Servers } from './servers.ts';
 
 const PAGE = { usual: 100, largest: 1000 };
@@ -31,10 +31,7 @@ export class Reviews {
       throw new TercetError('usage', `A page of the queue holds 1 to ${PAGE.largest} documents.`);
     }
     const database = await this.servers.database();
-    const [{ key }, { waiting }] = await Promise.all([
-      readDefinition(database, this.job),
-      readRecord(database, this.job),
-    ]);
+    const [{ key }, { waiting }] = await Promise.all([readDefinition(database, this.job), readRow(database, this.job)]);
     const rows = await readQueue(database, key, placeIn(after), limit + 1);
     const last = rows.length > limit ? rows[limit - 1] : undefined;
     const items = rows.slice(0, limit).map(({ sureness, ...entry }) => entry);
@@ -99,9 +96,9 @@ export async function saveDecision(
 /** @internal The decisions are saved by now, so a failure here is only a delay. */
 export async function announceDecisions(servers: Servers, job: string): Promise<void> {
   try {
-    await wakeWorkflow(await servers.client(), job);
+    await sendDecisions(servers, job);
   } catch (error) {
-    const remedy = 'The job finds it within an hour, or at once with `tercet resume`';
+    const remedy = 'Any worker of the pipeline finds it, as does `tercet resume`';
     servers.options.onNotice(`The decision is saved, but Temporal could not be told (${messageOf(error)}). ${remedy}.`);
   }
 }

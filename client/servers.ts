@@ -82,6 +82,10 @@ export class Servers {
         return new sdk.Client({ connection, namespace: settings.namespace });
       },
     );
+    // A list of jobs is shown also without Temporal, and the next one should try again.
+    this.opened.client.catch(() => {
+      this.opened.client = undefined;
+    });
     return this.opened.client;
   }
 

@@ -1,5 +1,5 @@
-import { type JobRecord, listRecords } from '../db/jobs.ts';
 import { TercetError } from '../shared/errors.ts';
+import type { JobRecord } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
@@ -10,6 +10,7 @@ import type { StartOptions } from './jobs/launch.ts';
 import { noticeStrayOptions } from './jobs/options.ts';
 import { startJob } from './jobs/start.ts';
 import type { WaitOptions } from './jobs/status.ts';
+import { listRecords } from './jobs/view.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 
 type RunOptions = StartOptions & WaitOptions;
@@ -69,7 +70,7 @@ export class Tercet {
   async jobs({ limit = 100 }: { limit?: number } = {}): Promise<JobRecord[]> {
     if (limit < 0 || Number.isNaN(Number(limit)))
       throw new TercetError('usage', 'The limit must be a number of jobs, from 0.');
-    return listRecords(await this.servers.database(), limit);
+    return listRecords(this.servers, limit);
   }
 
   close(): Promise<void> {

@@ -5,6 +5,8 @@ import { didYouMean } from '../shared/suggest.ts';
 import { Lexicon } from '../shared/vocabulary/lexicon.ts';
 import type { Decision, Vocabulary } from '../shared/vocabulary/vocabulary.ts';
 
+export type { Sql, StoredDecision };
+
 /** The new terms that jobs have come across, in one vocabulary or in all. */
 export async function termsOf(sql: Sql, vocabulary: string | undefined): Promise<StoredDecision[]> {
   if (vocabulary === undefined) return readDecisions(sql);

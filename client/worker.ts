@@ -3,6 +3,7 @@ import { Resources } from '../activities/runtime/resources.ts';
 import { loadPipeline } from '../loader/load.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
+import { controlQueueOf, sharedQueueOf } from '../shared/jobs/queues.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { serveHealth } from '../workers/health.ts';
@@ -29,7 +30,7 @@ export interface WorkerOptions extends ConnectOptions {
   metricsPort?: number;
   /** The IP address that both listen on. Default: 127.0.0.1. */
   host?: string;
-  /** Called when this worker starts, pauses, resumes or ends a job, or finds it waiting for review. */
+  /** Called when this worker writes a change of a job's state or reason. */
   onJob?: (event: JobEvent) => void;
 }
 
@@ -41,7 +42,7 @@ export async function startWorker(
   pipelines: PipelineSource | string | readonly (PipelineSource | string)[],
   options: WorkerOptions = {},
 ): Promise<TercetWorker> {
-  const { healthPort, metricsPort, host = LOOPBACK } = options;
+  const { healthPort, metricsPort, host = LOOPBACK, slots, onJob = () => {} } = options;
   const all = await Promise.all([pipelines].flat().map((source) => loadPipeline(source, options.env)));
   const names = namesOf(all);
   all.forEach(checkKeys);
@@ -51,6 +52,7 @@ export async function startWorker(
   const workers: RunningWorker[] = [];
   let resources: Resources | undefined;
   let stopHealth: (() => void) | undefined;
+  let isWorking = false;
   let closed: Promise<void> | undefined;
 
   function close({ graceMs = GRACE_MS } = {}): Promise<void> {
@@ -74,17 +76,29 @@ export async function startWorker(
     resources = new Resources(database, onNotice, callCounter(runtimeMeter()));
     if (healthPort !== undefined) {
       const checks = {
-        working: async () => workers.length === all.length && !closed,
+        working: async () => isWorking && !closed,
         postgres: () => database.query('SELECT'),
         temporal: async () => workers[0]?.ping() ?? false,
       };
       stopHealth = await serveHealth({ host, port: healthPort }, checks);
     }
     for (const loaded of all) {
-      const worker = await runWorker(temporal, { resources, loaded, worksOn: () => true }, options);
-      await worker.started;
+      const { name, codeDigest } = loaded.pipeline;
+      const queueOf = (code: string | null): string => sharedQueueOf(controlQueueOf(name, database.id), code);
+      const worker = await runWorker(temporal, {
+        pipeline: name,
+        resources,
+        pipelineFor: () => loaded,
+        // A job without code needs nothing that this worker lacks.
+        queues: [...new Set([codeDigest, null])].map(queueOf),
+        queueFor: (job) => queueOf(job.codeDigest),
+        slots,
+        onJob,
+      });
       workers.push(worker);
+      await worker.started;
     }
+    isWorking = true;
   } catch (error) {
     await close();
     throw error;

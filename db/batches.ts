@@ -67,14 +67,43 @@ export async function insertBatch(sql: Sql, job: number, batch: NewBatch): Promi
 
 type Change = Partial<Pick<Batch, 'state' | 'id' | 'prepared' | 'fault' | 'cleaned'>>;
 
+/** Another attempt has changed the batch since this one read it. */
+export class StaleBatch extends Error {}
+
+/** Throws `StaleBatch` unless the batch is still as the caller knows it, so that a worker that wakes late undoes nothing. */
 export async function changeBatch(sql: Sql, batch: Batch, change: Change): Promise<Batch> {
   const { nonce, state, id, prepared, fault, cleaned } = { ...batch, ...change };
   const [changed] = await sql.query<Batch>(
     `UPDATE tercet.batches SET state = $2, id = $3, prepared = $4, fault = $5, cleaned = $6, changed_at = now()
-     WHERE nonce = $1 RETURNING ${COLUMNS}`,
-    [nonce, state, id, stringifyJson(prepared), fault && stringifyJson(storableJson(fault)), cleaned],
+     WHERE nonce = $1 AND state = $7 AND id IS NOT DISTINCT FROM $8 RETURNING ${COLUMNS}`,
+    [
+      nonce,
+      state,
+      id,
+      stringifyJson(prepared),
+      fault && stringifyJson(storableJson(fault)),
+      cleaned,
+      batch.state,
+      batch.id,
+    ],
   );
-  return changed as Batch;
+  if (!changed) throw new StaleBatch();
+  return changed;
+}
+
+/** Writes the provider's id, whatever has become of the intent. One that was given up stays void, and is to be cleaned up anew. */
+export async function noteCreated(sql: Sql, { nonce }: Batch, id: string): Promise<Batch> {
+  const [noted] = await sql.query<Batch>(
+    `UPDATE tercet.batches SET id = $2, changed_at = now(), cleaned = cleaned AND id IS NOT NULL,
+       state = CASE WHEN state IN ('creating', 'doubted') THEN 'submitted' ELSE state END
+     WHERE nonce = $1 RETURNING ${COLUMNS}`,
+    [nonce, id],
+  );
+  return noted as Batch;
+}
+
+export async function readBatch(sql: Sql, nonce: string): Promise<Batch | undefined> {
+  return (await sql.query<Batch>(`SELECT ${COLUMNS} FROM tercet.batches WHERE nonce = $1`, [nonce]))[0];
 }
 
 /** Oldest first. */

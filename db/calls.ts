@@ -40,13 +40,13 @@ export function readAttempts(sql: Sql, job: number, positions: number[], stage?:
   );
 }
 
-/** The newest valid reply to each question, or else the newest that was cut off. */
+/** For each key, the newest valid reply, or else the newest that was cut off. */
 export async function readCache(
   sql: Sql,
   keys: string[],
   { cache, reuses }: Pick<JobOptions, 'cache' | 'reuses'>,
-): Promise<Map<string, CachedReply>> {
-  if (cache === false && reuses === undefined) return new Map();
+): Promise<(CachedReply | undefined)[]> {
+  if (cache === false && reuses === undefined) return keys.map(() => undefined);
   const oldest = cache === false ? 'infinity' : new Date(cache === true ? 0 : Math.max(0, Date.now() - cache));
   const rows = await sql.query<CachedReply & { key: string }>(
     `SELECT wanted.key, reply, outcome <> 'valid' AS "isCutOff", answered_at AS "answeredAt" FROM unnest($1::text[]) AS wanted (key), LATERAL (
@@ -55,5 +55,6 @@ export async function readCache(
        ORDER BY outcome = 'valid' DESC, answered_at DESC LIMIT 1) AS newest`,
     [keys, oldest, reuses ?? null],
   );
-  return new Map(rows.map(({ key, ...cached }) => [key, cached]));
+  const byKey = new Map(rows.map(({ key, ...cached }) => [key, cached]));
+  return keys.map((key) => byKey.get(key));
 }

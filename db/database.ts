@@ -15,6 +15,8 @@ types.setTypeParser(NUMERIC, Number);
 
 /** tercet's own tables, in the Postgres schema `tercet`. */
 export class Database implements Sql {
+  /** Made up when the tables were. It keeps apart the task queues of databases that share a Temporal namespace. */
+  id = '';
   private readonly busy = new Set<pg.PoolClient>();
 
   private constructor(
@@ -28,6 +30,7 @@ export class Database implements Sql {
     const database = new Database(url, await openPool(url, 'TERCET_DATABASE_URL', types));
     try {
       await migrate(database.pool, url);
+      database.id = (await database.pool.query('SELECT id FROM tercet.database')).rows[0].id;
     } catch (error) {
       await database.close();
       throw error;

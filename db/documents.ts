@@ -78,9 +78,9 @@ export async function* openDocuments(
   }
 }
 
-function narrowing({ positions, pass }: Selection): [condition: string, parameter: unknown] {
+function narrowing({ positions, releasedGroup }: Selection): [condition: string, parameter: unknown] {
   if (positions) return [`status IN ('pending', 'waiting') AND position = ANY ($7)`, positions];
-  if (pass !== undefined) return [`status = 'pending' AND pass = $7`, pass];
+  if (releasedGroup !== undefined) return [`status = 'pending' AND pass = $7`, releasedGroup];
   return [`status = 'pending' AND pass IS NOT DISTINCT FROM $7`, null];
 }
 

@@ -1,11 +1,10 @@
 import { randomInt } from 'node:crypto';
-import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { QueueEntry } from '../shared/review/types.ts';
 import { type Database, lock, type Sql } from './database.ts';
-import { type JobRecord, readRecord } from './jobs.ts';
 
 // A held document is `waiting`, with a `hold`. Released, it is `pending` again, with a `pass` that hides it from its shard,
-// which is past some of the stages that it has yet to go through. That is 0 until a pass has gathered it.
+// which is past some of the stages that it has yet to go through. That is 0 until the document is gathered into a
+// group, and then the group's number.
 
 /** Holding, releasing and gathering take turns, so that a job never ends or sleeps over a decision. */
 export function withHolds<Value>(database: Database, job: number, work: (sql: Sql) => Promise<Value>): Promise<Value> {
@@ -49,38 +48,22 @@ export async function release(sql: Sql, job: number, position?: number): Promise
        UPDATE tercet.documents SET status = 'pending', hold = NULL, pass = 0
        WHERE job = $1 AND status = 'waiting' AND ($2::integer IS NULL OR position = $2) RETURNING job
      )
-     UPDATE tercet.jobs
-     SET waiting = waiting - (SELECT count(*) FROM released), state = CASE state WHEN 'waiting' THEN 'running' ELSE state END
-     WHERE key = $1 AND finished_at IS NULL`,
+     UPDATE tercet.jobs SET waiting = waiting - (SELECT count(*) FROM released) WHERE key = $1 AND finished_at IS NULL`,
     [job, position ?? null],
   );
 }
 
-/** Releases the held documents without a decision, so that they meet their review step again, and skip it. */
-export function stopHolding(database: Database, job: number): Promise<void> {
-  return withHolds(database, job, async (sql) => {
-    const text = 'UPDATE tercet.jobs SET holds = false WHERE key = $1 AND finished_at IS NULL RETURNING key';
-    if ((await sql.query(text, [job])).length > 0) await release(sql, job);
-  });
+/** Releases the held documents undecided, so that they meet their review step again, and skip it. Call it within `withHolds`. */
+export async function stopHolding(sql: Sql, id: string): Promise<void> {
+  const text = 'UPDATE tercet.jobs SET holds = false WHERE id = $1 AND finished_at IS NULL RETURNING key';
+  for (const { key } of await sql.query<{ key: number }>(text, [id])) await release(sql, key);
 }
 
-/**
- * Gives released documents a new pass, also those of a pass that was cut short. With none left after the job's shards
- * have ended, the job waits if any is held.
- */
-export function gatherReleased(
-  database: Database,
-  { key, id }: JobDefinition,
-  { before, most, isWalked }: { before: number; most: number; isWalked: boolean },
-): Promise<{ pass?: number; heldBy?: string; record: JobRecord }> {
-  return withHolds(database, key, async (sql) => {
-    // A number of its own, so that a late attempt at this cannot add documents to a pass that is under way.
-    const pass = randomInt(1, 2 ** 31);
-    const gathered = await sql.query(GATHER, [key, pass, before, most]);
-    if (gathered.length > 0) return { pass, record: await readRecord(sql, id) };
-    const [first] = isWalked ? await sql.query<{ heldBy: string }>(WAIT, [key]) : [];
-    return { ...first, record: await readRecord(sql, id) };
-  });
+/** Puts released documents before a position into a new group, also those of one that was cut short. Gives its number. */
+export async function groupReleased(sql: Sql, job: number, before: number, most: number): Promise<number | undefined> {
+  // A number of its own, so that a late attempt at this cannot add documents to a group that is under way.
+  const group = randomInt(1, 2 ** 31);
+  return (await sql.query(GATHER, [job, group, before, most])).length > 0 ? group : undefined;
 }
 
 const GATHER = `
@@ -89,7 +72,19 @@ const GATHER = `
     ORDER BY pass = 0, position LIMIT $4))
   RETURNING position`;
 
-const WAIT = `
-  WITH marked AS (UPDATE tercet.jobs SET state = 'waiting' WHERE key = $1 AND state = 'running' AND waiting > 0)
-  SELECT hold ->> 'step' AS "heldBy" FROM tercet.documents WHERE job = $1 AND status = 'waiting'
-  ORDER BY sureness, position LIMIT 1`;
+/** True of a row of `jobs` whose shards have finished, when all that it can do is wait for review. */
+export const HAS_NOTHING_BUT_HELD = `(jobs.waiting > 0 AND NOT EXISTS (
+  SELECT FROM tercet.documents WHERE job = jobs.key AND status = 'pending' AND pass IS NOT NULL))`;
+
+/** Whether a job that waits has been given something to do. */
+export async function hasDecisionsToFollow(sql: Sql, id: string): Promise<boolean> {
+  const text = `SELECT FROM tercet.jobs WHERE id = $1 AND state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD}`;
+  return (await sql.query(text, [id])).length > 0;
+}
+
+/** The step that holds a job's least sure document. */
+export async function firstHoldingStep(sql: Sql, job: number): Promise<string | undefined> {
+  const text = `SELECT hold ->> 'step' AS step FROM tercet.documents WHERE job = $1 AND status = 'waiting'
+    ORDER BY sureness, position LIMIT 1`;
+  return (await sql.query<{ step: string }>(text, [job]))[0]?.step;
+}

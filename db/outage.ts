@@ -4,7 +4,13 @@ import { codeOf, messageOf } from '../shared/errors.ts';
 const CODES = /^(ECONN|EPIPE|ETIMEDOUT|EHOST|ENET|ENOTFOUND|EAI_AGAIN|08|40|53|57|25006)/;
 const MESSAGES = /connection terminated|timeout exceeded|timeout expired|not queryable|already released/i;
 
-/** Whether the same database work may well succeed later. */
+/** Whether the server gave up on a statement, by `statement_timeout` or `lock_timeout`. The same one may never get through. */
+export function isStatementTimeout(error: unknown): boolean {
+  return ['57014', '55P03'].includes(codeOf(error) ?? '');
+}
+
+/** Whether the server is away, so that the same work will succeed when it is back. */
 export function isOutage(error: unknown): boolean {
+  if (isStatementTimeout(error)) return false;
   return CODES.test(codeOf(error) ?? '') || MESSAGES.test(messageOf(error));
 }

@@ -1,7 +1,6 @@
-import type { JobDefinition } from '../shared/jobs/job.ts';
+import type { JobDefinition, JobRecord } from '../shared/jobs/job.ts';
 import { lastStageOf, stagesOf } from '../shared/pipeline/stages.ts';
 import type { Sql } from './database.ts';
-import { type JobRecord, readRecord } from './jobs.ts';
 import { OF_STEP, readStepOutcomes, type StepOutcome } from './step-outcomes.ts';
 
 export interface JobReport extends JobRecord {
@@ -85,8 +84,8 @@ const ROWS = `
   FROM tercet.stage_results, json_each_text(details -> 'rows') AS written
   WHERE job = $1 AND stage = $2 GROUP BY 1 ORDER BY 1`;
 
-export async function readReport(sql: Sql, job: JobDefinition): Promise<JobReport> {
-  const { id, key, pipeline } = job;
+export async function readReport(sql: Sql, job: JobDefinition, record: JobRecord): Promise<JobReport> {
+  const { key, pipeline } = job;
   const stages = stagesOf(pipeline);
   const steps: StepReport[] = [];
   for (const outcome of await readStepOutcomes(sql, job)) {
@@ -101,5 +100,5 @@ export async function readReport(sql: Sql, job: JobDefinition): Promise<JobRepor
     const written = Object.fromEntries(rows.map((table) => [table.name, table.count]));
     steps.push({ ...outcome, ...(agreement as Agreement), models, disputed, rows: written, events });
   }
-  return { ...(await readRecord(sql, id)), steps };
+  return { ...record, steps };
 }

@@ -1,11 +1,10 @@
 import { type Part, withPages } from '../shared/documents.ts';
-import { type Failure, failedStatusesIn, type JobDefinition } from '../shared/jobs/job.ts';
+import { type Failure, failedStatusesIn, type JobDefinition, type JobRecord } from '../shared/jobs/job.ts';
 import type { DocumentStatus, Result, StageDetails } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import { lastStageOf, type Stage, stagesOf } from '../shared/pipeline/stages.ts';
 import { readAttempts } from './calls.ts';
 import type { Sql } from './database.ts';
-import { type JobRecord, readRecord } from './jobs.ts';
 import { pagesOf } from './pages.ts';
 
 interface StageRow {
@@ -41,8 +40,12 @@ const SELECT = `
   ORDER BY position LIMIT ${PAGE_SIZE}`;
 
 /** A result per document, in input order, read a page at a time. */
-export async function* readResults(sql: Sql, job: JobDefinition, onlyFailed: boolean): AsyncIterable<Result> {
-  const record = await readRecord(sql, job.id);
+export async function* readResults(
+  sql: Sql,
+  job: JobDefinition,
+  record: JobRecord,
+  onlyFailed: boolean,
+): AsyncIterable<Result> {
   const stages = stagesOf(job.pipeline);
   const output = lastStageOf(stages, job.pipeline.output);
   const statuses = failedStatusesIn(record.state);

@@ -17,7 +17,7 @@ export interface JobSummary extends Counts {
 
 export interface JobDetails extends JobSummary {
   step: string | null;
-  /** Why the page's own worker cannot work on the job. */
+  /** The message of `reason`, when no worker can load the job's code. */
   trouble: string | null;
 }
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { Job } from '../client/job.ts';
+import { listRecords } from '../client/jobs/view.ts';
 import type { Servers } from '../client/servers.ts';
-import { type JobRecord, listRecords } from '../db/jobs.ts';
+import type { JobRecord } from '../shared/jobs/job.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { FailedDocument, JobDetails, JobSummary } from './api.ts';
-import type { Crew } from './crew.ts';
 import { HttpError } from './http.ts';
 
 const MOST_JOBS = 200;
@@ -22,41 +22,57 @@ const Decision = z.strictObject({
 
 type Route = (request: { query: URLSearchParams; body: Json }) => Promise<unknown>;
 
+/** Tell whoever runs the page what its users do with jobs. */
+export interface JobHooks {
+  beforeChange(job: string): Promise<void>;
+  /** The job has been resumed, started or given a decision. */
+  onGoingOn(job: string): Promise<void>;
+}
+
 /** By method and path. All but the list take a `job` in their query. */
-export function createRoutes(servers: Servers, crew: Crew): Map<string, Route> {
+export function createRoutes(servers: Servers, { beforeChange, onGoingOn }: JobHooks): Map<string, Route> {
   const forJob =
     (route: (job: Job, request: Parameters<Route>[0]) => Promise<unknown>): Route =>
     (request) =>
       route(new Job(servers, checked(z.string(), request.query.get('job'), 'job')), request);
   const positionIn = (query: URLSearchParams): number =>
     checked(Position, query.get('position') ?? undefined, 'position');
-  const goOn = (job: Job): { id: string } => {
-    crew.workOn(job);
-    return { id: job.id };
+  const changingJob: typeof forJob = (route) =>
+    forJob(async (job, request) => {
+      await beforeChange(job.id);
+      return route(job, request);
+    });
+  const goOn = async ({ id }: Job): Promise<{ id: string }> => {
+    await onGoingOn(id);
+    return { id };
   };
 
   const routes: Record<string, Route> = {
-    'GET /api/jobs': async () => (await listRecords(await servers.database(), MOST_JOBS)).map(summaryOf),
+    'GET /api/jobs': async () => (await listRecords(servers, MOST_JOBS)).map(summaryOf),
     'GET /api/job': forJob(async (job): Promise<JobDetails> => {
       const status = await job.status();
-      return { ...summaryOf(status), step: status.step, trouble: crew.troubleWith(job.id) };
+      return {
+        ...summaryOf(status),
+        step: status.step,
+        trouble: status.reason?.kind === 'code' ? status.reason.message : null,
+      };
     }),
     'GET /api/failures': forJob(firstFailures),
     'GET /api/queue': forJob(({ reviews }, { query }) =>
       reviews.queue({ after: query.get('after') ?? undefined, limit: QUEUE_PAGE }),
     ),
     'GET /api/item': forJob(({ reviews }, { query }) => reviews.item(positionIn(query))),
-    'POST /api/decide': forJob(async (job, { query, body }) => {
+    'POST /api/decide': changingJob(async (job, { query, body }) => {
       await job.reviews.decide(positionIn(query), checked(Decision, body, 'decision'));
       return goOn(job);
     }),
-    'POST /api/pause': forJob((job) => job.pause()),
-    'POST /api/cancel': forJob((job) => job.cancel()),
-    'POST /api/resume': forJob(async (job, { body }) => {
+    'POST /api/pause': changingJob((job) => job.pause()),
+    'POST /api/cancel': changingJob((job) => job.cancel()),
+    'POST /api/resume': changingJob(async (job, { body }) => {
       await job.resume(checked(Resumption, body, 'budget'));
       return goOn(job);
     }),
-    'POST /api/retry-failed': forJob(async (job) => goOn(await job.continue({ failed: true }))),
+    'POST /api/retry-failed': changingJob(async (job) => goOn(await job.continue({ failed: true }))),
   };
   return new Map(Object.entries(routes));
 }

@@ -4,26 +4,27 @@ import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Servers } from '../client/servers.ts';
 import { codeOf, TercetError } from '../shared/errors.ts';
-import { Crew } from './crew.ts';
 import { HEADERS, readFiles } from './files.ts';
 import { admit } from './guard.ts';
 import { HttpError, jsonReply, type Reply, readJson, refusalOf } from './http.ts';
-import { createRoutes } from './routes.ts';
+import { createRoutes, type JobHooks } from './routes.ts';
 
 const LOOPBACK = '127.0.0.1';
 
 interface PageServer {
   /** It holds the token, and opens at the job if one is given. */
   link(job?: string): string;
-  close(): Promise<void>;
+  close(): void;
 }
 
 /** Serves the review page on loopback. Port 0 takes a free one. */
-export async function servePage(servers: Servers, port = 0): Promise<PageServer> {
+export async function servePage(
+  servers: Servers,
+  { port = 0, ...hooks }: JobHooks & { port?: number },
+): Promise<PageServer> {
   const token = randomBytes(24).toString('hex');
-  const crew = new Crew();
   const files = await readFiles();
-  const routes = createRoutes(servers, crew);
+  const routes = createRoutes(servers, hooks);
 
   async function answer(request: IncomingMessage): Promise<Reply> {
     const { pathname, searchParams } = admit(request, token);
@@ -45,10 +46,9 @@ export async function servePage(servers: Servers, port = 0): Promise<PageServer>
   const base = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/${token}/`;
   return {
     link: (job) => (job === undefined ? base : `${base}#${new URLSearchParams({ job })}`),
-    async close() {
+    close() {
       server.close();
       server.closeAllConnections();
-      await crew.close();
     },
   };
 }

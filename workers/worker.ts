@@ -1,73 +1,128 @@
+import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { NativeConnection, Worker } from '@temporalio/worker';
-import { createActivities } from '../activities/index.ts';
-import type { Assignment } from '../activities/runtime/job-contexts.ts';
-import type { JobEvent } from '../shared/jobs/event.ts';
-import { taskQueueOf } from '../shared/jobs/job.ts';
-import { tellingOfJobs } from './job-events.ts';
+import { Client } from '@temporalio/client';
+import { NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
+import { createControlActivities, createWorkActivities } from '../activities/index.ts';
+import { createWorkerContext, type WorkerParts } from '../activities/runtime/worker-context.ts';
+import type { Failure } from '../shared/jobs/job.ts';
+import { controlQueueOf, workflowQueueOf } from '../shared/jobs/queues.ts';
+import { JobKeeper, type KeeperSettings } from './job-keeper.ts';
 import { installRuntime } from './runtime.ts';
 import { refusedWorker, type TemporalSettings, unreachableTemporal } from './temporal-settings.ts';
+
+export interface WorkerSettings extends WorkerParts, Pick<KeeperSettings, 'pipeline' | 'queueFor'> {
+  /** The queues on which it takes work on documents. Without any it spends nothing, and only helps jobs to change state. */
+  queues: string[];
+  /** How many activities, and so shards, it works on at once from each of them. */
+  slots?: number;
+  /** Why it cannot take jobs that it was asked to, by job. */
+  refusals?: () => Record<string, Failure>;
+}
 
 export interface RunningWorker {
   /** Resolves when it takes work, and rejects if Temporal refuses it. */
   started: Promise<unknown>;
   /** Settles when the worker has ended, and rejects if it broke. */
-  ended: Promise<void>;
+  ended: Promise<unknown>;
+  /** Has it look at once for jobs that it can take over. */
+  lookForJobs(): Promise<void>;
   /** Takes no more work, and gives the calls in flight `graceMs` to finish. Calling again can shorten that. */
   stop(graceMs: number): Promise<void>;
   /** Resolves when Temporal answers on this worker's connection. */
   ping(): Promise<unknown>;
 }
 
-interface WorkerSettings {
-  /** How many activities, and so shards, it works on at once. */
-  slots?: number;
-  onJob?: (event: JobEvent) => void;
+/** One of the SDK's workers, each of which polls one queue. */
+interface Poller {
+  started: Promise<Worker>;
+  ended: Promise<void>;
 }
 
 /** A shard's activity mostly waits, so a worker can hold the widest window of them. */
 const ACTIVITY_SLOTS = 200;
 const PING_DEADLINE_MS = 2000;
 
-/** Starts a worker on one pipeline's task queue. It returns while the worker's own thread is still loading. */
-export async function runWorker(
-  temporal: TemporalSettings,
-  assignment: Omit<Assignment, 'shutdown'>,
-  { slots = ACTIVITY_SLOTS, onJob = () => {} }: WorkerSettings = {},
-): Promise<RunningWorker> {
-  installRuntime(assignment.resources.onNotice);
+/** Starts a worker for one pipeline. It returns while the thread for its workflows is still loading. */
+export async function runWorker(temporal: TemporalSettings, settings: WorkerSettings): Promise<RunningWorker> {
+  const { pipeline, queues, queueFor, refusals, resources, slots = ACTIVITY_SLOTS } = settings;
+  const { namespace } = temporal;
+  installRuntime(resources.onNotice);
   const code = await readFile(createRequire(import.meta.url).resolve('#workflow-bundle'), 'utf8');
   const connection = await NativeConnection.connect(temporal.connection).catch((error: unknown) => {
     throw unreachableTemporal(temporal, error);
   });
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
-  const started = Worker.create({
-    connection,
-    namespace: temporal.namespace,
-    taskQueue: taskQueueOf(assignment.loaded.pipeline.name),
-    workflowBundle: { code },
-    activities: tellingOfJobs(createActivities({ ...assignment, shutdown: shutdown.signal }), onJob),
-    maxConcurrentActivityTaskExecutions: slots,
-    // Cancellation arrives in the reply to a heartbeat, and a dead worker's workflows should soon move to another.
-    maxHeartbeatThrottleInterval: '1s',
-    stickyQueueScheduleToStartTimeout: '1s',
-  }).catch((error: unknown) => Promise.reject(refusedWorker(temporal, error)));
+  const context = createWorkerContext(settings, shutdown.signal);
+  const controlQueue = controlQueueOf(pipeline, resources.database.id);
 
-  const ended = started.then((worker) => worker.run()).finally(() => connection.close());
-  ended.catch(() => {}); // Reported to whoever awaits it.
+  function poll(options: WorkerOptions): Poller {
+    // Cancellation arrives in the reply to a heartbeat.
+    const started = Worker.create({ connection, namespace, maxHeartbeatThrottleInterval: '1s', ...options }).catch(
+      (error: unknown) => Promise.reject(refusedWorker(temporal, error)),
+    );
+    return { started, ended: started.then((worker) => worker.run()) };
+  }
+
+  const steering = [
+    // A dead worker's workflows should soon move to another.
+    poll({ taskQueue: workflowQueueOf(pipeline), workflowBundle: { code }, stickyQueueScheduleToStartTimeout: '1s' }),
+    poll({ taskQueue: controlQueue, activities: createControlActivities(context) }),
+  ];
+  const activities = createWorkActivities(context);
+  const working = queues.map((taskQueue) =>
+    poll({ taskQueue, activities, maxConcurrentActivityTaskExecutions: slots }),
+  );
+  const keeper = new JobKeeper(
+    resources.database,
+    new Client({ connection, namespace, workflow: { queryRejectCondition: 'NOT_OPEN' } }),
+    {
+      id: randomBytes(8).toString('hex'),
+      pipeline,
+      controlQueue,
+      queueFor,
+      report: () => ({ queues, obstacles: { ...refusals?.(), ...context.obstacles.byJob() } }),
+    },
+  );
+
+  let stopped: Promise<void> | undefined;
+  async function stopInOrder(): Promise<void> {
+    keeper.leave();
+    // The workflows go on while the calls drain, and then write that this worker has gone.
+    await halt(working);
+    await keeper.end();
+    await halt(steering);
+    await connection.close();
+  }
+  async function stop(graceMs: number): Promise<void> {
+    const deadline = setTimeout(() => shutdown.abort(), graceMs);
+    stopped ??= stopInOrder();
+    await stopped.finally(() => clearTimeout(deadline));
+  }
+
+  const all = [...steering, ...working];
+  const ended = Promise.all(all.map((poller) => poller.ended)).finally(() => stop(0));
+  const started = Promise.all(all.map((poller) => poller.started));
+  for (const outcome of [started, ended]) outcome.catch(() => {}); // Reported to whoever awaits it.
+  await keeper.start().catch((error: unknown) => stop(0).then(() => Promise.reject(error)));
   return {
     started,
     ended,
+    stop,
+    lookForJobs: () => keeper.lookNow(),
     ping: () =>
       connection.withDeadline(Date.now() + PING_DEADLINE_MS, () => connection.workflowService.getSystemInfo({})),
-    async stop(graceMs) {
+  };
+}
+
+async function halt(pollers: Poller[]): Promise<void> {
+  await Promise.allSettled(
+    pollers.map(async ({ started, ended }) => {
       const worker = await started;
       if (worker.getState() === 'RUNNING') worker.shutdown();
-      const deadline = setTimeout(() => shutdown.abort(), graceMs);
-      await ended.finally(() => clearTimeout(deadline));
-    },
-  };
+      await ended;
+    }),
+  );
 }

@@ -1,18 +1,12 @@
 import { ApplicationFailure, rootCause } from '@temporalio/workflow';
-import { type Failure, HALT } from '../shared/jobs/job.ts';
-
-/** Why a job stops before its end. */
-export interface Halt {
-  state: 'paused' | 'failed';
-  reason: Failure;
-}
+import { type Failure, HALT, type Halt } from '../shared/jobs/job.ts';
 
 export const PAUSED_ON_REQUEST: Halt = {
   state: 'paused',
   reason: { step: null, kind: 'requested', message: 'The job was asked to pause.' },
 };
 
-/** The verdict that an activity threw, from under the failures that Temporal wraps it in. */
+/** The halt that an activity threw, from under the failures that Temporal wraps it in. */
 export function haltFor(error: unknown): Halt {
   for (let cause = error; cause instanceof Error; cause = cause.cause) {
     if (cause instanceof ApplicationFailure && (cause.type === HALT.pause || cause.type === HALT.fail)) {

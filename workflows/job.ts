@@ -1,77 +1,134 @@
 import {
   ApplicationFailure,
-  allHandlersFinished,
   CancellationScope,
   condition,
-  isCancellation,
   makeContinueAsNewFunc,
-  setDefaultSignalHandler,
-  setHandler,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Failure, FinalState } from '../shared/jobs/job.ts';
-import { activities } from './activities.ts';
-import { type Halt, PAUSED_ON_REQUEST } from './halt.ts';
-import { showProgress } from './progress.ts';
-import { cancelSignal, pauseSignal, resumeSignal, reviewedSignal } from './signals.ts';
-import { ShardWindow } from './window.ts';
+import { type Failure, type FinalState, type Halt, isFinal } from '../shared/jobs/job.ts';
+import { type JobInput, LONGEST_HISTORY } from '../shared/jobs/messages.ts';
+import type { NextState } from '../shared/jobs/transition.ts';
+import { controlActivities } from './activities.ts';
+import { haltFor } from './halt.ts';
+import { Inbox } from './inbox.ts';
+import { JobState } from './job-state.ts';
+import { ShardWindow } from './shard-window.ts';
 
 /**
- * A job, whose id is the workflow's. One run works through a window of shards from `cursor`, and then ends the job, or
- * continues as new: after a pause, or when its history has grown long. Held documents keep it open, with nothing running.
+ * A job's state machine. docs/architecture.md has its diagram.
+ *
+ *     running ⇄ waiting (for review)
+ *     running, waiting ⇄ paused
+ *     running → completed
+ *     any of the three → cancelled, failed
  */
-export async function tercetJob(cursor = 0): Promise<void> {
+export async function runJob(input: JobInput): Promise<void> {
   const { workflowId: job } = workflowInfo();
-  const window = new ShardWindow(job, cursor);
-  let halt: Halt | undefined;
-  // A workflow cannot cancel itself, and only Temporal's own cancel ends it as Canceled.
-  setHandler(cancelSignal, () => CancellationScope.nonCancellable(() => activities.requestCancel(job)));
-  setHandler(reviewedSignal, () => window.wake());
-  // One handler, since signals that came before the first task would reach two in the order of the handlers.
-  setDefaultSignalHandler((signal) => {
-    if (signal === pauseSignal.name) halt ??= PAUSED_ON_REQUEST;
-    if (signal !== resumeSignal.name) return;
-    if (halt?.state === 'paused') halt = undefined;
-    window.wake();
-  });
+  const { longestHistory = LONGEST_HISTORY } = input;
+  const inbox = new Inbox(input);
+  const state = new JobState(inbox);
+  let { cursor = 0, isHeld = false } = input;
+  let isThrough = false;
 
-  const stillness = window.run();
+  async function live(): Promise<{ state: FinalState; reason: Failure | null }> {
+    for (;;) {
+      const { halt } = inbox;
+      // A run can be started on a job that has just ended.
+      if (state.current && isFinal(state.current.state)) return { state: state.current.state, reason: null };
+      if (halt && halt.state !== 'paused') return end(halt.state, halt.reason);
+      if (isThrough) return end('completed', null);
+      if (workflowInfo().historyLength > longestHistory) return continueAsNew();
 
-  async function sitOutPause(reason: Failure): Promise<void> {
-    // Marked first: a stopped shard lets its calls in flight finish only if it finds the job paused.
-    await activities.markJob(job, 'paused', reason);
-    window.stop();
-    await stillness;
-    if (halt) showProgress({ state: 'paused' });
-    await condition(() => !halt);
-    showProgress({ ...(await activities.markJob(job, 'running')), state: 'running' });
+      if (halt) await paused(halt.reason);
+      else if (isHeld) await waiting();
+      else await running();
+    }
   }
 
-  async function end(state: FinalState, reason?: Failure): Promise<void> {
-    window.stop();
-    await stillness;
-    if (state === 'cancelled') showProgress({ phase: 'cancelling' });
-    const counts = await activities.endJob(job, state, reason);
-    showProgress({ ...counts, state, phase: 'finished' });
-    await condition(allHandlersFinished);
+  /** Runs shards until they have nothing left to do, or must stop. */
+  async function running(): Promise<void> {
+    const { queues } = inbox;
+    const { state: written, revision } = await state.transition({ state: 'running' });
+    const mustStop = (): boolean =>
+      inbox.halt !== undefined ||
+      inbox.queues.work !== queues.work ||
+      state.current?.revision !== revision ||
+      workflowInfo().historyLength > 2 * longestHistory;
+    if (isFinal(written) || mustStop()) return;
+
+    const shards = new ShardWindow({ queues, cursor, longestHistory, onHalt: (halt) => inbox.requestHalt(halt) });
+    void shards.run();
+    await state.stayUntil(
+      () => shards.hasEnded || mustStop(),
+      () => ({ state: 'running' }),
+      () => shards.lookForReleased(),
+    );
+    if (!shards.hasEnded) {
+      // The row comes first: it tells the shards' activities whether to finish their calls in flight or drop them.
+      shards.freeze();
+      await state.transition(whileStopping(inbox.halt));
+      shards.stop();
+      await state.stayUntil(
+        () => shards.hasEnded,
+        () => whileStopping(inbox.halt),
+      );
+    }
+    cursor = shards.cursor;
+    isHeld = shards.left === 'held documents';
+    isThrough = shards.left === 'nothing';
   }
 
-  try {
-    await condition(() => window.isStill || Boolean(window.halt ?? halt));
-    halt = window.halt ?? halt;
-    while (halt?.state === 'paused') await sitOutPause(halt.reason);
-    await condition(allHandlersFinished);
-  } catch (error) {
-    if (isCancellation(error)) await CancellationScope.nonCancellable(() => end('cancelled'));
-    throw error;
+  async function waiting(): Promise<void> {
+    // The job stays running if a decision has come in meanwhile.
+    isHeld = (await state.transition({ state: 'waiting' })).state === 'waiting';
+    if (isHeld) await condition(() => inbox.hasNews);
   }
 
-  if (halt?.state === 'failed') {
-    const { reason } = halt;
-    await CancellationScope.nonCancellable(() => end('failed', reason));
-    throw ApplicationFailure.nonRetryable(reason.message, reason.kind);
+  async function paused(reason: Failure | null): Promise<void> {
+    if ((await state.transition({ state: 'paused', reason })).state === 'paused') await condition(() => inbox.hasNews);
   }
-  if (window.isThrough) return CancellationScope.nonCancellable(() => end('completed'));
-  const { memo, taskTimeoutMs } = workflowInfo();
-  await makeContinueAsNewFunc<typeof tercetJob>({ memo, workflowTaskTimeout: taskTimeoutMs })(window.cursor);
+
+  /** Leaves no batch running, and writes the job's last state. */
+  async function end(final: FinalState, given: Failure | null): ReturnType<typeof live> {
+    const stopping = (): NextState => (final === 'completed' ? { state: 'running' } : whileStopping(inbox.halt));
+    const { isBatch } = state.current ?? (await state.transition(stopping()));
+    let batchesLeft: Failure | null | undefined = null;
+    if (isBatch) {
+      await state.transition(stopping());
+      batchesLeft = undefined;
+      const closing = controlActivities(inbox.queues.control).closeBatches(job);
+      void closing.catch((error: unknown) => haltFor(error).reason).then((left) => (batchesLeft = left));
+      await state.stayUntil(() => batchesLeft !== undefined, stopping);
+    }
+    const reason = given ?? batchesLeft ?? null;
+    return { state: (await state.transition({ state: final, reason })).state as FinalState, reason };
+  }
+
+  function continueAsNew(): Promise<never> {
+    const { memo, taskTimeoutMs: workflowTaskTimeout } = workflowInfo();
+    const { queues, halt, changes } = inbox;
+    const next: JobInput = { queues, cursor, isHeld, halt, changes, longestHistory };
+    return makeContinueAsNewFunc<typeof runJob>({ memo, workflowTaskTimeout })(next);
+  }
+
+  // Temporal's cancellation arrives in the inbox like any message, so that the job stops its parts in its own order.
+  const ended = await CancellationScope.nonCancellable(live);
+  if (ended.state === 'failed') throw ApplicationFailure.nonRetryable(ended.reason?.message, ended.reason?.kind);
+  if (ended.state === 'cancelled') await closeAsCanceled(job, inbox.queues.control);
+}
+
+/** Without a halt, the shards stop only to start again: on another queue, with other settings or in a new run. */
+function whileStopping(halt: Halt | undefined): NextState {
+  if (!halt) return { state: 'running' };
+  if (halt.state === 'paused') return { ...halt, stopping: 'pausing' };
+  return { state: 'running', stopping: halt.state === 'failed' ? 'failing' : 'cancelling' };
+}
+
+/** Only Temporal's own cancellation ends a workflow as Canceled, and a workflow cannot ask for that by itself. */
+async function closeAsCanceled(job: string, controlQueue: string): Promise<never> {
+  const scope = CancellationScope.current();
+  if (!scope.consideredCancelled) {
+    await CancellationScope.nonCancellable(() => controlActivities(controlQueue).requestCancel(job));
+  }
+  return scope.cancelRequested;
 }

@@ -4,69 +4,114 @@ import {
   makeContinueAsNewFunc,
   workflowInfo,
 } from '@temporalio/workflow';
+import type { StageReport, StageTask } from '../activities/index.ts';
 import type { Counts, Range } from '../shared/jobs/job.ts';
+import { SHARD_MOVED, type ShardMoved } from '../shared/jobs/messages.ts';
 import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
-import { activities } from './activities.ts';
-import { shardMovedSignal } from './signals.ts';
+import { workActivities } from './activities.ts';
 
-interface ShardInput {
+export interface ShardInput {
   job: string;
   range: Range;
   flow: JobPlan['flow'];
+  /** Where its activities go. */
+  queue: string;
 }
 
 /**
- * Takes some of a job's documents through every stage, and returns the job's counts as of its end.
+ * Takes some of a job's documents through one stage after another, and returns the job's counts as of its end.
  *
- * A model stage plans its calls, gets them answered and settles them. Live, one activity does all of that. In a batch
- * job it leaves the calls open, batches answer them, and it looks again: an invalid reply or an expired line is another
- * round.
+ *     countEntities → extractLevel, level by level → validateRecords → holdForReview → storeRecords
+ *
+ * That is the usual order; the pipeline's steps give the real one.
  */
-export async function tercetShard(input: ShardInput): Promise<Counts | undefined> {
-  const { job, range } = input;
+export async function runShard(input: ShardInput): Promise<Counts | undefined> {
+  const { job, range, queue } = input;
   let counts: Counts | undefined;
 
   async function follow(flow: JobPlan['flow']): Promise<void> {
     for (let index = 0; index < flow.length; index++) {
       const next = flow[index] as (typeof flow)[number];
-      if ('branches' in next) await sideBySide(next.branches.map((branch) => () => follow(branch)));
-      else if (await pass(next, flow === input.flow)) {
+      if ('branches' in next) {
+        await sideBySide(next.branches.map((branch) => () => follow(branch)));
+        continue;
+      }
+      report(next, next.place.phase);
+      const ended = await runStage(next);
+      counts = ended.counts;
+      if (ended.sentBack > 0) {
         index = flow.findIndex((earlier) => 'name' in earlier && earlier.name === next.sendsBackTo) - 1;
       }
     }
   }
 
-  /** True when documents were sent back. */
-  async function pass(stage: PlannedStage, isAlone: boolean): Promise<boolean> {
-    const task = { job, range, stage: stage.name };
+  function runStage(stage: PlannedStage): Promise<StageReport> {
+    const activities = workActivities(queue, stage.name);
+    const task: StageTask = { job, range, stage: stage.name };
+    switch (stage.place.phase) {
+      case 'counting':
+        return untilAnswered(stage, task, activities.countEntities);
+      case 'extracting':
+        return untilAnswered(stage, task, activities.extractLevel);
+      case 'running':
+        return activities.runFunction(task);
+      case 'validating':
+        return activities.validateRecords(task);
+      case 'reviewing':
+        return activities.holdForReview(task);
+      case 'storing':
+        return activities.storeRecords(task);
+      case 'branching':
+        return activities.chooseBranch(task);
+      case 'joining':
+        return activities.joinBranches(task);
+    }
+  }
+
+  /**
+   * `ask` plans a stage's calls, answers those that it can, and settles the documents that have all their answers. Live,
+   * that is all of them. In a batch job it leaves calls open, batches answer them, and it looks again: an invalid reply
+   * or an expired line is another round.
+   */
+  async function untilAnswered(
+    stage: PlannedStage,
+    task: StageTask,
+    ask: (task: StageTask) => Promise<StageReport>,
+  ): Promise<StageReport> {
     const prefix = stage.place.phase === 'counting' ? 'counting_' : '';
-    report(stage, stage.place.phase);
     for (;;) {
-      const advanced = await activities.advanceStage(task);
-      counts = advanced.counts;
-      if (advanced.open === 0) return advanced.sentBack > 0;
-      await activities.submitBatches(task);
+      const asked = await ask(task);
+      if (asked.openCalls === 0) return asked;
+      counts = asked.counts;
+
+      const { submitBatches, awaitBatches, collectBatches } = workActivities(queue, stage.name);
+      await submitBatches(task);
       report(stage, `${prefix}submitted`);
-      await activities.awaitBatches(task, 'processing');
+      await awaitBatches(task, 'processing');
       report(stage, `${prefix}processing`);
-      await activities.awaitBatches(task, 'ended');
+      await awaitBatches(task, 'ended');
       report(stage, `${prefix}ready`);
-      await activities.collectBatches(task);
+      await collectBatches(task);
+
       const { continueAsNewSuggested, taskTimeoutMs: workflowTaskTimeout } = workflowInfo();
-      if (isAlone && continueAsNewSuggested)
-        await makeContinueAsNewFunc<typeof tercetShard>({ workflowTaskTimeout })(input);
+      if (continueAsNewSuggested) await makeContinueAsNewFunc<typeof runShard>({ workflowTaskTimeout })(input);
     }
   }
 
   /** Progress is a courtesy: the shard neither waits for it nor fails with it. */
   function report({ place }: PlannedStage, phase: string): void {
-    if (counts)
-      getExternalWorkflowHandle(job)
-        .signal(shardMovedSignal, range.first, { ...place, phase }, counts)
-        .catch(() => {});
+    if (!counts) return;
+    const moved: ShardMoved = [range.first, { ...place, phase }, counts];
+    getExternalWorkflowHandle(job)
+      .signal(SHARD_MOVED, ...moved)
+      .catch(() => {});
   }
 
-  await follow(input.flow);
+  const scope = CancellationScope.current();
+  // However an activity ends once it has been told to stop, the shard was cancelled and has not failed.
+  await follow(input.flow).catch((error: unknown) =>
+    scope.consideredCancelled ? scope.cancelRequested : Promise.reject(error),
+  );
   return counts;
 }
 

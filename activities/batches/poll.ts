@@ -1,22 +1,11 @@
-import { type Batch, changeBatch, isOpen, knownBatchIds } from '../../db/batches.ts';
+import { type Batch, changeBatch, knownBatchIds } from '../../db/batches.ts';
 import type { BatchProgress } from '../../providers/batches/batch-api.ts';
 import { CallError } from '../../shared/models/call.ts';
-import { apiOf, type BatchTask, batchesOf, notYet } from './task.ts';
+import { apiOf, type BatchTask } from './task.ts';
 import { voidBatch } from './void.ts';
 
-const ORDER: BatchProgress['state'][] = ['queued', 'processing', 'ended'];
 /** The least time between two looks for a batch that may exist, since a listing can lag. */
 const SECOND_LOOK_MS = 2000;
-
-/** Returns once all of a stage's batches have come as far as `wanted`, and otherwise has Temporal ask again later. */
-export async function awaitBatches(task: BatchTask, wanted: 'processing' | 'ended'): Promise<void> {
-  const behind: string[] = [];
-  for (const batch of (await batchesOf(task)).filter(isOpen)) {
-    const state = await stateOf(task, await identify(task, batch));
-    if (ORDER.indexOf(state) < ORDER.indexOf(wanted)) behind.push(`${batch.id ?? 'A batch'} is ${state}.`);
-  }
-  if (behind.length > 0) throw notYet(behind.join(' '), task.context.job.pipeline.pollInterval);
-}
 
 export async function stateOf(task: BatchTask, batch: Batch | undefined): Promise<BatchProgress['state']> {
   if (!batch) return 'ended';

@@ -16,7 +16,7 @@ export interface LineResult {
 
 /**
  * Writes results to the ledger, judged like live replies. One whose call is no longer open was written before.
- * A action on the whole job is no call's fault: it is returned, and leaves its call open.
+ * An error that stops the whole job is no call's fault: it is returned, and leaves its call open.
  */
 export async function recordResults(
   task: BatchTask,
@@ -37,7 +37,7 @@ export async function recordResults(
     return hasNextMode ? new CallError('retry', error.kind, error.message) : error;
   }
 
-  let action: CallError | undefined;
+  let jobError: CallError | undefined;
   async function record(open: AskedDocument, call: OpenCall, result: Reply | CallError): Promise<void> {
     const facts = {
       batch: batch.id,
@@ -46,7 +46,7 @@ export async function recordResults(
     const checked =
       result instanceof CallError ? afterFallBack(result, call) : api.check(result, batch.mode ?? undefined);
     if (checked instanceof CallError && stopsJob(checked)) {
-      action = checked;
+      jobError = checked;
       return;
     }
     const outcome =
@@ -67,5 +67,5 @@ export async function recordResults(
       }),
     );
   }
-  return action;
+  return jobError;
 }

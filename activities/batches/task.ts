@@ -1,11 +1,14 @@
-import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
 import { type Batch, changeBatch, isOpen, listShardBatches, modelsRefusingBatches } from '../../db/batches.ts';
 import type { BatchApi } from '../../providers/batches/batch-api.ts';
 import type { Range } from '../../shared/jobs/job.ts';
 import { CallError, stopsJob } from '../../shared/models/call.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import type { JobContext } from '../runtime/job-context.ts';
+import { runWork } from '../runtime/run-work.ts';
 import type { StopSignals } from '../runtime/stop-signals.ts';
+import { TryLater } from '../runtime/try-later.ts';
+import type { WorkerContext } from '../runtime/worker-context.ts';
+import type { StageTask } from '../stages/stage-run.ts';
 
 /** One stage of one shard. */
 export interface BatchTask {
@@ -13,6 +16,17 @@ export interface BatchTask {
   stage: AskingStage;
   range: Range;
   signals: StopSignals;
+}
+
+export function batchActivity<Rest extends unknown[]>(
+  worker: WorkerContext,
+  work: (task: BatchTask, ...rest: Rest) => Promise<void>,
+): (task: StageTask, ...rest: Rest) => Promise<void> {
+  return (task, ...rest) =>
+    runWork(worker, task, (context, { signals }) => {
+      const stage = context.stage(task.stage) as AskingStage;
+      return retryingLater(context, () => work({ context, stage, range: task.range, signals }, ...rest));
+    });
 }
 
 export function batchesOf({ context, stage, range }: BatchTask): Promise<Batch[]> {
@@ -42,20 +56,12 @@ export async function cleanUp(task: BatchTask): Promise<void> {
   const { context, signals } = task;
   for (const batch of await batchesOf(task)) {
     if (isOpen(batch) || batch.cleaned) continue;
-    await (await apiOf(context, batch.model)).cleanUp(batch, batch.id ?? undefined, signals.abort);
+    const api = await apiOf(context, batch.model);
+    // It may have been created after its calls had gone into another.
+    if (batch.state === 'void' && batch.id) await api.cancel(batch.id, signals.abort);
+    await api.cleanUp(batch, batch.id ?? undefined, signals.abort);
     await changeBatch(context.database, batch, { cleaned: true });
   }
-}
-
-/** Has Temporal run the activity again later. Waiting this way holds no slot and adds nothing to the history. */
-export function notYet(message: string, milliseconds: number): ApplicationFailure {
-  const nextRetryDelay = Math.max(1, Math.round(milliseconds));
-  return ApplicationFailure.create({
-    type: 'NotYet',
-    message,
-    nextRetryDelay,
-    category: ApplicationFailureCategory.BENIGN,
-  });
 }
 
 const RETRY_MS = 5000;
@@ -68,6 +74,8 @@ export async function retryingLater<Value>(context: JobContext, work: () => Prom
     if (!(error instanceof CallError) || stopsJob(error)) throw error;
     if (error.action === 'fail-call') throw new CallError('pause', error.kind, error.message);
     context.tellOnce(`${error.message} Waiting, and trying again.`);
-    throw notYet(error.message, error.retryAfterMs ?? Math.min(RETRY_MS, context.job.pipeline.pollInterval));
+    const { kind, message, retryAfterMs = Math.min(RETRY_MS, context.job.pipeline.pollInterval) } = error;
+    // That a batch is still being cancelled is no fault.
+    throw new TryLater(message, retryAfterMs, kind === 'batch-not-ended' ? undefined : { kind, message });
   }
 }

@@ -24,8 +24,8 @@ export async function answerLive(
   for (let waits = 0; ; waits++) {
     // The slot is held until the reply is written, so that a crash repeats no more calls than there are slots.
     const recorded = await model.limiter.run(open.position, signals.stop, async () => {
-      // A action on the job stops it before the slot passes to the next call, which would end the same way.
-      const sent = await send(context, model, call, signals).catch((action: unknown) => signals.stopAndThrow(action));
+      // An error that stops the job does so before the slot passes to the next call, which would end the same way.
+      const sent = await send(context, model, call, signals).catch((error: unknown) => signals.stopAndThrow(error));
       if (!sent) return false;
       const { reply, milliseconds } = sent;
       const [outcome, cost] =
@@ -39,7 +39,7 @@ export async function answerLive(
   }
 }
 
-/** Undefined when the provider said to wait. Throws when its action is on the whole job. */
+/** Undefined when the provider said to wait. Throws when its error stops the whole job. */
 async function send(
   context: JobContext,
   { provider, settings, limiter, outages }: JobModel,
@@ -49,9 +49,9 @@ async function send(
   const expected = limiter.tokens ? estimateUsage(request, settings) : undefined;
   await limiter.requests?.wait(1, signals.stop);
   if (expected) await limiter.tokens?.wait(expected.input + expected.output, signals.stop);
-  const overBudget = context.hasBudget && (await budgetFault(context.database, context.job.id));
+  const overBudget = context.job.hasBudget && (await budgetFault(context.database, context.job.id));
   if (overBudget) throw overBudget;
-  signals.stop.throwIfAborted();
+  await signals.confirm();
 
   const started = Date.now();
   try {
@@ -66,7 +66,7 @@ async function send(
   } catch (error) {
     if (!(error instanceof CallError) || stopsJob(error)) throw error;
     if (!outages.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
-    limiter.slowDown(error.retryAfterMs);
+    limiter.slowDown(error);
     return undefined;
   }
 }

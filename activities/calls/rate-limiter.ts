@@ -1,12 +1,12 @@
 import type { Database } from '../../db/database.ts';
 import { bookRate } from '../../db/leases.ts';
 import { sleep } from '../../shared/async/sleep.ts';
-import { Slots } from './slots.ts';
+import { PrioritySemaphore } from './priority-semaphore.ts';
 
 /** A rate per minute that all workers keep together, spread evenly, since providers also check shorter spans. */
 export class RateLimiter {
   // One booking at a time, so that a worker that stops leaves no long queue of dead bookings behind.
-  private readonly turn = new Slots();
+  private readonly turn = new PrioritySemaphore();
 
   constructor(
     private readonly database: Database,

@@ -1,8 +1,9 @@
-import { isOutage } from '../../db/outage.ts';
+import { isOutage, isStatementTimeout } from '../../db/outage.ts';
 import { backoff, sleep } from '../../shared/async/sleep.ts';
-import { gathering } from './gather.ts';
+import { groupedLoader } from './grouped-loader.ts';
 
 const LONGEST_BACKOFF_MS = 2000;
+const MOST_TIMEOUTS = 10;
 
 /**
  * Writes items as they arrive, several at a time. It sits out a database outage until `giveUp` aborts, because what it
@@ -12,12 +13,13 @@ export function groupCommit<Item>(
   write: (items: Item[]) => Promise<void>,
   giveUp: AbortSignal,
 ): (item: Item) => Promise<void> {
-  return gathering(async (items: Item[]) => {
+  return groupedLoader(async (items: Item[]) => {
     for (let failures = 1; ; failures++) {
       try {
-        return await write(items);
+        await write(items);
+        return items.map(() => undefined);
       } catch (error) {
-        if (!isOutage(error)) throw error;
+        if (!(isOutage(error) || (isStatementTimeout(error) && failures < MOST_TIMEOUTS))) throw error;
         await sleep(backoff(failures, LONGEST_BACKOFF_MS), giveUp);
       }
     }

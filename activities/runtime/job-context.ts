@@ -1,9 +1,9 @@
 import { type CachedReply, readCache, recordCalls } from '../../db/calls.ts';
 import type { Database } from '../../db/database.ts';
-import { readRecord } from '../../db/jobs.ts';
+import { readRow } from '../../db/jobs.ts';
 import { OutageDetector } from '../../providers/outage-detector.ts';
 import { remember } from '../../shared/async/remember.ts';
-import type { CallRecord } from '../../shared/extraction/call-record.ts';
+import type { CallRecord, Fault } from '../../shared/extraction/call-record.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
@@ -13,8 +13,8 @@ import type { CallLimiter } from '../calls/call-limiter.ts';
 import { type Model, openModel } from '../calls/model.ts';
 import { openStore } from '../user-tables/open-store.ts';
 import type { Store } from '../user-tables/store.ts';
-import { gathering } from './gather.ts';
 import { groupCommit } from './group-commit.ts';
+import { groupedLoader } from './grouped-loader.ts';
 import type { Resources } from './resources.ts';
 
 export interface JobModel extends Model {
@@ -28,15 +28,14 @@ export class JobContext {
   readonly stages: Stage[];
   readonly lookUp: (stage: string, key: string) => Promise<CachedReply | undefined>;
   readonly record: (call: CallRecord) => Promise<void>;
-  /** As of the latest activity, since `resume` can give a job its first budget. */
-  hasBudget = false;
   private readonly told = new Set<string>();
   private readonly models = new Map<string, Promise<JobModel>>();
+  private readonly limiters = new Set<CallLimiter>();
   readonly modelStages = new Map<string, Promise<ModelStage>>();
   private readonly stores = new Map<string, Promise<Store>>();
 
   constructor(
-    readonly job: JobDefinition,
+    readonly job: JobDefinition & { hasBudget: boolean },
     readonly loaded: LoadedPipeline,
     readonly resources: Resources,
     shutdown: AbortSignal,
@@ -44,14 +43,14 @@ export class JobContext {
     this.database = resources.database;
     this.stages = stagesOf(job.pipeline);
     const { before } = job.options;
-    const readKeys = gathering((keys: string[]) => readCache(this.database, keys, job.options));
-    const readKept = gathering((keys: string[]) =>
-      readCache(this.database, keys, { cache: job.pipeline.cache, reuses: before?.reuses }),
-    );
+    const readerOf = (options: Parameters<typeof readCache>[2]): ((key: string) => Promise<CachedReply | undefined>) =>
+      groupedLoader((keys: string[]) => readCache(this.database, keys, options));
+    const readKey = readerOf(job.options);
+    const readKept = readerOf({ cache: job.pipeline.cache, reuses: before?.reuses });
     // A step's example comes before all of its stages.
     const steps = this.stages.flatMap(({ name, step }) => (before?.stages.includes(name) ? step.name : []));
     const kept = new Set([...(before?.stages ?? []), ...steps.map(exampleStageOf)]);
-    this.lookUp = async (stage, key) => (await (kept.has(stage) ? readKept : readKeys)(key)).get(key);
+    this.lookUp = (stage, key) => (kept.has(stage) ? readKept : readKey)(key);
     this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
   }
 
@@ -66,12 +65,19 @@ export class JobContext {
     return stage;
   }
 
+  /** A model of this job that keeps refusing calls, as by a rate limit. */
+  refusal(): Fault | undefined {
+    return [...this.limiters].map((limiter) => limiter.lastingRefusal).find(Boolean);
+  }
+
   model(name: string): Promise<JobModel> {
     return remember(this.models, name, async () => {
       const { onNotice } = this.resources;
       const model = await openModel(this.loaded, name, onNotice);
-      const { calls } = await readRecord(this.database, this.job.id);
-      return { ...model, limiter: this.resources.limiterOf(model), outages: new OutageDetector(calls > 0, onNotice) };
+      const { calls } = await readRow(this.database, this.job.id);
+      const limiter = this.resources.limiterOf(model);
+      this.limiters.add(limiter);
+      return { ...model, limiter, outages: new OutageDetector(calls > 0, onNotice) };
     });
   }
 

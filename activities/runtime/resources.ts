@@ -14,18 +14,12 @@ import type { Model } from '../calls/model.ts';
 export class Resources {
   private readonly limiters = new Map<string, CallLimiter>();
   private readonly targets = new Map<string, Promise<DataSource>>();
-  private readonly told = new Set<string>();
 
   constructor(
     readonly database: Database,
     readonly onNotice: (message: string) => void,
     readonly onCall?: (pipeline: string, call: CallRecord) => void,
   ) {}
-
-  tellOnce(message: string): void {
-    if (!this.told.has(message)) this.onNotice(message);
-    this.told.add(message);
-  }
 
   /** Limits are shared by all that give the same model the same limits, in any job and any worker. */
   limiterOf({ endpoint, settings }: Model): CallLimiter {

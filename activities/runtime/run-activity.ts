@@ -1,73 +1,103 @@
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure, ApplicationFailureCategory, TemporalFailure } from '@temporalio/common';
-import { changeState, readRecord, UnknownJob } from '../../db/jobs.ts';
-import { isOutage } from '../../db/outage.ts';
+import { StaleBatch } from '../../db/batches.ts';
+import { isOutage, isStatementTimeout } from '../../db/outage.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
+import type { Fault } from '../../shared/extraction/call-record.ts';
 import { type Failure, HALT } from '../../shared/jobs/job.ts';
+import { serverAway } from '../../shared/jobs/obstacles.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { CallError } from '../../shared/models/call.ts';
-import { type Assignment, declined } from './job-contexts.ts';
 import { StopSignals } from './stop-signals.ts';
+import { handedBack, TryLater } from './try-later.ts';
+import type { WorkerContext } from './worker-context.ts';
 
+/** One attempt at an activity. */
+export interface Attempt {
+  signals: StopSignals;
+  /** Names the step that a failure from here on belongs to. */
+  blame(step: string): void;
+  /** Has the worker ask now and then whether something holds this attempt up. */
+  watchObstacle(find: () => Fault | undefined): void;
+}
+
+const { BENIGN } = ApplicationFailureCategory;
 const HEARTBEAT_MS = 500;
+const MOST_TIMEOUTS = 3;
+/** How long an obstacle stands without being seen again: a retry's longest delay, and a connection's timeout. */
+const OBSTACLE_MS = 20_000;
 
-/** Runs an activity's work with heartbeats, turns its cancellation into `StopSignals`, and gives its errors a action. */
+/** Runs an activity's work with heartbeats, turns its cancellation into `StopSignals`, and decides what its errors mean. */
 export async function runActivity<Value>(
-  { resources, shutdown }: Assignment,
-  job: string,
-  work: (signals: StopSignals, blame: (step: string) => void) => Promise<Value>,
+  { resources, shutdown, obstacles }: WorkerContext,
+  { job, mostTimeouts = MOST_TIMEOUTS }: { job: string; mostTimeouts?: number },
+  work: (attempt: Attempt) => Promise<Value>,
 ): Promise<Value> {
   const activity = Context.current();
+  const name = `${activity.info.workflowExecution?.runId} ${activity.info.activityId}`;
+  // Temporal hands a heartbeat's details on to the next attempt.
+  const details: { timeouts: number } = { timeouts: 0, ...activity.info.heartbeatDetails };
   const signals = new StopSignals();
-  const abort = (): void => signals.abortFor(handedBack());
+  const workerStopped = (): TryLater => handedBack('The worker stopped.');
+  const abort = (): void => signals.abortFor(workerStopped());
+  let step: string | null = null;
 
-  async function onCancelled(): Promise<void> {
-    const { reason } = activity.cancellationSignal;
-    if (!activity.cancellationDetails?.cancelRequested) return signals.stopFor(handedBack());
-    signals.stopFor(reason);
-    const record = await readRecord(resources.database, job).catch(() => undefined);
-    if (record?.state !== 'paused') signals.abortFor(reason);
+  function failureFor(error: unknown): Error {
+    if (error instanceof TemporalFailure) return error;
+    if (error instanceof TryLater) {
+      const { message, milliseconds, obstacle } = error;
+      if (obstacle) obstacles.note(name, job, { step, ...obstacle }, milliseconds + OBSTACLE_MS);
+      const nextRetryDelay = Math.max(1, Math.round(milliseconds));
+      return ApplicationFailure.create({ type: 'TryLater', message, nextRetryDelay, category: BENIGN });
+    }
+    if (shutdown.aborted) return failureFor(workerStopped());
+    if (error instanceof StaleBatch) return failureFor(handedBack('Another attempt has changed a batch.'));
+
+    const message = storableText(messageOf(error));
+    if (isStatementTimeout(error)) {
+      if (++details.timeouts >= mostTimeouts) return haltFor(timedOutTooOften(details.timeouts, message), step);
+      activity.heartbeat(details);
+    } else if (isOutage(error)) {
+      resources.onNotice(`A server does not answer, and the job waits for it (${message}).`);
+      obstacles.note(name, job, serverAway('A database', message, step), OBSTACLE_MS);
+    } else return haltFor(error, step);
+    return ApplicationFailure.create({ type: 'Database', message, category: BENIGN });
   }
 
-  let step: string | null = null;
-  const heartbeats = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+  const heartbeats = setInterval(() => activity.heartbeat(details), HEARTBEAT_MS);
   shutdown.addEventListener('abort', abort);
   if (shutdown.aborted) abort();
-  activity.cancelled.catch(onCancelled);
+  activity.cancelled.catch((reason: unknown) =>
+    signals.stopFor(activity.cancellationDetails?.cancelRequested ? reason : workerStopped()),
+  );
+  const attempt: Attempt = {
+    signals,
+    blame(culprit) {
+      step = culprit;
+    },
+    watchObstacle: (find) =>
+      obstacles.watch(name, job, () => {
+        const fault = find();
+        return fault && { step, ...fault };
+      }),
+  };
   try {
-    return await work(signals, (name) => {
-      step = name;
-    });
+    return await work(attempt).finally(() => obstacles.clear(name));
   } catch (error) {
-    if (error instanceof TemporalFailure) throw error;
-    if (shutdown.aborted) throw handedBack();
-    if (error instanceof UnknownJob) {
-      const remedy =
-        'Give its client and its workers the same TERCET_DATABASE_URL, and each database a Temporal namespace';
-      const message = `Job ${job} is not in this worker's database, and is left to others. ${remedy}.`;
-      resources.tellOnce(message);
-      throw declined(message);
-    }
-    if (!isOutage(error)) {
-      const halt = haltFor(error, step);
-      // Work that is stopped for this must find the job paused, or it would drop its calls in flight.
-      if (halt.type === HALT.pause)
-        await changeState(resources.database, job, 'paused', halt.details?.[0] as Failure).catch(() => {});
-      throw halt;
-    }
-    resources.onNotice('A server does not answer. The job waits for it, and loses nothing.');
-    throw ApplicationFailure.create({ type: 'Outage', message: messageOf(error), category: BENIGN });
+    throw failureFor(error);
   } finally {
     clearInterval(heartbeats);
     shutdown.removeEventListener('abort', abort);
   }
 }
 
-const { BENIGN } = ApplicationFailureCategory;
-
-function handedBack(): ApplicationFailure {
-  const message = 'The worker stopped, and left the rest to another.';
-  return ApplicationFailure.create({ type: 'HandedBack', message, nextRetryDelay: '1ms', category: BENIGN });
+function timedOutTooOften(times: number, cause: string): CallError {
+  const remedy = 'Raise the limit, or find what makes it slow, such as a lock or a trigger, then resume the job';
+  return new CallError(
+    'pause',
+    'database-timeout',
+    `A database gave up on a statement ${times} times (${cause}). ${remedy}.`,
+  );
 }
 
 /** Anything unforeseen fails the job at once: retrying a bug would hide it. */

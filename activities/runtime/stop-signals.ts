@@ -9,8 +9,17 @@ export class StopSignals {
   /** Drop the calls in flight too. */
   readonly abort: AbortSignal = this.aborting.signal;
 
+  /** Whether another attempt has taken over this one's shard. If so, `stop` has aborted. */
+  hasLostLock: () => boolean | Promise<boolean> = () => false;
+
   constructor() {
     setMaxListeners(0, this.stop, this.abort);
+  }
+
+  /** Throws unless the work may go on. Await it just before anything that is paid for or cannot be undone. */
+  async confirm(): Promise<void> {
+    await this.hasLostLock();
+    this.stop.throwIfAborted();
   }
 
   stopFor(reason: unknown): void {

@@ -9,11 +9,11 @@ import { parseJson, stringifyJson } from '../../shared/json/text.ts';
 import type { StageIn } from '../../shared/pipeline/stages.ts';
 import type { Scope, StepFunction } from '../../shared/pipeline/steps.ts';
 import { type OpenDocument, scopeOf } from '../../shared/steps/document.ts';
-import type { Pass } from './pass.ts';
+import type { StageRun } from './stage-run.ts';
 
 type Events = NonNullable<StageDetails['events']>;
 /** Undefined when the document is dealt with in some other way. */
-type Judge = (returned: unknown) => StageOutcome | undefined | Promise<StageOutcome | undefined>;
+type Conclude = (returned: unknown) => StageOutcome | undefined | Promise<StageOutcome | undefined>;
 
 const LONGEST_BACKOFF_MS = 30_000;
 
@@ -21,12 +21,12 @@ class TimedOut extends Error {}
 
 /** Calls a user's function for a document, within the step's limits, and settles it before the slot is given up. */
 export function callFunction(
-  pass: Pass,
+  run: StageRun,
   stage: StageIn<'running' | 'validating'>,
   document: OpenDocument,
-  judge: Judge,
+  conclude: Conclude,
 ): Promise<void> {
-  const { context, signals, settle } = pass;
+  const { context, signals, settle } = run;
   const { name, concurrency, maxAttempts, timeout } = stage.step;
   const fn = context.loaded.code.steps.get(name)?.fn as StepFunction;
   const { pipeline } = context.job;
@@ -42,6 +42,7 @@ export function callFunction(
   }
 
   async function attempt(): Promise<{ returned: unknown } | { error: Fault }> {
+    await signals.confirm();
     // A copy, since a function may change what it is given.
     const given = parseJson(stringifyJson(scope)) as unknown as Scope;
     const late = (): Error => new TimedOut(`It took longer than its timeout of ${timeout / 1000} s.`);
@@ -66,7 +67,7 @@ export function callFunction(
         await sleep(backoff(failures, LONGEST_BACKOFF_MS), signals.stop);
         ended = await attempt();
       }
-      const outcome = 'error' in ended ? ended : await judge(ended.returned);
+      const outcome = 'error' in ended ? ended : await conclude(ended.returned);
       if (!outcome) return;
       const details = {
         ...('details' in outcome && outcome.details),

@@ -1,64 +1,48 @@
 import { openDocuments } from '../../db/documents.ts';
+import { countsIn, readRow } from '../../db/jobs.ts';
 import { type Settled, saveOutcomes } from '../../db/stage-results.ts';
-import type { Range } from '../../shared/jobs/job.ts';
-import type { StageOutcome } from '../../shared/jobs/results.ts';
 import type { Stage } from '../../shared/pipeline/stages.ts';
-import { decide } from '../../shared/steps/branching.ts';
-import type { OpenDocument } from '../../shared/steps/document.ts';
+import { type OpenDocument, resultOfStep } from '../../shared/steps/document.ts';
 import { turnedAway } from '../../shared/steps/gate.ts';
-import { holdForReview } from '../hold-for-review.ts';
-import { runFunctions } from '../run-function.ts';
 import { groupCommit } from '../runtime/group-commit.ts';
-import type { JobContext } from '../runtime/job-context.ts';
-import type { StopSignals } from '../runtime/stop-signals.ts';
-import { storeValues } from '../store-records.ts';
-import { isSentBack, validateValues } from '../validate-records.ts';
-import { askModels } from './ask-models.ts';
-import type { Pass, Unfinished } from './pass.ts';
+import { runWork } from '../runtime/run-work.ts';
+import type { WorkerContext } from '../runtime/worker-context.ts';
+import type { StageReport, StageRun, StageTask } from './stage-run.ts';
 
-/** Takes a range's documents through a stage, saving each as soon as it is settled, and says what is left. */
-export async function advance(
-  context: JobContext,
-  stage: Stage,
-  range: Range,
-  signals: StopSignals,
-): Promise<Unfinished> {
-  const { database, job, stages } = context;
-  const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
-  const commit = groupCommit<Settled>((settled) => saveOutcomes(database, target, settled), signals.abort);
-  const settle = ({ position }: OpenDocument, outcome: StageOutcome): Promise<void> => commit({ position, outcome });
-  const pass: Pass = { context, signals, settle, left: { open: 0, sentBack: 0 } };
+/** What one phase does with a page of the documents that its stage has admitted. It settles each, or counts it as left. */
+type PhaseWork<Its extends Stage> = (run: StageRun, stage: Its, documents: OpenDocument[]) => Promise<void>;
 
-  for await (const page of openDocuments(database, job.key, stage, range)) {
-    signals.stop.throwIfAborted();
-    const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
-    for (const document of page) {
-      const outcome = isSentBack(stage, document) ? 'sent back' : turnedAway(stage, document);
-      if (outcome === 'sent back') pass.left.sentBack++;
-      else if (outcome) others.push(settle(document, outcome));
-      else admitted.push(document);
-    }
-    await signals.all(admitted.length > 0 ? [...others, work(pass, stage, admitted)] : others);
-  }
-  return pass.left;
+/** Makes an activity that takes a shard's open documents through a stage, and saves each as soon as it is settled. */
+export function stageActivity<Its extends Stage>(
+  worker: WorkerContext,
+  work: PhaseWork<Its>,
+): (task: StageTask) => Promise<StageReport> {
+  return (task) =>
+    runWork(worker, task, async (context, { signals }) => {
+      const { database, job, stages } = context;
+      const stage = context.stage(task.stage) as Its;
+      const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
+      const commit = groupCommit<Settled>((settled) => saveOutcomes(database, target, settled), signals.abort);
+      const settle: StageRun['settle'] = ({ position }, outcome) => commit({ position, outcome });
+      const run: StageRun = { context, signals, settle, left: { openCalls: 0, sentBack: 0 } };
+
+      for await (const page of openDocuments(database, job.key, stage, task.range)) {
+        signals.stop.throwIfAborted();
+        const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
+        for (const document of page) {
+          const outcome = isSentBack(stage, document) ? 'sent back' : turnedAway(stage, document);
+          if (outcome === 'sent back') run.left.sentBack++;
+          else if (outcome) others.push(settle(document, outcome));
+          else admitted.push(document);
+        }
+        await signals.all(admitted.length > 0 ? [...others, work(run, stage, admitted)] : others);
+      }
+      return { ...run.left, counts: countsIn(await readRow(database, job.id)) };
+    });
 }
 
-async function work(pass: Pass, stage: Stage, documents: OpenDocument[]): Promise<void> {
-  const { context, signals, settle } = pass;
-  switch (stage.phase) {
-    case 'counting':
-    case 'extracting':
-      return askModels(pass, stage, documents);
-    case 'storing':
-      return storeValues(pass, stage, documents);
-    case 'running':
-      return runFunctions(pass, stage, documents);
-    case 'validating':
-      return validateValues(pass, stage, documents);
-    case 'reviewing':
-      return holdForReview(pass, stage, documents);
-    case 'branching':
-    case 'joining':
-      await signals.all(documents.map((document) => settle(document, decide(context.job.pipeline, stage, document))));
-  }
+/** An earlier attempt at a validation may have sent it back, and died before it could say so. */
+function isSentBack(stage: Stage, document: OpenDocument): boolean {
+  const target = stage.phase === 'validating' ? stage.step.retry?.step : undefined;
+  return target !== undefined && resultOfStep(stage, document, target) === undefined;
 }

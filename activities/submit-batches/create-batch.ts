@@ -1,9 +1,9 @@
-import { type Batch, changeBatch, insertBatch, isOpen } from '../../db/batches.ts';
+import { type Batch, changeBatch, insertBatch, isOpen, noteCreated, readBatch } from '../../db/batches.ts';
 import { lock } from '../../db/database.ts';
 import { backoff, sleep } from '../../shared/async/sleep.ts';
 import { CallError } from '../../shared/models/call.ts';
 import type { BatchFile } from '../batches/batch-file.ts';
-import { type BatchTask, batchesOf } from '../batches/task.ts';
+import { apiOf, type BatchTask, batchesOf } from '../batches/task.ts';
 import { voidBatch } from '../batches/void.ts';
 import { budgetFault } from '../calls/budget.ts';
 
@@ -13,17 +13,27 @@ const LONGEST_BACKOFF_MS = 8000;
 
 /** Creates a batch at most once. False when the model takes no more batches for now. */
 export async function createBatch(task: BatchTask, file: BatchFile): Promise<boolean> {
+  await file.flush();
+  const intent = await reserve(task, file);
+  if (!intent) return false;
+  try {
+    return await submit(task, intent, file);
+  } finally {
+    await file.discard();
+    await withdrawIfReplaced(task, intent).catch(() => {}); // The row says what is left, for whoever cleans up next.
+  }
+}
+
+async function submit(task: BatchTask, intent: Batch, file: BatchFile): Promise<boolean> {
   const { database } = task.context;
   const { outages } = await task.context.model(file.model.name);
-  await file.flush();
-  let batch = await reserve(task, file);
-  if (!batch) return false;
+  let batch = intent;
   try {
     const prepared = await file.api.prepare(batch, file.path, task.signals.abort);
     outages.answered();
-    task.signals.stop.throwIfAborted();
+    await task.signals.confirm();
     batch = await changeBatch(database, batch, { state: 'creating', prepared });
-    await changeBatch(database, batch, { state: 'submitted', id: await create(task, batch, file) });
+    await noteCreated(database, batch, await create(task, batch, file));
     return true;
   } catch (error) {
     if (!(error instanceof CallError)) throw error;
@@ -36,14 +46,13 @@ export async function createBatch(task: BatchTask, file: BatchFile): Promise<boo
     }
     await voidBatch(task, batch, error);
     return false;
-  } finally {
-    await file.discard();
   }
 }
 
 async function create({ signals }: BatchTask, batch: Batch, { api, path }: BatchFile): Promise<string> {
   for (let tries = 1; ; tries++) {
     try {
+      if (await signals.hasLostLock()) throw signals.stop.reason;
       return await api.create(batch, batch.prepared, path, signals.abort);
     } catch (error) {
       const willPass = error instanceof CallError && error.action === 'wait' && error.kind !== 'batch-queue-full';
@@ -51,6 +60,27 @@ async function create({ signals }: BatchTask, batch: Batch, { api, path }: Batch
       await sleep(error.retryAfterMs ?? backoff(tries, LONGEST_BACKOFF_MS), signals.stop);
     }
   }
+}
+
+/**
+ * No lock can stop a request that is on its way. If this worker was suspended meanwhile, another may have given the intent
+ * up and sent its calls again. Then whatever the request made at the provider is cancelled at once.
+ */
+async function withdrawIfReplaced({ context, signals }: BatchTask, { nonce }: Batch): Promise<void> {
+  const { database } = context;
+  let batch = (await signals.hasLostLock()) ? await readBatch(database, nonce) : undefined;
+  if (batch?.state !== 'void' && batch?.state !== 'preparing') return;
+  batch = await changeBatch(database, batch, { state: 'void', cleaned: false });
+  const api = await apiOf(context, batch.model);
+  const id =
+    batch.id ??
+    (batch.prepared ? await api.find(batch, batch.prepared, signals.abort) : []).find(({ proved }) => proved)?.id;
+  if (id) {
+    batch = await noteCreated(database, batch, id);
+    await api.cancel(id, signals.abort);
+  }
+  await api.cleanUp(batch, id, signals.abort);
+  await changeBatch(database, batch, { cleaned: true });
 }
 
 /** Writes the intent, if the budget has room for it. Undefined when the batches under way may yet make room. */

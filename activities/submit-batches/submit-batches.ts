@@ -5,8 +5,9 @@ import { type Batch, changeBatch, isOpen, readLinesOf } from '../../db/batches.t
 import { digestOf } from '../../shared/digest.ts';
 import { modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import { BatchFile, lineOf } from '../batches/batch-file.ts';
-import { apiOf, type BatchTask, batchedModels, batchesOf, cleanUp, notYet } from '../batches/task.ts';
+import { apiOf, type BatchTask, batchedModels, batchesOf, cleanUp } from '../batches/task.ts';
 import { MOST_VOID_BATCHES, voidStreakIn } from '../batches/void.ts';
+import { TryLater } from '../runtime/try-later.ts';
 import { modelStageOf } from '../stages/ask-models.ts';
 import { openAskedDocuments } from '../stages/asked-documents.ts';
 import { createBatch } from './create-batch.ts';
@@ -76,7 +77,7 @@ function holdBack(batches: Batch[], pollInterval: number): void {
   const last = streak.at(-1);
   if (!last?.fault) return;
   const wait = pollInterval * (streak.length % MOST_VOID_BATCHES) - last.age;
-  if (wait > 0) throw notYet(last.fault.message, wait);
+  if (wait > 0) throw new TryLater(last.fault.message, wait, last.fault);
 }
 
 /** Files of a killed attempt hold documents, so the next attempt on this machine removes them. */

@@ -1,7 +1,8 @@
 import { readAttempts } from '../../db/calls.ts';
 import type { Sql } from '../../db/database.ts';
 import { finishedDocuments, readEfforts } from '../../db/evaluation.ts';
-import { type JobRecord, readDefinition } from '../../db/jobs.ts';
+import { readDefinition } from '../../db/jobs.ts';
+import type { JobRecord } from '../../shared/jobs/job.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Case } from './cases.ts';

@@ -1,5 +1,5 @@
 import { copyDocuments, finishedStages } from '../../db/continuation.ts';
-import { readDefinition, readRecord } from '../../db/jobs.ts';
+import { readDefinition, readRow } from '../../db/jobs.ts';
 import { holdAgainstPruning } from '../../db/prune.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -10,6 +10,7 @@ import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import type { Servers } from '../servers.ts';
 import { type Launch, type Launched, launchJob, type StartOptions } from './launch.ts';
+import { closeIfTerminated } from './messages.ts';
 import { withCode } from './stored-pipeline.ts';
 
 export interface ContinueOptions extends StartOptions {
@@ -30,7 +31,8 @@ export async function continueJob(
 ): Promise<Launched> {
   const { from, failed = false, pipeline } = options;
   const database = await servers.database();
-  const [old, record] = await Promise.all([readDefinition(database, parent), readRecord(database, parent)]);
+  if (!isFinal((await readRow(database, parent)).state)) await closeIfTerminated(servers, parent);
+  const [old, record] = await Promise.all([readDefinition(database, parent), readRow(database, parent)]);
   if (!isFinal(record.state)) {
     throw new TercetError('usage', `Job ${parent} is ${record.state}. Resume it, or cancel it before you continue it.`);
   }

@@ -1,13 +1,16 @@
 import { checkBudgetable, checkJob, checkKeys } from '../../activities/open-job/check.ts';
 import { createJob, type JobRequest } from '../../db/create-job.ts';
-import { listUnfinished } from '../../db/jobs.ts';
+import { oldestOtherUnfinished } from '../../db/jobs.ts';
 import { readDecisions } from '../../db/vocabulary.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { JobOptions } from '../../shared/jobs/job.ts';
+import { controlQueueOf, sharedQueueOf } from '../../shared/jobs/queues.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
-import type { AtHand } from './work.ts';
-import { type ResumeOptions, resumeJob } from './workflow.ts';
+import { closeIfTerminated, send } from './messages.ts';
+import { changesIn, type ResumeOptions, resumeJob } from './resume.ts';
+import { viewJob } from './view.ts';
+import type { Prepared } from './work.ts';
 
 export interface StartOptions extends ResumeOptions {
   /** Starting the same job under the same id again attaches to it, also when it has ended. */
@@ -23,7 +26,7 @@ export interface Launch extends StartOptions {
   worksHere: boolean;
 }
 
-export type Launched = AtHand & { id: string };
+export type Launched = Prepared & { id: string };
 
 type Content = Pick<JobRequest, 'fill' | 'parent'> & Pick<JobOptions, 'reuses' | 'before'>;
 
@@ -43,17 +46,26 @@ export async function launchJob(
   if (worksHere) checkKeys(loaded);
 
   const connected = Promise.all([servers.database(), servers.client()]);
-  const [shifts] = await Promise.all([worksHere ? import('./shift.ts') : undefined, connected]);
-  // The worker comes first, so that its thread loads while the job is checked and its documents are written.
-  const shift = await shifts?.startShift(servers, loaded);
+  const [workers, [database]] = await Promise.all([worksHere ? import('./private-worker.ts') : undefined, connected]);
+  const worker = await workers?.PrivateWorker.open(servers);
   try {
-    if (shift) await checkJob(shift.resources, loaded);
-    const id = await writeJob(servers, loaded, launch, content);
-    shift?.assign(id);
-    await resumeJob(servers, id, { budget, pause: launch.pause });
-    return { id, loaded, shift };
+    // The worker comes first, so that its thread loads while the job is checked and its documents are written.
+    const { name, codeDigest } = loaded.pipeline;
+    const ownQueue = await worker?.serve(name);
+    if (worker) await checkJob(worker.resources, loaded);
+    const changes = { budget, pause: launch.pause };
+    const queue = ownQueue ?? sharedQueueOf(controlQueueOf(name, database.id), codeDigest);
+    const { id, attached } = await writeJob(servers, loaded, launch, {
+      ...content,
+      initial: { ...changesIn(changes), queue },
+    });
+    worker?.accept(id, loaded);
+    if (attached) servers.options.onNotice(`This is job ${id} again. Going on from where it is.`);
+    await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
+    if (worksHere) await tellOfOtherJob(servers, name, id);
+    return { id, loaded, worker };
   } catch (error) {
-    await shift?.end().catch(() => {});
+    await worker?.stop();
     throw error;
   }
 }
@@ -61,28 +73,37 @@ export async function launchJob(
 async function writeJob(
   servers: Servers,
   { pipeline, file }: LoadedPipeline,
-  { jobId, cache, batch = false, worksHere }: Launch,
-  { reuses, before, ...content }: Content,
-): Promise<string> {
+  { jobId, cache, batch = false }: Launch,
+  { reuses, before, ...content }: Content & Pick<JobRequest, 'initial'>,
+): ReturnType<typeof createJob> {
   const database = await servers.database();
-  const { onNotice } = servers.options;
   const options = { cache: cache === false ? false : pipeline.cache, batch, reuses, before, file };
   const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
     ({ status }) => status !== 'queued',
   );
-  const { id, attached } = await createJob(database, {
+  let terminated: string | undefined;
+  async function canGoOn(id: string): Promise<boolean> {
+    if ((await viewJob(servers, id)).isTerminated) terminated = id;
+    return terminated === undefined;
+  }
+  const written = await createJob(database, {
     id: jobId,
     pipeline: { ...pipeline, decisions },
     options,
+    canGoOn,
     ...content,
   });
-  if (attached) onNotice(`This is job ${id} again. Going on from where it is.`);
+  // Its batches may have answered calls, which the new job then finds in the cache.
+  if (terminated !== undefined) await closeIfTerminated(servers, terminated);
+  return written;
+}
 
-  const [other] = (await listUnfinished(database, pipeline.name)).filter((job) => job.id !== id);
-  if (other && worksHere) {
-    onNotice(`Job ${other.id} of this pipeline is unfinished too. \`tercet resume\` or \`tercet cancel\` ends it.`);
-  }
-  return id;
+async function tellOfOtherJob(servers: Servers, pipeline: string, id: string): Promise<void> {
+  const other = await oldestOtherUnfinished(await servers.database(), pipeline, id);
+  if (other === undefined || (await viewJob(servers, other)).isTerminated) return;
+  servers.options.onNotice(
+    `Job ${other} of this pipeline is unfinished too. \`tercet resume\` or \`tercet cancel\` ends it.`,
+  );
 }
 
 function checkJobId(id: string): void {

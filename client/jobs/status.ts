@@ -1,10 +1,12 @@
 import { isOpen, listBatches } from '../../db/batches.ts';
-import { changeState, type JobRecord, readDefinition, readRecord } from '../../db/jobs.ts';
 import { isOutage } from '../../db/outage.ts';
 import { sleep } from '../../shared/async/sleep.ts';
-import { isFinal } from '../../shared/jobs/job.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { isFinal, type JobRecord } from '../../shared/jobs/job.ts';
+import { serverAway } from '../../shared/jobs/obstacles.ts';
 import type { Servers } from '../servers.ts';
-import { startWorkflow, untilClosed, viewWorkflow, type WorkflowView } from './workflow.ts';
+import { type JobView, viewJob } from './view.ts';
+import { untilClosed } from './workflow.ts';
 
 export interface JobStatus extends JobRecord {
   /** The stage that the oldest unfinished documents are in, and what it is doing. Null once Temporal has forgotten. */
@@ -29,29 +31,37 @@ export async function readStatus(servers: Servers, id: string): Promise<JobStatu
   return (await look(servers, id)).status;
 }
 
-/** Until the job has ended or waits for someone. It sits out an outage of either server. */
+/**
+ * Until the job has ended or waits for someone. It sits out an outage of either server.
+ * @param onView gets each look at a job that is still under way.
+ */
 export async function waitForJob(
   servers: Servers,
   id: string,
   { onProgress, signal }: WaitOptions,
+  onView?: (view: JobView) => Promise<void>,
 ): Promise<JobStatus> {
-  const [database, client] = await Promise.all([servers.database(), servers.client()]);
+  const [, client] = await Promise.all([servers.database(), servers.client()]);
   const over = new AbortController();
   const ended = AbortSignal.any([over.signal, servers.lost, signal ?? servers.lost]);
   let wake = (): void => {};
   void untilClosed(client, id, over.signal).then(() => wake());
+  let shown: JobStatus | undefined;
+  function show(status: JobStatus): void {
+    if (JSON.stringify(shown) !== JSON.stringify(status)) onProgress?.(status);
+    shown = status;
+  }
+
   try {
-    for (let [polls, shown] = [0, '']; ; polls++) {
-      const seen = await look(servers, id).catch((error: unknown) =>
-        willPass(error) ? undefined : Promise.reject(error),
-      );
+    for (let polls = 0; ; polls++) {
+      const seen = await look(servers, id).catch((error: unknown) => {
+        if (!isOutage(error)) throw error;
+        if (shown?.state === 'running') show({ ...shown, reason: serverAway('PostgreSQL', messageOf(error)) });
+      });
       if (seen) {
-        const { status, workflow } = seen;
-        if (shown !== JSON.stringify(status)) onProgress?.(status);
-        shown = JSON.stringify(status);
-        // The workflow's last step comes after the table's, and needs a worker that may be this process's.
-        if (isFinal(status.state) ? !workflow?.isOpen : status.state !== 'running') return status;
-        if (!workflow) await startWorkflow(client, await readDefinition(database, id), status);
+        show(seen.status);
+        if (hasComeToRest(seen.view)) return seen.status;
+        await onView?.(seen.view);
       }
       await new Promise<void>((resolve, reject) => {
         wake = resolve;
@@ -63,32 +73,21 @@ export async function waitForJob(
   }
 }
 
-async function look(servers: Servers, id: string): Promise<{ status: JobStatus; workflow?: WorkflowView }> {
-  const [database, client] = await Promise.all([servers.database(), servers.client()]);
-  // In this order, a closed workflow with an unfinished row can only have been ended from outside.
-  const workflow = await viewWorkflow(client, id);
-  let record = await readRecord(database, id);
-  if (workflow && !workflow.isOpen && !isFinal(record.state)) {
-    const message = `Its workflow was ended from outside (${workflow.status.toLowerCase()}).`;
-    record = await changeState(database, id, 'cancelled', { step: null, kind: 'terminated', message });
-  }
-  const { step = null, phase = null, position = null, state: shown } = workflow?.memo ?? {};
-  const batches = (await listBatches(database, id)).flatMap((batch) => {
+/** The workflow's last step comes after the row's, and may need this process's worker. Without any, it will not come. */
+export function hasComeToRest({ record: { state }, row, workflow, workers }: JobView): boolean {
+  if (state === 'running') return false;
+  if (!workflow?.isOpen || workers.length === 0) return true;
+  return !isFinal(state) && !row.stopping && workflow.memo.state === state && workflow.memo.phase !== 'pausing';
+}
+
+async function look(servers: Servers, id: string): Promise<{ status: JobStatus; view: JobView }> {
+  const database = await servers.database();
+  const [view, all] = await Promise.all([viewJob(servers, id), listBatches(database, id)]);
+  const batches = all.flatMap((batch) => {
     const { model, stage, calls } = batch;
     return batch.id === null ? [] : [{ id: batch.id, model, stage, calls, ended: !isOpen(batch) }];
   });
-  // The tables are a step ahead of the workflow, which may be letting calls finish, and needs its worker until then.
-  const isCatchingUp =
-    record.state === 'paused'
-      ? shown === 'running' || shown === 'waiting'
-      : record.state === 'waiting' && shown === 'running';
-  const { id: _first, pipeline, state, ...rest } = record;
-  return {
-    status: { id, pipeline, state: isCatchingUp ? 'running' : state, step, phase, position, ...rest, batches },
-    workflow,
-  };
-}
-
-function willPass(error: unknown): boolean {
-  return isOutage(error) || (error instanceof Error && error.name === 'ServiceError');
+  const { step = null, phase = null, position = null } = view.workflow?.memo ?? {};
+  const { id: _first, pipeline, state, ...rest } = view.record;
+  return { status: { id, pipeline, state, step, phase, position, ...rest, batches }, view };
 }

@@ -6,7 +6,7 @@ import type { JobDefinition } from '../../shared/jobs/job.ts';
 import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
 
-/** Enough for a worker that only helps a job to pause or end. */
+/** Enough for a job that has no code, and for closing any job's batches. */
 export async function withoutCode(
   servers: Servers,
   { pipeline, options: { file } }: JobDefinition,

@@ -1,49 +1,49 @@
 import { readDefinition } from '../../db/jobs.ts';
-import { sleep } from '../../shared/async/sleep.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
-import { type Shift, startShift } from './shift.ts';
+import { assignmentOf, closeIfTerminated, send } from './messages.ts';
+import { PrivateWorker } from './private-worker.ts';
+import { hasStandingWorkers, type ResumeOptions, resumeJob } from './resume.ts';
 import { type JobStatus, type WaitOptions, waitForJob } from './status.ts';
-import { withCode, withoutCode } from './stored-pipeline.ts';
+import { withCode } from './stored-pipeline.ts';
+import { type JobView, viewJob } from './view.ts';
 
-const POLL_MS = 100;
-
-/** What this process has at hand for a job that it has started. */
-export interface AtHand {
+/** What this process has already for a job that it has started. */
+export interface Prepared {
   loaded?: LoadedPipeline;
-  shift?: Shift;
+  /** It has been given the job. */
+  worker?: PrivateWorker;
 }
 
-/** Works on one job, and on no other, until it has ended or waits. */
+/**
+ * Works on one job, and on no other, until it has ended or waits.
+ * @param resuming lets it go on first, if it is paused.
+ */
 export async function workOn(
   servers: Servers,
   id: string,
-  { loaded, shift }: AtHand,
+  prepared: Prepared,
   options: WaitOptions,
+  resuming?: ResumeOptions,
 ): Promise<JobStatus> {
-  const own = loaded ?? (await withCode(servers, await readDefinition(await servers.database(), id)));
-  const { assign, broken, end } = shift ?? (await startShift(servers, own));
-  assign(id);
-  const signal = AbortSignal.any([broken, options.signal ?? broken]);
-  return waitForJob(servers, id, { ...options, signal }).finally(end);
-}
-
-/** A workflow needs a worker even to end, so this brings one that spends nothing. */
-export async function seeThrough(
-  servers: Servers,
-  id: string,
-  isThrough: (status: JobStatus) => boolean,
-): Promise<JobStatus> {
-  const loaded = await withoutCode(servers, await readDefinition(await servers.database(), id));
-  const { assign, broken: signal, end } = await startShift(servers, loaded);
-  assign(undefined);
+  const loaded = prepared.loaded ?? (await withCode(servers, await readDefinition(await servers.database(), id)));
+  const worker = prepared.worker ?? (await PrivateWorker.open(servers));
   try {
-    for (;;) {
-      const status = await waitForJob(servers, id, { signal });
-      if (isThrough(status)) return status;
-      await sleep(POLL_MS, signal);
+    const queue = await worker.serve(loaded.pipeline.name);
+    worker.accept(id, loaded);
+    async function take(view: JobView): Promise<void> {
+      await send(servers, id, await assignmentOf(servers, view.row, hasStandingWorkers(view) ? undefined : queue));
     }
+    if (resuming) await resumeJob(servers, id, resuming, queue);
+    else if (!prepared.worker) await take(await viewJob(servers, id));
+
+    const signal = AbortSignal.any([worker.broken, options.signal ?? worker.broken]);
+    const status = await waitForJob(servers, id, { ...options, signal }, async (view) => {
+      if (view.record.reason?.kind === 'no-workflow') await take(view);
+    });
+    if (status.reason?.kind === 'terminated') await closeIfTerminated(servers, id);
+    return status;
   } finally {
-    await end();
+    await worker.stop();
   }
 }

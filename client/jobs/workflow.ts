@@ -1,63 +1,54 @@
-import type { Client } from '@temporalio/client';
-import { stopHolding } from '../../db/holds.ts';
-import { changeBudget, changeState, readDefinition } from '../../db/jobs.ts';
+import type { Client, Workflow } from '@temporalio/client';
+import type { JobRow } from '../../db/jobs.ts';
 import { withDeadline } from '../../shared/async/deadline.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
-import { isFinal, type JobDefinition, type Progress, taskQueueOf } from '../../shared/jobs/job.ts';
-import { LONGEST_HISTORY, type PlannedStage, planOf } from '../../shared/jobs/plan.ts';
-import type { Servers } from '../servers.ts';
+import type { JobMemo } from '../../shared/jobs/job.ts';
+import { HAS_CAUGHT_UP, type JobInput, type JobMessage } from '../../shared/jobs/messages.ts';
+import { workflowQueueOf } from '../../shared/jobs/queues.ts';
 
 const RENEWAL_MS = 60_000;
+const QUERY_DEADLINE_MS = 1000;
 
-/** What Temporal knows of a job. */
+/** What Temporal knows of the workflow with a job's id. */
 export interface WorkflowView {
   isOpen: boolean;
   /** Such as `TERMINATED`. */
   status: string;
-  memo: Partial<Progress>;
+  closedAt: Date | undefined;
+  historyLength: number;
+  memo: Partial<JobMemo>;
 }
 
-export interface ResumeOptions {
-  /** The most that the job may cost in all, in USD. */
-  budget?: number;
-  /** False lets documents through review steps, from now to the job's end, also those that wait already. */
-  pause?: boolean;
+/** Undefined when the workflow was never started, or Temporal has dropped its history. */
+export function viewWorkflow(client: Client, id: string): Promise<WorkflowView | undefined> {
+  return ifFound(async () => {
+    const { status, closeTime, historyLength, memo = {} } = await client.workflow.getHandle(id).describe();
+    const isOpen = status.name === 'RUNNING' || status.name === 'CONTINUED_AS_NEW';
+    return { isOpen, status: status.name, closedAt: closeTime, historyLength, memo };
+  });
 }
 
-/** Sets an unfinished job going, whether it is new, paused, waiting or running already. Check a budget first. */
-export async function resumeJob(servers: Servers, id: string, { budget, pause }: ResumeOptions): Promise<void> {
-  const [database, client] = await Promise.all([servers.database(), servers.client()]);
-  const job = await readDefinition(database, id);
-  if (budget !== undefined) await changeBudget(database, id, budget);
-  if (pause === false) await stopHolding(database, job.key);
-  const record = await changeState(database, id, 'running');
-  if (!isFinal(record.state)) await startWorkflow(client, job, record);
+/** False for the workflow of a pruned job with the same id, and for that of another database's job. */
+export function isWorkflowOf({ createdAt, queue }: JobRow, { memo }: WorkflowView): boolean {
+  return memo.createdAt === undefined ? queue === null : memo.createdAt === createdAt.toISOString();
 }
 
-/** Starts a job's workflow unless it runs, and ends its pause if it has one. */
+/** Starts a job's workflow with a message. If it has been started meanwhile, that one gets the message. */
 export async function startWorkflow(
   client: Client,
-  job: JobDefinition,
-  counts: Pick<Progress, 'done' | 'failed' | 'waiting'>,
+  { id, pipeline, parent }: JobRow,
+  { input, memo }: { input: JobInput; memo: JobMemo },
+  [signal, ...signalArgs]: JobMessage,
 ): Promise<void> {
-  const { id, pipeline, total } = job;
-  const { done, failed, waiting } = counts;
-  const memo = {
-    state: 'running',
-    ...(planOf(job).flow[0] as PlannedStage).place,
-    phase: 'queued',
-    done,
-    failed,
-    waiting,
-    total,
-  } satisfies Progress;
   await client.workflow
-    .signalWithStart('tercetJob', {
+    .signalWithStart<Workflow, unknown[]>('tercetJob', {
       workflowId: id,
-      taskQueue: taskQueueOf(pipeline.name),
+      taskQueue: workflowQueueOf(pipeline),
       workflowTaskTimeout: '5s',
-      memo: { ...memo, ...(job.parent !== null && { parent: job.parent }) },
-      signal: 'resume',
+      args: [input],
+      memo: { ...memo, ...(parent !== null && { parent }) },
+      signal,
+      signalArgs,
     })
     .catch((error: unknown) => {
       const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
@@ -67,19 +58,18 @@ export async function startWorkflow(
     });
 }
 
-/** Undefined when the workflow was never started, or Temporal has dropped its history. */
-export function viewWorkflow(client: Client, id: string): Promise<WorkflowView | undefined> {
-  return ifOpen(async () => {
-    const { status, memo = {} } = await client.workflow.getHandle(id).describe();
-    return { isOpen: status.name === 'RUNNING' || status.name === 'CONTINUED_AS_NEW', status: status.name, memo };
-  });
+/** False when there is no open workflow to tell. */
+export async function signalWorkflow(client: Client, id: string, [name, ...args]: JobMessage): Promise<boolean> {
+  const handle = client.workflow.getHandle(id);
+  // Temporal's own cancellation spares the workflow from asking for it.
+  const sending = name === 'cancel' && args.length === 0 ? handle.cancel() : handle.signal(name, ...args);
+  return (await ifFound(() => sending.then(() => true))) ?? false;
 }
 
-/** Whether any worker has asked for a pipeline's work in the last few minutes, as far as Temporal will say. */
-export async function hasWorker({ workflowService, options }: Client, pipeline: string): Promise<boolean> {
-  const request = { namespace: options.namespace, taskQueue: { name: taskQueueOf(pipeline) } };
-  const queue = await workflowService.describeTaskQueue(request).catch(() => undefined);
-  return queue?.pollers.length !== 0;
+/** False also while no worker answers for the workflow. */
+export function hasCaughtUp(client: Client, id: string): Promise<boolean> {
+  const ask = (): Promise<boolean> => client.workflow.getHandle(id).query<boolean>(HAS_CAUGHT_UP);
+  return client.withDeadline(Date.now() + QUERY_DEADLINE_MS, ask).catch(() => false);
 }
 
 /** Resolves when the workflow has ended in any way, or Temporal cannot say, or `signal` aborts. */
@@ -93,26 +83,7 @@ export async function untilClosed(client: Client, id: string, signal: AbortSigna
   }
 }
 
-/** False when there is no open workflow to tell. */
-export async function tellWorkflow(client: Client, id: string, request: 'cancel' | 'pause'): Promise<boolean> {
-  const handle = client.workflow.getHandle(id);
-  const told = await ifOpen(async () => {
-    await (request === 'cancel' ? handle.cancel() : handle.signal(request));
-    return true;
-  });
-  return told ?? false;
-}
-
-/** Tells a job's workflow that there are decisions in the tables. */
-export async function wakeWorkflow(client: Client, id: string): Promise<void> {
-  const handle = client.workflow.getHandle(id);
-  await ifOpen(async () => {
-    // Without a worker, signals pile up towards Temporal's limit. A run this long continues as new, and then looks anyway.
-    if ((await handle.describe()).historyLength < 2 * LONGEST_HISTORY) await handle.signal('reviewed');
-  });
-}
-
-async function ifOpen<Value>(request: () => Promise<Value>): Promise<Value | undefined> {
+async function ifFound<Value>(request: () => Promise<Value>): Promise<Value | undefined> {
   try {
     return await request();
   } catch (error) {

@@ -1,4 +1,5 @@
 import type { Job } from '../../client/job.ts';
+import type { ResumeOptions } from '../../client/jobs/resume.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
 import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
@@ -13,12 +14,12 @@ export interface FollowFlags {
 const FAILURES_SHOWN = 5;
 
 /** What `run` and its kin do with their job: work on it to its end, then print its results and a summary. */
-export async function follow(job: Job, { output, detach }: FollowFlags): Promise<number> {
+export async function follow(job: Job, { output, detach }: FollowFlags, resuming?: ResumeOptions): Promise<number> {
   if (detach) {
     await print(job.id);
     return EXIT.done;
   }
-  const status = await workOnScreen(job);
+  const status = await workOnScreen(job, resuming);
   if (!status) return EXIT.interrupted;
 
   const failures: string[] = [];
@@ -44,12 +45,12 @@ export async function follow(job: Job, { output, detach }: FollowFlags): Promise
 }
 
 /** Works on a job and shows its progress. Undefined after Ctrl-C. */
-export async function workOnScreen(job: Job<unknown>): Promise<JobStatus | undefined> {
+export async function workOnScreen(job: Job<unknown>, resuming?: ResumeOptions): Promise<JobStatus | undefined> {
   tell(`Job ${job.id}`);
   const signal = interruption();
   const view = new ProgressView();
   try {
-    return await job.work({ onProgress: view.show, signal }).finally(() => view.close());
+    return await job.workAfter(resuming, { onProgress: view.show, signal }).finally(() => view.close());
   } catch (error) {
     if (!signal.aborted) throw error;
     tell(`Interrupted. Nothing is lost: the same command, or \`tercet resume ${quoted(job.id)}\`, goes on.`);

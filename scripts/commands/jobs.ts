@@ -1,4 +1,4 @@
-import { listRecords } from '../../db/jobs.ts';
+import { listRecords } from '../../client/jobs/view.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
@@ -7,9 +7,18 @@ import { withServers } from './with-servers.ts';
 
 export function jobs({ json, limit }: { json?: boolean; limit: number }): Promise<number> {
   return withServers(async (servers) => {
-    const records = await listRecords(await servers.database(), limit);
-    const rows = records.map(({ id, pipeline, state, done, failed, total, cost, createdAt }) =>
-      [id, pipeline, state, done, failed, total, dollars(cost), createdAt.toLocaleString('sv')].map(String),
+    const records = await listRecords(servers, limit);
+    const rows = records.map(({ id, pipeline, state, reason, done, failed, total, cost, createdAt }) =>
+      [
+        id,
+        pipeline,
+        reason ? `${state} (${reason.kind})` : state,
+        done,
+        failed,
+        total,
+        dollars(cost),
+        createdAt.toLocaleString('sv'),
+      ].map(String),
     );
     if (json) await print(jsonText(records, 2));
     else if (rows.length === 0) tell('There are no jobs yet. `tercet run PIPELINE INPUT...` starts one.');

@@ -1,4 +1,4 @@
-import { listOldJobs, type OldJob, pruneJob } from '../../db/prune.ts';
+import { type OldJob, pruneJobs } from '../../client/prune.ts';
 import { durationFlag } from '../terminal/duration-flag.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
@@ -14,10 +14,7 @@ interface PruneFlags {
 export function prune({ olderThan, dryRun = false, json }: PruneFlags): Promise<number> {
   const age = durationFlag('--older-than', olderThan);
   return withServers(async (servers) => {
-    const database = await servers.database();
-    const jobs = await listOldJobs(database, age);
-    if (!dryRun) for (const job of jobs) job.keptFor = await pruneJob(database, job);
-
+    const jobs = await pruneJobs(servers, age, dryRun);
     const shown = jobs.map(({ key: _, ...job }) => ({ ...job, deleted: !dryRun && !job.keptFor }));
     if (json) await print(jsonText(shown, 2));
     else if (jobs.length > 0) await print(tableOf(jobs, dryRun));

@@ -1,5 +1,4 @@
-import { Job } from '../../client/job.ts';
-import type { JobReport } from '../../db/report.ts';
+import { Job, type JobReport } from '../../client/job.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';

@@ -1,6 +1,5 @@
 import { Job } from '../../client/job.ts';
 import { checkWritable } from '../../client/writable.ts';
-import { readDefinition } from '../../db/jobs.ts';
 import { resultsAsCsv } from '../../shared/csv/results.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { Result } from '../../shared/jobs/results.ts';
@@ -17,9 +16,9 @@ interface Flags {
 export function results(id: string, { failed, output, format }: Flags): Promise<number> {
   return withServers(async (servers) => {
     await checkWritable(output);
-    const found = new Job(servers, id).results({ failed });
-    const lines =
-      format === 'csv' ? csvLines(found, await readDefinition(await servers.database(), id)) : jsonLines(found);
+    const job = new Job(servers, id);
+    const found = job.results({ failed });
+    const lines = format === 'csv' ? csvLines(found, await job.definition()) : jsonLines(found);
     await writeLines(lines, output);
     return EXIT.done;
   });

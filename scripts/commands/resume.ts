@@ -7,7 +7,7 @@ export function resume(id: string, flags: FollowFlags & { budget?: number }): Pr
   return withServers(async (servers) => {
     await checkWritable(flags.output);
     const job = new Job(servers, id);
-    await job.resume(flags);
-    return follow(job, flags);
+    if (flags.detach) await job.resume(flags);
+    return follow(job, flags, flags);
   });
 }

@@ -1,9 +1,8 @@
 import { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
-import { hasWorker } from '../../client/jobs/workflow.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print, tell } from '../terminal/output.ts';
+import { jsonText, print } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
 import { exitStatusOf, quoted } from '../terminal/summary.ts';
 import { table } from '../terminal/text.ts';
@@ -12,10 +11,7 @@ import { withServers } from './with-servers.ts';
 export function status(id: string, { json, watch }: { json?: boolean; watch?: boolean }): Promise<number> {
   return withServers(async (servers) => {
     const job = new Job(servers, id);
-    const first = await job.status();
-    if (first.state === 'running' && !(await hasWorker(await servers.client(), first.pipeline))) {
-      tell(`No worker serves the pipeline ${first.pipeline} yet. Start one, or run \`tercet resume ${quoted(id)}\`.`);
-    }
+    const [first] = await Promise.all([job.status(), servers.client()]);
     if (!watch) {
       await print(json ? jsonText(first, 2) : describe(first));
       return EXIT.done;
@@ -28,6 +24,10 @@ export function status(id: string, { json, watch }: { json?: boolean; watch?: bo
   });
 }
 
+function needsResuming({ state, reason }: JobStatus): boolean {
+  return state === 'paused' || reason?.kind === 'no-worker' || reason?.kind === 'no-workflow';
+}
+
 function describe(status: JobStatus): string {
   const { id, pipeline, state, reason, step, phase, done, failed, total, calls, cachedCalls, cost, budget } = status;
   const facts = {
@@ -36,6 +36,7 @@ function describe(status: JobStatus): string {
     continues: status.parent,
     state,
     reason: reason?.message,
+    'to go on': needsResuming(status) ? `tercet resume ${quoted(id)}` : null,
     step,
     phase,
     documents: `${done} done, ${failed} failed, ${status.waiting > 0 ? `${status.waiting} waiting for review, ` : ''}${total} in all`,

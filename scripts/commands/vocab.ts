@@ -1,6 +1,5 @@
+import type { Sql, StoredDecision } from '../../client/vocabulary.ts';
 import { acceptTerm, mapTerm, rejectTerm, termsOf } from '../../client/vocabulary.ts';
-import type { Sql } from '../../db/database.ts';
-import type { StoredDecision } from '../../db/vocabulary.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { Interview } from '../terminal/interview.ts';

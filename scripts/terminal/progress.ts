@@ -10,19 +10,24 @@ const RATE_SPAN_MS = 60_000;
 /** A bar with rate and time left on a terminal, and a line now and then elsewhere. */
 export class ProgressView {
   private readonly samples: { at: number; finished: number }[] = [];
-  private told = { at: 0, line: '' };
+  private told: { at: number; line: string; obstacle?: string } = { at: 0, line: '' };
 
   readonly show = (status: JobStatus): void => {
-    if (status.state !== 'running') return;
-    const { done, failed, total, step, phase, position } = status;
+    const { state, done, failed, total, step, phase, position, reason } = status;
+    if (state !== 'running' && phase !== 'pausing') return;
     const finished = done + failed;
     const counts = `${finished}/${total}${failed > 0 ? ` (${failed} failed)` : ''}`;
-    const line = [counts, ...this.pace(finished, total), `[${position}] ${step}: ${phase}`].join('  ');
+    const doing = [...this.speed(finished, total), `[${position}] ${step}: ${phase}`];
+    const obstacle = state === 'running' ? reason : null;
+    const line = [counts, ...(obstacle ? [obstacle.message] : doing)].join('  ');
     if (process.stderr.isTTY) {
       const bar = '█'.repeat(Math.round((BAR_WIDTH * finished) / total)).padEnd(BAR_WIDTH, '░');
       showStatusLine(printable(`${bar} ${line}`).slice(0, (process.stderr.columns || 80) - 1));
-    } else if (line !== this.told.line && (Date.now() - this.told.at >= PLAIN_LINE_MS || this.isNews(phase))) {
-      this.told = { at: Date.now(), line };
+    } else if (
+      line !== this.told.line &&
+      (Date.now() - this.told.at >= PLAIN_LINE_MS || this.isNews(phase, obstacle?.kind))
+    ) {
+      this.told = { at: Date.now(), line, obstacle: obstacle?.kind };
       tell(line);
     }
   };
@@ -31,12 +36,13 @@ export class ProgressView {
     showStatusLine('');
   }
 
-  /** A batch job may say nothing more for hours, so its phases are never held back. */
-  private isNews(phase: string | null): boolean {
-    return /submitted|processing/.test(phase ?? '') && !this.told.line.endsWith(`: ${phase}`);
+  /** A batch job may say nothing more for hours, and so may one with an obstacle. Neither is held back. */
+  private isNews(phase: string | null, obstacle: string | undefined): boolean {
+    if (obstacle !== this.told.obstacle) return true;
+    return !obstacle && /submitted|processing/.test(phase ?? '') && !this.told.line.endsWith(`: ${phase}`);
   }
 
-  private pace(finished: number, total: number): string[] {
+  private speed(finished: number, total: number): string[] {
     if (finished === 0) return []; // The wait for the first, which is hours in a batch job, says nothing of the pace.
     const now = Date.now();
     if (finished !== this.samples.at(-1)?.finished) this.samples.push({ at: now, finished });

@@ -1,5 +1,5 @@
-import type { JobRecord } from '../../db/jobs.ts';
-import type { StepOutcome } from '../../db/step-outcomes.ts';
+import type { StepOutcome } from '../../client/job.ts';
+import type { JobRecord } from '../../shared/jobs/job.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from './interrupt.ts';
 import { counted, table, timeSpan } from './text.ts';

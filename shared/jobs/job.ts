@@ -33,9 +33,35 @@ export interface Place {
   position: string;
 }
 
-/** The job workflow's memo. */
-export interface Progress extends Counts, Place {
+/** What a job is doing while its work comes to a stop. Only `pausing` lets the calls in flight finish. */
+export type Stopping = 'pausing' | 'cancelling' | 'failing';
+
+/** The job workflow's memo, which Temporal's `describe` shows. `tercet status` has the same keys. */
+export interface JobMemo extends Counts, Place {
   state: JobState;
+  reason: Pick<Failure, 'kind'> | undefined;
+  /** The job's own, which tells its workflow from that of a pruned job with the same id. */
+  createdAt: string;
+}
+
+/** What changes about a job as it runs. */
+export interface JobRecord extends Counts {
+  id: string;
+  pipeline: string;
+  /** The job that this one continues. */
+  parent: string | null;
+  state: JobState;
+  /** Why it is paused or has failed, or why it does not advance although it is running. */
+  reason: Failure | null;
+  /** Sent to a model by this job, whether they worked or not. */
+  calls: number;
+  /** Answered by an earlier job's reply. */
+  cachedCalls: number;
+  /** In USD. Null when the price of some call is unknown. */
+  cost: number | null;
+  budget: number | null;
+  createdAt: Date;
+  finishedAt: Date | null;
 }
 
 export interface JobOptions {
@@ -50,7 +76,7 @@ export interface JobOptions {
   file?: string;
 }
 
-/** What never changes about a job. */
+/** What a job is to do. Only its limits and paths can change, when it is run again. */
 export interface JobDefinition {
   /** The short form of the id, for the tables that have a row per document. */
   key: number;
@@ -66,18 +92,19 @@ export interface JobDefinition {
 export interface Range {
   first: number;
   end: number;
-  /** A document that has been held leaves its shard for good, and goes on in a pass: then this is the pass's number. */
-  pass?: number;
+  /** A document that has been held leaves its shard for good. Once released, it goes on in the group of this number. */
+  releasedGroup?: number;
 }
 
-/** A pass reaches over the whole job. It begins where no shard does, so its batches and leases are its own. */
-export function rangeOfPass(pass: number, total: number): Range {
-  return { first: -1, end: total, pass };
+/** A group of released documents reaches over the whole job. It begins where no shard does, so its batches and locks are its own. */
+export function rangeOfReleased(releasedGroup: number, total: number): Range {
+  return { first: -1, end: total, releasedGroup };
 }
 
-/** Each pipeline name has its own queue, so that its work reaches only workers that have its code. */
-export function taskQueueOf(pipelineName: string): string {
-  return `tercet-${pipelineName}`;
+/** Why a job stops before its end. */
+export interface Halt {
+  state: 'paused' | 'failed' | 'cancelled';
+  reason: Failure | null;
 }
 
 /** The types of the failures with which an activity stops its job. Their detail is a `Failure`. */

@@ -6,7 +6,7 @@ import type { JobDefinition, Place } from './job.ts';
 export interface PlannedStage {
   name: string;
   /** What progress reports say while a shard is in it. */
-  place: Place;
+  place: Place & Pick<Stage, 'phase'>;
   /** For a validation: the stage that it may send documents back to. */
   sendsBackTo?: string;
 }
@@ -18,8 +18,6 @@ export interface JobPlan {
   shardSize: number;
   /** How many shards run at once. */
   window: number;
-  /** After so many events, the job's workflow starts no more shards and continues as new. */
-  longestHistory: number;
   /**
    * Only where a step holds documents: when a released one may go on. Within a parallel step, another branch of its shard
    * may still be at work on it.
@@ -27,10 +25,8 @@ export interface JobPlan {
   releases?: 'at once' | 'after their shard';
 }
 
-/** Leaves room under Temporal's advice of 4,096 events for the shards that are still running. */
-export const LONGEST_HISTORY = 3000;
 const LARGEST_SHARD = 100;
-const LARGEST_PASS = 1000;
+const LARGEST_RELEASED_GROUP = 1000;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
 const FEWEST_SHARDS = 20;
 const NARROWEST_WINDOW = 8;
@@ -47,19 +43,18 @@ export function planOf({ pipeline, options, total }: JobDefinition): JobPlan {
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
   return {
     flow: plannedFlowOf(pipeline),
-    longestHistory: LONGEST_HISTORY,
     releases: releasesIn(flowOf(pipeline)),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
   };
 }
 
-export function placeOf(stage: Stage, { outline }: Pipeline): Place {
+export function placeOf(stage: Stage, { outline }: Pipeline): PlannedStage['place'] {
   return { step: labelOf(stage), phase: stage.phase, position: `${stage.number}/${outline.length}` };
 }
 
-/** The most documents in one pass over released ones. */
-export function passSizeOf({ options }: JobDefinition): number {
-  return options.batch ? BATCH_SHARDS.shardSize : LARGEST_PASS;
+/** The most released documents that go on together. */
+export function releasedGroupSizeOf({ options }: JobDefinition): number {
+  return options.batch ? BATCH_SHARDS.shardSize : LARGEST_RELEASED_GROUP;
 }
 
 function releasesIn(flow: Flow<Stage>): JobPlan['releases'] {

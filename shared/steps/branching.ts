@@ -11,19 +11,21 @@ import { withTemplates } from './gate.ts';
 
 type End = StageSuccess & { name: string };
 
-/** Opens a condition or a parallel step, or closes it with the values that its branches came to. */
-export function decide(
+/** Whether a condition's first branch is taken. A parallel step takes all of its own. */
+export function branchChoiceFor(stage: StageIn<'branching' | 'joining'>, document: OpenDocument): StageOutcome {
+  const { step } = stage;
+  return withTemplates(() => ({
+    value: step.if === undefined || holds(step.if, scopeOf(stage, document)),
+    details: {},
+  }));
+}
+
+/** Closes a condition or a parallel step with the values that its branches came to. */
+export function joinedBranchesOf(
   pipeline: Pipeline,
-  stage: StageIn<'branching' | 'joining'>,
+  { step, sees }: StageIn<'branching' | 'joining'>,
   document: OpenDocument,
 ): StageOutcome {
-  const { phase, step, sees } = stage;
-  if (phase === 'branching') {
-    return withTemplates(() => ({
-      value: step.if === undefined || holds(step.if, scopeOf(stage, document)),
-      details: {},
-    }));
-  }
   return joined(
     step,
     endsOf(pipeline, step, (name) => resultOfStep({ sees }, document, name)),

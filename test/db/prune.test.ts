@@ -1,5 +1,5 @@
 import { Database } from '../../db/database.ts';
-import { readRecord } from '../../db/jobs.ts';
+import { readRow } from '../../db/jobs.ts';
 import { holdAgainstPruning, listOldJobs, pruneJob } from '../../db/prune.ts';
 import { afterTest, launch } from '../support/project.ts';
 import { createDatabase } from '../support/servers.ts';
@@ -74,7 +74,7 @@ test('a job that has come into use since it was listed is kept', async () => {
   const [listed] = await listOldJobs(database, 30 * DAY);
   await addJob('new', null, { options: { reuses } });
   expect(await pruneJob(database, listed)).toBe('unfinished job new uses its replies');
-  expect([(await readRecord(database, 'old')).total, await counts()]).toEqual([2, [4, 4, 4, 2]]);
+  expect([(await readRow(database, 'old')).total, await counts()]).toEqual([2, [4, 4, 4, 2]]);
 });
 
 test('a large job goes in parts, is never read in part, and is finished off by any later prune', async () => {
@@ -86,7 +86,7 @@ test('a large job goes in parts, is never read in part, and is finished off by a
   };
   await expect(pruneJob(dying, (await listOldJobs(database, 30 * DAY))[0])).rejects.toThrow('Killed');
   expect(await counts()).toEqual([701, 701, 701, 1]);
-  await expect(readRecord(database, 'large')).rejects.toThrow('There is no job "large"');
+  await expect(readRow(database, 'large')).rejects.toThrow('There is no job "large"');
   await expect(holdAgainstPruning(database, large)).rejects.toThrow('has just been pruned');
 
   await pruneJob(database, (await listOldJobs(database, 1e6 * DAY))[0]);

@@ -38,6 +38,8 @@ export class Simulator extends ScriptedModel implements BatchHost {
   onPoll: SimulatorOptions['onPoll'];
   /** Asked about every request but live calls, whose faults `reply` scripts. */
   disturb?: (operation: Operation, provider: Provider) => Disturbance | undefined;
+  /** Awaited before such a request takes effect. */
+  delay?: (operation: Operation) => unknown;
   /** Every batch ever created, oldest first. */
   readonly batches: Batch[] = [];
   /** The OpenAI files that exist now, by id. */
@@ -130,6 +132,7 @@ export class Simulator extends ScriptedModel implements BatchHost {
     dialect.authorize(request.headers, this.apiKey);
     request.id = pattern.exec(target)?.[1] ?? '';
     if (operation === 'call') return handle(request);
+    await this.delay?.(operation);
     const disturbance = this.nextDisturbances.get(operation)?.shift() ?? this.disturb?.(operation, dialect.provider);
     if (!disturbance) return handle(request);
     const whole = disturbance.takesEffect || disturbance.fault === 'cut-in-body' ? await handle(request) : { body: '' };

@@ -45,7 +45,7 @@ const readable = (outcome) => ({
   },
 });
 
-/** Starts one of the built programs. */
+/** Starts one of the built programs. With `input: null`, its standard input stays open. */
 export function launch(script, args, { cwd, env, input = '' }) {
   const child = spawn(process.execPath, [...SHORT_LIVED, join(ROOT, 'dist/scripts', script), ...args], {
     cwd,
@@ -53,7 +53,8 @@ export function launch(script, args, { cwd, env, input = '' }) {
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
-  child.stdin.on('error', () => {}).end(input);
+  child.stdin.on('error', () => {});
+  if (input !== null) child.stdin.end(input);
   const ended = once(child, 'close').then(([status]) => readable({ status, ...output }));
   afterTest(() => child.kill('SIGKILL'));
   return { child, output, ended };

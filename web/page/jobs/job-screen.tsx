@@ -35,7 +35,7 @@ export function JobScreen({ id }: { id: string }): JSX.Element {
           </>
         )}
       </header>
-      <Alert>{refusal?.message || fault || job?.trouble || job?.reason?.message}</Alert>
+      <Alert>{refusal?.message || fault || job?.reason?.message}</Alert>
       {job && (showsFailures ? <Failures job={job} /> : <Desk job={job} />)}
     </>
   );

@@ -22,5 +22,7 @@ export function Progress({ job }: { job: JobSummary }): JSX.Element {
 }
 
 export function State({ job }: { job: JobSummary }): JSX.Element {
-  return <span class={`tag state ${job.state}`}>{job.state}</span>;
+  const { state, reason } = job;
+  if (state !== 'running' || !reason) return <span class={`tag state ${state}`}>{state}</span>;
+  return <span class="tag state paused">running ({reason.kind})</span>;
 }

@@ -1,8 +1,8 @@
 import { upsertMemo, workflowInfo } from '@temporalio/workflow';
-import type { Counts, Progress } from '../shared/jobs/job.ts';
+import type { Counts, JobMemo } from '../../shared/jobs/job.ts';
 
 /** Keeps the memo up to date. Each change costs an event, so only real ones are written. */
-export function showProgress(change: Partial<Progress>): void {
+export function showProgress(change: Partial<JobMemo>): void {
   const memo = workflowInfo().memo ?? {};
   const changed = Object.entries(change).filter(([key, value]) => memo[key] !== value);
   if (changed.length > 0) upsertMemo(Object.fromEntries(changed));

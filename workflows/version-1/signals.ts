@@ -1,5 +1,5 @@
 import { defineSignal } from '@temporalio/workflow';
-import type { Counts, Place } from '../shared/jobs/job.ts';
+import type { Counts, Place } from '../../shared/jobs/job.ts';
 
 export const cancelSignal = defineSignal('cancel');
 export const pauseSignal = defineSignal('pause');

@@ -4,7 +4,7 @@ interface Waiter {
 }
 
 /** A semaphore whose size can change, and which lets the lowest rank in first. */
-export class Slots {
+export class PrioritySemaphore {
   used = 0;
   private size = 0;
   private waiting: Waiter[] = [];

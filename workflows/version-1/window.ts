@@ -6,10 +6,9 @@ import {
   setHandler,
   workflowInfo,
 } from '@temporalio/workflow';
-import { type Counts, type Place, type Range, rangeOfPass } from '../shared/jobs/job.ts';
-import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
-import { activities } from './activities.ts';
-import { type Halt, haltFor } from './halt.ts';
+import type { Counts, Halt, Place } from '../../shared/jobs/job.ts';
+import { haltFor } from '../halt.ts';
+import { activities, type JobPlan, type PlannedStage, type Range } from './activities.ts';
 import { latest, showProgress } from './progress.ts';
 import { tercetShard } from './shard.ts';
 import { shardMovedSignal } from './signals.ts';
@@ -104,7 +103,7 @@ export class ShardWindow {
       this.show(counts);
       if (pass !== undefined) {
         showProgress({ state: 'running' });
-        await this.runShard(rangeOfPass(pass, this.total), plan);
+        await this.runShard({ first: -1, end: this.total, pass }, plan);
       } else if (isWalked && counts.waiting === 0) this.mayHold = false;
       else {
         if (isWalked) showProgress({ ...place, state: 'waiting' });

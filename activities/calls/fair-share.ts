@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import type { Database } from '../../db/database.ts';
 import { claimLease, LEASE_MS, releaseLease } from '../../db/leases.ts';
 import { sleep } from '../../shared/async/sleep.ts';
-import { Slots } from './slots.ts';
 
 interface Holder {
   used(): number;
@@ -30,24 +29,4 @@ export async function keepShare(
     await sleep(granted === limit ? RENEW_MS : RETRY_MS, signal).catch(() => {});
   }
   await releaseLease(database, name, holder).catch(() => {}); // It expires by itself.
-}
-
-/** Runs `work` while no other attempt at the same thing does, in any worker. */
-export async function exclusively<Value>(
-  database: Database,
-  name: string,
-  signal: AbortSignal,
-  work: () => Promise<Value>,
-): Promise<Value> {
-  const slots = new Slots();
-  const done = new AbortController();
-  const holder = { used: () => slots.used, onGranted: (amount: number) => slots.resize(amount) };
-  const kept = keepShare(database, { name, limit: 1 }, holder, done.signal);
-  try {
-    await slots.take(0, signal);
-    return await work();
-  } finally {
-    done.abort();
-    await kept;
-  }
 }

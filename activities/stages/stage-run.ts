@@ -1,20 +1,33 @@
+import type { Counts, Range } from '../../shared/jobs/job.ts';
 import type { StageOutcome } from '../../shared/jobs/results.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 import type { StopSignals } from '../runtime/stop-signals.ts';
 
-/** What a pass over a stage could not finish by itself. */
+/** One stage of one shard. */
+export interface StageTask {
+  job: string;
+  range: Range;
+  stage: string;
+}
+
+/** What an activity could not finish of its stage by itself. */
 export interface Unfinished {
-  /** Calls that are left for batches. */
-  open: number;
+  /** Those that are left for batches. */
+  openCalls: number;
   /** Documents that have to go through earlier stages again. */
   sentBack: number;
 }
 
-/** One activity's pass over one stage of a shard. */
-export interface Pass {
+export interface StageReport extends Unfinished {
+  counts: Counts;
+}
+
+/** One activity's work on a stage. */
+export interface StageRun {
   context: JobContext;
   signals: StopSignals;
+  /** Saves what the stage made of a document. */
   settle(document: OpenDocument, outcome: StageOutcome): Promise<void>;
   left: Unfinished;
 }

@@ -1,17 +1,40 @@
 import { type Batch, changeBatch, isOpen, listBatches } from '../db/batches.ts';
-import { stopsJob } from '../shared/models/call.ts';
+import { readRow } from '../db/jobs.ts';
+import { isOutage } from '../db/outage.ts';
+import { TercetError } from '../shared/errors.ts';
+import type { Failure } from '../shared/jobs/job.ts';
+import { CallError, stopsJob } from '../shared/models/call.ts';
 import type { AskingStage } from '../shared/pipeline/stages.ts';
 import { identify, isDueAnotherLook, stateOf } from './batches/poll.ts';
-import { apiOf, type BatchTask, notYet } from './batches/task.ts';
+import { apiOf, type BatchTask, retryingLater } from './batches/task.ts';
 import { collectBatches } from './collect-batches.ts';
 import type { JobContext } from './runtime/job-context.ts';
+import { runActivity } from './runtime/run-activity.ts';
 import type { StopSignals } from './runtime/stop-signals.ts';
+import { TryLater } from './runtime/try-later.ts';
+import type { WorkerContext } from './runtime/worker-context.ts';
 
 const POLL_MS = 5000;
 
 /** Cancels the batches of a job that is ending, and collects what they had finished, since that is paid for. */
-export async function windDown(context: JobContext, signals: StopSignals): Promise<void> {
-  const unclean = (await listBatches(context.database, context.job.id)).filter(({ cleaned }) => !cleaned);
+export function closeBatches(worker: WorkerContext, job: string): Promise<Failure | null> {
+  const { database } = worker.resources;
+  return runActivity(worker, { job }, async ({ signals }) => {
+    const unclean = (await listBatches(database, job)).filter(({ cleaned }) => !cleaned);
+    if (unclean.length === 0) return null;
+    try {
+      const context = await worker.jobs.of(await readRow(database, job));
+      await retryingLater(context, () => cancelAndCollect(context, unclean, signals));
+      return null;
+    } catch (error) {
+      if (!(error instanceof CallError || error instanceof TercetError) || isOutage(error)) throw error;
+      const message = `Batches may still be running: \`tercet status\` lists them. ${error.message}`;
+      return { step: null, kind: 'batches-left', message };
+    }
+  });
+}
+
+async function cancelAndCollect(context: JobContext, unclean: Batch[], signals: StopSignals): Promise<void> {
   const taskOf = ({ stage, shard }: Batch): BatchTask => ({
     context,
     signals,
@@ -25,7 +48,7 @@ export async function windDown(context: JobContext, signals: StopSignals): Promi
     if ((await stateOf(taskOf(batch), batch)) !== 'ended') running.push(batch.id ?? 'a batch');
   }
   const pause = Math.min(POLL_MS, context.job.pipeline.pollInterval);
-  if (running.length > 0) throw notYet(`Cancelling ${running.join(', ')}.`, pause);
+  if (running.length > 0) throw new TryLater(`Cancelling ${running.join(', ')}.`, pause);
   for (const batch of unclean) {
     await collectBatches(taskOf(batch)).catch((error: unknown) => {
       if (!stopsJob(error)) throw error;

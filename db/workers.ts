@@ -1,0 +1,54 @@
+import type { JobState, Stopping } from '../shared/jobs/job.ts';
+import type { LiveWorker } from '../shared/jobs/obstacles.ts';
+import type { Sql } from './database.ts';
+import { HAS_NOTHING_BUT_HELD } from './holds.ts';
+import { LEASE_MS } from './leases.ts';
+
+/** Says that a worker lives, and clears away the rows of those that were killed long ago. */
+export async function registerWorker(sql: Sql, id: string, pipeline: string, worker: LiveWorker): Promise<void> {
+  await sql.query(
+    `WITH dead AS (DELETE FROM tercet.workers WHERE seen_at < now() - interval '1 hour' AND id <> $1)
+     INSERT INTO tercet.workers (id, pipeline, queues, obstacles, seen_at) VALUES ($1, $2, $3, $4, now())
+     ON CONFLICT (id) DO UPDATE SET queues = excluded.queues, obstacles = excluded.obstacles, seen_at = now()`,
+    [id, pipeline, worker.queues, JSON.stringify(worker.obstacles)],
+  );
+}
+
+export async function unregisterWorker(sql: Sql, id: string): Promise<void> {
+  await sql.query('DELETE FROM tercet.workers WHERE id = $1', [id]);
+}
+
+export function listLiveWorkers(sql: Sql, pipeline: string, withinMs = LEASE_MS): Promise<LiveWorker[]> {
+  return sql.query(
+    `SELECT queues, obstacles FROM tercet.workers
+     WHERE pipeline = $1 AND seen_at > now() - $2 * interval '1 millisecond' ORDER BY id`,
+    [pipeline, withinMs],
+  );
+}
+
+/** An unfinished job, as far as a worker must know it to tell whether its workflow needs a message. */
+export interface WatchedJob {
+  id: string;
+  createdAt: Date;
+  state: JobState;
+  stopping: Stopping | null;
+  queue: string | null;
+  /** The kind that its workflow knows of. */
+  obstacle: string | null;
+  /** Only read for a job that no worker serves. */
+  codeDigest: string | null;
+  /** It waits, although a reviewer has given it something to do. */
+  hasDecisions: boolean;
+}
+
+/** A pipeline's unfinished jobs, but for those that rest on one of the served queues. */
+export function listWatchedJobs(sql: Sql, pipeline: string, served: string[]): Promise<WatchedJob[]> {
+  return sql.query(
+    `SELECT id, created_at AS "createdAt", state, stopping, queue, obstacle, "hasDecisions",
+       CASE WHEN NOT is_served THEN pipeline ->> 'codeDigest' END AS "codeDigest"
+     FROM tercet.jobs, LATERAL (
+       SELECT coalesce(queue = ANY ($2), false) AS is_served, state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} AS "hasDecisions") AS facts
+     WHERE name = $1 AND finished_at IS NULL AND (state = 'running' OR NOT is_served OR "hasDecisions")`,
+    [pipeline, served],
+  );
+}

@@ -1,0 +1,50 @@
+import type { Counts, Failure, Halt, Place } from './job.ts';
+
+/** Where a job's activities go. */
+export interface JobQueues {
+  control: string;
+  work: string;
+}
+
+export interface JobChanges {
+  /** In USD. */
+  budget?: number;
+  /** False lets documents through review steps from now on. */
+  holds?: false;
+}
+
+/** All that a run of the job workflow starts from. The rest is in Postgres. */
+export interface JobInput {
+  queues: JobQueues;
+  /** The position of the first document that may be unfinished. */
+  cursor?: number;
+  /** All that is left of the job waits for review. */
+  isHeld?: boolean;
+  halt?: Halt;
+  /** Received by the run before, and not yet written. */
+  changes?: JobChanges;
+  /** After so many events, the workflow continues as new. */
+  longestHistory?: number;
+}
+
+/** Leaves room under Temporal's advice of 4,096 events for the shards that are still running. */
+export const LONGEST_HISTORY = 3000;
+
+/** The job workflow's signals, with their arguments. Users may send the first three themselves, without any. */
+export type JobMessage =
+  | [name: 'pause']
+  | [name: 'resume', changes?: JobChanges & { queue?: string }]
+  | [name: 'cancel', reason?: Failure]
+  /** Some held document has been decided on. The tables say which. */
+  | [name: 'reviewed']
+  /** The job's work is to go to other workers. */
+  | [name: 'assign', to: { queues: JobQueues; createdAt: string }]
+  /** The kind of what keeps a running job from advancing, or null when that is over. */
+  | [name: 'obstacle', kind: string | null];
+
+/** From a shard to its job. */
+export const SHARD_MOVED = 'shardMoved';
+export type ShardMoved = [first: number, place: Place, counts: Counts];
+
+/** The query that tells whether every message so far has had its effect on the job's row and memo. */
+export const HAS_CAUGHT_UP = 'hasCaughtUp';

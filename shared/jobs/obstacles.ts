@@ -1,0 +1,49 @@
+import type { Failure, Stopping } from './job.ts';
+import { isSharedQueue } from './queues.ts';
+
+/** What a worker has said of itself within the last few seconds. */
+export interface LiveWorker {
+  /** Those on which it takes work on documents. */
+  queues: string[];
+  /** What holds up its work, by job. */
+  obstacles: Record<string, Failure>;
+}
+
+export function isServed(queue: string | null, workers: LiveWorker[]): boolean {
+  return workers.some(({ queues }) => queue !== null && queues.includes(queue));
+}
+
+/** Why a running job does not advance. It follows from what its pipeline's workers say now, and so clears by itself. */
+export function obstacleOf(
+  job: { id: string; queue: string | null; stopping: Stopping | null },
+  workers: LiveWorker[],
+): Failure | null {
+  const reported = workers.flatMap(({ obstacles }) => (Object.hasOwn(obstacles, job.id) && obstacles[job.id]) || []);
+  const hasWorker = job.stopping ? workers.length > 0 : isServed(job.queue, workers);
+  if (hasWorker) return reported.find(({ kind }) => kind !== 'code') ?? null;
+  const haveOtherCode = isSharedQueue(job.queue) && workers.some(({ queues }) => queues.some(isSharedQueue));
+  return reported.find(({ kind }) => kind === 'code') ?? (haveOtherCode ? OTHER_CODE : NO_WORKER);
+}
+
+const NO_WORKER: Failure = {
+  step: null,
+  kind: 'no-worker',
+  message: 'No worker has this job. Resume it, or start a worker for its pipeline on the same database.',
+};
+
+const OTHER_CODE: Failure = {
+  step: null,
+  kind: 'code',
+  message: "The pipeline's workers have not loaded this job's code. Start one with the pipeline that the job has.",
+};
+
+export const NO_WORKFLOW: Failure = {
+  step: null,
+  kind: 'no-workflow',
+  message: 'Temporal has no workflow for this job: it was never started, or was lost. Resume the job, or cancel it.',
+};
+
+export function serverAway(server: string, cause: string, step: string | null = null): Failure {
+  const message = `${server} is not available (${cause}). The job waits for it, and loses nothing.`;
+  return { step, kind: 'server-away', message };
+}

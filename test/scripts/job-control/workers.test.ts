@@ -1,0 +1,126 @@
+import { CLAUDE, GPT, holdAfter, INVOICE, invoicePipeline, invoiceProject } from '../../support/invoices.ts';
+import { standingWorker, statusOf, untilState } from '../../support/job-control.ts';
+import { launch } from '../../support/project.ts';
+import { until } from '../../support/until.ts';
+
+test('a run that is still reading its input holds no work of another job', async () => {
+  const project = await invoiceProject(20, { models: { gpt: { ...GPT, concurrency: 3 } } });
+  const { folder, env, run, sql, name } = project;
+  const reading = launch('tercet.js', ['run', 'pipeline.yaml', '-'], { cwd: folder, env, input: null });
+  const writing = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction'
+    AND query LIKE 'INSERT INTO tercet.jobs%'`;
+  await until(async () => (await sql(writing)).length > 0, 'the run to read');
+  await standingWorker(project);
+
+  await run('--detach', '--job-id', name);
+
+  await untilState(project, 'completed');
+  reading.child.stdin.end('INV-77');
+  expect((await reading.ended).lines).toMatchObject([{ data: { number: 'INV-77' } }]);
+});
+
+test('a standing worker follows the settings that a job is run again with', async () => {
+  const project = await invoiceProject(12, { models: { gpt: { ...GPT, concurrency: 1 } } });
+  const { env, run, configure, simulator, name } = project;
+  env.OTHER_KEY = 'sk-other';
+  await standingWorker(project);
+  simulator.apiKey = 'sk-other';
+  await run('--detach', '--job-id', name);
+  await untilState(project, 'paused');
+
+  configure({ models: { gpt: { ...GPT, concurrency: 1, apiKeyEnv: 'OTHER_KEY' } } });
+  simulator.latency = () => (simulator.peakInFlight < 4 ? 1000 : 0);
+  await run('--detach', '--job-id', name);
+  await until(() => simulator.inFlight, 'a call with the other key');
+
+  configure({ models: { gpt: { ...GPT, concurrency: 4, apiKeyEnv: 'OTHER_KEY' } } });
+  await run('--detach', '--job-id', name);
+  await untilState(project, 'completed');
+  expect([simulator.peakInFlight, simulator.callCount, simulator.aborted]).toEqual([4, 36, 0]);
+});
+
+test('a function that kills its workers pauses the job after three, and goes on once it is mended', async () => {
+  const project = await invoiceProject(1);
+  const { name, write, run, start, tercet } = project;
+  const pipeline = invoicePipeline(name);
+  const greedy = { name: 'greedy', type: 'transform', fn: './greedy.js', schema: INVOICE };
+  write('pipeline.yaml', { ...pipeline, steps: pipeline.steps.toSpliced(1, 0, greedy) });
+  // As the system does to a process that has used up the memory.
+  write('greedy.js', "export default () => new Promise(() => process.kill(process.pid, 'SIGKILL'));");
+  await run('--detach', '--job-id', name);
+
+  for (let deaths = 0; deaths < 3; deaths++) await start('worker', 'pipeline.yaml').ended;
+  const survivor = start('worker', 'pipeline.yaml');
+
+  expect((await tercet('status', name, '--watch', '--json')).lines.at(-1)).toMatchObject({
+    state: 'paused',
+    reason: { step: 'greedy', kind: 'worker-died', message: expect.stringContaining('memory') },
+  });
+  survivor.child.kill('SIGTERM');
+  expect((await survivor.ended).status).toBe(0);
+  write('greedy.js', 'export default ({ steps }) => steps.invoice.value;');
+  expect((await start('resume', name).ended).lines).toMatchObject([{ status: 'completed' }]);
+});
+
+test('a statement that always runs into its timeout pauses the job with the cause', async () => {
+  const project = await invoiceProject(1);
+  const { name, env, write, run, startRun, tercet, sql } = project;
+  env.APP_DATABASE = `${env.TERCET_DATABASE_URL}?statement_timeout=1000`;
+  const pipeline = invoicePipeline(name);
+  pipeline.steps[1].databaseUrlEnv = 'APP_DATABASE';
+  write('pipeline.yaml', pipeline);
+  await run();
+  await sql(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(60); RETURN NULL; END';
+    CREATE TRIGGER slow BEFORE INSERT ON invoice EXECUTE FUNCTION slow()`);
+
+  startRun('--job-id', name);
+
+  await until(async () => (await tercet('jobs', '--json')).json[0].state === 'paused', 'the job to pause');
+  expect((await statusOf(project)).reason).toMatchObject({
+    step: 'save',
+    kind: 'database-timeout',
+    message: expect.stringContaining('statement timeout'),
+  });
+  await sql('DROP TRIGGER slow ON invoice');
+  expect((await tercet('resume', name)).status).toBe(0);
+});
+
+describe.each([
+  ['OpenAI', GPT, 'upload-file'],
+  ['Anthropic', CLAUDE, 'list-batches'],
+])('%s: a worker that is suspended until another has submitted its calls', (_, model, preparing) => {
+  test.each([
+    ['before it creates a batch', preparing],
+    ['while it creates one', 'create-batch'],
+  ])('%s has nothing billed twice', async (_when, operation) => {
+    const project = await invoiceProject(2, { models: { model }, batch: { pollInterval: '50ms' } });
+    const { run, simulator, sql, name } = project;
+    simulator.onPoll = (batch) => batch.cancelledAt && batch.finish();
+    const sleeper = await standingWorker(project);
+    const release = holdAfter(simulator, 0);
+    let wake: () => void;
+    simulator.delay = (asked) => {
+      if (asked !== operation || wake) return undefined;
+      sleeper.child.kill('SIGSTOP');
+      return new Promise((resolve) => (wake = resolve));
+    };
+    await run('--batch', '--detach', '--job-id', name);
+    await simulator.until(() => wake);
+    const other = await standingWorker(project);
+    const resubmitted = await simulator.until(() => simulator.batches[0]);
+
+    wake();
+    sleeper.child.kill('SIGCONT');
+    // A worker ends only once its activities have.
+    sleeper.child.kill('SIGTERM');
+    await sleeper.ended;
+
+    release();
+    for (const batch of simulator.batches) await batch.finish();
+    await untilState(project, 'completed');
+    other.child.kill('SIGKILL');
+    expect([simulator.callCount, resubmitted.cancelledAt, simulator.files.size]).toEqual([6, undefined, 0]);
+    const known = await sql('SELECT id FROM tercet.batches WHERE id IS NOT NULL AND cleaned');
+    expect(known.map(({ id }) => id).sort()).toEqual(simulator.batches.map(({ id }) => id).sort());
+  });
+});

@@ -1,0 +1,40 @@
+import {
+  CancellationScope,
+  condition,
+  defineSignal,
+  makeContinueAsNewFunc,
+  setHandler,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { Halt } from '../../shared/jobs/job.ts';
+import type { JobInput, JobMessage } from '../../shared/jobs/messages.ts';
+import type { ShardWindow } from './window.ts';
+
+/** What the old run has been asked to do. */
+export interface Asked {
+  halt?: Halt;
+  isCancelled?: boolean;
+}
+
+type Assignment = Extract<JobMessage, ['assign', unknown]>[1];
+
+/** Continues as new on today's code. No history of version 1 has the signal, so waiting for it changes no replay. */
+export async function handOverOnAssign(window: ShardWindow, asked: Asked): Promise<never> {
+  const root = CancellationScope.current();
+  let assignment: Assignment | undefined;
+  setHandler(defineSignal<[Assignment]>('assign'), (to) => {
+    assignment = to;
+  });
+  await CancellationScope.nonCancellable(() => condition(() => assignment !== undefined));
+
+  const { queues, createdAt } = assignment as Assignment;
+  const isCancelled = asked.isCancelled || root.consideredCancelled;
+  const halt: Halt | undefined = isCancelled ? { state: 'cancelled', reason: null } : asked.halt;
+  const { memo, taskTimeoutMs: workflowTaskTimeout } = workflowInfo();
+  const continueAsNew = makeContinueAsNewFunc<(input: JobInput) => Promise<void>>({
+    memo: { ...memo, createdAt },
+    workflowTaskTimeout,
+  });
+  // A job that waits for review goes on waiting, also without a worker that has its code.
+  return continueAsNew({ queues, cursor: window.cursor, isHeld: memo?.state === 'waiting', halt });
+}
