@@ -1,4 +1,5 @@
-import type { Attachment, Part } from '../shared/documents.ts';
+import type { Attachment } from '../shared/attachment.ts';
+import type { Part } from '../shared/documents.ts';
 import { LIMITS, tooLarge } from './limits.ts';
 
 export interface NamedBytes {

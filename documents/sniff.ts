@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import type { Attachment } from '../shared/documents.ts';
+import type { Attachment } from '../shared/attachment.ts';
 import { decode, wideEncodingOf } from './encoding.ts';
 
 export type ImageType = Exclude<Attachment['mediaType'], 'application/pdf'>;

@@ -1,4 +1,4 @@
-import type { Attachment } from '../shared/documents.ts';
+import type { Attachment } from '../shared/attachment.ts';
 import { isObject, type JsonObject, own } from '../shared/json/json.ts';
 import type { Message, Reply } from '../shared/models/call.ts';
 import type { OutputSupport, Prompt } from './output-modes.ts';

@@ -1,11 +1,10 @@
 import { withDeadline } from '../shared/async/deadline.ts';
-import type { Json } from '../shared/json/json.ts';
 import { CallError, type ModelRequest, type Reply } from '../shared/models/call.ts';
 import { namingFiles } from '../shared/models/files.ts';
 import { isHttpProvider, type ModelSettings } from '../shared/models/settings.ts';
 import type { Adapter, Send } from './adapter.ts';
 import { anthropicAdapter } from './anthropic/adapter.ts';
-import { type BatchApi, hasBatchApi } from './batches/batch-api.ts';
+import { hasBatchApi } from './batches/batch-api.ts';
 import { createBatchApi } from './batches/batches.ts';
 import { emptyReplyError } from './classify-error.ts';
 import { customAdapter } from './custom/adapter.ts';
@@ -16,25 +15,13 @@ import { wasTruncated } from './ollama/adapter.ts';
 import { openaiAdapter } from './openai/adapter.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
 import { PRESETS } from './presets.ts';
+import type { Provider } from './types.ts';
 
 export { hasBatchApi } from './batches/batch-api.ts';
 export { contextOf } from './context.ts';
 export type { CustomProvider } from './custom/adapter.ts';
 export { endpointOf, missingKey } from './endpoint.ts';
-
-export interface Provider {
-  /**
-   * One attempt, and one more for each output mode that the provider refuses. Rejects with a `CallError`, or with the
-   * reason of an aborted signal.
-   */
-  complete(request: ModelRequest, signal: AbortSignal): Promise<Reply>;
-  /** Loads the SDK now, so that the first call need not. */
-  warmUp?(): Promise<unknown>;
-  /** The body that `complete` would send. It needs no key. */
-  preview(request: ModelRequest): Json;
-  /** Absent where the provider has no batch API. */
-  batches?: BatchApi;
-}
+export type { Provider } from './types.ts';
 
 interface ProviderContext {
   /** Read once, here. */

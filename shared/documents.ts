@@ -1,3 +1,4 @@
+import type { Attachment } from './attachment.ts';
 import type { FieldReport, Span } from './consensus/types.ts';
 import type { Failure } from './jobs/job.ts';
 import type { JsonObject } from './json/json.ts';
@@ -10,18 +11,6 @@ export interface Part {
   page?: number;
   /** In a document made of several files, such as a folder or an email with attachments. */
   file?: string;
-}
-
-/** What has no text to read, and goes to the model as a file. */
-export interface Attachment {
-  /** For messages, such as `scan.pdf, pages 2 and 5`. */
-  name: string;
-  mediaType: 'application/pdf' | 'image/png' | 'image/jpeg' | 'image/gif' | 'image/webp';
-  base64: string;
-  /** The pages that it holds; 1 for an image. */
-  pages: number;
-  /** The place in the text where it belongs. */
-  offset: number;
 }
 
 export type PlacedReport = FieldReport & { evidence: (Span & Omit<Part, 'start'>) | null };

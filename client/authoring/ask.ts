@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OutageDetector } from '../../providers/outage-detector.ts';
 import { backoff } from '../../shared/async/sleep.ts';
-import type { Attachment } from '../../shared/documents.ts';
+import type { Attachment } from '../../shared/attachment.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { Question } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';

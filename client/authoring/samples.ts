@@ -1,5 +1,5 @@
 import { contextOf } from '../../providers/context.ts';
-import type { Attachment } from '../../shared/documents.ts';
+import type { Attachment } from '../../shared/attachment.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { tokensIn } from '../../shared/models/estimate.ts';
 import { untakenFiles } from '../../shared/models/files.ts';

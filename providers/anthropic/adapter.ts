@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Attachment } from '../../shared/documents.ts';
+import type { Attachment } from '../../shared/attachment.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
 import { kindOfFile } from '../../shared/models/files.ts';

@@ -4,7 +4,7 @@ import { CallError, type ModelRequest } from '../../shared/models/call.ts';
 import { attachmentsOf } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { plainTurn } from '../adapter.ts';
-import type { Provider } from '../provider.ts';
+import type { Provider } from '../types.ts';
 
 const CHARACTERS_PER_TOKEN = 4;
 

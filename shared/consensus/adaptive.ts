@@ -1,6 +1,7 @@
-import { align, type Slot } from './align.ts';
+import { align } from './align.ts';
 import { Ballot, type Candidate, clears, DEFAULT_THRESHOLD } from './ballot.ts';
 import { Evidence } from './evidence.ts';
+import type { Slot } from './slot.ts';
 import { ABSENT, readAnswers } from './tree.ts';
 import type { Answer, VoteOptions } from './types.ts';
 

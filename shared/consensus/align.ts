@@ -5,22 +5,8 @@ import { weighItems } from './identity.ts';
 import { joinMisquotes } from './misquotes.ts';
 import { shortlists } from './shortlist.ts';
 import { nodeSimilarity } from './similarity.ts';
+import type { Group, Slot } from './slot.ts';
 import { fingerprintOf, isCopy, type Node, transcriptOf } from './tree.ts';
-
-/** One place in the record, with what the answers put there: at most one node from each. */
-export interface Slot {
-  nodes: Node[];
-  /** The nodes, grouped by what they vote for. */
-  groups: Group[];
-}
-
-/** Nodes that vote together, and the aligned contents of those that are objects or lists. */
-export interface Group {
-  key: string;
-  nodes: Node[];
-  fields: Map<string, Slot> | undefined;
-  items: Slot[] | undefined;
-}
 
 /** Items less alike than this are different items. */
 const SAME_ITEM = 0.3;

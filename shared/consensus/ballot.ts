@@ -1,5 +1,5 @@
 import { bestOf, sumOf, TIE } from '../lists.ts';
-import type { Group, Slot } from './align.ts';
+import type { Group, Slot } from './slot.ts';
 import { ABSENT, type Node } from './tree.ts';
 
 export const DEFAULT_THRESHOLD = 0.5;

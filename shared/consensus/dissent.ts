@@ -1,8 +1,8 @@
 import { pointerTo } from '../json/json.ts';
-import type { Slot } from './align.ts';
 import { type Ballot, votersOf } from './ballot.ts';
 import type { OpenQuestion } from './decide.ts';
 import type { Evidence } from './evidence.ts';
+import type { Slot } from './slot.ts';
 import type { Verdict } from './verdict.ts';
 import { wordingOf } from './wording.ts';
 

@@ -1,6 +1,6 @@
 import { compareText } from '../lists.ts';
-import type { Slot } from './align.ts';
 import { type Ballot, clears, votersOf } from './ballot.ts';
+import type { Slot } from './slot.ts';
 import { fingerprintOf } from './tree.ts';
 
 interface Membership {

@@ -1,8 +1,8 @@
 import { bestOf } from '../lists.ts';
-import type { Group } from './align.ts';
 import type { Evidence } from './evidence.ts';
 import { keySimilarity } from './similarity.ts';
 import { bonesOf } from './skeleton.ts';
+import type { Group } from './slot.ts';
 import { TEXT } from './spelling.ts';
 
 const MISQUOTE = 0.8;

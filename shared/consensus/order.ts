@@ -1,5 +1,5 @@
 import { bestOf, groupBy, sumOf } from '../lists.ts';
-import type { Slot } from './align.ts';
+import type { Slot } from './slot.ts';
 
 /**
  * Items in the order that the answers give them. The answer whose order the others bear out best sets the line;

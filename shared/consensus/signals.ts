@@ -1,9 +1,9 @@
 import { pointerTo } from '../json/json.ts';
 import { sumOf } from '../lists.ts';
-import type { Slot } from './align.ts';
 import type { Signals } from './confidence.ts';
 import type { Evidence } from './evidence.ts';
 import { type Place, placeValues } from './placement.ts';
+import type { Slot } from './slot.ts';
 import { TEXT } from './spelling.ts';
 import { ABSENT } from './tree.ts';
 import type { Span } from './types.ts';

@@ -1,5 +1,5 @@
 import { sumOf } from '../lists.ts';
-import type { Slot } from './align.ts';
+import type { Slot } from './slot.ts';
 import { ABSENT } from './tree.ts';
 
 /** Keeps an answer that agrees with no other from weighing nothing. */

@@ -1,6 +1,6 @@
 import { isObject, type Json } from '../json/json.ts';
-import type { Slot } from './align.ts';
 import type { Candidate } from './ballot.ts';
+import type { Slot } from './slot.ts';
 
 /** What the vote made of one slot. */
 export interface Verdict {

@@ -1,8 +1,8 @@
 import type { Json } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
 import { bestOf, sumOf } from '../lists.ts';
-import type { Group } from './align.ts';
 import type { Evidence } from './evidence.ts';
+import type { Group } from './slot.ts';
 import { ABSENT, type Node } from './tree.ts';
 
 /** A line break or a separator that came along from the page. */

@@ -1,6 +1,6 @@
+import type { Attachment } from '../attachment.ts';
 import { firstChunks, smallerChunks } from '../chunks/plan.ts';
 import type { Span } from '../consensus/types.ts';
-import type { Attachment } from '../documents.ts';
 import { messageOf } from '../errors.ts';
 import type { StageOutcome } from '../jobs/results.ts';
 import { storableText } from '../json/storable.ts';

@@ -1,7 +1,7 @@
+import type { Attachment } from '../attachment.ts';
 import { cached } from '../cached.ts';
 import type { Answer, Span } from '../consensus/types.ts';
 import { digestOf } from '../digest.ts';
-import type { Attachment } from '../documents.ts';
 import { storableText } from '../json/storable.ts';
 import type { Message, ModelRequest, Reply } from '../models/call.ts';
 import { correctionOf } from '../prompts/extraction.ts';

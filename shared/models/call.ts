@@ -1,4 +1,4 @@
-import type { Attachment } from '../documents.ts';
+import type { Attachment } from '../attachment.ts';
 import type { Schema } from '../schema/model.ts';
 
 /** How a model is held to a schema, strongest first: by the provider's decoder, to any JSON, or by words alone. */

@@ -1,4 +1,4 @@
-import type { Attachment } from '../documents.ts';
+import type { Attachment } from '../attachment.ts';
 import { CallError, type ModelRequest } from './call.ts';
 import type { FileKind, ModelSettings } from './settings.ts';
 

@@ -1,4 +1,4 @@
-import type { Attachment } from '../documents.ts';
+import type { Attachment } from '../attachment.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json, JsonObject } from '../json/json.ts';
 import type { Stage } from '../pipeline/stages.ts';

@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import { type Column, typeOf } from '../../../loader/entities/columns.ts';
 import { digestOf } from '../../../shared/digest.ts';
-import type { Row } from './rows.ts';
+import type { Row } from './row.ts';
 
 /** A unique key of which a row has every part. */
 interface FilledKey {

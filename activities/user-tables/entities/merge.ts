@@ -1,5 +1,5 @@
 import { contentText, filledKeys, keyText } from './keys.ts';
-import type { Row } from './rows.ts';
+import type { Row } from './row.ts';
 
 /**
  * Makes one row of an entity that a document refers to in several places: by a unique key, or else by being equal.

@@ -4,7 +4,7 @@ import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import { identityOf, sharedKeys } from './keys.ts';
 import { addEntries, type DocumentName, type Key, takeEntries } from './ledger.ts';
 import { release } from './release.ts';
-import type { Row } from './rows.ts';
+import type { Row } from './row.ts';
 import type { Statements, Stored, Values } from './statements.ts';
 import { Writer } from './writer.ts';
 

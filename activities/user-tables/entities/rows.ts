@@ -1,28 +1,12 @@
 import type { EntityMetadata } from 'typeorm';
-import type { Column } from '../../../loader/entities/columns.ts';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
 import { type Node, nodesOf } from '../../../loader/entities/instances.ts';
-import { inverseOf, type Place, type Relation } from '../../../loader/entities/layout.ts';
+import { inverseOf, type Relation } from '../../../loader/entities/layout.ts';
 import type { Json } from '../../../shared/json/json.ts';
 import { codeFault } from '../../../shared/tables/document-fault.ts';
 import { mergeRepeats } from './merge.ts';
 import { parametersOf } from './parameters.ts';
-
-/** A row that a document calls for. */
-export interface Row {
-  entity: EntityMetadata;
-  /** A junction table's row has none. */
-  place?: Place;
-  holder?: Row;
-  isLoneRoot?: boolean;
-  /** By the name of the column. */
-  values: Map<string, unknown>;
-  /** The rows that its foreign keys point at, by their columns. */
-  references: Map<Column[], Row>;
-  /** The rows that are there for its sake: what nests in it, and its rows in junction tables. */
-  parts: Map<Relation, Row[]>;
-  identity?: string;
-}
+import type { Row } from './row.ts';
 
 /** The rows of a value's root records, which lead to all others. Runs the entities' `@BeforeInsert` hooks. */
 export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<Row[]> {

@@ -4,7 +4,7 @@ import { placeOf } from '../../../loader/entities/properties.ts';
 import { groupBy } from '../../../shared/lists.ts';
 import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import type { Key } from './ledger.ts';
-import type { Row } from './rows.ts';
+import type { Row } from './row.ts';
 import type { Statements, Stored, Values } from './statements.ts';
 
 interface Written {
