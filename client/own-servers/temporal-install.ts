@@ -3,14 +3,14 @@ import { chmod, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { withLock } from './lock.ts';
-import { condaForge, officialRelease, pythonWheel, type Source } from './temporal-sources.ts';
+import { condaForgeDownload, condaInstall, officialRelease, type Source } from './temporal-sources.ts';
 import { cachedProgram, VERSION } from './temporal-versions.ts';
 
 type Notify = (message: string) => void;
 
 /** Fetches Temporal's program into the cache, where it appears whole or not at all, and resolves to its path. */
 export async function installTemporal(cache: string, notify: Notify): Promise<string> {
-  const sources = [officialRelease(), condaForge(), pythonWheel()];
+  const sources = [officialRelease(), condaInstall(), condaForgeDownload()];
   const workFolder = await createWorkFolder(cache);
   try {
     return await withLock(cachedProgram(cache, VERSION), async () => {
