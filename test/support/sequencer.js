@@ -1,4 +1,4 @@
-const SLOW = /test\/(chaos|scripts|web|client|workers\/servers)\/|docs\.test/;
+const SLOW = /test\/(chaos|scripts|upgrade|web|client)\/|docs\.test/;
 
 /** The files that start programs go first. Jest would go by size, and end on a long one with a core idle. */
 export default class SlowFirst {

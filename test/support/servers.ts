@@ -7,7 +7,10 @@ const leases: Partial<Record<ServerName, Promise<ServerLease>>> = {};
 /** One pair of servers serves the whole jest run. Each starts on first use, and the global teardown stops it. */
 function lease(name: ServerName): Promise<ServerLease> {
   const home = process.env.TERCET_TEST_HOME;
-  if (!home) throw new Error("TERCET_TEST_HOME is unset: jest's global setup has not run.");
+  if (!home)
+    throw new Error(
+      'This run has no servers. A test that needs one belongs outside the folders of jest.unit.config.js.',
+    );
   leases[name] ??= acquireServers({ home, need: [name] });
   return leases[name];
 }

@@ -1,0 +1,9 @@
+import all from './jest.config.js';
+
+const { globalSetup: _setup, globalTeardown: _teardown, ...withoutServers } = all;
+
+/** The tests of the folders that never meet Temporal or PostgreSQL. One that asks for a server fails here. */
+export default {
+  ...withoutServers,
+  roots: ['shared', 'documents', 'providers', 'loader'].map((folder) => `<rootDir>/test/${folder}`),
+};
