@@ -1,21 +1,15 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterTest } from '../support/project.ts';
 import { until } from '../support/until.ts';
+import { chromiumPath } from './chromium.ts';
 
-/** The one that `CHROMIUM` names, or the machine's, or else the Linux build that comes in an npm package. */
-async function executablePath() {
-  const names = ['chromium', 'chromium-browser', 'google-chrome'];
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
-  const found = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-  return found || (await import('@sparticuz/chromium')).default.executablePath();
-}
+// While the file loads, so that an installation does not count against a test's time.
+const executablePath = await chromiumPath();
 
 /** `open` makes a tab. `faults` gathers uncaught errors, breaches of the security policy, and requests to elsewhere. */
 export async function startBrowser() {
   const browser = await chromium.launch({
-    executablePath: await executablePath(),
+    executablePath,
     args: ['--disable-gpu', '--disable-quic'],
   });
   afterTest(() => browser.close());
