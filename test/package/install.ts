@@ -1,11 +1,20 @@
-// `npm run test:package`: installs the last commit as users would. It needs the registry, and takes minutes.
+// `npm run test:package`: installs the working tree as users would. It needs the registry.
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { environmentWith, ROOT } from '../support/programs.ts';
-import { afterTest, folderWith } from '../support/project.ts';
 
 const TIMEOUT_MS = 900_000;
 
@@ -41,45 +50,66 @@ async function run(cwd, program, ...args) {
   return stdout;
 }
 
+const scratch = mkdtempSync(join(tmpdir(), 'tercet-package-'));
+const repository = join(scratch, 'tercet.git');
+
+// A repository of its own holds what is not committed too, and asks no history of the checkout.
+beforeAll(async () => {
+  chmodSync(scratch, 0o755); // Under root, PostgreSQL runs as another user.
+  await run(scratch, 'git', 'init', '--bare', repository);
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
+  const git = (...args) => run(ROOT, 'git', ...author, `--git-dir=${repository}`, '--work-tree=.', ...args);
+  await git('add', '--all');
+  await git('commit', '--no-verify', '--no-gpg-sign', '--message', 'The working tree');
+});
+afterAll(() => rmSync(scratch, { recursive: true, force: true }), TIMEOUT_MS);
+
 async function packedOverStaleBuild() {
-  const { folder } = folderWith();
-  await run(folder, 'git', 'clone', ROOT, '.');
+  const folder = join(scratch, 'checkout');
+  await run(scratch, 'git', 'clone', repository, folder);
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   mkdirSync(join(folder, 'dist'));
   writeFileSync(join(folder, 'dist/stale.js'), '');
   return join(folder, (await run(folder, 'npm', 'pack', '--silent')).trim());
 }
 
-test.each([
+function newProject() {
+  const folder = mkdtempSync(join(scratch, 'project-'));
+  const compilerOptions = { strict: true, module: 'nodenext', target: 'es2022', types: ['node'] };
+  const files = ['program.mts', 'program.cts'];
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true }));
+  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
+  for (const name of files) writeFileSync(join(folder, name), PROGRAM);
+  return folder;
+}
+
+test.concurrent.each([
   ['npm pack', packedOverStaleBuild],
-  ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
+  ['a git URL', () => `git+${pathToFileURL(repository)}`],
 ])(
   'installed from %s, the commands and the library work',
   async (_, source) => {
-    const compilerOptions = { strict: true, module: 'nodenext', target: 'es2022', types: ['node'] };
-    const { folder } = folderWith({
-      'package.json': { private: true },
-      'tsconfig.json': { compilerOptions, files: ['program.mts', 'program.cts'] },
-      'program.mts': PROGRAM,
-      'program.cts': PROGRAM,
-    });
+    const folder = newProject();
     await run(folder, 'npm', 'install', '--no-audit', '--prefer-offline', await source(), '@types/node@20');
     const installed = join(folder, 'node_modules/tercet');
     const files = readdirSync(installed, { recursive: true }).filter((path) => !path.startsWith('node_modules'));
-    expect(files).toEqual(expect.arrayContaining(['README.md', 'dist/workflow-bundle.js']));
+    expect(files).toEqual(expect.arrayContaining(['README.md', 'LICENSE', 'dist/workflow-bundle.js']));
     expect(files.filter((path) => /stale|bench|demo|build\.|^test|(?<!\.d)\.ts$/.test(path))).toEqual([]);
 
     const tercet = (...args) => run(folder, join(folder, 'node_modules/.bin/tercet'), ...args);
-    afterTest(() => tercet('stop'));
-    await tercet('init');
-    expect(existsSync(join(folder, 'pipeline.yaml'))).toBe(true);
-    const [first] = (await tercet('run', 'pipeline.yaml', 'inbox')).split('\n');
-    expect(JSON.parse(first)).toMatchObject({ status: 'completed' });
+    try {
+      await tercet('init');
+      expect(existsSync(join(folder, 'pipeline.yaml'))).toBe(true);
+      const [first] = (await tercet('run', 'pipeline.yaml', 'inbox')).split('\n');
+      expect(JSON.parse(first)).toMatchObject({ status: 'completed' });
 
-    await run(folder, join(ROOT, 'node_modules/.bin/tsc'));
-    for (const program of ['program.mjs', 'program.cjs']) {
-      const printed = JSON.parse(await run(folder, process.execPath, program));
-      expect(printed).toEqual({ total: 12.5, refused: true, commonJs: program.endsWith('.cjs') });
+      await run(folder, join(ROOT, 'node_modules/.bin/tsc'));
+      for (const program of ['program.mjs', 'program.cjs']) {
+        const printed = JSON.parse(await run(folder, process.execPath, program));
+        expect(printed).toEqual({ total: 12.5, refused: true, commonJs: program.endsWith('.cjs') });
+      }
+    } finally {
+      await tercet('stop');
     }
   },
   TIMEOUT_MS,
