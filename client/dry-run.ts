@@ -43,7 +43,7 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
   const asking = stagesOf(loaded.pipeline).filter(isAskingStage);
-  const stages = await Promise.all(asking.map((stage) => rehearsalOf(stage, loaded)));
+  const stages = await Promise.all(asking.map((stage) => previewOf(stage, loaded)));
 
   const plan: DryRun = {
     document: null,
@@ -82,13 +82,13 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
   return plan;
 }
 
-interface Rehearsal {
+interface StagePreview {
   name: string;
   exact: boolean;
   callsFor(document: NewDocument): OpenCall[];
 }
 
-async function rehearsalOf(stage: AskingStage, loaded: LoadedPipeline): Promise<Rehearsal> {
+async function previewOf(stage: AskingStage, loaded: LoadedPipeline): Promise<StagePreview> {
   const { earlier, example } = placeholdersFor(stage, loaded.pipeline);
   const asking = await fittedStage({ ...stage, step: { ...stage.step, adaptive: false } }, loaded, example);
   return {

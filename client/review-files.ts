@@ -4,14 +4,14 @@ import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { factsOf } from '../shared/review/moves.ts';
+import { scalarsOf } from '../shared/review/moves.ts';
 import { type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
 import { readObjectLines } from './object-lines.ts';
 import { announceDecisions, Reviews, saveDecision } from './review.ts';
 import type { Servers } from './servers.ts';
 
-type Taken = ReviewDecision['verdict'] | 'undecided';
-type LineOutcome = { outcome: Taken } | { outcome: ReviewError['reason']; place: string; message: string };
+type ImportedVerdict = ReviewDecision['verdict'] | 'undecided';
+type LineOutcome = { outcome: ImportedVerdict } | { outcome: ReviewError['reason']; place: string; message: string };
 
 /** A line per waiting document, least sure first. What is to be edited comes first, and what explains it after. */
 export async function* exportQueue(servers: Servers, job: string): AsyncIterable<object> {
@@ -38,7 +38,7 @@ export async function* importDecisions(servers: Servers, id: string, file: strin
     for await (const line of readObjectLines(file)) {
       try {
         if ('problem' in line) throw new ReviewError('invalid', `It ${line.problem}. Keep each document on one line.`);
-        const outcome = await take(servers, job, line.object);
+        const outcome = await importDecision(servers, job, line.object);
         hasSaved ||= outcome !== 'undecided';
         yield { outcome };
       } catch (error) {
@@ -74,7 +74,7 @@ export async function* goldCases(servers: Servers, job: string): AsyncIterable<J
     yield { ...input, id, text, gold: approved };
 }
 
-async function take(servers: Servers, job: JobDefinition, written: JsonObject): Promise<Taken> {
+async function importDecision(servers: Servers, job: JobDefinition, written: JsonObject): Promise<ImportedVerdict> {
   const { id, version, verdict, data, note, job: source = job.id } = written;
   if (source !== job.id)
     throw new ReviewError('invalid', `It was exported from another job, ${stringifyJson(source)}.`);
@@ -98,7 +98,7 @@ async function positionIn(servers: Servers, job: JobDefinition, id: Json | undef
 
 /** Some editors sort keys. */
 function canonical(value: Json): string {
-  return factsOf(value).sort().join();
+  return scalarsOf(value).sort().join();
 }
 
 function ifWaiting(reviews: Reviews, position: number): Promise<ReviewItem | undefined> {

@@ -9,7 +9,7 @@ import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { StageOutcome } from '../shared/jobs/results.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
-import type { Subject } from '../shared/review/subject.ts';
+import type { ReviewedValue } from '../shared/review/reviewed-value.ts';
 import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
 import { wakeWorkflow } from './jobs/workflow.ts';
 import type { Servers } from './servers.ts';
@@ -108,7 +108,7 @@ export async function announceDecisions(servers: Servers, job: string): Promise<
 
 interface Opened {
   held: HeldDocument;
-  subject: Subject;
+  subject: ReviewedValue;
   stage: StageIn<'reviewing'>;
   isLast: boolean;
 }
@@ -122,10 +122,10 @@ async function open(sql: Sql, { key, pipeline, total }: JobDefinition, position:
       'The document does not wait for review: it was decided on or let through, or its job has ended.',
     );
   }
-  const { Subject } = await import('../shared/review/subject.ts'); // Every job's handle would load Zod and the vote.
+  const { ReviewedValue } = await import('../shared/review/reviewed-value.ts'); // Every job's handle would load Zod and the vote.
   const stages = stagesOf(pipeline);
   const stage = stages.find(({ name }) => name === held.step) as StageIn<'reviewing'>;
-  return { held, stage, isLast: stage === stages.at(-1), subject: new Subject(pipeline, stage, held.results) };
+  return { held, stage, isLast: stage === stages.at(-1), subject: new ReviewedValue(pipeline, stage, held.results) };
 }
 
 /** Decisions come from files and from browsers. */

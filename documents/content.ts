@@ -46,7 +46,7 @@ export function onPage(text: string, page: number): Content {
 }
 
 /** Under a heading, and with every part naming the file. */
-export function asMember(content: Content, heading: string, file: string): Content {
+export function underFileHeading(content: Content, heading: string, file: string): Content {
   const headed = joined([{ text: `[File: ${heading}]`, parts: [{ start: 0 }] }, content]);
   return {
     ...headed,

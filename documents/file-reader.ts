@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { basename } from 'node:path';
 import type { InputSettings, Reader } from '../shared/pipeline/input.ts';
-import { asMember, type Content, isEmpty, joined, type NamedBytes } from './content.ts';
+import { type Content, isEmpty, joined, type NamedBytes, underFileHeading } from './content.ts';
 import { type ReaderExport, readWith } from './custom/read-custom.ts';
 import { declaredCodePage, decode, guessWarnings, wideEncodingOf } from './encoding.ts';
 import { unreadable } from './files.ts';
@@ -32,7 +32,7 @@ export class FileReader {
     const { enclosed = [], ...own } = await this.readAlone(file, depth);
     if (enclosed.length === 0) return own;
     const members = enclosed.map((inner) => ({ name: inner.name, read: () => this.read(inner, depth + 1) }));
-    return together(members, own);
+    return readTogether(members, own);
   }
 
   private async readAlone(file: NamedBytes, depth: number): Promise<Content> {
@@ -49,14 +49,14 @@ export class FileReader {
     const { text, guess } = await decode(bytes, declaredCodePage(bytes) ?? this.settings.encoding);
     const content =
       format === 'text'
-        ? { text: /\.json$/i.test(name) ? withLetters(text) : text }
+        ? { text: /\.json$/i.test(name) ? withoutUnicodeEscapes(text) : text }
         : await this.parsers.run(format, Buffer.from(text));
     return { ...content, warnings: guessWarnings(name, guess) };
   }
 }
 
 /** The same JSON with `é` for `\u00e9`, so that evidence can be found in it. */
-function withLetters(json: string): string {
+function withoutUnicodeEscapes(json: string): string {
   return json.replace(/\\\\|\\u(?!00[0-9])([\da-f]{4})/gi, (written, code?: string) =>
     code ? String.fromCharCode(Number.parseInt(code, 16)) : written,
   );
@@ -67,7 +67,7 @@ function namesItsEncodings(email: Buffer): boolean {
 }
 
 /** Several files as one. A file that cannot be read leaves a warning, unless there is nothing else. */
-export async function together(
+export async function readTogether(
   members: { name: string; read(): Promise<Content> }[],
   lead: Content = { text: '' },
 ): Promise<Content> {
@@ -76,7 +76,7 @@ export async function together(
   for (const { name, read } of members) {
     try {
       const content = await read();
-      if (!isEmpty(content)) contents.push(asMember(content, basename(name), name));
+      if (!isEmpty(content)) contents.push(underFileHeading(content, basename(name), name));
     } catch (error) {
       faults.push(unreadable(name, error).message);
     }

@@ -38,7 +38,12 @@ export function namedKeys({ id, text }: Keys): [setting: string, name: string][]
   return Object.entries({ id, text }).filter((entry): entry is [string, string] => entry[1] !== undefined);
 }
 
-export function lacking(file: string, what: string, [setting, name]: [string, string], names: string[]): TercetError {
+export function missingKeyError(
+  file: string,
+  what: string,
+  [setting, name]: [string, string],
+  names: string[],
+): TercetError {
   const hint = didYouMean(name, names) || ` It has: ${names.slice(0, 30).join(', ').slice(0, 500) || 'none'}.`;
   return new TercetError('usage', `${file} has no ${what} "${name}", which input.${setting} names.${hint}`);
 }

@@ -3,7 +3,7 @@ import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import { groupBy } from '../shared/lists.ts';
 import { badDocument, documentOf, warned } from './document.ts';
-import { FileReader, type ReadSettings, together } from './file-reader.ts';
+import { FileReader, type ReadSettings, readTogether } from './file-reader.ts';
 import { unreadable } from './files.ts';
 import type { InputFile } from './inputs.ts';
 import { isJsonLines, lineDocuments } from './jsonl/read-jsonl.ts';
@@ -14,7 +14,7 @@ import { bytesOf, isRedirectedTo, openSource, type Source, STDIN } from './sourc
 type Documents = Iterable<NewDocument> | AsyncIterable<NewDocument>;
 
 /** A file, or the files of a folder. */
-interface Unit {
+interface InputUnit {
   name: string;
   open(): Promise<Documents>;
 }
@@ -30,7 +30,7 @@ export async function* readDocuments(files: InputFile[], settings: ReadSettings)
   const ahead: AsyncIterable<NewDocument>[] = [];
   try {
     for (const unit of units) {
-      ahead.push(begin(unit));
+      ahead.push(readAhead(unit));
       if (ahead.length >= READ_AHEAD) yield* ahead.shift() ?? [];
     }
     for (const documents of ahead) yield* documents;
@@ -40,7 +40,7 @@ export async function* readDocuments(files: InputFile[], settings: ReadSettings)
 }
 
 /** Starts to read now, and keeps any fault until the unit's turn. */
-function begin({ name, open }: Unit): AsyncIterable<NewDocument> {
+function readAhead({ name, open }: InputUnit): AsyncIterable<NewDocument> {
   const opened = open();
   opened.catch(() => {});
   return (async function* () {
@@ -53,7 +53,7 @@ function begin({ name, open }: Unit): AsyncIterable<NewDocument> {
   })();
 }
 
-function fileUnit(file: InputFile, reader: FileReader): Unit {
+function fileUnit(file: InputFile, reader: FileReader): InputUnit {
   const open = async (): Promise<Documents> => {
     const source = await openUnlessOwn(file);
     return source ? documentsIn(source, reader) : [];
@@ -82,7 +82,7 @@ async function documentsIn(source: Source, reader: FileReader): Promise<Document
   return [warned(document, forgotRows ? [`${name} is one document. For one a row, set input.rows to true.`] : [])];
 }
 
-function folderUnits(files: InputFile[], reader: FileReader): Unit[] {
+function folderUnits(files: InputFile[], reader: FileReader): InputUnit[] {
   const folders = groupBy(files, ({ path }) => (path === '-' ? STDIN : posix.dirname(path)));
   return [...folders].map(([name, members]) => ({ name, open: () => folderDocument(name, members, reader) }));
 }
@@ -98,7 +98,7 @@ async function folderDocument(folder: string, files: InputFile[], reader: FileRe
       return { text: '' };
     },
   }));
-  const content = await together(members);
+  const content = await readTogether(members);
   return ownFiles === files.length ? [] : [documentOf(folder, content)];
 }
 

@@ -10,9 +10,9 @@ import type { AskingStep, Counting, CustomResolver } from '../shared/pipeline/st
 import { readReply } from '../shared/replies/read-reply.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { objectShapesOf } from '../shared/schema/walk.ts';
+import { type LoadContext, loadFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
 import { bindingsOf, guidelineFor } from './load-vocabularies.ts';
-import { type Loading, loadFunction } from './loading.ts';
 import { loadReference, loadText, namesModule } from './references.ts';
 
 type Source = SourceOf<'extract' | 'llm'>;
@@ -21,14 +21,14 @@ const TEXT: StepCode & { schema: Schema } = { schema: { root: { kind: 'string' }
 const PROMPT_FILE = /^\.{0,2}[\\/][^\n{]*\.\w+$|^[^\s{]+\.(md|txt|liquid)$/i;
 const NEED_A_SCHEMA = ['many', 'count', 'hierarchical', 'chunk', 'example'] as const;
 
-export async function loadAsking(step: Source, at: KeyPath, loading: Loading): Promise<AskingStep | undefined> {
-  const { folder, problems, code } = loading;
-  const models = step.models ?? loading.models;
-  for (const model of models) problems.expectKnown([...at, 'models'], 'model', model, loading.models);
+export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadContext): Promise<AskingStep | undefined> {
+  const { folder, problems, code } = loadContext;
+  const models = step.models ?? loadContext.models;
+  for (const model of models) problems.expectKnown([...at, 'models'], 'model', model, loadContext.models);
   if (typeof step.count === 'object' && step.count.model) {
-    problems.expectKnown([...at, 'count', 'model'], 'model', step.count.model, loading.models);
+    problems.expectKnown([...at, 'count', 'model'], 'model', step.count.model, loadContext.models);
   }
-  const resolver = await loadResolver(step.consensus.resolver, [...at, 'consensus', 'resolver'], loading);
+  const resolver = await loadResolver(step.consensus.resolver, [...at, 'consensus', 'resolver'], loadContext);
   const written = step.type === 'llm' ? step.prompt : undefined;
   const prompt =
     written && PROMPT_FILE.test(written)
@@ -42,12 +42,14 @@ export async function loadAsking(step: Source, at: KeyPath, loading: Loading): P
   if (!loaded) return undefined;
   const { schema, zod, entities } = loaded;
   code.steps.set(step.name, { zod, entities, resolver });
-  checkAgainstSchema(step, schema, at, loading);
+  checkAgainstSchema(step, schema, at, loadContext);
 
   const { name, type, when, onError, revisions, maxAttempts, adaptive, hierarchical, consensus, chunk } = step;
   const { instructions, guidelines, checklist, context } = step;
-  const bindings = bindingsOf(step.vocabulary, schema, [...at, 'vocabulary'], loading);
-  const ofTerms = bindings.flatMap((binding) => guidelineFor(binding, loading.vocabularies.get(binding.vocabulary)));
+  const bindings = bindingsOf(step.vocabulary, schema, [...at, 'vocabulary'], loadContext);
+  const ofTerms = bindings.flatMap((binding) =>
+    guidelineFor(binding, loadContext.vocabularies.get(binding.vocabulary)),
+  );
   return {
     bindings,
     name,
@@ -73,7 +75,7 @@ export async function loadAsking(step: Source, at: KeyPath, loading: Loading): P
   };
 }
 
-function checkAgainstSchema(step: Source, schema: Schema, at: KeyPath, { problems }: Loading): void {
+function checkAgainstSchema(step: Source, schema: Schema, at: KeyPath, { problems }: LoadContext): void {
   if (step.schema === undefined) {
     for (const key of NEED_A_SCHEMA)
       if (step[key]) problems.add([...at, key], 'This key needs a schema. Add one, or remove the key');
@@ -109,9 +111,9 @@ async function loadExample({ example, many }: Source, schema: Schema, folder: st
 async function loadResolver(
   written: string | CustomResolver,
   at: KeyPath,
-  loading: Loading,
+  loadContext: LoadContext,
 ): Promise<CustomResolver | undefined> {
-  if (typeof written !== 'string' || namesModule(written)) return loadFunction(written, at, loading);
-  loading.problems.expectKnown(at, 'resolver', written, RESOLVER_NAMES);
+  if (typeof written !== 'string' || namesModule(written)) return loadFunction(written, at, loadContext);
+  loadContext.problems.expectKnown(at, 'resolver', written, RESOLVER_NAMES);
   return undefined;
 }

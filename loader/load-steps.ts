@@ -15,11 +15,11 @@ import { sqlName } from '../shared/tables/names.ts';
 import { planTables } from '../shared/tables/plan.ts';
 import { checkExpression, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
+import { type LoadContext, loadFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
-import { type Loading, loadFunction } from './loading.ts';
 
 /** What stands before a step. */
-interface Before {
+interface PrecedingSteps {
   /** The steps that have run by then. One with a fault of its own is known only by name. */
   earlier: Map<string, Step | undefined>;
   /** The latest one, in this branch or around it, that yields a value. */
@@ -30,16 +30,21 @@ const oneStep = stepSourceOver(z.unknown());
 const ANYTHING: Schema = { root: { kind: 'any', nullable: true }, definitions: {} };
 
 /** Loads steps that follow each other, and gives their names. `before` grows by them. */
-export async function loadSteps(written: unknown[], at: KeyPath, before: Before, loading: Loading): Promise<string[]> {
+export async function loadSteps(
+  written: unknown[],
+  at: KeyPath,
+  before: PrecedingSteps,
+  context: LoadContext,
+): Promise<string[]> {
   const names: string[] = [];
   for (const [index, raw] of written.entries()) {
-    const source = loading.problems.check(oneStep, raw, [...at, index]);
-    const step = source && (await loadStep(source, [...at, index], before, loading));
+    const source = context.problems.check(oneStep, raw, [...at, index]);
+    const step = source && (await loadStep(source, [...at, index], before, context));
     const { name = '', type } = Object(raw);
-    if (step && loading.steps.some((other) => other.name === name)) {
-      loading.problems.add([...at, index, 'name'], `Another step is named "${name}" too. Give each its own name`);
+    if (step && context.steps.some((other) => other.name === name)) {
+      context.problems.add([...at, index, 'name'], `Another step is named "${name}" too. Give each its own name`);
     }
-    if (step) loading.steps.push(step);
+    if (step) context.steps.push(step);
     before.earlier.set(name, step);
     if (yieldsValue({ type })) before.latest = name;
     names.push(name);
@@ -58,11 +63,11 @@ export function stepNamesIn(written: unknown): string[] {
 async function loadStep(
   source: SourceOf<Step['type']>,
   at: KeyPath,
-  before: Before,
-  loading: Loading,
+  before: PrecedingSteps,
+  context: LoadContext,
 ): Promise<Step | undefined> {
-  const { problems } = loading;
-  const around = { earlier: before.earlier, all: loading.stepNames };
+  const { problems } = context;
+  const around = { earlier: before.earlier, all: context.stepNames };
   const expression = (key: string, text?: string): Promise<void> | undefined =>
     text === undefined ? undefined : checkExpression(text, [...at, key], around, problems);
   await expression('when', source.when);
@@ -70,66 +75,71 @@ async function loadStep(
   switch (source.type) {
     case 'extract':
     case 'llm': {
-      const step = await loadAsking(source, at, loading);
+      const step = await loadAsking(source, at, context);
       if (step?.prompt !== undefined) await checkPrompt(step.prompt, [...at, 'prompt'], around, problems);
       return step;
     }
     case 'store':
-      return loadStore(source, at, before, loading);
+      return loadStore(source, at, before, context);
     case 'transform':
     case 'io':
-      return loadFunctionStep(source, at, before, loading);
+      return loadFunctionStep(source, at, before, context);
     case 'validate':
       await expression('assert', source.assert);
       if (source.message !== undefined) await checkTemplate(source.message, [...at, 'message'], around, problems);
-      return loadValidation(source, at, before, loading);
+      return loadValidation(source, at, before, context);
     case 'review':
-      return loadReview(source, at, before, loading);
+      return loadReview(source, at, before, context);
     case 'condition':
       await expression('if', source.if);
-      return loadBranches(source, at, before, loading);
+      return loadBranches(source, at, before, context);
     case 'parallel':
-      return loadBranches(source, at, before, loading);
+      return loadBranches(source, at, before, context);
   }
 }
 
 async function loadFunctionStep(
   source: SourceOf<'transform' | 'io'>,
   at: KeyPath,
-  { latest }: Before,
-  loading: Loading,
+  { latest }: PrecedingSteps,
+  context: LoadContext,
 ): Promise<FunctionStep> {
-  const { folder, problems, code } = loading;
+  const { folder, problems, code } = context;
   const { fn, schema: written, ...settings } = { schema: undefined, maxAttempts: 1, ...source };
   const shaped =
     written === undefined
       ? undefined
       : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written }, folder));
   const { schema = ANYTHING, ...parts } = shaped ?? {};
-  code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], loading) });
+  code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], context) });
   return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: latest };
 }
 
 async function loadValidation(
   { fn, ...settings }: SourceOf<'validate'>,
   at: KeyPath,
-  { earlier }: Before,
-  loading: Loading,
+  { earlier }: PrecedingSteps,
+  context: LoadContext,
 ): Promise<ValidateStep> {
-  const { problems, code } = loading;
+  const { problems, code } = context;
   const { name, assert, retry } = settings;
   if ((fn === undefined) === (assert === undefined)) problems.add(at, 'Give either assert or fn');
   if (retry) problems.expectKnown([...at, 'retry', 'step'], 'earlier step', retry.step, [...earlier.keys()]);
-  if (fn !== undefined) code.steps.set(name, { fn: await loadFunction(fn, [...at, 'fn'], loading) });
+  if (fn !== undefined) code.steps.set(name, { fn: await loadFunction(fn, [...at, 'fn'], context) });
   return { ...settings, maxAttempts: 1 };
 }
 
-function loadReview(source: SourceOf<'review'>, at: KeyPath, before: Before, loading: Loading): ReviewStep | undefined {
-  const from = valueNamedBy(source, at, before, loading);
+function loadReview(
+  source: SourceOf<'review'>,
+  at: KeyPath,
+  before: PrecedingSteps,
+  context: LoadContext,
+): ReviewStep | undefined {
+  const from = valueNamedBy(source, at, before, context);
   if (from === undefined) return undefined;
   const type = before.earlier.get(from)?.type;
   if (type && type !== 'io' && !yieldsValue({ type })) {
-    loading.problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
+    context.problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
   }
   return { ...source, from, onError: 'fail' };
 }
@@ -137,8 +147,8 @@ function loadReview(source: SourceOf<'review'>, at: KeyPath, before: Before, loa
 async function loadBranches(
   source: SourceOf<'condition' | 'parallel'>,
   at: KeyPath,
-  before: Before,
-  loading: Loading,
+  before: PrecedingSteps,
+  context: LoadContext,
 ): Promise<BranchingStep> {
   const written: [steps: unknown[], key: KeyPath][] =
     source.type === 'parallel'
@@ -151,7 +161,7 @@ async function loadBranches(
   const branches: string[][] = [];
   for (const [steps, key] of written) {
     const inside = { earlier: new Map(outside), latest: before.latest };
-    branches.push(await loadSteps(steps, [...at, ...key], inside, loading));
+    branches.push(await loadSteps(steps, [...at, ...key], inside, context));
     for (const [name, step] of inside.earlier) before.earlier.set(name, step);
   }
   const { name, type, when } = source;
@@ -161,8 +171,8 @@ async function loadBranches(
 function valueNamedBy(
   source: SourceOf<'store' | 'review'>,
   at: KeyPath,
-  { earlier, latest }: Before,
-  { problems }: Loading,
+  { earlier, latest }: PrecedingSteps,
+  { problems }: LoadContext,
 ): string | undefined {
   const from = source.from ?? latest;
   if (from === undefined)
@@ -174,11 +184,11 @@ function valueNamedBy(
 async function loadStore(
   source: SourceOf<'store'>,
   at: KeyPath,
-  before: Before,
-  loading: Loading,
+  before: PrecedingSteps,
+  context: LoadContext,
 ): Promise<StoreStep | undefined> {
-  const { problems, steps } = loading;
-  const from = valueNamedBy(source, at, before, loading);
+  const { problems, steps } = context;
+  const from = valueNamedBy(source, at, before, context);
   if (from === undefined) return undefined;
   const [stored, table] = [before.earlier.get(from), source.table ?? from];
   if (stored && !('schema' in stored)) {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import { resolve, type Schema, type Shape } from '../shared/schema/model.ts';
 import type { Binding, Vocabulary, vocabularySource } from '../shared/vocabulary/vocabulary.ts';
-import type { Loading } from './loading.ts';
+import type { LoadContext } from './load-context.ts';
 import { loadReference, loadText } from './references.ts';
 
 /** A longer list would cost more tokens than it saves in asking again. */
@@ -10,7 +10,7 @@ const MOST_TERMS_SHOWN = 200;
 
 export async function loadVocabularies(
   written: Record<string, z.output<typeof vocabularySource>>,
-  { folder, problems, vocabularies }: Loading,
+  { folder, problems, vocabularies }: LoadContext,
 ): Promise<void> {
   for (const [name, { terms: given, aliases, policy }] of Object.entries(written)) {
     const at = ['vocabularies', name, 'terms'];
@@ -32,7 +32,7 @@ export function bindingsOf(
   written: Record<string, string>,
   schema: Schema,
   at: KeyPath,
-  { problems, vocabularies }: Loading,
+  { problems, vocabularies }: LoadContext,
 ): Binding[] {
   const texts = textPathsIn(schema, schema.root, []);
   return Object.entries(written).flatMap(([path, vocabulary]) => {

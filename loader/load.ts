@@ -7,9 +7,9 @@ import { retryProblems } from '../shared/pipeline/retries.ts';
 import { type PipelineSource, pipelineSource } from '../shared/pipeline/source.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
 import { readEnvironment } from './environment.ts';
+import { type LoadContext, loadFunction } from './load-context.ts';
 import { loadSteps, stepNamesIn } from './load-steps.ts';
 import { loadVocabularies } from './load-vocabularies.ts';
-import { type Loading, loadFunction } from './loading.ts';
 import { watchingFiles } from './own-files.ts';
 import { readPipeline, type WrittenPipeline } from './read.ts';
 import { loadExport, loadReference } from './references.ts';
@@ -31,10 +31,10 @@ export async function loadPipeline(
   return { ...loaded, ownFiles: [...files] };
 }
 
-export type Surroundings = Pick<FreshPipeline, 'code' | 'env' | 'input' | 'folder'> & Pick<Pipeline, 'models'>;
+export type ModelsAndInput = Pick<FreshPipeline, 'code' | 'env' | 'input' | 'folder'> & Pick<Pipeline, 'models'>;
 
 /** A pipeline's models and input, without its steps, which may name a schema that is yet to be written. */
-export async function loadSurroundings(file: string): Promise<Surroundings> {
+export async function loadModelsAndInput(file: string): Promise<ModelsAndInput> {
   const { value, problems, folder, env } = await open(file, {});
   const { models: written, input } = outerSource.shape;
   const outer = problems.check(z.object({ models: written, input }), value, []);
@@ -73,7 +73,7 @@ async function loadAll(
       .parse(Object(value));
 
   const code = { providers: new Map(), steps: new Map() };
-  const loading: Loading = {
+  const context: LoadContext = {
     folder,
     problems,
     models: Object.keys(written.models),
@@ -82,15 +82,15 @@ async function loadAll(
     vocabularies: new Map(),
     code,
   };
-  const models = await loadModels(written.models, loading);
+  const models = await loadModels(written.models, context);
   for (const [extension, reader] of Object.entries(written.input?.readers ?? {})) {
-    await loadFunction(reader, ['input', 'readers', extension], loading);
+    await loadFunction(reader, ['input', 'readers', extension], context);
   }
-  await loadVocabularies(written.vocabularies, loading);
+  await loadVocabularies(written.vocabularies, context);
   const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
-  const outline = await loadSteps(written.steps, ['steps'], before, loading);
-  if (outer?.output !== undefined) problems.expectKnown(['output'], 'step', outer.output, loading.stepNames);
-  if (outer && loading.models.length === 0 && loading.steps.some((step) => 'models' in step)) {
+  const outline = await loadSteps(written.steps, ['steps'], before, context);
+  if (outer?.output !== undefined) problems.expectKnown(['output'], 'step', outer.output, context.stepNames);
+  if (outer && context.models.length === 0 && context.steps.some((step) => 'models' in step)) {
     problems.add(['models'], 'Name at least one model');
   }
   if (!outer || problems.exist) throw problems.error();
@@ -100,13 +100,13 @@ async function loadAll(
   const pipeline: Pipeline = {
     name,
     models,
-    steps: loading.steps,
+    steps: context.steps,
     outline,
-    vocabularies: Object.fromEntries(loading.vocabularies),
+    vocabularies: Object.fromEntries(context.vocabularies),
     output,
     cache,
     ...batch,
-    codeDigest: digestCode(loading),
+    codeDigest: digestCode(context),
   };
   for (const problem of retryProblems(pipeline)) problems.add(['steps'], problem);
   if (problems.exist) throw problems.error();
@@ -116,7 +116,7 @@ async function loadAll(
 
 async function loadModels(
   written: Record<string, unknown>,
-  { folder, problems, code }: Pick<Loading, 'folder' | 'problems' | 'code'>,
+  { folder, problems, code }: Pick<LoadContext, 'folder' | 'problems' | 'code'>,
 ): Promise<Record<string, ModelSettings>> {
   const models = new Map<string, ModelSettings>();
   for (const [name, raw] of Object.entries(written)) {
@@ -143,7 +143,7 @@ async function loadModels(
 }
 
 /** Covers which code there is and the schemas that it belongs to, but not its text: a mended function still fits. */
-function digestCode({ code, steps }: Loading): string | null {
+function digestCode({ code, steps }: LoadContext): string | null {
   const ofSteps = steps.flatMap((step) => {
     const parts = Object.entries(code.steps.get(step.name) ?? {}).flatMap(([part, value]) => (value ? [part] : []));
     return parts.length > 0 ? [[step.name, parts, 'schema' in step ? step.schema : null]] : [];

@@ -3,9 +3,9 @@ import { TercetError } from '../shared/errors.ts';
 import { type KeyPath, Problems } from '../shared/pipeline/problems.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { type Environment, fillVariables } from '../shared/pipeline/variables.ts';
+import { mapTexts, withCoercedTexts } from './coerce-texts.ts';
 import { readOwnFile } from './own-files.ts';
 import { loadExport, namesModule } from './references.ts';
-import { mapTexts, respelled } from './texts.ts';
 
 export interface WrittenPipeline {
   /** Not checked yet, but with its variables filled in. */
@@ -21,7 +21,7 @@ export async function readPipeline(source: string | PipelineSource, env: Environ
   const filled = mapTexts(value, [], (text, path) =>
     fillVariables(text, env, (problem) => problems.add(path, problem)),
   );
-  return { value: respelled(filled), problems };
+  return { value: withCoercedTexts(filled), problems };
 }
 
 async function readYaml(file: string, env: Environment): Promise<WrittenPipeline> {
@@ -42,5 +42,5 @@ async function readYaml(file: string, env: Environment): Promise<WrittenPipeline
     const isUnquotedVariable = filled !== text && isScalar(node) && node.type === 'PLAIN';
     return isUnquotedVariable && /^(true|false|(0|[1-9]\d*)(\.\d+)?)$/.test(filled) ? JSON.parse(filled) : filled;
   });
-  return { value: respelled(value), problems };
+  return { value: withCoercedTexts(value), problems };
 }

@@ -1,7 +1,7 @@
 import { codeOf, messageOf } from '../shared/errors.ts';
 import { CallError, type OutputMode, type Reply } from '../shared/models/call.ts';
 import type { Endpoint } from './endpoint.ts';
-import { type Complaint, readComplaint, retryAfterMs } from './error-body.ts';
+import { type ErrorBody, readErrorBody, retryAfterMs } from './error-body.ts';
 import { type FailureKind, failure } from './failures.ts';
 
 const NO_CREDIT_CODE = /insufficient_quota|credit_balance|spend_limit|usage_limit|on_hold|billing/;
@@ -23,33 +23,33 @@ const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_\w+|E(HOST|NET)(UNREACH|DOWN)|
 const SILENT = /^UND_ERR_(HEADERS|BODY)_TIMEOUT$/;
 const TLS = /CERT|SSL|TLS|UNABLE_TO_VERIFY/;
 
-/** What a complaint means for one kind of request. Undefined leaves it the meaning that it has for a live call. */
-export type Judge = (complaint: Complaint) => FailureKind | undefined;
+/** What an error means for one kind of request. Undefined leaves it the meaning that it has for a live call. */
+export type ErrorClassifier = (errorBody: ErrorBody) => FailureKind | undefined;
 
 /** Classifies an error that a server sent. `status` is undefined where a batch reports the error without one. */
 export function responseError(
   endpoint: Endpoint,
   status: number | undefined,
   body: unknown,
-  { headers, judge }: { headers?: Headers; judge?: Judge } = {},
+  { headers, classify }: { headers?: Headers; classify?: ErrorClassifier } = {},
 ): CallError {
-  const complaint = readComplaint(status ?? 200, body);
-  const judged = judge?.(complaint);
-  const named = kindOf(complaint, Object.keys(endpoint.settings.params));
+  const errorBody = readErrorBody(status ?? 200, body);
+  const classified = classify?.(errorBody);
+  const named = kindOf(errorBody, Object.keys(endpoint.settings.params));
   // A call that broke off after it was accepted may have been billed, so it must not be repeated without end.
-  const kind = judged ?? (status === 200 && named === 'overloaded' ? 'server-error' : named);
-  const words = complaint.message.startsWith('<') ? 'a web page' : complaint.message;
+  const kind = classified ?? (status === 200 && named === 'overloaded' ? 'server-error' : named);
+  const words = errorBody.message.startsWith('<') ? 'a web page' : errorBody.message;
   const detail = [status && `HTTP ${status}`, words].filter(Boolean).join(', ');
-  const error = failure(endpoint, kind, detail, retryAfterMs(headers, complaint.message));
-  const hopeless = !judged && error.action === 'retry' && headers?.get('x-should-retry') === 'false';
-  return hopeless ? new CallError('fail-call', kind, error.message) : error;
+  const error = failure(endpoint, kind, detail, retryAfterMs(headers, errorBody.message));
+  const forbidsRetry = !classified && error.action === 'retry' && headers?.get('x-should-retry') === 'false';
+  return forbidsRetry ? new CallError('fail-call', kind, error.message) : error;
 }
 
 /** Classifies whatever an SDK threw. An `APIError` must hold the whole body as its `error`. */
-export function sdkError(endpoint: Endpoint, thrown: unknown, judge?: Judge): CallError {
+export function sdkError(endpoint: Endpoint, thrown: unknown, classify?: ErrorClassifier): CallError {
   const { name, status, error, headers }: Partial<Error & { status: number; error: unknown; headers: Headers }> =
     Object(thrown);
-  if (status) return responseError(endpoint, status, error, { headers, judge });
+  if (status) return responseError(endpoint, status, error, { headers, classify });
   if (name === 'SyntaxError') return failure(endpoint, 'bad-response', 'broken JSON');
   const code = codeOf(thrown) ?? messageOf(thrown);
   if (UNREACHABLE.test(code)) return failure(endpoint, 'unreachable', code);
@@ -70,7 +70,7 @@ export function emptyReplyError(endpoint: Endpoint, reply: Reply, mode: OutputMo
 }
 
 /** Statuses alone mislead: no credit comes as 400 or 429, and a long input as 400, 429 or 500. So order matters. */
-function kindOf({ status, codes, param, message }: Complaint, userParams: string[]): FailureKind {
+function kindOf({ status, codes, param, message }: ErrorBody, userParams: string[]): FailureKind {
   const said = [...codes, param, message.startsWith('<') ? '' : message].join(' ');
   if (status === 402 || codes.some((code) => NO_CREDIT_CODE.test(code)) || NO_CREDIT.test(said)) return 'no-credit';
   if (status === 401 || BAD_KEY.test(said)) return 'bad-key';

@@ -1,7 +1,7 @@
 import { isObject, type Json, type JsonObject } from '../shared/json/json.ts';
 
 /** What a server said about a failure, in one form for all of them. */
-export interface Complaint {
+export interface ErrorBody {
   status: number;
   /** Every code and type that it gave. */
   codes: string[];
@@ -22,7 +22,7 @@ const STATUS_OF_TYPE = new Map([
   ['overloaded_error', 529],
 ]);
 
-export function readComplaint(httpStatus: number, body: unknown): Complaint {
+export function readErrorBody(httpStatus: number, body: unknown): ErrorBody {
   const error = innermost(body);
   const { code, type, param, details, metadata } = error;
   const ownStatus = Number(code) >= 400 && Number(code) < 600 ? Number(code) : STATUS_OF_TYPE.get(textOf(type));

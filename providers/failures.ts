@@ -1,12 +1,12 @@
 import { CallError, type ErrorAction } from '../shared/models/call.ts';
 import type { Endpoint } from './endpoint.ts';
 
-type Meaning = [action: ErrorAction, cause: string, remedy: string];
+type FailureDescription = [action: ErrorAction, cause: string, remedy: string];
 
 const CHECK_STATUS = "if this lasts, check the provider's status";
 const SHORTEN = 'shorten the document, or choose a model that takes more';
 
-/** Every kind of failure, with its action and its words. KEY stands for the name of the key's variable. */
+/** Every kind of failure, with what to do about it and what to say. KEY stands for the name of the key's variable. */
 const FAILURES = {
   'rate-limit': ['wait', 'is rate limited', 'if this lasts, lower concurrency or set requestsPerMinute'],
   overloaded: ['wait', 'is overloaded', 'if this lasts, lower concurrency'],
@@ -50,7 +50,7 @@ const FAILURES = {
   'file-not-ready': ['wait', 'cannot find the uploaded file yet', CHECK_STATUS],
   expired: ['retry', 'did not get to the request before its batch expired', 'send it again, or run it live'],
   cancelled: ['retry', 'did not get to the request before its batch was cancelled', 'send it again'],
-} satisfies Record<string, Meaning>;
+} satisfies Record<string, FailureDescription>;
 
 export type FailureKind = keyof typeof FAILURES;
 
@@ -59,7 +59,7 @@ export function failure(endpoint: Endpoint, kind: FailureKind, detail = '', retr
   const { settings, baseUrl, keyName = 'the variable that apiKeyEnv names' } = endpoint;
   const [action, cause, remedy] = FAILURES[kind];
   const who = baseUrl ? `${settings.model} at ${baseUrl}` : settings.model;
-  const why = detail ? ` (${quotable(detail, endpoint)})` : '';
+  const why = detail ? ` (${redactedLine(detail, endpoint)})` : '';
   return new CallError(action, kind, `Model ${who} ${cause}${why}: ${remedy.replace('KEY', keyName)}.`, retryAfterMs);
 }
 
@@ -68,7 +68,7 @@ const MAX_QUOTE = 300;
 const MIN_KEY_LENGTH = 8;
 
 /** Someone else's text as one short line, without a key, whole or masked. */
-export function quotable(text: string, { key = '' }: Endpoint): string {
+export function redactedLine(text: string, { key = '' }: Endpoint): string {
   const line = (key.length < MIN_KEY_LENGTH ? text : text.replaceAll(key, '[key]'))
     .replace(/\bsk-[\w*-]+/g, '[key]')
     .replace(/[\s\p{Cc}]+/gu, ' ')

@@ -1,5 +1,5 @@
 import { readEnvironment } from '../../loader/environment.ts';
-import type { Surroundings } from '../../loader/load.ts';
+import type { ModelsAndInput } from '../../loader/load.ts';
 import { createProvider, missingKey, type Provider } from '../../providers/provider.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { own } from '../../shared/json/json.ts';
@@ -19,7 +19,7 @@ export interface ChosenModel {
 
 const FLAGS: Record<string, string> = { provider: '--provider', model: '--model', baseUrl: '--base-url' };
 
-export async function chooseModel(options: ModelOptions, pipeline: Surroundings | undefined): Promise<ChosenModel> {
+export async function chooseModel(options: ModelOptions, pipeline: ModelsAndInput | undefined): Promise<ChosenModel> {
   const { provider, model, baseUrl, onNotice } = options;
   const env = pipeline?.env ?? (await readEnvironment());
   const { settings, custom } =
@@ -44,7 +44,7 @@ export function settingsOf(choice: ModelChoice): ModelSettings {
   );
 }
 
-function modelIn({ models, code }: Surroundings, wanted?: string): { settings: ModelSettings; custom?: unknown } {
+function modelIn({ models, code }: ModelsAndInput, wanted?: string): { settings: ModelSettings; custom?: unknown } {
   const names = Object.keys(models);
   const name = wanted ?? names[0] ?? '';
   const settings = own(models, name);

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { parseData, parseJsonData } from '../../loader/data-file.ts';
-import { loadSurroundings } from '../../loader/load.ts';
+import { loadModelsAndInput } from '../../loader/load.ts';
 import { readOwnFile } from '../../loader/own-files.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { Json } from '../../shared/json/json.ts';
@@ -15,18 +15,23 @@ import { designOf, PROPOSAL, readProposal } from './schema/proposal.ts';
 
 /** Has a model design the records. What it writes is only ever read as data. */
 export async function generateDesign(
-  wish: string,
+  description: string,
   inputs: string[],
   { output, ...options }: ModelOptions & { output?: string },
 ): Promise<Design> {
-  if (!wish.trim()) throw new TercetError('usage', 'Say what you want, such as "invoices with their lines".');
+  if (!description.trim()) throw new TercetError('usage', 'Say what you want, such as "invoices with their lines".');
   const { pipeline, onNotice } = options;
-  const around = pipeline === undefined ? undefined : await loadSurroundings(pipeline);
+  const around = pipeline === undefined ? undefined : await loadModelsAndInput(pipeline);
   const model = await chooseModel(options, around);
   const ownFiles = [pipeline ?? [], output ?? []].flat();
   const reading = { input: inputSource.parse({}), folder: '.', ...around, ownFiles, onNotice };
   const { texts, attachments } = await readSamples(inputs, reading, model.settings);
-  const question = { system: DESIGN_TASK, user: designRequest(wish, texts), schema: PROPOSAL, read: readProposal };
+  const question = {
+    system: DESIGN_TASK,
+    user: designRequest(description, texts),
+    schema: PROPOSAL,
+    read: readProposal,
+  };
   return designOf(await ask(model, { ...question, attachments }, onNotice));
 }
 

@@ -1,4 +1,4 @@
-import { loadPipeline, loadSurroundings } from '../../loader/load.ts';
+import { loadModelsAndInput, loadPipeline } from '../../loader/load.ts';
 import { watchingFiles } from '../../loader/own-files.ts';
 import { loadReference } from '../../loader/references.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -34,15 +34,15 @@ export async function writeExample(
     : undefined;
   const model = await chooseModel(
     options,
-    options.pipeline === undefined ? own : await loadSurroundings(options.pipeline),
+    options.pipeline === undefined ? own : await loadModelsAndInput(options.pipeline),
   );
   const { texts, attachments } = await readSamples(inputs, { ...loaded, onNotice }, model.settings);
 
-  const subject = exampleWriting(step, loaded.code.steps.get(step.name) ?? {}).subjectOf(NO_DOCUMENT);
-  const question = subject.questionFor(undefined);
+  const documentQuestions = exampleWriting(step, loaded.code.steps.get(step.name) ?? {}).subjectOf(NO_DOCUMENT);
+  const question = documentQuestions.questionFor(undefined);
   const value = await ask(model, { ...question, user: exampleRequest(question.user, texts), attachments }, onNotice);
   // Concluding turns the ids in a reply into the links that a record has.
-  const outcome = subject.conclude([{ ...question.vote([{ value }], 1), chunk: undefined }]);
+  const outcome = documentQuestions.conclude([{ ...question.vote([{ value }], 1), chunk: undefined }]);
   if ('value' in outcome) return outcome.value;
   throw new TercetError('job', `The model wrote no usable example. ${'error' in outcome ? outcome.error.message : ''}`);
 }

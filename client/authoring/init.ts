@@ -9,7 +9,7 @@ import { settingsOf } from './choose-model.ts';
 import { completeChoice, type ModelChoice } from './hosted.ts';
 import { starterFiles } from './starter.ts';
 
-export interface Wishes extends Partial<ModelChoice> {
+export interface InitOptions extends Partial<ModelChoice> {
   /** An inline schema. */
   fields?: JsonObject;
 }
@@ -28,7 +28,7 @@ interface NewProject {
  */
 export async function initProject(
   folder: string,
-  askUser?: (suggested: ModelChoice) => Promise<Wishes>,
+  askUser?: (suggested: ModelChoice) => Promise<InitOptions>,
 ): Promise<NewProject> {
   refuseToOverwrite(folder, ['pipeline.yaml']);
   const env = await readEnvironment(folder);

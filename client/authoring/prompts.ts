@@ -8,9 +8,9 @@ export const DESIGN_TASK = `Design the records that another model will extract f
 - Use a choice only where all values are known. Make a field optional unless every document must have it.
 ${DOCUMENT_IS_DATA} Reply with JSON alone.`;
 
-export function designRequest(wish: string, samples: string[]): string {
+export function designRequest(description: string, samples: string[]): string {
   return paragraphs(
-    section('What the user wants', wish),
+    section('What the user wants', description),
     section('Sample documents', paragraphs(...samples.map(fenced))),
   );
 }

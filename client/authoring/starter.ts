@@ -16,7 +16,7 @@ interface Starter {
   fields?: JsonObject;
 }
 
-interface Subject {
+interface StarterExample {
   step: string;
   fields: JsonObject;
   text: string;
@@ -27,7 +27,7 @@ const MARK = 'SAMPLE DOCUMENT';
 const EDITOR_SCHEMA = '.pipeline.schema.json';
 const SCRIPTED = 'scripted reply, not read by a model';
 
-const INVOICE: Subject = {
+const INVOICE: StarterExample = {
   step: 'invoice',
   fields: {
     number: 'string',
@@ -53,7 +53,7 @@ const INVOICE: Subject = {
 
 /** A new project's files, by path. It can do without the `extras`. */
 export function starterFiles(starter: Starter): Record<'files' | 'extras', Record<string, string>> {
-  const { step, fields, text, reply } = starter.fields ? subjectOf(starter.fields) : INVOICE;
+  const { step, fields, text, reply } = starter.fields ? exampleFor(starter.fields) : INVOICE;
   const script = yamlText([{ match: MARK, replies: [reply] }]);
   return {
     files: {
@@ -99,7 +99,7 @@ function settingsOf({ model: { provider, model, keyName }, isScripted }: Starter
 }
 
 /** A document that states a value for each of the user's fields, and the reply that it should get. */
-function subjectOf(fields: JsonObject): Subject {
+function exampleFor(fields: JsonObject): StarterExample {
   const schema = fromInline(fields);
   const [text, reply] = [yamlText(sampleOf(schema.root, 'sample')), sampleOf(schema.root, SCRIPTED)];
   return { step: 'record', fields, text, reply };

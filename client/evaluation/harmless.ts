@@ -4,10 +4,17 @@ import type { Step, ValidateStep } from '../../shared/pipeline/steps.ts';
 import type { OutlineStep } from './types.ts';
 
 /** A type that is not named here may write, call out or wait, and so is left out. */
-const HARMLESS: readonly Step['type'][] = ['extract', 'llm', 'transform', 'validate', 'condition', 'parallel'];
+const WITHOUT_SIDE_EFFECTS: readonly Step['type'][] = [
+  'extract',
+  'llm',
+  'transform',
+  'validate',
+  'condition',
+  'parallel',
+];
 
 export function isLeftOut({ type }: Step): boolean {
-  return !HARMLESS.includes(type);
+  return !WITHOUT_SIDE_EFFECTS.includes(type);
 }
 
 /** The pipeline as an evaluation runs it. A step that is left out keeps its place, so later ones see it as skipped. */

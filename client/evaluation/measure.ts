@@ -6,10 +6,10 @@ import { groupBy } from '../../shared/lists.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Case } from './cases.ts';
 import { outlineOf } from './harmless.ts';
-import { loneStagesOf } from './lone-stages.ts';
 import { notesOn } from './scoring/notes.ts';
 import { Scoring } from './scoring/scoring.ts';
 import { totalOf } from './scoring/step-scores.ts';
+import { singleRevisionStagesOf } from './single-revision-stages.ts';
 import type { Cost, PipelineEvaluation } from './types.ts';
 
 /**
@@ -24,7 +24,7 @@ export async function measure(
   accuracy: number,
 ): Promise<PipelineEvaluation> {
   const { key, pipeline } = await readDefinition(sql, job.id);
-  const scoring = new Scoring(pipeline, await loneStagesOf(sql, key, { ...written, pipeline }));
+  const scoring = new Scoring(pipeline, await singleRevisionStagesOf(sql, key, { ...written, pipeline }));
   const efforts = await readEfforts(sql, key);
   const costs = groupBy(efforts, ({ position }) => position);
 

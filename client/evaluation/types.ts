@@ -50,7 +50,7 @@ export interface PipelineEvaluation extends StepEvaluation {
   /** The other steps that have gold. */
   steps: StepEvaluation[];
   outline: OutlineStep[];
-  confidence: ConfidenceWorth;
+  confidence: ConfidenceQuality;
   cost: Cost;
   /** What to know before trusting the figures. */
   notes: string[];
@@ -103,7 +103,7 @@ export interface Cost {
   callSeconds: number | null;
 }
 
-export interface ConfidenceWorth {
+export interface ConfidenceQuality {
   bands: { from: number; to: number; values: number; accuracy: number }[];
   /** The chance that a right value is surer than a wrong one. Null unless there are both. */
   auroc: number | null;

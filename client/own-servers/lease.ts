@@ -14,7 +14,7 @@ export interface ServerLease extends Addresses {
 
 type Notify = (message: string) => void;
 
-interface Grant {
+interface GrantedLease {
   socket: Socket;
   addresses: Addresses;
   /** Resolves when the connection closes, to the supervisor's reason if it gave one. */
@@ -27,7 +27,7 @@ const MAX_SUPERVISORS = 5;
 
 /** Holds the servers, without keeping this process alive, and replaces a supervisor that dies meanwhile. */
 export async function openLease(home: string, request: LeaseRequest, notify: Notify): Promise<ServerLease> {
-  let grant = await obtainGrant(home, request, notify);
+  let grant = await obtainLease(home, request, notify);
   let released = false;
   const { addresses } = grant;
 
@@ -36,7 +36,7 @@ export async function openLease(home: string, request: LeaseRequest, notify: Not
       const reason = await grant.closed;
       if (released) return;
       if (reason) return notify(reason);
-      grant = await obtainGrant(home, { ...request, ports: {} }, notify);
+      grant = await obtainLease(home, { ...request, ports: {} }, notify);
       if (released) return;
       const { temporalAddress, databaseUrl } = grant.addresses;
       if (temporalAddress !== addresses.temporalAddress || databaseUrl !== addresses.databaseUrl) {
@@ -56,7 +56,7 @@ export async function openLease(home: string, request: LeaseRequest, notify: Not
   return { ...addresses, ended, release };
 }
 
-async function obtainGrant(home: string, request: LeaseRequest, notify: Notify): Promise<Grant> {
+async function obtainLease(home: string, request: LeaseRequest, notify: Notify): Promise<GrantedLease> {
   let started: Child | undefined;
   for (let tries = 0; tries < MAX_SUPERVISORS; tries++) {
     let socket = await dial(home);
@@ -91,7 +91,7 @@ async function dialWhenUp(home: string, supervisor: Child): Promise<Socket | und
 }
 
 /** Resolves to nothing if the supervisor goes away without an answer. */
-function ask(socket: Socket, request: LeaseRequest, notify: Notify): Promise<Grant | undefined> {
+function ask(socket: Socket, request: LeaseRequest, notify: Notify): Promise<GrantedLease | undefined> {
   return new Promise((resolve, reject) => {
     let reason: string | undefined;
     const closed = new Promise<string | undefined>((done) => socket.on('close', () => done(reason)));

@@ -20,7 +20,7 @@ interface Launch {
   onReady?(): void;
 }
 
-export interface Holder {
+export interface LeaseHolder {
   notify(message: string): void;
   /** Makes the client ask again, and so learn the new addresses. */
   disconnect(): void;
@@ -29,11 +29,11 @@ export interface Holder {
 const START_TIMEOUT_MS = 60_000;
 const RETRY_WINDOW_MS = 5000;
 /** Another program took a port after it was chosen, or the children of a killed PostgreSQL are still leaving. */
-const PASSING_FAULT = /address already in use|pre-existing shared memory block/i;
+const TRANSIENT_FAULT = /address already in use|pre-existing shared memory block/i;
 
 /** Starts one server on demand, and keeps it running at the same address while anyone holds it. */
 export class SupervisedServer {
-  private readonly holders = new Set<Holder>();
+  private readonly holders = new Set<LeaseHolder>();
   private child: Child | undefined;
   private addresses: Addresses = {};
   private ports: Ports = {};
@@ -42,7 +42,7 @@ export class SupervisedServer {
 
   constructor(private readonly kind: ServerKind) {}
 
-  hold(holder: Holder, request: LeaseRequest): Promise<Addresses> {
+  hold(holder: LeaseHolder, request: LeaseRequest): Promise<Addresses> {
     return this.inTurn(async () => {
       await this.giveWayTo(request.ports);
       await this.ensureRunning(request);
@@ -51,7 +51,7 @@ export class SupervisedServer {
     });
   }
 
-  release(holder: Holder): void {
+  release(holder: LeaseHolder): void {
     this.holders.delete(holder);
   }
 
@@ -93,7 +93,7 @@ export class SupervisedServer {
       await this.endChild();
       const failed = await this.start(request);
       if (!failed) return;
-      if (Date.now() > retryUntil || !PASSING_FAULT.test(failed.output())) {
+      if (Date.now() > retryUntil || !TRANSIENT_FAULT.test(failed.output())) {
         throw new TercetError('server', `${this.kind.title} did not start: ${failed.failure()}.`);
       }
       await sleep(200);

@@ -10,7 +10,7 @@ import { withLock } from './lock.ts';
 import { postgres } from './postgres.ts';
 import { identify } from './processes.ts';
 import { dial, type LeaseRequest, receive, SOCKET_FILE, send } from './protocol.ts';
-import { type Holder, SupervisedServer } from './supervised-server.ts';
+import { type LeaseHolder, SupervisedServer } from './supervised-server.ts';
 import { temporal } from './temporal.ts';
 
 const FIRST_REQUEST_SECONDS = 30;
@@ -23,20 +23,20 @@ let idleTimer: NodeJS.Timeout | undefined;
 let stopping = false;
 
 /** Whoever listens on the socket is the supervisor. The lock only guards the replacing of a dead one's socket. */
-function takeOffice(): Promise<boolean> {
+function becomeSupervisor(): Promise<boolean> {
   return withLock('supervisor', async () => {
-    const incumbent = await dial('.');
-    incumbent?.destroy();
-    if (incumbent) return false;
+    const running = await dial('.');
+    running?.destroy();
+    if (running) return false;
     rmSync(SOCKET_FILE, { force: true });
     updateState('.', { supervisor: identify(process.pid) });
     stopAfter(FIRST_REQUEST_SECONDS);
-    await once(createServer(welcome).listen(SOCKET_FILE), 'listening');
+    await once(createServer(acceptClient).listen(SOCKET_FILE), 'listening');
     return true;
   });
 }
 
-function welcome(socket: Socket): void {
+function acceptClient(socket: Socket): void {
   waiting.add(socket);
   socket.on('close', () => waiting.delete(socket));
   // A client that comes during the shutdown waits for its end, and then starts a new supervisor.
@@ -47,7 +47,7 @@ async function lease(socket: Socket, request: LeaseRequest): Promise<void> {
   clearTimeout(idleTimer);
   leases.add(socket);
   const closed = new Promise((resolve) => socket.on('close', resolve));
-  const holder: Holder = {
+  const holder: LeaseHolder = {
     notify: (message) => send(socket, { type: 'notice', message }),
     disconnect: () => socket.destroy(),
   };
@@ -86,7 +86,7 @@ function homeIsOurs(): boolean {
 
 process.umask(0o077);
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, stop);
-if (await takeOffice()) {
+if (await becomeSupervisor()) {
   setInterval(() => {
     for (const socket of waiting) send(socket, { type: 'wait' });
     if (!homeIsOurs()) void stop();

@@ -12,7 +12,7 @@ const [LINE, GAP] = ['\uFDD0', '\uFDD1'];
 
 /** What a reader of the page would see, with each row of a table on a line. */
 export function htmlText(html: string): string {
-  return tidy(settled(textOfAll(parseHtml(html))));
+  return tidy(withLineBreaks(textOfAll(parseHtml(html))));
 }
 
 /** As a browser does, which matters where tags are left open. */
@@ -27,7 +27,7 @@ function parseHtml(html: string): Node[] {
   return parse(closed, { treeAdapter, scriptingEnabled: false }).children;
 }
 
-function settled(text: string): string {
+function withLineBreaks(text: string): string {
   return text.replace(/ ?[\uFDD0\uFDD1][ \uFDD0\uFDD1]*/g, (edges) => (edges.includes(GAP) ? '\n\n' : '\n'));
 }
 
@@ -50,7 +50,7 @@ function textOf(node: Node): string {
   if (name === 'tr') return LINE + tableRow(node) + LINE;
   if (name === 'ol') return LINE + numberedList(node) + LINE;
   const text = textOfAll(children);
-  if (name === 'li') return `${LINE}- ${settled(text).trim()}${LINE}`;
+  if (name === 'li') return `${LINE}- ${withLineBreaks(text).trim()}${LINE}`;
   // Or 10<sup>3</sup> would read as 103.
   if (name === 'sup' && /^[-−\d]/.test(text)) return `^${text}`;
   const edge = PARAGRAPH.test(name) ? GAP : BLOCK.test(name) ? LINE : '';
@@ -82,5 +82,5 @@ function numberedList({ attribs, children }: Element): string {
 function tableRow({ children }: Element): string {
   const cells = outermost(children, 'td', 'th').filter((cell) => !isHidden(cell));
   if (cells.length < 2 || outermost(children, 'table').length > 0) return textOfAll(children);
-  return rowText(cells.flatMap((cell) => [settled(textOfAll(cell.children)), ...spanned(cell.attribs.colspan)]));
+  return rowText(cells.flatMap((cell) => [withLineBreaks(textOfAll(cell.children)), ...spanned(cell.attribs.colspan)]));
 }

@@ -4,7 +4,7 @@ import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts'
 import { parseJson } from '../../shared/json/text.ts';
 import { badDocument, recordDocument, warned } from '../document.ts';
 import { lineWarnings } from '../encoding.ts';
-import { isSameName, type Keys, keyIn, lacking, namedKeys } from '../keys.ts';
+import { isSameName, type Keys, keyIn, missingKeyError, namedKeys } from '../keys.ts';
 import { blocksOf, END_OF_FILE, linesIn } from '../lines.ts';
 import type { Source } from '../source.ts';
 
@@ -44,7 +44,7 @@ export async function* lineDocuments(
       yield warned(recordDocument(record, place, settings), lineWarnings(source.name, line, guess));
     }
   }
-  if (first && unseen[0]) throw lacking(source.name, 'key', unseen[0], Object.keys(first));
+  if (first && unseen[0]) throw missingKeyError(source.name, 'key', unseen[0], Object.keys(first));
 }
 
 /** Python writes a missing number as NaN, which is not JSON. */

@@ -1,6 +1,6 @@
 import type { NewDocument } from '../../shared/documents.ts';
 import { recordDocument, warned } from '../document.ts';
-import { keyIn, lacking, namedKeys } from '../keys.ts';
+import { keyIn, missingKeyError, namedKeys } from '../keys.ts';
 import {
   columnNames,
   filledCells,
@@ -28,7 +28,7 @@ export class Table {
   ) {
     this.names = columnNames(header, header.cells.length);
     const missing = namedKeys(settings).find(([, column]) => !hasColumn(header, column));
-    if (missing) throw lacking(name, 'column', missing, this.names);
+    if (missing) throw missingKeyError(name, 'column', missing, this.names);
     const isInDoubt =
       !settings.header &&
       !hasKnownColumns(header, settings) &&

@@ -1,4 +1,4 @@
-import { isSameName, lacking } from '../keys.ts';
+import { isSameName, missingKeyError } from '../keys.ts';
 import type { Row } from './header.ts';
 
 export interface Sheet {
@@ -16,5 +16,5 @@ export function chosenSheets(file: string, sheets: Sheet[], wanted: string | und
   const chosen = sheets.filter(({ name }) => isSameName(name, wanted));
   if (chosen.length > 0) return chosen;
   const names = sheets.map(({ name }) => name);
-  throw lacking(file, 'sheet', ['sheet', wanted], names);
+  throw missingKeyError(file, 'sheet', ['sheet', wanted], names);
 }

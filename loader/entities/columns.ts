@@ -37,7 +37,7 @@ export function askedColumns(entity: EntityMetadata): AskedColumn[] {
   const blank = blankOf(entity);
   return entity.columns.flatMap((column) => {
     const preset = column.getEntityValue(blank) !== undefined || (column.default ?? undefined) !== undefined;
-    if (isAutomatic(column) || isJoinColumn(column) || (column.isPrimary && isMadeUp(column, blank))) return [];
+    if (isAutomatic(column) || isJoinColumn(column) || (column.isPrimary && isGeneratedKey(column, blank))) return [];
     const required = !column.isNullable && !preset;
     const isForeignKey = entity.foreignKeys.some(({ columns }) => columns.includes(column));
     const shape = isForeignKey ? undefined : shapeOf(column);
@@ -84,7 +84,7 @@ export function nameOfColumn({ entityMetadata, propertyPath }: Column): string {
 }
 
 /** A primary key that an expression, the constructor or a hook makes. */
-function isMadeUp(column: Column, blank: ObjectLiteral): boolean {
+function isGeneratedKey(column: Column, blank: ObjectLiteral): boolean {
   const byHook = typeOf(column) === 'uuid' && column.entityMetadata.beforeInsertListeners.length > 0;
   return byHook || typeof column.default === 'function' || Boolean(column.getEntityValue(blank));
 }

@@ -1,6 +1,6 @@
 import type { ObjectLiteral } from 'typeorm';
 import { isObject, type Json, type JsonObject, pointerTo } from '../../shared/json/json.ts';
-import { blaming } from '../../shared/tables/document-fault.ts';
+import { runUserCode } from '../../shared/tables/document-fault.ts';
 import { mismatch, valueAt } from '../../shared/tables/values.ts';
 import type { Column } from './columns.ts';
 import { inverseOf, isToMany, type Place, type Relation } from './layout.ts';
@@ -82,8 +82,8 @@ function createNode(place: Place, source: JsonObject, holder: Node | undefined):
     }
     let property = propertyValue(asked, value);
     if (column.transformer) {
-      const stored = blaming(placeOf(column), 'its transformer', () => transform(column, 'to', property));
-      property = blaming(placeOf(column), 'its transformer', () => transform(column, 'from', stored));
+      const stored = runUserCode(placeOf(column), 'its transformer', () => transform(column, 'to', property));
+      property = runUserCode(placeOf(column), 'its transformer', () => transform(column, 'from', stored));
       transformed.set(column, { stored, property });
     }
     column.setEntityValue(instance, property);

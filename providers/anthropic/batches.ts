@@ -3,21 +3,21 @@ import { z } from 'zod';
 import type { CallError, Reply } from '../../shared/models/call.ts';
 import { type Adapter, DOWNLOAD } from '../adapter.ts';
 import type { FoundBatch, Submission } from '../batches/batch-api.ts';
-import { ignoreGone, judgeAbsence, judgeLine, judgeSubmission } from '../batches/classify-error.ts';
-import { Connection, identified } from '../batches/connection.ts';
+import { classifyLineError, classifyNotFound, classifySubmissionError, ignoreGone } from '../batches/classify-error.ts';
+import { Connection, withId } from '../batches/connection.ts';
 import { listBody } from '../batches/lines.ts';
 import { type Protocol, replyOrError } from '../batches/protocol.ts';
-import { type Judge, responseError } from '../classify-error.ts';
+import { type ErrorClassifier, responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
 
 const BATCHES = '/v1/messages/batches';
 
-const dated = identified.extend({ created_at: z.string() });
+const withIdAndDate = withId.extend({ created_at: z.string() });
 /** The newest batch at the time. Its date is by the provider's clock, and still serves when the batch is deleted. */
-const preparation = z.object({ newest: dated.nullable() });
+const preparation = z.object({ newest: withIdAndDate.nullable() });
 
-const batchShape = dated.extend({
+const batchShape = withIdAndDate.extend({
   processing_status: z.string(),
   request_counts: z.record(z.string(), z.number()),
   archived_at: z.string().nullish(),
@@ -32,7 +32,7 @@ const lineShape = z.object({
 type Line = z.output<typeof lineShape>;
 
 /** The batch has just said that its results exist. If they were archived since, it will say so next time. */
-const judgeDownload: Judge = ({ status }) => (status === 404 ? 'bad-response' : undefined);
+const classifyDownloadError: ErrorClassifier = ({ status }) => (status === 404 ? 'bad-response' : undefined);
 
 /** Anthropic's Message Batches. A batch carries no label, so only the ids in its results prove whose it is. */
 export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: string | undefined): Protocol {
@@ -41,17 +41,17 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
   );
 
   const retrieve = (id: string, signal: AbortSignal): Promise<Batch> =>
-    api.ask(batchShape, ({ messages }) => messages.batches.retrieve(id), signal, judgeAbsence);
+    api.ask(batchShape, ({ messages }) => messages.batches.retrieve(id), signal, classifyNotFound);
 
-  const newestFirst = (limit: number, signal: AbortSignal, judge?: Judge): AsyncGenerator<Batch> =>
-    api.list(batchShape, (client, after_id) => client.get(BATCHES, { query: { limit, after_id } }), signal, judge);
+  const newestFirst = (limit: number, signal: AbortSignal, classify?: ErrorClassifier): AsyncGenerator<Batch> =>
+    api.list(batchShape, (client, after_id) => client.get(BATCHES, { query: { limit, after_id } }), signal, classify);
 
   async function* linesOf(batch: Batch, signal: AbortSignal): AsyncGenerator<Line> {
     if (!hasEnded(batch)) throw failure(endpoint, 'batch-not-ended', batch.id);
     if (batch.archived_at) return;
     const request = (client: Anthropic) =>
       client.get(resultsUrl(endpoint, batch), { headers: { accept: DOWNLOAD } }).asResponse();
-    yield* api.download(lineShape, request, signal, judgeDownload);
+    yield* api.download(lineShape, request, signal, classifyDownloadError);
   }
 
   async function belongsTo({ nonce }: Submission, batch: Batch, signal: AbortSignal): Promise<boolean> {
@@ -63,7 +63,7 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
     if (type === 'succeeded') return replyOrError(adapter, message);
     if (type === 'expired') return failure(endpoint, 'expired');
     if (type === 'canceled') return failure(endpoint, 'cancelled');
-    return responseError(endpoint, undefined, error, { judge: judgeLine });
+    return responseError(endpoint, undefined, error, { classify: classifyLineError });
   }
 
   return {
@@ -71,7 +71,7 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
     envelope: (id, params) => ({ custom_id: id, params }),
 
     async prepare(_submission, _path, signal) {
-      for await (const newest of newestFirst(1, signal, judgeSubmission)) return preparation.parse({ newest });
+      for await (const newest of newestFirst(1, signal, classifySubmissionError)) return preparation.parse({ newest });
       return { newest: null };
     },
 
@@ -80,7 +80,7 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
       const { length, chunks } = await listBody(path, 'requests');
       const headers = { 'content-type': 'application/json', 'content-length': String(length) };
       const request = (client: Anthropic) => client.post(BATCHES, { body: chunks, headers });
-      return (await api.ask(identified, request, signal, judgeSubmission)).id;
+      return (await api.ask(withId, request, signal, classifySubmissionError)).id;
     },
 
     async find(submission, prepared, signal) {
@@ -105,7 +105,7 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
 
     async cancel(id, signal) {
       try {
-        await api.ask(identified, ({ messages }) => messages.batches.cancel(id), signal);
+        await api.ask(withId, ({ messages }) => messages.batches.cancel(id), signal);
       } catch (error) {
         const batch = await retrieve(id, signal).catch(ignoreGone);
         if (batch?.processing_status === 'in_progress') throw error;
@@ -117,7 +117,7 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
       const batch = id ? await retrieve(id, signal).catch(ignoreGone) : undefined;
       if (!batch || !(await belongsTo(submission, batch, signal))) return;
       const request = ({ messages }: Anthropic) => messages.batches.delete(batch.id);
-      await api.ask(identified, request, signal, judgeAbsence).catch(ignoreGone);
+      await api.ask(withId, request, signal, classifyNotFound).catch(ignoreGone);
     },
   };
 }

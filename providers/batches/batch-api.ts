@@ -14,7 +14,7 @@ export interface BatchApi {
   line(id: string, request: ModelRequest): { text: string; mode: OutputMode | undefined };
   /** Everything before the step that costs money. `path` is a file of lines. Commit the result before `create`. */
   prepare(submission: Submission, path: string, signal: AbortSignal): Promise<Json>;
-  /** Resolves to the batch's id. After the actions `retry` and `unreachable`, or an abort, the batch may exist. */
+  /** Resolves to the batch's id. The batch may exist after an abort, or a `retry` or `unreachable` error. */
   create(submission: Submission, prepared: Json, path: string, signal: AbortSignal): Promise<string>;
   /** The batches that are, or may be, this submission, oldest first. A new batch can be missing from a first look. */
   find(submission: Submission, prepared: Json, signal: AbortSignal): Promise<FoundBatch[]>;

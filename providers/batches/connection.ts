@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { CallError } from '../../shared/models/call.ts';
-import { type Judge, sdkError, unreadableResponse } from '../classify-error.ts';
+import { type ErrorClassifier, sdkError, unreadableResponse } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
 import type { ClientOptions } from '../transport.ts';
@@ -9,7 +9,7 @@ import { readLines } from './lines.ts';
 type Request<Client, Result = unknown> = (client: Client) => Promise<Result>;
 
 /** What an API answers about anything that it has made, changed or deleted. */
-export const identified = z.object({ id: z.string().min(1) });
+export const withId = z.object({ id: z.string().min(1) });
 
 /** Makes requests through an SDK, and checks their answers, which no SDK does. */
 export class Connection<Client> {
@@ -23,9 +23,9 @@ export class Connection<Client> {
     shape: z.ZodType<Answer>,
     request: Request<Client>,
     signal: AbortSignal,
-    judge?: Judge,
+    classify?: ErrorClassifier,
   ): Promise<Answer> {
-    const body = await this.send(request, signal, judge);
+    const body = await this.send(request, signal, classify);
     const { data, success } = shape.safeParse(body);
     if (!success) throw unreadableResponse(this.endpoint, body);
     return data;
@@ -36,12 +36,12 @@ export class Connection<Client> {
     item: z.ZodType<Item>,
     request: (client: Client, after: string | undefined) => Promise<unknown>,
     signal: AbortSignal,
-    judge?: Judge,
+    classify?: ErrorClassifier,
   ): AsyncGenerator<Item> {
     const shape = z.object({ data: z.array(item), has_more: z.boolean().nullish() });
     let after: string | undefined;
     do {
-      const page = await this.ask(shape, (client) => request(client, after), signal, judge);
+      const page = await this.ask(shape, (client) => request(client, after), signal, classify);
       yield* page.data;
       after = page.has_more ? page.data.at(-1)?.id : undefined;
     } while (after);
@@ -52,9 +52,9 @@ export class Connection<Client> {
     shape: z.ZodType<Line>,
     request: Request<Client, Response>,
     signal: AbortSignal,
-    judge?: Judge,
+    classify?: ErrorClassifier,
   ): AsyncGenerator<Line> {
-    const { body, headers } = await this.send(request, signal, judge);
+    const { body, headers } = await this.send(request, signal, classify);
     let readable = false;
     try {
       for await (const line of readLines(body ?? [], shape)) {
@@ -70,7 +70,11 @@ export class Connection<Client> {
     if (!readable && /html|\/json\b/.test(type)) throw failure(this.endpoint, 'bad-response', type);
   }
 
-  private async send<Result>(request: Request<Client, Result>, signal: AbortSignal, judge?: Judge): Promise<Result> {
+  private async send<Result>(
+    request: Request<Client, Result>,
+    signal: AbortSignal,
+    classify?: ErrorClassifier,
+  ): Promise<Result> {
     signal.throwIfAborted();
     if (this.keyProblem) throw new CallError('pause', 'missing-key', this.keyProblem);
     const { batchOptions } = await import('../transport.ts');
@@ -78,11 +82,11 @@ export class Connection<Client> {
     try {
       return await request(client);
     } catch (error) {
-      throw this.explain(error, signal, judge);
+      throw this.explain(error, signal, classify);
     }
   }
 
-  private explain(error: unknown, signal: AbortSignal, judge?: Judge): unknown {
-    return signal.aborted ? signal.reason : sdkError(this.endpoint, error, judge);
+  private explain(error: unknown, signal: AbortSignal, classify?: ErrorClassifier): unknown {
+    return signal.aborted ? signal.reason : sdkError(this.endpoint, error, classify);
   }
 }

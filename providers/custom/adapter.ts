@@ -4,7 +4,7 @@ import type { JsonObject } from '../../shared/json/json.ts';
 import { CallError, ERROR_ACTIONS, type Message, type Reply } from '../../shared/models/call.ts';
 import { type Adapter, plainTurn } from '../adapter.ts';
 import type { Endpoint } from '../endpoint.ts';
-import { quotable } from '../failures.ts';
+import { redactedLine } from '../failures.ts';
 
 /**
  * A provider of your own, named as `provider: ./file.ts#name`. It makes one attempt. To say what a failure means,
@@ -46,7 +46,7 @@ const customReply = z.object({
 });
 
 // Read by shape, so that a provider needs no import from tercet.
-const signalled = z.object({
+const thrownError = z.object({
   verdict: z.enum(ERROR_ACTIONS).catch('retry'),
   kind: z.string().catch('provider-error'),
   retryAfterMs: z.number().nonnegative().optional().catch(undefined),
@@ -74,8 +74,8 @@ export function customAdapter(endpoint: Endpoint, exported: unknown): Adapter {
       try {
         return await exported(body, { signal, baseUrl: endpoint.baseUrl, apiKey: endpoint.key });
       } catch (error) {
-        const { verdict, kind, retryAfterMs } = signalled.parse(Object(error));
-        const message = `Provider ${provider} failed: ${quotable(messageOf(error), endpoint)}.`;
+        const { verdict, kind, retryAfterMs } = thrownError.parse(Object(error));
+        const message = `Provider ${provider} failed: ${redactedLine(messageOf(error), endpoint)}.`;
         throw new CallError(verdict, kind, message, retryAfterMs);
       }
     },

@@ -3,8 +3,14 @@ import { z } from 'zod';
 import { CallError, type Reply } from '../../shared/models/call.ts';
 import type { Adapter } from '../adapter.ts';
 import type { FoundBatch, Submission } from '../batches/batch-api.ts';
-import { ignoreGone, judgeAbsence, judgeBatch, judgeLine, judgeSubmission } from '../batches/classify-error.ts';
-import { Connection, identified } from '../batches/connection.ts';
+import {
+  classifyBatchError,
+  classifyLineError,
+  classifyNotFound,
+  classifySubmissionError,
+  ignoreGone,
+} from '../batches/classify-error.ts';
+import { Connection, withId } from '../batches/connection.ts';
 import { type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
@@ -17,7 +23,7 @@ const PAST_CANCELLING = [...ENDED, 'finalizing', 'cancelling'];
 /** How far the clocks of the provider's own servers may differ. */
 const CLOCK_SKEW_S = 600;
 
-const batchShape = identified.extend({
+const batchShape = withId.extend({
   status: z.string(),
   created_at: z.number(),
   input_file_id: z.string().nullish(),
@@ -42,7 +48,7 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
   const files = new OpenaiFiles(api);
 
   const retrieve = (id: string, signal: AbortSignal): Promise<Batch> =>
-    api.ask(batchShape, ({ batches }) => batches.retrieve(id), signal, judgeAbsence);
+    api.ask(batchShape, ({ batches }) => batches.retrieve(id), signal, classifyNotFound);
 
   async function resultFiles(id: string, signal: AbortSignal): Promise<string[]> {
     const batch = await retrieve(id, signal).catch(ignoreGone);
@@ -53,18 +59,18 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
   async function start({ nonce }: Submission, file: string, signal: AbortSignal): Promise<string> {
     const request = ({ batches }: OpenAI) =>
       batches.create({ input_file_id: file, endpoint: CHAT, completion_window: '24h', metadata: { tercet: nonce } });
-    return (await api.ask(identified, request, signal, judgeSubmission)).id;
+    return (await api.ask(withId, request, signal, classifySubmissionError)).id;
   }
 
   function refusalOf(batch: Batch): CallError | undefined {
     // What a batch did before it failed is paid for, and must be read.
     if (batch.status !== 'failed' || filesOf(batch).length > 0) return undefined;
-    return responseError(endpoint, undefined, batch.errors?.data, { judge: judgeBatch });
+    return responseError(endpoint, undefined, batch.errors?.data, { classify: classifyBatchError });
   }
 
   function resultOf({ response, error }: z.output<typeof lineShape>): Reply | CallError {
     if (response?.status_code === 200 && !error) return replyOrError(adapter, response.body);
-    return responseError(endpoint, response?.status_code, error ?? response?.body, { judge: judgeLine });
+    return responseError(endpoint, response?.status_code, error ?? response?.body, { classify: classifyLineError });
   }
 
   return {
@@ -112,7 +118,7 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
 
     async cancel(id, signal) {
       try {
-        await api.ask(identified, ({ batches }) => batches.cancel(id), signal);
+        await api.ask(withId, ({ batches }) => batches.cancel(id), signal);
       } catch (error) {
         const batch = await retrieve(id, signal).catch(ignoreGone);
         if (batch && !PAST_CANCELLING.includes(batch.status)) throw error;

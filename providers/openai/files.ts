@@ -1,14 +1,14 @@
 import type OpenAI from 'openai';
 import { z } from 'zod';
 import type { Submission } from '../batches/batch-api.ts';
-import { ignoreGone, judgeAbsence, judgeSubmission } from '../batches/classify-error.ts';
-import { type Connection, identified } from '../batches/connection.ts';
+import { classifyNotFound, classifySubmissionError, ignoreGone } from '../batches/classify-error.ts';
+import { type Connection, withId } from '../batches/connection.ts';
 import { chunksOf } from '../batches/lines.ts';
 
 /** How far our clock may be ahead of the provider's. */
 const CLOCK_SKEW_MS = 24 * 60 * 60 * 1000;
 
-export const uploadedFile = identified.extend({ created_at: z.number() });
+export const uploadedFile = withId.extend({ created_at: z.number() });
 const listedFile = uploadedFile.extend({ filename: z.string() });
 
 const nameOf = ({ nonce }: Submission): string => `tercet-${nonce}.jsonl`;
@@ -20,7 +20,12 @@ export class OpenaiFiles {
   async upload(submission: Submission, path: string, signal: AbortSignal): Promise<z.output<typeof uploadedFile>> {
     const { toStreamingFile } = await import('openai');
     const file = toStreamingFile(chunksOf(path), nameOf(submission));
-    return this.api.ask(uploadedFile, ({ files }) => files.create({ purpose: 'batch', file }), signal, judgeSubmission);
+    return this.api.ask(
+      uploadedFile,
+      ({ files }) => files.create({ purpose: 'batch', file }),
+      signal,
+      classifySubmissionError,
+    );
   }
 
   async uploadsOf(submission: Submission, signal: AbortSignal): Promise<string[]> {
@@ -35,20 +40,20 @@ export class OpenaiFiles {
   }
 
   async exists(id: string, signal: AbortSignal): Promise<boolean> {
-    const file = this.api.ask(identified, ({ files }) => files.retrieve(id), signal, judgeAbsence);
+    const file = this.api.ask(withId, ({ files }) => files.retrieve(id), signal, classifyNotFound);
     return (await file.catch(ignoreGone)) !== undefined;
   }
 
   /** A file that is gone has no lines. */
   async *lines<Line>(id: string, shape: z.ZodType<Line>, signal: AbortSignal): AsyncGenerator<Line> {
     try {
-      yield* this.api.download(shape, ({ files }) => files.content(id), signal, judgeAbsence);
+      yield* this.api.download(shape, ({ files }) => files.content(id), signal, classifyNotFound);
     } catch (error) {
       ignoreGone(error);
     }
   }
 
   async delete(id: string, signal: AbortSignal): Promise<void> {
-    await this.api.ask(identified, ({ files }) => files.delete(id), signal, judgeAbsence).catch(ignoreGone);
+    await this.api.ask(withId, ({ files }) => files.delete(id), signal, classifyNotFound).catch(ignoreGone);
   }
 }

@@ -1,5 +1,5 @@
 import { completeChoice, type ModelChoice } from '../../client/authoring/hosted.ts';
-import { initProject, type Wishes } from '../../client/authoring/init.ts';
+import { type InitOptions, initProject } from '../../client/authoring/init.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { HTTP_PROVIDERS, isBaseUrl, isHttpProvider } from '../../shared/models/settings.ts';
@@ -15,7 +15,8 @@ const FIELDS = `Which fields? One a line, such as "total: number", "due: date?" 
 An empty line ends the list. Without any, the project reads invoices.`;
 
 export async function init(folder = '.', { interactive }: { interactive?: boolean }): Promise<number> {
-  const askUser = (suggested: ModelChoice): Promise<Wishes> => Interview.hold((held) => wishesFrom(held, suggested));
+  const askUser = (suggested: ModelChoice): Promise<InitOptions> =>
+    Interview.hold((held) => optionsFrom(held, suggested));
   const { written, kept, model } = await initProject(folder, interactive ? askUser : undefined);
   tell(`Wrote ${written.join(', ')}.`);
   if (kept.length > 0) tell(`Left ${kept.join(', ')} unchanged. Keep .env and .tercet/ out of version control.`);
@@ -30,7 +31,7 @@ export async function init(folder = '.', { interactive }: { interactive?: boolea
   return EXIT.done;
 }
 
-async function wishesFrom(interview: Interview, suggested: ModelChoice): Promise<Wishes> {
+async function optionsFrom(interview: Interview, suggested: ModelChoice): Promise<InitOptions> {
   const provider = await interview.ask(
     `Which provider: ${HTTP_PROVIDERS.join(', ')}? [${suggested.provider}]`,
     (answer) => providerIn(answer || suggested.provider),

@@ -1,6 +1,6 @@
 import { overlaps } from '../consensus/spans.ts';
 import type { Span } from '../consensus/types.ts';
-import type { Fact, Item } from './claims.ts';
+import type { Item, ItemScalar } from './chunk-value.ts';
 
 /** Longer text is a description, which two chunks may word differently. */
 const LONGEST_NAME = 60;
@@ -16,15 +16,15 @@ export function matchItems(lists: Item[][]): Item[][] {
   const byName = new Map<string, Item[]>();
   let previous: Item[][] = [];
   for (const list of lists) {
-    const chunk = list[0]?.claim.piece.span;
+    const chunk = list[0]?.chunkValue.chunkVote.span;
     if (!chunk) continue;
     const inOverlap = new Set(previous.filter((group) => spansOf(group.at(-1)).some(({ end }) => end > chunk.start)));
     const continued = previous.at(-1);
     const taken = new Set<Item[]>();
     const isFree = (group: Item[] | undefined): group is Item[] => group !== undefined && !taken.has(group);
     for (const [index, item] of list.entries()) {
-      const keys = names.flatMap((path) => (item.facts.has(path) ? `${path} ${item.facts.get(path)?.key}` : []));
-      const goesOn = index === 0 && item.facts.size === 0 && item.holdsItems;
+      const keys = names.flatMap((path) => (item.scalars.has(path) ? `${path} ${item.scalars.get(path)?.key}` : []));
+      const goesOn = index === 0 && item.scalars.size === 0 && item.holdsItems;
       let group =
         atSamePlace(item, [...inOverlap].filter(isFree)) ??
         (goesOn ? continued : undefined) ??
@@ -57,34 +57,36 @@ function atSamePlace(item: Item, candidates: Item[][]): Item[] | undefined {
 /** Equal figures at two places are two lines, such as two coffees, unless each place adds something of its own. */
 function isSameEntity(item: Item, group: Item[]): boolean {
   const pairs = group.flatMap((other) => pairsOf(item, other));
-  const isWording = ([ours, theirs]: [Fact, Fact]): boolean =>
+  const isWording = ([ours, theirs]: [ItemScalar, ItemScalar]): boolean =>
     Math.max(ours.key.length, theirs.key.length) > LONGEST_NAME;
   if (pairs.some((pair) => pair[0].key !== pair[1].key && !isWording(pair))) return false;
   if (item.holdsItems || !pairs.some(([{ isFigure }]) => isFigure)) return true;
-  const known = new Set(group.flatMap(({ facts }) => [...facts.keys()]));
-  return [...item.facts.keys()].some((path) => !known.has(path)) && [...known].some((path) => !item.facts.has(path));
+  const known = new Set(group.flatMap(({ scalars }) => [...scalars.keys()]));
+  return (
+    [...item.scalars.keys()].some((path) => !known.has(path)) && [...known].some((path) => !item.scalars.has(path))
+  );
 }
 
 /** The fields that can name an item: text that no chunk has twice in this list. */
 function namingPaths(lists: Item[][]): string[] {
-  const verdicts = new Map<string, boolean>();
+  const canNameByPath = new Map<string, boolean>();
   for (const list of lists) {
     const seen = new Set<string>();
-    for (const [path, { key, isFigure }] of list.flatMap(({ facts }) => [...facts])) {
-      verdicts.set(path, verdicts.get(path) !== false && !isFigure && !seen.has(`${path} ${key}`));
+    for (const [path, { key, isFigure }] of list.flatMap(({ scalars }) => [...scalars])) {
+      canNameByPath.set(path, canNameByPath.get(path) !== false && !isFigure && !seen.has(`${path} ${key}`));
       seen.add(`${path} ${key}`);
     }
   }
-  return [...verdicts].flatMap(([path, canName]) => (canName ? [path] : []));
+  return [...canNameByPath].flatMap(([path, canName]) => (canName ? [path] : []));
 }
 
-function pairsOf(one: Item, other: Item): [Fact, Fact][] {
-  return [...one.facts].flatMap(([path, fact]): [Fact, Fact][] => {
-    const counterpart = other.facts.get(path);
-    return counterpart ? [[fact, counterpart]] : [];
+function pairsOf(one: Item, other: Item): [ItemScalar, ItemScalar][] {
+  return [...one.scalars].flatMap(([path, scalar]): [ItemScalar, ItemScalar][] => {
+    const counterpart = other.scalars.get(path);
+    return counterpart ? [[scalar, counterpart]] : [];
   });
 }
 
 function spansOf(item: Item | undefined): Span[] {
-  return [...(item?.facts.values() ?? [])].flatMap(({ span }) => span ?? []);
+  return [...(item?.scalars.values() ?? [])].flatMap(({ span }) => span ?? []);
 }

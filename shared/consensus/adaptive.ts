@@ -1,9 +1,9 @@
 import { align } from './align.ts';
-import { Ballot, type Candidate, clears, DEFAULT_THRESHOLD } from './ballot.ts';
 import { Evidence } from './evidence.ts';
 import type { Slot } from './slot.ts';
 import { ABSENT, readAnswers } from './tree.ts';
 import type { Answer, VoteOptions } from './types.ts';
+import { type Candidate, clears, DEFAULT_THRESHOLD, VoteCounter } from './vote-counter.ts';
 
 /** The fewest revisions that settle the vote if they agree. */
 export function firstRound(revisions: number, threshold: number): number {
@@ -28,13 +28,13 @@ export function isSettled(answers: Answer[], revisions: number, options: VoteOpt
   const isSafe = (votes: number): boolean =>
     weighted ? votes === answers.length : votes >= firstRound(voters, threshold);
   const isLost = (votes: number): boolean => isSafe(answers.length - votes);
-  const ballot = new Ballot(
+  const counter = new VoteCounter(
     answers.map(() => 1 / answers.length),
     threshold,
     false,
   );
   const isDecided = (slot: Slot): boolean => {
-    const winner = ballot.candidates(slot).find((candidate) => isSafe(candidate.voters.length));
+    const winner = counter.candidates(slot).find((candidate) => isSafe(candidate.voters.length));
     if (!winner || isPlaceholder(winner)) return false;
     const children = winner.fields
       ? [...winner.fields.values()]

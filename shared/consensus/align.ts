@@ -1,12 +1,12 @@
 import { addTo, compareText, groupBy, sumOf } from '../lists.ts';
-import { assign } from './assignment.ts';
+import { assign } from './best-matching.ts';
 import type { Evidence } from './evidence.ts';
 import { weighItems } from './identity.ts';
 import { joinMisquotes } from './misquotes.ts';
 import { shortlists } from './shortlist.ts';
 import { nodeSimilarity } from './similarity.ts';
 import type { Group, Slot } from './slot.ts';
-import { fingerprintOf, isCopy, type Node, transcriptOf } from './tree.ts';
+import { exactFingerprintOf, fingerprintOf, isCopy, type Node } from './tree.ts';
 
 /** Items less alike than this are different items. */
 const SAME_ITEM = 0.3;
@@ -61,7 +61,7 @@ function equalItems(lists: Node[][]): Node[][] {
     for (const [content, repeats] of groupBy(items, fingerprintOf)) {
       const sets = byContent.get(content) ?? [];
       byContent.set(content, sets);
-      repeats.sort((a, b) => compareText(transcriptOf(a), transcriptOf(b)));
+      repeats.sort((a, b) => compareText(exactFingerprintOf(a), exactFingerprintOf(b)));
       for (const [index, item] of repeats.entries()) sets[index] = [...(sets[index] ?? []), item];
     }
   }

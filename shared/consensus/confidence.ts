@@ -1,5 +1,5 @@
 /**
- * What each signal adds to the log-odds that a value is right. Shares are of the revisions asked.
+ * What each feature adds to the log-odds that a value is right. Shares are of the revisions asked.
  * test/bench/parts/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
  */
 const WEIGHTS = {
@@ -32,14 +32,14 @@ const WEIGHTS = {
   rivalQuoted: -0.54,
 };
 
-export type Signals = Record<keyof typeof WEIGHTS, number>;
+export type ConfidenceFeatures = Record<keyof typeof WEIGHTS, number>;
 
-export const SIGNAL_NAMES = Object.keys(WEIGHTS) as (keyof Signals)[];
+export const FEATURE_NAMES = Object.keys(WEIGHTS) as (keyof ConfidenceFeatures)[];
 
 /** The chance that a value is right. */
-export function confidenceOf(signals: Signals, weights: Signals = WEIGHTS): number {
+export function confidenceOf(features: ConfidenceFeatures, weights: ConfidenceFeatures = WEIGHTS): number {
   let odds = 0;
-  for (const name of SIGNAL_NAMES) odds += signals[name] * weights[name];
+  for (const name of FEATURE_NAMES) odds += features[name] * weights[name];
   return 1 / (1 + Math.exp(-odds));
 }
 

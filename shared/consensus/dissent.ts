@@ -1,28 +1,28 @@
 import { pointerTo } from '../json/json.ts';
-import { type Ballot, votersOf } from './ballot.ts';
-import type { OpenQuestion } from './decide.ts';
+import { chooseSpelling } from './choose-spelling.ts';
 import type { Evidence } from './evidence.ts';
+import type { SlotDispute } from './field-voter.ts';
 import type { Slot } from './slot.ts';
-import type { Verdict } from './verdict.ts';
-import { wordingOf } from './wording.ts';
+import type { SlotResult } from './slot-result.ts';
+import { type VoteCounter, votersOf } from './vote-counter.ts';
 
 /** What each answer said wherever they differ: at values, at fields that were left out, and at lists that lost items. */
-export function dissentIn(root: Verdict, ballot: Ballot, evidence: Evidence | undefined): OpenQuestion[] {
-  const found: OpenQuestion[] = [];
+export function dissentIn(root: SlotResult, counter: VoteCounter, evidence: Evidence | undefined): SlotDispute[] {
+  const found: SlotDispute[] = [];
 
-  function note(path: string, camps: (Slot['groups'][number] & { voters: number[] })[]): void {
-    const candidates = camps
+  function note(path: string, groups: (Slot['groups'][number] & { voters: number[] })[]): void {
+    const candidates = groups
       .toSorted((a, b) => b.voters.length - a.voters.length)
-      .map((camp) => ({ value: wordingOf(camp, ballot.weights, evidence), voters: camp.voters }));
+      .map((group) => ({ value: chooseSpelling(group, counter.weights, evidence), voters: group.voters }));
     found.push({ path, candidates });
   }
 
   function compare(path: string, slot: Slot): void {
-    const camps = ballot.candidates(slot);
-    if (camps.length > 1) note(path, camps);
+    const groups = counter.candidates(slot);
+    if (groups.length > 1) note(path, groups);
   }
 
-  function visit({ slot, winner, fields, items }: Verdict, path: string): void {
+  function visit({ slot, winner, fields, items }: SlotResult, path: string): void {
     if (!fields && !items) compare(path, slot);
     for (const [name, child] of fields ?? []) visit(child, pointerTo(path, name));
     for (const [index, child] of items?.entries() ?? []) visit(child, pointerTo(path, index));

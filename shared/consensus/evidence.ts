@@ -3,20 +3,20 @@ import { addTo } from '../lists.ts';
 import { amountsIn } from './amounts.ts';
 import { normalize } from './characters.ts';
 import { datesIn } from './dates.ts';
-import { Haystack } from './haystack.ts';
-import { Skeleton } from './skeleton.ts';
+import { LooseTextIndex } from './loose-text-index.ts';
+import { SearchableText } from './searchable-text.ts';
 import { DATE, NUMBER, spellingKey } from './spelling.ts';
 import type { Span } from './types.ts';
 
 /** Where a value stands in the document, in order, and how well it matches there. */
-interface Sighting {
+interface Occurrences {
   /** `quoted`: but for case and line breaks. `respelled`: the same value, written otherwise. `near`: almost the same. */
   match: 'exact' | 'quoted' | 'respelled' | 'near' | 'none';
   spans: Span[];
 }
 
 const LONGEST_LINE = 400;
-const UNSEEN: Sighting = { match: 'none', spans: [] };
+const NOT_FOUND: Occurrences = { match: 'none', spans: [] };
 /** Letters of the scripts that put spaces between words. In the others a word may start anywhere. */
 const SPACED_LETTER = /[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Armenian}\p{sc=Georgian}\p{sc=Inherited}]/u;
 /** Tested on the two characters before an offset and the two after it. */
@@ -26,20 +26,20 @@ const MINUS_BEFORE = /(?<![\p{L}\d])[-−–(]\s?\p{Sc}?\s?$/u;
 
 /** Finds values in one document. Each tolerant index is built when a value first needs it. */
 export class Evidence {
-  private readonly verbatim: Haystack;
-  private readonly sightings = new Map<Json, Sighting>();
-  private skeleton: Skeleton | undefined;
+  private readonly verbatim: SearchableText;
+  private readonly known = new Map<Json, Occurrences>();
+  private looseIndex: LooseTextIndex | undefined;
   private amounts: Map<string, Span[]> | undefined;
   private dates: Map<string, Span[]> | undefined;
 
   constructor(private readonly text: string) {
-    this.verbatim = new Haystack(text);
+    this.verbatim = new SearchableText(text);
   }
 
-  find(value: Json): Sighting {
-    const sighting = this.sightings.get(value) ?? this.search(value);
-    this.sightings.set(value, sighting);
-    return sighting;
+  find(value: Json): Occurrences {
+    const occurrences = this.known.get(value) ?? this.search(value);
+    this.known.set(value, occurrences);
+    return occurrences;
   }
 
   quotes(value: Json): boolean {
@@ -52,8 +52,8 @@ export class Evidence {
     return end - start > LONGEST_LINE || (start < end && this.text.slice(start, end).includes('\n'));
   }
 
-  private search(value: Json): Sighting {
-    if (value === null || Array.isArray(value) || isObject(value)) return UNSEEN;
+  private search(value: Json): Occurrences {
+    if (value === null || Array.isArray(value) || isObject(value)) return NOT_FOUND;
     const written = String(value).trim();
     const exact = this.verbatim
       .offsetsOf(written)
@@ -66,24 +66,24 @@ export class Evidence {
     return dated.length > 0 ? { match: 'respelled', spans: dated } : this.searchText(written);
   }
 
-  private searchText(written: string): Sighting {
-    this.skeleton ??= new Skeleton(this.text);
+  private searchText(written: string): Occurrences {
+    this.looseIndex ??= new LooseTextIndex(this.text);
     const digits = digitsOf(written);
     const isSame = (span: Span): boolean => digitsOf(this.text.slice(span.start, span.end)) === digits;
-    const respelled = this.skeleton.find(written).filter((span) => this.isWhole(span) && isSame(span));
-    const quote = flowed(written);
+    const respelled = this.looseIndex.find(written).filter((span) => this.isWhole(span) && isSame(span));
+    const quote = foldCaseAndSpaces(written);
     const isQuote = ({ start, end }: Span): boolean =>
-      flowed(this.text.slice(Math.max(0, start - 3), end + 3)).includes(quote);
+      foldCaseAndSpaces(this.text.slice(Math.max(0, start - 3), end + 3)).includes(quote);
     if (respelled.length > 0) return { match: respelled.some(isQuote) ? 'quoted' : 'respelled', spans: respelled };
-    const near = this.skeleton
+    const near = this.looseIndex
       .findNear(written)
       .map((span) => this.widened(span))
       .filter(isSame);
-    return near.length > 0 ? { match: 'near', spans: near } : UNSEEN;
+    return near.length > 0 ? { match: 'near', spans: near } : NOT_FOUND;
   }
 
   /** A number may stand as `3` in one row and as `3.00` in the next, so all its spellings are looked up at once. */
-  private searchNumber(amount: string, exact: Span[]): Sighting {
+  private searchNumber(amount: string, exact: Span[]): Occurrences {
     const [only] = exact;
     if (only && exact.length === 1 && this.isUnmistakable(only)) return { match: 'exact', spans: exact };
     this.amounts ??= indexSpans(amountsIn(this.text), (found) => found.amount);
@@ -91,7 +91,7 @@ export class Evidence {
     const signed = amount.startsWith('-') ? unsigned.flatMap((span) => this.withMinus(span)) : unsigned;
     if (signed.length > 0) return { match: exact.length > 0 ? 'exact' : 'respelled', spans: signed };
     // Statements show a debit by its column, so a number without its sign is still the place to look.
-    return unsigned.length > 0 ? { match: 'near', spans: unsigned } : UNSEEN;
+    return unsigned.length > 0 ? { match: 'near', spans: unsigned } : NOT_FOUND;
   }
 
   /** Long enough to be no accident, and not a group of a longer number. It spares the index of numbers. */
@@ -129,7 +129,7 @@ export class Evidence {
   }
 }
 
-function flowed(text: string): string {
+function foldCaseAndSpaces(text: string): string {
   return text.toLowerCase().replace(/\s+/g, ' ');
 }
 

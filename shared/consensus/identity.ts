@@ -3,13 +3,13 @@ import { forEachScalar, type Node } from './tree.ts';
 
 const ID_NAME = /[/_ -](?:id|Id|ID|uuid|key|ref|index|idx|position|seq)$|[a-z]I[dD]$/;
 /** Any id may be made up, so it yields to the content beside it. */
-const ID_WORTH = 0.25;
+const ID_WEIGHT = 0.25;
 /** Different items often share a flag, a category or a single digit by chance. */
-const CHANCE_WORTH = 0.3;
+const CHANCE_WEIGHT = 0.3;
 const NUMBERED = /^\D{0,24}(\d{1,9})$/;
 
 /**
- * Sets the mass of everything in the items of rival lists. A value tells which item it belongs to when few other items
+ * Sets the `identityWeight` of everything in the items of rival lists. A value tells which item it belongs to when few other items
  * have it, and tells nothing when it only numbers the items.
  */
 export function weighItems(lists: Node[][]): void {
@@ -24,10 +24,10 @@ export function weighItems(lists: Node[][]): void {
   }
   for (const columns of tables) {
     for (const [column, cells] of columns) {
-      const worth = numbering.has(column) ? 0 : ID_NAME.test(column) ? ID_WORTH : 1;
+      const worth = numbering.has(column) ? 0 : ID_NAME.test(column) ? ID_WEIGHT : 1;
       for (const equals of groupBy(cells, (cell) => cell.key).values()) {
         for (const cell of equals)
-          cell.mass = (worth * (isOneOfFew(cell) ? CHANCE_WORTH : 1)) / Math.sqrt(equals.length);
+          cell.identityWeight = (worth * (isOneOfFew(cell) ? CHANCE_WEIGHT : 1)) / Math.sqrt(equals.length);
       }
     }
   }
@@ -49,8 +49,8 @@ function isOneOfFew({ value, shape }: Node): boolean {
 
 function addUp(node: Node): number {
   const children = node.fields ? [...node.fields.values()] : node.items;
-  if (children) node.mass = sumOf(children, addUp);
+  if (children) node.identityWeight = sumOf(children, addUp);
   node.fingerprint = undefined;
   node.bag = undefined;
-  return node.mass;
+  return node.identityWeight;
 }

@@ -1,12 +1,12 @@
 import { bestOf } from '../lists.ts';
 import type { Evidence } from './evidence.ts';
+import { lettersAndDigitsOf } from './loose-text-index.ts';
 import { keySimilarity } from './similarity.ts';
-import { bonesOf } from './skeleton.ts';
 import type { Group } from './slot.ts';
 import { TEXT } from './spelling.ts';
 
 const MISQUOTE = 0.8;
-/** Digits, signs and symbols: a slip in these makes another value. */
+/** Digits, signs and symbols: a change in these makes another value. */
 const FIGURES = /[\p{N}\p{Sc}<>≤≥±+%#.-]/gu;
 
 /**
@@ -17,22 +17,22 @@ export function joinMisquotes(groups: Group[], evidence: Evidence): Group[] {
   const texts = groups.filter(({ key }) => key[0] === TEXT);
   if (texts.length < 2) return groups;
   const quotes = texts.filter(({ nodes }) => nodes.some(({ value }) => evidence.quotes(value)));
-  const slips = texts.filter((group) => !quotes.includes(group));
-  const joined = slips.filter((slip) => {
-    const sources = quotes.filter((quote) => isSlipOf(slip, quote, evidence));
-    const source = bestOf(sources, ({ key }) => keySimilarity(key, slip.key));
-    source?.nodes.push(...slip.nodes);
+  const unquoted = texts.filter((group) => !quotes.includes(group));
+  const joined = unquoted.filter((misquote) => {
+    const sources = quotes.filter((quote) => isMisquoteOf(misquote, quote, evidence));
+    const source = bestOf(sources, ({ key }) => keySimilarity(key, misquote.key));
+    source?.nodes.push(...misquote.nodes);
     return source;
   });
   return groups.filter((group) => !joined.includes(group));
 }
 
-function isSlipOf(slip: Group, quote: Group, evidence: Evidence): boolean {
-  if (String(slip.key.match(FIGURES)) !== String(quote.key.match(FIGURES))) return false;
-  const [copy, source] = [bonesOf(slip.key), bonesOf(quote.key)];
+function isMisquoteOf(misquote: Group, quote: Group, evidence: Evidence): boolean {
+  if (String(misquote.key.match(FIGURES)) !== String(quote.key.match(FIGURES))) return false;
+  const [copy, source] = [lettersAndDigitsOf(misquote.key), lettersAndDigitsOf(quote.key)];
   if (copy === source) return true;
   // What is added at either end may be the whole point: `not`, `un`, `Jr`.
   if (copy.includes(source) || source.includes(copy)) return false;
-  const standsElsewhere = slip.nodes.some(({ value }) => evidence.find(value).match === 'respelled');
-  return !standsElsewhere && keySimilarity(slip.key, quote.key) >= MISQUOTE;
+  const standsElsewhere = misquote.nodes.some(({ value }) => evidence.find(value).match === 'respelled');
+  return !standsElsewhere && keySimilarity(misquote.key, quote.key) >= MISQUOTE;
 }

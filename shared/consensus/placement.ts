@@ -1,8 +1,8 @@
 import { bestOf, sumOf } from '../lists.ts';
 import type { Evidence } from './evidence.ts';
+import type { SlotResult } from './slot-result.ts';
 import { overlaps } from './spans.ts';
 import type { Span } from './types.ts';
-import type { Verdict } from './verdict.ts';
 
 /** How many places are tried for the value that anchors an object. */
 const TRIED = 16;
@@ -18,14 +18,14 @@ export interface Place {
 }
 
 /** Chooses one place for each value: close to its siblings, after the item before, and not one that is taken. */
-export function placeValues(root: Verdict, evidence: Evidence): Map<Verdict, Place> {
-  const places = new Map<Verdict, Place>();
+export function placeValues(root: SlotResult, evidence: Evidence): Map<SlotResult, Place> {
+  const places = new Map<SlotResult, Place>();
   const taken = new Set<number>();
 
   /** Places the scalars of one object together, and returns where they are. */
-  function placeTogether(scalars: Verdict[], from: Span): Span {
+  function placeTogether(scalars: SlotResult[], from: Span): Span {
     const found = scalars
-      .map((verdict) => ({ verdict, spans: evidence.find(verdict.value).spans }))
+      .map((result) => ({ result, spans: evidence.find(result.value).spans }))
       .filter(({ spans }) => spans.length > 0);
     const rarest = bestOf(found, ({ spans }) => -spans.length);
     const siblings = found.filter((each) => each !== rarest);
@@ -39,18 +39,18 @@ export function placeValues(root: Verdict, evidence: Evidence): Map<Verdict, Pla
     );
     if (!rarest || !anchor) return from;
     taken.add(anchor.start);
-    const chosen = [{ verdict: rarest.verdict, span: anchor }];
-    for (const { verdict, spans } of siblings) {
+    const chosen = [{ result: rarest.result, span: anchor }];
+    for (const { result, spans } of siblings) {
       const span = nearest(spans, anchor);
       taken.add(span.start);
-      chosen.push({ verdict, span });
+      chosen.push({ result, span });
     }
     chosen.sort((a, b) => a.span.start - b.span.start);
-    chosen.forEach(({ verdict, span }, index) => {
+    chosen.forEach(({ result, span }, index) => {
       const gaps = [chosen[index - 1], chosen[index + 1]].flatMap((other) =>
         other ? gapBetween(span, other.span) : [],
       );
-      places.set(verdict, { span, gap: gaps.length > 0 ? Math.min(...gaps) : undefined });
+      places.set(result, { span, gap: gaps.length > 0 ? Math.min(...gaps) : undefined });
     });
     return anchor;
   }
@@ -69,9 +69,9 @@ export function placeValues(root: Verdict, evidence: Evidence): Map<Verdict, Pla
     );
   }
 
-  function visit(verdict: Verdict, from: Span): Span {
-    if (verdict.items) return verdict.items.reduce((previous, item) => visit(item, previous), from);
-    const children = verdict.fields ? [...verdict.fields.values()] : [verdict];
+  function visit(result: SlotResult, from: Span): Span {
+    if (result.items) return result.items.reduce((previous, item) => visit(item, previous), from);
+    const children = result.fields ? [...result.fields.values()] : [result];
     const here = placeTogether(children, from);
     for (const child of children) if (child.fields || child.items) visit(child, here);
     return here;

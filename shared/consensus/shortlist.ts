@@ -41,8 +41,8 @@ export function shortlists(items: Node[], others: Node[]): number[][] {
 function traitsOf(item: Node): Set<number> {
   const traits = new Set<number>();
   const scalars: number[] = [];
-  forEachScalar(item, ({ key, mass }, column) => {
-    if (mass === 0) return;
+  forEachScalar(item, ({ key, identityWeight }, column) => {
+    if (identityWeight === 0) return;
     const seed = hash(column, 0, column.length, 0);
     scalars.push(hash(key, 0, key.length, seed));
     if (key[0] !== TEXT) return;

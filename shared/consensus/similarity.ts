@@ -25,31 +25,35 @@ function excerpt(key: string): string {
 
 /** From 0 to 1: the share of their content that two nodes have in common. */
 export function nodeSimilarity(a: Node, b: Node): number {
-  const mass = a.mass + b.mass;
-  return mass === 0 ? Number(a.key === b.key) : sharedMass(a, b) / mass;
+  const identityWeight = a.identityWeight + b.identityWeight;
+  return identityWeight === 0 ? Number(a.key === b.key) : sharedWeight(a, b) / identityWeight;
 }
 
-function sharedMass(a: Node, b: Node): number {
-  if (a.mass === 0 || b.mass === 0) return 0;
-  if (!a.fields && !a.items) return (a.mass + b.mass) * keySimilarity(a.key, b.key);
+function sharedWeight(a: Node, b: Node): number {
+  if (a.identityWeight === 0 || b.identityWeight === 0) return 0;
+  if (!a.fields && !a.items) return (a.identityWeight + b.identityWeight) * keySimilarity(a.key, b.key);
   if (a.key !== b.key) return 0;
   if (!a.fields) return sharedByLists(a, b);
   let shared = 0;
   for (const [name, child] of a.fields) {
     const other = b.fields?.get(name);
-    if (other) shared += sharedMass(child, other);
+    if (other) shared += sharedWeight(child, other);
   }
   return shared;
 }
 
 /** Aligning the inner lists of every pair of items would cost too much, so they are compared as bags of scalars. */
 function sharedByLists(a: Node, b: Node): number {
-  if (fingerprintOf(a) === fingerprintOf(b)) return a.mass + b.mass;
+  if (fingerprintOf(a) === fingerprintOf(b)) return a.identityWeight + b.identityWeight;
   const others = bagOf(b);
   let shared = 0;
-  for (const [scalar, masses] of bagOf(a)) {
+  for (const [scalar, weights] of bagOf(a)) {
     const matches = others.get(scalar);
-    if (matches) shared += sumOf(masses.slice(0, matches.length), (mass, index) => mass + (matches[index] ?? 0));
+    if (matches)
+      shared += sumOf(
+        weights.slice(0, matches.length),
+        (identityWeight, index) => identityWeight + (matches[index] ?? 0),
+      );
   }
   return shared;
 }
@@ -57,7 +61,7 @@ function sharedByLists(a: Node, b: Node): number {
 function bagOf(list: Node): Map<string, number[]> {
   if (list.bag) return list.bag;
   const bag = new Map<string, number[]>();
-  forEachScalar(list, (scalar, column) => addTo(bag, column + scalar.key, scalar.mass));
+  forEachScalar(list, (scalar, column) => addTo(bag, column + scalar.key, scalar.identityWeight));
   list.bag = bag;
   return bag;
 }

@@ -26,11 +26,11 @@ export function spellingKey(value: Scalar): string {
     if (date) return DATE + date;
   }
   if (ADDRESS.test(text)) return TEXT + foldCase(text).replace(/[./]$/, '');
-  return TEXT + (foldCase(text).replace(SEPARATORS, meaningOf) || text);
+  return TEXT + (foldCase(text).replace(SEPARATORS, significantPartOf) || text);
 }
 
 /** What must stay of a run of spaces and punctuation: nothing, unless it is part of a number or a sign. */
-function meaningOf(run: string, at: number, text: string): string {
+function significantPartOf(run: string, at: number, text: string): string {
   const before = text[at - 1];
   const after = text[at + run.length];
   if (isDigit(before) && isDigit(after)) return /^[.,]\s/.test(run) ? ' ' : run.replace(/\s/g, '') || ' ';

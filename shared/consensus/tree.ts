@@ -20,12 +20,12 @@ export interface Node {
   /** The number of scalars in it, blank ones aside. */
   size: number;
   /** How much it says about which item it belongs to. Set when lists are aligned. */
-  mass: number;
+  identityWeight: number;
   /** Its index, if it is an item of a list. */
   position: number;
   fields: Map<string, Node> | undefined;
   items: Node[] | undefined;
-  /** Kept from one comparison to the next, until masses change. */
+  /** Kept from one comparison to the next, until the weights change. */
   fingerprint: string | undefined;
   bag: Map<string, number[]> | undefined;
 }
@@ -74,7 +74,7 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA, evidence?: Evide
       key,
       shape,
       size,
-      mass: size,
+      identityWeight: size,
       position,
       fields,
       items,
@@ -112,10 +112,10 @@ export function isCopy(a: Node, b: Node | undefined): boolean {
 }
 
 /** Like a fingerprint, but spellings and blanks count. */
-export function transcriptOf({ value, fields, items }: Node): string {
+export function exactFingerprintOf({ value, fields, items }: Node): string {
   const parts = fields
-    ? [...fields].map(([name, child]) => `${name}:${transcriptOf(child)}`)
-    : items?.map(transcriptOf);
+    ? [...fields].map(([name, child]) => `${name}:${exactFingerprintOf(child)}`)
+    : items?.map(exactFingerprintOf);
   return parts ? `(${parts.sort()})` : JSON.stringify(value);
 }
 
@@ -127,7 +127,8 @@ export function fingerprintOf(node: Node): string {
 
 function partsOf({ fields, items }: Node): string[] {
   const parts = items?.map(fingerprintOf) ?? [];
-  for (const [name, child] of fields ?? []) if (child.mass > 0) parts.push(`${name}\x1d${fingerprintOf(child)}`);
+  for (const [name, child] of fields ?? [])
+    if (child.identityWeight > 0) parts.push(`${name}\x1d${fingerprintOf(child)}`);
   return parts.sort();
 }
 

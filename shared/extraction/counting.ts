@@ -8,7 +8,7 @@ import { readReply } from '../replies/read-reply.ts';
 import type { Field, Schema } from '../schema/model.ts';
 import { project } from '../schema/walk.ts';
 import { combine } from './combine.ts';
-import { type EntityType, entityTypesOf, instancesOf, isListed, lineOf, recordIn } from './entity-types.ts';
+import { type EntityType, entityTypesOf, instancesOf, isListed, lineageOf, recordIn } from './entity-types.ts';
 import { type ModelStage, type Question, textOf } from './question.ts';
 import { wantedRevisions } from './revisions.ts';
 
@@ -58,7 +58,7 @@ export function counting(step: AskingStep, { models, revisions, context }: Count
 
 /** The part of the voted list that concerns one type: its things, under their parents. */
 export function inventoryOf(inventory: Json, type: EntityType): Json {
-  return project(inventorySchema(lineOf(type).filter(isListed)), inventory);
+  return project(inventorySchema(lineageOf(type).filter(isListed)), inventory);
 }
 
 /** Compares a record with what was counted. `agreement` is 1 when every count matches. */
@@ -97,7 +97,7 @@ export function inventorySchema(types: EntityType[]): Schema {
         name: keyOf(type),
         shape: {
           kind: 'list',
-          description: meaningOf(type),
+          description: descriptionOf(type),
           item: { kind: 'object', fields: [DESCRIPTION, ...listsUnder(type)] },
         },
         required: true,
@@ -105,7 +105,7 @@ export function inventorySchema(types: EntityType[]): Schema {
   return { root: { kind: 'object', fields: listsUnder(undefined) }, definitions: {} };
 }
 
-function meaningOf({ own: shape }: EntityType): string {
+function descriptionOf({ own: shape }: EntityType): string {
   const record = recordIn(shape);
   const names = record?.fields.map(({ name }) => name).join(', ');
   return [shape.description, record?.description, `One for each ${record?.entity ?? 'thing'} that has: ${names}`]
@@ -114,7 +114,7 @@ function meaningOf({ own: shape }: EntityType): string {
 }
 
 function listAbove(type: EntityType): EntityType | undefined {
-  return lineOf(type.parent).find(isListed);
+  return lineageOf(type.parent).find(isListed);
 }
 
 function keyOf(type: EntityType): string {

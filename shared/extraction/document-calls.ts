@@ -7,17 +7,17 @@ import { storableText } from '../json/storable.ts';
 import { groupBy } from '../lists.ts';
 import type { OpenDocument } from '../steps/document.ts';
 import type { Attempt, CallOutcome } from './call-record.ts';
-import type { ModelStage, Subject, Vote } from './question.ts';
+import type { DocumentQuestions, ModelStage, Vote } from './question.ts';
 import { type OpenCall, QuestionCalls } from './question-calls.ts';
 
 /**
  * One document in one model stage: a question about the whole, or one per chunk. A question that proves too long for
- * its models is replaced by those about its parts. Like them, this follows from the ledger alone.
+ * its models is replaced by questions about its parts. All of this follows from the ledger alone.
  */
 export class DocumentCalls {
   readonly questions: QuestionCalls[];
   private readonly round: number;
-  private readonly subject: Subject;
+  private readonly documentQuestions: DocumentQuestions;
   private readonly attempts: Map<string, Attempt[]>;
   private readonly parts = new Map<QuestionCalls, QuestionCalls[]>();
 
@@ -28,13 +28,13 @@ export class DocumentCalls {
     { round = 0, attempts = [] }: { round?: number; attempts?: Attempt[] } = {},
   ) {
     this.round = round;
-    this.subject = stage.subjectOf(document);
+    this.documentQuestions = stage.subjectOf(document);
     this.attempts = groupBy(attempts, ({ question }) => question);
     const chunks = stage.chunking && firstChunks(document.text, stage.chunking);
     this.questions = this.questionsAbout(chunks ?? [undefined], document.attachments ?? []);
   }
 
-  /** Those that take a question's place. Ask only when it has no open call. */
+  /** The questions that replace one that proved too long. Ask only when it has no open call. */
   partsOf(questionCalls: QuestionCalls): QuestionCalls[] {
     const parts =
       this.parts.get(questionCalls) ??
@@ -62,7 +62,7 @@ export class DocumentCalls {
         if (outcome && 'error' in outcome) return outcome;
         if (outcome) votes.push(outcome);
       }
-      return this.subject.conclude(votes);
+      return this.documentQuestions.conclude(votes);
     } catch (error) {
       return { error: { kind: 'consensus', message: storableText(`The vote failed: ${messageOf(error)}`) } };
     }
@@ -84,7 +84,7 @@ export class DocumentCalls {
       const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
         .filter(Boolean)
         .join(' ');
-      const questionCalls = new QuestionCalls(this.stage, this.subject.questionFor(chunk), {
+      const questionCalls = new QuestionCalls(this.stage, this.documentQuestions.questionFor(chunk), {
         label,
         chunk,
         attachments: files.get(index) ?? [],

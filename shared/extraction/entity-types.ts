@@ -35,8 +35,8 @@ export function isListed(type: EntityType): boolean {
 }
 
 /** The type and those above it, nearest first. */
-export function lineOf(type: EntityType | undefined): EntityType[] {
-  return type ? [type, ...lineOf(type.parent)] : [];
+export function lineageOf(type: EntityType | undefined): EntityType[] {
+  return type ? [type, ...lineageOf(type.parent)] : [];
 }
 
 /** A lone root may hold nothing but lists. */

@@ -1,4 +1,4 @@
-import { type Focus, focusOn, without } from '../chunks/focus.ts';
+import { type ItemsForChunk, itemsForChunk, withoutItems } from '../chunks/items-for-chunk.ts';
 import type { Answer, Span } from '../consensus/types.ts';
 import type { StageDetails, StageOutcome, StageSuccess } from '../jobs/results.ts';
 import { isObject, type Json } from '../json/json.ts';
@@ -12,13 +12,13 @@ import { MAX_PROBLEMS } from '../schema/problems.ts';
 import { problemsOf } from '../schema/validate.ts';
 import { project } from '../schema/walk.ts';
 import type { OpenDocument } from '../steps/document.ts';
-import { type Slip, slipWarnings, type Terms } from '../vocabulary/terms.ts';
+import { type Terms, type Typo, typoWarnings } from '../vocabulary/terms.ts';
 import { combine } from './combine.ts';
 import { countedTypesOf, inventoryOf } from './counting.ts';
 import { isListed } from './entity-types.ts';
 import { finishRecord } from './finish.ts';
-import { Frame } from './frame.ts';
 import { type Level, levelOf } from './level.ts';
+import { LevelSlots } from './level-slots.ts';
 import { isLinkedVoteSettled, linkedVote } from './linked-vote.ts';
 import { type ModelStage, type Question, textOf, type Vote } from './question.ts';
 import { voteOptionsOf, wantedRevisions } from './revisions.ts';
@@ -27,7 +27,7 @@ import { exampleReply, knownRecord } from './shown.ts';
 type LevelStage = Omit<StageIn<'extracting'>, 'phase' | 'name' | 'requires' | 'isFirst' | 'number'>;
 
 /** A revision's answer, once it is read. */
-type Read = { patch: Json; dropped: string[]; slips: Slip[] };
+type Read = { patch: Json; dropped: string[]; typos: Typo[] };
 
 /** A chunk is shown all parents of a list this short, wherever they stand. */
 const FEW_PARENTS = 30;
@@ -52,10 +52,10 @@ export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, exa
     const text = textOf(document.text, chunk);
     const [before, inventory] = [earlier[after ?? ''], earlier[countedBy ?? '']];
     const record = before?.value ?? {};
-    const focus = before && chunk && parentsIn(before, chunk, text);
-    const frame = new Frame(level, record, focus?.elsewhere);
-    const settled = new Set(frame.known.map(({ pointer }) => pointer));
-    const options = { ...voteOptionsOf(step, code), schema: frame.schema, text };
+    const chunkItems = before && chunk && parentsIn(before, chunk, text);
+    const levelSlots = new LevelSlots(level, record, chunkItems?.elsewhere);
+    const settled = new Set(levelSlots.known.map(({ pointer }) => pointer));
+    const options = { ...voteOptionsOf(step, code), schema: levelSlots.schema, text };
     const zod = types.length === 1 && !chunk ? code.zod : undefined;
     const isSettled = (answers: Answer[], asked: number): boolean =>
       isLinkedVoteSettled(patchesOf(answers), revisions, { ...options, asked }, settled);
@@ -68,19 +68,21 @@ export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, exa
         document,
         text,
         findingsOf({
-          known: knownRecord(level, record, focus?.elsewhere),
-          unfinished: frame.known.flatMap(({ pointer, id }) => (focus?.unfinished.includes(pointer) ? id : [])),
+          known: knownRecord(level, record, chunkItems?.elsewhere),
+          unfinished: levelSlots.known.flatMap(({ pointer, id }) =>
+            chunkItems?.unfinished.includes(pointer) ? id : [],
+          ),
           expected: inventory && expectedOf(inventory, chunk),
         }),
       ),
-      read: (reply, isLastAttempt) => placeIn(frame, readReply(reply, level.asked, zod), isLastAttempt, terms),
-      wanted: frame.holders.length === 0 ? () => 0 : wantedRevisions(step, revisions, isSettled),
+      read: (reply, isLastAttempt) => placeIn(levelSlots, readReply(reply, level.asked, zod), isLastAttempt, terms),
+      wanted: levelSlots.holders.length === 0 ? () => 0 : wantedRevisions(step, revisions, isSettled),
       vote(answers, asked) {
         const dropped = new Set(answers.flatMap(({ value }) => (value as Read).dropped));
-        const slips = answers.flatMap(({ value }) => (value as Read).slips);
+        const typos = answers.flatMap(({ value }) => (value as Read).typos);
         const warnings = [
           ...[...dropped].slice(0, MAX_PROBLEMS).map((problem) => `Left out ${problem}.`),
-          ...[...new Set(slipWarnings(slips, text))].slice(0, MAX_PROBLEMS),
+          ...[...new Set(typoWarnings(typos, text))].slice(0, MAX_PROBLEMS),
         ];
         return { ...linkedVote(patchesOf(answers), { ...options, asked }, settled), warnings };
       },
@@ -89,7 +91,7 @@ export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, exa
 
   function expectedOf({ value, details }: StageSuccess, chunk: Span | undefined): Json | undefined {
     const here = chunk
-      ? without(value, focusOn({ data: value, fields: details.fields ?? {} }, chunk).elsewhere)
+      ? withoutItems(value, itemsForChunk({ data: value, fields: details.fields ?? {} }, chunk).elsewhere)
       : value;
     if (types.length === 1) return here;
     return isListed(type) ? inventoryOf(here, type) : undefined;
@@ -97,13 +99,13 @@ export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, exa
 
   function conclude({ earlier }: OpenDocument, votes: Vote[]): StageOutcome {
     const before = earlier[after ?? ''] ?? { value: {}, details: {} };
-    const schema = type.parent ? new Frame(whole.level, before.value).schema : whole.level.content;
+    const schema = type.parent ? new LevelSlots(whole.level, before.value).schema : whole.level.content;
     const voted = votes.length > 0 ? combine(schema, votes) : undefined;
     if (voted && !('value' in voted)) return voted;
     const grown = !voted
       ? { value: before.value, details: before.details }
       : type.parent
-        ? grow(whole.level, before, voted)
+        ? withLevel(whole.level, before, voted)
         : voted;
     return isFinal
       ? finishRecord(grown, { zod: code.zod, counted, inventory: earlier[countedBy ?? '']?.value })
@@ -126,28 +128,28 @@ function patchesOf(answers: Answer[]): Answer[] {
   return answers.map(({ model, value }) => ({ model, value: (value as Read).patch }));
 }
 
-function parentsIn({ value, details }: StageSuccess, chunk: Span, text: string): Focus {
+function parentsIn({ value, details }: StageSuccess, chunk: Span, text: string): ItemsForChunk {
   const nameOf = (item: Json): Json | undefined =>
     isObject(item) ? Object.values(item).find((one) => typeof one === 'string') : undefined;
   const mayRecur = (item: Json, siblings: number): boolean =>
     siblings <= FEW_PARENTS || text.includes(String(nameOf(item)));
-  return focusOn({ data: value, fields: details.fields ?? {} }, chunk, mayRecur);
+  return itemsForChunk({ data: value, fields: details.fields ?? {} }, chunk, mayRecur);
 }
 
 /** What names nothing, or is in no vocabulary, is asked again. On the last attempt it is dropped, if the schema allows. */
-function placeIn(frame: Frame, reading: Reading, isLastAttempt: boolean, terms: Terms | undefined): Reading {
+function placeIn(levelSlots: LevelSlots, reading: Reading, isLastAttempt: boolean, terms: Terms | undefined): Reading {
   if (!('value' in reading)) return reading;
-  const placed = frame.place(reading.value);
-  const { value: patch, refused = [], slips = [] } = terms?.normalise(placed.patch) ?? { value: placed.patch };
+  const placed = levelSlots.place(reading.value);
+  const { value: patch, refused = [], typos = [] } = terms?.normalise(placed.patch) ?? { value: placed.patch };
   const dropped = [...placed.dangling, ...refused];
-  const canDrop = isLastAttempt && (refused.length === 0 || problemsOf(frame.schema, patch).length === 0);
+  const canDrop = isLastAttempt && (refused.length === 0 || problemsOf(levelSlots.schema, patch).length === 0);
   const faults = [...(canDrop ? [] : dropped), ...placed.problems];
   return faults.length > 0
     ? { fault: 'validation', problems: faults.slice(0, MAX_PROBLEMS) }
-    : { value: { patch, dropped, slips } };
+    : { value: { patch, dropped, typos } };
 }
 
-function grow({ schema }: Level, before: StageSuccess, { value, details, warnings }: StageSuccess): StageSuccess {
+function withLevel({ schema }: Level, before: StageSuccess, { value, details, warnings }: StageSuccess): StageSuccess {
   const weightOf = ({ fields }: StageDetails): number => (fields ? Object.keys(fields).length || 1 : 0);
   const [earlier, added] = [weightOf(before.details), weightOf(details)];
   return {

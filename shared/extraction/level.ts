@@ -1,6 +1,6 @@
 import type { Field, ObjectShape, Schema, Shape } from '../schema/model.ts';
 import { mapFields, objectShapesOf } from '../schema/walk.ts';
-import { type EntityType, isListed, lineOf, recordIn } from './entity-types.ts';
+import { type EntityType, isListed, lineageOf, recordIn } from './entity-types.ts';
 import { ID, idField, LINKS, linkTargetsOf, mapLinkShapes, PARENT, targetOf } from './links.ts';
 
 /** What one extraction stage asks for, whatever the document. A one-pass extraction has a single level. */
@@ -45,7 +45,7 @@ export function levelOf(schema: Schema, types: EntityType[], type: EntityType, i
     isPart,
     content,
     key: type.path.at(-1) ?? '',
-    namesParents: lineOf(type.parent).some(isListed),
+    namesParents: lineageOf(type.parent).some(isListed),
     late,
     targets,
   };

@@ -19,13 +19,13 @@ const TOKEN = '\0';
  */
 export function linkedVote(answers: Answer[], options: Options, settled: Set<string>): TracedConsensus {
   if (linkTargetsOf(options.schema).size === 0) return voteWithOrigins(answers, options);
-  const ballot = tokenised(answers, options, settled);
-  const consensus = voteWithOrigins(ballot.answers, ballot.options);
+  const tokenised = withLinkTokens(answers, options, settled);
+  const consensus = voteWithOrigins(tokenised.answers, tokenised.options);
 
   const pointers = new Map([...settled].map((pointer) => [TOKEN + pointer, pointer]));
   for (const [pointer, sources] of consensus.origins) {
     for (const [voter, source] of sources.entries()) {
-      const token = source === undefined ? undefined : ballot.tokenOf(voter, source);
+      const token = source === undefined ? undefined : tokenised.tokenOf(voter, source);
       if (token && !pointers.has(token)) pointers.set(token, pointer);
     }
   }
@@ -52,17 +52,17 @@ export function isLinkedVoteSettled(
   settled: Set<string>,
 ): boolean {
   if (answers.length === 0 || linkTargetsOf(options.schema).size === 0) return isSettled(answers, revisions, options);
-  const ballot = tokenised(answers, options, settled);
-  return isSettled(ballot.answers, revisions, ballot.options);
+  const tokenised = withLinkTokens(answers, options, settled);
+  return isSettled(tokenised.answers, revisions, tokenised.options);
 }
 
-interface Tokenised {
+interface WithLinkTokens {
   answers: Answer[];
   options: Options;
   tokenOf(voter: number, pointer: string): string | undefined;
 }
 
-function tokenised(answers: Answer[], options: Options, settled: Set<string>): Tokenised {
+function withLinkTokens(answers: Answer[], options: Options, settled: Set<string>): WithLinkTokens {
   const { schema, resolver } = options;
   const unlinked = mapLinkShapes(schema, () => undefined);
   const { origins } = voteWithOrigins(

@@ -42,7 +42,7 @@ const digestOfSchema = cached(digestOf);
 export class QuestionCalls {
   private readonly attempts: CallOutcome[][];
   private readonly readings = new Map<string, Reading>();
-  private surveyed?: { asked: number; open: OpenCall[] };
+  private knownProgress?: { asked: number; open: OpenCall[] };
   private digested?: string;
 
   constructor(
@@ -67,11 +67,11 @@ export class QuestionCalls {
 
   note(revision: number, outcome: CallOutcome): void {
     this.attempts[revision]?.push(outcome);
-    this.surveyed = undefined;
+    this.knownProgress = undefined;
   }
 
   openCalls(): OpenCall[] {
-    return this.survey().open;
+    return this.progress().open;
   }
 
   /** What a reply to a revision's open call amounts to. */
@@ -93,13 +93,13 @@ export class QuestionCalls {
   }
 
   /** The last word of each revision that was asked. */
-  ends(asked = this.survey().asked): CallOutcome[] {
+  ends(asked = this.progress().asked): CallOutcome[] {
     return this.attempts.slice(0, asked).flatMap((attempts) => attempts.at(-1) ?? []);
   }
 
   /** For when no call is open. Undefined when there was nothing to ask. */
   settle(): Vote | { error: Fault } | undefined {
-    const { asked } = this.survey();
+    const { asked } = this.progress();
     const { chunk } = this.scope;
     const { answers, faults } = this.answersOf(asked);
     const where = chunk ? ` on characters ${chunk.start} to ${chunk.end}` : '';
@@ -122,14 +122,14 @@ export class QuestionCalls {
     return { ...vote, chunk, warnings: [...lost, ...warnings] };
   }
 
-  private survey(): { asked: number; open: OpenCall[] } {
-    for (let asked = 0; !this.surveyed; ) {
+  private progress(): { asked: number; open: OpenCall[] } {
+    for (let asked = 0; !this.knownProgress; ) {
       const wanted = asked < this.stage.revisions ? this.question.wanted(this.answersOf(asked).answers, asked) : asked;
       const open = this.attempts.slice(0, wanted).flatMap((_, revision) => this.openCallOf(revision) ?? []);
-      if (wanted === asked || open.length > 0) this.surveyed = { asked: wanted, open };
+      if (wanted === asked || open.length > 0) this.knownProgress = { asked: wanted, open };
       asked = wanted;
     }
-    return this.surveyed;
+    return this.knownProgress;
   }
 
   private openCallOf(revision: number): OpenCall | undefined {

@@ -13,11 +13,11 @@ export interface ModelStage {
   maxAttempts: number;
   /** Without it, a document is never split. */
   chunking: Chunking | undefined;
-  subjectOf(document: OpenDocument): Subject;
+  subjectOf(document: OpenDocument): DocumentQuestions;
 }
 
-/** One document in one stage. */
-export interface Subject {
+/** What one stage asks about one document, and what it makes of the votes. */
+export interface DocumentQuestions {
   /** About a chunk, or about the whole. */
   questionFor(chunk: Span | undefined): Question;
   /** From the vote on the whole, or those on all chunks. There is none when there was nothing to ask. */

@@ -1,4 +1,4 @@
-import { without } from '../chunks/focus.ts';
+import { withoutItems } from '../chunks/items-for-chunk.ts';
 import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
 import { valueAt } from '../json/pointers.ts';
 import type { Field, Schema, Shape } from '../schema/model.ts';
@@ -12,7 +12,7 @@ import { ID, LINKS, PARENT, withIds } from './links.ts';
 export function knownRecord(level: Level, settled: Json, elsewhere = new Set<string>()): Json | undefined {
   const { schema, type, targets, late } = level;
   if (!type.parent) return undefined;
-  const shown = without(withIds(schema, settled), elsewhere);
+  const shown = withoutItems(withIds(schema, settled), elsewhere);
   const isLinked = (held: Schema): boolean =>
     objectShapesOf(held).some(
       ({ entity, fields }) => targets.has(entity ?? '') || fields.some((field) => late.has(field)),

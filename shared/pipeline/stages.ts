@@ -13,11 +13,11 @@ import type {
 } from './steps.ts';
 
 /** The unit that a shard works through, that is saved per document, and that `status` names. */
-export type Stage = Work & Placement;
+export type Stage = StageWork & StageConditions;
 export type AskingStage = Extract<Stage, { phase: 'counting' | 'extracting' }>;
 export type StageIn<Phase> = Extract<Stage, { phase: Phase }>;
 
-type Work = { name: string } & (
+type StageWork = { name: string } & (
   | { phase: 'counting'; step: AskingStep; count: Counting }
   | ({ phase: 'extracting' } & Level)
   | { phase: 'storing'; step: StoreStep }
@@ -39,7 +39,7 @@ export interface Level {
   isFinal: boolean;
 }
 
-interface Placement {
+interface StageConditions {
   /** It is skipped unless each of these stages has completed, and with this value where one is given. */
   requires: Requirement[];
   /** Its step's `when` is decided here. */
@@ -59,10 +59,10 @@ interface Requirement {
 export type Flow<Item> = (Item | { branches: Flow<Item>[] })[];
 
 export function flowOf(pipeline: Pipeline): Flow<Stage> {
-  function place(step: Step, around: Omit<Placement, 'isFirst'>): Flow<Stage> {
+  function place(step: Step, around: Omit<StageConditions, 'isFirst'>): Flow<Stage> {
     const { requires, sees } = around;
     if (!('branches' in step)) {
-      const works = worksOf(step);
+      const works = stageWorkOf(step);
       return works.map((work, index) => {
         const needed = works[index - 1]?.name ?? ('from' in step ? sees[step.from] : undefined);
         return {
@@ -88,7 +88,7 @@ export function flowOf(pipeline: Pipeline): Flow<Stage> {
 
   function sequenceOf(
     names: string[],
-    around: Omit<Placement, 'isFirst' | 'number'> & { number?: number },
+    around: Omit<StageConditions, 'isFirst' | 'number'> & { number?: number },
   ): Flow<Stage> {
     const flow: Flow<Stage> = [];
     for (const [index, name] of names.entries()) {
@@ -109,11 +109,11 @@ export function flatten<Item extends { name: string }>(flow: Flow<Item>): Item[]
   return flow.flatMap((item) => ('name' in item ? [item] : item.branches.flatMap(flatten)));
 }
 
-function valuesIn(flow: Flow<Stage>): Placement['sees'] {
+function valuesIn(flow: Flow<Stage>): StageConditions['sees'] {
   return Object.fromEntries(flatten(flow).map(({ step, name }) => [step.name, name]));
 }
 
-function worksOf(step: Exclude<Step, BranchingStep>): Work[] {
+function stageWorkOf(step: Exclude<Step, BranchingStep>): StageWork[] {
   const { name } = step;
   if (step.type === 'store') return [{ phase: 'storing', name, step }];
   if (step.type === 'validate') return [{ phase: 'validating', name, step }];
@@ -121,12 +121,12 @@ function worksOf(step: Exclude<Step, BranchingStep>): Work[] {
   if (!('models' in step)) return [{ phase: 'running', name, step }];
 
   const { count } = step;
-  const counting: Work | undefined = count && { phase: 'counting', name: `${name}#count`, step, count };
+  const counting: StageWork | undefined = count && { phase: 'counting', name: `${name}#count`, step, count };
   const split = step.hierarchical ? entityTypesOf(step.schema) : [];
   const types = split.length > 1 ? split : [wholeRecord(step.schema)];
   const asked = types.length > 1 ? types.filter(hasOwnFields) : types;
   const names = asked.map(({ path }) => path.reduce<string>(pointerTo, name));
-  const levels = asked.map((type, index): Work => {
+  const levels = asked.map((type, index): StageWork => {
     const level = {
       step,
       type,

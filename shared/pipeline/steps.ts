@@ -13,14 +13,14 @@ interface Common {
 }
 
 /** Of a step whose value can be stored. */
-interface Shaped {
+interface WithSchema {
   /** Of the step's value, so a list under `many: true`. */
   schema: Schema;
   /** The schema is the user's TypeORM entities, so a store step writes their tables. */
   hasEntities: boolean;
 }
 
-export interface AskingStep extends Common, Shaped {
+export interface AskingStep extends Common, WithSchema {
   type: 'extract' | 'llm';
   /** An `llm` step's template for the user message. */
   prompt?: string;
@@ -62,20 +62,20 @@ export interface StoreStep extends Common {
   databaseUrlEnv?: string;
 }
 
-export interface Calling {
+export interface CallLimits {
   /** In milliseconds, for one attempt. */
   timeout: number;
   concurrency: number;
   maxAttempts: number;
 }
 
-export interface FunctionStep extends Common, Calling, Shaped {
+export interface FunctionStep extends Common, CallLimits, WithSchema {
   type: 'transform' | 'io';
   /** The step whose confidence and evidence pass on to the values that are left as they were. */
   after?: string;
 }
 
-export interface ValidateStep extends Common, Calling {
+export interface ValidateStep extends Common, CallLimits {
   type: 'validate';
   /** Without it, the step has a function. */
   assert?: string;

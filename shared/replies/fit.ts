@@ -69,7 +69,7 @@ function adapt(walk: Walk, declared: Shape, value: Json): Json {
   const shape = declared.kind === 'ref' ? resolve(walk.schema, { kind: 'ref', name: declared.name }) : declared;
   if (shape.kind === 'union') return adaptUnion(walk, shape, value);
   if (typeof value === 'string' || (shape.kind === 'enum' && typeof value !== 'object')) {
-    const meant = meaningOf(String(value), shape) ?? value;
+    const meant = valueOfText(String(value), shape) ?? value;
     if (meant === value) return value;
     walk.recovered++;
     return typeof meant === 'object' ? adapt(walk, shape, meant) : meant;
@@ -79,7 +79,7 @@ function adapt(walk: Walk, declared: Shape, value: Json): Json {
   return shape.kind === 'map' ? adaptMap(walk, shape, value) : value;
 }
 
-function meaningOf(text: string, shape: Shape): Json | undefined {
+function valueOfText(text: string, shape: Shape): Json | undefined {
   switch (shape.kind) {
     case 'number':
     case 'integer':
@@ -178,7 +178,7 @@ function isEntry(item: Json): item is { key: string; value: Json } {
 function adaptUnion(walk: Walk, shape: UnionShape, value: Json): Json {
   const choices = walk.unions.get(shape.options) ?? new Map<Json, Fit>();
   walk.unions.set(shape.options, choices);
-  const best = choices.get(value) ?? shape.options.map((option) => fitPart(walk, option, value)).sort(byMerit)[0];
+  const best = choices.get(value) ?? shape.options.map((option) => fitPart(walk, option, value)).sort(bestFitFirst)[0];
   if (!best) return value;
   choices.set(value, best);
   walk.matched += best.matched;
@@ -192,7 +192,7 @@ function adaptUnion(walk: Walk, shape: UnionShape, value: Json): Json {
   return best.value;
 }
 
-function byMerit(a: Fit, b: Fit): number {
+function bestFitFirst(a: Fit, b: Fit): number {
   const invalid = ({ problems }: Fit) => Math.min(problems.length, 1);
   return (
     invalid(a) - invalid(b) ||

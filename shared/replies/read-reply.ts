@@ -7,7 +7,7 @@ import { findJson } from './find-json.ts';
 import type { Fit } from './fit.ts';
 import { parseStrictly } from './parse.ts';
 import { refine } from './refine.ts';
-import { fitRoot, isMeant, isValid } from './unwrap.ts';
+import { fitRoot, isAttemptAtSchema, isValid } from './unwrap.ts';
 
 export type Reading = { value: Json } | { fault: 'parse' | 'validation'; problems: string[] };
 
@@ -36,7 +36,7 @@ function answerIn(text: string, schema: Schema): Fit | string {
     if ('problem' in piece) return piece.problem;
     fits.push(fitRoot(schema, piece.value));
   }
-  const meant = fits.filter(isMeant);
+  const meant = fits.filter(isAttemptAtSchema);
   if (meant.length > 1 && new Set(meant.map(({ value }) => stringifyJson(value))).size > 1) {
     return 'The reply holds several different answers. Give exactly one JSON value.';
   }

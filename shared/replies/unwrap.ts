@@ -24,7 +24,7 @@ export function fitRoot(schema: Schema, value: Json, wrappers = 0): Fit {
     .map((content) => fitRoot(schema, content, wrappers + 1));
   const [only, ...others] = completed
     ? [completed, ...inner.filter((reading) => isValid(reading) && reading.matched > 0)]
-    : inner.filter(isMeant);
+    : inner.filter(isAttemptAtSchema);
   return only && others.length === 0 ? only : direct;
 }
 
@@ -33,7 +33,7 @@ export function isValid({ problems }: Fit): boolean {
 }
 
 /** An attempt at the schema counts even if it is invalid: taking another reading would hide it. */
-export function isMeant(reading: Fit): boolean {
+export function isAttemptAtSchema(reading: Fit): boolean {
   return isValid(reading) || reading.matched > 0;
 }
 

@@ -21,21 +21,21 @@ export function checkShape(schema: Schema, data: Json): Json {
     })),
   );
   const value = project(schema, data);
-  refuse(unkeptIn(data, value, ''));
+  refuse(droppedIn(data, value, ''));
   return value;
 }
 
 /** A mistyped key would otherwise vanish without a word. */
-function unkeptIn(given: Json, kept: Json | undefined, pointer: string): Problems {
+function droppedIn(given: Json, kept: Json | undefined, pointer: string): Problems {
   if (kept === undefined) return [{ pointer, message: 'the schema has no such field' }];
   const texts = isObject(given) ? Object.keys(given) : typeof given === 'string' ? [given] : [];
   if (texts.some((text) => text !== storableText(text))) {
     return [{ pointer, message: 'holds NUL or half a surrogate pair, which cannot be stored' }];
   }
   if (Array.isArray(given))
-    return given.flatMap((item, index) => unkeptIn(item, (kept as Json[])[index], pointerTo(pointer, index)));
+    return given.flatMap((item, index) => droppedIn(item, (kept as Json[])[index], pointerTo(pointer, index)));
   if (!isObject(given) || !isObject(kept)) return [];
-  return Object.entries(given).flatMap(([key, child]) => unkeptIn(child, own(kept, key), pointerTo(pointer, key)));
+  return Object.entries(given).flatMap(([key, child]) => droppedIn(child, own(kept, key), pointerTo(pointer, key)));
 }
 
 /**

@@ -44,10 +44,10 @@ function pairItems(old: Json[], edited: Json[]): Map<number, number> {
 
   const holders = new Map<string, number[]>();
   for (const [was, item] of old.entries())
-    for (const fact of pairs.has(was) ? [] : factsOf(item)) addTo(holders, fact, was);
+    for (const fact of pairs.has(was) ? [] : scalarsOf(item)) addTo(holders, fact, was);
   const likenesses = [...unpaired].flatMap((is) => {
     const shared = new Map<number, number>();
-    for (const fact of factsOf(edited[is] ?? null)) {
+    for (const fact of scalarsOf(edited[is] ?? null)) {
       const sharers = holders.get(fact) ?? [];
       if (sharers.length > MOST_SHARERS) continue;
       for (const was of sharers) shared.set(was, (shared.get(was) ?? 0) + 1 / sharers.length);
@@ -62,6 +62,6 @@ function pairItems(old: Json[], edited: Json[]): Map<number, number> {
 }
 
 /** A text for each leaf, of its pointer and its value. */
-export function factsOf(item: Json): string[] {
+export function scalarsOf(item: Json): string[] {
   return leafPointers(item).map((pointer) => stringifyJson([pointer, valueAt(item, pointer)]));
 }

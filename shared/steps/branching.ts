@@ -9,7 +9,7 @@ import { holds } from '../templates/liquid.ts';
 import { type OpenDocument, resultOfStep, type StageResult, scopeOf } from './document.ts';
 import { withTemplates } from './gate.ts';
 
-type End = StageSuccess & { name: string };
+type BranchResult = StageSuccess & { name: string };
 
 /** Opens a condition or a parallel step, or closes it with the values that its branches came to. */
 export function decide(
@@ -35,7 +35,7 @@ export function endsOf(
   pipeline: Pipeline,
   { branches }: BranchingStep,
   resultOf: (step: string) => StageResult | undefined,
-): End[] {
+): BranchResult[] {
   return branches.flatMap((names) =>
     names
       .filter((name) => yieldsValue(stepOf(pipeline, name)))
@@ -47,12 +47,12 @@ export function endsOf(
   );
 }
 
-export function joined({ type }: BranchingStep, ends: End[]): StageSuccess {
+export function joined({ type }: BranchingStep, ends: BranchResult[]): StageSuccess {
   if (type === 'parallel') return sideBySide(ends);
   return { value: ends[0]?.value ?? null, details: { ...ends[0]?.details, events: undefined, similarity: undefined } };
 }
 
-function sideBySide(ends: End[]): StageSuccess {
+function sideBySide(ends: BranchResult[]): StageSuccess {
   const under = (name: string, pointer: string): string => pointerTo('', name) + pointer;
   const confidences = ends.flatMap(({ details }) => details.confidence ?? []);
   const fields = ends.flatMap(({ name, details }) =>

@@ -8,7 +8,7 @@ export class DocumentFault extends Error {
 }
 
 /** Runs the user's code, whose failure is the document's. */
-export function blaming<Result>(place: string, code: string, run: () => Result): Result {
+export function runUserCode<Result>(place: string, code: string, run: () => Result): Result {
   try {
     return run();
   } catch (error) {

@@ -4,7 +4,7 @@ import { resolve, type Schema, type Shape } from '../schema/model.ts';
 import { templateOf, variablesIn } from './liquid.ts';
 
 /** The steps around a template. An earlier one that has a fault of its own is known only by name. */
-export interface Surroundings {
+export interface StepsInScope {
   earlier: Map<string, Step | undefined>;
   all: string[];
 }
@@ -17,7 +17,7 @@ const OF_A_LIST = ['size', 'first', 'last'];
 export async function checkTemplate(
   template: string,
   at: KeyPath,
-  steps: Surroundings,
+  steps: StepsInScope,
   problems: Problems,
 ): Promise<void> {
   const variables = (await problems.attempt(at, () => variablesIn(template))) ?? [];
@@ -36,7 +36,7 @@ export async function checkTemplate(
   }
 }
 
-export async function checkPrompt(prompt: string, at: KeyPath, steps: Surroundings, problems: Problems): Promise<void> {
+export async function checkPrompt(prompt: string, at: KeyPath, steps: StepsInScope, problems: Problems): Promise<void> {
   if (!/\{[{%]/.test(prompt)) {
     problems.doubt(at, 'This prompt is the same for every document. Write {{ document }} where its text belongs');
   }
@@ -46,7 +46,7 @@ export async function checkPrompt(prompt: string, at: KeyPath, steps: Surroundin
 export async function checkExpression(
   expression: string,
   at: KeyPath,
-  steps: Surroundings,
+  steps: StepsInScope,
   problems: Problems,
 ): Promise<void> {
   // Liquid stops reading at what it does not understand, and takes the part before for the whole.

@@ -5,7 +5,7 @@ import type { Decision, Vocabulary } from './vocabulary.ts';
 /** One letter in five may differ, so a word of four has to be right. */
 const NEAR = 0.8;
 
-type Meaning = { term: string; isSlip?: true } | { rivals: string[]; isRejected: boolean };
+type TermLookup = { term: string; isTypo?: true } | { rivals: string[]; isRejected: boolean };
 
 /** Looks words up in a vocabulary, as its decisions have extended it. */
 export class Lexicon {
@@ -33,8 +33,8 @@ export class Lexicon {
     }
   }
 
-  /** The one term that a word is, or is a spelling or a slip of. Between several, it does not guess. */
-  meaningOf(word: string): Meaning {
+  /** The one term that a word is, or is a spelling or a typo of. Between several, it does not guess. */
+  meaningOf(word: string): TermLookup {
     const [key, digits] = [spellingKey(word), digitsOf(word)];
     const isRejected = this.rejected.has(key);
     const isNear = (known: string): boolean =>
@@ -43,7 +43,7 @@ export class Lexicon {
     for (const test of tests) {
       const rivals = [...new Set(this.words.flatMap(([known, term]) => (test(known) ? term : [])))];
       if (rivals.length > 1) return { rivals, isRejected };
-      if (rivals[0] !== undefined) return { term: rivals[0], ...(test === isNear && { isSlip: true }) };
+      if (rivals[0] !== undefined) return { term: rivals[0], ...(test === isNear && { isTypo: true }) };
     }
     return { rivals: [], isRejected };
   }

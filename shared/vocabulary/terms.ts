@@ -9,12 +9,12 @@ const MOST_NAMED = 30;
 type Rewrite = (word: string, pointer: string) => string | undefined;
 
 /** A word that was taken for the term that it is near to. */
-export type Slip = { vocabulary: string; word: string; term: string };
+export type Typo = { vocabulary: string; word: string; term: string };
 
-/** A model's slip is harmless. One that the document has too may be a word of its own, as "Gravel" is beside "Travel". */
-export function slipWarnings(slips: Slip[], text: string): string[] {
-  const lower = slips.length > 0 ? text.toLowerCase() : '';
-  return slips
+/** A model's typo is harmless. One that the document has too may be a word of its own, as "Gravel" is beside "Travel". */
+export function typoWarnings(typos: Typo[], text: string): string[] {
+  const lower = typos.length > 0 ? text.toLowerCase() : '';
+  return typos
     .filter(({ word }) => lower.includes(word.toLowerCase()))
     .map(
       ({ vocabulary, word, term }) =>
@@ -35,14 +35,14 @@ export class Terms {
   }
 
   /** An answer with each known word as its term, and without the words that are refused. */
-  normalise(answer: Json): { value: Json; refused: string[]; slips: Slip[] } {
+  normalise(answer: Json): { value: Json; refused: string[]; typos: Typo[] } {
     const refused: string[] = [];
-    const slips: Slip[] = [];
+    const typos: Typo[] = [];
     const value = this.bindings.reduce((normalised, { keys, vocabulary, lexicon }) => {
       const rewrite: Rewrite = (word, pointer) => {
         const meaning = lexicon.meaningOf(word);
         if ('term' in meaning) {
-          if (meaning.isSlip) slips.push({ vocabulary, word, term: meaning.term });
+          if (meaning.isTypo) typos.push({ vocabulary, word, term: meaning.term });
           return meaning.term;
         }
         if (lexicon.policy !== 'refuse' && !meaning.isRejected) return word;
@@ -51,7 +51,7 @@ export class Terms {
       };
       return rewriteAt(normalised, keys, '', rewrite) ?? null;
     }, answer);
-    return { value, refused, slips };
+    return { value, refused, typos };
   }
 
   /** The words that a record may not hold. A person's words are never rewritten, so a near miss is among them. */

@@ -5,7 +5,7 @@ import { claimOwnNamespace } from '../../../db/namespaces.ts';
 export type Key = Record<string, string | null>;
 
 /** Says that a document wrote a row. The user's tables have no column for that. */
-export interface Entry {
+export interface LedgerEntry {
   /** Qualified and quoted. */
   relation: string;
   key: Key;
@@ -45,7 +45,7 @@ export async function createLedger(db: EntityManager): Promise<void> {
 }
 
 /** Removes a document's entries, and gives them. */
-export function takeEntries(db: EntityManager, { scope, id }: DocumentName): Promise<Entry[]> {
+export function takeEntries(db: EntityManager, { scope, id }: DocumentName): Promise<LedgerEntry[]> {
   return db.query(
     `WITH taken AS (DELETE FROM tercet.entity_rows WHERE scope = $1 AND document = $2 RETURNING ${ENTRY})
      SELECT * FROM taken`,
@@ -57,7 +57,7 @@ export function takeEntries(db: EntityManager, { scope, id }: DocumentName): Pro
 export async function addEntries(
   db: EntityManager,
   scope: string,
-  entries: (Entry & { document: string | null })[],
+  entries: (LedgerEntry & { document: string | null })[],
 ): Promise<void> {
   if (entries.length === 0) return;
   await db.query(

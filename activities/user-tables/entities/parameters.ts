@@ -5,7 +5,7 @@ import { placeOf, transform } from '../../../loader/entities/properties.ts';
 import { ExactNumber, isObject } from '../../../shared/json/json.ts';
 import { storableText } from '../../../shared/json/storable.ts';
 import { stringifyJson } from '../../../shared/json/text.ts';
-import { blaming, DocumentFault } from '../../../shared/tables/document-fault.ts';
+import { DocumentFault, runUserCode } from '../../../shared/tables/document-fault.ts';
 
 const UNSTORABLE_ESCAPE = /\\u(0000|d[89a-f])/;
 
@@ -20,7 +20,7 @@ export function parametersOf({ place, instance, transformed }: Node): Map<string
     const stored =
       earlier?.property === property
         ? earlier.stored
-        : blaming(placeOf(column), 'its transformer', () => transform(column, 'to', property));
+        : runUserCode(placeOf(column), 'its transformer', () => transform(column, 'to', property));
     if (stored !== undefined && stored !== null) values.set(column.databaseName, encode(column, stored));
   }
   return values;
@@ -43,7 +43,7 @@ function encodeItem(column: Column, value: unknown): unknown {
     throw new DocumentFault(placeOf(column), 'an item of a simple-array cannot hold a comma');
   }
   // The driver would write the worker's local time, which a column without a time zone keeps.
-  if (isDate(value)) return blaming(placeOf(column), 'reading its date', () => value.toISOString());
+  if (isDate(value)) return runUserCode(placeOf(column), 'reading its date', () => value.toISOString());
   if (typeof value === 'bigint' || value instanceof ExactNumber) return String(value);
   if (typeof value === 'string') return checkedText(column, value);
   if (!isObject(value) || ArrayBuffer.isView(value)) return value;

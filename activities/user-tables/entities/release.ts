@@ -1,12 +1,12 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { EntityManager } from 'typeorm';
 import { groupBy } from '../../../shared/lists.ts';
-import { digestOver, ENTRY_FIELDS, type Entry, FILE } from './ledger.ts';
+import { digestOver, ENTRY_FIELDS, FILE, type LedgerEntry } from './ledger.ts';
 import type { Catalog, LiveTable } from './tables.ts';
 
 /** An earlier row that cannot go, since a row of someone else depends on it. */
 interface HeldRow {
-  entry: Entry;
+  entry: LedgerEntry;
   /** The columns that point at it, or at a row that needs it. */
   by: string;
 }
@@ -19,12 +19,12 @@ const AMONG = `t.ctid = ANY($1::tid[]) AND ${addressOf('t')} = ANY($2)`;
  * Deletes the entries' rows, but for those that other rows point at. Whatever such a foreign key says should happen on
  * delete, it would change or remove a row that is not the document's.
  */
-export async function release(db: EntityManager, catalog: Catalog, entries: Entry[]): Promise<HeldRow[]> {
-  const rows = new Map<string, Entry>();
+export async function release(db: EntityManager, catalog: Catalog, entries: LedgerEntry[]): Promise<HeldRow[]> {
+  const rows = new Map<string, LedgerEntry>();
   for (const [relation, group] of groupBy(entries, (entry) => entry.relation)) {
     const table = await catalog.table(relation);
     if (!table) continue;
-    for (const { address, index } of await lockRows(db, table, group)) rows.set(address, group[index] as Entry);
+    for (const { address, index } of await lockRows(db, table, group)) rows.set(address, group[index] as LedgerEntry);
   }
   const byTable = (addresses: string[]): Map<string, string[]> =>
     groupBy(addresses, (address) => rows.get(address)?.relation ?? '');
@@ -50,14 +50,14 @@ export async function release(db: EntityManager, catalog: Catalog, entries: Entr
   }
 
   await deleteRows(db, byTable([...rows.keys()].filter((address) => !held.has(address))));
-  return [...held].map(([address, by]) => ({ entry: rows.get(address) as Entry, by }));
+  return [...held].map(([address, by]) => ({ entry: rows.get(address) as LedgerEntry, by }));
 }
 
 /** Those that are still there, and still the rows that were written. */
 async function lockRows(
   db: EntityManager,
   table: LiveTable,
-  entries: Entry[],
+  entries: LedgerEntry[],
 ): Promise<{ address: string; index: number }[]> {
   const names = Object.keys(entries[0]?.key ?? {});
   const key = table.columns.filter(({ name }) => names.includes(name));

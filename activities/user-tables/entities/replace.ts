@@ -16,7 +16,7 @@ export interface DocumentRows extends DocumentName {
 export async function replaceDocument(statements: Statements, document: DocumentRows): Promise<Record<string, number>> {
   const { db, tables, catalog } = statements;
   const held = new Set(await release(db, catalog, await takeEntries(db, document)));
-  const { rows, found } = await sortOut(statements, document.roots);
+  const { rows, found } = await separateExisting(statements, document.roots);
 
   // An earlier row that others point at is updated in place, or stays as the shared row that it has become.
   const earlier = groupBy([...held], ({ entry }) => entry.relation + entry.identity);
@@ -53,7 +53,10 @@ export async function replaceDocument(statements: Statements, document: Document
 }
 
 /** Tells the rows to write from the shared ones that exist. Nothing is added to those, so their parts are left out. */
-async function sortOut(statements: Statements, roots: Row[]): Promise<{ rows: Row[]; found: Map<Row, Stored> }> {
+async function separateExisting(
+  statements: Statements,
+  roots: Row[],
+): Promise<{ rows: Row[]; found: Map<Row, Stored> }> {
   const found = new Map<Row, Stored>();
   const sought = new Set<Row>();
 

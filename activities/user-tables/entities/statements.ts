@@ -7,7 +7,7 @@ import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import { causeOf, placeOfError } from '../faults.ts';
 import { qualified } from '../sql.ts';
 import { uniqueKeysOf } from './keys.ts';
-import { digestOver, type Entry, FILE, type Key } from './ledger.ts';
+import { digestOver, FILE, type Key, type LedgerEntry } from './ledger.ts';
 import { Catalog, type Tables } from './tables.ts';
 
 const MAX_PARAMETERS = 65_535;
@@ -15,7 +15,7 @@ const MAX_PARAMETERS = 65_535;
 export type Values = Map<string, unknown>;
 
 /** A row in the database. */
-export interface Stored extends Omit<Entry, 'identity'> {
+export interface Stored extends Omit<LedgerEntry, 'identity'> {
   /** As text, the columns that a foreign key may point at. */
   targets: Key;
 }

@@ -1,5 +1,5 @@
 import { clip } from '../../../shared/schema/problems.ts';
-import type { ConfidenceWorth, Interval } from '../types.ts';
+import type { ConfidenceQuality, Interval } from '../types.ts';
 import { type Content, html, type Markup } from './html.ts';
 import { count, percent, share } from './wording.ts';
 
@@ -34,7 +34,7 @@ export function f1Bars(title: string, bars: Bar[]): Markup {
   return chart(title, 950, bottom + 22, [ticks, rows]);
 }
 
-export function bandChart({ bands }: ConfidenceWorth): Markup {
+export function bandChart({ bands }: ConfidenceQuality): Markup {
   const step = (PLOT.right - PLOT.left) / bands.length;
   const width = Math.min(step - 12, 64);
   const columns = bands.map(({ from, to, values, accuracy }, index) => {
@@ -47,7 +47,7 @@ export function bandChart({ bands }: ConfidenceWorth): Markup {
   return chart('Accuracy by confidence', 470, 240, [scale(0), columns]);
 }
 
-export function reviewChart({ curve, values: cutOff }: ConfidenceWorth, wanted: number): Markup {
+export function reviewChart({ curve, values: cutOff }: ConfidenceQuality, wanted: number): Markup {
   const floor = Math.min(0.9, Math.floor(10 * Math.min(wanted, ...curve.map(({ accuracy }) => accuracy))) / 10);
   const x = (reviewed: number): number => PLOT.left + (PLOT.right - PLOT.left) * reviewed;
   const y = (accuracy: number): number => heightOf(accuracy, floor);

@@ -1,4 +1,4 @@
-import { assign } from '../../../shared/consensus/assignment.ts';
+import { assign } from '../../../shared/consensus/best-matching.ts';
 import { isObject, type Json, pointerTo, type Scalar } from '../../../shared/json/json.ts';
 import { compareText, groupBy, sumOf } from '../../../shared/lists.ts';
 

@@ -1,5 +1,5 @@
 import { groupBy, sumOf, TIE } from '../../../shared/lists.ts';
-import type { ConfidenceWorth, CutOff } from '../types.ts';
+import type { ConfidenceQuality, CutOff } from '../types.ts';
 
 /** A value or a document. The accuracy of several is the sum of their `right` over the sum of their `of`. */
 export interface Rated {
@@ -12,7 +12,7 @@ export interface Rated {
 const BAND_STARTS = [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
 const CURVE_POINTS = 100;
 
-export function worthOf(values: Rated[], documents: Rated[], accuracy: number): ConfidenceWorth {
+export function confidenceQualityOf(values: Rated[], documents: Rated[], accuracy: number): ConfidenceQuality {
   const cutOffs = cutOffsOf(values);
   const least = (all: CutOff[]): CutOff | null => all.find((one) => one.accuracy >= accuracy - TIE) ?? null;
   const steps = groupBy(cutOffs, ({ reviewed }) => Math.floor(reviewed * CURVE_POINTS));
@@ -25,7 +25,7 @@ export function worthOf(values: Rated[], documents: Rated[], accuracy: number): 
   };
 }
 
-function bandsOf(values: Rated[]): ConfidenceWorth['bands'] {
+function bandsOf(values: Rated[]): ConfidenceQuality['bands'] {
   const bands = groupBy(values, ({ confidence }) => BAND_STARTS.findLast((from) => from <= confidence));
   return BAND_STARTS.flatMap((from, index) => {
     const band = bands.get(from);

@@ -6,14 +6,14 @@ import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { lastStageOf, type Stage, stagesOf } from '../../../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../../../shared/steps/document.ts';
 import type { CaseResult, PipelineEvaluation } from '../types.ts';
-import { type LoneStage, seatsOf, tallyAlone, voterOf } from './alone.ts';
 import { compare, type Leaf } from './compare.ts';
-import { type Rated, worthOf } from './confidence.ts';
+import { confidenceQualityOf, type Rated } from './confidence.ts';
 import { scoreOf, tallyOf } from './score.ts';
+import { revisionNamesOf, type SingleRevisionStage, tallyOfRevision, votingStepOf } from './single-revision.ts';
 import { StepScores, totalOf } from './step-scores.ts';
 
 /** A case, and all that a job has made of it. */
-interface Trial {
+interface CaseRun {
   gold: Json;
   stepGold: JsonObject;
   document: OpenDocument & { status: string; error: Failure | null };
@@ -31,26 +31,26 @@ export class Scoring {
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly lone: LoneStage[],
+    private readonly singleRevisionStages: SingleRevisionStage[],
   ) {
     this.stages = stagesOf(pipeline);
     this.steps = new Map(this.stages.map(({ step }) => [step.name, new StepScores(step.name)]));
   }
 
-  add(trial: Trial): void {
-    const { document } = trial;
+  add(caseRun: CaseRun): void {
+    const { document } = caseRun;
     const hasFailed = document.status === 'failed';
     for (const [name, scores] of this.steps) {
       const isOutput = name === this.pipeline.output;
-      const gold = isOutput ? trial.gold : own(trial.stepGold, name);
+      const gold = isOutput ? caseRun.gold : own(caseRun.stepGold, name);
       if (gold === undefined) continue;
       const result = document.earlier[lastStageOf(this.stages, name)];
       // A document that failed is not delivered, even if its output step had finished.
       const delivered = result?.status === 'completed' && !(isOutput && hasFailed) ? result : undefined;
       const leaves = compare(delivered?.value ?? null, gold);
-      scores.add(leaves, this.seatsIn(name, trial, gold, delivered ? undefined : leaves));
+      scores.add(leaves, this.revisionsIn(name, caseRun, gold, delivered ? undefined : leaves));
       if (isOutput && !delivered) this.lacking[hasFailed ? 'failed' : 'skipped']++;
-      if (isOutput) this.addResult(trial, leaves, delivered?.details ?? {});
+      if (isOutput) this.addResult(caseRun, leaves, delivered?.details ?? {});
     }
   }
 
@@ -62,25 +62,25 @@ export class Scoring {
       output,
       ...this.lacking,
       steps: steps.filter(({ cases }) => cases > 0),
-      confidence: worthOf(this.rated.values, this.rated.documents, accuracy),
+      confidence: confidenceQualityOf(this.rated.values, this.rated.documents, accuracy),
       results: this.results,
     };
   }
 
   /** @param missed the leaves of a case without a result, which is a miss for each model too. */
-  private seatsIn(name: string, trial: Trial, gold: Json, missed?: Leaf[]): Parameters<StepScores['add']>[1] {
-    const voter = voterOf(this.pipeline, this.stages, name, trial.document);
-    const levels = this.lone.filter(({ stage }) => stage.step.name === voter?.name);
-    return (voter ? seatsOf(voter) : []).flatMap((model, revision) => {
-      const alone = missed ? tallyOf(missed) : tallyAlone(levels, revision, trial, gold);
-      const calls = trial.costs.filter(
+  private revisionsIn(name: string, caseRun: CaseRun, gold: Json, missed?: Leaf[]): Parameters<StepScores['add']>[1] {
+    const voter = votingStepOf(this.pipeline, this.stages, name, caseRun.document);
+    const levels = this.singleRevisionStages.filter(({ stage }) => stage.step.name === voter?.name);
+    return (voter ? revisionNamesOf(voter) : []).flatMap((model, revision) => {
+      const alone = missed ? tallyOf(missed) : tallyOfRevision(levels, revision, caseRun, gold);
+      const calls = caseRun.costs.filter(
         (call) => call.revision === revision && levels.some(({ stage }) => stage.name === call.stage),
       );
       return alone ? { model, alone, cost: totalOf(calls.map(({ cost }) => cost)) } : [];
     });
   }
 
-  private addResult({ document }: Trial, leaves: Leaf[], { confidence, fields = {} }: StageDetails): void {
+  private addResult({ document }: CaseRun, leaves: Leaf[], { confidence, fields = {} }: StageDetails): void {
     const score = scoreOf([tallyOf(leaves)]);
     const differences: CaseResult['differences'] = [];
     for (const { kind, path, value, gold } of leaves) {

@@ -8,21 +8,21 @@ import { scoreOf, tallyOf } from './score.ts';
 export class StepScores {
   private readonly cases: Tally[] = [];
   private readonly fields = new Map<string, Tally[]>();
-  private readonly seats = new Map<string, { alone: Tally; voted: Tally; cost: number | null }[]>();
+  private readonly revisions = new Map<string, { alone: Tally; voted: Tally; cost: number | null }[]>();
 
   constructor(private readonly name: string) {}
 
-  add(leaves: Leaf[], seats: { model: string; alone: Tally; cost: number | null }[]): void {
+  add(leaves: Leaf[], revisions: { model: string; alone: Tally; cost: number | null }[]): void {
     const voted = tallyOf(leaves);
     this.cases.push(voted);
     for (const [field, own] of groupBy(leaves, (leaf) => leaf.field)) addTo(this.fields, field, tallyOf(own));
-    for (const { model, ...seat } of seats) addTo(this.seats, model, { ...seat, voted });
+    for (const { model, ...tallies } of revisions) addTo(this.revisions, model, { ...tallies, voted });
   }
 
   evaluation(): StepEvaluation {
     const { name, cases } = this;
     const fields = [...this.fields].map(([field, tallies]) => ({ field, ...scoreOf(tallies) }));
-    const models = [...this.seats].map(([model, asked]) => {
+    const models = [...this.revisions].map(([model, asked]) => {
       const [alone, voted] = [asked.map((one) => one.alone), asked.map((one) => one.voted)];
       const cost = totalOf(asked.map((one) => one.cost));
       return { model, cases: asked.length, score: scoreOf(alone), lead: leadOf(voted, alone), cost };

@@ -15,7 +15,7 @@ export const PLAIN_TYPES = {
 const TYPES: Readonly<Record<string, Shape>> = PLAIN_TYPES;
 const TYPE_NAMES = Object.keys(TYPES);
 
-type Guard = ReturnType<typeof sizeGuard>;
+type SizeGuard = ReturnType<typeof sizeGuard>;
 
 /** What a key or a type says beside its text: `note? -- as printed`. */
 interface Marked {
@@ -36,7 +36,7 @@ export function resemblesInline(source: unknown): boolean {
   return text.includes('|') || didYouMean(text.replaceAll('[]', ''), TYPE_NAMES) !== '';
 }
 
-function shapeOf(source: unknown, place: Place, guard: Guard): Shape {
+function shapeOf(source: unknown, place: Place, guard: SizeGuard): Shape {
   guard(place);
   if (typeof source === 'string') {
     const { text, description } = marksOf(source);
@@ -59,7 +59,7 @@ function shapeOf(source: unknown, place: Place, guard: Guard): Shape {
   return { kind: 'object', fields: fieldsOf(source, place, guard) };
 }
 
-function fieldsOf(source: object, place: Place, guard: Guard): Field[] {
+function fieldsOf(source: object, place: Place, guard: SizeGuard): Field[] {
   const fields = new Map<string, Field>();
   for (const [key, type] of Object.entries(source)) {
     const { text: name, optional, description } = marksOf(key);
@@ -80,7 +80,7 @@ function marksOf(written: string): Marked {
   return { text: optional ? text.slice(0, -1).trim() : text, optional, description: rest.join(' -- ').trim() };
 }
 
-function typeOf(text: string, place: Place, guard: Guard): Shape {
+function typeOf(text: string, place: Place, guard: SizeGuard): Shape {
   guard(place);
   if (text.endsWith('[]')) return { kind: 'list', item: typeOf(text.slice(0, -2).trim(), [...place, '[]'], guard) };
   if (text.includes('|')) return choiceOf(text, place);

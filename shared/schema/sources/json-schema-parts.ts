@@ -67,13 +67,13 @@ function checkKeywords(node: JsonObject, place: Place): void {
     }
     const suggestion = didYouMean(
       keyword,
-      STRUCTURAL.filter((name) => !(name in node) && isSlipOf(name, keyword)),
+      STRUCTURAL.filter((name) => !(name in node) && isTypoOf(name, keyword)),
     );
     if (suggestion) throw refusal(place, `"${keyword}" is not a JSON Schema keyword.${suggestion}`);
   }
 }
 
-function isSlipOf(name: string, keyword: string): boolean {
+function isTypoOf(name: string, keyword: string): boolean {
   return keyword.charAt(0).toLowerCase() === name.charAt(0) && Math.abs(keyword.length - name.length) <= 2;
 }
 

@@ -26,7 +26,7 @@ const REFUSED: Readonly<Record<string, string>> = {
 export function fromZod(source: z.ZodType): Schema {
   let document: unknown;
   try {
-    document = z.toJSONSchema(source, { io: 'input', unrepresentable: 'any', override: review });
+    document = z.toJSONSchema(source, { io: 'input', unrepresentable: 'any', override: checkNode });
   } catch (error) {
     if (error instanceof TercetError) throw error;
     throw refusal([], `Zod cannot write it as JSON Schema: ${messageOf(error)}`);
@@ -40,7 +40,7 @@ interface Node {
   path: (string | number)[];
 }
 
-function review({ zodSchema, jsonSchema, path }: Node): void {
+function checkNode({ zodSchema, jsonSchema, path }: Node): void {
   const { def } = zodSchema._zod;
   const isClosing = def.type === 'never' && path.at(-1) === 'additionalProperties';
   const reason = isClosing ? undefined : own(REFUSED, def.type);

@@ -3,8 +3,8 @@
 
 import { compare } from '../../../client/evaluation/scoring/compare.ts';
 import { aurocOf, type Rated } from '../../../client/evaluation/scoring/confidence.ts';
-import { confidenceOf, SIGNAL_NAMES, type Signals } from '../../../shared/consensus/confidence.ts';
-import { deliberate } from '../../../shared/consensus/vote.ts';
+import { type ConfidenceFeatures, confidenceOf, FEATURE_NAMES } from '../../../shared/consensus/confidence.ts';
+import { decideFields } from '../../../shared/consensus/vote.ts';
 import { sumOf } from '../../../shared/lists.ts';
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 import type { Case } from './sets.ts';
@@ -16,48 +16,48 @@ const PANEL_SHARES = new Map([
   [3, 0.7],
   [5, 0.1],
 ]);
-/** Pulls the weights towards zero, so that a signal which few leaves show cannot get a large one. */
+/** Pulls the weights towards zero, so that a feature which few leaves show cannot get a large one. */
 const RIDGE = 3e-4;
 const NEWTON_STEPS = 8;
 
 interface Example {
-  signals: Signals;
+  features: ConfidenceFeatures;
   /** 1 or 0. */
   right: number;
 }
 
 function examplesOf(panel: Case[]): Example[] {
   return panel.flatMap(({ answers, text, gold }) => {
-    const { verdict, leaves } = deliberate(answers, { text: text ?? undefined });
-    const given = compare(verdict.value, gold).filter(({ kind }) => kind !== 'missing');
+    const { result, leaves } = decideFields(answers, { text: text ?? undefined });
+    const given = compare(result.value, gold).filter(({ kind }) => kind !== 'missing');
     const kinds = new Map(given.map(({ path, kind }) => [path, kind]));
     return leaves
       .filter(({ path }) => kinds.has(path))
-      .map(({ path, signals }) => ({ signals, right: Number(kinds.get(path) === 'right') }));
+      .map(({ path, features }) => ({ features, right: Number(kinds.get(path) === 'right') }));
   });
 }
 
 /** Logistic regression by Newton's method. Each sample counts by its share, however many leaves it has. */
-function fit(samples: { examples: Example[]; share: number }[]): Signals {
+function fit(samples: { examples: Example[]; share: number }[]): ConfidenceFeatures {
   const total = sumOf(samples, ({ share }) => share);
-  const weights = Object.fromEntries(SIGNAL_NAMES.map((name) => [name, 0])) as Signals;
+  const weights = Object.fromEntries(FEATURE_NAMES.map((name) => [name, 0])) as ConfidenceFeatures;
   for (let step = 0; step < NEWTON_STEPS; step++) {
-    // Each row holds the curvature along every signal, and then the slope.
-    const rows = SIGNAL_NAMES.map((name) => [
-      ...SIGNAL_NAMES.map((other) => RIDGE * Number(name === other)),
+    // Each row holds the curvature along every feature, and then the slope.
+    const rows = FEATURE_NAMES.map((name) => [
+      ...FEATURE_NAMES.map((other) => RIDGE * Number(name === other)),
       -RIDGE * weights[name],
     ]);
     for (const { examples, share } of samples) {
-      for (const { signals, right } of examples) {
-        const chance = confidenceOf(signals, weights);
-        const terms = [...SIGNAL_NAMES.map((name) => chance * (1 - chance) * signals[name]), right - chance];
-        SIGNAL_NAMES.forEach((name, index) => {
-          addMultiple(rows[index] ?? [], terms, (signals[name] * share) / total / examples.length);
+      for (const { features, right } of examples) {
+        const chance = confidenceOf(features, weights);
+        const terms = [...FEATURE_NAMES.map((name) => chance * (1 - chance) * features[name]), right - chance];
+        FEATURE_NAMES.forEach((name, index) => {
+          addMultiple(rows[index] ?? [], terms, (features[name] * share) / total / examples.length);
         });
       }
     }
     const change = solve(rows);
-    for (const [index, name] of SIGNAL_NAMES.entries()) weights[name] += change[index] ?? 0;
+    for (const [index, name] of FEATURE_NAMES.entries()) weights[name] += change[index] ?? 0;
   }
   return weights;
 }
@@ -82,18 +82,18 @@ const samples = sets.flatMap((set) =>
   }),
 );
 const tests = samples.filter(({ size }) => size === PANEL_SIZE);
-const judge = (examples: Example[], weights: Signals): Rated[] =>
-  examples.map(({ signals, right }) => ({ confidence: confidenceOf(signals, weights), right, of: 1 }));
+const rate = (examples: Example[], weights: ConfidenceFeatures): Rated[] =>
+  examples.map(({ features, right }) => ({ confidence: confidenceOf(features, weights), right, of: 1 }));
 const auroc = (leaves: Rated[]): number => aurocOf(leaves) ?? Number.NaN;
 
 const weights = fit(samples);
 const heldOut = tests.map(({ set, panels }) => {
   const unseen = fit(samples.filter((sample) => sample.set !== set));
-  return panels.map((panel) => judge(panel, unseen));
+  return panels.map((panel) => rate(panel, unseen));
 });
-console.log(Object.fromEntries(SIGNAL_NAMES.map((name) => [name, Number(weights[name].toFixed(2))])));
+console.log(Object.fromEntries(FEATURE_NAMES.map((name) => [name, Number(weights[name].toFixed(2))])));
 printTable(sets, {
-  'AUROC, fitted on all sets': tests.map(({ panels }) => mean(panels.map((panel) => auroc(judge(panel, weights))))),
+  'AUROC, fitted on all sets': tests.map(({ panels }) => mean(panels.map((panel) => auroc(rate(panel, weights))))),
   'AUROC, set left out': heldOut.map((panels) => mean(panels.map(auroc))),
 });
 

@@ -5,8 +5,8 @@ import { compare } from '../../../client/evaluation/scoring/compare.ts';
 import { aurocOf } from '../../../client/evaluation/scoring/confidence.ts';
 import { scoreOf, tallyOf } from '../../../client/evaluation/scoring/score.ts';
 import { firstRound, isSettled } from '../../../shared/consensus/adaptive.ts';
-import { DEFAULT_THRESHOLD } from '../../../shared/consensus/ballot.ts';
 import { type Answer, type VoteOptions, vote } from '../../../shared/consensus/vote.ts';
+import { DEFAULT_THRESHOLD } from '../../../shared/consensus/vote-counter.ts';
 import type { Json } from '../../../shared/json/json.ts';
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 import type { Case } from './sets.ts';
@@ -24,8 +24,8 @@ function f1Of(panel: Case[], options: VoteOptions, ask = (each: Case): Answer[] 
 }
 
 function f1OfEachModel(panel: Case[]): number[] {
-  return Array.from({ length: PANEL_SIZE }, (_, seat) =>
-    f1Of(panel, {}, ({ answers }) => answers.slice(seat, seat + 1)),
+  return Array.from({ length: PANEL_SIZE }, (_, offset) =>
+    f1Of(panel, {}, ({ answers }) => answers.slice(offset, offset + 1)),
   );
 }
 

@@ -3,8 +3,8 @@ import { type Case, type CaseSet, readSets } from './sets.ts';
 
 /** The default `revisions`, for which the figures are given. */
 export const PANEL_SIZE = 3;
-/** Who sits on a panel, counted from its first member. */
-const SEATS = [0, 1, 3, 2, 4];
+/** The members of a panel, counted from the first. */
+const MEMBER_OFFSETS = [0, 1, 3, 2, 4];
 
 export function readSetsWithPanels(): CaseSet[] {
   return readSets().filter((set) => {
@@ -18,10 +18,10 @@ export function readSetsWithPanels(): CaseSet[] {
 export function panelsOf({ cases }: CaseSet, size: number): Case[][] {
   const nameOf = ({ model, run }: Case['answers'][number]): string => `${model} ${run}`;
   const voters = cases.reduce((a, b) => (b.answers.length > a.answers.length ? b : a)).answers.map(nameOf);
-  const seats = SEATS.filter((seat) => seat < voters.length).slice(0, size);
-  if (seats.length < size) return [];
+  const offsets = MEMBER_OFFSETS.filter((offset) => offset < voters.length).slice(0, size);
+  if (offsets.length < size) return [];
   return voters.map((_, first) => {
-    const members = seats.map((seat) => voters[(first + seat) % voters.length]);
+    const members = offsets.map((offset) => voters[(first + offset) % voters.length]);
     return cases
       .map((each) => ({ ...each, answers: members.flatMap((name) => each.answers.filter((a) => nameOf(a) === name)) }))
       .filter(({ answers }) => answers.length === size);

@@ -26,9 +26,9 @@ test.each([
     { action: 'wait', kind: 'rate-limit', retryAfterMs: 50 },
   ],
   [{}, { action: 'retry', kind: 'provider-error' }],
-])('an error with %j becomes %j', async (signalled, expected) => {
+])('an error with %j becomes %j', async (thrownError, expected) => {
   const { ask } = await openCustom(() => {
-    throw Object.assign(new Error(`No luck with ${KEY}`), signalled);
+    throw Object.assign(new Error(`No luck with ${KEY}`), thrownError);
   });
   await expect(ask()).rejects.toMatchObject({
     ...expected,

@@ -5,7 +5,7 @@ import { tokensIn } from '../../../shared/models/estimate.ts';
 const whole = (text) => ({ start: 0, end: text.length });
 
 test('chunks cover any text, within their size, and never cut a character', () => {
-  const piece = fc.constantFrom(
+  const chunkVote = fc.constantFrom(
     'word ',
     'line\n',
     '\n\n',
@@ -17,7 +17,9 @@ test('chunks cover any text, within their size, and never cut a character', () =
     'x'.repeat(300),
     '\r\n',
   );
-  const texts = fc.array(piece, { minLength: 1, maxLength: 400, size: 'max' }).map((pieces) => pieces.join(''));
+  const texts = fc
+    .array(chunkVote, { minLength: 1, maxLength: 400, size: 'max' })
+    .map((chunkVotes) => chunkVotes.join(''));
   fc.assert(
     fc.property(texts, fc.integer({ min: 100, max: 400 }), fc.nat(500), (text, tokens, overlap) => {
       const chunks = split(text, whole(text), tokens, overlap);

@@ -1,4 +1,4 @@
-import { Haystack } from '../../../shared/consensus/haystack.ts';
+import { SearchableText } from '../../../shared/consensus/searchable-text.ts';
 import { vote } from '../../../shared/consensus/vote.ts';
 import { ExactNumber } from '../../../shared/json/json.ts';
 
@@ -53,9 +53,9 @@ test('a repeated value is placed beside its siblings', () => {
 });
 
 test('a much searched text gives the same offsets from its index', () => {
-  const haystack = new Haystack('abcabcab abcab');
-  for (let search = 0; search < 1000; search++) expect(haystack.offsetsOf('abcab').join()).toBe('0,3,9');
-  expect(haystack.offsetsOf('abcabd')).toEqual([]);
+  const searchable = new SearchableText('abcabcab abcab');
+  for (let search = 0; search < 1000; search++) expect(searchable.offsetsOf('abcab').join()).toBe('0,3,9');
+  expect(searchable.offsetsOf('abcabd')).toEqual([]);
 });
 
 test('a value at the very start of the text is whole, whatever follows it', () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { isSettled } from '../../../shared/consensus/adaptive.ts';
-import { assign } from '../../../shared/consensus/assignment.ts';
+import { assign } from '../../../shared/consensus/best-matching.ts';
 import { vote } from '../../../shared/consensus/vote.ts';
 import { isObject, pointerTo } from '../../../shared/json/json.ts';
 import { toSchema } from '../../../shared/schema/to-schema.ts';

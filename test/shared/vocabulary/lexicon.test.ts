@@ -19,8 +19,8 @@ test.each([
   ['MW', 'MW'],
   ['freight', 'Freight'],
   ['LEVY', 'Tax'],
-])('%s is %s', (...[word, term, isSlip]) => {
-  expect(lexicon.meaningOf(word)).toEqual({ term, isSlip });
+])('%s is %s', (...[word, term, isTypo]) => {
+  expect(lexicon.meaningOf(word)).toEqual({ term, isTypo });
 });
 
 test.each([
@@ -34,8 +34,8 @@ test.each([
 });
 
 test('a rejected word is rejected also where it fits two terms', () => {
-  const meaning = new Lexicon(vocabulary, [decided('mw', 'rejected')]).meaningOf('mw');
-  expect(meaning).toEqual({ rivals: ['mW', 'MW'], isRejected: true });
+  const lookup = new Lexicon(vocabulary, [decided('mw', 'rejected')]).meaningOf('mw');
+  expect(lookup).toEqual({ rivals: ['mW', 'MW'], isRejected: true });
 });
 
 test.each([
@@ -57,7 +57,7 @@ test.each([
     ],
     { rivals: [], isRejected: false },
   ],
-])('a mapping whose target %s gives a term or nothing', (_, mappings, meaning) => {
+])('a mapping whose target %s gives a term or nothing', (_, mappings, lookup) => {
   const decisions = mappings.map(([term, target]) => decided(term, 'mapped', target));
-  expect(new Lexicon(vocabulary, decisions).meaningOf('Tools')).toEqual(meaning);
+  expect(new Lexicon(vocabulary, decisions).meaningOf('Tools')).toEqual(lookup);
 });

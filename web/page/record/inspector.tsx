@@ -22,7 +22,7 @@ export function Inspector({ editor }: { editor: Editor }): JSX.Element {
       {row.choices.slice(0, MOST_CHOICES).map((choice, at) => (
         <ChoiceButton key={at} choice={choice} number={at + 1} onTake={() => editor.choose(at)} />
       ))}
-      {row.report && !row.isEdited && <p class="muted">{grounds(row.report)}</p>}
+      {row.report && !row.isEdited && <p class="muted">{supportText(row.report)}</p>}
       <div class="actions">
         {editor.canAdd && (
           <button type="button" onClick={editor.addItem}>
@@ -39,7 +39,7 @@ export function Inspector({ editor }: { editor: Editor }): JSX.Element {
   );
 }
 
-function grounds({ votes, of, evidence }: NonNullable<Row['report']>): string {
+function supportText({ votes, of, evidence }: NonNullable<Row['report']>): string {
   const place = evidence?.page ? `on page ${evidence.page}` : 'in the document';
   return `${votes} of ${of} answers agree. ${evidence ? `Found ${place}.` : 'Not found in the document.'}`;
 }

@@ -52,12 +52,12 @@ function Line({ row, problem, onOpen }: { row: Row; problem?: string; onOpen: ()
       ) : (
         <span class="value">{shown(value)}</span>
       )}
-      {problem === undefined ? <Standing row={row} /> : <span class="problem">{problem}</span>}
+      {problem === undefined ? <RowStatus row={row} /> : <span class="problem">{problem}</span>}
     </div>
   );
 }
 
-function Standing({ row }: { row: Row }): JSX.Element {
+function RowStatus({ row }: { row: Row }): JSX.Element {
   const { isEdited, isGroup, isDisputed, report, choices, origin } = row;
   if (isEdited && !(isGroup && origin !== undefined)) {
     return <span class="tag edited">{origin === undefined ? 'added' : 'edited'}</span>;

@@ -6,7 +6,7 @@ import type { ReviewItem } from '../../../shared/review/types.ts';
 import type { Row } from '../record/rows.ts';
 import { type Mark, type Passage, passagesOf, runsOf } from './passages.ts';
 
-const MOST_SIGHTINGS = 5;
+const MOST_OCCURRENCES = 5;
 
 interface Props {
   item: ReviewItem;
@@ -61,7 +61,7 @@ function marksOf({ choices, report, value, isEdited }: Row, evidence: Evidence):
   const find = (sought: Row['value'], kind: Mark['kind']): Mark[] =>
     evidence
       .find(sought ?? null)
-      .spans.slice(0, MOST_SIGHTINGS)
+      .spans.slice(0, MOST_OCCURRENCES)
       .map((span) => ({ ...span, kind }));
   const rivals = choices.flatMap((choice) => (choice.isTaken ? [] : find(choice.value, 'candidate')));
   if (isEdited) return [...rivals, ...find(value, 'selected')];

@@ -1,7 +1,7 @@
 import { fittedStage } from '../../../../activities/stages/fit.ts';
-import { loneStagesOf } from '../../../../client/evaluation/lone-stages.ts';
 import { reportPage } from '../../../../client/evaluation/report/page.ts';
 import { Scoring } from '../../../../client/evaluation/scoring/scoring.ts';
+import { singleRevisionStagesOf } from '../../../../client/evaluation/single-revision-stages.ts';
 import { loadPipeline } from '../../../../loader/load.ts';
 import { DocumentCalls } from '../../../../shared/extraction/document-calls.ts';
 import { stagesOf } from '../../../../shared/pipeline/stages.ts';
@@ -14,7 +14,7 @@ const MOCK = { provider: 'mock', replies: [] };
 async function score(step, cases, answer) {
   const steps = [{ name: 'step', type: 'extract', ...step }];
   const loaded = await loadPipeline({ name: 'test', models: { a: MOCK, b: MOCK }, steps });
-  const scoring = new Scoring(loaded.pipeline, await loneStagesOf(undefined, 0, loaded));
+  const scoring = new Scoring(loaded.pipeline, await singleRevisionStagesOf(undefined, 0, loaded));
   for (const { text, gold, ...facts } of cases) {
     const [document, attempts] = [{ ...NO_DOCUMENT, text, earlier: {}, status: 'completed', ...facts }, []];
     for (const stage of stagesOf(loaded.pipeline)) {

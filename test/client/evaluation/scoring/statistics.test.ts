@@ -1,5 +1,5 @@
 import { intervalOf, leadOf } from '../../../../client/evaluation/scoring/bootstrap.ts';
-import { worthOf } from '../../../../client/evaluation/scoring/confidence.ts';
+import { confidenceQualityOf } from '../../../../client/evaluation/scoring/confidence.ts';
 
 const casesWith = (rights, of = 10) => rights.map((right) => ({ right, given: of, wanted: of }));
 const UNEVEN = Array.from({ length: 40 }, (_, at) => at % 10);
@@ -31,7 +31,7 @@ const rated = (confidence, ...rights) => rights.map((right) => ({ confidence, ri
 const VALUES = [...rated(1, 1, 1, 1, 1), ...rated(0.4, 0, 0), ...rated(0.7, 1, 1, 1, 0)];
 
 test('accuracy is told by band, with how well confidence ranks', () => {
-  const { bands, auroc } = worthOf(VALUES, [], 0.9);
+  const { bands, auroc } = confidenceQualityOf(VALUES, [], 0.9);
   expect(bands).toEqual([
     { from: 0, to: 0.5, values: 2, accuracy: 0 },
     { from: 0.7, to: 0.8, values: 4, accuracy: 0.75 },
@@ -45,9 +45,9 @@ test.each([
   [0.8, { confidence: 0.7, reviewed: 0.2, accuracy: 0.875 }],
   [0.9, { confidence: 1, reviewed: 0.6, accuracy: 1 }],
 ])('the cut-off for %s takes the least review, and parts no equals', (accuracy, cutOff) => {
-  expect(worthOf(VALUES, [], accuracy).values).toEqual(cutOff);
+  expect(confidenceQualityOf(VALUES, [], accuracy).values).toEqual(cutOff);
 });
 
 test('there is no cut-off when even the surest values fall short', () => {
-  expect(worthOf(rated(1, 1, 0), [], 0.9).values).toBeNull();
+  expect(confidenceQualityOf(rated(1, 1, 0), [], 0.9).values).toBeNull();
 });

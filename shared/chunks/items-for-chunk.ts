@@ -2,7 +2,7 @@ import type { Consensus, Span } from '../consensus/types.ts';
 import { isObject, type Json, pointerTo } from '../json/json.ts';
 
 /** What an earlier stage found in the whole document, as it bears on one chunk. */
-export interface Focus {
+export interface ItemsForChunk {
   /** The list items that stand elsewhere. */
   elsewhere: Set<string>;
   /** In each list, the last item that began before the chunk, and may go on in it. */
@@ -13,12 +13,12 @@ export interface Focus {
  * Places each item by its evidence, or else where the item before it is.
  * @param mayRecur items that may come up anywhere, and so are never elsewhere.
  */
-export function focusOn(
+export function itemsForChunk(
   { data, fields }: Pick<Consensus, 'data' | 'fields'>,
   chunk: Span,
   mayRecur: (item: Json, siblings: number) => boolean = () => false,
-): Focus {
-  const focus: Focus = { elsewhere: new Set(), unfinished: [] };
+): ItemsForChunk {
+  const chunkItems: ItemsForChunk = { elsewhere: new Set(), unfinished: [] };
   function extentOf(value: Json, pointer: string): Span | undefined {
     if (!Array.isArray(value) && !isObject(value)) return fields[pointer]?.evidence ?? undefined;
     const spans = Object.entries(value).flatMap(([key, child]) => extentOf(child, pointerTo(pointer, key)) ?? []);
@@ -46,24 +46,24 @@ export function focusOn(
         pointerTo(pointer, index),
         isUnfinished && index === lastBefore,
       ];
-      if (goesOn) focus.unfinished.push(at);
+      if (goesOn) chunkItems.unfinished.push(at);
       if (goesOn || (start < chunk.end && end >= chunk.start) || mayRecur(item, value.length)) visit(item, at, goesOn);
-      else focus.elsewhere.add(at);
+      else chunkItems.elsewhere.add(at);
     }
   }
   visit(data, '', true);
-  return focus;
+  return chunkItems;
 }
 
-export function without(value: Json, items: Set<string>, pointer = ''): Json {
+export function withoutItems(value: Json, items: Set<string>, pointer = ''): Json {
   if (items.size === 0) return value;
   if (Array.isArray(value)) {
     return value.flatMap((item, index) =>
-      items.has(pointerTo(pointer, index)) ? [] : [without(item, items, pointerTo(pointer, index))],
+      items.has(pointerTo(pointer, index)) ? [] : [withoutItems(item, items, pointerTo(pointer, index))],
     );
   }
   if (!isObject(value)) return value;
   return Object.fromEntries(
-    Object.entries(value).map(([key, child]) => [key, without(child, items, pointerTo(pointer, key))]),
+    Object.entries(value).map(([key, child]) => [key, withoutItems(child, items, pointerTo(pointer, key))]),
   );
 }

@@ -1,13 +1,13 @@
 import { pointerTo } from '../json/json.ts';
 import { sumOf } from '../lists.ts';
-import type { Signals } from './confidence.ts';
+import type { ConfidenceFeatures } from './confidence.ts';
 import type { Evidence } from './evidence.ts';
 import { type Place, placeValues } from './placement.ts';
 import type { Slot } from './slot.ts';
+import type { SlotResult } from './slot-result.ts';
 import { TEXT } from './spelling.ts';
 import { ABSENT } from './tree.ts';
 import type { Span } from './types.ts';
-import type { Verdict } from './verdict.ts';
 
 /** Distances count in these units of characters, up to the last. */
 const DISTANCE = { unit: 20, most: 400 };
@@ -18,11 +18,11 @@ export interface Leaf {
   isContainer: boolean;
   votes: number;
   span: Span | undefined;
-  signals: Signals;
+  features: ConfidenceFeatures;
 }
 
 /** The disagreement over a number of slots. */
-class Discord {
+class Disagreement {
   private slots = 0;
   private total = 0;
 
@@ -40,28 +40,28 @@ class Discord {
   }
 }
 
-interface Setting {
-  neighbours: Discord;
-  column: Discord;
+interface LeafContext {
+  neighbours: Disagreement;
+  column: Disagreement;
   crowd: number;
 }
 
-export function leavesOf(root: Verdict, asked: number, evidence: Evidence | undefined): Leaf[] {
-  const found: { verdict: Verdict; path: string; setting: Setting }[] = [];
-  const columns = new Map<string, Discord>();
-  const columnAt = (name: string): Discord => {
-    const column = columns.get(name) ?? new Discord(asked);
+export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | undefined): Leaf[] {
+  const found: { result: SlotResult; path: string; context: LeafContext }[] = [];
+  const columns = new Map<string, Disagreement>();
+  const columnAt = (name: string): Disagreement => {
+    const column = columns.get(name) ?? new Disagreement(asked);
     columns.set(name, column);
     return column;
   };
 
-  function visit(verdict: Verdict, path: string, column: string, setting: Setting): void {
-    const { fields, items, winner } = verdict;
+  function visit(result: SlotResult, path: string, column: string, context: LeafContext): void {
+    const { fields, items, winner } = result;
     if (!fields?.size && !items?.length) {
-      found.push({ verdict, path, setting });
+      found.push({ result, path, context });
       return;
     }
-    const neighbours = new Discord(asked);
+    const neighbours = new Disagreement(asked);
     for (const slot of winner?.fields?.values() ?? winner?.items ?? []) neighbours.add(slot);
     for (const [name, slot] of winner?.fields ?? []) columnAt(`${column}/${name}`).add(slot);
     for (const [name, child] of fields ?? []) {
@@ -72,15 +72,15 @@ export function leavesOf(root: Verdict, asked: number, evidence: Evidence | unde
     for (const [index, child] of items?.entries() ?? []) visit(child, pointerTo(path, index), column, inList);
   }
 
-  const alone = new Discord(asked);
+  const alone = new Disagreement(asked);
   alone.add(root.slot);
   visit(root, '', '', { neighbours: alone, column: alone, crowd: 1 });
   const places = evidence && placeValues(root, evidence);
-  return found.map(({ verdict, path, setting }) => describe(verdict, path, setting, places?.get(verdict)));
+  return found.map(({ result, path, context }) => describe(result, path, context, places?.get(result)));
 
-  function describe(verdict: Verdict, path: string, setting: Setting, place: Place | undefined): Leaf {
-    const { value, slot, winner } = verdict;
-    const isContainer = Boolean(verdict.fields ?? verdict.items);
+  function describe(result: SlotResult, path: string, context: LeafContext, place: Place | undefined): Leaf {
+    const { value, slot, winner } = result;
+    const isContainer = Boolean(result.fields ?? result.items);
     const votes = (isContainer ? winner?.nodes.filter(({ size }) => size === 0) : winner?.voters)?.length ?? 0;
     const rivals = slot.groups.flatMap(({ key, nodes }) => (key === ABSENT || key === winner?.key ? [] : nodes));
     const written = isContainer || winner?.key === ABSENT ? '' : String(value).toLowerCase();
@@ -93,22 +93,22 @@ export function leavesOf(root: Verdict, asked: number, evidence: Evidence | unde
       written !== '' &&
       typeof value !== 'boolean' &&
       winner?.nodes[0]?.shape?.kind !== 'enum';
-    const signals = {
+    const features = {
       base: 1,
       against: rivals.length / asked,
       silent: (asked - votes - rivals.length) / asked,
       few: 1 / Math.max(0.5, votes),
       respelled: (respelled || 0) / asked,
-      neighbours: setting.neighbours.mean,
-      column: setting.column.mean,
+      neighbours: context.neighbours.mean,
+      column: context.column.mean,
       length: typeof value === 'string' ? Math.log1p(written.length) : 0,
-      crowd: Math.log(setting.crowd),
+      crowd: Math.log(context.crowd),
       quoted: Number(isQuoted),
       reworded: Number(isExpected && !isQuoted && winner?.key[0] === TEXT),
       unfound: Number(isExpected && !place),
       apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
       rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),
     };
-    return { path, isContainer, votes, span: place?.span, signals };
+    return { path, isContainer, votes, span: place?.span, features };
   }
 }

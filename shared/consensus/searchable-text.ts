@@ -5,7 +5,7 @@ const SCANS = 300;
 const GRAM = 4;
 
 /** A text to be searched many times. */
-export class Haystack {
+export class SearchableText {
   private searches = 0;
   private index: GramIndex | undefined;
 

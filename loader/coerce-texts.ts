@@ -3,29 +3,29 @@ import type { KeyPath } from '../shared/pipeline/problems.ts';
 import { pipelineSource } from '../shared/pipeline/source.ts';
 
 /** Reads `"3"` as 3 and `Extract` as `extract`, but only where a pipeline cannot take them as they are written. */
-export function respelled(pipeline: unknown): unknown {
-  const wishes = wishesIn(pipelineSource.safeParse(pipeline).error?.issues ?? [], []);
+export function withCoercedTexts(pipeline: unknown): unknown {
+  const allIssues = flatIssues(pipelineSource.safeParse(pipeline).error?.issues ?? [], []);
   let isChanged = false;
   const changed = mapTexts(pipeline, [], (text, path) => {
-    const here = wishes.filter((wish) => wish.path === JSON.stringify(path));
-    const meant = here.map(({ issue }) => meaningOf(text, issue)).find((value) => value !== undefined) ?? text;
+    const here = allIssues.filter((found) => found.path === JSON.stringify(path));
+    const meant = here.map(({ issue }) => coercedFor(text, issue)).find((value) => value !== undefined) ?? text;
     isChanged ||= meant !== text;
     return meant;
   });
   // A step's other keys are looked at only once its type is known.
-  return isChanged ? respelled(changed) : pipeline;
+  return isChanged ? withCoercedTexts(changed) : pipeline;
 }
 
 /** The issues, with those of each option of a union. */
-function wishesIn(issues: z.core.$ZodIssue[], at: KeyPath): { path: string; issue: z.core.$ZodIssue }[] {
+function flatIssues(issues: z.core.$ZodIssue[], at: KeyPath): { path: string; issue: z.core.$ZodIssue }[] {
   return issues.flatMap((issue) => {
     const path = [...at, ...issue.path];
-    const ofOptions = issue.code === 'invalid_union' ? wishesIn(issue.errors.flat(), path) : [];
+    const ofOptions = issue.code === 'invalid_union' ? flatIssues(issue.errors.flat(), path) : [];
     return [{ path: JSON.stringify(path), issue }, ...ofOptions];
   });
 }
 
-function meaningOf(text: string, issue: z.core.$ZodIssue): unknown {
+function coercedFor(text: string, issue: z.core.$ZodIssue): unknown {
   const word = text.trim().toLowerCase();
   const among = (values: readonly unknown[] = []): unknown => values.find((value) => String(value) === word);
   if (issue.code === 'invalid_value') return among(issue.values);

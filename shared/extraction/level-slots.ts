@@ -20,7 +20,7 @@ interface Placed {
 type Slot = Omit<Field, 'name'>;
 
 /** One level in one document: the places in the settled record that a reply may fill. */
-export class Frame {
+export class LevelSlots {
   /** Of the patches. */
   readonly schema: Schema;
   readonly holders: ReturnType<typeof holdersOf>;

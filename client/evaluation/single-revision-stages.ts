@@ -8,20 +8,24 @@ import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import type { AskingStep } from '../../shared/pipeline/steps.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
-import type { LoneStage } from './scoring/alone.ts';
+import type { SingleRevisionStage } from './scoring/single-revision.ts';
 
 /** A job's stages that extract, as they would settle a single revision. */
-export async function loneStagesOf(sql: Sql, job: number, loaded: LoadedPipeline): Promise<LoneStage[]> {
-  const lone: LoneStage[] = [];
+export async function singleRevisionStagesOf(
+  sql: Sql,
+  job: number,
+  loaded: LoadedPipeline,
+): Promise<SingleRevisionStage[]> {
+  const singleRevision: SingleRevisionStage[] = [];
   for (const stage of stagesOf(loaded.pipeline)) {
     if (stage.phase !== 'extracting') continue;
     const example = await exampleOf(sql, job, loaded, stage.step);
     const once = { ...stage, step: { ...stage.step, revisions: 1, adaptive: false } };
     // The ledger knows a chunk by its place, so the text must be cut as it was for all the models.
     const { chunking } = await fittedStage(stage, loaded, example);
-    lone.push({ stage, asking: { ...(await fittedStage(once, loaded, example)), chunking } });
+    singleRevision.push({ stage, asking: { ...(await fittedStage(once, loaded, example)), chunking } });
   }
-  return lone;
+  return singleRevision;
 }
 
 async function exampleOf(sql: Sql, job: number, { code }: LoadedPipeline, step: AskingStep): Promise<Json | undefined> {

@@ -15,7 +15,7 @@ export function clears(share: number, threshold: number): boolean {
 }
 
 /** The rules of counting, for one set of answers. */
-export class Ballot {
+export class VoteCounter {
   constructor(
     readonly weights: number[],
     private readonly threshold: number,

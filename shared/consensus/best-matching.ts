@@ -44,17 +44,17 @@ export function assign(offers: Offer[][]): (number | undefined)[] {
     const real = own.map(({ column, gain }) => ({ column: columnAt(column), gain }));
     return { offers: [...real, unmatched], taken: undefined, gain: 0 };
   });
-  for (const row of rows) seat(row);
+  for (const row of rows) assignRow(row);
   const indexes = new Map([...columns].map(([index, column]) => [column, index]));
   return rows.map(({ taken }) => taken && indexes.get(taken));
 }
 
 /** Gives a row a column, moving others along the chain that loses least. */
-function seat(newcomer: Row): void {
+function assignRow(added: Row): void {
   const open = new Map<Column, Step>();
   const closed = new Map<Column, number>();
   let step: Step | undefined;
-  for (let row: Row | undefined = newcomer; row; row = step?.column.owner) {
+  for (let row: Row | undefined = added; row; row = step?.column.owner) {
     const base = step ? step.loss + row.gain - step.column.price : 0;
     for (const { column, gain } of row.offers) {
       const loss = base - gain + column.price;

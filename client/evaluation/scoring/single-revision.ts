@@ -13,22 +13,25 @@ import { compare, type Leaf } from './compare.ts';
 import { tallyOf } from './score.ts';
 
 /** A stage that asks for a step's value or a level of it, with how it settles a single revision. */
-export interface LoneStage {
+export interface SingleRevisionStage {
   stage: StageIn<'extracting'>;
   asking: ModelStage;
 }
 
 /** A name for each revision: its model's, with a number from that model's second. */
-export function seatsOf({ models, revisions }: AskingStep): string[] {
-  const seated = Array.from({ length: revisions }, (_, revision) => models[revision % models.length] as string);
-  return seated.map((model, revision) => {
-    const before = seated.slice(0, revision).filter((other) => other === model).length;
+export function revisionNamesOf({ models, revisions }: AskingStep): string[] {
+  const modelByRevision = Array.from(
+    { length: revisions },
+    (_, revision) => models[revision % models.length] as string,
+  );
+  return modelByRevision.map((model, revision) => {
+    const before = modelByRevision.slice(0, revision).filter((other) => other === model).length;
     return before > 0 ? `${model} #${before + 1}` : model;
   });
 }
 
 /** The model step whose vote is a step's value for this document: itself, or the last in the branch that was taken. */
-export function voterOf(
+export function votingStepOf(
   pipeline: Pipeline,
   stages: Stage[],
   name: string,
@@ -38,15 +41,15 @@ export function voterOf(
   if (isAsking(step)) return step;
   if (step.type !== 'condition') return undefined;
   const [taken] = endsOf(pipeline, step, (one) => document.earlier[lastStageOf(stages, one)]);
-  return taken && voterOf(pipeline, stages, taken.name, document);
+  return taken && votingStepOf(pipeline, stages, taken.name, document);
 }
 
 /**
  * What one revision's replies score by themselves. Each level of a hierarchy was asked about the parents that the vote
  * had settled, so it is scored on top of those, for what it adds. Undefined when some question was not put to it.
  */
-export function tallyAlone(
-  levels: LoneStage[],
+export function tallyOfRevision(
+  levels: SingleRevisionStage[],
   revision: number,
   { document, attempts }: { document: OpenDocument; attempts: Attempt[] },
   gold: Json,

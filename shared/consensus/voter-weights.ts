@@ -3,16 +3,16 @@ import type { Slot } from './slot.ts';
 import { ABSENT } from './tree.ts';
 
 /** Keeps an answer that agrees with no other from weighing nothing. */
-const LEAST_TRUST = 0.05;
+const LEAST_WEIGHT = 0.05;
 
-interface Trust {
+interface VoterWeights {
   /** By voter. They add up to 1. */
   weights: number[];
   /** The mean, over all pairs of answers, of the share of their scalars that they have in common. */
   similarity: number | null;
 }
 
-export function trustOf(root: Slot): Trust {
+export function voterWeightsOf(root: Slot): VoterWeights {
   const answers = root.nodes;
   if (answers.length === 1) return { weights: [1], similarity: null };
   const shared = new Uint32Array(answers.length ** 2);
@@ -38,9 +38,9 @@ export function trustOf(root: Slot): Trust {
     );
     return total / others.length;
   });
-  const total = sumOf(likeness, (value) => value + LEAST_TRUST);
+  const total = sumOf(likeness, (value) => value + LEAST_WEIGHT);
   return {
-    weights: likeness.map((value) => (value + LEAST_TRUST) / total),
+    weights: likeness.map((value) => (value + LEAST_WEIGHT) / total),
     similarity: sumOf(likeness, (value) => value) / answers.length,
   };
 }

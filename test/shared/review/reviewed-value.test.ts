@@ -1,7 +1,7 @@
 import { loadPipeline } from '../../../loader/load.ts';
 import { stagesOf } from '../../../shared/pipeline/stages.ts';
 import { relinked } from '../../../shared/review/check.ts';
-import { Subject } from '../../../shared/review/subject.ts';
+import { ReviewedValue } from '../../../shared/review/reviewed-value.ts';
 import { joined } from '../../../shared/steps/branching.ts';
 import { documentIn, extract } from '../../support/extraction.ts';
 import { readStatement, STATEMENT, statementRows, statementText } from '../../support/statement.ts';
@@ -11,10 +11,10 @@ const review = { name: 'check', type: 'review' };
 const load = (steps, others = {}) =>
   loadPipeline({ name: 'test', models: { any: { provider: 'mock', replies: [] } }, steps, ...others });
 
-async function subjectOf(steps, results) {
+async function reviewedValueOf(steps, results) {
   const { pipeline } = await load(steps);
   const completed = Object.entries(results).map(([stage, result]) => [stage, { ...result, status: 'completed' }]);
-  return new Subject(pipeline, stagesOf(pipeline).at(-1), Object.fromEntries(completed));
+  return new ReviewedValue(pipeline, stagesOf(pipeline).at(-1), Object.fromEntries(completed));
 }
 
 /** The third revision sees a memo, misreads one amount and makes up a row. */
@@ -34,7 +34,7 @@ test.each([
   ['in chunks', { chunk: { tokens: 200 } }],
 ])('candidates hold what was outvoted in a document read %s', async (_, settings) => {
   const result = await voted(statementText(40), settings);
-  const { candidates } = await subjectOf([statement, review], { statement: result });
+  const { candidates } = await reviewedValueOf([statement, review], { statement: result });
   expect(result.details.disputes).toEqual([]);
   const outvoted = (winner, loser) => [
     { value: winner, models: ['any', 'any'] },
@@ -59,13 +59,13 @@ test('candidates of a level have the pointers of the whole record', async () => 
 test('reports follow their items, and an edited leaf is certain and found anew', async () => {
   const text = statementText(10);
   const result = await voted(text);
-  const subject = await subjectOf([statement, review], { statement: result });
+  const reviewed = await reviewedValueOf([statement, review], { statement: result });
   const rows = statementRows(10);
   const edited = [rows[9], { ...rows[3], amount: 11.5 }, { ...rows[4], payee: 'Coffee' }, MADE_UP];
 
-  subject.approve({ ...result.value, rows: edited }, text);
+  reviewed.approve({ ...result.value, rows: edited }, text);
 
-  const [before, { fields }] = [result.details.fields, subject.result.details];
+  const [before, { fields }] = [result.details.fields, reviewed.result.details];
   expect(fields['/rows/0/amount']).toEqual(before['/rows/9/amount']);
   expect(fields['/rows/1/payee']).toEqual(before['/rows/3/payee']);
   expect(fields['/rows/1/amount']).toEqual({ confidence: 1, votes: 1, of: 3, evidence: null, edited: true });
@@ -86,8 +86,8 @@ test.each([
   [{ memo: 'a\0' }, '/memo'],
 ])('the edit %j is refused at %s', async (change, pointer) => {
   const result = await voted(statementText(2));
-  const subject = await subjectOf([statement, review], { statement: result });
-  expect(() => subject.approve({ ...result.value, ...change }, '')).toThrow(
+  const reviewed = await reviewedValueOf([statement, review], { statement: result });
+  expect(() => reviewed.approve({ ...result.value, ...change }, '')).toThrow(
     expect.objectContaining({ reason: 'invalid', problems: [expect.objectContaining({ pointer })] }),
   );
 });
@@ -105,11 +105,11 @@ test.each([
   });
   const decisions = ['Misc', 'Older'].map((term) => ({ vocabulary: 'kinds', term, status: 'rejected', target: null }));
   const claim = { status: 'completed', value: { tags: ['Older'] }, details: {} };
-  const subject = new Subject({ ...pipeline, decisions }, stagesOf(pipeline).at(-1), { claim });
+  const reviewed = new ReviewedValue({ ...pipeline, decisions }, stagesOf(pipeline).at(-1), { claim });
 
   const approve = () => {
-    subject.approve({ tags: ['Older', word] }, '');
-    return subject.result.value;
+    reviewed.approve({ tags: ['Older', word] }, '');
+    return reviewed.result.value;
   };
   if (complaint) expect(approve).toThrow(complaint);
   else expect(approve()).toEqual({ tags: ['Older', word] });
@@ -129,9 +129,9 @@ test('a correction reaches both a branch and the copies that steps around it hav
   const value = { ...result.value, closing: 1 };
 
   for (const [from, data] of Object.entries({ both: { choice: value, text: 'x' }, choice: value, statement: value })) {
-    const subject = await subjectOf([both, { ...review, from }], results);
-    subject.approve(data, '');
-    const values = ['statement', 'choice', 'both'].map((stage) => subject.corrected.get(stage).value);
+    const reviewed = await reviewedValueOf([both, { ...review, from }], results);
+    reviewed.approve(data, '');
+    const values = ['statement', 'choice', 'both'].map((stage) => reviewed.corrected.get(stage).value);
     expect(values).toEqual([value, value, { choice: value, text: 'x' }]);
   }
 });

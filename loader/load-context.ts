@@ -6,7 +6,7 @@ import type { Vocabulary } from '../shared/vocabulary/vocabulary.ts';
 import { loadExport } from './references.ts';
 
 /** A pipeline that is being loaded. */
-export interface Loading {
+export interface LoadContext {
   folder: string;
   problems: Problems;
   models: string[];
@@ -22,7 +22,7 @@ export interface Loading {
 export async function loadFunction<Fn>(
   written: string | Fn,
   at: KeyPath,
-  { folder, problems }: Loading,
+  { folder, problems }: LoadContext,
 ): Promise<Fn | undefined> {
   if (typeof written !== 'string') return written;
   return problems.attempt(at, async () => {

@@ -18,7 +18,7 @@ const NOTHING: Schema = { root: { kind: 'enum', values: [], nullable: true }, de
  * What a review step puts before its reviewer. The value of a condition or a parallel step is a copy of values in its
  * branches, and later steps may read either, so a correction goes into both.
  */
-export class Subject {
+export class ReviewedValue {
   /** The results that an approval has replaced, by stage. */
   readonly corrected = new Map<string, StageResult>();
 
@@ -81,7 +81,7 @@ export class Subject {
     if ('schema' in step) return step.schema;
     const ends = this.endsOf(step as BranchingStep).map((end) => ({ name: end.name, schema: this.schemaOf(end.name) }));
     if (step.type === 'condition') return ends[0]?.schema ?? NOTHING;
-    const parts = ends.map((end) => ({ name: end.name, ...apart(end.schema, `${end.name}.`) }));
+    const parts = ends.map((end) => ({ name: end.name, ...withPrefixedDefinitions(end.schema, `${end.name}.`) }));
     return {
       root: {
         kind: 'object',
@@ -109,7 +109,7 @@ export class Subject {
 }
 
 /** With a prefix on the names of its definitions, which may then stand beside another schema's. */
-function apart({ root, definitions }: Schema, prefix: string): Schema {
+function withPrefixedDefinitions({ root, definitions }: Schema, prefix: string): Schema {
   function renamed(part: unknown): unknown {
     if (Array.isArray(part)) return part.map(renamed);
     if (!isObject(part)) return part;

@@ -4,34 +4,34 @@ import { isObject, type Json, own, pointerTo } from '../json/json.ts';
 import { resolve, type Schema, type Shape } from '../schema/model.ts';
 
 /** The vote on one chunk, with offsets into the whole document. */
-export interface Piece extends Omit<Consensus, 'disputes'> {
+export interface ChunkVote extends Omit<Consensus, 'disputes'> {
   span: Span;
   disputes: Map<string, Dispute>;
   dissent: Map<string, Dispute>;
 }
 
 /** What one chunk says of one place in the record. */
-export interface Claim {
-  piece: Piece;
+export interface ChunkValue {
+  chunkVote: ChunkVote;
   pointer: string;
   value: Json | undefined;
 }
 
-export function childOf({ piece, pointer, value }: Claim, key: string | number): Claim {
+export function childOf({ chunkVote, pointer, value }: ChunkValue, key: string | number): ChunkValue {
   const child = Array.isArray(value) ? value[Number(key)] : isObject(value) ? own(value, String(key)) : undefined;
-  return { piece, pointer: pointerTo(pointer, key), value: child };
+  return { chunkVote, pointer: pointerTo(pointer, key), value: child };
 }
 
-export function says({ value }: Claim): boolean {
+export function hasValue({ value }: ChunkValue): boolean {
   return value !== undefined && value !== null;
 }
 
-export function evidenceOf({ piece, pointer }: Claim): Span | undefined {
-  return piece.fields[pointer]?.evidence ?? undefined;
+export function evidenceOf({ chunkVote, pointer }: ChunkValue): Span | undefined {
+  return chunkVote.fields[pointer]?.evidence ?? undefined;
 }
 
 /** One of a list item's own values. */
-export interface Fact {
+export interface ItemScalar {
   key: string;
   span: Span | undefined;
   /** A number or a date, of which lines have many and names none. */
@@ -40,15 +40,15 @@ export interface Fact {
 
 /** A list item, as far as it can be told from others. */
 export interface Item {
-  claim: Claim;
+  chunkValue: ChunkValue;
   /** By their path within the item, in the schema's order. Lists and links are not among them. */
-  facts: Map<string, Fact>;
+  scalars: Map<string, ItemScalar>;
   holdsItems: boolean;
 }
 
-export function itemOf(schema: Schema, shape: Shape, claim: Claim): Item {
-  const item: Item = { claim, facts: new Map(), holdsItems: false };
-  function gather(declared: Shape | undefined, at: Claim): void {
+export function itemOf(schema: Schema, shape: Shape, chunkValue: ChunkValue): Item {
+  const item: Item = { chunkValue, scalars: new Map(), holdsItems: false };
+  function gather(declared: Shape | undefined, at: ChunkValue): void {
     const { value } = at;
     const concrete = declared && resolve(schema, declared);
     if (value === undefined || value === null || (concrete?.kind === 'string' && concrete.link)) return;
@@ -60,9 +60,9 @@ export function itemOf(schema: Schema, shape: Shape, claim: Claim): Item {
     } else {
       const key = spellingKey(value);
       const isFigure = typeof value === 'string' ? key.startsWith(DATE) : key.startsWith(NUMBER);
-      if (key) item.facts.set(at.pointer.slice(claim.pointer.length), { key, span: evidenceOf(at), isFigure });
+      if (key) item.scalars.set(at.pointer.slice(chunkValue.pointer.length), { key, span: evidenceOf(at), isFigure });
     }
   }
-  gather(shape, claim);
+  gather(shape, chunkValue);
   return item;
 }

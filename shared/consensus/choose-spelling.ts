@@ -6,10 +6,10 @@ import type { Group } from './slot.ts';
 import { ABSENT, type Node } from './tree.ts';
 
 /** A line break or a separator that came along from the page. */
-const DEBRIS = /\n|[,;:]\s*$|^\s|\s$/;
+const STRAY_SEPARATOR = /\n|[,;:]\s*$|^\s|\s$/;
 
 /** Which of the spellings that voted together goes into the record. */
-export function wordingOf(
+export function chooseSpelling(
   { key, nodes }: Pick<Group, 'key' | 'nodes'>,
   weights: number[],
   evidence: Evidence | undefined,
@@ -24,7 +24,7 @@ export function wordingOf(
     // Not a misquote, and a true blank rather than "N/A".
     (node) => Number(node.key === key),
     ({ value }) => Number(key === ABSENT && !value),
-    ({ value }) => Number(typeof value !== 'string' || !DEBRIS.test(value)),
+    ({ value }) => Number(typeof value !== 'string' || !STRAY_SEPARATOR.test(value)),
     (node) => alike(node).length,
     // The one that the document bears out furthest.
     ({ value }) => (evidence?.quotes(value) ? String(value).length : 0),

@@ -3,40 +3,40 @@ import { stringifyJson } from '../json/text.ts';
 import { bestOf } from '../lists.ts';
 import { acceptsNull, type Field, type Schema } from '../schema/model.ts';
 import { align } from './align.ts';
-import { type Ballot, type Candidate, isAllowed, votersOf } from './ballot.ts';
+import { chooseSpelling } from './choose-spelling.ts';
 import type { Evidence } from './evidence.ts';
-import { membership, strongestFirst } from './items.ts';
+import { strongestFirst, voteOnItems } from './items.ts';
 import { inDocumentOrder } from './order.ts';
 import { clusterCentre, heaviest } from './resolvers.ts';
 import type { Slot } from './slot.ts';
+import { hasContent, type SlotResult, unvotedResult } from './slot-result.ts';
 import { ABSENT, readAnswers } from './tree.ts';
 import type { Resolver } from './types.ts';
-import { decreed, hasContent, type Verdict } from './verdict.ts';
-import { wordingOf } from './wording.ts';
+import { type Candidate, isAllowed, type VoteCounter, votersOf } from './vote-counter.ts';
 
-export interface OpenQuestion {
+export interface SlotDispute {
   path: string;
   candidates: { value: Json; voters: number[] }[];
 }
 
 /** What becomes of a slot without a value: left out, dropped from its list, or filled; `nullable` allows null for that. */
-type Need = 'optional' | 'item' | 'required' | 'nullable';
+type Requirement = 'optional' | 'item' | 'required' | 'nullable';
 
 /** Walks the aligned answers from the root, and decides each slot. */
 export class FieldVoter {
-  readonly disputes: OpenQuestion[] = [];
+  readonly disputes: SlotDispute[] = [];
 
   constructor(
-    private readonly ballot: Ballot,
+    private readonly counter: VoteCounter,
     private readonly resolver: Resolver,
     private readonly schema: Schema | undefined,
     private readonly evidence: Evidence | undefined,
   ) {}
 
-  decide(slot: Slot, path: string, need: Need): Verdict | undefined {
-    const candidates = this.ballot.candidates(slot);
+  decide(slot: Slot, path: string, need: Requirement): SlotResult | undefined {
+    const candidates = this.counter.candidates(slot);
     const usable = candidates.filter((candidate) => isUsable(candidate, need));
-    const winner = this.ballot.winner(candidates);
+    const winner = this.counter.winner(candidates);
     if (winner && usable.includes(winner)) return this.build(slot, winner, path, need);
 
     this.dispute(path, candidates);
@@ -47,96 +47,101 @@ export class FieldVoter {
       ({ voters }) => voters.length,
       ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.quotes(value))),
       ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.find(value).spans.length)),
-      ({ voters }) => this.ballot.weight(voters),
+      ({ voters }) => this.counter.weight(voters),
       ({ key }) => Number(key !== ABSENT),
     );
-    const verdict = best && this.build(slot, best, path, need);
-    return verdict && { ...verdict, forced: true };
+    const result = best && this.build(slot, best, path, need);
+    return result && { ...result, forced: true };
   }
 
   private dispute(path: string, candidates: Candidate[]): void {
     const ranked = candidates.toSorted((a, b) => b.voters.length - a.voters.length);
-    this.disputes.push({ path, candidates: ranked.map((each) => ({ value: this.word(each), voters: each.voters })) });
+    this.disputes.push({
+      path,
+      candidates: ranked.map((each) => ({ value: this.spellingOf(each), voters: each.voters })),
+    });
   }
 
-  private resolve(slot: Slot, usable: Candidate[], path: string, need: Need): Verdict | undefined {
+  private resolve(slot: Slot, usable: Candidate[], path: string, need: Requirement): SlotResult | undefined {
     if (this.resolver === 'omit') return undefined;
     if (typeof this.resolver === 'string') {
-      const chosen = (this.resolver === 'cluster' ? clusterCentre : heaviest)(usable, this.ballot);
+      const chosen = (this.resolver === 'cluster' ? clusterCentre : heaviest)(usable, this.counter);
       return chosen && this.build(slot, chosen, path, need);
     }
     const given = slot.nodes.filter(({ key }) => key !== ABSENT);
     if (given.length === 0) return undefined;
     const values = given.map((node) => node.value);
-    const weights = given.map(({ voter }) => this.ballot.weight([voter]));
+    const weights = given.map(({ voter }) => this.counter.weight([voter]));
     const value = this.resolver(path, values, weights);
     if (value === undefined) return undefined;
     const [read] = readAnswers([value]);
-    if (read?.fields || read?.items) return decreed(value, slot);
+    if (read?.fields || read?.items) return unvotedResult(value, slot);
     const winner = usable.find(({ key, nodes }) => key === read?.key || nodes.some((node) => node.value === value));
     return { value, slot, winner };
   }
 
-  private build(slot: Slot, winner: Candidate, path: string, need: Need): Verdict | undefined {
+  private build(slot: Slot, winner: Candidate, path: string, need: Requirement): SlotResult | undefined {
     if (winner.items) return this.buildList(slot, winner, path);
     if (winner.fields && Array.isArray(winner.nodes[0]?.value)) return this.buildTuple(slot, winner, path);
     if (winner.fields) return this.buildObject(slot, winner, path, need);
-    if (winner.key !== ABSENT) return { value: this.word(winner), slot, winner };
+    if (winner.key !== ABSENT) return { value: this.spellingOf(winner), slot, winner };
     // Absence is written as most of its voters wrote it, if the schema takes that.
     const blanks = winner.nodes.filter(({ shape }) => shape !== undefined);
     if (need === 'optional' && blanks.length * 2 <= winner.voters.length) return undefined;
-    return { value: this.word({ key: ABSENT, nodes: blanks }), slot, winner };
+    return { value: this.spellingOf({ key: ABSENT, nodes: blanks }), slot, winner };
   }
 
-  private buildObject(slot: Slot, winner: Candidate, path: string, need: Need): Verdict | undefined {
+  private buildObject(slot: Slot, winner: Candidate, path: string, need: Requirement): SlotResult | undefined {
     const shape = winner.nodes.find((node) => node.shape)?.shape;
-    const wanted: [string, Need][] =
+    const wanted: [string, Requirement][] =
       shape?.kind === 'object'
         ? shape.fields.map((field) => [field.name, this.needOf(field)])
         : [...(winner.fields?.keys() ?? [])].map((name) => [name, 'optional']);
-    const fields = new Map<string, Verdict>();
+    const fields = new Map<string, SlotResult>();
     for (const [name, childNeed] of wanted) {
       const child = winner.fields?.get(name) ?? align([], undefined);
-      const verdict = this.decide(child, pointerTo(path, name), childNeed);
-      if (verdict) fields.set(name, verdict);
+      const result = this.decide(child, pointerTo(path, name), childNeed);
+      if (result) fields.set(name, result);
     }
     const value = Object.fromEntries([...fields].map(([name, field]) => [name, field.value]));
-    const verdict = { value, slot, winner, fields };
-    if (mustBeFilled(need) || hasContent(verdict)) return verdict;
+    const result = { value, slot, winner, fields };
+    if (mustBeFilled(need) || hasContent(result)) return result;
     // An object that the vote emptied goes; one that the answers left empty stays.
-    return this.ballot.passes(votersOf({ nodes: winner.nodes.filter(({ mass }) => mass === 0) })) ? verdict : undefined;
+    return this.counter.passes(votersOf({ nodes: winner.nodes.filter(({ identityWeight }) => identityWeight === 0) }))
+      ? result
+      : undefined;
   }
 
   /** A gap would shift what follows, so every position that enough answers reach is filled. */
-  private buildTuple(slot: Slot, winner: Candidate, path: string): Verdict {
-    const fields = new Map<string, Verdict>();
+  private buildTuple(slot: Slot, winner: Candidate, path: string): SlotResult {
+    const fields = new Map<string, SlotResult>();
     for (const [position, child] of winner.fields ?? []) {
-      const isReached = child.nodes.length === winner.nodes.length || this.ballot.passes(votersOf(child));
-      const verdict = isReached && this.decide(child, pointerTo(path, position), 'required');
-      if (!verdict) break;
-      fields.set(position, verdict);
+      const isReached = child.nodes.length === winner.nodes.length || this.counter.passes(votersOf(child));
+      const result = isReached && this.decide(child, pointerTo(path, position), 'required');
+      if (!result) break;
+      fields.set(position, result);
     }
     return { value: [...fields.values()].map(({ value }) => value), slot, winner, fields };
   }
 
-  private needOf({ required, shape }: Field): Need {
+  private needOf({ required, shape }: Field): Requirement {
     if (!required || !this.schema) return 'optional';
     return acceptsNull(this.schema, shape) ? 'nullable' : 'required';
   }
 
-  private buildList(slot: Slot, winner: Candidate, path: string): Verdict {
+  private buildList(slot: Slot, winner: Candidate, path: string): SlotResult {
     const { minItems, maxItems, uniqueItems } = winner.nodes[0]?.shape?.rules ?? {};
     const byWeight = this.resolver === 'most-common' || this.resolver === 'cluster';
-    const { kept, undecided, rejected } = membership(winner.items ?? [], this.ballot, byWeight);
+    const { kept, undecided, rejected } = voteOnItems(winner.items ?? [], this.counter, byWeight);
     const open = new Set(undecided);
-    const taken = new Map<Slot, Verdict>();
+    const taken = new Map<Slot, SlotResult>();
     const written = new Set<string>();
-    const take = (item: Slot, need: Need): void => {
+    const take = (item: Slot, need: Requirement): void => {
       const known = this.disputes.length;
-      const verdict = this.decide(item, pointerTo(path, taken.size), need);
-      const text = uniqueItems && verdict ? stringifyJson(verdict.value) : undefined;
-      if (verdict && !(text && written.has(text))) {
-        taken.set(item, verdict);
+      const result = this.decide(item, pointerTo(path, taken.size), need);
+      const text = uniqueItems && result ? stringifyJson(result.value) : undefined;
+      if (result && !(text && written.has(text))) {
+        taken.set(item, result);
         if (text) written.add(text);
       } else {
         // Its index goes to the next item, so its disputes move to the list.
@@ -145,13 +150,13 @@ export class FieldVoter {
       }
     };
 
-    const surplus = new Set(typeof maxItems === 'number' ? strongestFirst(kept, this.ballot).slice(maxItems) : []);
-    for (const item of inDocumentOrder(kept, this.ballot.weights)) {
+    const surplus = new Set(typeof maxItems === 'number' ? strongestFirst(kept, this.counter).slice(maxItems) : []);
+    for (const item of inDocumentOrder(kept, this.counter.weights)) {
       if (surplus.has(item)) open.add(item);
       else take(item, 'item');
     }
     const isTooShort = (): boolean => typeof minItems === 'number' && taken.size < minItems;
-    for (const item of isTooShort() ? strongestFirst([...open, ...rejected], this.ballot) : []) {
+    for (const item of isTooShort() ? strongestFirst([...open, ...rejected], this.counter) : []) {
       if (!isTooShort() || taken.has(item)) continue;
       take(item, 'required');
       open.add(item);
@@ -165,17 +170,17 @@ export class FieldVoter {
     return { value: items.map(({ value }) => value), slot, winner, items };
   }
 
-  private word(group: Pick<Candidate, 'key' | 'nodes'>): Json {
-    return wordingOf(group, this.ballot.weights, this.evidence);
+  private spellingOf(group: Pick<Candidate, 'key' | 'nodes'>): Json {
+    return chooseSpelling(group, this.counter.weights, this.evidence);
   }
 }
 
-function mustBeFilled(need: Need): boolean {
+function mustBeFilled(need: Requirement): boolean {
   return need === 'required' || need === 'nullable';
 }
 
 /** Absence can fill a place only as a null or a blank that the schema takes. */
-function isUsable(candidate: Candidate, need: Need): boolean {
+function isUsable(candidate: Candidate, need: Requirement): boolean {
   if (candidate.key !== ABSENT) return isAllowed(candidate);
   return need === 'optional' || need === 'nullable' || candidate.nodes.some(({ shape }) => shape !== undefined);
 }
