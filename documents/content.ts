@@ -1,4 +1,5 @@
-import type { Attachment, Part } from '../shared/documents.ts';
+import type { Attachment } from '../shared/attachment.ts';
+import type { Part } from '../shared/documents.ts';
 import { LIMITS, tooLarge } from './limits.ts';
 
 export interface NamedBytes {
@@ -45,7 +46,7 @@ export function onPage(text: string, page: number): Content {
 }
 
 /** Under a heading, and with every part naming the file. */
-export function asMember(content: Content, heading: string, file: string): Content {
+export function underFileHeading(content: Content, heading: string, file: string): Content {
   const headed = joined([{ text: `[File: ${heading}]`, parts: [{ start: 0 }] }, content]);
   return {
     ...headed,

@@ -1,5 +1,5 @@
 import { bestOf, sumOf, TIE } from '../lists.ts';
-import type { Group, Slot } from './align.ts';
+import type { Group, Slot } from './slot.ts';
 import { ABSENT, type Node } from './tree.ts';
 
 export const DEFAULT_THRESHOLD = 0.5;
@@ -15,7 +15,7 @@ export function clears(share: number, threshold: number): boolean {
 }
 
 /** The rules of counting, for one set of answers. */
-export class Ballot {
+export class VoteCounter {
   constructor(
     readonly weights: number[],
     private readonly threshold: number,
