@@ -3,7 +3,7 @@ import type { StageOutcome } from '../shared/jobs/results.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { type StageIn, stagesSentBack } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep, scopeOf } from '../shared/steps/document.ts';
-import { withTemplates } from '../shared/steps/gate.ts';
+import { catchTemplateError } from '../shared/steps/gate.ts';
 import { holds, render } from '../shared/templates/liquid.ts';
 import { callFunction } from './stages/call-function.ts';
 import type { StageRun } from './stages/stage-run.ts';
@@ -16,7 +16,7 @@ export async function validateRecords(run: StageRun, stage: Validation, document
 
 async function validate(run: StageRun, stage: Validation, document: OpenDocument): Promise<void> {
   function conclude(check: () => unknown): Promise<StageOutcome | undefined> {
-    const outcome = withTemplates(() => outcomeOf(stage, document, check()));
+    const outcome = catchTemplateError(() => outcomeOf(stage, document, check()));
     return unlessSentBack(run, stage, document, outcome);
   }
   const { assert } = stage.step;

@@ -1,5 +1,5 @@
 import { type Model, openModel } from '../activities/calls/model.ts';
-import { fittedStage } from '../activities/stages/fit.ts';
+import { fittedStage } from '../activities/stages/model-stage.ts';
 import { loadPipeline } from '../loader/load.ts';
 import type { NewDocument } from '../shared/documents.ts';
 import { DocumentCalls } from '../shared/extraction/document-calls.ts';
@@ -12,7 +12,7 @@ import { attachmentsOf, untakenFiles } from '../shared/models/files.ts';
 import { type LoadedPipeline, modelsInUse } from '../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../shared/steps/document.ts';
-import { withTemplates } from '../shared/steps/gate.ts';
+import { catchTemplateError } from '../shared/steps/gate.ts';
 import { variablesIn } from '../shared/templates/liquid.ts';
 import { openInput } from './documents.ts';
 
@@ -58,7 +58,7 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
     estimate.documents++;
     const obstacles = new Set<string>();
     for (const { name: stage, exact, callsFor } of stages) {
-      const calls = withTemplates(() => callsFor(document));
+      const calls = catchTemplateError(() => callsFor(document));
       if ('error' in calls) obstacles.add(calls.error.message);
       for (const { model: name, revision, request } of Array.isArray(calls) ? calls : []) {
         const { provider, settings, price } = models.get(name) as Model;

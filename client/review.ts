@@ -41,9 +41,9 @@ export class Reviews {
   /** Throws a stale `ReviewError` if the document does not wait. */
   async item(position: number): Promise<ReviewItem> {
     const database = await this.servers.database();
-    const { held, subject } = await open(database, await readDefinition(database, this.job), position);
+    const { held, reviewed } = await open(database, await readDefinition(database, this.job), position);
     const { id, step, version, text, parts, results } = held;
-    const { value: data, details } = subject.result;
+    const { value: data, details } = reviewed.result;
     return {
       position,
       id,
@@ -51,12 +51,12 @@ export class Reviews {
       version,
       text,
       parts,
-      schema: subject.schema,
+      schema: reviewed.schema,
       data,
       confidence: details.confidence ?? null,
       fields: withPages(details.fields ?? {}, parts ?? []),
       disputes: details.disputes ?? [],
-      candidates: subject.candidates,
+      candidates: reviewed.candidates,
       warnings: [held, ...Object.values(results)].flatMap(({ warnings }) => warnings ?? []),
     };
   }
@@ -78,14 +78,17 @@ export async function saveDecision(
   const { version, verdict, data } = checked(decision);
   const note = decision.note ? storableText(decision.note) : undefined;
   await withHolds(await servers.database(), job.key, async (sql) => {
-    const { held, subject, stage, isLast } = await open(sql, job, position);
+    const { held, reviewed, stage, isLast } = await open(sql, job, position);
     if (held.version !== version) {
       throw new ReviewError('stale', `${held.id} has changed since version ${version} was read. Look at it again.`);
     }
-    const review = { position, step: held.step, stage: subject.stage, verdict, note, original: subject.result };
-    if (verdict === 'approve') subject.approve(data, held.text);
-    await insertReview(sql, job.key, { ...review, approved: verdict === 'approve' ? subject.result.value : undefined });
-    for (const [name, result] of subject.corrected) await replaceResult(sql, job.key, position, name, result);
+    const review = { position, step: held.step, stage: reviewed.stage, verdict, note, original: reviewed.result };
+    if (verdict === 'approve') reviewed.approve(data, held.text);
+    await insertReview(sql, job.key, {
+      ...review,
+      approved: verdict === 'approve' ? reviewed.result.value : undefined,
+    });
+    for (const [name, result] of reviewed.corrected) await replaceResult(sql, job.key, position, name, result);
     await release(sql, job.key, position);
     const rejection = { kind: 'rejected', message: `Rejected in review${note ? `: ${note}` : '.'}` };
     const outcome: StageOutcome = verdict === 'approve' ? { value: null, details: {} } : { error: rejection };
@@ -105,7 +108,7 @@ export async function announceDecisions(servers: Servers, job: string): Promise<
 
 interface Opened {
   held: HeldDocument;
-  subject: ReviewedValue;
+  reviewed: ReviewedValue;
   stage: StageIn<'reviewing'>;
   isLast: boolean;
 }
@@ -122,7 +125,7 @@ async function open(sql: Sql, { key, pipeline, total }: JobDefinition, position:
   const { ReviewedValue } = await import('../shared/review/reviewed-value.ts'); // Every job's handle would load Zod and the vote.
   const stages = stagesOf(pipeline);
   const stage = stages.find(({ name }) => name === held.step) as StageIn<'reviewing'>;
-  return { held, stage, isLast: stage === stages.at(-1), subject: new ReviewedValue(pipeline, stage, held.results) };
+  return { held, stage, isLast: stage === stages.at(-1), reviewed: new ReviewedValue(pipeline, stage, held.results) };
 }
 
 /** Decisions come from files and from browsers. */

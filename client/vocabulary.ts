@@ -21,7 +21,7 @@ export function acceptTerm(sql: Sql, vocabulary: string, term: string): Promise<
 /** The pipeline's own list goes before any decision, so rejecting one of its words would do nothing. */
 export async function rejectTerm(sql: Sql, vocabulary: string, term: string): Promise<void> {
   const decision: Decision = { vocabulary, term, status: 'rejected', target: null };
-  if ('term' in new Lexicon(await declared(sql, vocabulary), [decision]).meaningOf(term)) {
+  if ('term' in new Lexicon(await declared(sql, vocabulary), [decision]).lookUp(term)) {
     throw new TercetError(
       'usage',
       `"${term}" is listed in ${vocabulary}. Take it out of the pipeline, and run that once.`,

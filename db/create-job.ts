@@ -3,7 +3,7 @@ import { TercetError } from '../shared/errors.ts';
 import type { JobOptions } from '../shared/jobs/job.ts';
 import type { JobChanges } from '../shared/jobs/messages.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { essenceOf, type Pipeline } from '../shared/pipeline/pipeline.ts';
+import { type Pipeline, replySettingsOf } from '../shared/pipeline/pipeline.ts';
 import { type Database, lock, type Sql } from './database.ts';
 
 export interface JobRequest {
@@ -61,7 +61,7 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<string> {
       initial.holds ?? true,
     ],
   );
-  const models = Object.entries(pipeline.models).map(([name, settings]) => [name, essenceOf(settings)]);
+  const models = Object.entries(pipeline.models).map(([name, settings]) => [name, replySettingsOf(settings)]);
   const essence = [
     { ...pipeline, models, pollInterval: undefined, decisions: undefined },
     { ...options, before: undefined, file: undefined },

@@ -42,6 +42,14 @@ interface Poller {
 
 /** A shard's activity mostly waits, so a worker can hold the widest window of them. */
 const ACTIVITY_SLOTS = 200;
+const POLLING = {
+  // Few, since each poll that a suspended worker has left open swallows a task until that times out.
+  activityTaskPollerBehavior: { type: 'simple-maximum', maximum: 2 },
+  workflowTaskPollerBehavior: { type: 'simple-maximum', maximum: 4 },
+  // Cancellation arrives in the reply to a heartbeat, and a dead worker's workflows should soon move to another.
+  maxHeartbeatThrottleInterval: '1s',
+  stickyQueueScheduleToStartTimeout: '1s',
+} satisfies Partial<WorkerOptions>;
 const PING_DEADLINE_MS = 2000;
 
 /** Starts a worker for one pipeline. It returns while the thread for its workflows is still loading. */
@@ -59,16 +67,14 @@ export async function runWorker(temporal: TemporalSettings, settings: WorkerSett
   const controlQueue = controlQueueOf(pipeline, resources.database.id);
 
   function poll(options: WorkerOptions): Poller {
-    // Cancellation arrives in the reply to a heartbeat.
-    const started = Worker.create({ connection, namespace, maxHeartbeatThrottleInterval: '1s', ...options }).catch(
-      (error: unknown) => Promise.reject(refusedWorker(temporal, error)),
+    const started = Worker.create({ connection, namespace, ...POLLING, ...options }).catch((error: unknown) =>
+      Promise.reject(refusedWorker(temporal, error)),
     );
     return { started, ended: started.then((worker) => worker.run()) };
   }
 
   const steering = [
-    // A dead worker's workflows should soon move to another.
-    poll({ taskQueue: workflowQueueOf(pipeline), workflowBundle: { code }, stickyQueueScheduleToStartTimeout: '1s' }),
+    poll({ taskQueue: workflowQueueOf(pipeline), workflowBundle: { code } }),
     poll({ taskQueue: controlQueue, activities: createControlActivities(context) }),
   ];
   const activities = createWorkActivities(context);

@@ -52,7 +52,7 @@ export async function recordResults(
     const outcome =
       checked instanceof CallError
         ? outcomeOfError(namingFiles(checked, call.request))
-        : call.questionCalls.judge(call.revision, checked);
+        : call.questionCalls.outcomeOf(call.revision, checked);
     await recordCall(context, open, call, outcome, facts);
   }
 

@@ -42,7 +42,7 @@ export async function answerAll(
 async function answerFree(context: JobContext, open: AskedDocument, call: OpenCall): Promise<boolean> {
   const model = await context.model(call.model);
   const hit = call.attempt === 0 ? await context.lookUp(open.stage, keyOf(model, call)) : undefined;
-  const known = hit && call.questionCalls.recall(hit);
+  const known = hit && call.questionCalls.cachedOutcomeOf(hit);
   // A failure is never replayed, but it is worth knowing that a text has to be split.
   if (known && (known.outcome === 'valid' || open.documentCalls.chunksAfter(call.questionCalls, [known]).length > 0)) {
     await recordCall(context, open, call, known, { cached: true, answeredAt: hit.answeredAt });

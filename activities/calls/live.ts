@@ -1,5 +1,5 @@
 import { backoff, sleep } from '../../shared/async/sleep.ts';
-import { FREE } from '../../shared/extraction/call-record.ts';
+import { NO_COST } from '../../shared/extraction/call-record.ts';
 import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
@@ -30,8 +30,8 @@ export async function answerLive(
       const { reply, milliseconds } = sent;
       const [outcome, cost] =
         reply instanceof CallError
-          ? [outcomeOfError(reply), FREE]
-          : [call.questionCalls.judge(call.revision, reply), costOf(model, call.request, reply, 'live')];
+          ? [outcomeOfError(reply), NO_COST]
+          : [call.questionCalls.outcomeOf(call.revision, reply), costOf(model, call.request, reply, 'live')];
       await recordCall(context, open, call, outcome, { ...cost, milliseconds, waits });
       return true;
     });

@@ -1,5 +1,5 @@
 import { digestOf } from '../../shared/digest.ts';
-import { type CallOutcome, type CallRecord, FREE } from '../../shared/extraction/call-record.ts';
+import { type CallOutcome, type CallRecord, NO_COST } from '../../shared/extraction/call-record.ts';
 import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import type { CallError } from '../../shared/models/call.ts';
@@ -7,7 +7,7 @@ import type { JobContext } from '../runtime/job-context.ts';
 import type { AskedDocument } from '../stages/asked-documents.ts';
 import type { Model } from './model.ts';
 
-const UNSENT = { ...FREE, cached: false, batch: null, milliseconds: null, waits: 0 };
+const UNSENT = { ...NO_COST, cached: false, batch: null, milliseconds: null, waits: 0 };
 
 export function outcomeOfError({ action, kind, message }: CallError): CallOutcome {
   const fault = { kind, message: storableText(message) };

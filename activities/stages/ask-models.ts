@@ -9,7 +9,7 @@ import type { JobContext } from '../runtime/job-context.ts';
 import type { StopSignals } from '../runtime/stop-signals.ts';
 import { askedDocumentsOf } from './asked-documents.ts';
 import { exampleOf } from './example.ts';
-import { fittedStage } from './fit.ts';
+import { fittedStage } from './model-stage.ts';
 import type { StageRun } from './stage-run.ts';
 
 /** Plans each document's calls, gets them answered, and settles the document as soon as its own are. */

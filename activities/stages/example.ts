@@ -1,5 +1,5 @@
 import { TercetError } from '../../shared/errors.ts';
-import { exampleWriting } from '../../shared/extraction/example.ts';
+import { exampleStage } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { exampleStageOf } from '../../shared/pipeline/stages.ts';
 import type { AskingStep } from '../../shared/pipeline/steps.ts';
@@ -16,7 +16,7 @@ export async function exampleOf(
   signals: StopSignals,
 ): Promise<Json | undefined> {
   if (step.example !== 'auto') return step.example?.value;
-  const stage = exampleWriting(step, context.loaded.code.steps.get(step.name) ?? {});
+  const stage = exampleStage(step, context.loaded.code.steps.get(step.name) ?? {});
   const [open] = (await askedDocumentsOf(context, exampleStageOf(step.name), stage, [NO_DOCUMENT])) as [AskedDocument];
   await answerAll(context, open, signals);
   const outcome = open.documentCalls.settle();

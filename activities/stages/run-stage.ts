@@ -3,7 +3,7 @@ import { countsIn, readRow } from '../../db/jobs.ts';
 import { type Settled, saveOutcomes } from '../../db/stage-results.ts';
 import type { Stage } from '../../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep } from '../../shared/steps/document.ts';
-import { turnedAway } from '../../shared/steps/gate.ts';
+import { outcomeIfSkipped } from '../../shared/steps/gate.ts';
 import { groupCommit } from '../runtime/group-commit.ts';
 import { runWork } from '../runtime/run-work.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
@@ -30,7 +30,7 @@ export function stageActivity<Its extends Stage>(
         signals.stop.throwIfAborted();
         const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
         for (const document of page) {
-          const outcome = isSentBack(stage, document) ? 'sent back' : turnedAway(stage, document);
+          const outcome = isSentBack(stage, document) ? 'sent back' : outcomeIfSkipped(stage, document);
           if (outcome === 'sent back') run.left.sentBack++;
           else if (outcome) others.push(settle(document, outcome));
           else admitted.push(document);

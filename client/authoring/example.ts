@@ -2,7 +2,7 @@ import { loadModelsAndInput, loadPipeline } from '../../loader/load.ts';
 import { watchingFiles } from '../../loader/own-files.ts';
 import { loadReference } from '../../loader/references.ts';
 import { TercetError } from '../../shared/errors.ts';
-import { exampleWriting } from '../../shared/extraction/example.ts';
+import { exampleStage } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { type FreshPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
@@ -38,7 +38,7 @@ export async function writeExample(
   );
   const { texts, attachments } = await readSamples(inputs, { ...loaded, onNotice }, model.settings);
 
-  const documentQuestions = exampleWriting(step, loaded.code.steps.get(step.name) ?? {}).subjectOf(NO_DOCUMENT);
+  const documentQuestions = exampleStage(step, loaded.code.steps.get(step.name) ?? {}).questionsOf(NO_DOCUMENT);
   const question = documentQuestions.questionFor(undefined);
   const value = await ask(model, { ...question, user: exampleRequest(question.user, texts), attachments }, onNotice);
   // Concluding turns the ids in a reply into the links that a record has.

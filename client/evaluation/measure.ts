@@ -6,10 +6,10 @@ import type { JobRecord } from '../../shared/jobs/job.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Case } from './cases.ts';
-import { outlineOf } from './harmless.ts';
 import { notesOn } from './scoring/notes.ts';
 import { Scoring } from './scoring/scoring.ts';
 import { totalOf } from './scoring/step-scores.ts';
+import { outlineOf } from './side-effects.ts';
 import { singleRevisionStagesOf } from './single-revision-stages.ts';
 import type { Cost, PipelineEvaluation } from './types.ts';
 

@@ -14,9 +14,9 @@ import type { JobStatus } from '../jobs/status.ts';
 import type { Servers } from '../servers.ts';
 import { type Case, type GoldCases, readCases } from './cases.ts';
 import { openCases } from './documents.ts';
-import { harmless, isLeftOut } from './harmless.ts';
 import { measure } from './measure.ts';
 import { leadOf } from './scoring/bootstrap.ts';
+import { isLeftOut, withoutSideEffects } from './side-effects.ts';
 import type { Evaluation, PipelineEvaluation, Tally } from './types.ts';
 
 export interface EvaluationSettings extends Pick<StartOptions, 'batch' | 'cache'> {
@@ -58,7 +58,7 @@ export async function runEvaluation(
   const candidates: Candidate[] = [];
   for (const pipeline of pipelines) {
     const written = await loadPipeline(pipeline, servers.options.env);
-    const runnable = { ...written, pipeline: harmless(written.pipeline) };
+    const runnable = { ...written, pipeline: withoutSideEffects(written.pipeline) };
     checkKeys(runnable);
     const limit = budget ?? written.budget;
     if (limit !== undefined) await checkBudgetable(runnable, limit);

@@ -1,8 +1,8 @@
-import { fittedStage } from '../../activities/stages/fit.ts';
+import { fittedStage } from '../../activities/stages/model-stage.ts';
 import { readAttempts } from '../../db/calls.ts';
 import type { Sql } from '../../db/database.ts';
 import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
-import { exampleWriting } from '../../shared/extraction/example.ts';
+import { exampleStage } from '../../shared/extraction/example.ts';
 import type { Json } from '../../shared/json/json.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
@@ -31,7 +31,7 @@ export async function singleRevisionStagesOf(
 async function exampleOf(sql: Sql, job: number, { code }: LoadedPipeline, step: AskingStep): Promise<Json | undefined> {
   if (step.example !== 'auto') return step.example?.value;
   const attempts = await readAttempts(sql, job, [NO_DOCUMENT.position], `${step.name}#example`);
-  const outcome = new DocumentCalls(exampleWriting(step, code.steps.get(step.name) ?? {}), NO_DOCUMENT, {
+  const outcome = new DocumentCalls(exampleStage(step, code.steps.get(step.name) ?? {}), NO_DOCUMENT, {
     attempts,
   }).settle();
   return 'value' in outcome ? outcome.value : undefined;

@@ -7,8 +7,8 @@ import { toSchema } from '../../shared/schema/to-schema.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 import { planTables } from '../../shared/tables/plan.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { Interview } from '../terminal/interview.ts';
 import { tell } from '../terminal/output.ts';
+import { Prompter } from '../terminal/prompter.ts';
 import { quoted } from '../terminal/summary.ts';
 
 const FIELDS = `Which fields? One a line, such as "total: number", "due: date?" or "status: open | paid".
@@ -16,7 +16,7 @@ An empty line ends the list. Without any, the project reads invoices.`;
 
 export async function init(folder = '.', { interactive }: { interactive?: boolean }): Promise<number> {
   const askUser = (suggested: ModelChoice): Promise<InitOptions> =>
-    Interview.hold((held) => optionsFrom(held, suggested));
+    Prompter.hold((held) => optionsFrom(held, suggested));
   const { written, kept, model } = await initProject(folder, interactive ? askUser : undefined);
   tell(`Wrote ${written.join(', ')}.`);
   if (kept.length > 0) tell(`Left ${kept.join(', ')} unchanged. Keep .env and .tercet/ out of version control.`);
@@ -31,21 +31,20 @@ export async function init(folder = '.', { interactive }: { interactive?: boolea
   return EXIT.done;
 }
 
-async function optionsFrom(interview: Interview, suggested: ModelChoice): Promise<InitOptions> {
-  const provider = await interview.ask(
+async function optionsFrom(prompter: Prompter, suggested: ModelChoice): Promise<InitOptions> {
+  const provider = await prompter.ask(
     `Which provider: ${HTTP_PROVIDERS.join(', ')}? [${suggested.provider}]`,
     (answer) => providerIn(answer || suggested.provider),
   );
   const usual = completeChoice({ provider }, {}).model;
-  const model = await interview.ask(
+  const model = await prompter.ask(
     `Which model?${usual ? ` [${usual}]` : ''}`,
     (answer) => answer || usual || refuse(`Type the name that ${provider} has for the model.`),
   );
-  const baseUrl =
-    provider === 'openai-compatible' ? await interview.ask("What is the server's URL?", urlIn) : undefined;
+  const baseUrl = provider === 'openai-compatible' ? await prompter.ask("What is the server's URL?", urlIn) : undefined;
   let fields: JsonObject | undefined;
   for (let question: string | undefined = FIELDS; ; question = undefined) {
-    const more = await interview.ask(question, (answer) => (answer ? withFields(fields, answer) : undefined));
+    const more = await prompter.ask(question, (answer) => (answer ? withFields(fields, answer) : undefined));
     if (!more) return { provider, model, baseUrl, fields };
     fields = more;
   }

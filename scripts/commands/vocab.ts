@@ -2,8 +2,8 @@ import type { Sql, StoredDecision } from '../../client/vocabulary.ts';
 import { acceptTerm, mapTerm, rejectTerm, termsOf } from '../../client/vocabulary.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { Interview } from '../terminal/interview.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
+import { Prompter } from '../terminal/prompter.ts';
 import { counted, table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
@@ -42,7 +42,7 @@ export function reviewTerms(
       (await termsOf(database, name)).filter(({ status }) => status === 'queued');
     const queue = await queued();
     if (accept.length + map.length + reject.length === 0) {
-      await Interview.hold((interview) => askAbout(interview, database, queue));
+      await Prompter.hold((prompter) => askAbout(prompter, database, queue));
     } else if (name === undefined) {
       throw new TercetError('usage', 'Name the vocabulary: tercet vocab review NAME --accept TERM.');
     } else {
@@ -57,10 +57,10 @@ export function reviewTerms(
   });
 }
 
-async function askAbout(interview: Interview, sql: Sql, queue: StoredDecision[]): Promise<void> {
+async function askAbout(prompter: Prompter, sql: Sql, queue: StoredDecision[]): Promise<void> {
   for (const { vocabulary, term, document } of queue) {
-    if (interview.isOver) return;
-    await interview.ask(`${vocabulary}: "${term}", seen in ${document}. ${CHOICES}`, async (answer) => {
+    if (prompter.isOver) return;
+    await prompter.ask(`${vocabulary}: "${term}", seen in ${document}. ${CHOICES}`, async (answer) => {
       if (answer === 'a') await acceptTerm(sql, vocabulary, term);
       else if (answer === 'r') await rejectTerm(sql, vocabulary, term);
       else if (answer) await mapTerm(sql, vocabulary, term, answer);

@@ -51,4 +51,4 @@ export type CallRecord = CallPlace &
     answeredAt: Date;
   };
 
-export const FREE: CallCost = { inputTokens: null, cachedInputTokens: null, outputTokens: null, cost: 0 };
+export const NO_COST: CallCost = { inputTokens: null, cachedInputTokens: null, outputTokens: null, cost: 0 };

@@ -29,7 +29,7 @@ export function countedTypesOf(schema: Schema): EntityType[] {
 }
 
 /** The stage that lists what a document holds, before any of it is extracted. */
-export function counting(step: AskingStep, { models, revisions, context }: Counting): ModelStage {
+export function countingStage(step: AskingStep, { models, revisions, context }: Counting): ModelStage {
   const schema = inventorySchema(countedTypesOf(step.schema));
   const { threshold, weighted } = step.consensus;
   const options = { schema, threshold, weighted, resolver: 'cluster' } as const;
@@ -49,7 +49,7 @@ export function counting(step: AskingStep, { models, revisions, context }: Count
     revisions,
     maxAttempts: step.maxAttempts,
     chunking: step.chunk,
-    subjectOf: ({ text }) => ({
+    questionsOf: ({ text }) => ({
       questionFor: (chunk) => questionAbout(textOf(text, chunk)),
       conclude: (votes) => combine(schema, votes),
     }),

@@ -28,7 +28,7 @@ export class DocumentCalls {
     { round = 0, attempts = [] }: { round?: number; attempts?: Attempt[] } = {},
   ) {
     this.round = round;
-    this.documentQuestions = stage.subjectOf(document);
+    this.documentQuestions = stage.questionsOf(document);
     this.attempts = groupBy(attempts, ({ question }) => question);
     const chunks = stage.chunking && firstChunks(document.text, stage.chunking);
     this.questions = this.questionsAbout(chunks ?? [undefined], document.attachments ?? []);
@@ -38,7 +38,10 @@ export class DocumentCalls {
   partsOf(questionCalls: QuestionCalls): QuestionCalls[] {
     const parts =
       this.parts.get(questionCalls) ??
-      this.questionsAbout(this.chunksAfter(questionCalls, questionCalls.ends()), questionCalls.scope.attachments);
+      this.questionsAbout(
+        this.chunksAfter(questionCalls, questionCalls.lastOutcomes()),
+        questionCalls.scope.attachments,
+      );
     this.parts.set(questionCalls, parts);
     return parts;
   }

@@ -33,7 +33,7 @@ type Read = { patch: Json; dropped: string[]; typos: Typo[] };
 const FEW_PARENTS = 30;
 
 /** The stage that asks for one level of a record, votes on the answers, and adds the outcome to the levels before. */
-export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, example?: Json): ModelStage {
+export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms, example?: Json): ModelStage {
   const { step, types, type, countedBy, after, isFinal } = stage;
   const { models, revisions, maxAttempts } = step;
   const counted = countedBy ? countedTypesOf(step.schema) : [];
@@ -117,7 +117,7 @@ export function extraction(stage: LevelStage, code: StepCode, terms?: Terms, exa
     revisions,
     maxAttempts,
     chunking: step.chunk,
-    subjectOf: (document) => ({
+    questionsOf: (document) => ({
       questionFor: (chunk) => questionFor(document, chunk),
       conclude: (votes) => conclude(document, votes),
     }),

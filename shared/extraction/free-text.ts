@@ -9,7 +9,7 @@ import type { ModelStage } from './question.ts';
 import { voteOptionsOf, wantedRevisions } from './revisions.ts';
 
 /** An `llm` step without a schema: the reply is the value, and several are voted on whole. */
-export function freeText(stage: AskingStage, code: StepCode): ModelStage {
+export function freeTextStage(stage: AskingStage, code: StepCode): ModelStage {
   const { step } = stage;
   const { schema, guidance, models, revisions, maxAttempts } = step;
   const system = paragraphs(...guidanceSections(guidance), section('Check before you reply', guidance.checklist));
@@ -18,7 +18,7 @@ export function freeText(stage: AskingStage, code: StepCode): ModelStage {
     revisions,
     maxAttempts,
     chunking: undefined,
-    subjectOf(document) {
+    questionsOf(document) {
       const options = { ...voteOptionsOf(step, code), schema, text: document.text };
       return {
         questionFor: () => ({

@@ -75,7 +75,7 @@ export class QuestionCalls {
   }
 
   /** What a reply to a revision's open call amounts to. */
-  judge(revision: number, { text, finish }: Pick<Reply, 'text' | 'finish'>): CallOutcome {
+  outcomeOf(revision: number, { text, finish }: Pick<Reply, 'text' | 'finish'>): CallOutcome {
     const reply = storableText(text);
     if (finish !== 'complete') {
       return { outcome: 'failed', reply, fault: { kind: finish, message: UNFINISHED[finish] } };
@@ -87,13 +87,13 @@ export class QuestionCalls {
   }
 
   /** What an earlier job's reply amounts to. Undefined when it was valid then, and is not now. */
-  recall({ reply, isCutOff }: { reply: string; isCutOff: boolean }): CallOutcome | undefined {
-    if (isCutOff) return this.judge(0, { text: reply, finish: 'truncated' });
+  cachedOutcomeOf({ reply, isCutOff }: { reply: string; isCutOff: boolean }): CallOutcome | undefined {
+    if (isCutOff) return this.outcomeOf(0, { text: reply, finish: 'truncated' });
     return 'value' in this.read(reply, true) ? { outcome: 'valid', reply, fault: null } : undefined;
   }
 
   /** The last word of each revision that was asked. */
-  ends(asked = this.progress().asked): CallOutcome[] {
+  lastOutcomes(asked = this.progress().asked): CallOutcome[] {
     return this.attempts.slice(0, asked).flatMap((attempts) => attempts.at(-1) ?? []);
   }
 
@@ -153,7 +153,7 @@ export class QuestionCalls {
 
   private answersOf(asked: number): { answers: Answer[]; faults: (Fault & { revision: number })[] } {
     const sorted: ReturnType<QuestionCalls['answersOf']> = { answers: [], faults: [] };
-    for (const [revision, end] of this.ends(asked).entries()) {
+    for (const [revision, end] of this.lastOutcomes(asked).entries()) {
       const reading = end.outcome === 'valid' ? this.read(end.reply, true) : undefined;
       if (reading && 'value' in reading) sorted.answers.push({ model: this.modelOf(revision), value: reading.value });
       else sorted.faults.push({ revision, ...(reading ? faultIn(reading) : (end.fault as Fault)) });

@@ -13,7 +13,7 @@ export interface ModelStage {
   maxAttempts: number;
   /** Without it, a document is never split. */
   chunking: Chunking | undefined;
-  subjectOf(document: OpenDocument): DocumentQuestions;
+  questionsOf(document: OpenDocument): DocumentQuestions;
 }
 
 /** What one stage asks about one document, and what it makes of the votes. */

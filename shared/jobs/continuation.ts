@@ -1,6 +1,6 @@
 import { TercetError } from '../errors.ts';
 import { stringifyJson } from '../json/text.ts';
-import { essenceOf, modelOf, type Pipeline } from '../pipeline/pipeline.ts';
+import { modelOf, type Pipeline, replySettingsOf } from '../pipeline/pipeline.ts';
 import { lastStageOf, stagesOf } from '../pipeline/stages.ts';
 import { isAsking, type Step } from '../pipeline/steps.ts';
 import { didYouMean } from '../suggest.ts';
@@ -52,7 +52,7 @@ export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline, has
 function definitionOf(step: Step, pipeline: Pipeline): Record<string, unknown> {
   if (!isAsking(step)) return { ...step, timeout: undefined, concurrency: undefined, maxAttempts: undefined };
   const { guidance, models, count, maxAttempts, ...rest } = step;
-  const settingsOf = (names: string[]): unknown[] => names.map((name) => essenceOf(modelOf(pipeline, name)));
+  const settingsOf = (names: string[]): unknown[] => names.map((name) => replySettingsOf(modelOf(pipeline, name)));
   return {
     ...rest,
     ...guidance,

@@ -87,7 +87,7 @@ export function modelsInUse({ steps }: Pipeline): string[] {
 }
 
 /** A model's settings without those that change only how fast it is called, or what that is taken to cost. */
-export function essenceOf(settings: ModelSettings): Partial<ModelSettings> {
+export function replySettingsOf(settings: ModelSettings): Partial<ModelSettings> {
   const { concurrency, requestsPerMinute, tokensPerMinute, timeout, price, apiKeyEnv, ...essence } = settings;
   return essence;
 }

@@ -7,14 +7,14 @@ import type { StageIn } from '../pipeline/stages.ts';
 import { type BranchingStep, yieldsValue } from '../pipeline/steps.ts';
 import { holds } from '../templates/liquid.ts';
 import { type OpenDocument, resultOfStep, type StageResult, scopeOf } from './document.ts';
-import { withTemplates } from './gate.ts';
+import { catchTemplateError } from './gate.ts';
 
 type BranchResult = StageSuccess & { name: string };
 
 /** Whether a condition's first branch is taken. A parallel step takes all of its own. */
 export function branchChoiceFor(stage: StageIn<'branching' | 'joining'>, document: OpenDocument): StageOutcome {
   const { step } = stage;
-  return withTemplates(() => ({
+  return catchTemplateError(() => ({
     value: step.if === undefined || holds(step.if, scopeOf(stage, document)),
     details: {},
   }));

@@ -6,7 +6,7 @@ import { holds, render } from '../templates/liquid.ts';
 import { type OpenDocument, scopeOf } from './document.ts';
 
 /** What becomes of a document that does not enter a stage. Undefined for one that does. */
-export function turnedAway(stage: Stage, document: OpenDocument): StageOutcome | undefined {
+export function outcomeIfSkipped(stage: Stage, document: OpenDocument): StageOutcome | undefined {
   const { requires, isFirst, step } = stage;
   const isMet = requires.every(({ stage: name, value }) => {
     const result = document.earlier[name];
@@ -14,7 +14,7 @@ export function turnedAway(stage: Stage, document: OpenDocument): StageOutcome |
   });
   if (!isMet) return { skipped: true };
   if (!isFirst) return undefined;
-  return withTemplates((): StageOutcome | undefined => {
+  return catchTemplateError((): StageOutcome | undefined => {
     if (step.when !== undefined && !holds(step.when, scopeOf(stage, document))) return { skipped: true };
     if ('prompt' in step && step.prompt !== undefined && !render(step.prompt, scopeOf(stage, document)).trim()) {
       return { error: { kind: 'template', message: 'The prompt came out empty. Guard the step with `when`.' } };
@@ -24,7 +24,7 @@ export function turnedAway(stage: Stage, document: OpenDocument): StageOutcome |
 }
 
 /** A template that fails on one document's values fails that document alone. */
-export function withTemplates<Outcome>(work: () => Outcome): Outcome | StageOutcome {
+export function catchTemplateError<Outcome>(work: () => Outcome): Outcome | StageOutcome {
   try {
     return work();
   } catch (error) {

@@ -34,7 +34,7 @@ export class Lexicon {
   }
 
   /** The one term that a word is, or is a spelling or a typo of. Between several, it does not guess. */
-  meaningOf(word: string): TermLookup {
+  lookUp(word: string): TermLookup {
     const [key, digits] = [spellingKey(word), digitsOf(word)];
     const isRejected = this.rejected.has(key);
     const isNear = (known: string): boolean =>

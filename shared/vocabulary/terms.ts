@@ -40,7 +40,7 @@ export class Terms {
     const typos: Typo[] = [];
     const value = this.bindings.reduce((normalised, { keys, vocabulary, lexicon }) => {
       const rewrite: Rewrite = (word, pointer) => {
-        const meaning = lexicon.meaningOf(word);
+        const meaning = lexicon.lookUp(word);
         if ('term' in meaning) {
           if (meaning.isTypo) typos.push({ vocabulary, word, term: meaning.term });
           return meaning.term;
@@ -59,7 +59,7 @@ export class Terms {
     const refused: { pointer: string; message: string }[] = [];
     for (const { keys, lexicon } of this.bindings) {
       rewriteAt(record, keys, '', (word, pointer) => {
-        const meaning = lexicon.meaningOf(word);
+        const meaning = lexicon.lookUp(word);
         const isRefused =
           'term' in meaning
             ? lexicon.policy === 'refuse' && meaning.term !== word
@@ -77,7 +77,7 @@ export class Terms {
     const found = new Map<string, Decision>();
     for (const { keys, vocabulary, lexicon } of this.bindings) {
       rewriteAt(record, keys, '', (term) => {
-        const meaning = lexicon.meaningOf(term);
+        const meaning = lexicon.lookUp(term);
         if ('term' in meaning) return term;
         const status = lexicon.policy === 'accept' && meaning.rivals.length === 0 ? 'accepted' : 'queued';
         found.set(`${vocabulary} ${term}`, { vocabulary, term, status, target: null });

@@ -27,7 +27,7 @@ test('a new project runs without a key, on its whole folder, and says that its r
   expect(await sql('SELECT sum(amount)::float FROM invoice_lines')).toEqual([{ sum: 126.5 }]);
 });
 
-test('the interview asks again after a slip, and its project is valid', async () => {
+test('the prompter asks again after a slip, and its project is valid', async () => {
   const { folder } = folderWith();
   const answers = [
     'antropic',

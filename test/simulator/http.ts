@@ -1,6 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
-import type { Operation } from './script.ts';
+
+export type Operation =
+  | 'call'
+  | 'upload-file'
+  | 'list-files'
+  | 'get-file'
+  | 'delete-file'
+  | 'create-batch'
+  | 'list-batches'
+  | 'get-batch'
+  | 'cancel-batch'
+  | 'delete-batch'
+  | 'download';
 
 export interface Request {
   headers: IncomingHttpHeaders;

@@ -52,19 +52,6 @@ export interface Fault {
 export type Scripted = Answer | Fault;
 export type Script = (call: Call) => Scripted | Promise<Scripted>;
 
-export type Operation =
-  | 'call'
-  | 'upload-file'
-  | 'list-files'
-  | 'get-file'
-  | 'delete-file'
-  | 'create-batch'
-  | 'list-batches'
-  | 'get-batch'
-  | 'cancel-batch'
-  | 'delete-batch'
-  | 'download';
-
 /** A fault of a request about files or batches. With `takesEffect` the provider does what was asked first: only the reply goes wrong. */
 export interface Disturbance extends Fault {
   takesEffect?: boolean;

@@ -7,17 +7,17 @@ import { anthropic } from './anthropic/dialect.ts';
 import type { Batch, BatchHost, Lag } from './batch.ts';
 import { FLAVOURS, type Flavour } from './compatible.ts';
 import { type Dialect, faultReply } from './dialect.ts';
-import { ApiError, type Reply, type Request, type Route, readBody, send } from './http.ts';
+import { ApiError, type Operation, type Reply, type Request, type Route, readBody, send } from './http.ts';
 import { ANTHROPIC_LIMITS } from './limits.ts';
 import { type ModelOptions, ScriptedModel } from './model.ts';
 import { openAiBatchRoutes } from './openai/batch-routes.ts';
 import { openai } from './openai/dialect.ts';
 import { type Files, fileRoutes } from './openai/files.ts';
-import type { Disturbance, Operation, Provider } from './script.ts';
+import type { Disturbance, Provider } from './script.ts';
 
 export type { Batch } from './batch.ts';
 export type { Flavour } from './compatible.ts';
-export type { Call, Disturbance, Fault, Operation, Scripted } from './script.ts';
+export type { Call, Disturbance, Fault, Scripted } from './script.ts';
 
 interface SimulatorOptions extends ModelOptions {
   /** By default any key is right. */

@@ -1,4 +1,4 @@
-import { fittedStage } from '../../activities/stages/fit.ts';
+import { fittedStage } from '../../activities/stages/model-stage.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
@@ -29,7 +29,7 @@ export async function extract(step, text, answer, model = {}) {
         const reply = said[CUT_OFF]
           ? { text: said[CUT_OFF], finish: 'truncated' }
           : { text: JSON.stringify(said), finish: 'complete' };
-        questionCalls.note(revision, questionCalls.judge(revision, reply));
+        questionCalls.note(revision, questionCalls.outcomeOf(revision, reply));
       }
     }
     outcome = documentCalls.settle();

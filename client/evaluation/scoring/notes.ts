@@ -1,6 +1,6 @@
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { isAsking, type Step } from '../../../shared/pipeline/steps.ts';
-import { isLeftOut } from '../harmless.ts';
+import { isLeftOut } from '../side-effects.ts';
 import type { PipelineEvaluation } from '../types.ts';
 
 const MOST_NAMED = 8;

@@ -20,7 +20,7 @@ test.each([
   ['freight', 'Freight'],
   ['LEVY', 'Tax'],
 ])('%s is %s', (...[word, term, isTypo]) => {
-  expect(lexicon.meaningOf(word)).toEqual({ term, isTypo });
+  expect(lexicon.lookUp(word)).toEqual({ term, isTypo });
 });
 
 test.each([
@@ -30,11 +30,11 @@ test.each([
   ['Taxi', [], false],
   ['softwares', [], true],
 ])('%s is not guessed at', (word, rivals, isRejected) => {
-  expect(lexicon.meaningOf(word)).toEqual({ rivals, isRejected });
+  expect(lexicon.lookUp(word)).toEqual({ rivals, isRejected });
 });
 
 test('a rejected word is rejected also where it fits two terms', () => {
-  const lookup = new Lexicon(vocabulary, [decided('mw', 'rejected')]).meaningOf('mw');
+  const lookup = new Lexicon(vocabulary, [decided('mw', 'rejected')]).lookUp('mw');
   expect(lookup).toEqual({ rivals: ['mW', 'MW'], isRejected: true });
 });
 
@@ -59,5 +59,5 @@ test.each([
   ],
 ])('a mapping whose target %s gives a term or nothing', (_, mappings, lookup) => {
   const decisions = mappings.map(([term, target]) => decided(term, 'mapped', target));
-  expect(new Lexicon(vocabulary, decisions).meaningOf('Tools')).toEqual(lookup);
+  expect(new Lexicon(vocabulary, decisions).lookUp('Tools')).toEqual(lookup);
 });

@@ -4,7 +4,7 @@ import { dollars } from '../../../shared/models/money.ts';
 import type { JobDetails } from '../../api.ts';
 import { Alert, Brand, count } from '../parts.tsx';
 import { request, useLoaded } from '../requests.ts';
-import { Desk } from '../review/desk.tsx';
+import { ReviewScreen } from '../review/review-screen.tsx';
 import { Failures } from './failures.tsx';
 import { JobActions } from './job-actions.tsx';
 import { Progress, State } from './progress.tsx';
@@ -36,7 +36,7 @@ export function JobScreen({ id }: { id: string }): JSX.Element {
         )}
       </header>
       <Alert>{refusal?.message || fault || job?.reason?.message}</Alert>
-      {job && (showsFailures ? <Failures job={job} /> : <Desk job={job} />)}
+      {job && (showsFailures ? <Failures job={job} /> : <ReviewScreen job={job} />)}
     </>
   );
 }

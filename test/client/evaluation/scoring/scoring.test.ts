@@ -1,4 +1,4 @@
-import { fittedStage } from '../../../../activities/stages/fit.ts';
+import { fittedStage } from '../../../../activities/stages/model-stage.ts';
 import { reportPage } from '../../../../client/evaluation/report/page.ts';
 import { Scoring } from '../../../../client/evaluation/scoring/scoring.ts';
 import { singleRevisionStagesOf } from '../../../../client/evaluation/single-revision-stages.ts';
@@ -22,7 +22,7 @@ async function score(step, cases, answer) {
       for (let calls = documentCalls.openCalls(); calls.length > 0; calls = documentCalls.openCalls()) {
         for (const { questionCalls, revision, request } of calls) {
           const said = answer({ stage: stage.name, revision, text: documentIn(request), schema: request.schema });
-          const outcome = questionCalls.judge(revision, { text: JSON.stringify(said), finish: 'complete' });
+          const outcome = questionCalls.outcomeOf(revision, { text: JSON.stringify(said), finish: 'complete' });
           questionCalls.note(revision, outcome);
           attempts.push({ stage: stage.name, question: questionCalls.scope.label, revision, ...outcome });
         }

@@ -1,8 +1,8 @@
 import { contextOf } from '../../providers/context.ts';
 import { roomIn } from '../../shared/chunks/plan.ts';
-import { counting } from '../../shared/extraction/counting.ts';
-import { extraction } from '../../shared/extraction/extract.ts';
-import { freeText } from '../../shared/extraction/free-text.ts';
+import { countingStage } from '../../shared/extraction/counting.ts';
+import { extractionStage } from '../../shared/extraction/extract.ts';
+import { freeTextStage } from '../../shared/extraction/free-text.ts';
 import { placeholdersFor } from '../../shared/extraction/placeholders.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
@@ -27,7 +27,7 @@ export async function fittedStage(
   const { chunking } = stage;
   if (!chunking || chunking.tokens !== undefined) return stage;
   const { system, schema, user } = stage
-    .subjectOf({ ...NO_DOCUMENT, ...placeholdersFor(asking, pipeline) })
+    .questionsOf({ ...NO_DOCUMENT, ...placeholdersFor(asking, pipeline) })
     .questionFor(undefined);
   const rooms: number[] = [];
   for (const settings of modelsAsked(stage).map((name) => modelOf(pipeline, name))) {
@@ -39,6 +39,6 @@ export async function fittedStage(
 }
 
 function modelStageFor(stage: AskingStage, code: StepCode, terms: Terms, example: Json | undefined): ModelStage {
-  if (stage.phase === 'counting') return counting(stage.step, stage.count);
-  return stage.step.isFreeText ? freeText(stage, code) : extraction(stage, code, terms, example);
+  if (stage.phase === 'counting') return countingStage(stage.step, stage.count);
+  return stage.step.isFreeText ? freeTextStage(stage, code) : extractionStage(stage, code, terms, example);
 }

@@ -12,7 +12,7 @@ import { Review } from './review.tsx';
 import { unsaved } from './unsaved.ts';
 
 /** The queue beside the open document. That one stays open when the queue changes, whoever decides it meanwhile. */
-export function Desk({ job }: { job: JobSummary }): JSX.Element {
+export function ReviewScreen({ job }: { job: JobSummary }): JSX.Element {
   const { entries, total, refusal, extend, drop } = useQueue(job);
   const [open, setOpen] = useState<QueueEntry>();
   const index = entries?.findIndex(({ position }) => position === open?.position) ?? -1;

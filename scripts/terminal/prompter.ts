@@ -3,7 +3,7 @@ import { messageOf, TercetError } from '../../shared/errors.ts';
 import { tell } from './output.ts';
 
 /** Questions on standard error, with a line of standard input for each answer. */
-export class Interview {
+export class Prompter {
   /** The input has ended, so every further answer is empty. */
   isOver = false;
   private readonly reader = createInterface({ input: process.stdin });
@@ -24,8 +24,8 @@ export class Interview {
     }
   }
 
-  static async hold<Value>(talk: (interview: Interview) => Promise<Value>): Promise<Value> {
-    const interview = new Interview();
-    return talk(interview).finally(() => interview.reader.close());
+  static async hold<Value>(talk: (prompter: Prompter) => Promise<Value>): Promise<Value> {
+    const prompter = new Prompter();
+    return talk(prompter).finally(() => prompter.reader.close());
   }
 }

@@ -18,7 +18,7 @@ export function isLeftOut({ type }: Step): boolean {
 }
 
 /** The pipeline as an evaluation runs it. A step that is left out keeps its place, so later ones see it as skipped. */
-export function harmless(pipeline: Pipeline): Pipeline {
+export function withoutSideEffects(pipeline: Pipeline): Pipeline {
   const output = stepOf(pipeline, pipeline.output);
   if (isLeftOut(output)) {
     throw new TercetError(
