@@ -50,10 +50,14 @@ async function submit(task: BatchTask, intent: Batch, file: BatchFile): Promise<
 }
 
 async function create({ signals }: BatchTask, batch: Batch, { api, path }: BatchFile): Promise<string> {
+  // A mere stop does not count here: an intent that is left unsure costs two looks and a wait.
+  async function checkWanted(): Promise<void> {
+    if (await signals.hasLostLock()) throw signals.stop.reason;
+  }
   for (let tries = 1; ; tries++) {
     try {
-      if (await signals.hasLostLock()) throw signals.stop.reason;
-      return await api.create(batch, batch.prepared, path, signals.abort);
+      await checkWanted();
+      return await api.create({ ...batch, checkWanted }, batch.prepared, path, signals.abort);
     } catch (error) {
       const willPass = error instanceof CallError && error.action === 'wait' && error.kind !== 'batch-queue-full';
       if (!willPass || tries === MOST_TRIES) throw error;

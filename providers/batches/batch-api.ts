@@ -38,6 +38,8 @@ export interface Submission {
   nonce: string;
   calls: number;
   createdAt: Date;
+  /** Throws if its calls may have gone into another batch. Await it before a second request to create it. */
+  checkWanted?(): Promise<void>;
 }
 
 export interface FoundBatch {

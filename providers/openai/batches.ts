@@ -85,6 +85,7 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
       } catch (error) {
         const missed = error instanceof CallError && error.kind === 'file-not-ready';
         if (!missed || (await files.exists(file, signal))) throw error;
+        await submission.checkWanted?.();
         // The upload has expired or was deleted, and no wait would bring it back.
         const [again] = await files.uploadsOf(submission, signal);
         return start(submission, again ?? (await files.upload(submission, path, signal)).id, signal);

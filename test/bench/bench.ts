@@ -1,20 +1,23 @@
 // npm run bench -- [throughput] [scale] [workers] [waiting] [pages] [--rounds 3] [--peer 'NAME=COMMAND']
+// `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
 // A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
 import { once } from 'node:events';
-import { copyFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, existsSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { buildCommit } from '../support/build-commit.ts';
 import { ROOT } from '../support/programs.ts';
 import { STATEMENT, statementText } from '../support/statement.ts';
 import { until } from '../support/until.ts';
-import { measure, onStand } from './stand.ts';
+import { inSandbox, measure } from './sandbox.ts';
 
 const options = {
   peer: { type: 'string', multiple: true, default: [] },
   latency: { type: 'string', multiple: true, default: ['500', '0'] },
   endpoint: { type: 'string' },
   documents: { type: 'string' },
+  against: { type: 'string' },
   rounds: { type: 'string', default: '1' },
   sizes: { type: 'string', default: '10000,100000' },
 };
@@ -22,6 +25,8 @@ const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const rounded = (number) => Number(number.toPrecision(3));
 const sql = async (tercet, query) => JSON.parse((await tercet('sql', '--json', query)).stdout)[0];
 
+const built = values.against && !existsSync(values.against) ? buildCommit(values.against) : undefined;
+const versions = [['tercet', ROOT], ...(values.against ? [[values.against, built ?? resolve(values.against)]] : [])];
 const measured = new Map();
 
 function report(what, figures) {
@@ -47,29 +52,34 @@ async function throughput() {
     peer.split(/=(.*)/),
   );
   for (const latency of values.latency.map(Number)) {
-    await onStand(
-      latency,
-      async ({ url, documents, tercet, prepare }) => {
-        await tercet(...prepare(1));
-        const run = prepare(2000);
-        if (values.documents) copyFileSync(values.documents, documents);
-        const { seconds } = await tercet(...run);
-        report(`tercet at ${latency} ms`, { seconds });
-        for (const [name, command] of peers) {
-          const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
-          report(`${name} at ${latency} ms`, { seconds: theirs.seconds, tercetThroughput: theirs.seconds / seconds });
-        }
-      },
-      values.endpoint,
-    );
+    // Each version has its own servers, and is set against the peers' run that follows its own.
+    for (const [version, root] of versions) {
+      await inSandbox(
+        latency,
+        async ({ url, documents, tercet, prepare }) => {
+          await tercet(...prepare(1));
+          const run = prepare(2000);
+          if (values.documents) copyFileSync(values.documents, documents);
+          const { seconds } = await tercet(...run);
+          report(`${version} at ${latency} ms`, { seconds });
+          for (const [name, command] of peers) {
+            const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
+            const figures = { seconds: theirs.seconds, tercetThroughput: theirs.seconds / seconds };
+            report(`${name} beside ${version} at ${latency} ms`, figures);
+          }
+        },
+        { endpoint: values.endpoint, root },
+      );
+    }
   }
+  versions.reverse(); // So that none always has the machine when it is warm.
 }
 
 async function scale() {
   for (const flags of [[], ['--batch']]) {
     let first = null;
     for (const documents of values.sizes.split(',').map(Number)) {
-      await onStand(0, async ({ tercet, prepare }) => {
+      await inSandbox(0, async ({ tercet, prepare }) => {
         await tercet(...prepare(1));
         const { seconds, megabytes } = await tercet(...prepare(documents), ...flags);
         const runs = JSON.parse((await tercet('temporal', 'workflow', 'list', '-o', 'json')).stdout);
@@ -97,7 +107,7 @@ async function scale() {
 async function workers() {
   let alone = null;
   for (const count of [1, 2]) {
-    await onStand(500, async ({ tercet, prepare, start }) => {
+    await inSandbox(500, async ({ tercet, prepare, start }) => {
       const run = prepare(2000, { concurrency: 1000 });
       const started = Array.from({ length: count }, () => start('worker', 'pipeline.yaml', '--slots', '1'));
       await Promise.all(started.map(({ stderr }) => once(stderr, 'data')));
@@ -110,7 +120,7 @@ async function workers() {
 }
 
 function waiting() {
-  return onStand(20, async ({ tercet, prepare, start }) => {
+  return inSandbox(20, async ({ tercet, prepare, start }) => {
     const time = async (what, ...args) => report(what, { seconds: (await tercet(...args)).seconds });
     await time('--help', '--help');
     await time('one document, from an empty folder', ...prepare(1), '--job-id', 'first');
@@ -136,7 +146,7 @@ function waiting() {
 /** One statement of 50 rows a page, from the file to the stored rows. */
 async function pages() {
   for (const count of [100, 1000]) {
-    await onStand(0, async ({ url, tercet, prepare, write }) => {
+    await inSandbox(0, async ({ url, tercet, prepare, write }) => {
       await tercet(...prepare(1));
       const models = { gpt: { provider: 'openai', model: 'gpt-5.6-luna', baseUrl: url } };
       const steps = [
@@ -159,4 +169,5 @@ const PARTS = { throughput, scale, workers, waiting, pages };
 for (let round = 0; round < Number(values.rounds); round++) {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
 }
+if (built) rmSync(built, { recursive: true });
 if (Number(values.rounds) > 1) for (const [what, rounds] of measured) summarise(what, rounds);

@@ -20,10 +20,19 @@ export function createCluster(simulator) {
       ANTHROPIC_BASE_URL: simulator.anthropicUrl,
     }),
   };
-  const tercet = async (...args) => (await promisify(execFile)(process.execPath, [CLI, ...args], options)).stdout;
+  const run = (args) => promisify(execFile)(process.execPath, [CLI, ...args], options);
+  const commands = new Set();
   const pidOf = (server) => JSON.parse(readFileSync(join(folder, '.tercet/servers.json'), 'utf8'))[server]?.pid;
   const workers = [];
   let isClosed = false;
+
+  /** Any command starts the servers that it needs, so none may begin or still be starting once the cluster closes. */
+  async function tercet(...args) {
+    if (isClosed) throw new Error('The cluster is closed.');
+    const command = run(args);
+    commands.add(command);
+    return (await command.finally(() => commands.delete(command))).stdout;
+  }
 
   /** Like a process manager, it brings a worker back however it ended. */
   function keepWorker(index) {
@@ -41,13 +50,14 @@ export function createCluster(simulator) {
     async killServer(server) {
       const pid = pidOf(server);
       process.kill(pid, 'SIGKILL');
-      await until(() => pidOf(server) !== pid, `${server} to be started again`);
-      await until(() => tercet('status', 'undisturbed').catch(() => false), `${server} to answer`);
+      await until(() => isClosed || pidOf(server) !== pid, `${server} to be started again`);
+      await until(() => isClosed || tercet('status', 'undisturbed').catch(() => false), `${server} to answer`);
     },
     async close() {
       isClosed = true;
       await Promise.all(workers.map((worker) => worker.kill('SIGKILL') && once(worker, 'exit')));
-      await tercet('stop');
+      await Promise.allSettled([...commands].map((command) => command.child.kill('SIGKILL') && command));
+      await run(['stop']);
       rmSync(folder, { recursive: true, force: true });
     },
   };

@@ -134,16 +134,16 @@ test('a worker that cannot start says why in its log', async () => {
   ]);
 });
 
-test('a job waits for a worker of its own database, and both sides say what is missing', async () => {
+test('a job waits for a worker of its own database, and is offered to no other', async () => {
   const { name, env, run, tercet } = await invoiceProject(1);
   await run('--detach', '--job-id', name);
-  expect((await tercet('status', name)).stderr).toContain(`No worker serves the pipeline ${name}`);
 
   const stranger = await workerFor({ name, env: { ...env, TERCET_DATABASE_URL: await createDatabase() } });
-  await stranger.logged('notice');
 
-  expect(stranger.log().at(-1).message).toMatch(/not in this worker's database.*TERCET_DATABASE_URL/);
-  expect(await tercet('status', name, '--json')).toMatchObject({ json: { state: 'running' }, stderr: '' });
+  const pending = async () =>
+    (await tercet('temporal', 'workflow', 'describe', '-w', name, '-o', 'json')).json.pendingActivities;
+  expect(await until(pending)).toMatchObject([{ state: 'PENDING_ACTIVITY_STATE_SCHEDULED', attempt: 1 }]);
+  expect((await tercet('status', name)).stdout).toMatch(/No worker has this job.* on the same database/);
   stranger.child.kill('SIGTERM');
   await stranger.ended;
   expect((await tercet('resume', name)).lines).toMatchObject([{ status: 'completed' }]);

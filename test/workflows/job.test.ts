@@ -3,48 +3,84 @@ import { join } from 'node:path';
 import { Client } from '@temporalio/client';
 import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { ROOT } from '../support/programs.ts';
+import { afterTest } from '../support/project.ts';
 import { temporalAddress } from '../support/servers.ts';
+import { until } from '../support/until.ts';
 
-test('a long job keeps its window, does each shard once, and continues as new with its memo', async () => {
+beforeAll(() => {
   Runtime.install({ logger: new DefaultLogger('ERROR') });
-  const [total, window] = [40, 4];
-  const advanced = [];
-  let [running, peak] = [0, 0];
-  const counts = () => ({ done: advanced.length, failed: 0, total });
+});
+
+/** A job of one stage, with activities that only note what they are asked. */
+async function startJob({ total, window = 4, store = async () => {}, ...input }) {
+  const [stored, transitions] = [[], []];
+  const counts = () => ({ done: stored.length, failed: 0, waiting: 0, total });
+  const flow = [{ name: 's', place: { step: 's', phase: 'storing' } }];
   const activities = {
-    openJob: async () => ({
-      plan: {
-        flow: [{ name: 's', place: { step: 's', phase: 'storing' } }],
-        shardSize: 1,
-        window,
-        longestHistory: 100,
-      },
-      counts: counts(),
-    }),
-    async advanceStage({ range }) {
-      peak = Math.max(peak, ++running);
-      await new Promise(setImmediate);
-      running--;
-      advanced.push(range.first);
-      return { open: 0, counts: counts() };
+    async transitionJob(transition) {
+      transitions.push(transition);
+      return { state: transition.state, counts: counts(), revision: 0, isBatch: false };
     },
-    endJob: async () => counts(),
+    openJob: async () => ({ plan: { flow, shardSize: 1, window }, counts: counts() }),
+    async storeRecords({ range }) {
+      await store();
+      stored.push(range.first);
+      return { openCalls: 0, sentBack: 0, counts: counts() };
+    },
   };
   const connection = await NativeConnection.connect({ address: await temporalAddress() });
   const [client, id] = [new Client({ connection }), randomUUID()];
   const workflowBundle = { codePath: join(ROOT, 'dist/workflow-bundle.js') };
   const worker = await Worker.create({ connection, taskQueue: id, workflowBundle, activities });
+  const args = [{ queues: { control: id, work: id }, ...input }];
+  const handle = await client.workflow.start('tercetJob', {
+    workflowId: id,
+    taskQueue: id,
+    args,
+    memo: { parent: 'old' },
+  });
+  const ran = worker.run();
+  afterTest(async () => {
+    worker.shutdown();
+    await ran;
+    await connection.close();
+  });
+  const firstRun = () => client.workflow.getHandle(id, handle.firstExecutionRunId).describe();
+  return { handle, firstRun, stored, transitions };
+}
 
-  const handle = await client.workflow.start('tercetJob', { workflowId: id, taskQueue: id, memo: { parent: 'old' } });
-  await worker.runUntil(handle.result());
+test('a long job keeps its window, does each shard once, and continues as new with its memo', async () => {
+  let [running, peak] = [0, 0];
+  async function store() {
+    peak = Math.max(peak, ++running);
+    await new Promise(setImmediate);
+    running--;
+  }
+  const { handle, firstRun, stored } = await startJob({ total: 40, store, longestHistory: 100 });
 
-  const [first, last] = await Promise.all([
-    client.workflow.getHandle(id, handle.firstExecutionRunId).describe(),
-    handle.describe(),
-  ]);
-  await connection.close();
-  expect(advanced.toSorted((a, b) => a - b)).toEqual([...Array(total).keys()]);
-  expect(peak).toBeLessThanOrEqual(window);
+  await handle.result();
+
+  const [first, last] = await Promise.all([firstRun(), handle.describe()]);
+  expect(stored.toSorted((a, b) => a - b)).toEqual([...Array(40).keys()]);
+  expect(peak).toBeLessThanOrEqual(4);
   expect([first.status.name, first.historyLength < 150]).toEqual(['CONTINUED_AS_NEW', true]);
-  expect(last.memo).toMatchObject({ parent: 'old', state: 'completed', done: total });
+  expect(last.memo).toMatchObject({ parent: 'old', state: 'completed', done: 40 });
+});
+
+test('a paused job stays paused, with its reason, through the messages that make it continue as new', async () => {
+  const halt = { state: 'paused', reason: { step: 's', kind: 'budget', message: 'Spent.' } };
+  const { handle, firstRun, stored, transitions } = await startJob({ total: 2, halt, longestHistory: 40 });
+
+  await until(async () => {
+    await handle.signal('reviewed');
+    return (await firstRun()).status.name === 'CONTINUED_AS_NEW' && handle.query('hasCaughtUp');
+  });
+  expect([stored, (await handle.describe()).memo]).toMatchObject([[], { state: 'paused', reason: { kind: 'budget' } }]);
+
+  await handle.signal('resume', { budget: 5 });
+  await handle.result();
+  expect(transitions.flatMap(({ state, budget }) => (budget ? [[state, budget]] : []))).toEqual([['running', 5]]);
+  const times = transitions.map(({ at }) => at);
+  expect(times).toEqual([...new Set(times)].sort((a, b) => a - b));
+  expect((await handle.describe()).memo).not.toHaveProperty('reason');
 });

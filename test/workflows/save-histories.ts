@@ -7,12 +7,14 @@ import { GPT, holdAfter, invoicePipeline, invoiceProject, readInvoice } from '..
 import { ROOT } from '../support/programs.ts';
 import { temporalAddress } from '../support/servers.ts';
 
-async function save(name, workflowId, { firstRun = false } = {}) {
-  const file = join(ROOT, 'test/workflows/histories', `${name}.json`);
+/** Those of version 1 have no prefix. */
+const PREFIX = 'version-2-';
+
+async function save(name, workflowId) {
+  const file = join(ROOT, 'test/workflows/histories', `${PREFIX}${name}.json`);
   const connection = await Connection.connect({ address: await temporalAddress() });
   const { workflow } = new Client({ connection });
-  const { firstRunId } = (await workflow.getHandle(workflowId).describe()).raw.workflowExecutionInfo;
-  const history = await workflow.getHandle(workflowId, firstRun ? firstRunId : undefined).fetchHistory();
+  const history = await workflow.getHandle(workflowId).fetchHistory();
   await connection.close();
   const anonymous = (key, value) =>
     ['identity', 'stackTrace'].includes(key) ? undefined : key === 'name' && value.includes('@') ? 'sticky' : value;
@@ -41,7 +43,6 @@ test('paused and resumed', async () => {
   await run('--job-id', 'paused');
   simulator.reply = readInvoice;
   await run('--job-id', 'paused');
-  await save('paused-job', 'paused', { firstRun: true });
   await save('resumed-job', 'paused');
 });
 

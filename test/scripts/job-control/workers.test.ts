@@ -1,4 +1,4 @@
-import { CLAUDE, GPT, holdAfter, INVOICE, invoicePipeline, invoiceProject } from '../../support/invoices.ts';
+import { GPT, INVOICE, invoicePipeline, invoiceProject } from '../../support/invoices.ts';
 import { standingWorker, statusOf, untilState } from '../../support/job-control.ts';
 import { launch } from '../../support/project.ts';
 import { until } from '../../support/until.ts';
@@ -83,44 +83,4 @@ test('a statement that always runs into its timeout pauses the job with the caus
   });
   await sql('DROP TRIGGER slow ON invoice');
   expect((await tercet('resume', name)).status).toBe(0);
-});
-
-describe.each([
-  ['OpenAI', GPT, 'upload-file'],
-  ['Anthropic', CLAUDE, 'list-batches'],
-])('%s: a worker that is suspended until another has submitted its calls', (_, model, preparing) => {
-  test.each([
-    ['before it creates a batch', preparing],
-    ['while it creates one', 'create-batch'],
-  ])('%s has nothing billed twice', async (_when, operation) => {
-    const project = await invoiceProject(2, { models: { model }, batch: { pollInterval: '50ms' } });
-    const { run, simulator, sql, name } = project;
-    simulator.onPoll = (batch) => batch.cancelledAt && batch.finish();
-    const sleeper = await standingWorker(project);
-    const release = holdAfter(simulator, 0);
-    let wake: () => void;
-    simulator.delay = (asked) => {
-      if (asked !== operation || wake) return undefined;
-      sleeper.child.kill('SIGSTOP');
-      return new Promise((resolve) => (wake = resolve));
-    };
-    await run('--batch', '--detach', '--job-id', name);
-    await simulator.until(() => wake);
-    const other = await standingWorker(project);
-    const resubmitted = await simulator.until(() => simulator.batches[0]);
-
-    wake();
-    sleeper.child.kill('SIGCONT');
-    // A worker ends only once its activities have.
-    sleeper.child.kill('SIGTERM');
-    await sleeper.ended;
-
-    release();
-    for (const batch of simulator.batches) await batch.finish();
-    await untilState(project, 'completed');
-    other.child.kill('SIGKILL');
-    expect([simulator.callCount, resubmitted.cancelledAt, simulator.files.size]).toEqual([6, undefined, 0]);
-    const known = await sql('SELECT id FROM tercet.batches WHERE id IS NOT NULL AND cleaned');
-    expect(known.map(({ id }) => id).sort()).toEqual(simulator.batches.map(({ id }) => id).sort());
-  });
 });

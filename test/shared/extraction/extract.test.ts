@@ -142,8 +142,8 @@ test('what counting found goes into the prompt, and a different count is a warni
   const step = { schema: TEAMS, count: { revisions: 1, context: 'Mind the annex.' } };
 
   const [same, fewer] = await Promise.all([
-    extract(step, TEXT, countingStage(['Ada'])),
-    extract(step, TEXT, countingStage(['Ada', 'Boris', 'Cleo'])),
+    extract(step, TEXT, counting(['Ada'])),
+    extract(step, TEXT, counting(['Ada', 'Boris', 'Cleo'])),
   ]);
 
   expect([same.warnings, fewer.warnings, fewer.data]).toEqual([

@@ -48,7 +48,7 @@ export function ReviewScreen({ job }: { job: JobSummary }): JSX.Element {
   return (
     <>
       <Alert>{refusal?.message}</Alert>
-      <main class="desk">
+      <main class="review-screen">
         <nav class="pane queue">
           <header>
             <h2>Queue</h2>

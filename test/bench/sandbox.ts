@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CLI, environmentWith, ROOT } from '../support/programs.ts';
+import { environmentWith, ROOT } from '../support/programs.ts';
 import { until } from '../support/until.ts';
 import { lineOf, SCHEMA } from './workload.ts';
 
@@ -43,8 +43,10 @@ async function freePort() {
 /**
  * Gives `work` an empty folder and a simulator in its own process, and clears up after it.
  * @param endpoint a Node script to run in the simulator's place, which takes a port and a mean latency.
+ * @param root where the tercet to be measured is built.
  */
-export async function onStand(latency, work, endpoint = undefined) {
+export async function inSandbox(latency, work, { endpoint = undefined, root = ROOT } = {}) {
+  const cli = join(root, 'dist/scripts/tercet.js');
   const folder = mkdtempSync(join(tmpdir(), 'tercet-bench-'));
   const children = [];
   const options = { cwd: folder, env: environmentWith({ OPENAI_API_KEY: 'none', TERCET_IDLE_SECONDS: '600' }) };
@@ -53,7 +55,7 @@ export async function onStand(latency, work, endpoint = undefined) {
   const url = `http://127.0.0.1:${port}/v1`;
   background([...(endpoint ? [endpoint] : SIMULATOR), port, String(latency)]);
   await until(() => fetch(url).catch(() => undefined), 'the endpoint');
-  const tercet = (...args) => measure(process.execPath, [CLI, ...args], options);
+  const tercet = (...args) => measure(process.execPath, [cli, ...args], options);
 
   function prepare(count, model = {}) {
     const models = { gpt: { provider: 'openai', model: 'gpt-5.6-luna', baseUrl: url, concurrency: 96, ...model } };
@@ -76,7 +78,7 @@ export async function onStand(latency, work, endpoint = undefined) {
       documents: join(folder, 'documents.jsonl'),
       tercet,
       prepare,
-      start: (...args) => background([CLI, ...args]),
+      start: (...args) => background([cli, ...args]),
     });
   } finally {
     for (const child of children) child.kill('SIGKILL');
