@@ -7,8 +7,10 @@ const OUTAGE_STREAK = 100;
 
 /** Tells a hiccup from a fault of the model as a whole, for one model in one job. */
 export class OutageDetector {
-  private streak = 0;
+  /** The endpoint has never been reached, which is soon reported as an error and not as something to wait for. */
+  isAboutToFail = false;
   private hasTold = false;
+  private streak = 0;
   private waitingSince?: number;
 
   constructor(
@@ -18,6 +20,7 @@ export class OutageDetector {
 
   answered(): void {
     this.hasAnswered = true;
+    this.isAboutToFail = false;
     this.streak = 0;
     this.waitingSince = undefined;
   }
@@ -29,6 +32,7 @@ export class OutageDetector {
     if (action !== 'wait' && action !== 'unreachable' && !isOutage) return false;
 
     const neverSeen = action === 'unreachable' && !this.hasAnswered;
+    this.isAboutToFail = neverSeen;
     if (!neverSeen && !this.hasTold) {
       this.hasTold = true;
       this.onNotice(`${message} Waiting, and trying again.`);

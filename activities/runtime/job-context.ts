@@ -30,7 +30,7 @@ export class JobContext {
   readonly record: (call: CallRecord) => Promise<void>;
   private readonly told = new Set<string>();
   private readonly models = new Map<string, Promise<JobModel>>();
-  private readonly limiters = new Set<CallLimiter>();
+  private readonly opened = new Set<JobModel>();
   readonly modelStages = new Map<string, Promise<ModelStage>>();
   private readonly stores = new Map<string, Promise<Store>>();
 
@@ -67,7 +67,7 @@ export class JobContext {
 
   /** A model of this job that keeps refusing calls, as by a rate limit. */
   refusal(): Fault | undefined {
-    return [...this.limiters].map((limiter) => limiter.lastingRefusal).find(Boolean);
+    return [...this.opened].map(({ limiter, outages }) => (outages.isAboutToFail ? undefined : limiter.lastingRefusal)).find(Boolean);
   }
 
   model(name: string): Promise<JobModel> {
@@ -75,9 +75,9 @@ export class JobContext {
       const { onNotice } = this.resources;
       const model = await openModel(this.loaded, name, onNotice);
       const { calls } = await readRow(this.database, this.job.id);
-      const limiter = this.resources.limiterOf(model);
-      this.limiters.add(limiter);
-      return { ...model, limiter, outages: new OutageDetector(calls > 0, onNotice) };
+      const opened = { ...model, limiter: this.resources.limiterOf(model), outages: new OutageDetector(calls > 0, onNotice) };
+      this.opened.add(opened);
+      return opened;
     });
   }
 

@@ -1,6 +1,7 @@
 // How a client changes a job: it sends the job's workflow a message, and the workflow writes what follows.
 import { hasDecisionsToFollow } from '../../db/holds.ts';
 import { countsIn, type JobRow, readDefinition, readRow } from '../../db/jobs.ts';
+import { isOutage } from '../../db/outage.ts';
 import { listLiveWorkers } from '../../db/workers.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -81,16 +82,18 @@ async function withAWorkerUntil(
 ): Promise<void> {
   const database = await servers.database();
   let brought: PrivateWorker | undefined;
+  async function look(): Promise<boolean> {
+    const view = await viewJob(servers, id);
+    const { pipeline, state } = view.row;
+    if (isFinal(state) && !view.workflow?.isOpen) return true;
+    if (!brought && (await listLiveWorkers(database, pipeline, FRESH_WORKER_MS)).length === 0) {
+      brought = await (await import('./private-worker.ts')).PrivateWorker.open(servers);
+    }
+    await brought?.serve(pipeline);
+    return isDone(view);
+  }
   try {
-    for (;;) {
-      const view = await viewJob(servers, id);
-      const { pipeline, state } = view.row;
-      if (isFinal(state) && !view.workflow?.isOpen) return;
-      if (!brought && (await listLiveWorkers(database, pipeline, FRESH_WORKER_MS)).length === 0) {
-        brought = await (await import('./private-worker.ts')).PrivateWorker.open(servers);
-        await brought.serve(pipeline);
-      }
-      if (await isDone(view)) return;
+    while (!(await look().catch((error: unknown) => (isOutage(error) ? false : Promise.reject(error))))) {
       await sleep(POLL_MS, servers.lost);
       brought?.broken.throwIfAborted();
     }

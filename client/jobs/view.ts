@@ -21,6 +21,11 @@ export interface JobView {
   workers: LiveWorker[];
 }
 
+interface TemporalAnswer {
+  workflow?: WorkflowView;
+  fault?: Failure;
+}
+
 /** The SDK would go on trying for much longer. */
 const TEMPORAL_DEADLINE_MS = 5000;
 const DESCRIBED_AT_ONCE = 10;
@@ -28,7 +33,7 @@ const DESCRIBED_AT_ONCE = 10;
 export async function viewJob(servers: Servers, id: string): Promise<JobView> {
   const database = await servers.database();
   const row = await readRow(database, id);
-  return viewOf(servers, row, listLiveWorkers(database, row.pipeline));
+  return viewOf(servers, row, askTemporal(servers, row), listLiveWorkers(database, row.pipeline));
 }
 
 /** A job that has ended is all in its row, and is read without Temporal. */
@@ -42,18 +47,22 @@ export async function listRecords(servers: Servers, limit: number): Promise<JobR
   const database = await servers.database();
   const rows = await listRows(database, limit);
   const workers = new Map<string, Promise<LiveWorker[]>>();
+  let last: TemporalAnswer = {};
   async function recordOf(row: JobRow): Promise<JobRecord> {
     if (isFinal(row.state)) return recordIn(row);
+    // Each further job would wait as long to learn that Temporal is away.
+    const answer = last.fault ? last : await askTemporal(servers, row);
+    last = answer;
     const ofPipeline = remember(workers, row.pipeline, () => listLiveWorkers(database, row.pipeline));
-    return (await viewOf(servers, row, ofPipeline)).record;
+    return (await viewOf(servers, row, answer, ofPipeline)).record;
   }
   const records: JobRecord[] = [];
   while (rows.length > 0) records.push(...(await Promise.all(rows.splice(0, DESCRIBED_AT_ONCE).map(recordOf))));
   return records;
 }
 
-async function viewOf(servers: Servers, first: JobRow, listing: Promise<LiveWorker[]>): Promise<JobView> {
-  const [{ workflow, fault }, workers] = await Promise.all([askTemporal(servers, first), listing]);
+async function viewOf(servers: Servers, first: JobRow, asking: TemporalAnswer | Promise<TemporalAnswer>, listing: Promise<LiveWorker[]>): Promise<JobView> {
+  const [{ workflow, fault }, workers] = await Promise.all([asking, listing]);
   const hasClosed = workflow?.isOpen === false;
   // A workflow writes its end before it closes, so only a row that is read after that proves that it did not.
   const row = hasClosed && !isFinal(first.state) ? await readRow(await servers.database(), first.id) : first;
@@ -67,7 +76,7 @@ async function viewOf(servers: Servers, first: JobRow, listing: Promise<LiveWork
   return { record, row, workflow, isTerminated, workers };
 }
 
-async function askTemporal(servers: Servers, row: JobRow): Promise<{ workflow?: WorkflowView; fault?: Failure }> {
+async function askTemporal(servers: Servers, row: JobRow): Promise<TemporalAnswer> {
   try {
     const client = await servers.client();
     const found = await client.withDeadline(Date.now() + TEMPORAL_DEADLINE_MS, () => viewWorkflow(client, row.id));

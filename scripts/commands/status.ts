@@ -1,5 +1,6 @@
 import { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
+import { needsResuming } from '../../shared/jobs/obstacles.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';
@@ -22,10 +23,6 @@ export function status(id: string, { json, watch }: { json?: boolean; watch?: bo
     if (!json) await print(describe(last));
     return exitStatusOf(last);
   });
-}
-
-function needsResuming({ state, reason }: JobStatus): boolean {
-  return state === 'paused' || reason?.kind === 'no-worker' || reason?.kind === 'no-workflow';
 }
 
 function describe(status: JobStatus): string {

@@ -1,4 +1,4 @@
-import type { Failure, Stopping } from './job.ts';
+import type { Failure, JobRecord, Stopping } from './job.ts';
 import { isSharedQueue } from './queues.ts';
 
 /** What a worker has said of itself within the last few seconds. */
@@ -46,4 +46,9 @@ export const NO_WORKFLOW: Failure = {
 export function serverAway(server: string, cause: string, step: string | null = null): Failure {
   const message = `${server} is not available (${cause}). The job waits for it, and loses nothing.`;
   return { step, kind: 'server-away', message };
+}
+
+/** Whether `resume` is what would make it advance. */
+export function needsResuming({ state, reason }: Pick<JobRecord, 'state' | 'reason'>): boolean {
+  return state === 'paused' || reason?.kind === 'no-worker' || reason?.kind === 'no-workflow';
 }

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { isFinal } from '../../../shared/jobs/job.ts';
+import { needsResuming } from '../../../shared/jobs/obstacles.ts';
 import { dollars } from '../../../shared/models/money.ts';
 import type { JobAction, JobSummary, Refusal } from '../../api.ts';
 import { Question } from '../parts.tsx';
@@ -8,7 +9,7 @@ import { request } from '../requests.ts';
 
 const ACTIONS: { action: JobAction; label: string; busy: string; fits: (job: JobSummary) => boolean }[] = [
   { action: 'pause', label: 'Pause', busy: 'Pausing…', fits: ({ state }) => state === 'running' },
-  { action: 'resume', label: 'Resume', busy: 'Resuming…', fits: ({ state }) => state === 'paused' },
+  { action: 'resume', label: 'Resume', busy: 'Resuming…', fits: needsResuming },
   { action: 'cancel', label: 'Cancel job', busy: 'Cancelling…', fits: ({ state }) => !isFinal(state) },
   {
     action: 'retry-failed',
