@@ -8,6 +8,7 @@ import { loadExports, loadReference } from './references.ts';
 interface Written {
   schema: unknown;
   many?: boolean;
+  omit?: string[];
   entities?: unknown[];
 }
 

@@ -6,25 +6,16 @@ import {
   type FunctionStep,
   type ReviewStep,
   type Step,
-  type StoreStep,
   type ValidateStep,
   yieldsValue,
 } from '../shared/pipeline/steps.ts';
 import type { Schema } from '../shared/schema/model.ts';
-import { sqlName } from '../shared/tables/names.ts';
-import { planTables } from '../shared/tables/plan.ts';
 import { checkExpression, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
 import { type LoadContext, loadFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
-
-/** What stands before a step. */
-interface PrecedingSteps {
-  /** The steps that have run by then. One with a fault of its own is known only by name. */
-  earlier: Map<string, Step | undefined>;
-  /** The latest one, in this branch or around it, that yields a value. */
-  latest?: string;
-}
+import { loadStore } from './load-store.ts';
+import { type PrecedingSteps, valueNamedBy } from './preceding-steps.ts';
 
 const oneStep = stepSourceOver(z.unknown());
 const ANYTHING: Schema = { root: { kind: 'any', nullable: true }, definitions: {} };
@@ -105,11 +96,13 @@ async function loadFunctionStep(
   context: LoadContext,
 ): Promise<FunctionStep> {
   const { folder, problems, code } = context;
-  const { fn, schema: written, ...settings } = { schema: undefined, maxAttempts: 1, ...source };
+  const unset = { schema: undefined, many: undefined, omit: undefined };
+  const { fn, schema: written, many, omit, ...settings } = { ...unset, maxAttempts: 1, ...source };
+  if (written === undefined && (many || omit)) problems.add([...at, many ? 'many' : 'omit'], 'This needs a schema');
   const shaped =
     written === undefined
       ? undefined
-      : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written }, folder));
+      : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written, many, omit }, folder));
   const { schema = ANYTHING, ...parts } = shaped ?? {};
   code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], context) });
   return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: latest };
@@ -166,41 +159,4 @@ async function loadBranches(
   }
   const { name, type, when } = source;
   return { name, type, when, onError: 'fail', if: source.type === 'condition' ? source.if : undefined, branches };
-}
-
-function valueNamedBy(
-  source: SourceOf<'store' | 'review'>,
-  at: KeyPath,
-  { earlier, latest }: PrecedingSteps,
-  { problems }: LoadContext,
-): string | undefined {
-  const from = source.from ?? latest;
-  if (from === undefined)
-    problems.add(at, `There is nothing to ${source.type} yet. Put an extract step before this one`);
-  else problems.expectKnown([...at, 'from'], 'earlier step', from, [...earlier.keys()]);
-  return from;
-}
-
-async function loadStore(
-  source: SourceOf<'store'>,
-  at: KeyPath,
-  before: PrecedingSteps,
-  context: LoadContext,
-): Promise<StoreStep | undefined> {
-  const { problems, steps } = context;
-  const from = valueNamedBy(source, at, before, context);
-  if (from === undefined) return undefined;
-  const [stored, table] = [before.earlier.get(from), source.table ?? from];
-  if (stored && !('schema' in stored)) {
-    problems.add(at, `Step "${from}" has no schema to make tables of. Name a step that has one in "from"`);
-  } else if (stored?.hasEntities && source.table)
-    problems.add([...at, 'table'], 'The entities name their own tables. Remove this key');
-  else if (stored && !stored.hasEntities) await problems.attempt(at, () => planTables(stored.schema, table));
-
-  const twin = steps.find(
-    (one) =>
-      one.type === 'store' && sqlName([one.table]) === sqlName([table]) && one.databaseUrlEnv === source.databaseUrlEnv,
-  );
-  if (twin) problems.add([...at, 'table'], `Step "${twin.name}" stores in "${table}" too. Give each its own table`);
-  return { ...source, from, table };
 }

@@ -1,7 +1,7 @@
 import type { Dispute, FieldReport } from '../consensus/types.ts';
 import type { PlacedReport } from '../documents.ts';
 import type { Attempt } from '../extraction/call-record.ts';
-import type { Json } from '../json/json.ts';
+import type { Json, JsonObject } from '../json/json.ts';
 import type { Failure } from './job.ts';
 
 export type DocumentStatus = 'completed' | 'skipped' | 'failed' | 'cancelled' | 'waiting' | 'pending';
@@ -21,6 +21,13 @@ export interface Result<Data = Json> {
   error: Failure | null;
   /** Only among the failed results: the calls of the step that failed, with their raw replies. */
   attempts?: Omit<Attempt, 'position'>[];
+}
+
+/** What a `store` step did with a document. */
+export interface StoredRows {
+  action: 'inserted' | 'updated' | 'unchanged' | 'skipped';
+  /** The primary key of each root row, by column. */
+  keys: JsonObject[];
 }
 
 /** How a value came about. Model stages give the vote's figures, and a store stage the rows it wrote. */

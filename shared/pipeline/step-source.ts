@@ -34,6 +34,9 @@ const common = {
   onError: z.enum(['fail', 'continue', 'skip-remaining']).default('fail'),
 };
 
+// The keys that came after format version 1 have no default, since a default would change the fingerprint of every job.
+const paths = z.union([z.string().transform((path) => [path]), z.array(z.string()).min(1)]).optional();
+
 const extractStep = z.strictObject({
   ...common,
   type: z.literal('extract'),
@@ -55,6 +58,7 @@ const extractStep = z.strictObject({
   chunk: z.union([z.boolean(), chunking], 'Expected true, false, or the keys tokens and overlap').default(true),
   vocabulary: z.record(z.string(), z.string()).default({}),
   hierarchical: z.boolean().default(false),
+  omit: paths,
   entities: z.union([z.string().transform((path) => [path]), z.array(z.unknown())]).default([]),
 });
 
@@ -75,6 +79,8 @@ const storeStep = z.strictObject({
     .string()
     .regex(/^[A-Za-z_]\w*$/, 'Expected the name of an environment variable, not the URL itself')
     .optional(),
+  key: paths,
+  onDuplicate: z.enum(['fail', 'skip', 'update', 'review']).optional(),
 });
 
 const calling = {
@@ -88,9 +94,16 @@ const transformStep = z.strictObject({
   ...calling,
   type: z.literal('transform'),
   schema: extractStep.shape.schema.optional(),
+  many: z.boolean().optional(),
+  omit: paths,
 });
 
-const ioStep = z.strictObject({ ...calling, type: z.literal('io'), maxAttempts: count.max(100).default(5) });
+const ioStep = z.strictObject({
+  ...calling,
+  type: z.literal('io'),
+  maxAttempts: count.max(100).default(5),
+  once: z.boolean().optional(),
+});
 
 const validateStep = z.strictObject({
   ...calling,
@@ -99,6 +112,9 @@ const validateStep = z.strictObject({
   assert: z.string().optional(),
   message: z.string().optional(),
   retry: z.strictObject({ step: z.string(), times: count.max(10).default(1) }).optional(),
+  onFail: z.enum(['fail', 'review']).optional(),
+  from: z.string().optional(),
+  path: z.string().optional(),
 });
 
 const reviewStep = z.strictObject({

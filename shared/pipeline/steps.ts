@@ -60,6 +60,10 @@ export interface StoreStep extends Common {
   from: string;
   table: string;
   databaseUrlEnv?: string;
+  /** Dotted paths to the fields by which two documents are the same record. */
+  key?: string[];
+  /** Default: `fail`. */
+  onDuplicate?: 'fail' | 'skip' | 'update' | 'review';
 }
 
 export interface CallLimits {
@@ -73,6 +77,8 @@ export interface FunctionStep extends Common, CallLimits, WithSchema {
   type: 'transform' | 'io';
   /** The step whose confidence and evidence pass on to the values that are left as they were. */
   after?: string;
+  /** An `io` step that has run for a version and its values is not run again. */
+  once?: boolean;
 }
 
 export interface ValidateStep extends Common, CallLimits {
@@ -81,6 +87,10 @@ export interface ValidateStep extends Common, CallLimits {
   assert?: string;
   message?: string;
   retry?: { step: string; times: number };
+  onFail?: 'fail' | 'review';
+  /** With `onFail: review`: the step whose value the reviewer sees, and the dotted path of the field that the check is about. */
+  from?: string;
+  path?: string;
 }
 
 export interface ReviewStep extends Common {
