@@ -1,9 +1,10 @@
 import { checkKeys } from '../activities/open-job/check.ts';
 import { Resources } from '../activities/runtime/resources.ts';
+import { readDefinition } from '../db/jobs.ts';
 import { loadPipeline } from '../loader/load.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
-import { controlQueueOf, sharedQueueOf } from '../shared/jobs/queues.ts';
+import { controlQueueOf, isSharedQueue, sharedQueueOf } from '../shared/jobs/queues.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { serveHealth } from '../workers/health.ts';
@@ -91,7 +92,8 @@ export async function startWorker(
         pipelineFor: () => loaded,
         // A job without code needs nothing that this worker lacks.
         queues: [...new Set([codeDigest, null])].map(queueOf),
-        queueFor: (job) => queueOf(job.codeDigest),
+        queueFor: async ({ id, queue }) =>
+          queue && isSharedQueue(queue) ? queue : queueOf((await readDefinition(database, id)).pipeline.codeDigest),
         slots,
         onJob,
       });

@@ -35,8 +35,6 @@ export interface WatchedJob {
   queue: string | null;
   /** The kind that its workflow knows of. */
   obstacle: string | null;
-  /** Only read for a job that no worker serves. */
-  codeDigest: string | null;
   /** It waits, although a reviewer has given it something to do. */
   hasDecisions: boolean;
 }
@@ -44,8 +42,7 @@ export interface WatchedJob {
 /** A pipeline's unfinished jobs, but for those that rest on one of the served queues. */
 export function listWatchedJobs(sql: Sql, pipeline: string, served: string[]): Promise<WatchedJob[]> {
   return sql.query(
-    `SELECT id, created_at AS "createdAt", state, stopping, queue, obstacle, "hasDecisions",
-       CASE WHEN NOT is_served THEN pipeline ->> 'codeDigest' END AS "codeDigest"
+    `SELECT id, created_at AS "createdAt", state, stopping, queue, obstacle, "hasDecisions"
      FROM tercet.jobs, LATERAL (
        SELECT coalesce(queue = ANY ($2), false) AS is_served, state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} AS "hasDecisions") AS facts
      WHERE name = $1 AND finished_at IS NULL AND (state = 'running' OR NOT is_served OR "hasDecisions")`,

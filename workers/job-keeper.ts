@@ -13,7 +13,7 @@ export interface KeeperSettings {
   /** What this worker has to say of itself now. */
   report(): LiveWorker;
   /** Where a job that no live worker serves is to go, if this worker has a place for it. */
-  queueFor(job: WatchedJob): string | undefined;
+  queueFor(job: WatchedJob): string | undefined | Promise<string>;
 }
 
 const ROUND_MS = 1000;
@@ -88,14 +88,14 @@ export class JobKeeper {
     this.running = jobs.flatMap(({ id, state }) => (state === 'running' ? id : []));
     for (const [job, { at }] of this.sent) if (Date.now() - at > REPEAT_MS) this.sent.delete(job);
     for (const job of jobs) {
-      const message = this.messageFor(job, workers);
+      const message = await this.messageFor(job, workers);
       if (message) this.send(job.id, message);
     }
   }
 
-  private messageFor(job: WatchedJob, workers: LiveWorker[]): JobMessage | undefined {
+  private async messageFor(job: WatchedJob, workers: LiveWorker[]): Promise<JobMessage | undefined> {
     const { controlQueue: control, queueFor } = this.settings;
-    const work = this.isLeaving || isServed(job.queue, workers) ? undefined : queueFor(job);
+    const work = this.isLeaving || isServed(job.queue, workers) ? undefined : await queueFor(job);
     if (work !== undefined && work !== job.queue) {
       return ['assign', { queues: { control, work }, createdAt: job.createdAt.toISOString() }];
     }

@@ -12,6 +12,7 @@ const MOST_TIMEOUTS = 10;
 export function groupCommit<Item>(
   write: (items: Item[]) => Promise<void>,
   giveUp: AbortSignal,
+  lingerMs = 0,
 ): (item: Item) => Promise<void> {
   return groupedLoader(async (items: Item[]) => {
     for (let failures = 1; ; failures++) {
@@ -23,5 +24,5 @@ export function groupCommit<Item>(
         await sleep(backoff(failures, LONGEST_BACKOFF_MS), giveUp);
       }
     }
-  });
+  }, lingerMs);
 }

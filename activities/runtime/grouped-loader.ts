@@ -1,8 +1,12 @@
 import DataLoader from 'dataloader';
 
-/** Serves requests together: those of one moment, or all that arrive while the last group is being served. */
+/**
+ * Serves requests together: those of one moment, or all that arrive while the last group is being served.
+ * @param lingerMs how long a group waits for more.
+ */
 export function groupedLoader<Item, Outcome>(
   serve: (items: Item[]) => Promise<Outcome[]>,
+  lingerMs = 0,
 ): (item: Item) => Promise<Outcome> {
   let serving: Promise<unknown> = Promise.resolve();
   const loader = new DataLoader<Item, Outcome>(
@@ -11,7 +15,11 @@ export function groupedLoader<Item, Outcome>(
       serving = served.catch(() => {});
       return served;
     },
-    { cache: false, batchScheduleFn: (dispatch) => void serving.then(() => setImmediate(dispatch)) },
+    {
+      cache: false,
+      batchScheduleFn: (dispatch) =>
+        void serving.then(() => (lingerMs > 0 ? setTimeout(dispatch, lingerMs) : setImmediate(dispatch))),
+    },
   );
   return (item) => loader.load(item);
 }

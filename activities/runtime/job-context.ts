@@ -67,7 +67,9 @@ export class JobContext {
 
   /** A model of this job that keeps refusing calls, as by a rate limit. */
   refusal(): Fault | undefined {
-    return [...this.opened].map(({ limiter, outages }) => (outages.isAboutToFail ? undefined : limiter.lastingRefusal)).find(Boolean);
+    return [...this.opened]
+      .map(({ limiter, outages }) => (outages.isAboutToFail ? undefined : limiter.lastingRefusal))
+      .find(Boolean);
   }
 
   model(name: string): Promise<JobModel> {
@@ -75,7 +77,11 @@ export class JobContext {
       const { onNotice } = this.resources;
       const model = await openModel(this.loaded, name, onNotice);
       const { calls } = await readRow(this.database, this.job.id);
-      const opened = { ...model, limiter: this.resources.limiterOf(model), outages: new OutageDetector(calls > 0, onNotice) };
+      const opened = {
+        ...model,
+        limiter: this.resources.limiterOf(model),
+        outages: new OutageDetector(calls > 0, onNotice),
+      };
       this.opened.add(opened);
       return opened;
     });

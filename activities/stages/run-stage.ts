@@ -1,13 +1,16 @@
 import { openDocuments } from '../../db/documents.ts';
 import { countsIn, readRow } from '../../db/jobs.ts';
 import { type Settled, saveOutcomes } from '../../db/stage-results.ts';
-import type { Stage } from '../../shared/pipeline/stages.ts';
+import { isAskingStage, type Stage } from '../../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep } from '../../shared/steps/document.ts';
 import { outcomeIfSkipped } from '../../shared/steps/gate.ts';
 import { groupCommit } from '../runtime/group-commit.ts';
 import { runWork } from '../runtime/run-work.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
 import type { StageReport, StageRun, StageTask } from './stage-run.ts';
+
+/** Votes trickle in, and one that waits to be saved holds no slot and costs nothing to repeat. Fewer statements are quicker. */
+const VOTES_LINGER_MS = 50;
 
 /** What one phase does with a page of the documents that its stage has admitted. It settles each, or counts it as left. */
 type PhaseWork<Its extends Stage> = (run: StageRun, stage: Its, documents: OpenDocument[]) => Promise<void>;
@@ -22,7 +25,12 @@ export function stageActivity<Its extends Stage>(
       const { database, job, stages } = context;
       const stage = context.stage(task.stage) as Its;
       const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
-      const commit = groupCommit<Settled>((settled) => saveOutcomes(database, target, settled), signals.abort);
+      const lingerMs = isAskingStage(stage) && task.range.end - task.range.first > 1 ? VOTES_LINGER_MS : 0;
+      const commit = groupCommit<Settled>(
+        (settled) => saveOutcomes(database, target, settled),
+        signals.abort,
+        lingerMs,
+      );
       const settle: StageRun['settle'] = ({ position }, outcome) => commit({ position, outcome });
       const run: StageRun = { context, signals, settle, left: { openCalls: 0, sentBack: 0 } };
 

@@ -61,7 +61,12 @@ export async function listRecords(servers: Servers, limit: number): Promise<JobR
   return records;
 }
 
-async function viewOf(servers: Servers, first: JobRow, asking: TemporalAnswer | Promise<TemporalAnswer>, listing: Promise<LiveWorker[]>): Promise<JobView> {
+async function viewOf(
+  servers: Servers,
+  first: JobRow,
+  asking: TemporalAnswer | Promise<TemporalAnswer>,
+  listing: Promise<LiveWorker[]>,
+): Promise<JobView> {
   const [{ workflow, fault }, workers] = await Promise.all([asking, listing]);
   const hasClosed = workflow?.isOpen === false;
   // A workflow writes its end before it closes, so only a row that is read after that proves that it did not.

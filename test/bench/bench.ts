@@ -52,7 +52,7 @@ async function throughput() {
     peer.split(/=(.*)/),
   );
   for (const latency of values.latency.map(Number)) {
-    // Each version has its own servers, and is set against the peers' run that follows its own.
+    const times = new Map();
     for (const [version, root] of versions) {
       await inSandbox(
         latency,
@@ -60,12 +60,13 @@ async function throughput() {
           await tercet(...prepare(1));
           const run = prepare(2000);
           if (values.documents) copyFileSync(values.documents, documents);
-          const { seconds } = await tercet(...run);
-          report(`${version} at ${latency} ms`, { seconds });
-          for (const [name, command] of peers) {
-            const theirs = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
-            const figures = { seconds: theirs.seconds, tercetThroughput: theirs.seconds / seconds };
-            report(`${name} beside ${version} at ${latency} ms`, figures);
+          times.set(version, (await tercet(...run)).seconds);
+          report(`${version} at ${latency} ms`, { seconds: times.get(version) });
+          // The peers run once, after the last version, and all versions are set against that run.
+          for (const [name, command] of times.size === versions.length ? peers : []) {
+            const { seconds } = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
+            const shares = [...times].map(([measured, own]) => [`${measured}'s throughput`, seconds / own]);
+            report(`${name} at ${latency} ms`, { seconds, ...Object.fromEntries(shares) });
           }
         },
         { endpoint: values.endpoint, root },
