@@ -34,7 +34,8 @@ export function closeBatches(worker: WorkerContext, job: string): Promise<Failur
   });
 }
 
-async function cancelAndCollect(context: JobContext, unclean: Batch[], signals: StopSignals): Promise<void> {
+/** Throws `TryLater` until the provider has ended them. */
+export async function cancelAndCollect(context: JobContext, unclean: Batch[], signals: StopSignals): Promise<void> {
   const taskOf = ({ stage, shard }: Batch): BatchTask => ({
     context,
     signals,
@@ -50,7 +51,7 @@ async function cancelAndCollect(context: JobContext, unclean: Batch[], signals: 
   const pause = Math.min(POLL_MS, context.job.pipeline.pollInterval);
   if (running.length > 0) throw new TryLater(`Cancelling ${running.join(', ')}.`, pause);
   for (const batch of unclean) {
-    await collectBatches(taskOf(batch)).catch((error: unknown) => {
+    await collectBatches(taskOf(batch), batch).catch((error: unknown) => {
       if (!stopsJob(error)) throw error;
     });
   }

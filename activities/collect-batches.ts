@@ -7,10 +7,11 @@ import { apiOf, type BatchTask, batchesOf, cleanUp } from './batches/task.ts';
 const RESULTS_AT_ONCE = 300;
 
 /** Writes the results of a stage's ended batches to the ledger. An error that stops the whole job is thrown after that. */
-export async function collectBatches(task: BatchTask): Promise<void> {
+export async function collectBatches(task: BatchTask, only?: Batch): Promise<void> {
   let jobError: CallError | undefined;
   for (const batch of await batchesOf(task)) {
-    if (batch.state === 'submitted') jobError = (await collect(task, batch)) ?? jobError;
+    const isWanted = only === undefined || only.nonce === batch.nonce;
+    if (isWanted && batch.state === 'submitted') jobError = (await collect(task, batch)) ?? jobError;
   }
   await cleanUp(task);
   if (jobError) throw jobError;

@@ -11,10 +11,10 @@ export function extractLevel(run: StageRun, stage: StageIn<'extracting'>, docume
   const { database, job } = run.context;
   const terms = stage.isFinal && !job.pipeline.isTrial ? new Terms(job.pipeline, stage.step) : undefined;
 
-  async function noteNewTerms({ id }: OpenDocument, outcome: StageOutcome): Promise<StageOutcome> {
+  async function noteNewTerms({ position }: OpenDocument, outcome: StageOutcome): Promise<StageOutcome> {
     if (!terms || !('value' in outcome)) return outcome;
     const found = terms.newIn(outcome.value);
-    await noteTerms(database, id, found);
+    await noteTerms(database, job.key, position, found);
     const queued = found.filter(({ status }) => status === 'queued');
     const warnings = queued.map(
       ({ vocabulary, term }) =>

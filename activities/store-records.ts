@@ -1,22 +1,68 @@
-import type { StageOutcome } from '../shared/jobs/results.ts';
+import { correctedAmong } from '../db/reviews.ts';
+import type { HoldReason } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
-import type { StageIn } from '../shared/pipeline/stages.ts';
-import type { OpenDocument } from '../shared/steps/document.ts';
-import { resultOfStep } from '../shared/steps/document.ts';
+import { asksForReview, type StageIn } from '../shared/pipeline/stages.ts';
+import { refinementProblems } from '../shared/review/check.ts';
+import { type OpenDocument, resultOfStep } from '../shared/steps/document.ts';
+import { ReviewGate, type Undecided } from './stages/review-gate.ts';
 import type { StageRun } from './stages/stage-run.ts';
 import type { StoreOutcome } from './user-tables/store.ts';
 
-export async function storeRecords(
-  { context, signals, settle }: StageRun,
-  stage: StageIn<'storing'>,
-  documents: OpenDocument[],
-): Promise<void> {
-  const store = await context.store(stage.step);
-  const valueIn = (document: OpenDocument): Json => resultOfStep(stage, document, stage.step.from)?.value ?? null;
-  const outcomes = await store.write(documents.map((document) => ({ id: document.id, value: valueIn(document) })));
-  await signals.all(documents.map((document, index) => settle(document, outcomeOf(outcomes[index] as StoreOutcome))));
-}
+export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, documents: OpenDocument[]): Promise<void> {
+  const { context, signals, settle } = run;
+  const { order, options } = context.job;
+  const gate = new ReviewGate(run, stage);
+  const valueToStore = ({ document, approval }: Undecided): Json =>
+    approval?.approved ?? resultOfStep(stage, document, stage.step.from)?.value ?? null;
 
-function outcomeOf(stored: StoreOutcome): StageOutcome {
-  return 'error' in stored ? { error: { kind: 'store', message: stored.error } } : { value: null, details: stored };
+  /** A reviewer's program or page may have been unable to load the Zod schema, and so to check a correction. */
+  async function withoutInvalid(all: Undecided[]): Promise<Undecided[]> {
+    const { zod } = context.loaded.code.steps.get(stage.step.from) ?? {};
+    if (!zod || !context.stages.some(asksForReview)) return all;
+    const corrected = await correctedAmong(
+      context.database,
+      context.job.key,
+      all.map(({ document }) => document.position),
+    );
+    const valid: Undecided[] = [];
+    for (const one of all) {
+      const problems = corrected.has(one.document.position) ? refinementProblems(zod, valueToStore(one)) : [];
+      const reasons = problems.map(({ pointer, message }) => ({
+        message: `The correction is not valid: ${message}`,
+        path: pointer,
+      }));
+      if (reasons[0])
+        await gate.hold(one.document, reasons, { error: { kind: 'validation', message: reasons[0].message } });
+      else valid.push(one);
+    }
+    return valid;
+  }
+
+  function conclude(document: OpenDocument, outcome: StoreOutcome): Promise<void> {
+    if ('error' in outcome) return settle(document, { error: { kind: 'store', message: outcome.error } });
+    if ('duplicate' in outcome) {
+      const { message, paths, record } = outcome.duplicate;
+      const failure = { error: { kind: 'duplicate', message } };
+      const reasons: HoldReason[] = [{ message, path: paths.at(-1) }];
+      return asksForReview(stage) ? gate.hold(document, reasons, failure, record) : settle(document, failure);
+    }
+    const { action, keys, rows, warnings } = outcome;
+    return settle(document, { value: null, details: { rows, stored: { action, keys } }, warnings });
+  }
+
+  const undecided = asksForReview(stage)
+    ? await gate.followDecisions(documents)
+    : documents.map((document) => ({ document }));
+  const [store, open] = await Promise.all([context.store(stage.step), withoutInvalid(undecided)]);
+  await signals.confirm();
+  const outcomes = await store.write(
+    open.map((one) => ({
+      id: one.document.id,
+      value: valueToStore(one),
+      order,
+      replaces: one.approval?.duplicate ?? undefined,
+    })),
+    { overwrite: options.overwrite ?? false },
+  );
+  await signals.all(open.map(({ document }, index) => conclude(document, outcomes[index] as StoreOutcome)));
 }

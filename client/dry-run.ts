@@ -14,7 +14,7 @@ import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/st
 import { NO_DOCUMENT } from '../shared/steps/document.ts';
 import { catchTemplateError } from '../shared/steps/gate.ts';
 import { variablesIn } from '../shared/templates/liquid.ts';
-import { openInput } from './documents.ts';
+import { openInput } from './input.ts';
 
 interface DryRun {
   /** The first that would be sent. */

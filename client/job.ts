@@ -57,12 +57,12 @@ export class Job<Data = Json> {
   /** One per document, in input order, streamed. */
   async *results({ failed = false }: { failed?: boolean } = {}): AsyncIterable<Result<Data>> {
     const [job, record] = await Promise.all([this.definition(), readRecord(this.servers, this.id)]);
-    yield* readResults(await this.servers.database(), job, record, failed) as AsyncIterable<Result<Data>>;
+    yield* readResults(await this.servers.database(), job, record, { failed }) as AsyncIterable<Result<Data>>;
   }
 
   /** The documents that a review step holds. After deciding, follow the job with `wait` or `work`. */
   get reviews(): Reviews {
-    return new Reviews(this.servers, this.id);
+    return new Reviews(this.servers, this.id, this.prepared.loaded);
   }
 
   /** How many documents each step completed, skipped and failed, and how long it took. */

@@ -1,16 +1,16 @@
 import { readDefinition } from '../db/jobs.ts';
-import { positionOf, readApproved } from '../db/reviews.ts';
+import { positionOf, readApproved, readDecisionsOn } from '../db/reviews.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { scalarsOf } from '../shared/review/moves.ts';
+import { isSameValue } from '../shared/review/decisions.ts';
 import { type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
 import { readObjectLines } from './object-lines.ts';
-import { announceDecisions, Reviews, saveDecision } from './review.ts';
+import { announceDecisions, codeOf, Reviews, saveDecision } from './review.ts';
 import type { Servers } from './servers.ts';
 
-type ImportedVerdict = ReviewDecision['verdict'] | 'undecided';
+type ImportedVerdict = ReviewDecision['verdict'] | 'undecided' | 'repeated';
 type LineOutcome = { outcome: ImportedVerdict } | { outcome: ReviewError['reason']; place: string; message: string };
 
 /** A line per waiting document, least sure first. What is to be edited comes first, and what explains it after. */
@@ -22,9 +22,23 @@ export async function* exportQueue(servers: Servers, job: string): AsyncIterable
     for (const { position } of items) {
       const item = await ifWaiting(reviews, position);
       if (!item) continue;
-      const { id, data, confidence, disputes, candidates, warnings, text, step, version } = item;
+      const { id, data, reasons, confidence, disputes, candidates, warnings, text, step, version } = item;
       const disputed = disputes.map(({ path }) => path);
-      yield { id, verdict: null, data, note: '', confidence, disputed, candidates, warnings, text, job, step, version };
+      yield {
+        id,
+        verdict: null,
+        data,
+        note: '',
+        reasons,
+        confidence,
+        disputed,
+        candidates,
+        warnings,
+        text,
+        job,
+        step,
+        version,
+      };
     }
     after = next;
   } while (after !== undefined);
@@ -33,14 +47,15 @@ export async function* exportQueue(servers: Servers, job: string): AsyncIterable
 /** Takes each line on its own, so that a bad one costs no other its decision. */
 export async function* importDecisions(servers: Servers, id: string, file: string): AsyncIterable<LineOutcome> {
   const job = await readDefinition(await servers.database(), id);
-  let hasSaved = false;
+  const code = await codeOf(servers, job);
+  const decidedIn = new Set<string>();
   try {
     for await (const line of readObjectLines(file)) {
       try {
         if ('problem' in line) throw new ReviewError('invalid', `It ${line.problem}. Keep each document on one line.`);
-        const outcome = await importDecision(servers, job, line.object);
-        hasSaved ||= outcome !== 'undecided';
-        yield { outcome };
+        const save = async (position: number, decision: ReviewDecision): Promise<unknown> =>
+          decidedIn.add(await saveDecision(servers, job, position, decision, code));
+        yield { outcome: await importDecision(servers, job, line.object, save) };
       } catch (error) {
         if (!(error instanceof ReviewError)) throw error;
         const named = 'object' in line && typeof line.object.id === 'string' ? ` (${line.object.id})` : '';
@@ -48,7 +63,7 @@ export async function* importDecisions(servers: Servers, id: string, file: strin
       }
     }
   } finally {
-    if (hasSaved) await announceDecisions(servers, id);
+    for (const holder of decidedIn) await announceDecisions(servers, holder);
   }
 }
 
@@ -61,7 +76,7 @@ export async function holdsUnimported(servers: Servers, id: string, file: string
     if (source !== id) return true;
     const position = await positionIn(servers, job, document);
     const item = position === undefined ? undefined : await ifWaiting(new Reviews(servers, id), position);
-    if (item && (verdict || note || canonical(item.data) !== canonical(data))) return true;
+    if (item && (verdict || note || !isSameValue(item.data, data))) return true;
   }
   return false;
 }
@@ -74,7 +89,12 @@ export async function* goldCases(servers: Servers, job: string): AsyncIterable<J
     yield { ...input, id, text, gold: approved };
 }
 
-async function importDecision(servers: Servers, job: JobDefinition, written: JsonObject): Promise<ImportedVerdict> {
+async function importDecision(
+  servers: Servers,
+  job: JobDefinition,
+  written: JsonObject,
+  save: (position: number, decision: ReviewDecision) => Promise<unknown>,
+): Promise<ImportedVerdict> {
   const { id, version, verdict, data, note, job: source = job.id } = written;
   if (source !== job.id)
     throw new ReviewError('invalid', `It was exported from another job, ${stringifyJson(source)}.`);
@@ -82,11 +102,17 @@ async function importDecision(servers: Servers, job: JobDefinition, written: Jso
   if (position === undefined) throw new ReviewError('invalid', '"id" must name a document of this job.');
   if (verdict !== undefined && verdict !== null && verdict !== '') {
     const decision = { version, verdict, data, note: note ?? undefined } as ReviewDecision;
-    await saveDecision(servers, job, position, decision);
-    return decision.verdict;
+    try {
+      await save(position, decision);
+      return decision.verdict;
+    } catch (error) {
+      const isStale = error instanceof ReviewError && error.reason === 'stale';
+      if (isStale && (await isKnownDecision(servers, job, written))) return 'repeated';
+      throw error;
+    }
   }
   const item = data === undefined ? undefined : await ifWaiting(new Reviews(servers, job.id), position);
-  if (item && item.version === version && canonical(item.data) !== canonical(data ?? null)) {
+  if (item && item.version === version && !isSameValue(item.data, data)) {
     throw new ReviewError('invalid', 'Its data is edited, but it has no verdict. Set "verdict" to "approve".');
   }
   return 'undecided';
@@ -96,9 +122,19 @@ async function positionIn(servers: Servers, job: JobDefinition, id: Json | undef
   return typeof id === 'string' ? positionOf(await servers.database(), job.key, storableText(id)) : undefined;
 }
 
-/** Some editors sort keys. */
-function canonical(value: Json): string {
-  return scalarsOf(value).sort().join();
+/** Whether a line says what has been decided already, as when a file is imported twice. */
+async function isKnownDecision(
+  servers: Servers,
+  job: JobDefinition,
+  { id, step, verdict, data }: JsonObject,
+): Promise<boolean> {
+  const [document, at] = [id, step].map((text) => storableText(String(text))) as [string, string];
+  const decisions = (await readDecisionsOn(await servers.database(), job, at, [document])).get(document) ?? [];
+  return decisions.some(
+    (known) =>
+      known.verdict === verdict &&
+      (verdict === 'reject' || isSameValue(known.approved, data === undefined ? known.original : data)),
+  );
 }
 
 function ifWaiting(reviews: Reviews, position: number): Promise<ReviewItem | undefined> {

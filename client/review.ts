@@ -1,14 +1,21 @@
 import type { Sql } from '../db/database.ts';
 import { release, withHolds } from '../db/holds.ts';
 import { readDefinition, readRow } from '../db/jobs.ts';
-import { type HeldDocument, insertReview, type QueuePlace, readHeld, readQueue, replaceResult } from '../db/reviews.ts';
-import { saveOutcomes } from '../db/stage-results.ts';
+import {
+  findMovedWait,
+  type HeldDocument,
+  type QueuePlace,
+  readHeld,
+  readQueue,
+  readWithResults,
+} from '../db/reviews.ts';
 import { withPages } from '../shared/documents.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
-import type { StageOutcome } from '../shared/jobs/results.ts';
 import { storableText } from '../shared/json/storable.ts';
-import { type StageIn, stagesOf } from '../shared/pipeline/stages.ts';
+import type { LoadedPipeline, PipelineCode } from '../shared/pipeline/pipeline.ts';
+import { type HoldingStage, stagesOf } from '../shared/pipeline/stages.ts';
+import { isSameValue } from '../shared/review/decisions.ts';
 import type { ReviewedValue } from '../shared/review/reviewed-value.ts';
 import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
 import { sendDecisions } from './jobs/messages.ts';
@@ -23,6 +30,7 @@ export class Reviews {
   constructor(
     private readonly servers: Servers,
     private readonly job: string,
+    private readonly loaded?: LoadedPipeline,
   ) {}
 
   /** Least sure first. */
@@ -42,13 +50,14 @@ export class Reviews {
   async item(position: number): Promise<ReviewItem> {
     const database = await this.servers.database();
     const { held, reviewed } = await open(database, await readDefinition(database, this.job), position);
-    const { id, step, version, text, parts, results } = held;
+    const { id, step, version, reasons, text, parts, results } = held;
     const { value: data, details } = reviewed.result;
     return {
       position,
       id,
       step,
       version,
+      reasons,
       text,
       parts,
       schema: reviewed.schema,
@@ -63,37 +72,49 @@ export class Reviews {
 
   /** Saves a decision and sends the document on. Throws a `ReviewError` for a stale or an invalid one. */
   async decide(position: number, decision: ReviewDecision): Promise<void> {
-    await saveDecision(this.servers, await readDefinition(await this.servers.database(), this.job), position, decision);
-    await announceDecisions(this.servers, this.job);
+    const job = await readDefinition(await this.servers.database(), this.job);
+    const code = this.loaded?.code ?? (decision.data === undefined ? undefined : await codeOf(this.servers, job));
+    await announceDecisions(this.servers, await saveDecision(this.servers, job, position, decision, code));
   }
 }
 
-/** @internal All of a decision or nothing of it is written. */
+/**
+ * @internal All of a decision or nothing of it is written. Gives the job in which the document waited, which is a newer one
+ * if that has taken the same version and come to the same value.
+ */
 export async function saveDecision(
   servers: Servers,
   job: JobDefinition,
   position: number,
   decision: ReviewDecision,
-): Promise<void> {
+  code?: PipelineCode,
+): Promise<string> {
   const { version, verdict, data } = checked(decision);
   const note = decision.note ? storableText(decision.note) : undefined;
-  await withHolds(await servers.database(), job.key, async (sql) => {
-    const { held, reviewed, stage, isLast } = await open(sql, job, position);
-    if (held.version !== version) {
+  const database = await servers.database();
+  const moved = isPosition(job, position) ? await findMovedWait(database, job.key, position) : undefined;
+  const [holder, at] = moved ? [await readDefinition(database, moved.job), moved.position] : [job, position];
+  const { applyDecision } = await import('../activities/stages/apply-decision.ts');
+  await withHolds(database, holder.key, async (sql) => {
+    const { held, reviewed, stage } = await open(sql, holder, at);
+    const seen = moved && (await readWithResults(sql, job.key, position))?.results[reviewed.stage];
+    if (moved && !(seen && isSameValue(seen.value, reviewed.result.value))) {
+      throw new ReviewError('stale', `${held.id} now waits in job ${moved.job}, with other values. Look at it there.`);
+    }
+    if (!moved && held.version !== version) {
       throw new ReviewError('stale', `${held.id} has changed since version ${version} was read. Look at it again.`);
     }
-    const review = { position, step: held.step, stage: reviewed.stage, verdict, note, original: reviewed.result };
-    if (verdict === 'approve') reviewed.approve(data, held.text);
-    await insertReview(sql, job.key, {
-      ...review,
-      approved: verdict === 'approve' ? reviewed.result.value : undefined,
-    });
-    for (const [name, result] of reviewed.corrected) await replaceResult(sql, job.key, position, name, result);
-    await release(sql, job.key, position);
-    const rejection = { kind: 'rejected', message: `Rejected in review${note ? `: ${note}` : '.'}` };
-    const outcome: StageOutcome = verdict === 'approve' ? { value: null, details: {} } : { error: rejection };
-    await saveOutcomes(sql, { job: job.key, stage, isLast }, [{ position, outcome }]);
+    await release(sql, holder.key, at);
+    await applyDecision(sql, holder, stage, { ...held, position: at, verdict, data, note, isCarried: false }, code);
   });
+  return holder.id;
+}
+
+/** @internal For Zod's refinements. Where it cannot be loaded, a `store` step checks the correction instead. */
+export async function codeOf(servers: Servers, job: JobDefinition): Promise<PipelineCode | undefined> {
+  if (job.pipeline.codeDigest === null) return undefined;
+  const { withCode } = await import('./jobs/stored-pipeline.ts');
+  return (await withCode(servers, job).catch(() => undefined))?.code;
 }
 
 /** @internal The decisions are saved by now, so a failure here is only a delay. */
@@ -109,23 +130,26 @@ export async function announceDecisions(servers: Servers, job: string): Promise<
 interface Opened {
   held: HeldDocument;
   reviewed: ReviewedValue;
-  stage: StageIn<'reviewing'>;
-  isLast: boolean;
+  stage: HoldingStage;
 }
 
-async function open(sql: Sql, { key, pipeline, total }: JobDefinition, position: number): Promise<Opened> {
-  const isKnown = Number.isInteger(position) && position >= 0 && position < total;
-  const held = isKnown ? await readHeld(sql, key, position) : undefined;
+async function open(sql: Sql, job: JobDefinition, position: number): Promise<Opened> {
+  const { key, pipeline } = job;
+  const held = isPosition(job, position) ? await readHeld(sql, key, position) : undefined;
   if (!held) {
     throw new ReviewError(
       'stale',
-      'The document does not wait for review: it was decided on or let through, or its job has ended.',
+      'The document does not wait for review: it was decided on or let through, a newer job has it, or its job has ended.',
     );
   }
   const { ReviewedValue } = await import('../shared/review/reviewed-value.ts'); // Every job's handle would load Zod and the vote.
   const stages = stagesOf(pipeline);
-  const stage = stages.find(({ name }) => name === held.step) as StageIn<'reviewing'>;
-  return { held, stage, isLast: stage === stages.at(-1), reviewed: new ReviewedValue(pipeline, stage, held.results) };
+  const stage = stages.find(({ name }) => name === held.step) as HoldingStage;
+  return { held, stage, reviewed: new ReviewedValue(pipeline, stage, held.results) };
+}
+
+function isPosition({ total }: JobDefinition, position: number): boolean {
+  return Number.isInteger(position) && position >= 0 && position < total;
 }
 
 /** Decisions come from files and from browsers. */

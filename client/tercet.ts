@@ -4,7 +4,8 @@ import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import type { DataOf } from './define-pipeline.ts';
-import type { Documents } from './documents.ts';
+import { PipelineDocuments } from './documents/pipeline-documents.ts';
+import type { Documents } from './input.ts';
 import { Job } from './job.ts';
 import type { StartOptions } from './jobs/launch.ts';
 import { noticeStrayOptions } from './jobs/options.ts';
@@ -64,6 +65,11 @@ export class Tercet {
 
   job<Data = Json>(id: string): Job<Data> {
     return new Job(this.servers, id);
+  }
+
+  /** @param pipeline its name, or the path of its file. */
+  documents(pipeline: string): PipelineDocuments {
+    return new PipelineDocuments(this.servers, pipeline);
   }
 
   /** Newest first. */

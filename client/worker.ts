@@ -1,13 +1,12 @@
 import { checkKeys } from '../activities/open-job/check.ts';
 import { Resources } from '../activities/runtime/resources.ts';
-import { readDefinition } from '../db/jobs.ts';
 import { loadPipeline } from '../loader/load.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
-import { controlQueueOf, isSharedQueue, sharedQueueOf } from '../shared/jobs/queues.ts';
 import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { serveHealth } from '../workers/health.ts';
+import { JobFit } from '../workers/job-fit.ts';
 import { callCounter } from '../workers/metrics.ts';
 import type { RunningWorker } from '../workers/worker.ts';
 import { LOOPBACK } from './own-servers/ports.ts';
@@ -84,16 +83,14 @@ export async function startWorker(
       stopHealth = await serveHealth({ host, port: healthPort }, checks);
     }
     for (const loaded of all) {
-      const { name, codeDigest } = loaded.pipeline;
-      const queueOf = (code: string | null): string => sharedQueueOf(controlQueueOf(name, database.id), code);
+      const fit = new JobFit(database, loaded);
       const worker = await runWorker(temporal, {
-        pipeline: name,
+        pipeline: loaded.pipeline.name,
         resources,
         pipelineFor: () => loaded,
-        // A job without code needs nothing that this worker lacks.
-        queues: [...new Set([codeDigest, null])].map(queueOf),
-        queueFor: async ({ id, queue }) =>
-          queue && isSharedQueue(queue) ? queue : queueOf((await readDefinition(database, id)).pipeline.codeDigest),
+        queues: fit.queues,
+        queueFor: (job) => fit.queueFor(job),
+        refusals: () => fit.refusals(),
         slots,
         onJob,
       });

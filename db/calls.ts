@@ -1,6 +1,7 @@
 import type { Attempt, CallRecord } from '../shared/extraction/call-record.ts';
 import type { JobOptions } from '../shared/jobs/job.ts';
 import type { Sql } from './database.ts';
+import { FORGOTTEN } from './job-documents.ts';
 
 export interface CachedReply {
   reply: string;
@@ -13,15 +14,21 @@ export async function recordCalls(sql: Sql, job: number, calls: CallRecord[]): P
   await sql.query(RECORD, [job, JSON.stringify(calls)]);
 }
 
+/** All that the ledger keeps of a forgotten document's `fault`. */
+export const KIND_OF_FAULT = `CASE WHEN fault IS NOT NULL THEN json_build_object('kind', fault ->> 'kind', 'message', '') END`;
+
+// Of a call that was in flight when its document was forgotten, only the cost is kept.
 const RECORD = `
-  WITH recorded AS (
+  WITH known AS MATERIALIZED (SELECT ${FORGOTTEN} AS forgotten), recorded AS (
     INSERT INTO tercet.calls (job, position, stage, question, revision, attempt, model, key, outcome, reply, fault, cached,
       batch, input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
-    SELECT $1, * FROM json_to_recordset($2) AS call (position integer, stage text, question text,
-      revision smallint, attempt smallint,
+    SELECT $1, position, stage, question, revision, attempt, model, CASE WHEN is_kept THEN key ELSE '' END, outcome,
+      CASE WHEN is_kept THEN reply END, CASE WHEN is_kept THEN fault ELSE ${KIND_OF_FAULT} END, cached, batch, "inputTokens",
+      "cachedInputTokens", "outputTokens", cost, milliseconds, waits, "answeredAt"
+    FROM json_to_recordset($2) AS call (position integer, stage text, question text, revision smallint, attempt smallint,
       model text, key text, outcome text, reply text, fault json, cached boolean, batch text, "inputTokens" integer,
       "cachedInputTokens" integer, "outputTokens" integer, cost numeric, milliseconds integer, waits integer,
-      "answeredAt" timestamptz)
+      "answeredAt" timestamptz), LATERAL (SELECT position <> ALL (forgotten) AS is_kept FROM known) AS standing
     ON CONFLICT DO NOTHING RETURNING cached, cost
   )
   UPDATE tercet.jobs AS job SET (calls, cached_calls, unpriced_calls, cost) = (

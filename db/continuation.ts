@@ -1,5 +1,7 @@
 import { type FinalState, failedStatusesIn } from '../shared/jobs/job.ts';
 import type { Sql } from './database.ts';
+import { supersededBy } from './superseded.ts';
+import { LATEST_JOB, STATUS } from './versions.ts';
 
 /** What a continuation takes from an ended job. */
 export interface Source {
@@ -29,12 +31,13 @@ export async function finishedStages(sql: Sql, source: Source): Promise<string[]
 
 /**
  * Copies the documents and their kept results, and the approvals that have gone into those. One that was empty or could
- * not be read stays as it was.
+ * not be read stays as it was. One that newer work has overtaken is skipped.
+ * @param target.redoes whether a document is taken on also if a later job has finished the same content.
  */
 export async function copyDocuments(
   sql: Sql,
   source: Source,
-  target: { job: number; lastStage: string },
+  target: { job: number; lastStage: string; pipeline: string; redoes: boolean },
 ): Promise<void> {
   await sql.query(
     `WITH taken AS (
@@ -43,16 +46,30 @@ export async function copyDocuments(
        INSERT INTO tercet.stage_results (job, position, stage, status, value, details, warnings)
        SELECT $4, place, stage, result.status, value, details, warnings FROM taken AS document JOIN tercet.stage_results AS result ON ${KEPT}
      ), approvals AS (
-       INSERT INTO tercet.reviews (job, position, step, stage, verdict, note, original, details, approved, decided_at)
-       SELECT $4, place, step, stage, verdict, note, original, details, approved, decided_at
-       FROM taken JOIN tercet.reviews USING (position) WHERE job = $1 AND stage = ANY ($3) AND verdict = 'approve' ORDER BY key
+       INSERT INTO tercet.reviews (job, position, is_carried, ${DECISION})
+       SELECT $4, place, true, ${DECISION} FROM taken AS document JOIN tercet.reviews AS review USING (position)
+       WHERE job = $1 AND verdict = 'approve' AND EXISTS (
+         SELECT FROM tercet.stage_results AS result WHERE ${KEPT} AND result.stage = review.step) ORDER BY key
      )
-     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
-     SELECT $4, place, id, text, input, parts, attachments, warnings,
+     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, original, name, is_forgotten, status, error)
+     SELECT $4, place, id, text, input, parts, attachments, warnings, original, name, is_forgotten,
        CASE WHEN document.status IN ('skipped', 'failed') AND error ->> 'step' IS NULL THEN document.status
        ELSE coalesce((SELECT 'completed' FROM tercet.stage_results AS result WHERE ${KEPT} AND stage = $5), 'pending') END,
        CASE WHEN error ->> 'step' IS NULL THEN error END
      FROM taken JOIN tercet.documents AS document USING (position) WHERE job = $1`,
     [...parametersOf(source), target.job, target.lastStage],
   );
+  await sql.query(SKIP_OVERTAKEN, [source.job, target.job, target.pipeline, target.redoes]);
 }
+
+const DECISION =
+  'step, stage, verdict, note, original, details, approved, decided_at, pipeline, document, version, job_id, hold';
+
+const SKIP_OVERTAKEN = `
+  UPDATE tercet.documents AS copy SET status = 'skipped', error = ${supersededBy('overtaken.job')}
+  FROM (
+    SELECT version.id, jobs.id AS job FROM tercet.versions AS version ${LATEST_JOB}, tercet.jobs AS parent
+    WHERE parent.key = $1 AND version.pipeline = $3 AND is_current AND version.job IS DISTINCT FROM $1 AND (
+      version.created_at > parent.registered_at OR NOT $4 AND ${STATUS} IN ('completed', 'waiting'))
+  ) AS overtaken
+  WHERE copy.job = $2 AND copy.id = overtaken.id AND (copy.status = 'pending' OR copy.status = 'failed')`;

@@ -1,10 +1,14 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { ENGINE_VERSION } from '../shared/engine-version.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobOptions } from '../shared/jobs/job.ts';
 import type { JobChanges } from '../shared/jobs/messages.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { type Pipeline, replySettingsOf } from '../shared/pipeline/pipeline.ts';
 import { type Database, lock, type Sql } from './database.ts';
+import { dropRepeatedOriginals } from './originals.ts';
+import { endSupersededWaits } from './superseded.ts';
+import { IS_SAME_CONTENT, registerDocuments } from './versions.ts';
 
 export interface JobRequest {
   /** Made up from the pipeline's name when the user gives none. */
@@ -12,6 +16,8 @@ export interface JobRequest {
   pipeline: Pipeline;
   options: JobOptions;
   parent?: string;
+  /** With `onlyNew`, once it is filled: the jobs whose documents were left out because they are under way there. */
+  underWay?: ReadonlySet<string>;
   /** The first values of a new job. Those of a job that exists are its workflow's to change. */
   initial: JobChanges & { queue: string };
   /** Whether a job that its row shows as unfinished can still go on. */
@@ -27,10 +33,17 @@ class SameJob extends Error {
   }
 }
 
+export interface Created {
+  id: string;
+  attached: boolean;
+  /** The older jobs in which some of its documents waited for review. */
+  superseded: string[];
+}
+
 /** Writes a job and its documents, all or nothing, unless the same job is there already. */
-export async function createJob(database: Database, request: JobRequest): Promise<{ id: string; attached: boolean }> {
+export async function createJob(database: Database, request: JobRequest): Promise<Created> {
   try {
-    return { id: await database.transaction((sql) => insertJob(sql, request)), attached: false };
+    return await database.transaction((sql) => insertJob(sql, request));
   } catch (error) {
     if (!(error instanceof SameJob)) throw error;
     // The fingerprint leaves out limits and paths, so that users can change them on a job that is under way.
@@ -39,12 +52,12 @@ export async function createJob(database: Database, request: JobRequest): Promis
        WHERE id = $1 AND finished_at IS NULL AND (pipeline::text, options::text) <> ($2, $3)`,
       [error.id, stringifyJson(request.pipeline), stringifyJson(request.options)],
     );
-    return { id: error.id, attached: true };
+    return { id: error.id, attached: true, superseded: [] };
   }
 }
 
 // The fingerprint is known only once the input has streamed by, so the documents are written first.
-async function insertJob(sql: Sql, request: JobRequest): Promise<string> {
+async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
   const { id, pipeline, options, parent, initial, fill } = request;
   const madeUp = `${pipeline.name.replaceAll(' ', '-')}-${randomBytes(4).toString('hex')}`;
   const [{ key } = { key: 0 }] = await sql.query<{ key: number }>(
@@ -68,32 +81,69 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<string> {
     parent,
   ];
   const hash = createHash('sha256').update(stringifyJson(essence));
-  await fill(sql, key, (content) => hash.update(content));
-  const fingerprint = hash.digest('hex');
+  // What is new changes as a job goes on, so a job of only the new documents is known by those that it has.
+  await fill(sql, key, (content) => options.onlyNew || hash.update(content));
+  // The first version adds nothing, so that the jobs of format version 1 are still found.
+  const fingerprint = (ENGINE_VERSION > 1 ? hash.update(`engine ${ENGINE_VERSION}`) : hash).digest('hex');
 
   await lock(sql, 'new job');
-  await (id === undefined ? attachToUnfinished(sql, request, fingerprint) : attachToNamed(sql, id, fingerprint));
+  await attachToSame(sql, request, key, fingerprint);
   await sql.query(
-    `UPDATE tercet.jobs SET id = $2, fingerprint = $3, (total, done, failed) = (
+    `UPDATE tercet.jobs SET id = $2, fingerprint = $3, registered_at = clock_timestamp(), (total, done, failed) = (
        SELECT count(*), count(*) FILTER (WHERE status IN ('completed', 'skipped')), count(*) FILTER (WHERE status = 'failed')
        FROM tercet.documents WHERE job = $1)
      WHERE key = $1`,
     [key, id ?? madeUp, fingerprint],
   );
-  return id ?? madeUp;
+  if (pipeline.isTrial) return { id: id ?? madeUp, attached: false, superseded: [] };
+  await dropRepeatedOriginals(sql, key);
+  await registerDocuments(sql, key, pipeline.name, parent !== undefined);
+  return { id: id ?? madeUp, attached: false, superseded: await endSupersededWaits(sql, pipeline.name) };
 }
 
-async function attachToUnfinished(sql: Sql, { pipeline, canGoOn }: JobRequest, fingerprint: string): Promise<void> {
-  const [same] = await sql.query<{ id: string }>(
-    'SELECT id FROM tercet.jobs WHERE name = $1 AND fingerprint = $2 AND finished_at IS NULL ORDER BY key DESC',
-    [pipeline.name, fingerprint],
+/** Throws `SameJob` for the job of the given id, or without one for an unfinished job, that is the same as the new one. */
+async function attachToSame(sql: Sql, request: JobRequest, key: number, fingerprint: string): Promise<void> {
+  const { id, pipeline, options, canGoOn } = request;
+  type Candidate = { id: string; key: number; fingerprint: string };
+  const candidates =
+    id === undefined
+      ? await sql.query<Candidate>(UNFINISHED, [pipeline.name, fingerprint, options.onlyNew ?? false])
+      : await sql.query<Candidate>('SELECT id, key, fingerprint FROM tercet.jobs WHERE id = $1 AND key <> $2', [
+          id,
+          key,
+        ]);
+  for (const candidate of candidates) {
+    const hasSameDocuments = !options.onlyNew || (await hasAllNew(sql, request, key, candidate));
+    const isSame = candidate.fingerprint === fingerprint && hasSameDocuments;
+    if (isSame && (id !== undefined || (await canGoOn(candidate.id)))) throw new SameJob(candidate.id);
+    if (id !== undefined) {
+      throw new TercetError('usage', `Job "${id}" exists, with another pipeline, input or flags. Choose another id.`);
+    }
+  }
+}
+
+// Content that has been replaced and has come back is new work, which the job that had it first could not store.
+const UNFINISHED = `
+  SELECT id, key, fingerprint FROM tercet.jobs WHERE name = $1 AND fingerprint = $2 AND finished_at IS NULL AND NOT EXISTS (
+    SELECT FROM tercet.documents AS document
+    WHERE document.job = jobs.key AND (is_forgotten OR EXISTS (
+      SELECT FROM tercet.versions WHERE pipeline = $1 AND id = document.id AND created_at > registered_at)) AND NOT $3)
+  ORDER BY key DESC`;
+
+/** Whether all that a new job would take is a job's own already, and that job has some of it still to do. */
+async function hasAllNew(
+  sql: Sql,
+  { id, pipeline, underWay }: JobRequest,
+  key: number,
+  other: { id: string; key: number },
+): Promise<boolean> {
+  const [found] = await sql.query<{ hasAll: boolean | null; hasOpen: boolean | null }>(
+    `SELECT bool_and(version.job IS NOT DISTINCT FROM $3 AND ${IS_SAME_CONTENT}) AS "hasAll", bool_or(
+       (SELECT status = 'pending' FROM tercet.documents WHERE job = $3 AND id = document.id)) AS "hasOpen"
+     FROM tercet.documents AS document
+     LEFT JOIN tercet.versions AS version ON version.pipeline = $2 AND version.id = document.id AND is_current
+     WHERE document.job = $1`,
+    [key, pipeline.name, other.key],
   );
-  if (same && (await canGoOn(same.id))) throw new SameJob(same.id);
-}
-
-async function attachToNamed(sql: Sql, id: string, fingerprint: string): Promise<void> {
-  const [named] = await sql.query<{ fingerprint: string }>('SELECT fingerprint FROM tercet.jobs WHERE id = $1', [id]);
-  if (!named) return;
-  if (named.fingerprint === fingerprint) throw new SameJob(id);
-  throw new TercetError('usage', `Job "${id}" exists, with another pipeline, input or flags. Choose another id.`);
+  return found?.hasAll !== false && (id !== undefined || found?.hasOpen === true || underWay?.has(other.id) === true);
 }

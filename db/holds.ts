@@ -1,6 +1,9 @@
 import { randomInt } from 'node:crypto';
+import type { JobDefinition } from '../shared/jobs/job.ts';
+import type { HoldReason } from '../shared/jobs/results.ts';
 import type { QueueEntry } from '../shared/review/types.ts';
 import { type Database, lock, type Sql } from './database.ts';
+import { endSupersededWaits } from './superseded.ts';
 
 // A held document is `waiting`, with a `hold`. Released, it is `pending` again, with a `pass` that hides it from its shard,
 // which is past some of the stages that it has yet to go through. That is 0 until the document is gathered into a
@@ -14,18 +17,30 @@ export function withHolds<Value>(database: Database, job: number, work: (sql: Sq
   });
 }
 
-/** False when the job lets documents through. */
+/** What a document waits with. */
+export interface Hold extends Omit<QueueEntry, 'step'> {
+  reasons: HoldReason[];
+  /** What stands for the record that it is a duplicate of. */
+  duplicate?: string;
+}
+
+/** False when the job lets documents through. One that a newer job has taken is skipped, and left to wait there. */
 export function holdDocuments(
   database: Database,
-  job: number,
+  { key: job, pipeline }: JobDefinition,
   step: string,
-  holds: Omit<QueueEntry, 'id' | 'step'>[],
+  holds: Hold[],
 ): Promise<boolean> {
   return withHolds(database, job, async (sql) => {
     const holding = await sql.query('SELECT key FROM tercet.jobs WHERE key = $1 AND holds', [job]);
-    if (holding.length > 0)
-      await sql.query(HOLD, [job, step, JSON.stringify(holds), holds.map(({ position }) => position)]);
-    return holding.length > 0;
+    if (holding.length === 0) return false;
+    await sql.query(HOLD, [job, step, JSON.stringify(holds), holds.map(({ position }) => position)]);
+    await endSupersededWaits(
+      sql,
+      pipeline.name,
+      holds.map(({ id }) => id),
+    );
+    return true;
   });
 }
 
@@ -33,8 +48,8 @@ const HOLD = `
   WITH held AS (
     UPDATE tercet.documents AS document
     SET status = 'waiting', version = version + 1, sureness = coalesce(confidence, 0),
-      hold = json_build_object('step', $2::text, 'confidence', confidence, 'disputes', disputes)
-    FROM json_to_recordset($3) AS doubtful (position integer, confidence float8, disputes integer)
+      hold = json_build_object('step', $2::text, 'confidence', confidence, 'disputes', disputes, 'reasons', reasons, 'duplicate', duplicate)
+    FROM json_to_recordset($3) AS doubtful (position integer, confidence float8, disputes integer, reasons json, duplicate text)
     WHERE job = $1 AND document.position = ANY ($4) AND document.position = doubtful.position AND status = 'pending'
       AND (SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $2) IS NULL
     RETURNING job

@@ -18,12 +18,15 @@ export class UnknownJob extends TercetError {
   }
 }
 
-export const JOB_ROW = `id, name AS pipeline, parent, state, done, failed, waiting, total, reason, calls,
+export const JOB_ROW = `id, name AS pipeline, parent,
+  ARRAY(SELECT id FROM tercet.jobs AS later WHERE later.parent = jobs.id AND later.key > jobs.key ORDER BY key) AS continuations,
+  state, done, failed, waiting, total, reason, calls,
   cached_calls AS "cachedCalls", CASE WHEN unpriced_calls = 0 THEN cost END AS cost, budget, created_at AS "createdAt",
   finished_at AS "finishedAt", key, stopping, queue, revision`;
 
 export async function readDefinition(sql: Sql, id: string): Promise<JobDefinition> {
-  const text = 'SELECT key, id, pipeline, options, parent, total FROM tercet.jobs WHERE id = $1';
+  const text = `SELECT key, id, pipeline, options, parent, total,
+    to_char(registered_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US') AS order FROM tercet.jobs WHERE id = $1`;
   return found(id, await sql.query<JobDefinition>(text, [id]));
 }
 

@@ -1,11 +1,12 @@
 import type { Pool } from 'pg';
 import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
 import { openDataSource } from './connect.ts';
+import { DocumentVersions1798243200000 } from './migrations/document-versions.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
 import { JobControl1798156800000 } from './migrations/job-control.ts';
 import { claimOwnNamespace } from './namespaces.ts';
 
-export const MIGRATIONS = [Initial1797811200000, JobControl1798156800000];
+export const MIGRATIONS = [Initial1797811200000, JobControl1798156800000, DocumentVersions1798243200000];
 const UNDEFINED_TABLE = '42P01';
 const INSUFFICIENT_PRIVILEGE = '42501';
 

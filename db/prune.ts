@@ -1,6 +1,12 @@
 import { TercetError } from '../shared/errors.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
+import type { Result } from '../shared/jobs/results.ts';
+import { stringifyJson } from '../shared/json/text.ts';
 import type { Sql } from './database.ts';
+import { readDefinition, readRow } from './jobs.ts';
+import { dropUnusedOriginals } from './originals.ts';
+import { readResults } from './results.ts';
+import { keepStoresOf } from './stores.ts';
 
 export interface OldJob {
   key: number;
@@ -16,7 +22,7 @@ export interface OldJob {
 /** A job is renamed before its rows go, so that nobody takes half of it for the whole. No user's id has a slash. */
 const PRUNING = 'pruning/';
 const DOCUMENTS_AT_ONCE = 500;
-const LARGE_TABLES = ['calls', 'stage_results', 'reviews', 'documents'];
+const LARGE_TABLES = ['calls', 'stage_results', 'documents'];
 
 const KEPT_FOR = `coalesce(
   (SELECT 'unfinished job ' || min(other.id) || ' uses its replies' FROM tercet.jobs AS other
@@ -43,6 +49,7 @@ export async function pruneJob(sql: Sql, { key, documents }: OldJob): Promise<Ol
     [key, PRUNING + key],
   );
   if (found?.keptFor) return found.keptFor;
+  await handOverToDocuments(sql, key);
   for (let first = 0; first < documents; first += DOCUMENTS_AT_ONCE) {
     for (const table of LARGE_TABLES) {
       const text = `DELETE FROM tercet.${table} WHERE job = $1 AND position >= $2 AND position < $3`;
@@ -53,6 +60,35 @@ export async function pruneJob(sql: Sql, { key, documents }: OldJob): Promise<Ol
   await sql.query('DELETE FROM tercet.jobs WHERE key = $1', [key]);
   return null;
 }
+
+/** A document outlives its job, with its result line, its decisions and the way to its rows. Of a replaced version, only the fact stays. */
+async function handOverToDocuments(sql: Sql, key: number): Promise<void> {
+  const pageOf = (): Promise<{ position: number }[]> =>
+    sql.query(`SELECT position FROM tercet.versions WHERE job = $1 ORDER BY position LIMIT ${DOCUMENTS_AT_ONCE}`, [
+      key,
+    ]);
+  let page = await pageOf();
+  if (page.length === 0) return;
+  const [job, row] = await Promise.all([readDefinition(sql, PRUNING + key), readRow(sql, PRUNING + key)]);
+  await keepStoresOf(sql, job);
+  for (; page.length > 0; page = await pageOf()) {
+    const positions = page.map(({ position }) => position);
+    const results: Result[] = [];
+    for await (const result of readResults(sql, job, row, { positions })) results.push(result);
+    const lines = positions.map((position, index) => ({ position, result: results[index] }));
+    const handed = await sql.query<{ original: string | null }>(HAND_OVER, [key, stringifyJson(lines)]);
+    await dropUnusedOriginals(
+      sql,
+      handed.flatMap(({ original }) => original ?? []),
+    );
+  }
+}
+
+const HAND_OVER = `
+  UPDATE tercet.versions AS version SET job = NULL, position = NULL, pruned_result = CASE WHEN is_current THEN result END,
+    pruned_status = CASE WHEN result #>> '{error,kind}' = 'rejected' THEN 'rejected' ELSE result ->> 'status' END
+  FROM json_to_recordset($2) AS line (position integer, result json) WHERE job = $1 AND version.position = line.position
+  RETURNING original`;
 
 /** Keeps a job whole until the transaction ends. */
 export async function holdAgainstPruning(sql: Sql, { key, id }: Pick<JobDefinition, 'key' | 'id'>): Promise<void> {

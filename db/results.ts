@@ -1,8 +1,9 @@
 import { type Part, withPages } from '../shared/documents.ts';
 import { type Failure, failedStatusesIn, type JobDefinition, type JobRecord } from '../shared/jobs/job.ts';
-import type { DocumentStatus, Result, StageDetails } from '../shared/jobs/results.ts';
+import type { DocumentStatus, HoldReason, Result, StageDetails, StoredRows } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import { lastStageOf, type Stage, stagesOf } from '../shared/pipeline/stages.ts';
+import { reasonsIn } from '../shared/review/reasons.ts';
 import { readAttempts } from './calls.ts';
 import type { Sql } from './database.ts';
 import { pagesOf } from './pages.ts';
@@ -13,6 +14,7 @@ interface StageRow {
   value: Json;
   details: StageDetails | null;
   warnings: string[] | null;
+  stored: StoredRows | null;
 }
 
 interface DocumentRow {
@@ -20,7 +22,7 @@ interface DocumentRow {
   id: string;
   status: DocumentStatus;
   error: Failure | null;
-  heldBy: string | null;
+  hold: { step: string; reasons?: HoldReason[] } | null;
   parts: Part[] | null;
   warnings: string[] | null;
   stages: StageRow[];
@@ -29,14 +31,14 @@ interface DocumentRow {
 const PAGE_SIZE = 200;
 
 const SELECT = `
-  SELECT position, id, status, error, hold ->> 'step' AS "heldBy", parts, warnings, (
+  SELECT position, id, status, error, hold, parts, warnings, (
     SELECT coalesce(json_agg(json_build_object(
-      'stage', stage, 'status', status, 'warnings', warnings,
+      'stage', stage, 'status', status, 'warnings', warnings, 'stored', CASE WHEN stage = ANY ($6) THEN details -> 'stored' END,
       'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
     )), '[]')
     FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS stages
   FROM tercet.documents AS document
-  WHERE job = $1 AND position > $2 AND ($4::text[] IS NULL OR status = ANY ($4))
+  WHERE job = $1 AND position > $2 AND ($5::integer[] IS NULL OR position = ANY ($5)) AND ($4::text[] IS NULL OR status = ANY ($4))
   ORDER BY position LIMIT ${PAGE_SIZE}`;
 
 /** A result per document, in input order, read a page at a time. */
@@ -44,13 +46,14 @@ export async function* readResults(
   sql: Sql,
   job: JobDefinition,
   record: JobRecord,
-  onlyFailed: boolean,
+  { failed: onlyFailed = false, positions }: { failed?: boolean; positions?: number[] },
 ): AsyncIterable<Result> {
   const stages = stagesOf(job.pipeline);
   const output = lastStageOf(stages, job.pipeline.output);
+  const stores = stages.flatMap(({ phase, name }) => (phase === 'storing' ? name : []));
   const statuses = failedStatusesIn(record.state);
   const readAfter = (position: number): Promise<DocumentRow[]> =>
-    sql.query(SELECT, [job.key, position, output, onlyFailed ? statuses : null]);
+    sql.query(SELECT, [job.key, position, output, onlyFailed ? statuses : null, positions ?? null, stores]);
   for await (const page of pagesOf(readAfter)) {
     const calls = onlyFailed
       ? await readAttempts(
@@ -83,7 +86,8 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     const hasFailed = error?.step === step.name || steps.get(step.name)?.status === 'failed';
     steps.set(step.name, { status: hasFailed ? 'failed' : (finished.get(name)?.status ?? unreached) });
   }
-  if (status === 'waiting' && row.heldBy) steps.set(row.heldBy, { status });
+  const held = status === 'waiting' && row.hold ? { step: row.hold.step, reasons: reasonsIn(row.hold) } : undefined;
+  if (held) steps.set(held.step, { status });
   const { value = null, details = null } = finished.get(output) ?? {};
   return {
     id: row.id,
@@ -95,5 +99,7 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     steps: Object.fromEntries(steps),
     warnings: [...(row.warnings ?? []), ...stages.flatMap(({ name }) => finished.get(name)?.warnings ?? [])],
     error,
+    rows: Object.fromEntries(row.stages.flatMap(({ stage, stored }) => (stored ? [[stage, stored]] : []))),
+    ...(held && { held }),
   };
 }

@@ -3,6 +3,7 @@ import { stringifyJson } from '../shared/json/text.ts';
 import type { Stage } from '../shared/pipeline/stages.ts';
 import type { Feedback } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
+import { FORGOTTEN } from './job-documents.ts';
 
 export interface Settled {
   position: number;
@@ -45,7 +46,7 @@ const SAVE = `
       AS settled (position integer, status text, value json, details json, warnings json, closes text, error json)
   ), saved AS (
     INSERT INTO tercet.stage_results (job, position, stage, status, value, details, warnings)
-    SELECT $1, position, $2, status, value, coalesce(details, '{}'), warnings FROM settled
+    SELECT $1, position, $2, status, value, coalesce(details, '{}'), warnings FROM settled WHERE position <> ALL (${FORGOTTEN})
     ON CONFLICT DO NOTHING RETURNING position
   ), closed AS (
     UPDATE tercet.documents AS document SET status = closes, error = settled.error

@@ -21,11 +21,12 @@ export function readDecisions(sql: Sql, vocabularies?: string[]): Promise<Stored
 }
 
 /** Notes terms that a document has brought up, unless they are known in some spelling. */
-export async function noteTerms(sql: Sql, document: string, terms: Decision[]): Promise<void> {
+export async function noteTerms(sql: Sql, job: number, position: number, terms: Decision[]): Promise<void> {
   for (const { vocabulary, term, status } of terms) {
     await sql.query(
-      'INSERT INTO tercet.terms (vocabulary, key, term, status, document) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING',
-      [vocabulary, keyOf(term), term, status, document],
+      `INSERT INTO tercet.terms (vocabulary, key, term, status, document)
+       SELECT $3, $4, $5, $6, id FROM tercet.documents WHERE job = $1 AND position = $2 AND NOT is_forgotten ON CONFLICT DO NOTHING`,
+      [job, position, vocabulary, keyOf(term), term, status],
     );
   }
 }

@@ -62,7 +62,7 @@ export function recordDocument(record: unknown, place: string, keys: Keys = {}, 
   try {
     if (isDeeperThan(LIMITS.nestedElements, others)) throw tooDeep(LIMITS.nestedElements);
     const input = Object.keys(others).length > 0 ? (storableJson(others) as JsonObject) : null;
-    return { ...documentOf(id, { text: text ?? '' }, input), ...(id !== place && { place }) };
+    return { ...documentOf(id, { text: text ?? '' }, input), original: {}, ...(id !== place && { place }) };
   } catch (error) {
     return badDocument(id, unreadable(place, error).message);
   }

@@ -1,15 +1,19 @@
 import { posix } from 'node:path';
+import { types } from 'node:util';
 import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
+import { storableText } from '../shared/json/storable.ts';
 import { groupBy } from '../shared/lists.ts';
-import { badDocument, documentOf, warned } from './document.ts';
+import type { NamedBytes } from './content.ts';
+import { badDocument, documentOf, recordDocument, warned } from './document.ts';
 import { FileReader, type ReadSettings, readTogether } from './file-reader.ts';
 import { unreadable } from './files.ts';
 import type { InputFile } from './inputs.ts';
 import { isJsonLines, lineDocuments } from './jsonl/read-jsonl.ts';
+import { LIMITS, tooLarge } from './limits.ts';
 import { PARSERS } from './parsers/pool.ts';
 import { formatOf, isOwnOutput, openingOf } from './sniff.ts';
-import { bytesOf, isRedirectedTo, openSource, type Source, STDIN } from './source.ts';
+import { bytesOf, isRedirectedTo, openSource, type Source, STDIN, stampOf } from './source.ts';
 
 type Documents = Iterable<NewDocument> | AsyncIterable<NewDocument>;
 
@@ -24,18 +28,71 @@ const READ_AHEAD = 3 * PARSERS;
 const DELIMITED = /\.(csv|tsv|tab|psv)$/i;
 
 /** The documents in files, in order. What cannot be read becomes a failed document; only wrong settings throw. */
-export async function* readDocuments(files: InputFile[], settings: ReadSettings): AsyncIterable<NewDocument> {
+export function readDocuments(files: InputFile[], settings: ReadSettings): AsyncIterable<NewDocument> {
+  return readUnits(settings, (reader) =>
+    settings.group ? folderUnits(files, reader) : files.map((file) => fileUnit(file, reader)),
+  );
+}
+
+/** The documents of what a program passed: each is `{ id, text }`, or a file as `{ id, bytes, name }`. */
+export function readObjects(
+  objects: Iterable<unknown> | AsyncIterable<unknown>,
+  settings: ReadSettings,
+): AsyncIterable<NewDocument> {
+  return readUnits(settings, async function* (reader) {
+    let number = 0;
+    for await (const object of objects) {
+      const place = `document:${++number}`;
+      yield { name: place, open: async () => [await objectDocument(object, place, reader)] };
+    }
+  });
+}
+
+async function* readUnits(
+  settings: ReadSettings,
+  unitsFor: (reader: FileReader) => Iterable<InputUnit> | AsyncIterable<InputUnit>,
+): AsyncIterable<NewDocument> {
   const reader = new FileReader(settings);
-  const units = settings.group ? folderUnits(files, reader) : files.map((file) => fileUnit(file, reader));
   const ahead: AsyncIterable<NewDocument>[] = [];
   try {
-    for (const unit of units) {
+    for await (const unit of unitsFor(reader)) {
       ahead.push(readAhead(unit));
       if (ahead.length >= READ_AHEAD) yield* ahead.shift() ?? [];
     }
     for (const documents of ahead) yield* documents;
   } finally {
     reader.parsers.close();
+  }
+}
+
+async function objectDocument(object: unknown, place: string, reader: FileReader): Promise<NewDocument> {
+  const { bytes, name, ...rest } = Object(object);
+  // As a number, `bytes` is one of a text's other keys.
+  if (!ArrayBuffer.isView(bytes) && !types.isAnyArrayBuffer(bytes)) return recordDocument(object, place);
+  const record = recordDocument(rest, place, {}, '');
+  if (record.error) return record;
+  if ('text' in rest) return badDocument(record.id, `${place} has both text and bytes. Give one of them.`);
+  const content = ArrayBuffer.isView(bytes)
+    ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+    : Buffer.from(bytes);
+  if (content.length > LIMITS.fileBytes)
+    return badDocument(record.id, unreadable(record.id, tooLarge('it is', LIMITS.fileBytes)).message);
+  // A copy, since the program may fill its buffer anew for the next one.
+  const file = { name: name === undefined ? record.id : storableText(String(name)), bytes: Buffer.from(content) };
+  const document = await fileDocument(record.id, file, reader);
+  return {
+    ...document,
+    input: record.input,
+    original: { bytes: file.bytes, name: name === undefined ? undefined : file.name },
+  };
+}
+
+async function fileDocument(id: string, file: NamedBytes, reader: FileReader): Promise<NewDocument> {
+  try {
+    return documentOf(id, await reader.read(file));
+  } catch (error) {
+    if (error instanceof TercetError) throw error;
+    return badDocument(id, unreadable(id, error).message);
   }
 }
 
@@ -77,8 +134,10 @@ async function documentsIn(source: Source, reader: FileReader): Promise<Document
     const { sheetDocuments } = await import('./tables/rows.ts');
     return sheetDocuments(name, sheets, settings);
   }
-  const document = documentOf(name, await reader.read(file));
-  const forgotRows = !settings.rows && settings.text && (DELIMITED.test(name) || /\.xlsx$/i.test(name));
+  const original = { bytes: file.bytes, stamp: source.stats && stampOf(source.stats) };
+  const document = { ...(await fileDocument(name, file, reader)), original };
+  const forgotRows =
+    !document.error && !settings.rows && settings.text && (DELIMITED.test(name) || /\.xlsx$/i.test(name));
   return [warned(document, forgotRows ? [`${name} is one document. For one a row, set input.rows to true.`] : [])];
 }
 
@@ -89,17 +148,29 @@ function folderUnits(files: InputFile[], reader: FileReader): InputUnit[] {
 
 async function folderDocument(folder: string, files: InputFile[], reader: FileReader): Promise<Documents> {
   let ownFiles = 0;
+  const read: NamedBytes[] = [];
   const members = files.map((file) => ({
     name: file.path,
     async read() {
       const source = await openUnlessOwn(file);
-      if (source) return reader.read({ name: source.name, bytes: await bytesOf(source) });
-      ownFiles++;
-      return { text: '' };
+      if (!source) {
+        ownFiles++;
+        return { text: '' };
+      }
+      const member = { name: source.name, bytes: await bytesOf(source) };
+      read.push(member);
+      return reader.read(member);
     },
   }));
   const content = await readTogether(members);
-  return ownFiles === files.length ? [] : [documentOf(folder, content)];
+  return ownFiles === files.length ? [] : [{ ...documentOf(folder, content), original: { bytes: await zipOf(read) } }];
+}
+
+/** A folder's original. The same files give the same bytes, wherever and whenever they are read. */
+async function zipOf(files: NamedBytes[]): Promise<Uint8Array> {
+  const { zipSync } = await import('fflate');
+  const entries = files.map(({ name, bytes }) => [posix.basename(name), bytes]);
+  return zipSync(Object.fromEntries(entries), { level: 0, mtime: '2000-01-01T00:00:00' });
 }
 
 async function openUnlessOwn({ path, isNamed }: InputFile): Promise<Source | undefined> {

@@ -60,6 +60,11 @@ export async function bytesOf(source: Source): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
+/** Changes whenever the file may have. */
+export function stampOf({ size, mtimeMs, ctimeMs }: Stats): string {
+  return `${size} ${mtimeMs} ${ctimeMs}`;
+}
+
 /** Whether `>` or `2>` leads to it. */
 export function isRedirectedTo({ stats }: Source): boolean {
   return [1, 2].some((descriptor) => {

@@ -10,7 +10,7 @@ import {
   yieldsValue,
 } from '../shared/pipeline/steps.ts';
 import type { Schema } from '../shared/schema/model.ts';
-import { checkExpression, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
+import { checkExpression, checkKeys, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
 import { type LoadContext, loadFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
@@ -111,15 +111,26 @@ async function loadFunctionStep(
 async function loadValidation(
   { fn, ...settings }: SourceOf<'validate'>,
   at: KeyPath,
-  { earlier }: PrecedingSteps,
+  before: PrecedingSteps,
   context: LoadContext,
 ): Promise<ValidateStep> {
+  const { earlier } = before;
   const { problems, code } = context;
   const { name, assert, retry } = settings;
   if ((fn === undefined) === (assert === undefined)) problems.add(at, 'Give either assert or fn');
   if (retry) problems.expectKnown([...at, 'retry', 'step'], 'earlier step', retry.step, [...earlier.keys()]);
   if (fn !== undefined) code.steps.set(name, { fn: await loadFunction(fn, [...at, 'fn'], context) });
-  return { ...settings, maxAttempts: 1 };
+  if (settings.onFail !== 'review') {
+    const needless = (['from', 'path'] as const).find((key) => settings[key] !== undefined);
+    if (needless) problems.add([...at, needless], 'This is for the reviewer. Add onFail: review, or remove it');
+    return { ...settings, maxAttempts: 1 };
+  }
+  const from = reviewedStep(settings, at, before, context);
+  const reviewed = earlier.get(from ?? '');
+  if (settings.path !== undefined && reviewed && 'schema' in reviewed) {
+    checkKeys(reviewed.schema, reviewed.schema.root, settings.path.split('.'), [...at, 'path'], problems);
+  }
+  return { ...settings, from, maxAttempts: 1 };
 }
 
 function loadReview(
@@ -128,13 +139,22 @@ function loadReview(
   before: PrecedingSteps,
   context: LoadContext,
 ): ReviewStep | undefined {
-  const from = valueNamedBy(source, at, before, context);
-  if (from === undefined) return undefined;
-  const type = before.earlier.get(from)?.type;
+  const from = reviewedStep(source, at, before, context);
+  return from === undefined ? undefined : { ...source, from, onError: 'fail' };
+}
+
+function reviewedStep(
+  source: { from?: string },
+  at: KeyPath,
+  before: PrecedingSteps,
+  context: LoadContext,
+): string | undefined {
+  const from = valueNamedBy({ type: 'review', from: source.from }, at, before, context);
+  const type = before.earlier.get(from ?? '')?.type;
   if (type && type !== 'io' && !yieldsValue({ type })) {
     context.problems.add([...at, 'from'], `Step "${from}" has no value to review. Name one that has`);
   }
-  return { ...source, from, onError: 'fail' };
+  return from;
 }
 
 async function loadBranches(

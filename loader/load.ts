@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { digestOf } from '../shared/digest.ts';
 import { isCustomProvider, type ModelSettings, modelSettings, scriptedReplies } from '../shared/models/settings.ts';
+import { digestCode } from '../shared/pipeline/code.ts';
 import type { FreshPipeline, Pipeline } from '../shared/pipeline/pipeline.ts';
 import { retryProblems } from '../shared/pipeline/retries.ts';
 import { type PipelineSource, pipelineSource } from '../shared/pipeline/source.ts';
@@ -106,7 +106,7 @@ async function loadAll(
     output,
     cache,
     ...batch,
-    codeDigest: digestCode(context),
+    codeDigest: digestCode(code, { steps: context.steps, models }),
   };
   for (const problem of retryProblems(pipeline)) problems.add(['steps'], problem);
   if (problems.exist) throw problems.error();
@@ -140,13 +140,4 @@ async function loadModels(
     models.set(name, settings);
   }
   return Object.fromEntries(models);
-}
-
-/** Covers which code there is and the schemas that it belongs to, but not its text: a mended function still fits. */
-function digestCode({ code, steps }: LoadContext): string | null {
-  const ofSteps = steps.flatMap((step) => {
-    const parts = Object.entries(code.steps.get(step.name) ?? {}).flatMap(([part, value]) => (value ? [part] : []));
-    return parts.length > 0 ? [[step.name, parts, 'schema' in step ? step.schema : null]] : [];
-  });
-  return ofSteps.length + code.providers.size > 0 ? digestOf([ofSteps, [...code.providers.keys()]]) : null;
 }

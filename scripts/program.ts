@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { loadEnvironment } from '../client/environment.ts';
 import { EXIT } from './terminal/interrupt.ts';
 import { addAuthoringCommands } from './usage/authoring.ts';
+import { addDocumentCommands } from './usage/documents.ts';
 import { addEvalCommands } from './usage/eval.ts';
 import { addJobCommands } from './usage/jobs.ts';
 import { addReviewCommands } from './usage/review.ts';
@@ -14,6 +15,7 @@ const { version, description } = createRequire(import.meta.url)('tercet/package.
 
 const GROUPS: [heading: string, add: (usage: Usage) => void][] = [
   ['Jobs:', addJobCommands],
+  ['Documents:', addDocumentCommands],
   ['Writing pipelines:', addAuthoringCommands],
   ['Quality:', addEvalCommands],
   ['Quality:', addReviewCommands],

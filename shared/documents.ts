@@ -35,6 +35,16 @@ function partAt(parts: Part[], offset: number): Part {
   return parts[low] ?? { start: 0 };
 }
 
+/** A document as it came. */
+export interface Original {
+  /** A document that came as text has none: its text is its original. */
+  bytes?: Uint8Array;
+  /** Of a file that a program passed. */
+  name?: string;
+  /** A file's size and times, by which it is known again without being read. */
+  stamp?: string;
+}
+
 /** A document as it was read, before it is written to a job. */
 export interface NewDocument {
   id: string;
@@ -45,6 +55,8 @@ export interface NewDocument {
   parts?: Part[];
   attachments?: Attachment[];
   warnings?: string[];
+  /** Missing when it could not be opened. */
+  original?: Original;
   /** Its file and line, where its id does not tell. Only for messages: it is neither stored nor fingerprinted. */
   place?: string;
 }

@@ -80,7 +80,9 @@ export async function runJob(input: JobInput): Promise<void> {
 
   async function waiting(): Promise<void> {
     // The job stays running if a decision has come in meanwhile.
-    isHeld = (await state.transition({ state: 'waiting' })).state === 'waiting';
+    const { state: written, counts } = await state.transition({ state: 'waiting' });
+    isHeld = written === 'waiting';
+    isThrough = counts.done + counts.failed === counts.total;
     if (isHeld) await condition(() => inbox.hasNews);
   }
 

@@ -1,6 +1,7 @@
 import { type JobRow, readDefinition } from '../../db/jobs.ts';
 import { remember } from '../../shared/async/remember.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
+import { codeFits } from '../../shared/pipeline/code.ts';
 import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
 import { JobContext } from './job-context.ts';
 import type { Resources } from './resources.ts';
@@ -28,7 +29,7 @@ export class JobContexts {
     const job = await readDefinition(this.resources.database, id);
     const loaded = await this.pipelineFor(job);
     // Collecting what an ending job has paid for does not wait for a worker with its code.
-    const code = job.pipeline.codeDigest === loaded.pipeline.codeDigest ? loaded.code : NO_CODE;
+    const code = job.pipeline.codeDigest !== null && codeFits(loaded, job.pipeline) ? loaded.code : NO_CODE;
     const joined = { ...loaded, pipeline: job.pipeline, code };
     return new JobContext({ ...job, hasBudget: budget !== null }, joined, this.resources, this.shutdown);
   }

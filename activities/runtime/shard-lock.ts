@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Database } from '../../db/database.ts';
 import { LEASE_MS } from '../../db/leases.ts';
 import { releaseShardLock, renewShardLock, type ShardClaim, takeShardLock } from '../../db/shard-locks.ts';
@@ -8,7 +7,7 @@ import { handedBack } from './try-later.ts';
 
 const RENEW_MS = LEASE_MS / 4;
 /** A lock that was renewed longer ago is not relied on without asking, so that what follows has time to begin. */
-const TRUSTED_MS = LEASE_MS / 2;
+export const TRUSTED_MS = LEASE_MS / 2;
 const RETRY_MS = 100;
 
 /**
@@ -22,7 +21,7 @@ export async function withShardLock<Value>(
   signals: StopSignals,
   work: (crashes: number) => Promise<Value>,
 ): Promise<Value> {
-  const claim = { ...place, holder: randomUUID() };
+  const claim = { ...place, holder: signals.holder };
   let renewedAt = Date.now();
   let taken = await takeShardLock(database, claim);
   while (!taken) {

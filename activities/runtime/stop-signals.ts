@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 
 /** The two ways in which work on a shard ends early. */
@@ -9,6 +10,8 @@ export class StopSignals {
   /** Drop the calls in flight too. */
   readonly abort: AbortSignal = this.aborting.signal;
 
+  /** Names this attempt in the locks and claims that it holds. */
+  readonly holder: string = randomUUID();
   /** Whether another attempt has taken over this one's shard. If so, `stop` has aborted. */
   hasLostLock: () => boolean | Promise<boolean> = () => false;
 

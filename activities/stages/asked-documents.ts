@@ -1,5 +1,5 @@
 import { readAttempts } from '../../db/calls.ts';
-import { openDocuments, type Selection } from '../../db/documents.ts';
+import { openDocuments, type Selection } from '../../db/job-documents.ts';
 import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import { groupBy } from '../../shared/lists.ts';

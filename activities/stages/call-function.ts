@@ -49,7 +49,7 @@ export function callFunction(
     try {
       return {
         returned: await withDeadline(signals.abort, timeout, late, async (signal) =>
-          fn({ ...given, signal, idempotencyKey, record }),
+          fn({ ...given, job: context.job.id, signal, idempotencyKey, record }),
         ),
       };
     } catch (error) {

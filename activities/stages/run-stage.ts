@@ -1,4 +1,4 @@
-import { openDocuments } from '../../db/documents.ts';
+import { openDocuments } from '../../db/job-documents.ts';
 import { countsIn, readRow } from '../../db/jobs.ts';
 import { type Settled, saveOutcomes } from '../../db/stage-results.ts';
 import { isAskingStage, type Stage } from '../../shared/pipeline/stages.ts';

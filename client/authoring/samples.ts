@@ -4,7 +4,7 @@ import { TercetError } from '../../shared/errors.ts';
 import { tokensIn } from '../../shared/models/estimate.ts';
 import { untakenFiles } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type InputOptions, openInput } from '../documents.ts';
+import { type InputOptions, openInput } from '../input.ts';
 
 const MOST = { documents: 5, tokens: 20_000 };
 

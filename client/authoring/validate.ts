@@ -3,7 +3,7 @@ import { checkBudgetable } from '../../activities/open-job/check.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { missingKey } from '../../providers/provider.ts';
 import { modelOf, modelsInUse, type Pipeline } from '../../shared/pipeline/pipeline.ts';
-import { openInput } from '../documents.ts';
+import { openInput } from '../input.ts';
 
 /** Makes every check of `run` that needs no server. A secret that is not set is only told, since it may be set elsewhere. */
 export async function validatePipeline(file: string, onNotice: (message: string) => void): Promise<Pipeline> {

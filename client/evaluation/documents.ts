@@ -5,7 +5,7 @@ import type { NewDocument } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
-import { openInput } from '../documents.ts';
+import { openInput } from '../input.ts';
 import { type Case, GOLD_FILE } from './cases.ts';
 
 /** A document for each case, in order, as this pipeline reads it. Cases are checked now, and files read later. */

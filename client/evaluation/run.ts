@@ -1,5 +1,5 @@
 import { checkBudgetable, checkKeys } from '../../activities/open-job/check.ts';
-import { insertDocuments } from '../../db/documents.ts';
+import { insertDocuments } from '../../db/job-documents.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import type { NewDocument } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -78,7 +78,7 @@ export async function runEvaluation(
       servers,
       runnable,
       { batch, cache, budget: left, worksHere: true },
-      { fill: (sql, key, note) => insertDocuments(sql, key, documents, note) },
+      { fill: (sql, key, note) => insertDocuments(sql, key, documents, note, false) },
     );
     const status = await work(new Job(servers, launched.id, launched));
     if (status.state !== 'completed') throw new Unfinished(status);

@@ -29,8 +29,13 @@ export function withoutSideEffects(pipeline: Pipeline): Pipeline {
   return {
     ...pipeline,
     isTrial: true,
-    steps: pipeline.steps.map((step) => (isLeftOut(step) ? neverTaken(step) : step)),
+    steps: pipeline.steps.map((step) => (isLeftOut(step) ? neverTaken(step) : withoutReview(step))),
   };
+}
+
+/** A document that would wait for a person is scored as it is. */
+function withoutReview(step: Step): Step {
+  return step.type === 'validate' && step.onFail === 'review' ? { ...step, onFail: 'fail', onError: 'continue' } : step;
 }
 
 function neverTaken({ name }: Step): ValidateStep {

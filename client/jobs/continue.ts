@@ -5,15 +5,16 @@ import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { checkKept, stagesBefore } from '../../shared/jobs/continuation.ts';
 import { isFinal } from '../../shared/jobs/job.ts';
+import { codeFits } from '../../shared/pipeline/code.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import type { Servers } from '../servers.ts';
 import { type Launch, type Launched, launchJob, type StartOptions } from './launch.ts';
-import { closeIfTerminated } from './messages.ts';
+import { closeIfTerminated, sendAndWait } from './messages.ts';
 import { withCode } from './stored-pipeline.ts';
 
-export interface ContinueOptions extends StartOptions {
+export interface ContinueOptions extends Omit<StartOptions, 'onlyNew'> {
   /** The step or stage to redo from: its name, or a step's number from 1. Default: where each document stopped. */
   from?: string | number;
   /** Takes only the documents that failed. */
@@ -33,21 +34,26 @@ export async function continueJob(
   const database = await servers.database();
   if (!isFinal((await readRow(database, parent)).state)) await closeIfTerminated(servers, parent);
   const [old, record] = await Promise.all([readDefinition(database, parent), readRow(database, parent)]);
-  if (!isFinal(record.state)) {
+  const changed = pipeline ? await loadPipeline(pipeline, servers.options.env) : undefined;
+  // A job that a deploy has blocked can never end by itself.
+  const isBlocked = !isFinal(record.state) && changed !== undefined && !codeFits(changed, old.pipeline);
+  if (!isFinal(record.state) && !isBlocked) {
     throw new TercetError('usage', `Job ${parent} is ${record.state}. Resume it, or cancel it before you continue it.`);
   }
   if (failed && record.failed === 0) throw new TercetError('usage', `Job ${parent} has no failed documents.`);
 
-  const loaded: LoadedPipeline & { budget?: number } = pipeline
-    ? await loadPipeline(pipeline, servers.options.env)
-    : (own ?? (await withCode(servers, old)));
+  const loaded: LoadedPipeline & { budget?: number } = changed ?? own ?? (await withCode(servers, old));
   const source = {
     job: old.key,
-    state: record.state,
+    state: isFinal(record.state) ? record.state : ('cancelled' as const),
     onlyFailed: failed,
     stages: stagesBefore(from, loaded.pipeline, old.pipeline),
   };
   checkKept(await finishedStages(database, source), loaded.pipeline, old.pipeline, !failed && record.failed > 0);
+  if (isBlocked) {
+    servers.options.onNotice(`Job ${parent} cannot go on with this pipeline, and is cancelled for its continuation.`);
+    await sendAndWait(servers, parent, ['cancel'], ({ workflow }) => workflow?.isOpen === false);
+  }
 
   // What is redone is really asked again. What merely goes on keeps the replies that it has paid for.
   const isFresh = from !== undefined || options.cache === false;
@@ -55,7 +61,7 @@ export async function continueJob(
   return launchJob(
     servers,
     loaded,
-    { ...options, budget, cache: !isFresh },
+    { ...options, onlyNew: undefined, budget, cache: !isFresh },
     {
       parent,
       reuses: isFresh ? undefined : old.key,
@@ -63,7 +69,9 @@ export async function continueJob(
       async fill(sql, key, note) {
         await holdAgainstPruning(sql, old);
         note(JSON.stringify(source));
-        await copyDocuments(sql, source, { job: key, lastStage: stagesOf(loaded.pipeline).at(-1)?.name ?? '' });
+        const lastStage = stagesOf(loaded.pipeline).at(-1)?.name ?? '';
+        const redoes = from !== undefined || changed !== undefined;
+        await copyDocuments(sql, source, { job: key, lastStage, pipeline: loaded.pipeline.name, redoes });
       },
     },
   );

@@ -7,7 +7,7 @@ import type { JobOptions } from '../../shared/jobs/job.ts';
 import { controlQueueOf, sharedQueueOf } from '../../shared/jobs/queues.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
-import { closeIfTerminated, send } from './messages.ts';
+import { closeIfTerminated, send, sendDecisions } from './messages.ts';
 import { changesIn, type ResumeOptions, resumeJob } from './resume.ts';
 import { viewJob } from './view.ts';
 import type { Prepared } from './work.ts';
@@ -19,6 +19,10 @@ export interface StartOptions extends ResumeOptions {
   cache?: boolean;
   /** Sends the calls through the providers' batch APIs. */
   batch?: boolean;
+  /** Leaves out the documents whose present version has completed, waits for review or was rejected. */
+  onlyNew?: boolean;
+  /** Writes rows also over the application's edits, and brings back those that it has deleted. */
+  overwrite?: boolean;
 }
 
 export interface Launch extends StartOptions {
@@ -28,7 +32,7 @@ export interface Launch extends StartOptions {
 
 export type Launched = Prepared & { id: string };
 
-type Content = Pick<JobRequest, 'fill' | 'parent'> & Pick<JobOptions, 'reuses' | 'before'>;
+type Content = Pick<JobRequest, 'fill' | 'parent' | 'underWay'> & Pick<JobOptions, 'reuses' | 'before'>;
 
 /**
  * Checks all that can be checked, writes the job or finds it again, and sets its workflow going. With `worksHere`,
@@ -55,14 +59,15 @@ export async function launchJob(
     if (worker) await checkJob(worker.resources, loaded);
     const changes = { budget, pause: launch.pause };
     const queue = ownQueue ?? sharedQueueOf(controlQueueOf(name, database.id), codeDigest);
-    const { id, attached } = await writeJob(servers, loaded, launch, {
+    const { id, attached, superseded } = await writeJob(servers, loaded, launch, {
       ...content,
       initial: { ...changesIn(changes), queue },
     });
     worker?.accept(id, loaded);
     if (attached) servers.options.onNotice(`This is job ${id} again. Going on from where it is.`);
     await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
-    if (worksHere) await tellOfOtherJob(servers, name, id);
+    for (const older of superseded) await sendDecisions(servers, older);
+    if (worksHere) await tellOfOtherJob(servers, name, id, superseded);
     return { id, loaded, worker };
   } catch (error) {
     await worker?.stop();
@@ -73,11 +78,19 @@ export async function launchJob(
 async function writeJob(
   servers: Servers,
   { pipeline, file }: LoadedPipeline,
-  { jobId, cache, batch = false }: Launch,
+  { jobId, cache, batch = false, onlyNew, overwrite }: Launch,
   { reuses, before, ...content }: Content & Pick<JobRequest, 'initial'>,
 ): ReturnType<typeof createJob> {
   const database = await servers.database();
-  const options = { cache: cache === false ? false : pipeline.cache, batch, reuses, before, file };
+  const options = {
+    cache: cache === false ? false : pipeline.cache,
+    batch,
+    reuses,
+    before,
+    file,
+    onlyNew: onlyNew || undefined,
+    overwrite: overwrite || undefined,
+  };
   const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
     ({ status }) => status !== 'queued',
   );
@@ -98,9 +111,9 @@ async function writeJob(
   return written;
 }
 
-async function tellOfOtherJob(servers: Servers, pipeline: string, id: string): Promise<void> {
+async function tellOfOtherJob(servers: Servers, pipeline: string, id: string, superseded: string[]): Promise<void> {
   const other = await oldestOtherUnfinished(await servers.database(), pipeline, id);
-  if (other === undefined || (await viewJob(servers, other)).isTerminated) return;
+  if (other === undefined || superseded.includes(other) || (await viewJob(servers, other)).isTerminated) return;
   servers.options.onNotice(
     `Job ${other} of this pipeline is unfinished too. \`tercet resume\` or \`tercet cancel\` ends it.`,
   );

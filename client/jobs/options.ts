@@ -1,11 +1,14 @@
 import { didYouMean } from '../../shared/suggest.ts';
 import type { Servers } from '../servers.ts';
 import type { ContinueOptions } from './continue.ts';
+import type { StartOptions } from './launch.ts';
 import type { WaitOptions } from './status.ts';
 
-const TYPES: Record<keyof (ContinueOptions & WaitOptions), string[]> = {
+const TYPES: Record<keyof (StartOptions & ContinueOptions & WaitOptions), string[]> = {
   jobId: ['string'],
   batch: ['boolean'],
+  onlyNew: ['boolean'],
+  overwrite: ['boolean'],
   cache: ['boolean'],
   budget: ['number'],
   pause: ['boolean'],

@@ -1,11 +1,13 @@
-import { insertDocuments } from '../../db/documents.ts';
+import { insertDocuments } from '../../db/job-documents.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
-import { type Documents, openInput } from '../documents.ts';
+import { quoted } from '../../shared/shell.ts';
+import { type Documents, openInput } from '../input.ts';
 import { Job } from '../job.ts';
 import type { Servers } from '../servers.ts';
 import { checkWritable } from '../writable.ts';
 import { type Launch, launchJob } from './launch.ts';
+import { OnlyNew } from './only-new.ts';
 
 /** @param launch.outputFile is not to be taken for an input. */
 export async function startJob<Data>(
@@ -16,13 +18,29 @@ export async function startJob<Data>(
 ): Promise<Job<Data>> {
   const loaded = await loadPipeline(source, servers.options.env, servers.options.onNotice);
   await checkWritable(launch.outputFile, [loaded.ownFiles, documents].flat());
-  const input = await openInput(documents, {
-    input: loaded.input,
-    folder: loaded.folder,
-    ownFiles: [loaded.ownFiles, launch.outputFile ?? []].flat(),
-  });
+  const filter = launch.onlyNew ? new OnlyNew(servers, loaded.pipeline.name) : undefined;
+  const input = await openInput(
+    documents,
+    {
+      input: loaded.input,
+      folder: loaded.folder,
+      ownFiles: [loaded.ownFiles, launch.outputFile ?? []].flat(),
+    },
+    filter,
+  );
   const launched = await launchJob(servers, loaded, launch, {
     fill: (sql, key, note) => insertDocuments(sql, key, input, note),
+    underWay: filter?.underWay,
   });
+  if (filter) {
+    const { onNotice } = servers.options;
+    onNotice(
+      `Left out ${filter.leftOut.toLocaleString('en')} known ${filter.leftOut === 1 ? 'document' : 'documents'}.`,
+    );
+    for (const job of filter.underWay) {
+      if (job !== launched.id)
+        onNotice(`Some are under way in job ${job}. Without a worker: tercet resume ${quoted(job)}`);
+    }
+  }
   return new Job(servers, launched.id, launched);
 }

@@ -2,7 +2,9 @@ import { dirname } from 'node:path';
 import { readEnvironment } from '../../loader/environment.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { misfitOf } from '../../shared/jobs/continuation.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
+import { codeFits } from '../../shared/pipeline/code.ts';
 import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
 
@@ -20,10 +22,8 @@ export async function withCode(servers: Servers, job: JobDefinition): Promise<Lo
   const { id, pipeline, options } = job;
   if (pipeline.codeDigest === null) return withoutCode(servers, job);
   const loaded = options.file ? await loadPipeline(options.file, servers.options.env) : undefined;
-  if (loaded?.pipeline.codeDigest === pipeline.codeDigest) return { ...loaded, pipeline };
-  const cause = loaded ? `the schemas or functions of ${options.file} have changed` : 'it was started by a program';
-  throw new TercetError(
-    'usage',
-    `Job ${id} needs its pipeline's code, and ${cause}. Run it again as it was started, or continue it with a pipeline.`,
-  );
+  if (loaded && codeFits(loaded, pipeline)) return { ...loaded, pipeline };
+  if (loaded) throw new TercetError('usage', misfitOf(job, loaded).message);
+  const remedy = 'Run it again as it was started, or continue it with a pipeline';
+  throw new TercetError('usage', `Job ${id} needs its pipeline's code, and it was started by a program. ${remedy}.`);
 }

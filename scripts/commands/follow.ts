@@ -1,10 +1,11 @@
 import type { Job } from '../../client/job.ts';
 import type { ResumeOptions } from '../../client/jobs/resume.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
+import { quoted } from '../../shared/shell.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
 import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
-import { exitStatusOf, quoted, stepsOf, summaryOf } from '../terminal/summary.ts';
+import { exitStatusOf, stepsOf, summaryOf } from '../terminal/summary.ts';
 
 export interface FollowFlags {
   output?: string;

@@ -4,12 +4,12 @@ import { TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { HTTP_PROVIDERS, isBaseUrl, isHttpProvider } from '../../shared/models/settings.ts';
 import { toSchema } from '../../shared/schema/to-schema.ts';
+import { quoted } from '../../shared/shell.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 import { planTables } from '../../shared/tables/plan.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { tell } from '../terminal/output.ts';
 import { Prompter } from '../terminal/prompter.ts';
-import { quoted } from '../terminal/summary.ts';
 
 const FIELDS = `Which fields? One a line, such as "total: number", "due: date?" or "status: open | paid".
 An empty line ends the list. Without any, the project reads invoices.`;

@@ -4,9 +4,9 @@ import { exportQueue, goldCases, holdsUnimported, importDecisions } from '../../
 import type { Servers } from '../../client/servers.ts';
 import { checkWritable } from '../../client/writable.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { quoted } from '../../shared/shell.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, tell, writeLines } from '../terminal/output.ts';
-import { quoted } from '../terminal/summary.ts';
 import { counted } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
@@ -61,13 +61,14 @@ async function write(objects: AsyncIterable<object>, file: string | undefined): 
 }
 
 async function importFrom(servers: Servers, job: string, file: string): Promise<number> {
-  const counts = { approve: 0, reject: 0, undecided: 0, stale: 0, invalid: 0 };
+  const counts = { approve: 0, reject: 0, undecided: 0, repeated: 0, stale: 0, invalid: 0 };
   for await (const taken of importDecisions(servers, job, file)) {
     counts[taken.outcome]++;
     if ('message' in taken) tell(`${taken.place} is ${taken.outcome}. ${taken.message}`);
   }
-  const { approve, reject, undecided, stale, invalid } = counts;
+  const { approve, reject, undecided, repeated, stale, invalid } = counts;
   tell(`${approve} approved, ${reject} rejected, ${undecided} without a verdict, ${stale + invalid} refused.`);
+  if (repeated > 0) tell(`${counted(repeated, 'decision')} had been imported before.`);
   if (approve + reject > 0) tell(`A worker sends them on. Without one: tercet resume ${quoted(job)}`);
   return stale + invalid > 0 ? EXIT.failed : EXIT.done;
 }

@@ -2,10 +2,11 @@ import { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
 import { needsResuming } from '../../shared/jobs/obstacles.ts';
 import { dollars } from '../../shared/models/money.ts';
+import { quoted } from '../../shared/shell.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
-import { exitStatusOf, quoted } from '../terminal/summary.ts';
+import { exitStatusOf } from '../terminal/summary.ts';
 import { table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
@@ -31,6 +32,7 @@ function describe(status: JobStatus): string {
     job: id,
     pipeline,
     continues: status.parent,
+    'continued by': status.continuations.join(', '),
     state,
     reason: reason?.message,
     'to go on': needsResuming(status) ? `tercet resume ${quoted(id)}` : null,

@@ -21,7 +21,7 @@ export class ProgressView {
     const obstacle = state === 'running' ? reason : null;
     const line = [counts, ...(obstacle ? [obstacle.message] : doing)].join('  ');
     if (process.stderr.isTTY) {
-      const bar = '█'.repeat(Math.round((BAR_WIDTH * finished) / total)).padEnd(BAR_WIDTH, '░');
+      const bar = '█'.repeat(Math.round((BAR_WIDTH * finished) / (total || 1))).padEnd(BAR_WIDTH, '░');
       showStatusLine(printable(`${bar} ${line}`).slice(0, (process.stderr.columns || 80) - 1));
     } else if (
       line !== this.told.line &&

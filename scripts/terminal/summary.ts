@@ -1,6 +1,7 @@
 import type { StepOutcome } from '../../client/job.ts';
 import type { JobRecord } from '../../shared/jobs/job.ts';
 import { dollars } from '../../shared/models/money.ts';
+import { quoted } from '../../shared/shell.ts';
 import { EXIT } from './interrupt.ts';
 import { counted, table, timeSpan } from './text.ts';
 
@@ -43,9 +44,4 @@ export function stepsOf(steps: StepOutcome[]): string {
     return [`  ${name}`, counts.join(', ') || 'not reached', seconds === null ? '' : timeSpan(seconds * 1000)];
   });
   return table(undefined, rows);
-}
-
-/** For a command that users may paste into a shell. */
-export function quoted(argument: string): string {
-  return /^[\p{L}\p{N}_.:@-]+$/u.test(argument) ? argument : `'${argument.replaceAll("'", `'\\''`)}'`;
 }

@@ -13,9 +13,11 @@ export function addJobCommands({ command, onExit }: Usage): void {
     following(usage, summary)
       .option('--batch', "use the providers' batch APIs: half the price, within a day a round")
       .option('--job-id <id>', 'name the job')
-      .option('--no-cache', 'ask the models afresh');
+      .option('--no-cache', 'ask the models afresh')
+      .option('--overwrite', "write rows also over the application's edits");
 
   starting('run <pipeline> <input...>', 'run a pipeline on files, folders, globs or - (standard input)')
+    .option('--only-new', 'leave out the documents that are done, wait for review or were rejected')
     .option('--dry-run', "print the first document's requests and an estimate, and make no call")
     .action(async (pipeline, inputs, flags) =>
       onExit(await (await import('../commands/run.ts')).run(pipeline, inputs, flags)),

@@ -1,9 +1,11 @@
 import { TercetError } from '../errors.ts';
 import { stringifyJson } from '../json/text.ts';
-import { modelOf, type Pipeline, replySettingsOf } from '../pipeline/pipeline.ts';
+import { type LoadedPipeline, modelOf, type Pipeline, replySettingsOf } from '../pipeline/pipeline.ts';
 import { lastStageOf, stagesOf } from '../pipeline/stages.ts';
 import { isAsking, type Step } from '../pipeline/steps.ts';
+import { quoted } from '../shell.ts';
 import { didYouMean } from '../suggest.ts';
+import type { Failure, JobDefinition } from './job.ts';
 
 /** The stages whose results a continuation may take over: those before `from`, as far as the old job had them. */
 export function stagesBefore(from: string | number | undefined, pipeline: Pipeline, old: Pipeline): string[] {
@@ -47,6 +49,22 @@ export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline, has
       `Step "${step.name}" would be kept, but has changed in: ${changed.join(', ')}. ${remedy}.`,
     );
   }
+}
+
+/** Why a job cannot go on with a pipeline whose code has changed, and the one command that continues it. */
+export function misfitOf({ id, pipeline: old }: JobDefinition, { pipeline, file }: LoadedPipeline): Failure {
+  const changed = pipeline.steps.find((step) => {
+    const before = old.steps.find(({ name }) => name === step.name);
+    return before && stringifyJson(definitionOf(step, pipeline)) !== stringifyJson(definitionOf(before, old));
+  });
+  const what = changed ? `The schema or code of step "${changed.name}" has changed` : "The pipeline's code has changed";
+  const from = changed ? ` --from ${quoted(changed.name)}` : '';
+  const command = `tercet continue ${quoted(id)} --pipeline ${file ? quoted(file) : 'FILE'}${from}`;
+  return {
+    step: changed?.name ?? null,
+    kind: 'code',
+    message: `${what} in a way that job ${id} cannot follow. Go on with: ${command}`,
+  };
 }
 
 function definitionOf(step: Step, pipeline: Pipeline): Record<string, unknown> {

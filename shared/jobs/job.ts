@@ -50,6 +50,8 @@ export interface JobRecord extends Counts {
   pipeline: string;
   /** The job that this one continues. */
   parent: string | null;
+  /** The jobs that continue this one, oldest first. */
+  continuations: string[];
   state: JobState;
   /** Why it is paused or has failed, or why it does not advance although it is running. */
   reason: Failure | null;
@@ -68,6 +70,10 @@ export interface JobOptions {
   /** As `Pipeline.cache`, after the flags of the run. */
   cache: boolean | number;
   batch: boolean;
+  /** Rows are written also over the application's edits. */
+  overwrite?: true;
+  /** The documents that were done already were left out. */
+  onlyNew?: true;
   /** The key of a job whose valid replies are used, whatever `cache` says. */
   reuses?: number;
   /** With `cache` off for what is redone: the stages before that, and the job whose replies they use beside the cache. */
@@ -86,6 +92,8 @@ export interface JobDefinition {
   /** The job that this one continues. */
   parent: string | null;
   total: number;
+  /** When it took its documents, to the microsecond. A later job's sorts later, and its work is the newer. */
+  order: string;
 }
 
 /** The positions of documents, from `first` up to but not including `end`. */

@@ -1,5 +1,4 @@
 import type { Failure, JobRecord, Stopping } from './job.ts';
-import { isSharedQueue } from './queues.ts';
 
 /** What a worker has said of itself within the last few seconds. */
 export interface LiveWorker {
@@ -21,20 +20,13 @@ export function obstacleOf(
   const reported = workers.flatMap(({ obstacles }) => (Object.hasOwn(obstacles, job.id) && obstacles[job.id]) || []);
   const hasWorker = job.stopping ? workers.length > 0 : isServed(job.queue, workers);
   if (hasWorker) return reported.find(({ kind }) => kind !== 'code') ?? null;
-  const haveOtherCode = isSharedQueue(job.queue) && workers.some(({ queues }) => queues.some(isSharedQueue));
-  return reported.find(({ kind }) => kind === 'code') ?? (haveOtherCode ? OTHER_CODE : NO_WORKER);
+  return reported.find(({ kind }) => kind === 'code') ?? NO_WORKER;
 }
 
 const NO_WORKER: Failure = {
   step: null,
   kind: 'no-worker',
   message: 'No worker has this job. Resume it, or start a worker for its pipeline on the same database.',
-};
-
-const OTHER_CODE: Failure = {
-  step: null,
-  kind: 'code',
-  message: "The pipeline's workers have not loaded this job's code. Start one with the pipeline that the job has.",
 };
 
 export const NO_WORKFLOW: Failure = {

@@ -1,5 +1,5 @@
 import { modelOf, type Pipeline } from '../pipeline/pipeline.ts';
-import { type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
+import { asksForReview, type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
 import { isAsking } from '../pipeline/steps.ts';
 import type { JobDefinition, Place } from './job.ts';
 
@@ -58,7 +58,7 @@ export function releasedGroupSizeOf({ options }: JobDefinition): number {
 }
 
 function releasesIn(flow: Flow<Stage>): JobPlan['releases'] {
-  const holds = (part: Flow<Stage>): boolean => flatten(part).some(({ phase }) => phase === 'reviewing');
+  const holds = (part: Flow<Stage>): boolean => flatten(part).some(asksForReview);
   if (!holds(flow)) return undefined;
   return holds(flow.filter((item) => 'branches' in item)) ? 'after their shard' : 'at once';
 }

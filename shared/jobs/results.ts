@@ -1,8 +1,11 @@
 import type { Dispute, FieldReport } from '../consensus/types.ts';
 import type { PlacedReport } from '../documents.ts';
 import type { Attempt } from '../extraction/call-record.ts';
-import type { Json, JsonObject } from '../json/json.ts';
+import type { Json } from '../json/json.ts';
 import type { Failure } from './job.ts';
+import type { StoredRows } from './stored-rows.ts';
+
+export type { StoredRows };
 
 export type DocumentStatus = 'completed' | 'skipped' | 'failed' | 'cancelled' | 'waiting' | 'pending';
 
@@ -19,15 +22,19 @@ export interface Result<Data = Json> {
   steps: Record<string, { status: DocumentStatus }>;
   warnings: string[];
   error: Failure | null;
+  /** By each `store` step that the document has passed. */
+  rows: Record<string, StoredRows>;
+  /** Only while it waits for review. */
+  held?: { step: string; reasons: HoldReason[] };
   /** Only among the failed results: the calls of the step that failed, with their raw replies. */
   attempts?: Omit<Attempt, 'position'>[];
 }
 
-/** What a `store` step did with a document. */
-export interface StoredRows {
-  action: 'inserted' | 'updated' | 'unchanged' | 'skipped';
-  /** The primary key of each root row, by column. */
-  keys: JsonObject[];
+/** Why a document waits for a person. */
+export interface HoldReason {
+  message: string;
+  /** The JSON Pointer of the field that it is about. */
+  path?: string;
 }
 
 /** How a value came about. Model stages give the vote's figures, and a store stage the rows it wrote. */
@@ -39,6 +46,7 @@ export interface StageDetails {
   dissent?: Dispute[];
   similarity?: number;
   rows?: Record<string, number>;
+  stored?: StoredRows;
   /** What a user's function recorded, by name. */
   events?: Record<string, { count: number; total: number }>;
 }

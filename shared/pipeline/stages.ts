@@ -64,7 +64,8 @@ export function flowOf(pipeline: Pipeline): Flow<Stage> {
     if (!('branches' in step)) {
       const works = stageWorkOf(step);
       return works.map((work, index) => {
-        const needed = works[index - 1]?.name ?? ('from' in step ? sees[step.from] : undefined);
+        const from = step.type === 'store' || step.type === 'review' ? sees[step.from] : undefined;
+        const needed = works[index - 1]?.name ?? from;
         return {
           ...work,
           ...around,
@@ -138,6 +139,14 @@ function stageWorkOf(step: Exclude<Step, BranchingStep>): StageWork[] {
     return { phase: 'extracting', name: names[index] as string, ...level };
   });
   return counting ? [counting, ...levels] : levels;
+}
+
+/** A stage at which a document may come to wait for a person. */
+export type HoldingStage = StageIn<'reviewing' | 'validating' | 'storing'>;
+
+export function asksForReview(stage: Stage): boolean {
+  if (stage.phase === 'validating') return stage.step.onFail === 'review';
+  return stage.phase === 'storing' ? stage.step.onDuplicate === 'review' : stage.phase === 'reviewing';
 }
 
 export function isAskingStage(stage: Stage): stage is AskingStage {

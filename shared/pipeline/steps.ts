@@ -1,5 +1,6 @@
 import type { Chunking } from '../chunks/plan.ts';
 import type { Dispute, Resolver } from '../consensus/types.ts';
+import type { StoredRows } from '../jobs/stored-rows.ts';
 import type { Json, JsonObject } from '../json/json.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Binding } from '../vocabulary/vocabulary.ts';
@@ -121,11 +122,20 @@ export interface Scope {
   /** The steps before this one. A step that was skipped or failed has no value. */
   steps: Record<
     string,
-    { status: 'completed' | 'skipped' | 'failed'; value: Json; confidence: number | null; disputes: Dispute[] }
+    {
+      status: 'completed' | 'skipped' | 'failed';
+      value: Json;
+      confidence: number | null;
+      disputes: Dispute[];
+      /** Of a `store` step. */
+      rows?: StoredRows;
+    }
   >;
 }
 
 export interface StepContext extends Scope {
+  /** The job's id. */
+  job: string;
   /** Aborts when the time is up or the job is cancelled. */
   signal: AbortSignal;
   /** The same whenever this step is given the same document and values: in a retry, after a crash, in a later job. */

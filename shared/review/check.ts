@@ -1,7 +1,9 @@
+import type { z } from 'zod';
 import { linkTargetsOf, rewriteLinks } from '../extraction/links.ts';
 import { isObject, type Json, own, pointerTo } from '../json/json.ts';
 import { valueAt } from '../json/pointers.ts';
 import { storableText } from '../json/storable.ts';
+import { refine } from '../replies/refine.ts';
 import type { Schema } from '../schema/model.ts';
 import { clip, MAX_PROBLEMS, type Path } from '../schema/problems.ts';
 import { findProblems } from '../schema/validate.ts';
@@ -69,6 +71,17 @@ export function checkTerms(terms: Terms, old: Json, edited: Json, path: string[]
   const before = new Set(terms.refusedIn(old).map(({ message }) => message));
   const added = terms.refusedIn(edited).filter(({ message }) => !before.has(message));
   refuse(added.map(({ pointer, message }) => ({ pointer: pointerOf(path) + pointer, message })));
+}
+
+export function refinementProblems(zod: z.ZodType, value: Json, path: Path = []): Problems {
+  return refine(zod, value).problems.map((problem) => ({
+    pointer: pointerOf([...path, ...problem.path]),
+    message: problem.complaint,
+  }));
+}
+
+export function checkRefinements(zod: z.ZodType, value: Json, path: Path): void {
+  refuse(refinementProblems(zod, value, path));
 }
 
 function pointerOf(path: Path): string {

@@ -1,14 +1,15 @@
 import type { StageSuccess } from '../jobs/results.ts';
 import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
-import { type Pipeline, stepOf } from '../pipeline/pipeline.ts';
-import type { StageIn } from '../pipeline/stages.ts';
+import { NO_CODE, type Pipeline, type PipelineCode, stepOf } from '../pipeline/pipeline.ts';
+import type { HoldingStage } from '../pipeline/stages.ts';
 import { type BranchingStep, isAsking } from '../pipeline/steps.ts';
 import type { Schema } from '../schema/model.ts';
 import { endsOf, joined } from '../steps/branching.ts';
 import type { StageResult } from '../steps/document.ts';
 import { Terms } from '../vocabulary/terms.ts';
 import { approved } from './approve.ts';
-import { checkShape, checkTerms, relinked } from './check.ts';
+import { checkRefinements, checkShape, checkTerms, relinked } from './check.ts';
+import { isSameValue } from './decisions.ts';
 import type { Candidate } from './types.ts';
 
 /** Of a condition whose branch came to no value. */
@@ -22,22 +23,29 @@ export class ReviewedValue {
   /** The results that an approval has replaced, by stage. */
   readonly corrected = new Map<string, StageResult>();
 
+  private code = NO_CODE;
+
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly review: StageIn<'reviewing'>,
+    private readonly review: HoldingStage,
     private readonly results: Record<string, StageResult>,
   ) {}
 
+  /** The step whose value it is. */
+  get from(): string {
+    return this.review.step.from as string;
+  }
+
   get stage(): string {
-    return this.stageOf(this.review.step.from);
+    return this.stageOf(this.from);
   }
 
   get result(): StageSuccess {
-    return this.resultOf(this.review.step.from) as StageResult;
+    return this.resultOf(this.from) as StageResult;
   }
 
   get schema(): Schema {
-    return this.schemaOf(this.review.step.from);
+    return this.schemaOf(this.from);
   }
 
   get candidates(): Record<string, Candidate[]> {
@@ -51,10 +59,11 @@ export class ReviewedValue {
     return Object.fromEntries(found);
   }
 
-  /** Without `data`, as it is. */
-  approve(data: Json | undefined, text: string): void {
+  /** Without `data`, as it is. Zod's refinements are checked where `code` has them. */
+  approve(data: Json | undefined, text: string, code: PipelineCode = NO_CODE): void {
+    this.code = code;
     const value = data === undefined ? this.result.value : checkShape(this.schema, data);
-    this.correct(this.review.step.from, value, text, []);
+    this.correct(this.from, value, text, []);
     // A step comes after those in its branches, so this works outwards.
     for (const step of this.pipeline.steps) {
       if (!('branches' in step) || this.resultOf(step.name)?.status !== 'completed') continue;
@@ -68,7 +77,10 @@ export class ReviewedValue {
     if ('schema' in step) {
       const old = this.resultOf(name) as StageResult;
       if (isAsking(step)) checkTerms(new Terms(this.pipeline, step), old.value, value, path);
-      this.replace(name, approved(old, relinked(step.schema, old.value, value, path), text));
+      const linked = relinked(step.schema, old.value, value, path);
+      const { zod } = this.code.steps.get(name) ?? {};
+      if (zod && !isSameValue(old.value, linked)) checkRefinements(zod, linked, path);
+      this.replace(name, approved(old, linked, text));
     }
     for (const end of 'branches' in step ? this.endsOf(step) : []) {
       if (step.type === 'condition') this.correct(end.name, value, text, path);

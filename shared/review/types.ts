@@ -1,6 +1,7 @@
 import type { Dispute } from '../consensus/types.ts';
 import type { Part, PlacedReport } from '../documents.ts';
 import { TercetError } from '../errors.ts';
+import type { HoldReason } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import type { Schema } from '../schema/model.ts';
 
@@ -8,7 +9,7 @@ export interface QueueEntry {
   /** The document's place in its job, from 0. */
   position: number;
   id: string;
-  /** The review step that holds it. */
+  /** The step that holds it. */
   step: string;
   confidence: number | null;
   disputes: number;
@@ -33,6 +34,8 @@ export interface Candidate {
 export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
   /** To be given back with the decision. */
   version: number;
+  /** Why it is held. */
+  reasons: HoldReason[];
   text: string;
   parts: Part[] | null;
   schema: Schema;

@@ -62,7 +62,8 @@ export function resultOfStep(
 export function scopeOf({ sees }: Pick<Stage, 'sees'>, { id, text, input, earlier }: OpenDocument): Scope {
   const steps = Object.entries(sees).map(([step, stage]): [string, Scope['steps'][string]] => {
     const { status = 'skipped', value = null, details } = earlier[stage] ?? {};
-    return [step, { status, value, confidence: details?.confidence ?? null, disputes: details?.disputes ?? [] }];
+    const { confidence = null, disputes = [], stored } = details ?? {};
+    return [step, { status, value, confidence, disputes, ...(stored && { rows: stored }) }];
   });
   return { id, document: text, input: input ?? {}, steps: Object.fromEntries(steps) };
 }

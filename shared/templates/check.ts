@@ -10,7 +10,7 @@ export interface StepsInScope {
 }
 
 const GLOBALS = ['document', 'input', 'steps', 'id'];
-const OF_A_STEP = ['value', 'status', 'confidence', 'disputes'];
+const OF_A_STEP = ['value', 'status', 'confidence', 'disputes', 'rows'];
 const OF_A_LIST = ['size', 'first', 'last'];
 
 /** Liquid reads an unknown name as nil, which would quietly skip a step or leave a hole in a prompt. */
@@ -62,7 +62,13 @@ export async function checkExpression(
   problems.add(at, `Liquid cannot read "${stray.trim()}" in an expression. ${rules}`);
 }
 
-function checkKeys(schema: Schema, declared: Shape, [key, ...rest]: string[], at: KeyPath, problems: Problems): void {
+export function checkKeys(
+  schema: Schema,
+  declared: Shape,
+  [key, ...rest]: string[],
+  at: KeyPath,
+  problems: Problems,
+): void {
   const shape = resolve(schema, declared);
   if (key === undefined || key === 'size') return;
   if (shape.kind === 'list') {

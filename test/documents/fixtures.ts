@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { zipSync } from 'fflate';
-import { openInput } from '../../client/documents.ts';
+import { openInput } from '../../client/input.ts';
 import { inputSource } from '../../shared/pipeline/input.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'tercet-inputs-'));

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { openInput } from '../../../client/documents.ts';
+import { openInput } from '../../../client/input.ts';
 import { inputSource } from '../../../shared/pipeline/input.ts';
 
 const ROWS_A_PAGE = 50;

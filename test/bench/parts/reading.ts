@@ -2,7 +2,7 @@
 // Usage: npx jiti test/bench/parts/reading.ts SET_FOLDER...
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { openInput } from '../../../client/documents.ts';
+import { openInput } from '../../../client/input.ts';
 import { Evidence } from '../../../shared/consensus/evidence.ts';
 import type { NewDocument } from '../../../shared/documents.ts';
 import { mapLeaves } from '../../../shared/json/json.ts';

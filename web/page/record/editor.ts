@@ -16,6 +16,8 @@ export interface Editor {
   typing: string | undefined;
   /** By pointer. */
   problems: ReadonlyMap<string, string>;
+  /** Why the document is held, as far as that is about this row. */
+  reasonFor(row: Row): string | undefined;
   canAdd: boolean;
   canRemove: boolean;
   select(index: number): void;
@@ -36,7 +38,7 @@ export interface Editor {
 export function useEditor(item: ReviewItem, kept: Draft | undefined): Editor {
   const [draft, setDraft] = useState<Draft>(kept ?? { data: item.data, moves: new Map() });
   const rows = useMemo(() => rowsOf(item, draft), [draft]);
-  const [wanted, setWanted] = useState(() => leastSure(rows));
+  const [wanted, setWanted] = useState(() => firstToLookAt(rows, item));
   const [typing, setTyping] = useState<string>();
   const [problems, setProblems] = useState<ReadonlyMap<string, string>>(new Map());
   const typed = useRef<string | undefined>(undefined);
@@ -86,6 +88,7 @@ export function useEditor(item: ReviewItem, kept: Draft | undefined): Editor {
 
   return {
     ...{ draft, rows, index, row, typing, problems, select, finishTyping, cancelTyping, removeItem },
+    reasonFor: ({ origin }) => item.reasons.find(({ path }) => path !== undefined && path === origin)?.message,
     canAdd: isList(row) || around !== undefined,
     canRemove: around !== undefined,
     selectOrigin: (origin) => selectNext((other) => other.origin === origin),
@@ -128,7 +131,10 @@ function isDoubtful({ isEdited, isDisputed, choices, report }: Row): boolean {
   return !isEdited && (isDisputed || choices.length > 0 || (report?.confidence ?? 1) < DOUBTFUL);
 }
 
-function leastSure(rows: Row[]): number {
+/** The field that it is held for, or else the least sure. */
+function firstToLookAt(rows: Row[], { reasons }: ReviewItem): number {
+  const named = rows.findIndex(({ origin }) => origin !== undefined && origin === reasons[0]?.path);
+  if (named >= 0) return named;
   const sureness = rows.map(({ isDisputed, report }) => (isDisputed ? 0 : (report?.confidence ?? 1)));
   return sureness.indexOf(sureness.reduce((least, value) => Math.min(least, value)));
 }

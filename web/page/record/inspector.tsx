@@ -18,6 +18,7 @@ export function Inspector({ editor }: { editor: Editor }): JSX.Element {
         <span class="muted">{[described(row.shape), row.shape.description].filter(Boolean).join(' · ')}</span>
       </header>
       {problems.has(row.pointer) && <p class="bad">{problems.get(row.pointer)}</p>}
+      {editor.reasonFor(row) && <p class="fair">{editor.reasonFor(row)}</p>}
       {typing === undefined ? <Value row={row} onOpen={editor.startTyping} /> : <Input editor={editor} />}
       {row.choices.slice(0, MOST_CHOICES).map((choice, at) => (
         <ChoiceButton key={at} choice={choice} number={at + 1} onTake={() => editor.choose(at)} />

@@ -32,7 +32,13 @@ export function RecordView({ editor }: { editor: Editor }): JSX.Element {
   return (
     <>
       <LongList label="Fields" items={rows} rowHeight={30} selected={index} onSelect={select}>
-        {(row) => <Line row={row} problem={problems.get(row.pointer)} onOpen={editor.startTyping} />}
+        {(row) => (
+          <Line
+            row={row}
+            problem={problems.get(row.pointer) ?? (row.isEdited || row.isDisputed ? undefined : editor.reasonFor(row))}
+            onOpen={editor.startTyping}
+          />
+        )}
       </LongList>
       <Inspector editor={editor} />
     </>

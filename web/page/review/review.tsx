@@ -65,6 +65,20 @@ export function Review({ job, item, onDone }: { job: string; item: ReviewItem; o
             </button>
           </div>
         </header>
+        <ul class="reasons" aria-label="Why it is held">
+          {item.reasons
+            .filter(({ message }, at) => at === item.reasons.findIndex((other) => other.message === message))
+            .map(({ message, path }) => (
+              <li key={message}>
+                {path && (
+                  <button type="button" onClick={() => editor.selectOrigin(path)}>
+                    <code>{path.slice(1)}</code>
+                  </button>
+                )}{' '}
+                {message}
+              </li>
+            ))}
+        </ul>
         {refusal?.reason === 'stale' ? (
           <Alert>
             <b>Not saved.</b> {refusal.message} Your edits are still here.

@@ -3,39 +3,58 @@ import { TercetError } from '../shared/errors.ts';
 import type { Range } from '../shared/jobs/job.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { sumOf } from '../shared/lists.ts';
-import type { Stage } from '../shared/pipeline/stages.ts';
+import { asksForReview, type Stage } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, readsOf, readsScope } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
+import { OriginalsWriter } from './originals.ts';
+
+/** The positions in the job `$1` about which nothing may be written any more. */
+export const FORGOTTEN = 'ARRAY(SELECT position FROM tercet.documents WHERE job = $1 AND is_forgotten)';
 
 /** The most that is written or held at once. One larger document makes a page of its own. */
 const PAGE = { inserted: 1000, read: 100, bytes: 4_000_000 };
 
+/** @param keepsOriginals false for an evaluation, whose cases are not the pipeline's documents. */
 export async function insertDocuments(
   sql: Sql,
   job: number,
   documents: AsyncIterable<NewDocument>,
   note: (content: string) => void,
+  keepsOriginals = true,
 ): Promise<void> {
-  let page: (NewDocument & { position: number })[] = [];
+  const originals = new OriginalsWriter(sql, job);
+  let page: (Omit<NewDocument, 'original'> & { position: number })[] = [];
+  let sources: { digest?: string; name?: string; stamp?: string }[] = [];
   let [position, bytes] = [0, 0];
   const flush = async (): Promise<void> => {
+    // These rows go into the job's fingerprint, so their text and the pages' bounds must stay as they are.
     const rows = stringifyJson(page.map(({ place, ...stored }) => stored));
     note(rows);
-    refuseRepeated(page, await sql.query(INSERT, [job, rows]));
-    [page, bytes] = [[], 0];
+    const columns = (['digest', 'name', 'stamp'] as const).map((key) => sources.map((source) => source[key] ?? null));
+    refuseRepeated(page, await sql.query(INSERT, [job, rows, ...columns]));
+    [page, sources, bytes] = [[], [], 0];
   };
-  for await (const document of documents) {
+  for await (const whole of documents) {
+    const { original, ...document } = whole;
     page.push({ position: position++, ...document });
+    sources.push({
+      digest: keepsOriginals ? await originals.add(whole) : undefined,
+      name: original?.name,
+      stamp: original?.stamp,
+    });
     bytes += document.text.length + sumOf(document.attachments ?? [], ({ base64 }) => base64.length);
     if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
   }
   await flush();
+  await originals.flush();
 }
 
 const INSERT = `
-  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error)
-  SELECT $1, * FROM json_to_recordset($2) AS page (position integer, id text, text text, input json, parts json,
-    attachments json, warnings json, status text, error json)
+  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error, original, name, stamp)
+  SELECT $1, * FROM ROWS FROM (
+    json_to_recordset($2) AS (position integer, id text, text text, input json, parts json, attachments json, warnings json,
+      status text, error json),
+    unnest($3::text[]), unnest($4::text[]), unnest($5::text[]))
   ON CONFLICT (id, job) DO NOTHING RETURNING position`;
 
 function refuseRepeated(page: (NewDocument & { position: number })[], inserted: { position: number }[]): void {
@@ -61,7 +80,7 @@ export async function* openDocuments(
   stage: Stage,
   selection: Selection,
 ): AsyncIterable<OpenDocument[]> {
-  const readsAll = stage.phase !== 'storing' || readsScope(stage);
+  const readsAll = stage.phase !== 'storing' || readsScope(stage) || asksForReview(stage);
   const [among, chosen] = narrowing(selection);
   // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
   // far as two pages would at the density last seen.

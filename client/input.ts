@@ -1,8 +1,7 @@
 import type { ReaderExport } from '../documents/custom/read-custom.ts';
-import { recordDocument } from '../documents/document.ts';
 import type { ReadSettings } from '../documents/file-reader.ts';
-import { findFiles } from '../documents/inputs.ts';
-import { readDocuments } from '../documents/read.ts';
+import { findFiles, type InputFile } from '../documents/inputs.ts';
+import { readDocuments, readObjects } from '../documents/read.ts';
 import { loadExport, locateExport } from '../loader/references.ts';
 import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
@@ -14,8 +13,16 @@ export interface Document {
   text: string;
 }
 
+/** A file of any kind that tercet reads. It is one document, also if it is a table. */
+export interface FileDocument extends Pick<Document, 'id'> {
+  bytes: Uint8Array | ArrayBuffer;
+  /** Its ending may tell the format, or choose a reader. Default: the id. */
+  name?: string;
+}
+
 /** Documents, or the path of a file, folder or glob, or several such paths. */
-export type Documents = string | readonly string[] | Iterable<Document> | AsyncIterable<Document>;
+export type Documents =
+  string | readonly string[] | Iterable<Document | FileDocument> | AsyncIterable<Document | FileDocument>;
 
 export interface InputOptions {
   input: InputSettings;
@@ -25,16 +32,35 @@ export interface InputOptions {
   ownFiles: string[];
 }
 
+/** Leaves out what a job need not work on. */
+export interface InputFilter {
+  /** Before they are read. */
+  files(files: InputFile[]): Promise<InputFile[]>;
+  documents(documents: AsyncIterable<NewDocument>): AsyncIterable<NewDocument>;
+}
+
 /** Checks paths and settings now, so that a fault is told before any server starts, and reads the files later. */
-export async function openInput(documents: Documents, options: InputOptions): Promise<AsyncIterable<NewDocument>> {
-  if (typeof documents === 'string') return openInput([documents], options);
-  if (isPaths(documents)) {
-    return refusingNone(readDocuments(await findFiles(documents, options.ownFiles), await readSettings(options)));
+export async function openInput(
+  documents: Documents,
+  options: InputOptions,
+  filter?: InputFilter,
+): Promise<AsyncIterable<NewDocument>> {
+  if (typeof documents === 'string') return openInput([documents], options, filter);
+  if (!(Symbol.iterator in Object(documents) || Symbol.asyncIterator in Object(documents))) {
+    throw new TercetError(
+      'usage',
+      'Pass the documents as a list or an iterable of { id, text } or { id, bytes }, or as paths.',
+    );
   }
-  if (Symbol.iterator in Object(documents) || Symbol.asyncIterator in Object(documents)) {
-    return refusingNone(fromObjects(documents));
+  const files = isPaths(documents) ? await findFiles(documents, options.ownFiles) : undefined;
+  const settings = await readSettings(options);
+  async function* read(): AsyncIterable<NewDocument> {
+    const kept = files && filter && !settings.group ? await filter.files(files) : files;
+    const all = kept ? readDocuments(kept, settings) : readObjects(documents as Iterable<unknown>, settings);
+    const checked = kept?.length === files?.length ? refusingNone(all) : all;
+    yield* filter ? filter.documents(checked) : checked;
   }
-  throw new TercetError('usage', 'Pass the documents as a list or an iterable of { id, text }, or as paths.');
+  return read();
 }
 
 function isPaths(documents: Documents): documents is readonly string[] {
@@ -62,11 +88,6 @@ async function readerExport(reference: string, folder: string): Promise<ReaderEx
     );
   }
   return locateExport(reference, folder);
-}
-
-async function* fromObjects(documents: Iterable<Document> | AsyncIterable<Document>): AsyncIterable<NewDocument> {
-  let number = 0;
-  for await (const document of documents) yield recordDocument(document, `document:${++number}`);
 }
 
 async function* refusingNone(documents: AsyncIterable<NewDocument>): AsyncIterable<NewDocument> {

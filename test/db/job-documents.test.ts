@@ -1,5 +1,5 @@
 import { Database } from '../../db/database.ts';
-import { openDocuments } from '../../db/documents.ts';
+import { openDocuments } from '../../db/job-documents.ts';
 import { afterTest } from '../support/project.ts';
 import { createDatabase } from '../support/servers.ts';
 

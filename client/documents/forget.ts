@@ -1,0 +1,144 @@
+import { dirname } from 'node:path';
+import { Resources } from '../../activities/runtime/resources.ts';
+import { TRUSTED_MS } from '../../activities/runtime/shard-lock.ts';
+import { forgetRows } from '../../activities/user-tables/forget-rows.ts';
+import type { Database } from '../../db/database.ts';
+import {
+  type Copies,
+  erase,
+  findCopies,
+  findRemains,
+  idsWithInput,
+  knownAmong,
+  markForgotten,
+  writersUnderWay,
+} from '../../db/forget.ts';
+import { identityOf, type KnownStore, readStores } from '../../db/stores.ts';
+import { readEnvironment } from '../../loader/environment.ts';
+import { sleep } from '../../shared/async/sleep.ts';
+import { messageOf, TercetError } from '../../shared/errors.ts';
+import { storableText } from '../../shared/json/storable.ts';
+import { sendDecisions } from '../jobs/messages.ts';
+import type { Servers } from '../servers.ts';
+import { batchesWith, withdrawBatches } from './forget-batches.ts';
+
+export interface ForgetOptions {
+  /** Also takes the documents that have all these values among their other keys or columns. */
+  where?: Record<string, string>;
+  /** Deletes their stored rows too, but for those that others use. */
+  rows?: boolean;
+  /** Only tells what would go. */
+  dryRun?: boolean;
+}
+
+export interface Forgotten {
+  ids: string[];
+  /** Ids that were asked for, of which tercet knows nothing. */
+  unknown: string[];
+  /** Deleted, by table. */
+  rows: Record<string, number>;
+  /** What stays, because it is not these documents' alone. */
+  kept: string[];
+  /** What should have gone and could not be reached. Forgetting the same ids again goes on with their rows. */
+  unreached: string[];
+}
+
+const POLL_MS = 100;
+
+/** @param file the pipeline's, if it was named by one. Its `.env` then leads to the stores' databases. */
+export async function forget(
+  servers: Servers,
+  { name, file }: { name: string; file?: string },
+  asked: readonly string[],
+  { where, rows = false, dryRun = false }: ForgetOptions,
+): Promise<Forgotten> {
+  if (asked.length === 0 && Object.keys(where ?? {}).length === 0) {
+    throw new TercetError('usage', 'Name the documents to forget, by their ids or with --where input.KEY=VALUE.');
+  }
+  const database = await servers.database();
+  const named = asked.map((id) => storableText(String(id)));
+  const matching = where && Object.keys(where).length > 0 ? await idsWithInput(database, name, where) : [];
+  const all = [...new Set([...named, ...matching])];
+  const ids = await knownAmong(database, name, all);
+  const stores = [...new Map((await readStores(database, name)).map((store) => [identityOf(store), store])).values()];
+  const found = new Set(ids);
+  const report: Forgotten = {
+    ids,
+    unknown: named.filter((id) => !found.has(id)),
+    rows: {},
+    kept: await keptOf(database, name, ids),
+    unreached: [],
+  };
+
+  const resources = new Resources(database, servers.options.onNotice);
+  try {
+    const copies = dryRun ? await findCopies(database, name, ids) : await stopAllWork(servers, name, ids, stores);
+    for (const ofJob of copies) {
+      if (!dryRun) report.unreached.push(...[(await withdrawBatches(servers, resources, ofJob)) ?? []].flat());
+      else if ((await batchesWith(database, ofJob)).length > 0)
+        servers.options.onNotice(`Batches of job ${ofJob.job} would be cancelled.`);
+    }
+    // Unknown ids too, since an earlier forget may have been unable to reach a store.
+    for (const { step, hasEntities, file: ownFile } of stores) {
+      try {
+        const folder = dirname(file ?? ownFile ?? '.');
+        const target = await resources.targetOf(step, { ...(await readEnvironment(folder)), ...servers.options.env });
+        const { deleted, notes } = await forgetRows(target, {
+          pipeline: name,
+          step,
+          hasEntities,
+          ids: all,
+          deleteRows: rows,
+          dryRun,
+        });
+        for (const [table, count] of Object.entries(deleted)) report.rows[table] = (report.rows[table] ?? 0) + count;
+        report.kept.push(...notes);
+      } catch (error) {
+        report.unreached.push(`The tables of step "${step.name}" were not reached. ${messageOf(error)}`);
+      }
+    }
+    if (dryRun) return report;
+    await erase(database, name, ids);
+    // A job that waited only for these can end. Any of its workers would find that out by itself.
+    for (const { job, isFinished } of copies) if (!isFinished) await sendDecisions(servers, job).catch(() => {});
+    return report;
+  } finally {
+    await resources.close();
+  }
+}
+
+/** Returns once no job has anything more to write or send about the documents. */
+async function stopAllWork(servers: Servers, pipeline: string, ids: string[], stores: KnownStore[]): Promise<Copies[]> {
+  const database = await servers.database();
+  const storeStages = stores.map(({ step }) => step.name);
+  for (let copies = await findCopies(database, pipeline, ids); ; ) {
+    let wasAtWork = false;
+    for (const ofJob of copies) wasAtWork = (await markForgotten(database, ofJob, storeStages)) || wasAtWork;
+    // An activity goes on for so long before it looks at its lock.
+    if (wasAtWork) await sleep(TRUSTED_MS, servers.lost);
+    const underWay = (): Promise<string[]> =>
+      writersUnderWay(
+        database,
+        copies.map(({ key }) => key),
+        storeStages,
+      );
+    const earlier = new Set(await underWay());
+    while ((await underWay()).some((writer) => earlier.has(writer))) await sleep(POLL_MS, servers.lost);
+    // One of those may have been a continuation, with copies of its own.
+    copies = await findCopies(database, pipeline, ids);
+    if (copies.every(({ isMarked }) => isMarked)) return copies;
+  }
+}
+
+async function keptOf(database: Database, pipeline: string, ids: string[]): Promise<string[]> {
+  const { twins, terms } = await findRemains(database, pipeline, ids);
+  return [
+    ...twins.map(
+      (twin) => `The document ${twin.id} of the pipeline ${twin.pipeline} has the same content, and keeps it.`,
+    ),
+    ...terms.map(
+      ({ vocabulary, term }) =>
+        `The term "${term}" stays in the vocabulary ${vocabulary}, since it has been decided on.`,
+    ),
+  ];
+}

@@ -1,0 +1,140 @@
+// A document belongs to a pipeline's name, and is known there by its id. `versions` has a row for each content that it has
+// had, which points at the latest job that took that content. Once that job is pruned, the row keeps its result line.
+import type { JobDefinition } from '../shared/jobs/job.ts';
+import type { Sql } from './database.ts';
+
+/** Of a row `document` of a job. A version from format version 1 has no original, and is known by this. */
+const READING = `md5(document.text || coalesce(document.attachments::text, ''))`;
+
+/** Joins a row `version` with its latest job, and with its row `document` in that job. */
+export const LATEST_JOB = `LEFT JOIN tercet.jobs ON jobs.key = version.job
+  LEFT JOIN tercet.documents AS document ON document.job = version.job AND document.position = version.position`;
+
+/** After `LATEST_JOB`: the status of the version's result line, but `rejected` for one that a reviewer has failed. */
+export const STATUS = `CASE
+  WHEN document.status IS NULL THEN version.pruned_status
+  WHEN document.status IN ('pending', 'waiting') AND jobs.state IN ('failed', 'cancelled') THEN jobs.state
+  WHEN document.status = 'failed' AND document.error ->> 'kind' = 'rejected' THEN 'rejected'
+  ELSE document.status END`;
+
+/** Whether a job's row `document` has the content of a row `version`. A file that could not be opened tells nothing new. */
+export const IS_SAME_CONTENT = `(CASE
+  WHEN document.original IS NULL AND document.status = 'failed' THEN true
+  WHEN document.original IS NOT NULL AND version.original IS NOT NULL THEN document.original = version.original
+  ELSE version.reading IS NOT DISTINCT FROM ${READING} END
+  AND (document.status = 'failed' OR document.input::text IS NOT DISTINCT FROM version.input::text))`;
+
+/**
+ * Makes a new job the latest of its documents, with a new version for each that has new content. Only one job at a time may
+ * do this.
+ * @param onlyOpen leaves out the documents that a continuation does nothing more with.
+ */
+export async function registerDocuments(sql: Sql, job: number, pipeline: string, onlyOpen: boolean): Promise<void> {
+  await sql.query(REGISTER, [job, pipeline, onlyOpen]);
+}
+
+const IS_TAKEN = 'version.pipeline = $2 AND version.id = taken.id AND version.version = taken.version';
+
+// The lateral join is a fence: it has each document looked up by itself, so that the cost is that of the new ones.
+const REGISTER = `
+  WITH taken AS (
+    SELECT document.position, document.id, document.original, document.name, document.stamp, document.input,
+      CASE WHEN document.original IS NULL THEN ${READING} END AS reading,
+      version.version, version.version IS NOT NULL AND ${IS_SAME_CONTENT} AS is_known
+    FROM tercet.documents AS document LEFT JOIN LATERAL (
+      SELECT * FROM tercet.versions WHERE pipeline = $2 AND id = document.id ORDER BY version DESC LIMIT 1
+    ) AS version ON true
+    WHERE document.job = $1 AND (NOT $3 OR document.status = 'pending') AND NOT document.is_forgotten
+  ), known AS (
+    UPDATE tercet.versions AS version
+    SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL,
+      original = coalesce(version.original, taken.original), stamp = coalesce(taken.stamp, version.stamp)
+    FROM taken WHERE is_known AND ${IS_TAKEN}
+  ), replaced AS (
+    UPDATE tercet.versions AS version SET is_current = false FROM taken WHERE NOT is_known AND ${IS_TAKEN}
+  )
+  INSERT INTO tercet.versions (pipeline, id, version, original, reading, input, name, stamp, job, position, created_at)
+  SELECT $2, id, coalesce(version, 0) + 1, original, reading, input, name, stamp, $1, position,
+    (SELECT registered_at FROM tercet.jobs WHERE key = $1)
+  FROM taken WHERE NOT is_known`;
+
+/** How a job's copy of a document stands to the document. */
+export interface Standing {
+  /** The one that the job took. */
+  version: number;
+  /** No newer content has come under its id. */
+  isCurrent: boolean;
+  /** The job that has taken the document since, if any has. */
+  newerJob: string | null;
+}
+
+/** By id. A document that has been forgotten has none, and neither has an evaluation's case. */
+export async function readStandings(
+  sql: Sql,
+  { key, pipeline }: JobDefinition,
+  ids: string[],
+): Promise<Map<string, Standing>> {
+  const rows = await sql.query<Standing & { id: string }>(
+    `SELECT DISTINCT ON (taken.id) taken.id, taken.version, taken.is_current AS "isCurrent", (
+       SELECT jobs.id FROM tercet.versions JOIN tercet.jobs ON key = job
+       WHERE versions.pipeline = $2 AND versions.id = taken.id AND is_current AND jobs.registered_at > own.registered_at) AS "newerJob"
+     FROM tercet.versions AS taken, tercet.jobs AS own
+     WHERE own.key = $1 AND taken.pipeline = $2 AND taken.id = ANY ($3) AND taken.created_at <= own.registered_at
+     ORDER BY taken.id, taken.version DESC`,
+    [key, pipeline.name, ids],
+  );
+  return new Map(rows.map(({ id, ...standing }) => [id, standing]));
+}
+
+/** What is known of a document's present version, for telling whether a job has to take it. */
+export interface PresentVersion {
+  id: string;
+  original: string | null;
+  reading: string | null;
+  input: string | null;
+  stamp: string | null;
+  status: string;
+  /** The job that will go on with it by itself: its batch is out, or standing workers have the job. */
+  underWayIn: string | null;
+}
+
+export function readPresentVersions(
+  sql: Sql,
+  pipeline: string,
+  ids: string[],
+  standingQueues: string[],
+): Promise<PresentVersion[]> {
+  return sql.query(
+    `WITH active AS MATERIALIZED (
+       SELECT key FROM tercet.jobs WHERE name = $1 AND finished_at IS NULL AND (
+         state <> 'paused' AND queue = ANY ($3)
+         OR EXISTS (SELECT FROM tercet.batches WHERE job = key AND batches.state NOT IN ('collected', 'void')))
+     )
+     SELECT found.* FROM unnest($2::text[]) AS wanted (id), LATERAL (
+       SELECT version.id, version.original, version.reading, version.input::text, version.stamp, ${STATUS} AS status,
+         CASE WHEN document.status = 'pending' AND jobs.key IN (TABLE active) THEN jobs.id END AS "underWayIn"
+       FROM tercet.versions AS version ${LATEST_JOB}
+       WHERE version.pipeline = $1 AND version.id = wanted.id AND is_current LIMIT 1) AS found`,
+    [pipeline, ids, standingQueues],
+  );
+}
+
+/** Notes what has been learnt of present versions by reading their files again, so that the next look need not. */
+export async function noteSources(
+  sql: Sql,
+  pipeline: string,
+  sources: { id: string; original: string; stamp?: string }[],
+): Promise<void> {
+  if (sources.length === 0) return;
+  // A row that a new job is registering is left to that job.
+  await sql.query(
+    `WITH found AS (
+       SELECT version.version, given.* FROM json_to_recordset($2) AS given (id text, original text, stamp text)
+       JOIN tercet.versions AS version ON pipeline = $1 AND version.id = given.id AND is_current
+       WHERE coalesce(version.original, given.original) = given.original FOR UPDATE OF version SKIP LOCKED
+     )
+     UPDATE tercet.versions SET original = found.original, stamp = found.stamp FROM found
+     WHERE pipeline = $1 AND versions.id = found.id AND versions.version = found.version`,
+    [pipeline, JSON.stringify(sources)],
+  );
+}

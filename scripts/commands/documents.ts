@@ -1,0 +1,59 @@
+import {
+  type DocumentEntry,
+  type DocumentEvent,
+  PipelineDocuments,
+} from '../../client/documents/pipeline-documents.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { EXIT } from '../terminal/interrupt.ts';
+import { jsonText, print, tell } from '../terminal/output.ts';
+import { counted, table } from '../terminal/text.ts';
+import { withServers } from './with-servers.ts';
+
+type Flags = NonNullable<Parameters<PipelineDocuments['list']>[0]> & { json?: boolean };
+
+export function documents(pipeline: string, id: string | undefined, { status, json }: Flags): Promise<number> {
+  if (id !== undefined && status !== undefined)
+    throw new TercetError('usage', '--status is for the list. Leave out the id, or the flag.');
+  return withServers(async (servers) => {
+    const known = new PipelineDocuments(servers, pipeline);
+    if (id === undefined) await (json ? printJson : printTable)(known.list({ status }));
+    else if (json) await print(jsonText(await known.get(id), 2));
+    else {
+      const { history, version: _version, job: _job, ...line } = await known.get(id);
+      const rows = history.map((event) => [
+        event.at.toLocaleString('sv'),
+        String(event.version ?? ''),
+        wordsFor(event),
+      ]);
+      await print(`${jsonText(line)}\n\n${table(['when', 'version', 'what'], rows)}`);
+    }
+    return EXIT.done;
+  });
+}
+
+/** One list, written as it is read, since it may hold a million. */
+async function printJson(entries: AsyncIterable<DocumentEntry>): Promise<void> {
+  let last: string | undefined;
+  await print('[');
+  for await (const entry of entries) {
+    if (last) await print(`${last},`);
+    last = `  ${jsonText(entry)}`;
+  }
+  await print(last ? `${last}\n]` : ']');
+}
+
+async function printTable(entries: AsyncIterable<DocumentEntry>): Promise<void> {
+  const rows: string[][] = [];
+  for await (const { id, version, status, isRejected, job, createdAt } of entries) {
+    rows.push([id, String(version), isRejected ? 'rejected' : status, job ?? '', createdAt.toLocaleString('sv')]);
+  }
+  if (rows.length > 0) await print(table(['document', 'version', 'status', 'job', 'since'], rows));
+  else tell('There are no such documents.');
+}
+
+function wordsFor(event: DocumentEvent): string {
+  if (event.type === 'version') return event.bytes === null ? 'came' : `came, with ${counted(event.bytes, 'byte')}`;
+  if (event.type === 'job') return `taken by job ${event.job}: ${event.status}`;
+  const verdict = event.verdict === 'reject' ? 'rejected' : event.isCorrected ? 'corrected' : 'approved';
+  return `${verdict} at step ${event.step}${event.note ? `: ${event.note.replaceAll('\n', ' ')}` : ''}`;
+}

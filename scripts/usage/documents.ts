@@ -1,0 +1,19 @@
+import { repeated, type Usage } from './usage.ts';
+
+export function addDocumentCommands({ command, onExit }: Usage): void {
+  command('documents <pipeline> [id]', "list a pipeline's documents, or show one's result line and history")
+    .option('--status <status>', 'only those that are completed, waiting, failed, rejected, ...')
+    .option('--json', 'as JSON')
+    .action(async (pipeline, id, flags) =>
+      onExit(await (await import('../commands/documents.ts')).documents(pipeline, id, flags)),
+    );
+
+  command('forget <pipeline> [id...]', 'erase all that tercet holds of some documents')
+    .option('--where <input.KEY=VALUE>', 'take the documents that have this value in another key or column', repeated)
+    .option('--rows', 'delete their stored rows too')
+    .option('--dry-run', 'only tell what would go')
+    .option('--json', 'as JSON')
+    .action(async (pipeline, ids, flags) =>
+      onExit(await (await import('../commands/forget.ts')).forget(pipeline, ids, flags)),
+    );
+}
