@@ -13,10 +13,16 @@ export async function storeRecords(
 ): Promise<void> {
   const store = await context.store(stage.step);
   const valueIn = (document: OpenDocument): Json => resultOfStep(stage, document, stage.step.from)?.value ?? null;
-  const outcomes = await store.write(documents.map((document) => ({ id: document.id, value: valueIn(document) })));
+  const order = String(Date.now());
+  const stored = documents.map((document) => ({ id: document.id, value: valueIn(document), order }));
+  const outcomes = await store.write(stored, { overwrite: false });
   await signals.all(documents.map((document, index) => settle(document, outcomeOf(outcomes[index] as StoreOutcome))));
 }
 
 function outcomeOf(stored: StoreOutcome): StageOutcome {
-  return 'error' in stored ? { error: { kind: 'store', message: stored.error } } : { value: null, details: stored };
+  if ('duplicate' in stored) return { error: { kind: 'store', message: stored.duplicate.message } };
+  if ('error' in stored) return { error: { kind: 'store', message: stored.error } };
+  const { rows, warnings, action, keys } = stored;
+  const details = { rows, stored: { action, keys } };
+  return { value: null, details, ...(warnings.length > 0 && { warnings }) };
 }

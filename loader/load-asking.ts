@@ -19,7 +19,7 @@ type Source = SourceOf<'extract' | 'llm'>;
 
 const TEXT: StepCode & { schema: Schema } = { schema: { root: { kind: 'string' }, definitions: {} } };
 const PROMPT_FILE = /^\.{0,2}[\\/][^\n{]*\.\w+$|^[^\s{]+\.(md|txt|liquid)$/i;
-const NEED_A_SCHEMA = ['many', 'count', 'hierarchical', 'chunk', 'example'] as const;
+const NEED_A_SCHEMA = ['many', 'count', 'hierarchical', 'chunk', 'example', 'omit'] as const;
 
 export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadContext): Promise<AskingStep | undefined> {
   const { folder, problems, code } = loadContext;

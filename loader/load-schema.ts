@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { StepCode } from '../shared/pipeline/pipeline.ts';
 import type { Schema } from '../shared/schema/model.ts';
+import { omitFields } from '../shared/schema/omit.ts';
 import { isZodSchema, listOf, toSchema } from '../shared/schema/to-schema.ts';
 import { entityModel, isEntity } from './entities/entity-model.ts';
 import { loadExports, loadReference } from './references.ts';
@@ -14,7 +15,7 @@ interface Written {
 
 /** The schema of a step's value, with the code that it came from. */
 export async function loadStepSchema(
-  { schema, many = false, entities = [] }: Written,
+  { schema, many = false, entities = [], omit = [] }: Written,
   folder: string,
 ): Promise<StepCode & { schema: Schema }> {
   const written = typeof schema === 'string' ? await loadReference(schema, folder) : schema;
@@ -23,9 +24,9 @@ export async function loadStepSchema(
     for (const source of [schema, ...entities]) {
       others.push(...(typeof source === 'string' ? await loadExports(source, folder) : [source]));
     }
-    const model = await entityModel(written, { many, others });
+    const model = await entityModel(written, { many, others, omit });
     return { schema: model.schema, entities: model };
   }
-  const [record, zod] = [toSchema(written), isZodSchema(written) ? written : undefined];
+  const { schema: record, zod } = omitFields(toSchema(written), isZodSchema(written) ? written : undefined, omit);
   return many ? { schema: listOf(record), zod: zod && z.array(zod) } : { schema: record, zod };
 }

@@ -1,8 +1,12 @@
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import type { SourceOf } from '../shared/pipeline/step-source.ts';
 import type { StoreStep } from '../shared/pipeline/steps.ts';
+import type { Schema } from '../shared/schema/model.ts';
+import { isArrayType } from '../shared/tables/column-types.ts';
 import { sqlName } from '../shared/tables/names.ts';
 import { planTables } from '../shared/tables/plan.ts';
+import type { EntityModel } from './entities/entity-model.ts';
+import { type KeyPaths, keyPathsOf, NOT_SINGLE } from './entities/key-paths.ts';
 import type { LoadContext } from './load-context.ts';
 import { type PrecedingSteps, valueNamedBy } from './preceding-steps.ts';
 
@@ -22,10 +26,44 @@ export async function loadStore(
     problems.add([...at, 'table'], 'The entities name their own tables. Remove this key');
   else if (stored && !stored.hasEntities) await problems.attempt(at, () => planTables(stored.schema, table));
 
+  if (source.onDuplicate && !source.key) {
+    problems.add(
+      [...at, 'onDuplicate'],
+      'This needs a key by which duplicates are known. Add one, such as key: [number]',
+    );
+  }
+  if (source.key && stored && 'schema' in stored) {
+    const model = context.code.steps.get(from)?.entities as EntityModel | undefined;
+    const paths = model ? keyPathsOf(model.root) : await problems.attempt(at, () => keyFieldsOf(stored.schema, table));
+    for (const path of paths ? source.key : []) checkKeyPath(path, paths ?? new Map(), [...at, 'key'], context);
+  }
+
   const twin = steps.find(
     (one) =>
       one.type === 'store' && sqlName([one.table]) === sqlName([table]) && one.databaseUrlEnv === source.databaseUrlEnv,
   );
   if (twin) problems.add([...at, 'table'], `Step "${twin.name}" stores in "${table}" too. Give each its own table`);
   return { ...source, from, table };
+}
+
+function keyFieldsOf(schema: Schema, table: string): KeyPaths {
+  const [root, ...lists] = planTables(schema, table);
+  const paths: KeyPaths = new Map();
+  for (const { path, type } of root?.columns ?? []) {
+    paths.set(path.join('.'), type === 'jsonb' || isArrayType(type) ? NOT_SINGLE : undefined);
+  }
+  for (const { path, parent } of lists) if (parent === root?.name) paths.set(path.join('.'), NOT_SINGLE);
+  return paths;
+}
+
+function checkKeyPath(path: string, paths: KeyPaths, at: KeyPath, { problems }: LoadContext): void {
+  const usable = [...paths].flatMap(([known, obstacle]) => (obstacle ? [] : [known]));
+  if (usable.includes(path)) return;
+  const inner = usable.filter((known) => known.startsWith(`${path}.`));
+  const [name, obstacle] = [...paths].findLast(([known, why]) => why && `${path}.`.startsWith(`${known}.`)) ?? [];
+  if (inner.length > 0) {
+    const reason = paths.get(path) ?? 'is an object';
+    problems.add(at, `"${path}" ${reason}. Name the fields that identify it, among ${inner.join(', ')}`);
+  } else if (obstacle === NOT_SINGLE) problems.add(at, `"${name}" ${obstacle}. Name a field that has one`);
+  else problems.expectKnown(at, 'field', path, usable);
 }

@@ -1,31 +1,80 @@
+import { randomUUID } from 'node:crypto';
 import type { DataSource } from 'typeorm';
 import type { Schema } from '../../shared/schema/model.ts';
-import { sqlName } from '../../shared/tables/names.ts';
-import { planTables } from '../../shared/tables/plan.ts';
+import { planTables, type TablePlan } from '../../shared/tables/plan.ts';
+import { widenOutgrownColumns } from './generated/outgrown-columns.ts';
+import { prepareTables } from './generated/prepare-tables.ts';
+import { keyColumnsOf, recordsOf } from './generated/rows.ts';
+import type { Layout, StoreSettings, Trace } from './layout.ts';
+import type { LiveTable } from './live-tables.ts';
 import { pagedStore } from './pages.ts';
-import { prepareTables } from './prepare-tables.ts';
-import { replaceRows, type Target } from './replace-rows.ts';
-import { rowsOf } from './rows.ts';
-import type { Store, StoredDocument, StoreOutcome } from './store.ts';
+import type { Kind, Table } from './row.ts';
+import type { Statements } from './statements.ts';
+import type { Store } from './store.ts';
+
+const BOOKKEEPING = ['_document', '_position', '_parent_id'];
 
 /** The store whose tables tercet makes from a schema. */
-export function generatedTables(dataSource: DataSource, schema: Schema, table: string): Store {
+export function generatedTables(
+  dataSource: DataSource,
+  schema: Schema,
+  table: string,
+  settings: StoreSettings = {},
+): Store {
   const plans = planTables(schema, table);
-  const root = sqlName([table]);
+  const key = keyColumnsOf(plans[0] as TablePlan, settings.key ?? []);
+  return pagedStore(dataSource, settings, async () => layoutOf(plans, await prepareTables(dataSource, plans, key)));
+}
 
-  async function prepare(): Promise<Target> {
-    return { dataSource, root, namespace: await prepareTables(dataSource, root, plans) };
+function layoutOf(plans: TablePlan[], live: LiveTable[]): Layout {
+  const kinds = new Map(plans.map((plan, index) => [kindOf(plan, live[index] as LiveTable), plan]));
+  for (const [kind, { name, parent }] of kinds) {
+    const holder = [...kinds.keys()].find(({ table }) => table.name === parent);
+    holder?.slots.push({
+      name,
+      kind,
+      joins: [{ part: '_parent_id', holder: '_id' }],
+      isLone: false,
+      isReferred: false,
+    });
   }
+  const [root] = [...kinds.keys()] as [Kind];
+  return {
+    // Whichever pipeline writes a generated table, `_document` names the same document in it.
+    scope: root.table.sql,
+    tables: [...kinds.keys()].map(({ table }) => table),
+    root,
+    locks: [root.table.sql],
+    recordsOf: (id, value) => recordsOf(kinds, id, value),
+    makeRoom: widenOutgrownColumns,
+    takeTraces: (statements, ids) => tracesOf(statements, root.table, ids),
+    writerOf: async (_statements, { values }) => String(values._document),
+  };
+}
 
-  async function writePage(target: Target, page: StoredDocument[]): Promise<StoreOutcome[]> {
-    const documents = page.map((document) => rowsOf(plans, document));
-    const ids = page.map(({ id }) => id);
-    const tables = plans.map((plan) => ({ table: plan, rows: documents.flatMap((rows) => rows.get(plan.name) ?? []) }));
-    await replaceRows(target, ids, tables);
-    return documents.map((rows) => ({
-      rows: Object.fromEntries([...rows].map(([name, { length }]) => [name, length])),
-    }));
+function kindOf({ name, parent, columns }: TablePlan, live: LiveTable): Kind {
+  const table: Table = {
+    ...live,
+    name,
+    primaryKey: ['_id'],
+    hasNaturalKey: false,
+    uniqueKeys: [],
+    bookkeeping: BOOKKEEPING,
+    stamps: [],
+    spareKey: randomUUID,
+  };
+  const own = BOOKKEEPING.filter((column) => parent !== undefined || column !== '_parent_id');
+  return { table, asked: [...own, ...columns.map((column) => column.name)], frozen: ['_id'], slots: [] };
+}
+
+async function tracesOf(statements: Statements, table: Table, ids: string[]): Promise<Map<string, Trace>> {
+  const keys = ids.map((id) => ({ _document: id }));
+  const found = await statements.read(table, keys, { lock: true });
+  const traces = new Map<string, Trace>();
+  for (const [index, id] of ids.entries()) {
+    const roots = found[index]?.toSorted((a, b) => Number(a.values._position) - Number(b.values._position)) ?? [];
+    const judge: Trace['judge'] = (_table, { values }) => (values._document === id ? 'unknown' : undefined);
+    if (roots.length > 0) traces.set(id, { roots, judge, deleted: [] });
   }
-
-  return pagedStore(prepare, writePage);
+  return traces;
 }

@@ -1,18 +1,31 @@
+import { readVersion1Values } from '../../db/version-1-values.ts';
 import type { EntityModel } from '../../loader/entities/entity-model.ts';
 import { type LoadedPipeline, stepOf } from '../../shared/pipeline/pipeline.ts';
 import type { AskingStep, FunctionStep, StoreStep } from '../../shared/pipeline/steps.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { generatedTables } from './generated-tables.ts';
+import type { StoreSettings } from './layout.ts';
 import type { Store } from './store.ts';
 
 /** A step's store, with its tables in place. */
 export async function openStore(resources: Resources, loaded: LoadedPipeline, step: StoreStep): Promise<Store> {
-  const { schema } = stepOf(loaded.pipeline, step.from) as AskingStep | FunctionStep;
-  const entities = loaded.code.steps.get(step.from)?.entities as EntityModel | undefined;
-  const target = await resources.targetOf(step, loaded.env);
+  const { pipeline, code, env } = loaded;
+  const { schema } = stepOf(pipeline, step.from) as AskingStep | FunctionStep;
+  const entities = code.steps.get(step.from)?.entities as EntityModel | undefined;
+  const target = await resources.targetOf(step, env);
+  const settings: StoreSettings = {
+    key: step.key,
+    onDuplicate: step.onDuplicate,
+    version1Values: (ids) => readVersion1Values(resources.database, pipeline.name, step, ids),
+  };
+  const scope = entityScopeOf(pipeline.name, step);
   const store = entities
-    ? (await import('./entity-tables.ts')).entityTables(target, entities, `${loaded.pipeline.name}/${step.name}`)
-    : generatedTables(target, schema, step.table);
+    ? (await import('./entity-tables.ts')).entityTables(target, entities, { ...settings, scope, schema })
+    : generatedTables(target, schema, step.table, settings);
   await store.prepare();
   return store;
+}
+
+export function entityScopeOf(pipeline: string, step: StoreStep): string {
+  return `${pipeline}/${step.name}`;
 }

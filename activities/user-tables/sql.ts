@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { escapeIdentifier } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
-import { codeOf } from '../../shared/errors.ts';
+import { codeOf, TercetError } from '../../shared/errors.ts';
 
 /** Whether the database will not have a change: no privilege, read-only, a view in the way, a limit. */
 export function isRefusal(error: unknown): boolean {
@@ -24,11 +24,22 @@ export function transaction<Result>(
   });
 }
 
+/** The connection's current schema. For a role named tercet that would be tercet's own, which is passed over. */
+export async function currentNamespace(db: EntityManager): Promise<string> {
+  const [{ name }] = await db.query<[{ name: string | null }]>(
+    `SELECT (array_remove(current_schemas(false), 'tercet'))[1] AS name`,
+  );
+  if (name !== null) return name;
+  throw new TercetError(
+    'usage',
+    'The database has no schema to store tables in. Create one, and put it on the search_path of the connection.',
+  );
+}
+
 /** Holds an advisory lock on each name until the transaction ends. All take them in one order, so none deadlock. */
-export async function lock(db: EntityManager, mode: 'shared' | 'exclusive', names: string[]): Promise<void> {
+export async function lock(db: EntityManager, names: string[]): Promise<void> {
   const keys = names.map((name) => String(hash('sha256', `tercet store ${name}`, 'buffer').readBigInt64BE())).sort();
-  const take = mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
-  await db.query(`SELECT ${take}(key) FROM unnest($1::bigint[]) AS key`, [keys]);
+  await db.query(`SELECT pg_advisory_xact_lock(key) FROM unnest($1::bigint[]) AS key`, [keys]);
 }
 
 /** Postgres plans its foreign-key lookups once. Planned for a small table, they would scan it for every row later. */

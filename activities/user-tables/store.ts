@@ -1,20 +1,46 @@
+import type { StoredRows } from '../../shared/jobs/results.ts';
 import type { Json } from '../../shared/json/json.ts';
 
 export interface StoredDocument {
   id: string;
   value: Json;
+  /** Newer work, on any document, has a text that sorts later, byte by byte. A repeat of the same write has the same one. */
+  order: string;
+  /** A reviewer has approved it as the newer copy of this `Duplicate.record`, so it is stored as `onDuplicate: update` would. */
+  replaces?: string;
 }
 
-/** The number of rows written, by table; or the column and the cause that kept the document out. */
-export type StoreOutcome = { rows: Record<string, number> } | { error: string };
+/** Another record has the same business key. Nothing was written. */
+export interface Duplicate {
+  /** Stands for that record, and holds nothing of its content. */
+  record: string;
+  /** Names the other document, and says that the records are equal or where they differ. */
+  message: string;
+  /** The JSON Pointers of the key's fields in this value. */
+  paths: string[];
+}
+
+export interface Written extends StoredRows {
+  /** How many rows were inserted or updated, by table. */
+  rows: Record<string, number>;
+  warnings: string[];
+}
+
+/** An error gives the column and the cause that kept the document out. */
+export type StoreOutcome = Written | { duplicate: Duplicate } | { error: string };
+
+export interface WriteOptions {
+  /** Also over the application's edits and deletions. */
+  overwrite: boolean;
+}
 
 /** Where a `store` step puts its documents. */
 export interface Store {
   /** Creates or extends the tables, all or nothing. Throws a usage `TercetError` rather than lose data. */
   prepare(): Promise<void>;
   /**
-   * Replaces each document's rows, and gives the outcomes in the same order. Throws only for a fault that is not a
+   * Merges each document into its rows, and gives the outcomes in the same order. Throws only for a fault that is not a
    * document's, such as a lost connection; writing the same documents again is then harmless.
    */
-  write(documents: StoredDocument[]): Promise<StoreOutcome[]>;
+  write(documents: StoredDocument[], options: WriteOptions): Promise<StoreOutcome[]>;
 }

@@ -3,7 +3,8 @@ import type { Json } from '../../shared/json/json.ts';
 import type { Schema } from '../../shared/schema/model.ts';
 import { listOf } from '../../shared/schema/to-schema.ts';
 import { nodesOf } from './instances.ts';
-import { layOut, type Place } from './layout.ts';
+import { layOut, type Place, placesUnder } from './layout.ts';
+import { omitFromPlaces } from './omit.ts';
 import { schemaOf } from './shapes.ts';
 
 export { isEntity } from './sources.ts';
@@ -23,10 +24,14 @@ export interface EntityModel {
  * @param options.others may hold anything. Entities in it serve relations that name their target by a string, and a
  * `DataSource` gives its entities and the way it names tables and columns.
  */
-export async function entityModel(root: unknown, options: { many: boolean; others: unknown[] }): Promise<EntityModel> {
-  const { many, others } = options;
+export async function entityModel(
+  root: unknown,
+  options: { many: boolean; others: unknown[]; omit?: string[] },
+): Promise<EntityModel> {
+  const { many, others, omit = [] } = options;
   const { buildMetadata } = await import('./metadata.ts');
   const place = layOut(buildMetadata(root, others), many);
+  omitFromPlaces(place, omit);
   const record = schemaOf(place);
   return { schema: many ? listOf(record) : record, entities: entitiesOf(place), root: place, many };
 }
@@ -39,12 +44,10 @@ export function instancesOf(model: EntityModel, value: Json): unknown {
 
 /** Those that get rows, and those that their foreign keys need. */
 function entitiesOf(root: Place): EntityMetadata[] {
-  const places = new Set([root]);
   const entities = new Set<EntityMetadata>();
-  for (const { entity, branches } of places) {
+  for (const { entity, branches } of placesUnder(root)) {
     entities.add(entity);
-    for (const { relation, place } of branches) {
-      if (place) places.add(place);
+    for (const { relation } of branches) {
       if (relation.junctionEntityMetadata) entities.add(relation.junctionEntityMetadata);
     }
   }

@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { type AskedColumn, askedColumns } from './columns.ts';
+import { type AskedColumn, askedColumns, type Column } from './columns.ts';
 
 export type Relation = EntityMetadata['relations'][number];
 
@@ -12,6 +12,8 @@ export interface Place {
   referred: boolean;
   columns: AskedColumn[];
   branches: Branch[];
+  /** The columns that `omit` has left to the application. */
+  omitted: Column[];
 }
 
 export interface Branch {
@@ -23,6 +25,12 @@ export interface Branch {
 /** Decides for each relation whether it nests, links or is left to its other side. */
 export function layOut(root: EntityMetadata, many: boolean): Place {
   return new Layout(root, many).placeOf(root, undefined, true);
+}
+
+export function placesUnder(root: Place): Place[] {
+  const places = new Set([root]);
+  for (const { branches } of places) for (const { place } of branches) if (place) places.add(place);
+  return [...places];
 }
 
 export function isToMany(relation: Relation): boolean {
@@ -62,7 +70,7 @@ class Layout {
     const made = this.places.find((other) => other.via === via && other.place.owned === owned);
     if (made) return made.place;
 
-    const place: Place = { entity, owned, referred, columns: askedColumns(entity), branches: [] };
+    const place: Place = { entity, owned, referred, columns: askedColumns(entity), branches: [], omitted: [] };
     this.places.push({ via, place });
     for (const relation of relationsOf(entity)) {
       const leadsBack = via !== undefined && via !== relation && inverseOf(via) === relation;

@@ -1,10 +1,9 @@
 import type { ValueTransformer } from 'typeorm';
 import { ExactNumber, type Json } from '../../shared/json/json.ts';
-import { decimalOf, isNumeric, isWhole } from '../../shared/schema/decimals.ts';
 import { FORMATS } from '../../shared/schema/formats.ts';
 import type { ConcreteShape } from '../../shared/schema/model.ts';
 import { columnType } from '../../shared/tables/column-types.ts';
-import { isOfType, mismatch } from '../../shared/tables/values.ts';
+import { digitsOf, isOfType, mismatch } from '../../shared/tables/values.ts';
 import { type AskedColumn, type Column, declaredType, typeOf } from './columns.ts';
 
 const DATE_TIME = /^(.{10}).(.+?)(?:Z|([+-]\d\d):?(\d\d)?)?$/i;
@@ -38,13 +37,6 @@ export function transform(column: Column, direction: keyof ValueTransformer, val
 
 export function placeOf({ entityMetadata, databaseName }: Column): string {
   return `${entityMetadata.tablePath}.${databaseName}`;
-}
-
-/** An integer column takes neither `1e3` nor `1000.0`. */
-function digitsOf(number: number | ExactNumber): string {
-  if (!isNumeric(number) || !isWhole(number)) return String(number);
-  const { digits, exponent } = decimalOf(number);
-  return digits + '0'.repeat(exponent);
 }
 
 /** A time without an offset is taken as UTC, so that no value depends on the worker's time zone. */

@@ -5,7 +5,6 @@ import type { Row } from './row.ts';
 
 /** A unique key of which a row has every part. */
 interface FilledKey {
-  isPrimary: boolean;
   /** The condition of a partial index. */
   where: string | undefined;
   parts: KeyPart[];
@@ -22,7 +21,7 @@ export function uniqueKeysOf(entity: EntityMetadata): { columns: Column[]; where
 export function filledKeys(row: Row): FilledKey[] {
   return uniqueKeysOf(row.entity).flatMap(({ columns, where }, index) => {
     const parts = columns.flatMap((column) => partOf(row, column, index === 0) ?? []);
-    return parts.length > 0 && parts.length === columns.length ? [{ isPrimary: index === 0, where, parts }] : [];
+    return parts.length > 0 && parts.length === columns.length ? [{ where, parts }] : [];
   });
 }
 
@@ -42,16 +41,10 @@ export function keyText(entity: EntityMetadata, { parts }: FilledKey, nameOf: (t
   return JSON.stringify([entity.name, texts]);
 }
 
-/** What a row stands for, in terms that hold when its document is read again with other details. */
-export function identityOf(row: Row): string {
-  if (row.identity !== undefined) return row.identity;
-  // Keys may lead in a circle.
-  row.identity = '';
-  const [key] = filledKeys(row).filter(({ isPrimary }) => isPrimary || !row.isLoneRoot);
-  if (key) row.identity = digestOf(keyText(row.entity, key, identityOf));
-  else if (row.isLoneRoot) row.identity = digestOf(row.entity.name);
-  else row.identity = digestOf([contentText(row), row.holder && identityOf(row.holder)]);
-  return row.identity;
+/** How a document names a shared row, whatever key that row has or gets. */
+export function mentionOf(row: Row): string | undefined {
+  const [key] = sharedKeys(row);
+  return key && digestOf(keyText(row.entity, key, mentionOf));
 }
 
 /** The values that the document gave. */

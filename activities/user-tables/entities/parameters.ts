@@ -3,11 +3,9 @@ import { type Column, isAutomatic, typeOf } from '../../../loader/entities/colum
 import type { Node } from '../../../loader/entities/instances.ts';
 import { placeOf, transform } from '../../../loader/entities/properties.ts';
 import { ExactNumber, isObject } from '../../../shared/json/json.ts';
-import { storableText } from '../../../shared/json/storable.ts';
 import { stringifyJson } from '../../../shared/json/text.ts';
 import { DocumentFault, runUserCode } from '../../../shared/tables/document-fault.ts';
-
-const UNSTORABLE_ESCAPE = /\\u(0000|d[89a-f])/;
+import { checkedText, jsonbText } from '../../../shared/tables/values.ts';
 
 /** What an instance gives its columns, by their names, as parameters of a query. One left out gets its default. */
 export function parametersOf({ place, instance, transformed }: Node): Map<string, unknown> {
@@ -33,30 +31,17 @@ function encode(column: Column, value: unknown): unknown {
 
 function encodeItem(column: Column, value: unknown): unknown {
   const type = typeOf(column);
-  if (type.includes('json')) {
-    const text = stringifyJson(value);
-    if (type === 'jsonb' && UNSTORABLE_ESCAPE.test(text.replaceAll('\\\\', ''))) throw unstorable(column);
-    return text;
-  }
+  if (type.includes('json')) return type === 'jsonb' ? jsonbText(placeOf(column), value) : stringifyJson(value);
   if (type === 'simple-array' && Array.isArray(value)) {
-    if (!value.some((item) => String(item).includes(','))) return checkedText(column, value.join(','));
+    if (!value.some((item) => String(item).includes(','))) return checkedText(placeOf(column), value.join(','));
     throw new DocumentFault(placeOf(column), 'an item of a simple-array cannot hold a comma');
   }
   // The driver would write the worker's local time, which a column without a time zone keeps.
   if (isDate(value)) return runUserCode(placeOf(column), 'reading its date', () => value.toISOString());
   if (typeof value === 'bigint' || value instanceof ExactNumber) return String(value);
-  if (typeof value === 'string') return checkedText(column, value);
+  if (typeof value === 'string') return checkedText(placeOf(column), value);
   if (!isObject(value) || ArrayBuffer.isView(value)) return value;
   // Points, hstores and the like, from a hook or a transformer.
   const plain: Column = Object.create(column, { transformer: { value: undefined } });
   return column.entityMetadata.dataSource.driver.preparePersistentValue(value, plain);
-}
-
-function checkedText(column: Column, text: string): string {
-  if (storableText(text) === text) return text;
-  throw unstorable(column);
-}
-
-function unstorable(column: Column): DocumentFault {
-  return new DocumentFault(placeOf(column), 'Postgres takes no NUL character and no half of a surrogate pair');
 }

@@ -11,20 +11,23 @@ import { createNamespace } from '../../../db/namespaces.ts';
 import { isAutomatic } from '../../../loader/entities/columns.ts';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
 import { messageOf, TercetError } from '../../../shared/errors.ts';
-import { currentNamespace } from '../catalog.ts';
-import { isRefusal, lock, transaction } from '../sql.ts';
-import { createLedger } from './ledger.ts';
-import { type LiveTable, readTable, sqlNameOf, Tables } from './tables.ts';
+import { createLedger } from '../ledger/ledger.ts';
+import { type LiveTable, readTable } from '../live-tables.ts';
+import { currentNamespace, isRefusal, lock, qualified, transaction } from '../sql.ts';
+import { convertSharedEntries } from './version-1.ts';
 
 /** Creates the tables that are missing and checks the others, all or nothing. */
-export async function prepareEntityTables(dataSource: DataSource, { entities, root }: EntityModel): Promise<Tables> {
+export async function prepareEntityTables(
+  dataSource: DataSource,
+  { entities, root }: EntityModel,
+): Promise<Map<EntityMetadata, LiveTable>> {
   try {
     return await transaction(dataSource, async (db) => {
       // One lock for all models, since they may share a Postgres schema or an enum type.
-      await lock(db, 'exclusive', ['entity tables']);
+      await lock(db, ['entity tables']);
       const namespace = await currentNamespace(db);
       const read = (entity: EntityMetadata): Promise<LiveTable | undefined> =>
-        readTable(db, sqlNameOf(entity, namespace));
+        readTable(db, qualified(entity.schema ?? namespace, entity.tableName));
       const missing: EntityMetadata[] = [];
       const live = new Map<EntityMetadata, LiveTable>();
       for (const entity of entities) {
@@ -33,11 +36,16 @@ export async function prepareEntityTables(dataSource: DataSource, { entities, ro
         else missing.push(entity);
       }
       // A new foreign key locks the table that it points at, and must not deadlock with a writer.
-      if (missing.length > 0) await lock(db, 'exclusive', new Tables(live).names);
+      if (missing.length > 0)
+        await lock(
+          db,
+          [...live.values()].map(({ sql }) => sql),
+        );
       await createLedger(db);
+      await convertSharedEntries(db);
       await create(db, missing, namespace);
       for (const entity of missing) live.set(entity, (await read(entity)) as LiveTable);
-      return new Tables(live);
+      return live;
     });
   } catch (error) {
     if (!isRefusal(error)) throw error;

@@ -2,14 +2,14 @@ import type { EntityMetadata } from 'typeorm';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
 import { type Node, nodesOf } from '../../../loader/entities/instances.ts';
 import { inverseOf, type Relation } from '../../../loader/entities/layout.ts';
-import type { Json } from '../../../shared/json/json.ts';
+import type { Json, JsonObject } from '../../../shared/json/json.ts';
 import { codeFault } from '../../../shared/tables/document-fault.ts';
 import { mergeRepeats } from './merge.ts';
 import { parametersOf } from './parameters.ts';
 import type { Row } from './row.ts';
 
 /** The rows of a value's root records, which lead to all others. Runs the entities' `@BeforeInsert` hooks. */
-export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<Row[]> {
+export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<{ row: Row; source: JsonObject }[]> {
   const nodes = nodesOf(root, many, value);
   const roots = nodes.filter(({ holder }) => !holder);
   for (const node of roots) await runHooks(node);
@@ -17,11 +17,7 @@ export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<
   const rows = new Map(nodes.map((node) => [node, rowOf(node.place.entity, parametersOf(node))]));
   const at = (node: Node): Row => rows.get(node) as Row;
   for (const [node, row] of rows) {
-    Object.assign(row, {
-      place: node.place,
-      holder: node.holder && at(node.holder),
-      isLoneRoot: !many && !node.holder,
-    });
+    Object.assign(row, { place: node.place, holder: node.holder && at(node.holder) });
     for (const { relation, place } of node.place.branches) {
       const targets = node.related.get(relation)?.map(at) ?? [];
       const junctions = targets.flatMap((target) => join(row, relation, target) ?? []);
@@ -29,7 +25,7 @@ export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<
     }
   }
   mergeRepeats([...rows.values()]);
-  return roots.map(at);
+  return roots.map((node) => ({ row: at(node), source: node.source }));
 }
 
 function rowOf(entity: EntityMetadata, values: Row['values'] = new Map()): Row {

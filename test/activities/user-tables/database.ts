@@ -3,6 +3,20 @@ import { generatedTables } from '../../../activities/user-tables/generated-table
 import { toSchema } from '../../../shared/schema/to-schema.ts';
 import { createDatabase } from '../../support/servers.ts';
 
+let writes = 0;
+
+/** The store, with each document newer than all before it unless it has an order of its own. */
+export function inOrder(store) {
+  const write = (documents, options = { overwrite: false }) =>
+    store.write(
+      documents.map((document) => ({ order: String(++writes).padStart(9, '0'), ...document })),
+      options,
+    );
+  const put = async (id, value, { overwrite = false, ...more } = {}) =>
+    (await write([{ id, value, ...more }], { overwrite }))[0];
+  return { prepare: store.prepare, write, put };
+}
+
 /** A database for the test file, emptied before each test. */
 export function useDatabase() {
   let dataSource: DataSource;
@@ -15,14 +29,17 @@ export function useDatabase() {
       extra: { options },
     }).initialize();
   });
-  beforeEach(() => dataSource.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public'));
+  beforeEach(() => dataSource.query('DROP SCHEMA IF EXISTS public, tercet, erp CASCADE; CREATE SCHEMA public'));
   afterAll(() => dataSource.destroy());
 
   const sql = (query: string) => dataSource.query(query);
   return {
     sql,
     dataSource: () => dataSource,
-    store: (source: unknown, table = 'invoice') => generatedTables(dataSource, toSchema(source), table),
+    store: (source: unknown, table = 'invoice', settings = {}) =>
+      inOrder(generatedTables(dataSource, toSchema(source), table, settings)),
+    /** Each row as its values, joined by spaces. */
+    lines: async (query) => (await sql(query)).map((row) => Object.values(row).map(String).join(' ')),
     /** The first column of each row. */
     values: async (query: string) => (await sql(query)).map((row) => Object.values(row)[0]),
   };

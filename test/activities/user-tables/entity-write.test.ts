@@ -7,6 +7,7 @@ import {
   entity,
   invoices,
   manyToMany,
+  modelOf,
   optional,
   text,
   toOne,
@@ -19,10 +20,9 @@ const failure = (message) => ({ error: expect.stringMatching(message) });
 
 test('writes three levels, with links, cycles and a shared entity', async () => {
   const store = await open(companies);
-  for (const skill of [1, 0]) {
-    expect(await store.put('a', acme)).toEqual({
-      rows: { company: 1, department: 2, employee: 3, skill, employee_skills_skill: 2 },
-    });
+  const rows = { company: 1, department: 2, employee: 3, skill: 1, employee_skills_skill: 2 };
+  for (const outcome of [{ rows }, { action: 'unchanged', warnings: [] }]) {
+    expect(await store.put('a', acme)).toMatchObject(outcome);
     expect(
       await lines(`SELECT e.name, m.name AS manager, d.name AS department, d."headId" = e.id AS head
         FROM employee e JOIN employee m ON m.id = e."managerId" JOIN department d ON d.id = e."departmentId" ORDER BY 1`),
@@ -102,7 +102,7 @@ describe('values', () => {
     expect(await store.put('a', { data: { 'a\0': 1 } })).toEqual(failure(/item.data: .*NUL/));
     expect(await store.put('a', { data: 1, day: '2025-02-30' })).toEqual(failure(/item.day: .*out of range/));
     expect(await store.put('a', { data: 1, day: 'today' })).toEqual(failure(/item.day: "today" is not a valid date/));
-    expect(await store.put('a', { data: '\\u0000' })).toEqual({ rows: { item: 1 } });
+    expect(await store.put('a', { data: '\\u0000' })).toMatchObject({ rows: { item: 1 } });
   });
 
   test('fill natural and composite keys', async () => {
@@ -149,7 +149,7 @@ describe('a faulty document fails alone, names the column and keeps its rows', (
       { id: 'a', value: { number: '1' } },
       { id: 'b', value },
     ]);
-    expect(outcomes).toEqual([{ rows: expect.objectContaining({ invoice: 1 }) }, failure(message)]);
+    expect(outcomes).toMatchObject([{ rows: expect.objectContaining({ invoice: 1 }) }, failure(message)]);
     expect(await values('SELECT number FROM invoice ORDER BY 1')).toEqual(['1', 'MINE', 'OLD']);
   });
 
@@ -203,9 +203,9 @@ describe('an entity that is referred to', () => {
       entity('Land', { code: { type: 'citext', unique: true } }),
     ]);
     const stops = ['us', 'US', 'FR'].map((code) => ({ name: 'Paris', land: { code } }));
-    expect(await store.put('a', { stops })).toEqual({ rows: { trip: 1, city: 2, land: 2, trip_stops_city: 2 } });
+    expect(await store.put('a', { stops })).toMatchObject({ rows: { trip: 1, city: 2, land: 2, trip_stops_city: 2 } });
     await sql('UPDATE city SET gone = now() WHERE id = 1');
-    expect(await store.put('b', { stops })).toEqual({ rows: { trip: 1, city: 1, land: 0, trip_stops_city: 2 } });
+    expect(await store.put('b', { stops })).toMatchObject({ rows: { trip: 1, city: 1, land: 0, trip_stops_city: 2 } });
   });
 
   test('is the root itself where it equals it', async () => {
@@ -285,7 +285,6 @@ describe('storing again', () => {
         departments: [{ name: 'Sales', employees: [{ name: 'Bob', email }] }],
       });
 
-      expect(await store.put('a', acme)).toMatchObject({ rows: { employee: 3, employee_skills_skill: 2 } });
       await store.put('a', moved('bo@acme.test'));
       expect(await reviewed()).toEqual(['Bob Sales null']);
       expect(
@@ -294,9 +293,9 @@ describe('storing again', () => {
         ),
       ).toEqual(['Acme 2', 'Sales', 'Bob']);
 
-      expect(await store.put('a', moved('other@acme.test'))).toEqual(
-        failure(/review.employee: it points at the earlier row/),
-      );
+      expect((await store.put('a', { name: 'Acme 2', departments: [] })).warnings).toEqual([
+        expect.stringMatching(/no longer holds department .* review.employee points at it/),
+      ]);
       expect(await reviewed()).toEqual(['Bob Sales null']);
     },
   );
@@ -309,14 +308,80 @@ describe('storing again', () => {
     expect(await values('SELECT number FROM invoice ORDER BY 1')).toEqual(['mine', 'new']);
   });
 
-  test.each(['VACUUM FULL invoice', `UPDATE invoice SET number = 'edited'`])(
-    'knows its rows after %s',
-    async (change) => {
-      const store = await open(invoices);
-      await store.put('a', { number: 'old' });
-      await sql(change);
-      await store.put('a', { number: 'new' });
-      expect(await values('SELECT number FROM invoice')).toEqual(['new']);
-    },
-  );
+  test('changes only the junction rows that differ', async () => {
+    const store = await open(companies);
+    await store.put('a', acme);
+    const before = await lines('SELECT id, name FROM employee ORDER BY id');
+    const changed = structuredClone(acme);
+    changed.departments[0].employees[0].skills = [{ name: 'Go' }];
+    expect(await store.put('a', changed)).toMatchObject({
+      action: 'updated',
+      rows: { company: 0, department: 0, employee: 0, skill: 1, employee_skills_skill: 1 },
+    });
+    expect(await lines('SELECT id, name FROM employee ORDER BY id')).toEqual(before);
+    expect(
+      await lines(`SELECT e.name, s.name AS skill FROM employee_skills_skill
+        JOIN employee e ON e.id = "employeeId" JOIN skill s ON s.id = "skillId" ORDER BY 1`),
+    ).toEqual(['Ann Go', 'Bo SQL']);
+  });
+
+  test('does not bring back a shared row that the application has merged into another', async () => {
+    const store = await open(invoices);
+    const seller = { name: 'Acme', taxId: 'T1' };
+    await store.put('a', { number: '1', seller });
+    await sql(`INSERT INTO party VALUES (7, 'Acme Inc', 'T2'); UPDATE invoice SET "sellerId" = 7;
+      DELETE FROM party WHERE id = 1`);
+    expect(await store.put('a', { number: '2', seller })).toMatchObject({
+      rows: { invoice: 1, party: 0 },
+      warnings: [],
+    });
+    expect(await lines('SELECT number, "sellerId" FROM invoice')).toEqual(['2 7']);
+  });
+
+  test('is not misled by what a hook makes up anew each time', async () => {
+    let calls = 0;
+    class Note {
+      stamp() {
+        this.token = `token ${calls++}`;
+      }
+    }
+    PrimaryColumn('text')(Note.prototype, 'title');
+    Column('text', { nullable: true })(Note.prototype, 'token');
+    BeforeInsert()(Note.prototype, 'stamp');
+    Entity()(Note);
+    const store = await open([Note]);
+    await store.put('a', { title: 't' });
+    expect(await store.put('a', { title: 't' })).toMatchObject({ action: 'unchanged', keys: [{ title: 't' }] });
+    expect(await values('SELECT token FROM note')).toEqual(['token 0']);
+  });
+
+  test("does not take another document's row for its own once a natural key is in use again", async () => {
+    const store = await open([entity('Book', { isbn: { ...text, primary: true }, title: text })]);
+    for (const isbn of ['x', 'y']) await store.put(isbn, { isbn, title: 'first' });
+    await sql(`DELETE FROM book WHERE isbn = 'x'`);
+    await store.put('z', { isbn: 'x', title: 'first' });
+    expect(await store.put('x', { isbn: 'x', title: 'second' })).toMatchObject({ action: 'skipped' });
+    expect(await values('SELECT DISTINCT title FROM book')).toEqual(['first']);
+  });
+
+  test('leaves alone what the entities have gained since the job began', async () => {
+    const older = await modelOf([entity('Item', { name: text })]);
+    const entities = [entity('Item', { name: text, note: optional })];
+    await (await open(entities)).put('a', { name: 'old', note: 'kept' });
+    await (await open(entities, { schema: older.schema })).put('a', { name: 'new' }, { overwrite: true });
+    expect(await lines('SELECT name, note FROM item')).toEqual(['new kept']);
+  });
+
+  test('never writes what is omitted, not even with overwrite', async () => {
+    const entities = [
+      entity('Bill', { total: text, status: { ...text, default: 'new' } }, { approver: toOne('User') }),
+      entity('User', { name: text }),
+    ];
+    const store = await open(entities, { omit: ['status', 'approver'] });
+    await store.put('a', { total: '1', status: 'invented' });
+    expect(await values('SELECT status FROM bill')).toEqual(['new']);
+    await sql(`INSERT INTO "user" VALUES (7, 'Ann'); UPDATE bill SET status = 'paid', "approverId" = 7`);
+    expect(await store.put('a', { total: '2' }, { overwrite: true })).toMatchObject({ warnings: [] });
+    expect(await lines('SELECT total, status, "approverId" FROM bill')).toEqual(['2 paid 7']);
+  });
 });

@@ -2,7 +2,7 @@ import { DataSource } from 'typeorm';
 import { z } from 'zod';
 import { generatedTables } from '../../../activities/user-tables/generated-tables.ts';
 import { toSchema } from '../../../shared/schema/to-schema.ts';
-import { useDatabase } from './database.ts';
+import { inOrder, useDatabase } from './database.ts';
 
 const { sql, values, store, dataSource } = useDatabase();
 
@@ -63,7 +63,6 @@ test.each([
   ['string', 'x', 'number', 'invoice.x holds text values, and changing it to numeric could lose data'],
   ['datetime', '2025-03-01T10:00:00Z', 'date', 'invoice.x holds timestamptz values'],
   ['string[]', ['a'], 'string', 'invoice.x holds text[] values'],
-  ['string', 'x', { y: 'string' }, 'invoice.x holds data, but its field is not in the schema'],
   [[{ y: 'string' }], [{ y: 'y' }], 'string', 'The table invoice_x holds rows'],
 ])('refuses a change that loses data, and makes no other (%#)', async (from, value, to, message) => {
   await fill({ x: from }, { x: value });
@@ -72,25 +71,25 @@ test.each([
 
 test('the remedy that a refusal names works', async () => {
   await fill({ a: 'string', order: 'string', lines: [{ b: 'string' }] }, { order: 'x', lines: [{ b: 'y' }] });
-  const smaller = store({ a: 'string' });
+  const smaller = store({ a: 'string', order: 'number' });
   for (const statement of [/DROP TABLE [^,]+/, /ALTER TABLE [^,]+/]) {
     await sql(await smaller.prepare().catch(({ message }) => statement.exec(message)[0]));
   }
   await smaller.prepare();
-  expect(await columns()).toEqual(['invoice a text']);
+  expect(await columns()).toEqual(['invoice a text', 'invoice order numeric']);
 });
 
 test('leaves empty leftovers and generated columns in place', async () => {
   await fill({ a: 'string', b: 'string', lines: [{ c: 'string' }] }, { a: 'x' });
   await sql('ALTER TABLE invoice ADD loud text GENERATED ALWAYS AS (upper(a)) STORED');
-  expect(await fill({ a: 'string' }, { a: 'y' })).toEqual([{ rows: { invoice: 1 } }]);
+  expect(await fill({ a: 'string' }, { a: 'y' })).toMatchObject([{ rows: { invoice: 1 } }]);
   expect(await columns()).toEqual(['invoice a text', 'invoice b text', 'invoice loud text', 'invoice_lines c text']);
 });
 
 test('a table that gets another parent is tied to it only while empty', async () => {
   const flat = { a: { b: [{ x: 'string' }] } };
   await store(flat).prepare();
-  expect(await fill({ a: [{ b: [{ x: 'string' }] }] }, { a: [{ b: [{ x: 'x' }] }] })).toEqual([
+  expect(await fill({ a: [{ b: [{ x: 'string' }] }] }, { a: [{ b: [{ x: 'x' }] }] })).toMatchObject([
     { rows: { invoice: 1, invoice_a: 1, invoice_a_b: 1 } },
   ]);
   await sql('DROP TABLE invoice_a CASCADE');
@@ -127,14 +126,14 @@ test('a retry makes anew the tables that were dropped meanwhile', async () => {
   await invoices.prepare();
   await sql('DROP TABLE invoice');
   await expect(invoices.write([{ id: 'a', value: {} }])).rejects.toMatchObject({ code: '42P01' });
-  expect(await invoices.write([{ id: 'a', value: {} }])).toEqual([{ rows: { invoice: 1 } }]);
+  expect(await invoices.write([{ id: 'a', value: {} }])).toMatchObject([{ rows: { invoice: 1 } }]);
 });
 
 test("uses the connection's current schema, but never tercet's own", async () => {
   await sql('CREATE SCHEMA tercet; CREATE SCHEMA sales; CREATE TABLE tercet.jobs (); CREATE TABLE public.jobs ()');
   const extra = { options: '-c search_path=tercet,sales,public' };
   const other = await new DataSource({ ...dataSource().options, extra }).initialize();
-  await generatedTables(other, toSchema({ a: 'string' }), 'jobs')
+  await inOrder(generatedTables(other, toSchema({ a: 'string' }), 'jobs'))
     .write([{ id: 'a', value: { a: 'x' } }])
     .finally(() => other.destroy());
   expect(await values('SELECT a FROM sales.jobs')).toEqual(['x']);

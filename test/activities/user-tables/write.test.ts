@@ -13,7 +13,10 @@ const invoice = (id, number, lines = 1, more = {}) => ({
 const written = (lines) => ({ rows: { invoice: 1, invoice_lines: lines, invoice_lines_taxes: lines } });
 
 test('stores related rows, which go with their root', async () => {
-  expect(await store(INVOICE).write([invoice('a', 'A', 2), invoice('b', 'B', 0)])).toEqual([written(2), written(0)]);
+  expect(await store(INVOICE).write([invoice('a', 'A', 2), invoice('b', 'B', 0)])).toMatchObject([
+    written(2),
+    written(0),
+  ]);
   expect(
     await values(`SELECT concat_ws(' ', t._document, number, l._position, amount, rate) FROM invoice i
       JOIN invoice_lines l ON l._parent_id = i._id JOIN invoice_lines_taxes t ON t._parent_id = l._id ORDER BY 1`),
@@ -22,7 +25,7 @@ test('stores related rows, which go with their root', async () => {
   expect(await values('SELECT _id FROM invoice_lines_taxes')).toEqual([]);
 });
 
-test('storing again replaces the rows of that document only, with the same ids', async () => {
+test('storing again changes the rows of that document only, with the same ids', async () => {
   const invoices = store(INVOICE);
   const everything = () => sql('SELECT * FROM invoice_lines_taxes ORDER BY _id');
   await invoices.write([invoice('a', 'A', 1), invoice('b', 'B', 2)]);
@@ -39,7 +42,7 @@ test('a list at the root gives several rows, and the last value of a repeated id
     { id: 'b', value: [{ name: 'z' }] },
     { id: 'b', value: [] },
   ]);
-  expect(outcomes).toEqual([2, 1, 0].map((invoice) => ({ rows: { invoice } })));
+  expect(outcomes).toMatchObject([2, 1, 0].map((invoice) => ({ rows: { invoice } })));
   expect(await values('SELECT _document || _position || name FROM invoice ORDER BY 1')).toEqual(['a0x', 'a2y']);
 });
 
@@ -108,7 +111,7 @@ test('names, descriptions, ids and values stay text', async () => {
 test.each([
   [{ issued: '2025-02-30' }, /^Cannot store invoice\.issued: .*out of range: "2025-02-30"/],
   [{ issued: 'today' }, /invoice\.issued: "today" is not a valid date/],
-  [{ number: 'a\0b' }, /invoice\.number: .*\\u0000/],
+  [{ number: 'a\0b' }, /invoice\.number: .*NUL/],
   [{ number: '\ud83d' }, /invoice\.number: .*surrogate/],
   [{ number: { a: 1 } }, /invoice\.number: {"a":1} is not a valid text/],
   [{ lines: 'none' }, /invoice_lines: "none" is not a list/],
@@ -117,14 +120,14 @@ test.each([
   [{ lines: [{ taxes: [{ rate: 1.5 }] }] }, /invoice_lines_taxes\.rate: 1\.5 is not a valid bigint/],
   [{ lines: [{ amount: -1 }] }, /invoice_lines\.amount: .*check constraint/],
   [{ lines: [{}] }, /invoice_lines\.amount: null value/],
-  [{ number: 'A' }, /invoice\.number: duplicate key/],
+  [{ number: 'A' }, /invoice\.number: Key \(number\)=\(A\) already exists/],
   [{ lines: [{ amount: 1, taxes: [{ rate: 1e30 }] }] }, /invoice_lines_taxes\.rate: a value needs numeric.*view rates/],
 ])('a bad document fails alone and keeps its rows (%#)', async (fault, message) => {
   const invoices = store(INVOICE);
   await invoices.write([invoice('b', 'old')]);
   await sql(`ALTER TABLE invoice_lines ADD CHECK (amount >= 0), ALTER amount SET NOT NULL;
     CREATE UNIQUE INDEX ON invoice (number); CREATE VIEW rates AS SELECT rate FROM invoice_lines_taxes`);
-  expect(await invoices.write([invoice('a', 'A'), invoice('b', 'B', 1, fault), invoice('c', 'C')])).toEqual([
+  expect(await invoices.write([invoice('a', 'A'), invoice('b', 'B', 1, fault), invoice('c', 'C')])).toMatchObject([
     written(1),
     { error: expect.stringMatching(message) },
     written(1),
@@ -138,7 +141,7 @@ test.each(['é'.repeat(501), 'a\0', '\ud83d'])('refuses an id that cannot be kep
 
 test('writes a hundred documents to a transaction', async () => {
   const documents = Array.from({ length: 250 }, (_, n) => invoice(`d${n}`, 'N', n % 3));
-  expect(await store(INVOICE).write(documents)).toEqual(documents.map((_, n) => written(n % 3)));
+  expect(await store(INVOICE).write(documents)).toMatchObject(documents.map((_, n) => written(n % 3)));
   expect(await values('SELECT count(*)::int FROM invoice GROUP BY xmin::text ORDER BY 1')).toEqual([50, 100, 100]);
 });
 
@@ -148,7 +151,7 @@ test('workers that store the same documents at once leave one set of rows each',
     const documents = (lines % 2 ? ids : ids.toReversed()).map((id) => invoice(id, String(lines), lines));
     const invoices = store(INVOICE);
     for (let round = 0; round < 4; round++) {
-      expect(await invoices.write(documents)).toEqual(ids.map(() => written(lines)));
+      expect((await invoices.write(documents)).filter(({ error }) => error)).toEqual([]);
     }
   };
   await Promise.all([1, 2, 3, 4, 5, 6].map(work));
@@ -170,5 +173,5 @@ test('a lost connection is thrown, loses nothing, and can be retried', async () 
   await blocker.query('ROLLBACK');
   await blocker.release();
   expect(await values('SELECT number FROM invoice')).toEqual(['old']);
-  expect(await invoices.write([invoice('a', 'new')])).toEqual([written(1)]);
+  expect(await invoices.write([invoice('a', 'new')])).toMatchObject([{ action: 'updated' }]);
 });

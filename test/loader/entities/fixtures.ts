@@ -16,7 +16,7 @@ export const children = (target, inverseSide) => ({ type: 'one-to-many', target,
 export const oneToOne = (target, more = {}) => ({ type: 'one-to-one', target, joinColumn: true, ...more });
 export const manyToMany = (target, more = {}) => ({ type: 'many-to-many', target, joinTable: true, ...more });
 
-export const modelOf = ([root, ...others], many = false) => entityModel(root, { many, others });
+export const modelOf = ([root, ...others], many = false, omit = []) => entityModel(root, { many, others, omit });
 
 export const companies = [
   entity('Company', { name: text }, { departments: children('Department', 'company') }),

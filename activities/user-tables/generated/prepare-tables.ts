@@ -1,21 +1,30 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
-import { messageOf, TercetError } from '../../shared/errors.ts';
-import { unbounded } from '../../shared/tables/column-types.ts';
-import type { ColumnPlan, TablePlan } from '../../shared/tables/plan.ts';
-import { currentNamespace, type ExistingColumn, type ExistingTable, readTables } from './catalog.ts';
-import { isRefusal, lock, qualified, transaction } from './sql.ts';
+import { digestOf } from '../../../shared/digest.ts';
+import { messageOf, TercetError } from '../../../shared/errors.ts';
+import { unbounded } from '../../../shared/tables/column-types.ts';
+import { sqlName } from '../../../shared/tables/names.ts';
+import type { ColumnPlan, TablePlan } from '../../../shared/tables/plan.ts';
+import { createLedger } from '../ledger/ledger.ts';
+import { type LiveTable, readTable } from '../live-tables.ts';
+import { currentNamespace, isRefusal, lock, qualified, transaction } from '../sql.ts';
+import { type ExistingColumn, type ExistingTable, markEndOf, markOf, readTables } from './catalog.ts';
 import { widening } from './widening.ts';
 
-const OWN_COLUMNS = ['_id', '_document', '_parent_id', '_position'];
-
-/** Makes the database fit the plan without ever dropping data. Gives the Postgres schema that holds the tables. */
-export async function prepareTables(dataSource: DataSource, root: string, plans: TablePlan[]): Promise<string> {
+/**
+ * Makes the database fit the plan without ever dropping data. A column that the plan lacks is the application's.
+ * @param key the root's columns by which duplicates are looked up.
+ */
+export async function prepareTables(dataSource: DataSource, plans: TablePlan[], key: string[]): Promise<LiveTable[]> {
+  const root = plans[0]?.name ?? '';
   try {
     return await transaction(dataSource, async (db) => {
       const namespace = await currentNamespace(db);
-      await new Preparation(db, namespace, root).apply(plans);
-      return namespace;
+      await new Preparation(db, namespace, root).apply(plans, key);
+      await createLedger(db);
+      const live: LiveTable[] = [];
+      for (const { name } of plans) live.push((await readTable(db, qualified(namespace, name))) as LiveTable);
+      return live;
     });
   } catch (error) {
     if (!isRefusal(error)) throw error;
@@ -30,10 +39,10 @@ class Preparation {
     private readonly root: string,
   ) {}
 
-  async apply(plans: TablePlan[]): Promise<void> {
+  async apply(plans: TablePlan[], key: string[]): Promise<void> {
     const names = plans.map(({ name }) => name);
-    await lock(this.db, 'exclusive', names.map(this.sql));
-    const existing = await readTables(this.db, this.namespace, names, this.markEnd);
+    await lock(this.db, names.map(this.sql));
+    const existing = await readTables(this.db, this.namespace, names, markEndOf(this.root));
     for (const table of existing) await this.check(table, names.includes(table.name));
 
     const found = new Map(existing.map((table) => [table.name, table]));
@@ -47,11 +56,21 @@ class Preparation {
       if (plan.parent !== undefined && plan.parent !== table?.parent) await this.link(plan.name, plan.parent);
       await this.describe(plan, table);
     }
+    if (key.length > 0) await this.indexKey(key);
+  }
+
+  /** Not unique, since the application may hold duplicates of its own. */
+  private async indexKey(columns: string[]): Promise<void> {
+    const name = sqlName([this.root, 'key', digestOf(columns).slice(0, 8)]);
+    if ((await readTables(this.db, this.namespace, [name])).length > 0) return;
+    await this.db.query(
+      `CREATE INDEX ${escapeIdentifier(name)} ON ${this.sql(this.root)} (${columns.map(escapeIdentifier).join(', ')})`,
+    );
   }
 
   private async check({ name, comment }: ExistingTable, planned: boolean): Promise<void> {
     // The mark holds the table's name, so a table that was renamed has become the user's.
-    const ours = comment?.endsWith(this.mark(name));
+    const ours = comment?.endsWith(markOf(name, this.root));
     if (planned && !ours) {
       throw refusal(`${name} already exists, and tercet did not make it for ${this.root}`, 'Rename it');
     }
@@ -96,14 +115,6 @@ class Preparation {
   }
 
   private async extend(plan: TablePlan, table: ExistingTable): Promise<void> {
-    const kept = new Set([...OWN_COLUMNS, ...plan.columns.map(({ name }) => name)]);
-    for (const { name } of table.columns) {
-      if (kept.has(name) || !(await this.holdsData(table.name, name))) continue;
-      throw refusal(
-        `The column ${table.name}.${name} holds data, but its field is not in the schema`,
-        `Put the field back, run ${this.dropColumn(table.name, name)}`,
-      );
-    }
     for (const column of plan.columns) {
       const existing = table.columns.find(({ name }) => name === column.name);
       if (existing) await this.retype(table.name, existing, column);
@@ -126,7 +137,7 @@ class Preparation {
   }
 
   private async describe(plan: TablePlan, table: ExistingTable | undefined): Promise<void> {
-    const text = [plan.description, this.mark(plan.name)].filter(Boolean).join('\n\n');
+    const text = [plan.description, markOf(plan.name, this.root)].filter(Boolean).join('\n\n');
     await this.comment(`TABLE ${this.sql(plan.name)}`, text, table?.comment);
     for (const { name, description } of plan.columns) {
       const current = table?.columns.find((column) => column.name === name)?.comment;
@@ -153,15 +164,6 @@ class Preparation {
 
   private dropColumn(table: string, column: string): string {
     return `ALTER TABLE ${this.sql(table)} DROP COLUMN ${escapeIdentifier(column)}`;
-  }
-
-  /** The end of a table's comment, which says whose it is. Existing tables carry it, so it can never change. */
-  private mark(table: string): string {
-    return `[tercet table ${table}${this.markEnd}`;
-  }
-
-  private get markEnd(): string {
-    return `, root ${this.root}]`;
   }
 
   private readonly sql = (table: string): string => qualified(this.namespace, table);

@@ -1,5 +1,4 @@
 import type { EntityManager } from 'typeorm';
-import { TercetError } from '../../shared/errors.ts';
 
 /** A table as it is now; or a view, an index or the like, since they all share one space of names. */
 export interface ExistingTable {
@@ -15,18 +14,6 @@ export interface ExistingColumn {
   name: string;
   type: string;
   comment: string | null;
-}
-
-/** The connection's current schema. For a role named tercet that would be tercet's own, which is passed over. */
-export async function currentNamespace(db: EntityManager): Promise<string> {
-  const [{ name }] = await db.query<[{ name: string | null }]>(
-    `SELECT (array_remove(current_schemas(false), 'tercet'))[1] AS name`,
-  );
-  if (name !== null) return name;
-  throw new TercetError(
-    'usage',
-    'The database has no schema to store tables in. Create one, and put it on the search_path of the connection.',
-  );
 }
 
 /** What stands under the given names, and every table whose comment ends as given. */
@@ -54,4 +41,13 @@ export function readTables(
      ORDER BY t.relname`,
     [namespace, names, commentEnd],
   );
+}
+
+/** The end of a table's comment, which says whose it is. Existing tables carry it, so it can never change. */
+export function markOf(table: string, root: string): string {
+  return `[tercet table ${table}${markEndOf(root)}`;
+}
+
+export function markEndOf(root: string): string {
+  return `, root ${root}]`;
 }

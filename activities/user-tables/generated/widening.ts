@@ -1,4 +1,4 @@
-import { type ColumnType, isArrayType, itemType } from '../../shared/tables/column-types.ts';
+import { type ColumnType, isArrayType, itemType } from '../../../shared/tables/column-types.ts';
 
 /** For each type, those that hold all of its values. */
 const WIDER = new Map<string, string[]>([
