@@ -11,8 +11,9 @@ import { hasKey, type LiveTable } from './live-tables.ts';
 import { type RowName, release } from './merge/release.ts';
 import { rowName, someOf } from './merge/warnings.ts';
 import { entityScopeOf } from './open-store.ts';
+import type { Key } from './row.ts';
 import { currentNamespace, lock, qualified, transaction } from './sql.ts';
-import { type Key, Statements } from './statements.ts';
+import { Statements } from './statements.ts';
 
 interface ForgetRequest {
   pipeline: string;
@@ -106,7 +107,8 @@ class Erasure {
     await readCurrent(this.statements, accounts, { tables, epochs: this.epochs, lock: true });
     for (const { table, key, current, isForeign, holder } of entries) {
       if (current && !isForeign) this.add({ table, key });
-      else if (current && !holder?.isForeign) this.note(table, [{ key }], 'the application inserted it');
+      else if (current && this.request.hasEntities && !holder?.isForeign)
+        this.note(table, [{ key }], 'the application inserted it');
     }
     if (accounts.some(({ yielded }) => Object.keys(yielded).length > 0)) {
       this.notes.push(

@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import type { DataSource } from 'typeorm';
 import type { Schema } from '../../shared/schema/model.ts';
 import { planTables, type TablePlan } from '../../shared/tables/plan.ts';
 import { widenOutgrownColumns } from './generated/outgrown-columns.ts';
 import { prepareTables } from './generated/prepare-tables.ts';
-import { keyColumnsOf, recordsOf } from './generated/rows.ts';
+import { chosenKeysOf, isOwnId, keyColumnsOf, recordsOf } from './generated/rows.ts';
 import type { Layout, StoreSettings, Trace } from './layout.ts';
 import type { LiveTable } from './live-tables.ts';
 import { pagedStore } from './pages.ts';
@@ -48,7 +47,7 @@ function layoutOf(plans: TablePlan[], live: LiveTable[]): Layout {
     recordsOf: (id, value) => recordsOf(kinds, id, value),
     makeRoom: widenOutgrownColumns,
     takeTraces: (statements, ids) => tracesOf(statements, root.table, ids),
-    writerOf: async (_statements, { values }) => String(values._document),
+    writerOf: async (_statements, { values }) => (isOwnId(values._id) ? String(values._document) : undefined),
   };
 }
 
@@ -60,8 +59,9 @@ function kindOf({ name, parent, columns }: TablePlan, live: LiveTable): Kind {
     hasNaturalKey: false,
     uniqueKeys: [],
     bookkeeping: BOOKKEEPING,
+    declared: columns.map((column) => column.name),
     stamps: [],
-    spareKey: randomUUID,
+    chosenKeys: chosenKeysOf(name),
   };
   const own = BOOKKEEPING.filter((column) => parent !== undefined || column !== '_parent_id');
   return { table, asked: [...own, ...columns.map((column) => column.name)], frozen: ['_id'], slots: [] };
@@ -73,7 +73,8 @@ async function tracesOf(statements: Statements, table: Table, ids: string[]): Pr
   const traces = new Map<string, Trace>();
   for (const [index, id] of ids.entries()) {
     const roots = found[index]?.toSorted((a, b) => Number(a.values._position) - Number(b.values._position)) ?? [];
-    const judge: Trace['judge'] = (_table, { values }) => (values._document === id ? 'unknown' : undefined);
+    const judge: Trace['judge'] = (_table, { values }) =>
+      values._document === id && isOwnId(values._id) ? 'unknown' : undefined;
     if (roots.length > 0) traces.set(id, { roots, judge, deleted: [] });
   }
   return traces;

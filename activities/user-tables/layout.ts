@@ -1,8 +1,8 @@
 import type { EntityManager } from 'typeorm';
 import type { Json } from '../../shared/json/json.ts';
 import type { StoreStep } from '../../shared/pipeline/steps.ts';
-import type { Kind, RecordRows, Slot, Table } from './row.ts';
-import type { Key, Statements, Stored } from './statements.ts';
+import type { Key, Kind, RecordRows, Slot, Table } from './row.ts';
+import type { Statements, Stored } from './statements.ts';
 
 /** All that differs between generated tables and entities. Merging, duplicates and the ledger work on this alone. */
 export interface Layout {
@@ -30,8 +30,8 @@ export interface StoreSettings extends Pick<StoreStep, 'key' | 'onDuplicate'> {
 export interface Trace {
   /** The rows that may be the roots, the likeliest first. */
   roots: Stored[];
-  /** Whether the row is the document's and, if so, whether it is known to be as it was written. */
-  judge(table: Table, row: Stored, slot?: Slot): 'intact' | 'unknown' | undefined;
+  /** Whether the row belongs to the record and, if so, whether it is known to be as tercet wrote it. */
+  judge(table: Table, row: Stored, slot?: Slot): 'intact' | 'unknown' | 'foreign' | undefined;
   /** Root rows that were written, and are gone. */
   deleted: Key[];
   /** Its table has been emptied or made anew since, so no missing row is one that the application deleted. */

@@ -1,5 +1,8 @@
 import type { LiveTable } from './live-tables.ts';
 
+/** Some of a row's columns, each as text. */
+export type Key = Record<string, string | null>;
+
 export interface Table extends LiveTable {
   /** As users know it. */
   name: string;
@@ -10,10 +13,12 @@ export interface Table extends LiveTable {
   isJunction?: boolean;
   /** The columns that tercet adds and the foreign keys, which say nothing about what a row stands for. */
   bookkeeping: string[];
+  /** The columns that the schema or the entity knows. */
+  declared: string[];
   /** Assignments that go with every update, such as that of a version. */
   stamps: string[];
-  /** tercet chooses the primary key, and takes this one where the row's own is in use. */
-  spareKey?(): string;
+  /** Where tercet chooses the primary key: the one that a row's place calls for, and one to take if that is in use. */
+  chosenKeys?: { at(values: Map<string, unknown>): Key; spare(): Key };
 }
 
 /** A table's rows at one place of the record. Kinds may form cycles. */
@@ -32,6 +37,8 @@ export interface Slot {
   kind: Kind;
   /** The columns that tie a part to its holder, whichever of the two has the foreign key. */
   joins: { part: string; holder: string }[];
+  /** The slot of the junction rows that stand between the two. `joins` then has those as the holder. */
+  through?: string;
   /** It has one row that the holder owns, which is the same one whatever its values. */
   isLone: boolean;
   /** The holder only refers to its row, which others may refer to as well. */

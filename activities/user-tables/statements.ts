@@ -7,15 +7,12 @@ import { decimalOf } from '../../shared/schema/decimals.ts';
 import { DocumentFault } from '../../shared/tables/document-fault.ts';
 import { causeOf, placeOfError } from './faults.ts';
 import { Catalog, type LiveTable, typeIn } from './live-tables.ts';
-import type { KeyPart, Table } from './row.ts';
+import type { Key, KeyPart, Table } from './row.ts';
 import { qualified } from './sql.ts';
 
 const MAX_PARAMETERS = 65_535;
 
 export type Values = Map<string, unknown>;
-
-/** Some of a row's columns, each as text. */
-export type Key = Record<string, string | null>;
 
 /** A row in the database. */
 export interface Stored {
@@ -172,8 +169,10 @@ function returned(table: Readable): string {
 }
 
 function storedOf({ primaryKey }: Readable, names: string[], record: Returned): Stored {
-  const targets = Object.fromEntries(names.map((name, index) => [name, record.targets[index] ?? null]));
-  const key = Object.fromEntries(primaryKey.map((name) => [name, targets[name] ?? null]));
+  const targets: Key = {};
+  const key: Key = {};
+  for (const [index, name] of names.entries()) targets[name] = record.targets[index] ?? null;
+  for (const name of primaryKey) key[name] = targets[name] ?? null;
   return { key, targets, values: parseJson(record.content) as JsonObject };
 }
 

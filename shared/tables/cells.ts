@@ -64,6 +64,7 @@ function textOf(value: Json, type: string): string {
     return `{${fields.sort()}}`;
   }
   if (typeof value !== 'string') return canonicalDecimal(String(value)) ?? String(value);
+  if (type.startsWith('bpchar')) return JSON.stringify(value.trimEnd());
   if (type.startsWith('uuid')) return JSON.stringify(value.toLowerCase());
   return JSON.stringify(type.startsWith('timestamp') ? instantOf(value) : value);
 }

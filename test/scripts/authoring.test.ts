@@ -66,7 +66,7 @@ const CATALOG = `
     col_description(c.oid, attnum), obj_description(c.oid)) AS line
   FROM pg_class c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0 WHERE relnamespace = 'public'::regnamespace
   UNION ALL SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'public'::regnamespace
-  UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public' OR tablename = 'entity_rows' ORDER BY 1`;
+  UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public' OR starts_with(tablename, 'stored_') ORDER BY 1`;
 
 test('written modules load without packages, run, compile, and get the tables that schema sql prints', async () => {
   const { folder, name, write, tercet, sql, simulator } = await createProject({ reply: () => ({ json: LEASE }) });

@@ -60,13 +60,20 @@ export class Kinds {
     for (const { relation, place: inner } of branches) {
       const owning = (relation.isOwning ? relation : inverseOf(relation)) as Relation;
       const junction = owning.junctionEntityMetadata;
+      const sides = [owning.joinColumns, owning.inverseJoinColumns];
+      const [near = [], far = []] = relation.isOwning ? sides : sides.reverse();
       if (inner) {
         const isLone = relation.isOneToOne && !inner.referred;
-        const slot = { kind: this.of(inner), joins: junction ? [] : joinsOf(relation), isLone };
+        const slot = {
+          kind: this.of(inner),
+          joins: junction ? toTargets(far) : joinsOf(relation),
+          isLone,
+          through: junction && slotName(relation, true),
+        };
         kind.slots.push({ name: slotName(relation, false), ...slot, isReferred: inner.referred });
       }
       if (junction) {
-        const joins = (relation.isOwning ? owning.joinColumns : owning.inverseJoinColumns).map(fromPart);
+        const joins = near.map(fromPart);
         kind.slots.push({
           name: slotName(relation, true),
           kind: this.of(junction),
@@ -91,6 +98,7 @@ export class Kinds {
       uniqueKeys: uniqueKeysOf(entity).map(({ columns }) => namesOf(columns)),
       isJunction: isJunction || undefined,
       bookkeeping: namesOf(entity.columns.filter((column) => isJunction || isJoinColumn(column))),
+      declared: namesOf(entity.columns),
       stamps: [
         ...(version ? [`${version} = ${version} + 1`] : []),
         ...(updateDateColumn ? [`${escapeIdentifier(updateDateColumn.databaseName)} = now()`] : []),
@@ -115,7 +123,11 @@ export class Kinds {
 /** The columns that tie a relation's target to its holder. */
 export function joinsOf(relation: Relation): Slot['joins'] {
   if (!relation.isWithJoinColumn) return inverseOf(relation)?.joinColumns.map(fromPart) ?? [];
-  return relation.joinColumns.map(fromPart).map(({ part, holder }) => ({ part: holder, holder: part }));
+  return toTargets(relation.joinColumns);
+}
+
+function toTargets(columns: Column[]): Slot['joins'] {
+  return columns.map(fromPart).map(({ part, holder }) => ({ part: holder, holder: part }));
 }
 
 function fromPart({ databaseName, referencedColumn }: Column): Slot['joins'][number] {

@@ -25,7 +25,19 @@ export async function rowsOf({ root, many }: EntityModel, value: Json): Promise<
     }
   }
   mergeRepeats([...rows.values()]);
+  for (const row of rows.values()) for (const [relation, parts] of row.parts) row.parts.set(relation, distinct(parts));
   return roots.map((node) => ({ row: at(node), source: node.source }));
+}
+
+/** Two mentions that have become one row need one junction row. */
+function distinct(parts: Row[]): Row[] {
+  const seen = new Map<Row | undefined, Set<Row | undefined>>();
+  return parts.filter((part) => {
+    const [first, second] = part.place ? [part] : part.references.values();
+    const others = seen.get(first) ?? new Set();
+    seen.set(first, others);
+    return !others.has(second) && others.add(second);
+  });
 }
 
 function rowOf(entity: EntityMetadata, values: Row['values'] = new Map()): Row {

@@ -4,8 +4,8 @@ import { groupBy } from '../../../shared/lists.ts';
 import type { Trace } from '../layout.ts';
 import { rowDigest, saveKeys, tableExists } from '../ledger/ledger.ts';
 import { columnOf, hasKey } from '../live-tables.ts';
-import type { Table } from '../row.ts';
-import type { Key, Statements, Stored } from '../statements.ts';
+import type { Key, Table } from '../row.ts';
+import type { Statements, Stored } from '../statements.ts';
 
 // Format version 1 listed each row that it wrote for an entity in tercet.entity_rows, with one digest of its values.
 // A document's entries move to the ledger when it is next stored.

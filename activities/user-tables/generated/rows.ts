@@ -1,10 +1,10 @@
-import { hash } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import { digestOf } from '../../../shared/digest.ts';
 import { ExactNumber, type Json, pointerTo } from '../../../shared/json/json.ts';
 import type { ColumnType } from '../../../shared/tables/column-types.ts';
 import type { TablePlan } from '../../../shared/tables/plan.ts';
 import { checkedText, digitsOf, isOfType, jsonbText, mismatch, valueAt } from '../../../shared/tables/values.ts';
-import type { Join, KeyPart, Kind, RecordRows, Row } from '../row.ts';
+import type { Join, KeyPart, Kind, RecordRows, Row, Table } from '../row.ts';
 
 const TO_PARENT: Join[] = [{ column: '_parent_id', target: '_id' }];
 
@@ -14,10 +14,7 @@ export function recordsOf(plans: Map<Kind, TablePlan>, id: string, value: Json):
     const plan = plans.get(kind) as TablePlan;
     return itemsIn(holder, plan).flatMap((record, position) => {
       if (record === null) return [];
-      const values = new Map<string, unknown>()
-        .set('_id', uuidOf([plan.name, String(parent?.values.get('_id') ?? id), position]))
-        .set('_document', id)
-        .set('_position', position);
+      const values = new Map<string, unknown>().set('_document', id).set('_position', position);
       for (const { name, path, type } of plan.columns) {
         const place = `${plan.name}.${name}`;
         const field = valueAt(record, path, place);
@@ -65,6 +62,24 @@ function parameterOf(value: Json, type: ColumnType, place: string): unknown {
   if (typeof value === 'string') return checkedText(place, value);
   if (!(typeof value === 'number' || value instanceof ExactNumber) || Number.isSafeInteger(value)) return value;
   return type.startsWith('bigint') ? digitsOf(value) : String(value);
+}
+
+export function chosenKeysOf(table: string): Table['chosenKeys'] {
+  return {
+    at: (values) => ({
+      _id: uuidOf([
+        table,
+        String(values.get('_parent_id') ?? values.get('_document')),
+        Number(values.get('_position')),
+      ]),
+    }),
+    spare: () => ({ _id: uuidOf([table, randomUUID(), 0]) }),
+  };
+}
+
+/** An application that adds a row has no reason to give it a UUID of version 8. */
+export function isOwnId(id: Json | undefined): boolean {
+  return String(id)[14] === '8';
 }
 
 /** A version 8 UUID that depends on nothing but the row's place, so that a new database gets the same rows. */

@@ -9,6 +9,7 @@ export class Accounts {
   readonly ledger: Ledger;
   private readonly opened = new Map<string, Account>();
   private readonly changed = new Set<Account>();
+  private readonly confirmed = new Set<Account>();
 
   constructor(
     private readonly context: { statements: Statements; layout: Layout; settings: StoreSettings; epochs: Epochs },
@@ -41,7 +42,13 @@ export class Accounts {
     return account;
   }
 
-  save(): Promise<void> {
-    return this.ledger.save([...this.changed]);
+  /** Notes a write that has found nothing to do. */
+  confirm(account: Account, last: Account['last']): void {
+    this.confirmed.add(Object.assign(account, { last, names: undefined }));
+  }
+
+  async save(): Promise<void> {
+    await this.ledger.save([...this.changed]);
+    await this.ledger.saveLastWrites([...this.confirmed].filter((account) => !this.changed.has(account)));
   }
 }

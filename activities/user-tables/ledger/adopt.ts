@@ -3,8 +3,8 @@ import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import type { Layout, StoreSettings, Trace } from '../layout.ts';
 import { mentionsOf, Pairing, UNWRITTEN } from '../merge/pairing.ts';
 import { findSharedRows, rowsUnder } from '../merge/shared-rows.ts';
-import type { RecordRows, Row } from '../row.ts';
-import type { Key, Statements } from '../statements.ts';
+import type { Key, RecordRows, Row } from '../row.ts';
+import { keyText, type Statements } from '../statements.ts';
 import { type Entry, isRoot } from './entry.ts';
 import type { Epochs } from './epochs.ts';
 import { type Account, newAccount } from './ledger.ts';
@@ -58,17 +58,25 @@ async function recordsIfFitting(layout: Layout, id: string, value: Json): Promis
 async function restoreBase(statements: Statements, records: RecordRows[], entries: Entry[]): Promise<Entry[]> {
   const roots = records.map(({ root }) => root);
   const found = await findSharedRows(statements, roots);
-  const pairing = new Pairing(records, entries, found, pairsByChosenKey(records, entries));
+  const keys = chosenKeysOf(roots);
+  const byKey = new Map(entries.map((entry) => [keyText(entry.key), entry]));
+  const pairing = new Pairing(
+    records,
+    entries,
+    found,
+    new Map([...keys].map(([row, key]) => [row, byKey.get(keyText(key))])),
+  );
   const ofRows = new Map(pairing.pairs);
   const deleted: Entry[] = [];
   for (const { row, holder, slot, position, record } of pairing.placed.values()) {
     const { table } = row.kind;
     const given = pairing.cellsOf(row);
-    const entry = ofRows.get(row) ?? { table: table.sql, key: chosenKey(row), epoch: 0, position, given };
+    const entry = ofRows.get(row) ?? { table: table.sql, key: keys.get(row) ?? {}, epoch: 0, position, given };
     if (!ofRows.has(row)) deleted.push(Object.assign(entry, { holder: ofRows.get(holder as Row), slot: slot?.name }));
     // Of an intact row it is known what Postgres made of the values, but not where its foreign keys pointed.
-    const isPlain = ([name]: [string, string]): boolean => !table.bookkeeping.includes(name);
-    const intact = entry.current && !entry.doubted && Object.fromEntries(Object.entries(entry.given).filter(isPlain));
+    const isSure = ([name]: [string, string]): boolean =>
+      !table.bookkeeping.includes(name) && !entry.doubted?.includes(name);
+    const intact = Object.fromEntries(entry.current ? Object.entries(entry.given).filter(isSure) : []);
     const known = Object.fromEntries(Object.entries(given).filter(([, cell]) => cell !== UNWRITTEN));
     entry.stored = { ...intact, ...entry.stored };
     Object.assign(entry, { given: { ...entry.given, ...known }, mentions: mentionsOf(row), position });
@@ -76,19 +84,20 @@ async function restoreBase(statements: Statements, records: RecordRows[], entrie
     if (!holder) entry.content = record.content;
     ofRows.set(row, entry);
   }
-  // In a generated table, a row that the value does not account for is one that the application added.
-  const chosen = new Set(roots[0]?.kind.table.spareKey ? pairing.unpaired : []);
-  for (const entry of chosen) entry.isForeign = true;
+
   return deleted;
 }
 
 /** Format version 1 gave each row of a generated table the key that its place calls for. */
-function pairsByChosenKey(records: RecordRows[], entries: Entry[]): Map<Row, Entry | undefined> {
-  const byKey = new Map(entries.map((entry) => [JSON.stringify(entry.key), entry]));
-  const rows = rowsUnder(records.map(({ root }) => root)).filter(({ kind }) => kind.table.spareKey);
-  return new Map(rows.map((row) => [row, byKey.get(JSON.stringify(chosenKey(row)))]));
-}
-
-function chosenKey({ kind: { table }, values }: Row): Key {
-  return Object.fromEntries(table.spareKey ? table.primaryKey.map((name) => [name, String(values.get(name))]) : []);
+function chosenKeysOf(roots: Row[]): Map<Row, Key> {
+  const keys = new Map<Row, Key>();
+  for (const row of rowsUnder(roots)) {
+    const { chosenKeys } = row.kind.table;
+    if (!chosenKeys) continue;
+    const values = new Map(row.values);
+    for (const [joins, parent] of row.references)
+      for (const { column, target } of joins) values.set(column, keys.get(parent)?.[target]);
+    keys.set(row, chosenKeys.at(values));
+  }
+  return keys;
 }

@@ -1,7 +1,8 @@
 import { own } from '../../../shared/json/json.ts';
 import { type Cells, EMPTY, hadCell, storedCell } from '../../../shared/tables/cells.ts';
 import { type LiveColumn, type LiveTable, typeIn } from '../live-tables.ts';
-import type { Key, Stored } from '../statements.ts';
+import type { Key } from '../row.ts';
+import type { Stored } from '../statements.ts';
 
 /** What tercet wrote last in a row: the base of the three-way merge. Beside the primary key it holds only digests. */
 export interface Entry {

@@ -3,7 +3,7 @@ import { groupBy } from '../../../shared/lists.ts';
 import { EMPTY } from '../../../shared/tables/cells.ts';
 import type { LiveTable } from '../live-tables.ts';
 import type { Statements } from '../statements.ts';
-import { currentCell, type Entry, withParts } from './entry.ts';
+import { currentCell, withParts } from './entry.ts';
 import { type Account, rowDigest } from './ledger.ts';
 
 /**
@@ -74,12 +74,12 @@ export async function readCurrent(
 
 /** TRUNCATE gives a table another file, but so do a restore and VACUUM FULL, after which tercet's rows are still there. */
 async function hasSurvivor(statements: Statements, table: LiveTable, epoch: number): Promise<boolean> {
-  const accounts = await statements.db.query<{ account: string }[]>(
-    'SELECT account FROM tercet.stored_documents WHERE strpos(account, $1) > 0 ORDER BY random() LIMIT $2',
+  const accounts = await statements.db.query<{ account: Pick<Account, 'entries'> }[]>(
+    'SELECT account FROM tercet.stored_documents WHERE strpos(account::text, $1) > 0 ORDER BY random() LIMIT $2',
     [JSON.stringify(table.sql), SAMPLED_DOCUMENTS],
   );
   const entries = accounts
-    .flatMap(({ account }): Entry[] => JSON.parse(account).entries)
+    .flatMap(({ account }) => account.entries)
     .filter((entry) => entry.table === table.sql && entry.epoch === epoch)
     .filter(({ key }) => table.primaryKey.every((name) => Object.hasOwn(key, name)));
   if (entries.length === 0) return true;

@@ -3,14 +3,17 @@ import { claimOwnNamespace } from '../../../db/namespaces.ts';
 import { digestOf } from '../../../shared/digest.ts';
 import { messageOf, TercetError } from '../../../shared/errors.ts';
 import { parseJson, stringifyJson } from '../../../shared/json/text.ts';
+import type { Key } from '../row.ts';
 import { isRefusal } from '../sql.ts';
-import { type Key, keyText } from '../statements.ts';
+import { keyText } from '../statements.ts';
 import type { Written } from '../store.ts';
 import type { Entry } from './entry.ts';
 
 const TABLES = [
+  // Digests hardly compress, and to try takes longer than to write them.
   `CREATE TABLE tercet.stored_documents (
-  scope text, document text, account text NOT NULL, names text[], PRIMARY KEY (document, scope))`,
+  scope text, document text, account json NOT NULL, last json, names text[], PRIMARY KEY (document, scope))
+  WITH (toast_tuple_target = 8000)`,
   `CREATE TABLE tercet.stored_keys (
   digest text PRIMARY KEY, scope text, document text, epoch integer, is_part boolean)`,
   'CREATE INDEX ON tercet.stored_keys (document)',
@@ -23,7 +26,7 @@ export interface Account {
   entries: Entry[];
   /** The newest write, for a repeat of it. */
   last?: { order: string; outcome: Written };
-  /** The other documents that its warnings name, which `forget` must be able to take out. */
+  /** The other documents that this outcome tells of, which `forget` must be able to take out. */
   names?: string[];
   /** By business key, the content of its records that another copy has superseded. */
   yielded: Record<string, string>;
@@ -46,9 +49,14 @@ export interface SharedMark {
   isPart: boolean;
 }
 
-type SavedAccount = Pick<Account, 'last' | 'yielded' | 'shared'> & {
-  entries: (Omit<Entry, 'holder'> & { holder?: number })[];
-};
+interface SavedRow {
+  id: string;
+  /** `holders` has the index of each entry's holder. */
+  account: Pick<Account, 'entries' | 'yielded' | 'shared'> & { holders: number[] };
+  last: string | null;
+  names: string[] | null;
+  claims: string[];
+}
 
 export function newAccount(id: string): Account {
   return { id, entries: [], yielded: {}, shared: [], claims: new Set() };
@@ -86,17 +94,17 @@ export class Ledger {
   ) {}
 
   async read(ids: string[]): Promise<Account[]> {
-    const rows = await this.db.query<{ id: string; account: string; names: string[] | null; claims: string[] }[]>(
-      `SELECT document AS id, account, names,
+    const rows = await this.db.query<SavedRow[]>(
+      `SELECT document AS id, account, last::text, names,
          ARRAY(SELECT digest FROM tercet.stored_keys k WHERE k.document = d.document AND k.scope = $1) AS claims
        FROM tercet.stored_documents d WHERE scope = $1 AND document = ANY($2)`,
       [this.scope, ids],
     );
-    return rows.map(({ id, account, names, claims }) => {
-      const saved = parseJson(account) as unknown as SavedAccount;
-      const entries = saved.entries.map((entry): Entry => ({ ...entry, holder: undefined }));
-      for (const [index, entry] of entries.entries()) entry.holder = entries[saved.entries[index]?.holder ?? -1];
-      return { ...saved, id, entries, names: names ?? undefined, claims: new Set(claims) };
+    return rows.map(({ id, account, last, names, claims }) => {
+      const { entries, holders, yielded, shared } = account;
+      for (const [index, entry] of entries.entries()) entry.holder = entries[holders[index] ?? -1];
+      const write = last === null ? undefined : (parseJson(last) as unknown as Account['last']);
+      return { id, entries, yielded, shared, last: write, names: names ?? undefined, claims: new Set(claims) };
     });
   }
 
@@ -104,16 +112,32 @@ export class Ledger {
     if (accounts.length === 0) return;
     const rows = accounts.map(({ id, entries, last, names, yielded, shared }) => {
       const numbers = new Map<Entry | undefined, number>(entries.map((entry, index) => [entry, index]));
-      const saved = entries.map((entry) => ({ ...entry, holder: numbers.get(entry.holder), current: undefined }));
-      return { id, names, account: stringifyJson({ entries: saved, last, yielded, shared } satisfies SavedAccount) };
+      const account: SavedRow['account'] = {
+        entries: entries.map((entry) => ({ ...entry, holder: undefined, current: undefined })),
+        holders: entries.map(({ holder }) => numbers.get(holder) ?? -1),
+        yielded,
+        shared,
+      };
+      return { id, account, last: last && stringifyJson(last), names };
     });
     await this.db.query(
-      `INSERT INTO tercet.stored_documents (scope, document, account, names)
-       SELECT $1, * FROM json_to_recordset($2) AS given(id text, account text, names text[])
-       ON CONFLICT (document, scope) DO UPDATE SET account = excluded.account, names = excluded.names`,
+      `INSERT INTO tercet.stored_documents (scope, document, account, last, names)
+       SELECT $1, id, account, last::json, names
+       FROM json_to_recordset($2) AS given(id text, account json, last text, names text[])
+       ON CONFLICT (document, scope) DO UPDATE SET (account, last, names) = (excluded.account, excluded.last, excluded.names)`,
       [this.scope, JSON.stringify(rows)],
     );
     await this.saveClaims(accounts);
+  }
+
+  /** For accounts in which nothing else has changed. */
+  async saveLastWrites(accounts: Account[]): Promise<void> {
+    if (accounts.length === 0) return;
+    await this.db.query(
+      `UPDATE tercet.stored_documents SET last = given.last, names = NULL
+       FROM json_to_recordset($2) AS given(id text, last json) WHERE scope = $1 AND document = given.id`,
+      [this.scope, stringifyJson(accounts.map(({ id, last }) => ({ id, last })))],
+    );
   }
 
   async ownersOf(digests: string[]): Promise<Map<string, Owner>> {
@@ -130,16 +154,13 @@ export class Ledger {
     const parameters = [this.scope, ids];
     await this.db.query('DELETE FROM tercet.stored_keys WHERE scope = $1 AND document = ANY($2)', parameters);
     await this.db.query('DELETE FROM tercet.stored_documents WHERE scope = $1 AND document = ANY($2)', parameters);
-    const naming = await this.db.query<Owner[]>(
-      'SELECT scope, document FROM tercet.stored_documents WHERE names && $1 FOR UPDATE',
+    const naming = await this.db.query<(Owner & Required<Pick<Account, 'last'>>)[]>(
+      'SELECT scope, document, last FROM tercet.stored_documents WHERE names && $1 FOR UPDATE',
       [ids],
     );
-    for (const { scope, document } of naming) {
-      const ledger = new Ledger(this.db, scope);
-      const [account] = await ledger.read([document]);
-      if (!account?.last) continue;
-      account.last.outcome.warnings = [];
-      await ledger.save([{ ...account, names: undefined }]);
+    for (const { scope, document, last } of naming) {
+      Object.assign(last.outcome, { keys: [], warnings: [] });
+      await new Ledger(this.db, scope).saveLastWrites([{ ...newAccount(document), last }]);
     }
   }
 

@@ -24,7 +24,7 @@ export function differencesOf(record: RecordRows, root: Entry, entries: Entry[],
       const isSame =
         cellIn(cells, name) === (cellIn(entry.given, name) ?? EMPTY) ||
         (mention !== undefined && mention === cellIn(entry.mentions, name));
-      if (!isSame && !(table.spareKey && table.bookkeeping.includes(name))) differences.add(`${table.name}.${name}`);
+      if (!isSame && !(table.chosenKeys && table.bookkeeping.includes(name))) differences.add(`${table.name}.${name}`);
     }
     for (const part of unpaired.get(entry) ?? []) {
       const slot = !part.hasLeft && slots.find(({ name }) => name === part.slot);

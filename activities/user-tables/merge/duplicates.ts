@@ -54,6 +54,14 @@ interface Rival {
   account?: Account;
 }
 
+/** A document's own root entries. */
+interface Roots {
+  byKey: Map<string | undefined, Entry>;
+  byRow: Map<string, Entry>;
+  /** Those that were written without this `key`, or with a null in it. */
+  unkeyed: Set<Entry>;
+}
+
 /** Finds the records that documents' business keys stand for, and applies `onDuplicate`. */
 export class Duplicates {
   private matches = new Map<BusinessKey, Stored[]>();
@@ -92,6 +100,7 @@ export class Duplicates {
       warnings: [],
       names: [],
     };
+    const roots = rootsOf(account, paths);
     const clashes = [];
     for (const record of paths.length > 0 ? document.records : []) {
       const key = document.keys.get(record);
@@ -102,7 +111,8 @@ export class Duplicates {
         );
         continue;
       }
-      const entry = this.ownEntry(account, record, key, [...resolution.settled.values()]);
+      const entry = this.ownEntry(roots, record, key);
+      if (entry) roots.unkeyed.delete(entry);
       resolution.settled.set(record.root, entry);
       const rival = entry && this.holdsOn(entry, key) ? undefined : await this.rivalOf(key, account);
       if (!rival) continue;
@@ -123,9 +133,11 @@ export class Duplicates {
     for (const { record, key, rival, message, hasYielded, isEqual } of clashes) {
       const updates = isApproved || onDuplicate !== 'skip';
       const isOlder = hasYielded || (!isApproved && isBefore(document.order, rival.root.order ?? ''));
+      const displaced = resolution.settled.get(record.root);
+      if (displaced?.current) this.keep(displaced);
       if (rival.owner) resolution.names.push(rival.owner.document);
       if (updates && !isOlder && !isEqual) {
-        this.takeOver(account, rival, resolution.settled.get(record.root), key);
+        this.takeOver(account, rival, displaced, key);
         resolution.settled.set(record.root, rival.root);
         resolution.warnings.push(`${message} This one has updated it.`);
         continue;
@@ -142,21 +154,21 @@ export class Duplicates {
   }
 
   /** The root that the document itself has written for this key. */
-  private ownEntry(account: Account, record: RecordRows, key: BusinessKey, taken: unknown[]): Entry | undefined {
-    const roots = account.entries.filter(isRoot);
-    const standing = (this.matches.get(key) ?? []).map((row) => keyText(row.key));
-    const known =
-      roots.find(({ businessKey }) => businessKey === key.digest) ??
-      roots.find(({ current }) => current && standing.includes(keyText(current.key)));
+  private ownEntry({ byKey, byRow, unkeyed }: Roots, record: RecordRows, key: BusinessKey): Entry | undefined {
+    const standing = (this.matches.get(key) ?? []).map((row) => byRow.get(keyText(row.key)));
+    const known = byKey.get(key.digest) ?? standing.find(Boolean);
     if (known) return known;
-    // A root that was written without this `key`, or with a null in it, is the same unless its values say otherwise.
-    const prefix = prefixOf(this.context.settings.key ?? []);
-    const unkeyed = roots.filter((one) => !one.businessKey?.startsWith(prefix) && !one.hasLeft && !taken.includes(one));
+    // A lone root without a key is the same one, unless its values say otherwise.
+
     const [lone] = record.pointer === '' ? unkeyed : [];
     if (lone && !this.contradicts(lone, record, key)) return lone;
-    // From now on it is kept like any record with a key.
-    if (lone) lone.businessKey = prefix + rowDigest(lone);
-    return unkeyed.find(({ content }) => content === record.content);
+    if (lone) this.keep(lone);
+    return [...unkeyed].find(({ content }) => content === record.content);
+  }
+
+  /** From now on the root stays, like any with a business key, though its values for that key are not known. */
+  private keep(root: Entry): void {
+    root.businessKey = prefixOf(this.context.settings.key ?? []) + rowDigest(root);
   }
 
   private contradicts(entry: Entry, record: RecordRows, { parts }: BusinessKey): boolean {
@@ -193,9 +205,9 @@ export class Duplicates {
 
     const roots = (await statements.read(layout.root.table, [row.key], { lock: true })).flat();
     // What the row only refers to is not the record's to change.
-    const judge: Trace['judge'] = (_table, _row, slot) => (slot?.isReferred ? undefined : 'intact');
+    const judge: Trace['judge'] = (_table, _row, slot) => (slot?.isReferred ? undefined : 'foreign');
     const entries = await observe(this.context, layout.root, { roots, judge });
-    for (const entry of entries) entry.isForeign = true;
+
     return entries[0] && { root: entries[0], entries, owner: owner?.scope === layout.scope ? undefined : owner };
   }
 
@@ -236,6 +248,16 @@ export class Duplicates {
   private digestOf({ key }: Stored): string {
     return rowDigest({ table: this.context.layout.root.table.sql, key });
   }
+}
+
+function rootsOf({ entries }: Account, paths: string[]): Roots {
+  const roots = paths.length > 0 ? entries.filter(isRoot) : [];
+  const prefix = roots.length > 0 ? prefixOf(paths) : '';
+  return {
+    byKey: new Map(roots.map((root) => [root.businessKey, root])),
+    byRow: new Map(roots.flatMap((root) => (root.current ? [[keyText(root.key), root]] : []))),
+    unkeyed: new Set(roots.filter(({ businessKey, hasLeft }) => !businessKey?.startsWith(prefix) && !hasLeft)),
+  };
 }
 
 export function isBefore(order: string, other: string): boolean {

@@ -52,6 +52,7 @@ export class Merge {
       inserts: [],
       updates: new Map(),
       reserved: new Set(),
+      revived: new Map(),
       present: new Set(),
     };
     // Rows that have left go first, since they may hold a unique value that a new row needs.
@@ -179,8 +180,8 @@ export class Merge {
     for (const [row, stored] of found) changes.stored.set(row, stored);
     for (const [row, { current, key }] of pairs) {
       if (current) changes.stored.set(row, current);
-      else if (!this.inserts.has(row)) changes.reserved.add(keyText(key));
-      else if (row.kind.table.spareKey) for (const [name, value] of Object.entries(key)) row.values.set(name, value);
+      else changes.revived.set(row, key);
+      changes.reserved.add(keyText(key));
     }
     for (const { key } of this.leavers.remaining) changes.reserved.add(keyText(key));
     for (const row of this.inserts) changes.inserts.push(row);
@@ -209,7 +210,12 @@ export class Merge {
       isClaimed: (table.hasNaturalKey && !table.isJunction) || undefined,
       current,
     });
-    for (const column of editableColumns(table, entry)) rebase(entry, column);
+    // Most values come back as they went in, which needs no digest to see.
+    for (const column of editableColumns(table, entry)) {
+      const isAsGiven =
+        Object.hasOwn(entry.given, column.name) && current.values[column.name] === row.values.get(column.name);
+      if (!isAsGiven) rebase(entry, column);
+    }
     return entry;
   }
 

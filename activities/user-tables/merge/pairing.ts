@@ -3,8 +3,8 @@ import { type Cells, EMPTY, givenCell } from '../../../shared/tables/cells.ts';
 import { type Facts, pairAlike } from '../../../shared/tables/likeness.ts';
 import { cellIn, type Entry, isRoot } from '../ledger/entry.ts';
 import { typeIn } from '../live-tables.ts';
-import type { Kind, RecordRows, Row, Slot, Table } from '../row.ts';
-import type { Key, Stored } from '../statements.ts';
+import type { Key, Kind, RecordRows, Row, Slot, Table } from '../row.ts';
+import type { Stored } from '../statements.ts';
 import { isShared } from './shared-rows.ts';
 
 /** Where a row of the document stands in its record. */
@@ -71,15 +71,16 @@ export class Pairing {
   /** What the document says of each column that it has a say in. */
   cellsOf(row: Row, targetsOf = (target: Row): Key | undefined => this.targetsOf(target)): Cells {
     const { table, asked, frozen } = row.kind;
-    const cells = new Map(asked.map((name) => [name, EMPTY]));
+    const cells: Cells = {};
+    for (const name of asked) cells[name] = EMPTY;
     for (const [name, value] of row.values)
-      if (!frozen.includes(name)) cells.set(name, givenCell(value, typeIn(table, name)));
+      if (!frozen.includes(name)) cells[name] = givenCell(value, typeIn(table, name));
     for (const [joins, other] of row.references) {
       const targets = targetsOf(other);
       for (const { column, target } of joins)
-        cells.set(column, targets ? givenCell(targets[target], typeIn(table, column)) : UNWRITTEN);
+        cells[column] = targets ? givenCell(targets[target], typeIn(table, column)) : UNWRITTEN;
     }
-    return Object.fromEntries(cells);
+    return cells;
   }
 
   private targetsOf(row: Row): Key | undefined {

@@ -1,6 +1,7 @@
 import { groupBy } from '../../../shared/lists.ts';
 import { columnOf, hasKey } from '../live-tables.ts';
-import type { Key, Statements } from '../statements.ts';
+import type { Key } from '../row.ts';
+import type { Statements } from '../statements.ts';
 
 export interface RowName {
   table: string;

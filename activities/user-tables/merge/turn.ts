@@ -2,7 +2,7 @@ import type { JsonObject } from '../../../shared/json/json.ts';
 import { groupBy } from '../../../shared/lists.ts';
 import type { Layout, StoreSettings } from '../layout.ts';
 import { Accounts } from '../ledger/accounts.ts';
-import { isRoot } from '../ledger/entry.ts';
+import { type Entry, isRoot } from '../ledger/entry.ts';
 import { readEpochs } from '../ledger/epochs.ts';
 import { type Account, rowDigest, type SharedMark, saveKeys } from '../ledger/ledger.ts';
 import type { RecordRows } from '../row.ts';
@@ -65,7 +65,16 @@ class Turn {
     const account = this.accounts.of(document.id);
     const { last } = account;
     if (last && !isBefore(last.order, document.order)) {
-      this.outcomes.set(document, last.order === document.order ? last.outcome : this.outdated(account));
+      this.outcomes.set(
+        document,
+        last.order === document.order ? last.outcome : this.untouched(account, 'skipped', [OUTDATED]),
+      );
+      return;
+    }
+    if (this.isStoredAlready(document, account)) {
+      const outcome = this.untouched(account, 'unchanged', []);
+      this.accounts.confirm(account, { order: document.order, outcome });
+      this.outcomes.set(document, outcome);
       return;
     }
     const roots = document.records.map(({ root }) => root);
@@ -77,6 +86,8 @@ class Turn {
       this.outcomes.set(document, resolution);
       return;
     }
+    // The step may have lost its key.
+    if (!this.context.settings.key) for (const entry of account.entries) if (!entry.hasLeft) delete entry.businessKey;
     const standing = new Map([...found, ...resolution.skipped]);
     const pairing = new Pairing(document.records, account.entries, standing, resolution.settled);
     this.planned.push({ document, resolution, merge: new Merge(this.context, pairing) });
@@ -128,16 +139,30 @@ class Turn {
     }
   }
 
-  private outdated({ entries }: Account): Written {
-    const roots = entries.filter((entry) => isRoot(entry) && !entry.hasLeft);
+  /** Spares most documents of a repeated run the merge, which would find nothing to do or to say. */
+  private isStoredAlready({ records, keys }: KeyedDocument, account: Account): boolean {
+    const { overwrite, settings } = this.context;
+    if (overwrite || !account.last || keys.size < (settings.key ? records.length : 0)) return false;
+    const hasKey = (root: Entry, index: number): boolean =>
+      root.businessKey === keys.get(records[index] as RecordRows)?.digest;
+    return (
+      isUpToDate(account, records) && account.entries.every(({ current }) => current) && rootsOf(account).every(hasKey)
+    );
+  }
+
+  private untouched(account: Account, action: Written['action'], warnings: string[]): Written {
     const rows = Object.fromEntries(this.context.tables.map(({ name }) => [name, 0]));
-    return { action: 'skipped', keys: roots.flatMap(({ current }) => keysOf(current)), rows, warnings: [OUTDATED] };
+    return { action, keys: rootsOf(account).flatMap(({ current }) => keysOf(current)), rows, warnings };
   }
 }
 
-function isUpToDate({ entries }: Account, records: RecordRows[]): boolean {
-  const contents = entries.filter((entry) => isRoot(entry) && !entry.hasLeft).map(({ content }) => content);
-  const isOpen = entries.some(({ disputed, doubted }) => disputed?.length || doubted?.length);
+function rootsOf({ entries }: Account): Entry[] {
+  return entries.filter((entry) => isRoot(entry) && !entry.hasLeft);
+}
+
+function isUpToDate(account: Account, records: RecordRows[]): boolean {
+  const contents = rootsOf(account).map(({ content }) => content ?? 'unknown');
+  const isOpen = account.entries.some(({ disputed, doubted }) => disputed?.length || doubted?.length);
   return !isOpen && String(contents) === String(records.map(({ content }) => content));
 }
 

@@ -1,6 +1,5 @@
 import type { Entry } from '../ledger/entry.ts';
-import type { Table } from '../row.ts';
-import type { Key } from '../statements.ts';
+import type { Key, Table } from '../row.ts';
 
 export const EDITED = 'the application has edited it';
 export const UNCERTAIN = 'tercet no longer knows whether the application has edited it';

@@ -1,8 +1,8 @@
 import { groupBy } from '../../../shared/lists.ts';
 import { DocumentFault } from '../../../shared/tables/document-fault.ts';
 import { columnOf } from '../live-tables.ts';
-import type { Join, Row, Table } from '../row.ts';
-import { type Key, keyText, type Statements, type Stored, type Values } from '../statements.ts';
+import type { Join, Key, Row, Table } from '../row.ts';
+import { keyText, type Statements, type Stored, type Values } from '../statements.ts';
 
 /** What is to be written, for one document or for many. */
 export interface Changes {
@@ -13,6 +13,8 @@ export interface Changes {
   updates: Map<Row, string[]>;
   /** Keys that tercet must not choose, since the ledger remembers a row by them. */
   reserved: Set<string>;
+  /** The rows that come back, with the key that they had. */
+  revived: Map<Row, Key>;
   /** Filled with the junction rows that turn out to be there already. */
   present: Set<Row>;
 }
@@ -87,13 +89,15 @@ export class Writer {
 
   private async insert(table: Table, rows: Row[]): Promise<void> {
     const values = rows.map((row) => this.valuesOf(row));
-    const keys = (): Key[] =>
-      values.map((row) => Object.fromEntries(table.primaryKey.map((name) => [name, String(row.get(name))])));
-    if (table.spareKey) await this.avoidTakenKeys(table, keys(), values);
+
+    await this.chooseKeys(table, rows, values);
     let stored: (Stored | undefined)[] = await this.statements.insert(table, values);
     if (stored.length < rows.length) {
       const added = new Set(stored.map((one) => keyText(one?.key ?? {})));
-      stored = (await this.statements.read(table, keys())).map(([one]) => one);
+      const keys = values.map((row) =>
+        Object.fromEntries(table.primaryKey.map((name) => [name, String(row.get(name))])),
+      );
+      stored = (await this.statements.read(table, keys)).map(([one]) => one);
       for (const [index, row] of rows.entries())
         if (!added.has(keyText(stored[index]?.key ?? {}))) this.changes.present.add(row);
     }
@@ -103,13 +107,15 @@ export class Writer {
     }
   }
 
-  private async avoidTakenKeys(table: Table, keys: Key[], values: Values[]): Promise<void> {
-    const { reserved } = this.changes;
+  private async chooseKeys(table: Table, rows: Row[], values: Values[]): Promise<void> {
+    const { chosenKeys } = table;
+    const { reserved, revived } = this.changes;
+    if (!chosenKeys) return;
+    const keys = rows.map((row, index) => revived.get(row) ?? chosenKeys.at(values[index] as Values));
     const taken = await this.statements.read(table, keys);
     for (const [index, key] of keys.entries()) {
-      const text = keyText(key);
-      if (taken[index]?.length || reserved.has(text)) values[index]?.set(String(table.primaryKey), table.spareKey?.());
-      reserved.add(text);
+      const isFree = !taken[index]?.length && (revived.has(rows[index] as Row) || !reserved.has(keyText(key)));
+      for (const [name, value] of Object.entries(isFree ? key : chosenKeys.spare())) values[index]?.set(name, value);
     }
   }
 

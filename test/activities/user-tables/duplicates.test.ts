@@ -89,6 +89,12 @@ describe.each(kinds)('$kind', ({ open, id, addBill }) => {
     },
   );
 
+  test('a step that loses its key goes on with the same rows', async () => {
+    await (await open({ key })).put('a', FIRST);
+    expect(await (await open()).put('a', bill('B', 30))).toMatchObject({ action: 'updated', warnings: [] });
+    expect(await bills()).toEqual(['B 30']);
+  });
+
   test('a key with a null part is equal to no other', async () => {
     const store = await open({ key });
     for (const name of ['a', 'b'])
