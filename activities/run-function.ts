@@ -3,6 +3,7 @@ import { readStandings, type Standing } from '../db/versions.ts';
 import { sleep } from '../shared/async/sleep.ts';
 import { digestOf } from '../shared/digest.ts';
 import type { StageOutcome } from '../shared/jobs/results.ts';
+import { stepOf } from '../shared/pipeline/pipeline.ts';
 import type { StageIn } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep, scopeOf } from '../shared/steps/document.ts';
 import { transformed } from '../shared/steps/transformed.ts';
@@ -60,8 +61,10 @@ async function runOnce(
   const { database } = context;
   // News of content that has been replaced would come after that of its replacement.
   if (!standing?.isCurrent) return settle(document, { skipped: true });
-  // Without the steps that have no value, so that adding a check repeats no effect.
-  const values = Object.values(scopeOf(stage, document).steps).flatMap(({ value }) => (value === null ? [] : [value]));
+  // A check that was added, or the receipt that another effect returned, is no reason to repeat this one.
+  const values = Object.entries(scopeOf(stage, document).steps).flatMap(([name, { value }]) =>
+    value === null || stepOf(context.job.pipeline, name).type === 'io' ? [] : [value],
+  );
   const effect = {
     pipeline: context.job.pipeline.name,
     document: document.id,

@@ -1,4 +1,4 @@
-// npm run bench -- [throughput] [scale] [workers] [waiting] [pages] [--rounds 3] [--peer 'NAME=COMMAND']
+// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [--rounds 3] [--peer 'NAME=COMMAND']
 // `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
 // A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
@@ -11,6 +11,7 @@ import { ROOT } from '../support/programs.ts';
 import { STATEMENT, statementText } from '../support/statement.ts';
 import { until } from '../support/until.ts';
 import { inSandbox, measure } from './sandbox.ts';
+import { lineOf } from './workload.ts';
 
 const options = {
   peer: { type: 'string', multiple: true, default: [] },
@@ -104,6 +105,22 @@ async function scale() {
   }
 }
 
+/** Ten files are added to a folder whose others are done. */
+async function onlyNew() {
+  for (const done of [0, ...values.sizes.split(',').map(Number)]) {
+    await inSandbox(0, async ({ tercet, prepare, write }) => {
+      await tercet(...prepare(1));
+      const add = (from, count) => {
+        for (let at = from; at < from + count; at++) write(`inbox/${at}.txt`, JSON.parse(lineOf(at)).text);
+        return tercet('run', 'pipeline.yaml', 'inbox', '--only-new');
+      };
+      if (done > 0) await add(1, done);
+      const { seconds, megabytes, stdout } = await add(done + 1, 10);
+      report(`10 added to ${done}`, { seconds, megabytes, results: stdout.trim().split('\n').length });
+    });
+  }
+}
+
 /** A shard has up to 300 calls open, so the model takes more at once than two workers with one slot each can ask. */
 async function workers() {
   let alone = null;
@@ -166,7 +183,7 @@ async function pages() {
   }
 }
 
-const PARTS = { throughput, scale, workers, waiting, pages };
+const PARTS = { throughput, scale, onlyNew, workers, waiting, pages };
 for (let round = 0; round < Number(values.rounds); round++) {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
 }

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { environmentWith, ROOT } from '../support/programs.ts';
 import { until } from '../support/until.ts';
 import { lineOf, SCHEMA } from './workload.ts';
@@ -74,7 +74,10 @@ export async function inSandbox(latency, work, { endpoint = undefined, root = RO
   try {
     return await work({
       url,
-      write: (name, content) => writeFileSync(join(folder, name), content),
+      write(name, content) {
+        mkdirSync(dirname(join(folder, name)), { recursive: true });
+        writeFileSync(join(folder, name), content);
+      },
       documents: join(folder, 'documents.jsonl'),
       tercet,
       prepare,

@@ -54,7 +54,7 @@ test('pays again only for what changed', async () => {
 
   configure({ models: { renamed: { ...GPT, concurrency: 5 } } });
   const again = await run();
-  expect([again.stdout, simulator.callCount]).toEqual([first.stdout, 12]);
+  expect([again.stdout, simulator.callCount]).toEqual([first.stdout.replaceAll('inserted', 'unchanged'), 12]);
   expect(again.stderr).toContain('0 model calls, 12 from the cache');
 
   write('docs.jsonl', jsonl([...invoices(3), { id: 'doc-3', text: invoiceText(30) }]));

@@ -66,16 +66,29 @@ describe.each(RELEASES)('what %s left', (release) => {
       expect(keysOf(results[0])).toEqual(expect.arrayContaining(keysOf(jobs.finished.results[0])));
     }
 
+    expect(await json('documents', 'finished')).toMatchObject(
+      invoicesOf('finished').map((number) => ({ id: `doc-${number}`, version: 1, status: 'completed' })),
+    );
+    await json('sql', `UPDATE finished SET total = 1 WHERE number = 'INV-10' RETURNING total`);
+    const companyKeys = await json('sql', 'SELECT id FROM employee ORDER BY id');
+
     // As new jobs, which only the cache can spare their calls.
-    const [invoices] = await Promise.all([
+    const [invoices, companies, reviewed] = await Promise.all([
       lines('run', 'finished.yaml', 'finished.jsonl'),
-      tercet('run', 'companies.yaml', 'reports'),
+      lines('run', 'companies.yaml', 'reports'),
+      lines('run', 'review.yaml', 'review.jsonl'),
     ]);
+    expect([...invoices, ...companies, ...reviewed].map(({ rows }) => rows.save.action)).toEqual(
+      Array(10).fill('unchanged'),
+    );
+    expect(await json('sql', 'SELECT min(total) FROM finished')).toEqual([{ min: 1 }]);
+    expect(await json('sql', 'SELECT id FROM employee ORDER BY id')).toEqual(companyKeys);
+    expect(await tercet('run', 'paused.yaml', 'paused.jsonl', '--only-new')).toMatchObject({ status: 0, stdout: '' });
     expect(invoices.map(({ data }) => data)).toEqual(jobs.finished.results.map(({ data }) => data));
     expect((await json('sql', COMPANY_ROWS)).map(Object.values)).toEqual(
       EXPECTED_ROWS.filter(([company]) => company !== 'Halcyon Labs'),
     );
-    expect((await json('jobs')).map(({ state }) => state)).toEqual(Array(8).fill('completed'));
+    expect((await json('jobs')).map(({ state }) => state)).toEqual(Array(10).fill('completed'));
     await expectAllDoneAndPaidOnce();
   }, 120_000);
 

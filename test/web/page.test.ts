@@ -170,3 +170,21 @@ test('the page steers jobs, works only on those, and answers only its own link',
   expect((await page.ended).status).toBe(0);
   await shows(tab, '[role=alert]', 'The server does not answer');
 }, 180_000);
+
+test('the reason for a hold stands first and beside its field, as text', async () => {
+  const project = await invoiceProject(1);
+  const { name, configure, run } = project;
+  const message = `The bank account changed. ${MARKUP}`;
+  const check = { name: 'check', type: 'validate', assert: 'false', message, path: 'lines.1.amount', onFail: 'review' };
+  configure({ steps: [{ name: 'bill', type: 'extract', schema: INVOICE }, check] });
+  await run('--job-id', name);
+  const [{ link }, { open, faults }] = await Promise.all([startPage(project, name), startBrowser()]);
+
+  const tab = await open(link);
+
+  await shows(tab, '.reasons li', message);
+  await shows(tab, `[aria-selected=true] ${field('/lines/1/amount')}`, message);
+  await press(tab, 'Control+Enter');
+  await shows(tab, '.empty', 'The job is completed');
+  expect([await tab.title(), ...faults]).toEqual(['tercet']);
+});
