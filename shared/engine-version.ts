@@ -1,5 +1,5 @@
 /**
  * Rises when tercet's own prompts or readers change what a model is asked. It is part of a job's fingerprint, so the same
- * command then starts a new job, and does not mix two ways of asking in one. A test tells when the prompts have changed.
+ * command then starts a new job, and does not mix two ways of asking in one. A test tells when they have changed.
  */
 export const ENGINE_VERSION = 1;

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { dryRun } from '../../client/dry-run.ts';
-import { PNG } from '../documents/fixtures.ts';
+import { digestOf } from '../../shared/digest.ts';
+import { ENGINE_VERSION } from '../../shared/engine-version.ts';
+import { at, docx, PNG, paragraph, pdf, read as readFiles, texts } from '../documents/fixtures.ts';
 import { CLAUDE, GPT } from '../support/invoices.ts';
 import { folderWith } from '../support/project.ts';
 
@@ -38,4 +40,22 @@ test("a count is not exact when its step's prompt reads an earlier step", async 
   const { requests } = await rehearse({ gpt: GPT }, [read, again], { 'a.txt': 'A' });
   const exactness = Object.fromEntries(requests.map(({ stage, exact }) => [stage, exact]));
   expect(exactness).toEqual({ read: true, 'again#count': false, again: false });
+});
+
+test('what a model is asked changes only together with ENGINE_VERSION', async () => {
+  const say = { name: 'say', type: 'llm', prompt: 'Sum up {{ document }}' };
+  const guided = { instructions: 'Read.', context: 'A bill.', guidelines: 'Be exact.', checklist: 'Add up.' };
+  const files = {
+    'a.docx': docx(paragraph('Ink 7.00')),
+    'a.pdf': pdf([at(50, 700, 'Ink') + at(300, 700, '7.00')]),
+    'a.html': '<h1>Bill</h1><table><tr><td>Ink<td>7.00</table>',
+    'a.csv': 'item;amount\nInk;7,00',
+  };
+  const asked = [];
+  for (const step of [say, { ...read, ...guided }, { ...read, count: true }, { ...read, hierarchical: true }]) {
+    asked.push((await rehearse({ gpt: GPT }, [step], { 'a.txt': 'Ink 7.00' })).requests.map(({ body }) => body));
+  }
+  asked.push(texts(await readFiles(files)));
+
+  expect({ [ENGINE_VERSION]: digestOf(asked).slice(0, 12) }).toEqual({ 1: '6322d6e3607f' });
 });
