@@ -21,8 +21,8 @@ export function generatedTables(
   settings: StoreSettings = {},
 ): Store {
   const plans = planTables(schema, table);
-  const key = keyColumnsOf(plans[0] as TablePlan, settings.key ?? []);
-  return pagedStore(dataSource, settings, async () => layoutOf(plans, await prepareTables(dataSource, plans, key)));
+  const needs = { key: keyColumnsOf(plans[0] as TablePlan, settings.key ?? []), isUnderWay: settings.isUnderWay };
+  return pagedStore(dataSource, settings, async () => layoutOf(plans, await prepareTables(dataSource, plans, needs)));
 }
 
 function layoutOf(plans: TablePlan[], live: LiveTable[]): Layout {

@@ -23,6 +23,8 @@ export interface Layout {
 }
 
 export interface StoreSettings extends Pick<StoreStep, 'key' | 'onDuplicate'> {
+  /** The job has begun, so a column that its schema lacks may be one that a later job has added. */
+  isUnderWay?: boolean;
   /** The values that format version 1 stored last for these documents, where they are still known. */
   version1Values?(ids: string[]): Promise<Map<string, Json>>;
 }

@@ -8,12 +8,18 @@ import type { StoreSettings } from './layout.ts';
 import type { Store } from './store.ts';
 
 /** A step's store, with its tables in place. */
-export async function openStore(resources: Resources, loaded: LoadedPipeline, step: StoreStep): Promise<Store> {
+export async function openStore(
+  resources: Resources,
+  loaded: LoadedPipeline,
+  step: StoreStep,
+  { isUnderWay }: Pick<StoreSettings, 'isUnderWay'> = {},
+): Promise<Store> {
   const { pipeline, code, env } = loaded;
   const { schema } = stepOf(pipeline, step.from) as AskingStep | FunctionStep;
   const entities = code.steps.get(step.from)?.entities as EntityModel | undefined;
   const target = await resources.targetOf(step, env);
   const settings: StoreSettings = {
+    isUnderWay,
     key: step.key,
     onDuplicate: step.onDuplicate,
     version1Values: (ids) => readVersion1Values(resources.database, pipeline.name, step, ids),

@@ -5,23 +5,26 @@ import { messageOf, TercetError } from '../../../shared/errors.ts';
 import { unbounded } from '../../../shared/tables/column-types.ts';
 import { sqlName } from '../../../shared/tables/names.ts';
 import type { ColumnPlan, TablePlan } from '../../../shared/tables/plan.ts';
+import type { StoreSettings } from '../layout.ts';
 import { createLedger } from '../ledger/ledger.ts';
+import { readMadeColumns, saveMadeColumns } from '../ledger/made-columns.ts';
 import { type LiveTable, readTable } from '../live-tables.ts';
 import { currentNamespace, isRefusal, lock, qualified, transaction } from '../sql.ts';
 import { type ExistingColumn, type ExistingTable, markEndOf, markOf, readTables } from './catalog.ts';
 import { widening } from './widening.ts';
 
-/**
- * Makes the database fit the plan without ever dropping data. A column that the plan lacks is the application's.
- * @param key the root's columns by which duplicates are looked up.
- */
-export async function prepareTables(dataSource: DataSource, plans: TablePlan[], key: string[]): Promise<LiveTable[]> {
+interface Needs extends Pick<StoreSettings, 'isUnderWay'> {
+  /** The root's columns by which duplicates are looked up. */
+  key: string[];
+}
+
+/** Makes the database fit the plan without ever dropping data. */
+export async function prepareTables(dataSource: DataSource, plans: TablePlan[], needs: Needs): Promise<LiveTable[]> {
   const root = plans[0]?.name ?? '';
   try {
     return await transaction(dataSource, async (db) => {
       const namespace = await currentNamespace(db);
-      await new Preparation(db, namespace, root).apply(plans, key);
-      await createLedger(db);
+      await new Preparation(db, namespace, root).apply(plans, needs);
       const live: LiveTable[] = [];
       for (const { name } of plans) live.push((await readTable(db, qualified(namespace, name))) as LiveTable);
       return live;
@@ -39,11 +42,12 @@ class Preparation {
     private readonly root: string,
   ) {}
 
-  async apply(plans: TablePlan[], key: string[]): Promise<void> {
+  async apply(plans: TablePlan[], { key, isUnderWay = false }: Needs): Promise<void> {
     const names = plans.map(({ name }) => name);
     await lock(this.db, names.map(this.sql));
+    await createLedger(this.db);
     const existing = await readTables(this.db, this.namespace, names, markEndOf(this.root));
-    for (const table of existing) await this.check(table, names.includes(table.name));
+    for (const table of existing) await this.check(table, names.includes(table.name), isUnderWay);
 
     const found = new Map(existing.map((table) => [table.name, table]));
     const missing = plans.filter(({ name }) => !found.has(name));
@@ -52,6 +56,7 @@ class Preparation {
     for (const plan of missing) await this.index(plan);
     for (const plan of plans) {
       const table = found.get(plan.name);
+      await this.claimColumns(plan, table, isUnderWay);
       if (table) await this.extend(plan, table);
       if (plan.parent !== undefined && plan.parent !== table?.parent) await this.link(plan.name, plan.parent);
       await this.describe(plan, table);
@@ -68,13 +73,13 @@ class Preparation {
     );
   }
 
-  private async check({ name, comment }: ExistingTable, planned: boolean): Promise<void> {
+  private async check({ name, comment }: ExistingTable, planned: boolean, isUnderWay: boolean): Promise<void> {
     // The mark holds the table's name, so a table that was renamed has become the user's.
     const ours = comment?.endsWith(markOf(name, this.root));
     if (planned && !ours) {
       throw refusal(`${name} already exists, and tercet did not make it for ${this.root}`, 'Rename it');
     }
-    if (!planned && ours && (await this.holdsData(name))) {
+    if (!planned && ours && !isUnderWay && (await this.holdsData(name))) {
       throw refusal(
         `The table ${name} holds rows, but its list is no longer in the schema`,
         `Put the list back, run DROP TABLE ${this.sql(name)} CASCADE`,
@@ -112,6 +117,22 @@ class Preparation {
       `DROP CONSTRAINT IF EXISTS _parent,
        ADD CONSTRAINT _parent FOREIGN KEY (_parent_id) REFERENCES ${this.sql(parent)} (_id) ON DELETE CASCADE`,
     );
+  }
+
+  /** A field that has left the schema would leave stale values behind. Any other column is the application's. */
+  private async claimColumns(plan: TablePlan, table: ExistingTable | undefined, isUnderWay: boolean): Promise<void> {
+    const names = plan.columns.map(({ name }) => name);
+    for (const name of table ? await readMadeColumns(this.db, this.sql(plan.name)) : []) {
+      if (names.includes(name) || !table?.columns.some((column) => column.name === name)) continue;
+      if (isUnderWay) names.push(name);
+      else if (await this.holdsData(plan.name, name)) {
+        throw refusal(
+          `The column ${plan.name}.${name} holds data, but its field is not in the schema`,
+          `Put the field back, rename the column to keep it as your own, run ${this.dropColumn(plan.name, name)}`,
+        );
+      }
+    }
+    await saveMadeColumns(this.db, this.sql(plan.name), names);
   }
 
   private async extend(plan: TablePlan, table: ExistingTable): Promise<void> {

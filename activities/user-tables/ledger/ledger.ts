@@ -17,6 +17,7 @@ const TABLES = [
   `CREATE TABLE tercet.stored_keys (
   digest text PRIMARY KEY, scope text, document text, epoch integer, is_part boolean)`,
   'CREATE INDEX ON tercet.stored_keys (document)',
+  'CREATE TABLE tercet.stored_columns (relation text PRIMARY KEY, names text[] NOT NULL)',
   'CREATE TABLE tercet.stored_tables (relation text PRIMARY KEY, file text NOT NULL, epoch integer NOT NULL)',
 ];
 

@@ -137,5 +137,5 @@ test.each(kinds)('$kind follow the model through writes, duplicates and the work
       await check(model);
     }
   });
-  await fc.assert(property, { seed: 15, numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true });
+  await fc.assert(property, { seed: 15, numRuns: 8, endOnFailure: true });
 });

@@ -63,6 +63,7 @@ test.each([
   ['string', 'x', 'number', 'invoice.x holds text values, and changing it to numeric could lose data'],
   ['datetime', '2025-03-01T10:00:00Z', 'date', 'invoice.x holds timestamptz values'],
   ['string[]', ['a'], 'string', 'invoice.x holds text[] values'],
+  ['string', 'x', { y: 'string' }, 'invoice.x holds data, but its field is not in the schema'],
   [[{ y: 'string' }], [{ y: 'y' }], 'string', 'The table invoice_x holds rows'],
 ])('refuses a change that loses data, and makes no other (%#)', async (from, value, to, message) => {
   await fill({ x: from }, { x: value });
@@ -71,12 +72,20 @@ test.each([
 
 test('the remedy that a refusal names works', async () => {
   await fill({ a: 'string', order: 'string', lines: [{ b: 'string' }] }, { order: 'x', lines: [{ b: 'y' }] });
-  const smaller = store({ a: 'string', order: 'number' });
+  const smaller = store({ a: 'string' });
   for (const statement of [/DROP TABLE [^,]+/, /ALTER TABLE [^,]+/]) {
     await sql(await smaller.prepare().catch(({ message }) => statement.exec(message)[0]));
   }
   await smaller.prepare();
-  expect(await columns()).toEqual(['invoice a text', 'invoice order numeric']);
+  expect(await columns()).toEqual(['invoice a text']);
+});
+
+test('a job under way leaves alone what a later job has added', async () => {
+  const later = { a: 'string', b: 'string', lines: [{ c: 'string' }] };
+  await fill(later, { a: 'x', b: 'kept', lines: [{ c: 'kept' }] });
+  await store({ a: 'string' }, 'invoice', { isUnderWay: true }).put('a', { a: 'y' });
+  expect(await sql('SELECT a, b, c FROM invoice, invoice_lines')).toEqual([{ a: 'y', b: 'kept', c: 'kept' }]);
+  await expectRefusal(() => store({ a: 'string', lines: later.lines }).prepare(), 'invoice.b holds data');
 });
 
 test('leaves empty leftovers and generated columns in place', async () => {
