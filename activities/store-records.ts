@@ -1,4 +1,5 @@
 import { correctedAmong } from '../db/reviews.ts';
+import { readStandings } from '../db/versions.ts';
 import type { HoldReason } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import { asksForReview, type StageIn } from '../shared/pipeline/stages.ts';
@@ -7,6 +8,8 @@ import { type OpenDocument, resultOfStep } from '../shared/steps/document.ts';
 import { ReviewGate, type Undecided } from './stages/review-gate.ts';
 import type { StageRun } from './stages/stage-run.ts';
 import type { StoreOutcome } from './user-tables/store.ts';
+
+const DUPLICATE_REMEDY = "The step's onDuplicate can skip such a document, update the record, or hold it for review.";
 
 export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, documents: OpenDocument[]): Promise<void> {
   const { context, signals, settle } = run;
@@ -42,7 +45,7 @@ export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, doc
     if ('error' in outcome) return settle(document, { error: { kind: 'store', message: outcome.error } });
     if ('duplicate' in outcome) {
       const { message, paths, record } = outcome.duplicate;
-      const failure = { error: { kind: 'duplicate', message } };
+      const failure = { error: { kind: 'duplicate', message: `${message} ${DUPLICATE_REMEDY}` } };
       const reasons: HoldReason[] = [{ message, path: paths.at(-1) }];
       return asksForReview(stage) ? gate.hold(document, reasons, failure, record) : settle(document, failure);
     }
@@ -53,13 +56,22 @@ export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, doc
   const undecided = asksForReview(stage)
     ? await gate.followDecisions(documents)
     : documents.map((document) => ({ document }));
-  const [store, open] = await Promise.all([context.store(stage.step), withoutInvalid(undecided)]);
+  const [store, open, standings] = await Promise.all([
+    context.store(stage.step),
+    withoutInvalid(undecided),
+    readStandings(
+      context.database,
+      context.job,
+      documents.map(({ id }) => id),
+    ),
+  ]);
   await signals.confirm();
   const outcomes = await store.write(
     open.map((one) => ({
       id: one.document.id,
       value: valueToStore(one),
-      order,
+      // By its content's age first, so that a retry of an old invoice does not pass for newer than its corrected copy.
+      order: `${standings.get(one.document.id)?.cameAt ?? order} ${order}`,
       replaces: one.approval?.duplicate ?? undefined,
     })),
     { overwrite: options.overwrite ?? false },

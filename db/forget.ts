@@ -1,6 +1,7 @@
 // Forgetting takes two transactions. The first marks a document's copies, after which nothing new is written about them.
 // The second erases, once all that was being written at the mark has been committed. Its id goes last, so that a forget
 // that was cut short is finished by the next.
+import { mentionOf } from '../shared/documents.ts';
 import { KIND_OF_FAULT } from './calls.ts';
 import { type Database, lock, type Sql } from './database.ts';
 import { dropUnusedOriginals } from './originals.ts';
@@ -114,6 +115,7 @@ export function erase(database: Database, pipeline: string, ids: string[]): Prom
     }
     await sql.query(`DELETE FROM tercet.terms WHERE document = ANY ($1) AND status = 'queued'`, [ids]);
     await sql.query('UPDATE tercet.terms SET document = NULL WHERE document = ANY ($1)', [ids]);
+    await eraseMentions(sql, pipeline, ids);
     const versions = await sql.query<{ original: string | null }>(
       'DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2) RETURNING original',
       both,
@@ -129,4 +131,31 @@ export function erase(database: Database, pipeline: string, ids: string[]): Prom
       both,
     );
   });
+}
+
+const OF_PIPELINE = 'job IN (SELECT key FROM tercet.jobs WHERE name = $1)';
+const MENTIONING = [
+  ['stage_results', 'warnings', OF_PIPELINE],
+  ['documents', 'error', OF_PIPELINE],
+  ['documents', 'hold', OF_PIPELINE],
+  ['versions', 'pruned_result', 'pipeline = $1'],
+];
+const MENTIONS_AT_ONCE = 200;
+
+/** The messages about their duplicates name them. */
+async function eraseMentions(sql: Sql, pipeline: string, ids: string[]): Promise<void> {
+  const patterns = ids.map((id) =>
+    JSON.stringify(mentionOf(id))
+      .slice(1, -1)
+      .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'),
+  );
+  for (let first = 0; first < patterns.length; first += MENTIONS_AT_ONCE) {
+    for (const [table, column, scope] of MENTIONING) {
+      await sql.query(
+        `UPDATE tercet.${table} SET ${column} = regexp_replace(${column}::text, $2, 'a forgotten document', 'g')::json
+         WHERE ${scope} AND ${column}::text ~ $2`,
+        [pipeline, patterns.slice(first, first + MENTIONS_AT_ONCE).join('|')],
+      );
+    }
+  }
 }

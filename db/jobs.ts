@@ -24,9 +24,12 @@ export const JOB_ROW = `id, name AS pipeline, parent,
   cached_calls AS "cachedCalls", CASE WHEN unpriced_calls = 0 THEN cost END AS cost, budget, created_at AS "createdAt",
   finished_at AS "finishedAt", key, stopping, queue, revision`;
 
+export function sortableTime(column: string): string {
+  return `to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US')`;
+}
+
 export async function readDefinition(sql: Sql, id: string): Promise<JobDefinition> {
-  const text = `SELECT key, id, pipeline, options, parent, total,
-    to_char(registered_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US') AS order FROM tercet.jobs WHERE id = $1`;
+  const text = `SELECT key, id, pipeline, options, parent, total, ${sortableTime('registered_at')} AS order FROM tercet.jobs WHERE id = $1`;
   return found(id, await sql.query<JobDefinition>(text, [id]));
 }
 

@@ -2,6 +2,7 @@
 // had, which points at the latest job that took that content. Once that job is pruned, the row keeps its result line.
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Sql } from './database.ts';
+import { sortableTime } from './jobs.ts';
 
 /** Of a row `document` of a job. A version from format version 1 has no original, and is known by this. */
 const READING = `md5(document.text || coalesce(document.attachments::text, ''))`;
@@ -64,8 +65,8 @@ export interface Standing {
   version: number;
   /** No newer content has come under its id. */
   isCurrent: boolean;
-  /** The job that has taken the document since, if any has. */
-  newerJob: string | null;
+  /** When that version came, as a text that sorts by time. */
+  cameAt: string;
 }
 
 /** By id. A document that has been forgotten has none, and neither has an evaluation's case. */
@@ -75,9 +76,7 @@ export async function readStandings(
   ids: string[],
 ): Promise<Map<string, Standing>> {
   const rows = await sql.query<Standing & { id: string }>(
-    `SELECT DISTINCT ON (taken.id) taken.id, taken.version, taken.is_current AS "isCurrent", (
-       SELECT jobs.id FROM tercet.versions JOIN tercet.jobs ON key = job
-       WHERE versions.pipeline = $2 AND versions.id = taken.id AND is_current AND jobs.registered_at > own.registered_at) AS "newerJob"
+    `SELECT DISTINCT ON (taken.id) taken.id, taken.version, taken.is_current AS "isCurrent", ${sortableTime('taken.created_at')} AS "cameAt"
      FROM tercet.versions AS taken, tercet.jobs AS own
      WHERE own.key = $1 AND taken.pipeline = $2 AND taken.id = ANY ($3) AND taken.created_at <= own.registered_at
      ORDER BY taken.id, taken.version DESC`,

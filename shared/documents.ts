@@ -60,3 +60,8 @@ export interface NewDocument {
   /** Its file and line, where its id does not tell. Only for messages: it is neither stored nor fingerprinted. */
   place?: string;
 }
+
+/** How one document's message names another. `forget` finds it by this. */
+export function mentionOf(id: string): string {
+  return `the document ${JSON.stringify(id)}`;
+}

@@ -88,6 +88,6 @@ export class JobContext {
   }
 
   store(step: StoreStep): Promise<Store> {
-    return remember(this.stores, step.name, () => openStore(this.resources, this.loaded, step));
+    return remember(this.stores, step.name, () => openStore(this.resources, this.loaded, step, { isUnderWay: true }));
   }
 }

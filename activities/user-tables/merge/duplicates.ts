@@ -1,4 +1,5 @@
 import { digestOf } from '../../../shared/digest.ts';
+import { mentionOf } from '../../../shared/documents.ts';
 import { givenCell } from '../../../shared/tables/cells.ts';
 import type { Layout, StoreSettings, Trace } from '../layout.ts';
 import type { Accounts } from '../ledger/accounts.ts';
@@ -238,9 +239,7 @@ export class Duplicates {
   private messageOf(record: RecordRows, { root, owner }: Rival, differences: string[]): string {
     const { layout, settings } = this.context;
     const row = rowName(layout.root.table.name, root.key);
-    const other = owner
-      ? `the document ${JSON.stringify(owner.document)}, stored as ${row}`
-      : `the application's ${row}`;
+    const other = owner ? `${mentionOf(owner.document)}, stored as ${row}` : `the application's ${row}`;
     const verdict = differences.length === 0 ? 'The records are equal' : `They differ in ${someOf(differences)}`;
     return `${subjectOf(record)} has the same ${settings.key?.join(' and ')} as ${other}. ${verdict}.`;
   }

@@ -66,6 +66,20 @@ test('rows stay without --rows, or if the application points at them, and --wher
   expect(await tablesWithWord(project)).toEqual([]);
 });
 
+test.each(['review', 'fail', 'skip'])('its duplicate does not name it any more, under %s', async (onDuplicate) => {
+  const project = await payablesProject(({ steps }) => Object.assign(steps[2], { onDuplicate }));
+  const { run, receive, tercet, name } = project;
+  receive(`${WORD} (ü) "1".txt`, { number: 'A' });
+  receive('z.txt', { number: 'A' });
+  const [{ id }, copy] = (await run()).lines;
+  expect(JSON.stringify(copy)).toContain(WORD);
+
+  await tercet('forget', name, id);
+
+  expect(await tablesWithWord(project)).toEqual([]);
+  expect((await tercet('documents', name, copy.id)).stdout).toContain('as a forgotten document');
+});
+
 test('a document is forgotten while its calls are in flight, and its job goes on without it', async () => {
   const project = await payablesProject();
   const { run, receive, tercet, name, simulator, invoices } = project;

@@ -92,6 +92,21 @@ test('a retry of an old job leaves a document that has been mended since, and th
   expect((await tercet('status', `${name}-retry`)).stdout).toMatch(new RegExp(`${name}\\b(?!-)`));
 });
 
+test('a retry of an old invoice does not update the row of its corrected copy', async () => {
+  const project = await payablesProject(({ steps }) => Object.assign(steps[2], { onDuplicate: 'update' }));
+  const { run, receive, simulator, tercet, name, invoices } = project;
+  const { reply } = simulator;
+  simulator.reply = () => ({ text: 'no idea' });
+  receive('first.txt', { number: 'A', due: '2020-01-01' });
+  await run('--job-id', name);
+  simulator.reply = reply;
+  await tercet('run', 'pipeline.yaml', receive('corrected.txt', { number: 'A', due: '2027-07-07' }));
+
+  const [retried] = (await tercet('continue', name)).lines;
+
+  expect([retried.rows.save.action, await invoices()]).toMatchObject(['skipped', [{ due: '2027-07-07' }]]);
+});
+
 test('a slow job that ends after a newer one writes and announces nothing', async () => {
   const { run, receive, simulator, invoices, notices } = await payablesProject();
   const { reply } = simulator;
