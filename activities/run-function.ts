@@ -81,13 +81,19 @@ async function runOnce(
 
   let hasHappened = false;
   try {
-    await callFunction(run, stage, document, async (returned) => {
-      const outcome = outcomeOf(run, stage, document, returned);
-      hasHappened = true;
-      // It sits out an outage, as what it holds cannot be had again.
-      await groupCommit(() => saveEffect(database, effect, outcome), signals.abort)(effect);
-      return outcome;
-    });
+    await callFunction(
+      run,
+      stage,
+      document,
+      async (returned) => {
+        const outcome = outcomeOf(run, stage, document, returned);
+        hasHappened = true;
+        // It sits out an outage, as what it holds cannot be had again.
+        await groupCommit(() => saveEffect(database, effect, outcome), signals.abort)(effect);
+        return outcome;
+      },
+      effect.key,
+    );
   } finally {
     if (!hasHappened) await dropClaim(database, effect, signals.holder).catch(() => {}); // It ends with the lock anyway.
   }

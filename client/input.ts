@@ -13,7 +13,7 @@ export interface Document {
   text: string;
 }
 
-/** A file of any kind that tercet reads. It is one document, also if it is a table. */
+/** A file of any kind that tercet reads. It is one document, so JSONL and tables of rows are refused. */
 export interface FileDocument extends Pick<Document, 'id'> {
   bytes: Uint8Array | ArrayBuffer;
   /** Its ending may tell the format, or choose a reader. Default: the id. */

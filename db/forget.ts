@@ -25,10 +25,23 @@ export async function knownAmong(sql: Sql, pipeline: string, ids: string[]): Pro
 }
 
 /** The documents of which some version has all these values among its other keys. */
-export async function idsWithInput(sql: Sql, pipeline: string, wanted: Record<string, string>): Promise<string[]> {
-  const text = `SELECT DISTINCT id FROM tercet.versions WHERE pipeline = $1 AND NOT EXISTS (
-    SELECT FROM json_each_text($2) AS pair WHERE input ->> pair.key IS DISTINCT FROM pair.value) ORDER BY 1`;
-  return (await sql.query<{ id: string }>(text, [pipeline, JSON.stringify(wanted)])).map(({ id }) => id);
+export function findByInput(
+  sql: Sql,
+  pipeline: string,
+  wanted: Record<string, string>,
+): Promise<{ id: string; hadOtherValues: boolean }[]> {
+  return sql.query(
+    `SELECT id, bool_or(differs) AS "hadOtherValues" FROM tercet.versions, LATERAL (
+       SELECT bool_and(input ->> key IS NOT DISTINCT FROM value) AS fits, bool_or(coalesce(input ->> key <> value, false)) AS differs
+       FROM json_each_text($2)) AS compared
+     WHERE pipeline = $1 GROUP BY id HAVING bool_or(fits) ORDER BY id`,
+    [pipeline, JSON.stringify(wanted)],
+  );
+}
+
+export async function listInputKeys(sql: Sql, pipeline: string): Promise<string[]> {
+  const text = `SELECT DISTINCT json_object_keys(input) AS key FROM tercet.versions WHERE pipeline = $1 AND json_typeof(input) = 'object'`;
+  return (await sql.query<{ key: string }>(text, [pipeline])).map(({ key }) => key);
 }
 
 export function findCopies(sql: Sql, pipeline: string, ids: string[]): Promise<Copies[]> {

@@ -137,3 +137,16 @@ export async function noteSources(
     [pipeline, JSON.stringify(sources)],
   );
 }
+
+/** The first document of a job whose id is only its place, and whose new content was at another place before. */
+export async function findMovedDocument(sql: Sql, job: string): Promise<{ id: string; before: string } | undefined> {
+  const [moved] = await sql.query<{ id: string; before: string }>(
+    `SELECT own.id, other.id AS before FROM tercet.jobs
+     JOIN tercet.versions AS own ON own.job = key AND own.created_at = registered_at AND own.version > 1 AND own.id ~ ':[0-9]+$'
+     JOIN tercet.versions AS other ON other.original = own.original AND other.pipeline = own.pipeline AND other.id <> own.id
+       AND other.created_at < own.created_at
+     WHERE jobs.id = $1 LIMIT 1`,
+    [job],
+  );
+  return moved;
+}

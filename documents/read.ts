@@ -67,6 +67,17 @@ async function* readUnits(
 
 async function objectDocument(object: unknown, place: string, reader: FileReader): Promise<NewDocument> {
   const { bytes, name, ...rest } = Object(object);
+  if (
+    bytes !== undefined &&
+    typeof bytes !== 'number' &&
+    !ArrayBuffer.isView(bytes) &&
+    !types.isAnyArrayBuffer(bytes) &&
+    !('text' in rest)
+  )
+    return badDocument(
+      recordDocument(rest, place, {}, '').id,
+      `${place}: bytes must be a Buffer, a Uint8Array or an ArrayBuffer.`,
+    );
   // As a number, `bytes` is one of a text's other keys.
   if (!ArrayBuffer.isView(bytes) && !types.isAnyArrayBuffer(bytes)) return recordDocument(object, place);
   const record = recordDocument(rest, place, {}, '');
@@ -79,7 +90,15 @@ async function objectDocument(object: unknown, place: string, reader: FileReader
     return badDocument(record.id, unreadable(record.id, tooLarge('it is', LIMITS.fileBytes)).message);
   // A copy, since the program may fill its buffer anew for the next one.
   const file = { name: name === undefined ? record.id : storableText(String(name)), bytes: Buffer.from(content) };
-  const document = await fileDocument(record.id, file, reader);
+  const holdsMany =
+    /\.(jsonl|ndjson)$/i.test(file.name) ||
+    (reader.settings.rows && (DELIMITED.test(file.name) || /\.xlsx$/i.test(file.name)));
+  const document = holdsMany
+    ? badDocument(
+        record.id,
+        `${file.name} holds a document in each line or row, but bytes make one document. Pass its path instead.`,
+      )
+    : await fileDocument(record.id, file, reader);
   return {
     ...document,
     input: record.input,

@@ -19,12 +19,16 @@ const LONGEST_BACKOFF_MS = 30_000;
 
 class TimedOut extends Error {}
 
-/** Calls a user's function for a document, within the step's limits, and settles it before the slot is given up. */
+/**
+ * Calls a user's function for a document, within the step's limits, and settles it before the slot is given up.
+ * @param effect stands for the document's content and values in the idempotency key.
+ */
 export function callFunction(
   run: StageRun,
   stage: StageIn<'running' | 'validating'>,
   document: OpenDocument,
   conclude: Conclude,
+  effect?: string,
 ): Promise<void> {
   const { context, signals, settle } = run;
   const { name, concurrency, maxAttempts, timeout } = stage.step;
@@ -32,7 +36,7 @@ export function callFunction(
   const { pipeline } = context.job;
   const scope = scopeOf(stage, document);
   const values = Object.values(scope.steps).map(({ value }) => value);
-  const idempotencyKey = digestOf([pipeline.name, name, scope.id, scope.document, scope.input, values]);
+  const idempotencyKey = digestOf([pipeline.name, name, scope.id, scope.document, scope.input, effect ?? values]);
   const events = new Map<string, Events[string]>();
 
   function record(event: string, amount = 0): void {

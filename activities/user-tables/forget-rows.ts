@@ -6,7 +6,16 @@ import { sqlName } from '../../shared/tables/names.ts';
 import { convertSharedEntries, hasOldEntries, takeOldEntries } from './entities/version-1.ts';
 import { markEndOf, markOf, readTables } from './generated/catalog.ts';
 import { type Epochs, readCurrent, readEpochs } from './ledger/epochs.ts';
-import { type Account, createLedger, Ledger, readMarks, removeMarks, rowDigest, tableExists } from './ledger/ledger.ts';
+import {
+  type Account,
+  contentDigest,
+  createLedger,
+  Ledger,
+  readMarks,
+  removeMarks,
+  rowDigest,
+  tableExists,
+} from './ledger/ledger.ts';
 import { hasKey, type LiveTable } from './live-tables.ts';
 import { type RowName, release } from './merge/release.ts';
 import { rowName, someOf } from './merge/warnings.ts';
@@ -34,9 +43,11 @@ interface Forgotten {
 /** A row to delete. */
 interface Doomed extends RowName {
   isShared?: boolean;
-  /** Of a shared row without a key of its own: the row that it stays with. */
+  /** The row that it is a part of, and stays with. */
   holder?: Doomed;
 }
+
+const EDITED = 'it is a shared row that the application has edited, or belongs with one';
 
 /** Erases what the ledger knows of some documents, and on request their rows. It needs neither code nor schema. */
 export function forgetRows(dataSource: DataSource, request: ForgetRequest): Promise<Forgotten> {
@@ -52,6 +63,7 @@ export function forgetRows(dataSource: DataSource, request: ForgetRequest): Prom
 
 class Erasure {
   private readonly rows = new Map<string, Doomed>();
+  private readonly edited = new Map<Doomed, string>();
   private readonly epochs: Epochs = new Map();
   private readonly notes: string[] = [];
   private readonly root: string;
@@ -77,9 +89,15 @@ class Erasure {
     const accounts = hasLedger ? await ledger.read(ids) : [];
     if (isUpgraded) await convertSharedEntries(db);
     const old = isUpgraded ? await takeOldEntries(this.statements, scope, ids) : [];
-    if (hasLedger) await ledger.erase(ids);
+    const naming = hasLedger ? await ledger.erase(ids) : [];
     if (!deleteRows) return { deleted: {}, notes: [] };
 
+    for (const id of new Set([...naming, ...accounts.flatMap(({ names = [] }) => names)])) {
+      if (ids.includes(id)) continue;
+      this.notes.push(
+        `The document ${JSON.stringify(id)} is a duplicate, and may be left without a row. Forget it too, or run it again without --only-new.`,
+      );
+    }
     await this.addEntries(accounts);
     for (const { table, key, state } of old) if (state && state !== 'deleted') this.add({ table, key });
     if (!hasEntities) await this.addLabelledRows();
@@ -109,6 +127,10 @@ class Erasure {
       if (current && !isForeign) this.add({ table, key });
       else if (current && this.request.hasEntities && !holder?.isForeign)
         this.note(table, [{ key }], 'the application inserted it');
+    }
+    for (const entry of entries) {
+      const row = this.rows.get(rowDigest(entry));
+      if (row && entry.holder) row.holder = this.rows.get(rowDigest(entry.holder));
     }
     if (accounts.some(({ yielded }) => Object.keys(yielded).length > 0)) {
       this.notes.push(
@@ -161,10 +183,14 @@ class Erasure {
 
   private async addMarked(rows: Doomed[], partsOnly: boolean): Promise<void> {
     const byDigest = new Map(rows.map((row) => [rowDigest(row), row]));
-    for (const { digest, epoch, isPart } of await readMarks(this.statements.db, [...byDigest.keys()])) {
+    for (const { digest, epoch, isPart, content } of await readMarks(this.statements.db, [...byDigest.keys()])) {
       const row = byDigest.get(digest) as Doomed;
-      const stands = (await this.tableOf(row.table, row.key)) && epoch === this.epochs.get(row.table);
-      if (stands && (isPart || !partsOnly)) this.add({ ...row, isShared: true });
+      const table = await this.tableOf(row.table, row.key);
+      if (!table || epoch !== this.epochs.get(row.table) || (partsOnly && !isPart) || this.rows.has(digest)) continue;
+      const shared = { ...row, isShared: true };
+      this.add(shared);
+      const [[current] = []] = await this.statements.read(table, [row.key]);
+      if (content && current && contentDigest(current) !== content) this.edited.set(shared, EDITED);
     }
   }
 
@@ -172,10 +198,16 @@ class Erasure {
     const rows = [...this.rows.values()];
     const parts = groupBy(rows, ({ holder }) => holder);
     const { dryRun } = this.request;
-    const { deleted, held } = await release(this.statements, rows, { dryRun, partsOf: (row) => parts.get(row) ?? [] });
+    const { deleted, held } = await release(this.statements, rows, {
+      dryRun,
+      pinned: this.edited,
+      partsOf: (row) => parts.get(row) ?? [],
+    });
     await removeMarks(this.statements.db, deleted.filter(({ isShared }) => isShared).map(rowDigest));
     const reasonOf = (row: Doomed): string =>
-      `${row.isShared ? 'it is shared, and ' : ''}${held.get(row)} points at it or at a row that needs it`;
+      held.get(row) === EDITED
+        ? EDITED
+        : `${row.isShared ? 'it is shared, and ' : ''}${held.get(row)} points at it or at a row that needs it`;
     for (const [table, ofTable] of groupBy([...held.keys()], (row) => row.table))
       for (const [reason, kept] of groupBy(ofTable, reasonOf)) this.note(table, kept, reason);
     const counts = [...groupBy(deleted, ({ table }) => this.nameOf(table))].map(([name, { length }]) => [name, length]);

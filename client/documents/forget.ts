@@ -8,7 +8,6 @@ import {
   erase,
   findCopies,
   findRemains,
-  idsWithInput,
   knownAmong,
   markForgotten,
   writersUnderWay,
@@ -16,20 +15,12 @@ import {
 import { identityOf, type KnownStore, readStores } from '../../db/stores.ts';
 import { readEnvironment } from '../../loader/environment.ts';
 import { sleep } from '../../shared/async/sleep.ts';
-import { messageOf, TercetError } from '../../shared/errors.ts';
+import { messageOf } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { sendDecisions } from '../jobs/messages.ts';
 import type { Servers } from '../servers.ts';
 import { batchesWith, withdrawBatches } from './forget-batches.ts';
-
-export interface ForgetOptions {
-  /** Also takes the documents that have all these values among their other keys or columns. */
-  where?: Record<string, string>;
-  /** Deletes their stored rows too, but for those that others use. */
-  rows?: boolean;
-  /** Only tells what would go. */
-  dryRun?: boolean;
-}
+import { checkForgetOptions, type ForgetOptions, idsWhere } from './forget-selection.ts';
 
 export interface Forgotten {
   ids: string[];
@@ -50,14 +41,13 @@ export async function forget(
   servers: Servers,
   { name, file }: { name: string; file?: string },
   asked: readonly string[],
-  { where, rows = false, dryRun = false }: ForgetOptions,
+  options: ForgetOptions,
 ): Promise<Forgotten> {
-  if (asked.length === 0 && Object.keys(where ?? {}).length === 0) {
-    throw new TercetError('usage', 'Name the documents to forget, by their ids or with --where input.KEY=VALUE.');
-  }
+  checkForgetOptions(asked, options);
+  const { where, rows = false, dryRun = false } = options;
   const database = await servers.database();
   const named = asked.map((id) => storableText(String(id)));
-  const matching = where && Object.keys(where).length > 0 ? await idsWithInput(database, name, where) : [];
+  const matching = await idsWhere(database, name, where, named);
   const all = [...new Set([...named, ...matching])];
   const ids = await knownAmong(database, name, all);
   const stores = [...new Map((await readStores(database, name)).map((store) => [identityOf(store), store])).values()];

@@ -19,7 +19,8 @@ import { storableText } from '../../shared/json/storable.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 import { readRecord } from '../jobs/view.ts';
 import type { Servers } from '../servers.ts';
-import type { ForgetOptions, Forgotten } from './forget.ts';
+import type { Forgotten } from './forget.ts';
+import type { ForgetOptions } from './forget-selection.ts';
 
 export type { DocumentEntry, DocumentEvent };
 

@@ -1,4 +1,5 @@
 import { insertDocuments } from '../../db/job-documents.ts';
+import { findMovedDocument } from '../../db/versions.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { quoted } from '../../shared/shell.ts';
@@ -32,8 +33,16 @@ export async function startJob<Data>(
     fill: (sql, key, note) => insertDocuments(sql, key, input, note),
     underWay: filter?.underWay,
   });
+  const { onNotice } = servers.options;
+  const hasKeylessStore = loaded.pipeline.steps.some((step) => step.type === 'store' && !step.key);
+  const moved = hasKeylessStore && (await findMovedDocument(await servers.database(), launched.id));
+  if (moved) {
+    onNotice(
+      `${moved.id} now holds what was ${moved.before}. These ids are only places, so the stored rows will pass to other records. Give the documents ids of their own (input.id).`,
+    );
+  }
   if (filter) {
-    const { onNotice } = servers.options;
+    if (launch.overwrite) onNotice('--overwrite does not reach the documents that --only-new leaves out.');
     onNotice(
       `Left out ${filter.leftOut.toLocaleString('en')} known ${filter.leftOut === 1 ? 'document' : 'documents'}.`,
     );

@@ -1,4 +1,4 @@
--- The application's own tables, as its migrations would make them.
+/* The application's own tables, as its migrations would make them. */
 CREATE TABLE supplier (id serial PRIMARY KEY, vat text NOT NULL UNIQUE, name text NOT NULL);
 CREATE TABLE purchase_order (id serial PRIMARY KEY, number text NOT NULL UNIQUE, budget numeric);
 CREATE TABLE invoice (

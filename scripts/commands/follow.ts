@@ -29,7 +29,7 @@ export async function follow(job: Job, { output, detach }: FollowFlags, resuming
       const { id, error } = result;
       if (error && error.message !== status?.reason?.message && failures.length < FAILURES_SHOWN) {
         failures.push(
-          `${id} failed${error.step ? ` in step ${error.step}` : ''}: ${error.message.replaceAll('\n', '; ')}`,
+          `${id} ${result.status === 'skipped' ? 'was skipped' : 'failed'}${error.step ? ` in step ${error.step}` : ''}: ${error.message.replaceAll('\n', '; ')}`,
         );
       }
       yield jsonText(result);

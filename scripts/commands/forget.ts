@@ -29,10 +29,14 @@ export function forget(pipeline: string, ids: string[], { where = [], rows, dryR
     );
     const ofRows = rows ? `, with ${deleted.join(', ') || 'no rows'}.` : '. Stored rows stay: --rows deletes them too.';
     tell(`${dryRun ? 'Would forget' : 'Forgot'} ${counted(report.ids.length, 'document')}${ofRows}`);
-    for (const id of report.unknown) tell(`There is no document "${id}".`);
+    // Rows that an earlier forget has left are found by their document's id alone.
+    const unknown = report.ids.length === 0 && deleted.length > 0 ? [] : report.unknown;
+    for (const id of unknown) tell(`There is no document "${id}". \`tercet documents\` lists the ids.`);
     for (const note of [...report.kept, ...report.unreached]) tell(note);
+    if (rows && !dryRun && report.kept.length > 0)
+      tell('A row that stays is left to you: no later forget may find it.');
     if (report.ids.length > 0) tell(BEYOND_REACH);
-    return report.unreached.length + report.unknown.length > 0 ? EXIT.failed : EXIT.done;
+    return report.unreached.length + unknown.length > 0 ? EXIT.failed : EXIT.done;
   });
 }
 

@@ -21,7 +21,9 @@ export function prune({ olderThan, dryRun = false, json }: PruneFlags): Promise<
     const going = jobs.filter(({ keptFor }) => !keptFor);
     const documents = going.reduce((sum, job) => sum + job.documents, 0);
     const verb = dryRun ? 'Would delete' : 'Deleted';
-    tell(`${verb} ${counted(going.length, 'job')} with ${counted(documents, 'document')}. Stored rows stay.`);
+    tell(
+      `${verb} ${counted(going.length, 'job')} of ${counted(documents, 'document')}. The documents and their stored rows stay.`,
+    );
     return EXIT.done;
   });
 }

@@ -31,7 +31,7 @@ export function addServerCommands({ command, onExit }: Usage): void {
     .option('--json', 'as JSON')
     .action(async (query, flags) => onExit(await (await import('../commands/sql.ts')).sql(query, flags)));
 
-  command('prune', 'delete ended jobs, with their documents, replies and results')
+  command('prune', 'delete ended jobs, with their texts and replies')
     .requiredOption('--older-than <duration>', 'those that ended longer ago than this, such as 30d')
     .option('--dry-run', 'only show what would go')
     .option('--json', 'as JSON')

@@ -53,7 +53,7 @@ test('prune shows what would go, and then deletes only old jobs that nothing nee
 
   const [shown, unitless] = await Promise.all([prune('30d', '--dry-run'), prune('30')]);
   expect(shown.stdout).toMatch(/^old +bills +[\d-]+ [\d:]+ +2 +2 +would go$/m);
-  expect(shown.stderr).toBe('Would delete 1 job with 2 documents. Stored rows stay.\n');
+  expect(shown.stderr).toBe('Would delete 1 job of 2 documents. The documents and their stored rows stay.\n');
   expect(unitless).toMatchObject({ status: 2, stderr: expect.stringContaining('with its unit') });
   expect(await counts()).toEqual([10, 10, 10, 5]);
 

@@ -5,7 +5,7 @@ import { messageOf, TercetError } from '../../../shared/errors.ts';
 import { parseJson, stringifyJson } from '../../../shared/json/text.ts';
 import type { Key } from '../row.ts';
 import { isRefusal } from '../sql.ts';
-import { keyText } from '../statements.ts';
+import { keyText, type Stored } from '../statements.ts';
 import type { Written } from '../store.ts';
 import type { Entry } from './entry.ts';
 
@@ -15,7 +15,7 @@ const TABLES = [
   scope text, document text, account json NOT NULL, last json, names text[], PRIMARY KEY (document, scope))
   WITH (toast_tuple_target = 8000)`,
   `CREATE TABLE tercet.stored_keys (
-  digest text PRIMARY KEY, scope text, document text, epoch integer, is_part boolean)`,
+  digest text PRIMARY KEY, scope text, document text, epoch integer, is_part boolean, content text)`,
   'CREATE INDEX ON tercet.stored_keys (document)',
   'CREATE TABLE tercet.stored_columns (relation text PRIMARY KEY, names text[] NOT NULL)',
   'CREATE TABLE tercet.stored_tables (relation text PRIMARY KEY, file text NOT NULL, epoch integer NOT NULL)',
@@ -42,12 +42,14 @@ export interface Owner {
   document: string;
 }
 
-/** Says that tercet inserted a shared row. It belongs to no document, and holds nothing of the row. */
+/** Says that tercet inserted a shared row. It belongs to no document, and holds only digests. */
 export interface SharedMark {
   digest: string;
   epoch: number;
   /** It has no key of its own, and is there for the sake of another shared row. */
   isPart: boolean;
+  /** Of the row as it was inserted. Unknown for one of format version 1. */
+  content?: string | null;
 }
 
 interface SavedRow {
@@ -65,6 +67,11 @@ export function newAccount(id: string): Account {
 
 export function rowDigest({ table, key }: Pick<Entry, 'table'> & { key: Key }): string {
   return digestOf([table, keyText(key)]);
+}
+
+/** A column that is added later, and stays null, changes nothing in it. */
+export function contentDigest({ values }: Stored): string {
+  return digestOf(Object.entries(values).filter(([, value]) => value !== null));
 }
 
 export async function tableExists(db: EntityManager, sql: string): Promise<boolean> {
@@ -150,8 +157,8 @@ export class Ledger {
     return new Map(rows.map((row) => [row.digest, row]));
   }
 
-  /** Takes the documents out of the ledger, and out of what it keeps for others. */
-  async erase(ids: string[]): Promise<void> {
+  /** Takes the documents out of the ledger, and out of what it keeps for others. Gives those others' ids. */
+  async erase(ids: string[]): Promise<string[]> {
     const parameters = [this.scope, ids];
     await this.db.query('DELETE FROM tercet.stored_keys WHERE scope = $1 AND document = ANY($2)', parameters);
     await this.db.query('DELETE FROM tercet.stored_documents WHERE scope = $1 AND document = ANY($2)', parameters);
@@ -163,6 +170,7 @@ export class Ledger {
       Object.assign(last.outcome, { keys: [], warnings: [] });
       await new Ledger(this.db, scope).saveLastWrites([{ ...newAccount(document), last }]);
     }
+    return naming.flatMap(({ scope, document }) => (scope === this.scope ? document : []));
   }
 
   /** A row that stands claims its key, and so displaces whoever had a row with that key before. */
@@ -197,17 +205,17 @@ export class Ledger {
 export async function saveKeys(db: EntityManager, keys: (SharedMark | (Owner & { digest: string }))[]): Promise<void> {
   if (keys.length === 0) return;
   await db.query(
-    `INSERT INTO tercet.stored_keys (digest, scope, document, epoch, is_part)
-     SELECT * FROM json_to_recordset($1) AS given(digest text, scope text, document text, epoch integer, "isPart" boolean)
-     ON CONFLICT (digest) DO UPDATE SET (scope, document, epoch, is_part) =
-       (excluded.scope, excluded.document, excluded.epoch, excluded.is_part)`,
+    `INSERT INTO tercet.stored_keys (digest, scope, document, epoch, is_part, content)
+     SELECT * FROM json_to_recordset($1) AS given(digest text, scope text, document text, epoch integer, "isPart" boolean, content text)
+     ON CONFLICT (digest) DO UPDATE SET (scope, document, epoch, is_part, content) =
+       (excluded.scope, excluded.document, excluded.epoch, excluded.is_part, excluded.content)`,
     [JSON.stringify(keys)],
   );
 }
 
 export function readMarks(db: EntityManager, digests: string[]): Promise<SharedMark[]> {
   return db.query(
-    'SELECT digest, epoch, is_part AS "isPart" FROM tercet.stored_keys WHERE digest = ANY($1) AND document IS NULL',
+    'SELECT digest, epoch, is_part AS "isPart", content FROM tercet.stored_keys WHERE digest = ANY($1) AND document IS NULL',
     [digests],
   );
 }

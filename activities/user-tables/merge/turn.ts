@@ -4,7 +4,7 @@ import type { Layout, StoreSettings } from '../layout.ts';
 import { Accounts } from '../ledger/accounts.ts';
 import { type Entry, isRoot } from '../ledger/entry.ts';
 import { readEpochs } from '../ledger/epochs.ts';
-import { type Account, rowDigest, type SharedMark, saveKeys } from '../ledger/ledger.ts';
+import { type Account, contentDigest, rowDigest, type SharedMark, saveKeys } from '../ledger/ledger.ts';
 import type { RecordRows } from '../row.ts';
 import type { Statements, Stored } from '../statements.ts';
 import type { StoreOutcome, Written } from '../store.ts';
@@ -131,10 +131,16 @@ class Turn {
   private markSharedRows(account: Account, merge: Merge): void {
     for (const row of merge.pairing.missingShared.keys()) {
       const { sql: table } = row.kind.table;
-      const key = merge.storedOf(row)?.key;
-      if (!key) continue;
+      const stored = merge.storedOf(row);
+      if (!stored) continue;
+      const { key } = stored;
       const digest = rowDigest({ table, key });
-      this.marks.set(digest, { digest, epoch: this.context.epochs.get(table) ?? 0, isPart: !isShared(row) });
+      this.marks.set(digest, {
+        digest,
+        epoch: this.context.epochs.get(table) ?? 0,
+        isPart: !isShared(row),
+        content: contentDigest(stored),
+      });
       if (isShared(row)) account.shared.push({ table, key });
     }
   }

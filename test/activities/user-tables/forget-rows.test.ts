@@ -31,11 +31,17 @@ describe.each(kinds)('$kind', ({ open, forget, id, idType }) => {
     for (const dryRun of [true, false]) {
       expect(await bills()).toHaveLength(3);
       expect(await forget(['a'], { dryRun })).toEqual({
-        deleted: { bill: 1, bill_lines: 2 },
-        notes: [expect.stringMatching(/^bill \(.*\) stays, because payment\.bill points at it/)],
+        deleted: { bill: 1, bill_lines: 1 },
+        notes: [
+          expect.stringMatching(/^bill \(.*\) stays, because payment\.bill points at it/),
+          expect.stringMatching(/^bill_lines .* stays/),
+        ],
       });
     }
-    expect([await bills(), await items()]).toEqual([['B 1', 'C 1'], ['tea 1']]);
+    expect([await bills(), await items()]).toEqual([
+      ['B 1', 'C 1'],
+      ['pen 1', 'tea 1'],
+    ]);
   });
 });
 

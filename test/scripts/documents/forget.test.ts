@@ -1,7 +1,7 @@
-import { holdAfter } from '../../support/invoices.ts';
+import { holdAfter, invoiceProject } from '../../support/invoices.ts';
 import { billText, byFile, payablesProject } from '../../support/payables.ts';
 import { jsonl } from '../../support/project.ts';
-import { decide } from '../../support/reviewing.ts';
+import { decide, libraryOf } from '../../support/reviewing.ts';
 import { until } from '../../support/until.ts';
 
 const WORD = 'Quillfeather';
@@ -66,6 +66,33 @@ test('rows stay without --rows, or if the application points at them, and --wher
   expect(await tablesWithWord(project)).toEqual([]);
 });
 
+test('a selection that is mistaken, or may hit somebody else, is refused and erases nothing', async () => {
+  const project = await invoiceProject(0, { input: { rows: true } });
+  const { tercet, name, write, sql } = project;
+  const run = (...numbers) =>
+    tercet(
+      'run',
+      'pipeline.yaml',
+      write('bills.csv', `client,text\n${numbers.map((n) => `S${n},INV-${n}`).join('\n')}`),
+    );
+  await run(1, 2);
+  expect((await run(0, 1, 2)).stderr).toMatch(/bills.csv:\d now holds what was .*input\.id/);
+  const documents = (await libraryOf(project)).documents(name);
+
+  for (const [options, words] of [
+    [{ where: { client: undefined } }, 'Expected a value'],
+    [{ where: { client: 'S0' }, dry_run: true }, 'dry_run'],
+    [{ where: { Client: 'S0' } }, 'Did you mean "client"'],
+    [{ where: { client: 'S2' } }, "somebody else's"],
+  ]) {
+    await expect(documents.forget([], { rows: true, ...options })).rejects.toThrow(words);
+  }
+  expect([await sql('SELECT FROM invoice'), await sql('SELECT FROM tercet.versions')]).toMatchObject([
+    { length: 3 },
+    { length: 5 },
+  ]);
+});
+
 test.each(['review', 'fail', 'skip'])('its duplicate does not name it any more, under %s', async (onDuplicate) => {
   const project = await payablesProject(({ steps }) => Object.assign(steps[2], { onDuplicate }));
   const { run, receive, tercet, name } = project;
@@ -74,8 +101,15 @@ test.each(['review', 'fail', 'skip'])('its duplicate does not name it any more, 
   const [{ id }, copy] = (await run()).lines;
   expect(JSON.stringify(copy)).toContain(WORD);
 
-  await tercet('forget', name, id);
+  await project.sql('UPDATE purchase_order SET budget = 500');
 
+  const { stderr } = await tercet('forget', name, id, '--rows');
+
+  expect(stderr).toMatch(/purchase_order .* stays, because .* edited/);
+  expect(/z\.txt" is a duplicate/.test(stderr)).toBe(onDuplicate === 'skip');
+  expect(await project.sql('SELECT budget FROM purchase_order UNION ALL SELECT id FROM supplier')).toEqual([
+    { budget: '500' },
+  ]);
   expect(await tablesWithWord(project)).toEqual([]);
   expect((await tercet('documents', name, copy.id)).stdout).toContain('as a forgotten document');
 });

@@ -107,6 +107,15 @@ test('a retry of an old invoice does not update the row of its corrected copy', 
   expect([retried.rows.save.action, await invoices()]).toMatchObject(['skipped', [{ due: '2027-07-07' }]]);
 });
 
+test('content that changes and changes back is announced each time, under a key of its own', async () => {
+  const { run, receive, notices } = await payablesProject();
+  for (const due of ['2027-01-01', '2027-02-02', '2027-01-01']) {
+    receive('A.txt', { number: 'A', due });
+    await run('--only-new');
+  }
+  expect(new Set(notices().map(({ key }) => key)).size).toBe(3);
+});
+
 test('a slow job that ends after a newer one writes and announces nothing', async () => {
   const { run, receive, simulator, invoices, notices } = await payablesProject();
   const { reply } = simulator;
