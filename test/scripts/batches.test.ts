@@ -16,7 +16,7 @@ test('gives the same results as a live run for half the price, in a batch per mo
 
   const batched = await run('--batch', '--no-cache', '--job-id', name);
 
-  expect([batched.status, batched.lines]).toEqual([0, live.lines]);
+  expect([batched.status, batched.stdout]).toEqual([0, live.stdout.replaceAll('inserted', 'unchanged')]);
   expect([sizesOf(simulator), simulator.requests.call, simulator.files.size]).toEqual([[10, 5, 1], 16, 0]);
   const [inBatch, atOnce] = (await tercet('jobs', '--json')).json;
   expect(inBatch.cost).toBeCloseTo(atOnce.cost / 2, 6);
