@@ -1,6 +1,5 @@
-import type { Pool } from 'pg';
 import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
-import { openDataSource } from './connect.ts';
+import { CONNECTION, type Connections, type Sql } from './connections.ts';
 import { DocumentVersions1798243200000 } from './migrations/document-versions.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
 import { JobControl1798156800000 } from './migrations/job-control.ts';
@@ -10,9 +9,9 @@ export const MIGRATIONS = [Initial1797811200000, JobControl1798156800000, Docume
 const UNDEFINED_TABLE = '42P01';
 const INSUFFICIENT_PRIVILEGE = '42501';
 
-export async function migrate(pool: Pool, url: string): Promise<void> {
+export async function migrate(database: Connections): Promise<void> {
   try {
-    if (await isBehind(pool)) await runMigrations(url);
+    if (await isBehind(database)) await runMigrations(database.url);
   } catch (error) {
     if (codeOf(error) !== INSUFFICIENT_PRIVILEGE) throw error;
     const remedy = 'Let this user create the schema "tercet", or own it';
@@ -20,10 +19,10 @@ export async function migrate(pool: Pool, url: string): Promise<void> {
   }
 }
 
-async function isBehind(pool: Pool): Promise<boolean> {
-  const { rows: applied } = await pool
+async function isBehind(sql: Sql): Promise<boolean> {
+  const applied = await sql
     .query<{ name: string }>('SELECT name FROM tercet.migrations')
-    .catch((error: unknown) => (codeOf(error) === UNDEFINED_TABLE ? { rows: [] } : Promise.reject(error)));
+    .catch((error: unknown) => (codeOf(error) === UNDEFINED_TABLE ? [] : Promise.reject(error)));
   if (applied.some(({ name }) => !MIGRATIONS.some((known) => known.name === name))) {
     throw new TercetError('server', 'A newer tercet has written this database. Upgrade tercet to open it.');
   }
@@ -32,8 +31,9 @@ async function isBehind(pool: Pool): Promise<boolean> {
 
 // TypeORM takes no lock of its own, and several workers may start at once.
 async function runMigrations(url: string): Promise<void> {
-  const { MigrationExecutor } = await import('typeorm');
-  const dataSource = await openDataSource(url, 'TERCET_DATABASE_URL', { schema: 'tercet', migrations: MIGRATIONS });
+  const { DataSource, MigrationExecutor } = await import('typeorm');
+  const settings = { url, schema: 'tercet', migrations: MIGRATIONS, installExtensions: false, extra: CONNECTION };
+  const dataSource = await new DataSource({ type: 'postgres', ...settings }).initialize();
   await dataSource
     .transaction(async (manager) => {
       await claimOwnNamespace(manager);

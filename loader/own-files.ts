@@ -13,9 +13,16 @@ interface Watcher {
 
 // Every kind of step reads files of its own, and none of them can forget to report one here.
 const watchers = new AsyncLocalStorage<Watcher>();
+let watching = 0;
 
-export function watchingFiles<Value>(watcher: Watcher, load: () => Promise<Value>): Promise<Value> {
-  return watchers.run(watcher, load);
+export async function watchingFiles<Value>(watcher: Watcher, load: () => Promise<Value>): Promise<Value> {
+  watching++;
+  try {
+    return await watchers.run(watcher, load);
+  } finally {
+    // While it is on, it slows every promise of the process.
+    if (--watching === 0) watchers.disable();
+  }
 }
 
 export function noteFile(path: string): void {

@@ -1,5 +1,4 @@
-import type { DataSource } from 'typeorm';
-import { openDataSource } from '../../db/connect.ts';
+import { Connections, type Transactional } from '../../db/connections.ts';
 import type { Database } from '../../db/database.ts';
 import { remember } from '../../shared/async/remember.ts';
 import { digestOf } from '../../shared/digest.ts';
@@ -13,7 +12,7 @@ import type { Model } from '../calls/model.ts';
 /** What all jobs of a process share: the database, the limiters of the models, and connections for stored rows. */
 export class Resources {
   private readonly limiters = new Map<string, CallLimiter>();
-  private readonly targets = new Map<string, Promise<DataSource>>();
+  private readonly targets = new Map<string, Promise<Connections>>();
 
   constructor(
     readonly database: Database,
@@ -34,19 +33,19 @@ export class Resources {
     return limiter;
   }
 
-  async targetOf({ name, databaseUrlEnv }: StoreStep, env: Environment): Promise<DataSource> {
+  async targetOf({ name, databaseUrlEnv }: StoreStep, env: Environment): Promise<Transactional> {
     const url = databaseUrlEnv ? env[databaseUrlEnv] : this.database.url;
     if (!url) {
       const remedy = 'Set it to a PostgreSQL URL, in the environment or in .env';
       throw new TercetError('usage', `Step "${name}" stores in ${databaseUrlEnv}, which is not set. ${remedy}.`);
     }
-    return remember(this.targets, url, () => openDataSource(url, databaseUrlEnv ?? 'TERCET_DATABASE_URL'));
+    return remember(this.targets, url, () => new Connections(url).connect(databaseUrlEnv ?? 'TERCET_DATABASE_URL'));
   }
 
   async close(): Promise<void> {
     await Promise.allSettled([
       ...[...this.limiters.values()].map((limiter) => limiter.close()),
-      ...[...this.targets.values()].map(async (target) => (await target).destroy()),
+      ...[...this.targets.values()].map(async (target) => (await target).close()),
     ]);
   }
 }

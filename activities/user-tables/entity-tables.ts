@@ -1,4 +1,4 @@
-import type { DataSource } from 'typeorm';
+import type { Transactional } from '../../db/connections.ts';
 import type { EntityModel } from '../../loader/entities/entity-model.ts';
 import type { Schema } from '../../shared/schema/model.ts';
 import { Kinds } from './entities/kinds.ts';
@@ -17,13 +17,13 @@ interface EntitySettings extends StoreSettings {
 }
 
 /** The store that writes a user's own tables. */
-export function entityTables(dataSource: DataSource, model: EntityModel, settings: EntitySettings): Store {
+export function entityTables(database: Transactional, model: EntityModel, settings: EntitySettings): Store {
   const { scope, schema } = settings;
-  return pagedStore(dataSource, settings, async (): Promise<Layout> => {
-    const kinds = new Kinds(model, schema, await prepareEntityTables(dataSource, model));
+  return pagedStore(database, settings, async (): Promise<Layout> => {
+    const kinds = new Kinds(model, schema, await prepareEntityTables(database, model));
     const tables = [...kinds.tables.values()];
     const root = kinds.of(model.root);
-    const isUpgraded = await hasOldEntries(dataSource.manager);
+    const isUpgraded = await hasOldEntries(database);
     const origin = { scope, root: root.table, entityName: model.root.entity.name };
     return {
       scope,

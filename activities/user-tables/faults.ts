@@ -1,4 +1,4 @@
-import type { DataSource, EntityManager } from 'typeorm';
+import type { Sql, Transactional } from '../../db/connections.ts';
 import { codeOf, messageOf } from '../../shared/errors.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 
@@ -18,7 +18,7 @@ export function isDataError(error: unknown): boolean {
 
 /** The column at fault. Postgres names none for a value that it cannot read, so each is offered to it alone. */
 export async function placeOfError(
-  dataSource: DataSource,
+  database: Transactional,
   error: unknown,
   table: { name: string; sql: string },
   probes: Probe[],
@@ -26,10 +26,10 @@ export async function placeOfError(
   const { column, constraint } = error as { column?: string; constraint?: string };
   const named = (columns: string[]): string => columns.map((name) => `${table.name}.${name}`).join(', ') || table.name;
   if (column) return named([column]);
-  if (constraint) return named(await constrainedColumns(dataSource.manager, table.sql, constraint));
+  if (constraint) return named(await constrainedColumns(database, table.sql, constraint));
   for (const { column, from, values } of probes) {
     try {
-      await dataSource.query(`SELECT FROM ${from}`, [stringifyJson(values.map((value) => ({ [column]: value })))]);
+      await database.query(`SELECT FROM ${from}`, [stringifyJson(values.map((value) => ({ [column]: value })))]);
     } catch (refusal) {
       if (!isDataError(refusal)) throw refusal;
       if (messageOf(refusal) === messageOf(error)) return named([column]);
@@ -46,8 +46,8 @@ export function causeOf(error: unknown): string {
 }
 
 /** The columns that a constraint or a unique index covers. */
-async function constrainedColumns(db: EntityManager, table: string, constraint: string): Promise<string[]> {
-  const columns = await db.query<{ name: string }[]>(
+async function constrainedColumns(db: Sql, table: string, constraint: string): Promise<string[]> {
+  const columns = await db.query<{ name: string }>(
     `SELECT attname AS name FROM pg_attribute WHERE attrelid = $1::regclass AND attnum IN (
        SELECT unnest(conkey) FROM pg_constraint WHERE conrelid = attrelid AND conname = $2
        UNION SELECT unnest(indkey) FROM pg_index JOIN pg_class i ON i.oid = indexrelid

@@ -1,5 +1,5 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
-import type { DataSource, QueryRunner } from 'typeorm';
+import type { Transactional } from '../../db/connections.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { StoreStep } from '../../shared/pipeline/steps.ts';
 import { sqlName } from '../../shared/tables/names.ts';
@@ -50,13 +50,12 @@ interface Doomed extends RowName {
 const EDITED = 'it is a shared row that the application has edited, or belongs with one';
 
 /** Erases what the ledger knows of some documents, and on request their rows. It needs neither code nor schema. */
-export function forgetRows(dataSource: DataSource, request: ForgetRequest): Promise<Forgotten> {
-  return transaction(dataSource, async (db) => {
-    const runner = db.queryRunner as QueryRunner;
+export function forgetRows(database: Transactional, request: ForgetRequest): Promise<Forgotten> {
+  return transaction(database, async (db) => {
     // A dry run erases the bookkeeping too, since it reads some of it by taking it out, and then takes that back.
-    await runner.startTransaction();
+    await db.query('SAVEPOINT untouched');
     const forgotten = await new Erasure(new Statements(db), request, await currentNamespace(db)).run();
-    await (request.dryRun ? runner.rollbackTransaction() : runner.commitTransaction());
+    if (request.dryRun) await db.query('ROLLBACK TO untouched');
     return forgotten;
   });
 }
@@ -108,7 +107,7 @@ class Erasure {
   /** Every table that a writer of these documents may be at. */
   private async knownTables(scope: string, isUpgraded: boolean): Promise<string[]> {
     const old = 'UNION SELECT relation FROM tercet.entity_rows WHERE scope = $1 AND document = ANY($2)';
-    const tables = await this.statements.db.query<{ relation: string }[]>(
+    const tables = await this.statements.db.query<{ relation: string }>(
       `SELECT relation FROM tercet.stored_tables ${isUpgraded ? old : ''}`,
       isUpgraded ? [scope, this.request.ids] : [],
     );
@@ -145,7 +144,7 @@ class Erasure {
     for (const { name, comment } of await readTables(db, this.namespace, [], markEndOf(this.root))) {
       if (!comment?.endsWith(markOf(name, this.root))) continue;
       const table = qualified(this.namespace, name);
-      const keys = await db.query<Key[]>(`SELECT _id FROM ${table} WHERE _document = ANY($1)`, [this.request.ids]);
+      const keys = await db.query<Key>(`SELECT _id FROM ${table} WHERE _document = ANY($1)`, [this.request.ids]);
       for (const key of keys) this.add({ table, key });
     }
   }
@@ -173,7 +172,7 @@ class Erasure {
     if (rows.length === 0 || !own || !other?.primaryKey.length) return [];
     const far = alias === 'r' ? 't' : 'r';
     const texts = other.primaryKey.map((name) => `${escapeLiteral(name)}, ${far}.${escapeIdentifier(name)}::text`);
-    const found = await db.query<{ index: number; key: Key }[]>(
+    const found = await db.query<{ index: number; key: Key }>(
       `SELECT e.index, json_build_object(${texts}) AS key FROM json_to_recordset($1) AS e(index integer, key jsonb)
          JOIN ${own.sql} ${alias} ON ${hasKey(alias, own, Object.keys(rows[0]?.key ?? {}))} JOIN ${sql} ${far} ON ${join}`,
       [JSON.stringify(rows.map(({ key }, index) => ({ index, key })))],

@@ -1,4 +1,4 @@
-import type { DataSource } from 'typeorm';
+import type { Transactional } from '../../db/connections.ts';
 import type { Schema } from '../../shared/schema/model.ts';
 import { planTables, type TablePlan } from '../../shared/tables/plan.ts';
 import { widenOutgrownColumns } from './generated/outgrown-columns.ts';
@@ -15,14 +15,14 @@ const BOOKKEEPING = ['_document', '_position', '_parent_id'];
 
 /** The store whose tables tercet makes from a schema. */
 export function generatedTables(
-  dataSource: DataSource,
+  database: Transactional,
   schema: Schema,
   table: string,
   settings: StoreSettings = {},
 ): Store {
   const plans = planTables(schema, table);
   const needs = { key: keyColumnsOf(plans[0] as TablePlan, settings.key ?? []), isUnderWay: settings.isUnderWay };
-  return pagedStore(dataSource, settings, async () => layoutOf(plans, await prepareTables(dataSource, plans, needs)));
+  return pagedStore(database, settings, async () => layoutOf(plans, await prepareTables(database, plans, needs)));
 }
 
 function layoutOf(plans: TablePlan[], live: LiveTable[]): Layout {

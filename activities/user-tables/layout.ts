@@ -1,4 +1,4 @@
-import type { EntityManager } from 'typeorm';
+import type { Sql } from '../../db/connections.ts';
 import type { Json } from '../../shared/json/json.ts';
 import type { StoreStep } from '../../shared/pipeline/steps.ts';
 import type { Key, Kind, RecordRows, Slot, Table } from './row.ts';
@@ -15,7 +15,7 @@ export interface Layout {
   /** Throws a `DocumentFault` if the value does not fit. */
   recordsOf(id: string, value: Json): Promise<RecordRows[]> | RecordRows[];
   /** Alters the tables where these records need it. */
-  makeRoom?(db: EntityManager, records: RecordRows[]): Promise<void>;
+  makeRoom?(db: Sql, records: RecordRows[]): Promise<void>;
   /** What format version 1, which kept no ledger of values, has left of these documents. */
   takeTraces(statements: Statements, ids: string[]): Promise<Map<string, Trace>>;
   /** The document for which format version 1 wrote a root row. */

@@ -1,5 +1,5 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
-import type { EntityManager } from 'typeorm';
+import type { Sql } from '../../db/connections.ts';
 import { remember } from '../../shared/async/remember.ts';
 import type { Json } from '../../shared/json/json.ts';
 
@@ -41,7 +41,7 @@ export class Catalog {
   private readonly tables = new Map<string, Promise<LiveTable | undefined>>();
   private readonly keys = new Map<string, Promise<ForeignKey[]>>();
 
-  constructor(private readonly db: EntityManager) {}
+  constructor(private readonly db: Sql) {}
 
   table(sql: string): Promise<LiveTable | undefined> {
     return remember(this.tables, sql, () => readTable(this.db, sql));
@@ -69,8 +69,8 @@ export function hasKey(alias: string, table: LiveTable, names: string[]): string
   return parts.join(' AND ');
 }
 
-export async function readTable(db: EntityManager, sql: string): Promise<LiveTable | undefined> {
-  const [table] = await db.query<LiveTable[]>(
+export async function readTable(db: Sql, sql: string): Promise<LiveTable | undefined> {
+  const [table] = await db.query<LiveTable>(
     `SELECT $1::text AS sql, relkind IN ('r', 'p') AS "isTable",
        has_table_privilege(oid, 'SELECT') AND has_table_privilege(oid, 'INSERT') AS "isWritable",
        ARRAY(SELECT attname::text FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY(indkey)
@@ -94,7 +94,7 @@ function qualifiedName(oid: string): string {
     FROM pg_class named JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE named.oid = ${oid})`;
 }
 
-function readForeignKeys(db: EntityManager, relation: string): Promise<ForeignKey[]> {
+function readForeignKeys(db: Sql, relation: string): Promise<ForeignKey[]> {
   return db.query(
     `SELECT ${qualifiedName('conrelid')} AS source, ${qualifiedName('confrelid')} AS target,
        string_agg(format('%s.%s', conrelid::regclass, r.attname), ', ') AS columns,

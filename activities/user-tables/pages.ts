@@ -1,4 +1,4 @@
-import type { DataSource } from 'typeorm';
+import type { Transactional } from '../../db/connections.ts';
 import { LIMITS } from '../../documents/limits.ts';
 import { codeOf } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
@@ -16,13 +16,13 @@ const PAGE_SIZE = 100;
 const UNIQUE_VIOLATION = '23505';
 
 interface Target extends WriteOptions {
-  dataSource: DataSource;
+  database: Transactional;
   layout: Layout;
   settings: StoreSettings;
 }
 
 /** A store whose `write` prepares the tables first, unless that has been done. */
-export function pagedStore(dataSource: DataSource, settings: StoreSettings, prepare: () => Promise<Layout>): Store {
+export function pagedStore(database: Transactional, settings: StoreSettings, prepare: () => Promise<Layout>): Store {
   let prepared: Layout | undefined;
   return {
     async prepare() {
@@ -32,7 +32,7 @@ export function pagedStore(dataSource: DataSource, settings: StoreSettings, prep
       const layout = prepared ?? (await prepare());
       prepared = layout;
       try {
-        return await writeInPages({ dataSource, layout, settings, overwrite }, documents);
+        return await writeInPages({ database, layout, settings, overwrite }, documents);
       } catch (error) {
         // Someone may have changed the tables, so the retry looks at them again.
         prepared = undefined;
@@ -59,7 +59,7 @@ async function writeInPages(target: Target, documents: StoredDocument[], size = 
 
 /** Writes the documents in one transaction, or throws and writes none. */
 async function writePage(target: Target, page: StoredDocument[], isRetry = false): Promise<StoreOutcome[]> {
-  const { dataSource, layout, settings } = target;
+  const { database, layout, settings } = target;
   // The user's hooks run before any lock is taken.
   const documents: KeyedDocument[] = [];
   for (const document of page) {
@@ -69,7 +69,7 @@ async function writePage(target: Target, page: StoredDocument[], isRetry = false
   }
   let statements: Statements | undefined;
   try {
-    return await transaction(dataSource, async (db) => {
+    return await transaction(database, async (db) => {
       statements = new Statements(db);
       // Writers of a table take turns. Locks on single keys could not know which keys Postgres holds equal.
       await lock(db, layout.locks);
@@ -88,7 +88,7 @@ async function writePage(target: Target, page: StoredDocument[], isRetry = false
     if (page.length > 1) throw new DocumentFault(layout.root.table.name, 'a document of the page is at fault');
     // The user's own application may have just added the row that we were adding.
     if (codeOf(error) === UNIQUE_VIOLATION && !isRetry) return writePage(target, page, true);
-    throw await statements.faultOf(dataSource, error);
+    throw await statements.faultOf(database, error);
   }
 }
 

@@ -1,5 +1,5 @@
 import { escapeIdentifier } from 'pg';
-import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import type { Sql, Transactional } from '../../db/connections.ts';
 import { codeOf } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { parseJson } from '../../shared/json/text.ts';
@@ -37,7 +37,7 @@ export class Statements {
   readonly catalog: Catalog;
   private last: { table: Table; rows: Values[] } | undefined;
 
-  constructor(readonly db: EntityManager) {
+  constructor(readonly db: Sql) {
     this.catalog = new Catalog(db);
   }
 
@@ -95,7 +95,7 @@ export class Statements {
   }
 
   /** Explains a value that Postgres refused. To be called once the transaction has ended. */
-  async faultOf(dataSource: DataSource, error: unknown): Promise<DocumentFault> {
+  async faultOf(database: Transactional, error: unknown): Promise<DocumentFault> {
     const { schema, table, detail } = error as { schema?: string; table?: string; detail?: string };
     const { table: written, rows = [] } = this.last ?? {};
     // A deferred constraint or a trigger may speak of another table than the last one written.
@@ -110,13 +110,13 @@ export class Statements {
     const isTaken = codeOf(error) === '23505' && detail;
     const remedy = 'Give the store step a `key` and `onDuplicate` if documents can repeat a record';
     const cause = isTaken ? `${detail.replace(/\.$/, '')}. ${remedy}` : causeOf(error);
-    return new DocumentFault(await placeOfError(dataSource, error, blamed, probes), cause);
+    return new DocumentFault(await placeOfError(database, error, blamed, probes), cause);
   }
 
   private async seek(table: Readable, tuples: unknown[][], conditions: string[], lock = false): Promise<Stored[][]> {
     const found = tuples.map((): Stored[] => []);
     if (tuples.length === 0 || conditions.length === 0) return found;
-    const records = await this.db.query<Returned[]>(
+    const records = await this.db.query<Returned>(
       `SELECT sought.index::integer - 1 AS index, ${returned(table)}
        FROM jsonb_array_elements($1) WITH ORDINALITY AS sought(parts, index)
          JOIN ${table.sql} t ON ${conditions.join(' AND ')}
@@ -131,9 +131,9 @@ export class Statements {
   private async run(table: Table, rows: Values[], sql: string, parameters: unknown[]): Promise<Stored[]> {
     this.last = { table, rows };
     refuseRounding(table, rows);
-    const { records } = await (this.db.queryRunner as QueryRunner).query(sql, parameters, true);
+    const records = await this.db.query<Returned>(sql, parameters);
     const names = targetsOf(table);
-    return records.map((record: Returned) => storedOf(table, names, record));
+    return records.map((record) => storedOf(table, names, record));
   }
 }
 

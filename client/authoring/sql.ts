@@ -1,6 +1,6 @@
-import { DataSource, type QueryRunner } from 'typeorm';
 import type { Resources } from '../../activities/runtime/resources.ts';
 import { openStore } from '../../activities/user-tables/open-store.ts';
+import type { Sql, Transactional } from '../../db/connections.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
 
@@ -23,18 +23,15 @@ export async function sqlOf(file: string, onNotice: (message: string) => void): 
 }
 
 /** Never connects. It answers as a database would that has nothing but the schema `public`, and notes every change. */
-class NewDatabase extends DataSource {
+class NewDatabase implements Transactional {
   /** Each once: a store that shares a table with an earlier one would find it made. */
   readonly statements = new Set<string>();
 
-  constructor() {
-    super({ type: 'postgres' });
-  }
+  readonly query: Sql['query'] = async <Row>(sql: string, parameters: unknown[] = []) =>
+    this.answer(sql, parameters) as Row[];
 
-  override createQueryRunner(): QueryRunner {
-    return Object.assign(super.createQueryRunner(), {
-      query: async (sql: string, parameters: unknown[] = []) => this.answer(sql, parameters),
-    });
+  transaction<Value>(work: (sql: Sql) => Promise<Value>): Promise<Value> {
+    return work(this);
   }
 
   private answer(sql: string, parameters: unknown[]): object[] {

@@ -4,7 +4,8 @@ import { numberFrom } from './numbers.ts';
 // Node 20's JSON has no access to a number's digits, so long numbers pass through it as marked strings.
 const MARK = `exact-${Math.random().toString(36).slice(2)}:`;
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
-const MAYBE_LONG_NUMBER = /\d[\d.]{15}|\de[+-]?\d{3}/i;
+/** Not within a word, since ids and digests in hex are full of such runs. */
+const MAYBE_LONG_NUMBER = /(?:^|[\s:,[])-?\d(?:[\d.]{15}|[\d.]*e[+-]?\d{3})/i;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** `JSON.parse` that keeps every digit. */

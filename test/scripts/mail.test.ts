@@ -54,9 +54,10 @@ test('mixed mail is sorted, extracted, checked and stored the same way live, in 
   expect(steps.find((step) => step.name === 'ticket').events).toEqual([{ name: 'refund wanted', count: 1, total: 0 }]);
 
   Object.assign(env, { MAIL_PROVIDER: 'openai', MAIL_MODEL: 'gpt-5.6-luna' });
+  const again = scripted.stdout.replaceAll('"inserted"', '"unchanged"');
   const batched = await tercet(...command, '--batch');
-  expect([batched.lines, await rows(), simulator.callCount, simulator.requests.call]).toEqual([
-    scripted.lines,
+  expect([batched.stdout, await rows(), simulator.callCount, simulator.requests.call]).toEqual([
+    again,
     stored,
     17,
     undefined,
@@ -72,6 +73,6 @@ test('mixed mail is sorted, extracted, checked and stored the same way live, in 
   await simulator.until(() => simulator.inFlight === 0);
   const madeBefore = simulator.callCount;
   release();
-  expect([(await tercet(...command)).lines, await rows()]).toEqual([scripted.lines, stored]);
+  expect([(await tercet(...command)).stdout, await rows()]).toEqual([again, stored]);
   expect(simulator.callCount - madeBefore).toBeLessThanOrEqual(17 - recorded);
 });

@@ -1,12 +1,6 @@
 import { escapeIdentifier } from 'pg';
-import {
-  type DataSource,
-  type EntityManager,
-  type EntityMetadata,
-  type QueryRunner,
-  Table,
-  TableForeignKey,
-} from 'typeorm';
+import { type EntityMetadata, type QueryRunner, Table, TableForeignKey } from 'typeorm';
+import type { Sql, Transactional } from '../../../db/connections.ts';
 import { createNamespace } from '../../../db/namespaces.ts';
 import { isAutomatic } from '../../../loader/entities/columns.ts';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
@@ -18,11 +12,11 @@ import { convertSharedEntries } from './version-1.ts';
 
 /** Creates the tables that are missing and checks the others, all or nothing. */
 export async function prepareEntityTables(
-  dataSource: DataSource,
+  database: Transactional,
   { entities, root }: EntityModel,
 ): Promise<Map<EntityMetadata, LiveTable>> {
   try {
-    return await transaction(dataSource, async (db) => {
+    return await transaction(database, async (db) => {
       // One lock for all models, since they may share a Postgres schema or an enum type.
       await lock(db, ['entity tables']);
       const namespace = await currentNamespace(db);
@@ -79,8 +73,7 @@ function checked(entity: EntityMetadata, table: LiveTable): LiveTable {
 }
 
 /** As TypeORM's `synchronize` would, so that the user's next migration finds nothing to change. */
-async function create(db: EntityManager, entities: EntityMetadata[], namespace: string): Promise<void> {
-  const runner = db.queryRunner as QueryRunner;
+async function create(db: Sql, entities: EntityMetadata[], namespace: string): Promise<void> {
   const tables = new Map(entities.map((entity) => [entity, definitionOf(entity, namespace)]));
   for (const [entity, table] of tables) {
     if (!entity.synchronize) {
@@ -89,15 +82,20 @@ async function create(db: EntityManager, entities: EntityMetadata[], namespace: 
     }
     await createNamespace(db, escapeIdentifier(entity.schema ?? namespace));
     if (table.columns.some(({ type }) => type === 'citext')) await db.query('CREATE EXTENSION IF NOT EXISTS citext');
-    await runner.createTable(table, false, false);
+    await runnerOn(db, entity).createTable(table, false, false);
   }
-  for (const [{ foreignKeys, dataSource }, table] of tables) {
-    for (const declared of foreignKeys) {
-      const key = TableForeignKey.create(declared, dataSource.driver);
+  for (const [entity, table] of tables) {
+    for (const declared of entity.foreignKeys) {
+      const key = TableForeignKey.create(declared, entity.dataSource.driver);
       key.referencedSchema ??= namespace;
-      await runner.createForeignKey(table, key);
+      await runnerOn(db, entity).createForeignKey(table, key);
     }
   }
+}
+
+/** TypeORM writes the statements, and they run in our transaction. */
+function runnerOn(db: Sql, { dataSource }: EntityMetadata): QueryRunner {
+  return Object.assign(dataSource.createQueryRunner(), { query: db.query });
 }
 
 function definitionOf(entity: EntityMetadata, namespace: string): Table {

@@ -1,4 +1,4 @@
-import type { EntityManager } from 'typeorm';
+import type { Sql } from '../../../db/connections.ts';
 import { digestOf } from '../../../shared/digest.ts';
 import { groupBy } from '../../../shared/lists.ts';
 import type { Trace } from '../layout.ts';
@@ -23,14 +23,14 @@ const SAME_FILE = `file = pg_relation_filenode(to_regclass(relation))::text`;
 const CONTENT = 'SELECT jsonb_object_agg(f.key, f.value) FROM jsonb_each(to_jsonb(t.*)) f WHERE f.key = ANY(e.columns)';
 const IS_INTACT = `e.digest = left(encode(sha256(convert_to((${CONTENT})::text, 'UTF8')), 'hex'), 32)`;
 
-export function hasOldEntries(db: EntityManager): Promise<boolean> {
+export function hasOldEntries(db: Sql): Promise<boolean> {
   return tableExists(db, 'tercet.entity_rows');
 }
 
 /** The entries of shared rows belong to no document and hold natural keys as they are, so they become marks at once. */
-export async function convertSharedEntries(db: EntityManager): Promise<void> {
+export async function convertSharedEntries(db: Sql): Promise<void> {
   if (!(await hasOldEntries(db))) return;
-  const entries = await db.query<{ table: string; key: Key; isPart: boolean }[]>(
+  const entries = await db.query<{ table: string; key: Key; isPart: boolean }>(
     `WITH taken AS (DELETE FROM tercet.entity_rows WHERE document IS NULL RETURNING *)
      SELECT relation AS table, key, identity = '' OR NOT EXISTS (
          SELECT FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
@@ -45,7 +45,7 @@ export async function convertSharedEntries(db: EntityManager): Promise<void> {
 
 /** Removes the documents' entries, and gives them with the state of their rows. */
 export async function takeOldEntries({ db, catalog }: Statements, scope: string, ids: string[]): Promise<OldEntry[]> {
-  const entries = await db.query<(OldEntry & { isSameFile: boolean; epoch: number })[]>(
+  const entries = await db.query<OldEntry & { isSameFile: boolean; epoch: number }>(
     `WITH taken AS (DELETE FROM tercet.entity_rows WHERE scope = $1 AND document = ANY($2) RETURNING *)
      SELECT document, relation AS table, key, identity, columns, digest, ${SAME_FILE} AS "isSameFile",
        coalesce((SELECT epoch FROM tercet.stored_tables known WHERE known.relation = taken.relation), 0) AS epoch
@@ -57,7 +57,7 @@ export async function takeOldEntries({ db, catalog }: Statements, scope: string,
     const table = await catalog.table(sql);
     const names = Object.keys(group[0]?.key ?? {});
     if (!table || !names.every((name) => columnOf(table, name))) continue;
-    const rows = await db.query<{ index: number; isIntact: boolean }[]>(
+    const rows = await db.query<{ index: number; isIntact: boolean }>(
       `SELECT e.index, ${IS_INTACT} AS "isIntact"
        FROM json_to_recordset($1) AS e(index integer, key jsonb, columns text[], digest text)
          JOIN ${sql} t ON ${hasKey('t', table, names)} FOR NO KEY UPDATE OF t`,
@@ -102,7 +102,7 @@ export async function writerOf(
   root: Table,
   row: Stored,
 ): Promise<string | undefined> {
-  const [entry] = await db.query<{ document: string }[]>(
+  const [entry] = await db.query<{ document: string }>(
     'SELECT document FROM tercet.entity_rows WHERE relation = $1 AND key = $2 AND scope = $3',
     [root.sql, JSON.stringify(row.key), scope],
   );

@@ -1,4 +1,4 @@
-import type { EntityManager } from 'typeorm';
+import type { Sql } from '../../../db/connections.ts';
 
 /** A table as it is now; or a view, an index or the like, since they all share one space of names. */
 export interface ExistingTable {
@@ -18,7 +18,7 @@ export interface ExistingColumn {
 
 /** What stands under the given names, and every table whose comment ends as given. */
 export function readTables(
-  db: EntityManager,
+  db: Sql,
   namespace: string,
   names: string[],
   commentEnd: string | null = null,

@@ -1,5 +1,5 @@
 import { escapeIdentifier } from 'pg';
-import type { EntityManager } from 'typeorm';
+import type { Sql } from '../../../db/connections.ts';
 import { codeOf } from '../../../shared/errors.ts';
 import { groupBy } from '../../../shared/lists.ts';
 import { DocumentFault } from '../../../shared/tables/document-fault.ts';
@@ -12,7 +12,7 @@ import type { RecordRows, Table } from '../row.ts';
 const VIEW_IN_THE_WAY = '0A000';
 
 /** Makes numeric of each bigint column that one of the records' values is too large for. */
-export async function widenOutgrownColumns(db: EntityManager, records: RecordRows[]): Promise<void> {
+export async function widenOutgrownColumns(db: Sql, records: RecordRows[]): Promise<void> {
   for (const [table, rows] of groupBy(rowsUnder(records.map(({ root }) => root)), ({ kind }) => kind.table)) {
     for (const column of table.columns) {
       if (column.type.startsWith('bigint') && rows.some(({ values }) => outgrowsBigint(values.get(column.name))))
@@ -21,7 +21,7 @@ export async function widenOutgrownColumns(db: EntityManager, records: RecordRow
   }
 }
 
-async function widen(db: EntityManager, table: Table, column: LiveColumn): Promise<void> {
+async function widen(db: Sql, table: Table, column: LiveColumn): Promise<void> {
   const wider = column.type.replace('bigint', 'numeric');
   // Values are cast to this type, which suits the column whether or not the transaction commits.
   column.bareType = wider;

@@ -1,5 +1,5 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
-import type { DataSource, EntityManager } from 'typeorm';
+import type { Sql, Transactional } from '../../../db/connections.ts';
 import { digestOf } from '../../../shared/digest.ts';
 import { messageOf, TercetError } from '../../../shared/errors.ts';
 import { unbounded } from '../../../shared/tables/column-types.ts';
@@ -19,10 +19,10 @@ interface Needs extends Pick<StoreSettings, 'isUnderWay'> {
 }
 
 /** Makes the database fit the plan without ever dropping data. */
-export async function prepareTables(dataSource: DataSource, plans: TablePlan[], needs: Needs): Promise<LiveTable[]> {
+export async function prepareTables(database: Transactional, plans: TablePlan[], needs: Needs): Promise<LiveTable[]> {
   const root = plans[0]?.name ?? '';
   try {
-    return await transaction(dataSource, async (db) => {
+    return await transaction(database, async (db) => {
       const namespace = await currentNamespace(db);
       await new Preparation(db, namespace, root).apply(plans, needs);
       const live: LiveTable[] = [];
@@ -37,7 +37,7 @@ export async function prepareTables(dataSource: DataSource, plans: TablePlan[], 
 
 class Preparation {
   constructor(
-    private readonly db: EntityManager,
+    private readonly db: Sql,
     private readonly namespace: string,
     private readonly root: string,
   ) {}
@@ -173,7 +173,7 @@ class Preparation {
   }
 
   private async holdsData(table: string, column = '_id'): Promise<boolean> {
-    const found = await this.db.query<unknown[]>(
+    const found = await this.db.query<unknown>(
       `SELECT FROM ${this.sql(table)} WHERE ${escapeIdentifier(column)} IS NOT NULL LIMIT 1`,
     );
     return found.length > 0;

@@ -28,7 +28,7 @@ export async function readEpochs(statements: Statements, tables: LiveTable[]): P
   const states = tables.map(
     ({ sql }) => `SELECT ${escapeLiteral(sql)} AS relation, NOT EXISTS (SELECT FROM ${sql}) AS "isEmpty"`,
   );
-  const found = await statements.db.query<TableState[]>(
+  const found = await statements.db.query<TableState>(
     `SELECT state.*, coalesce(pg_relation_filenode(relation::regclass), relation::regclass::oid)::text AS file,
        (SELECT to_json(known) FROM tercet.stored_tables known WHERE known.relation = state.relation) AS known
      FROM (${states.join(' UNION ALL ')}) AS state`,
@@ -74,7 +74,7 @@ export async function readCurrent(
 
 /** TRUNCATE gives a table another file, but so do a restore and VACUUM FULL, after which tercet's rows are still there. */
 async function hasSurvivor(statements: Statements, table: LiveTable, epoch: number): Promise<boolean> {
-  const accounts = await statements.db.query<{ account: Pick<Account, 'entries'> }[]>(
+  const accounts = await statements.db.query<{ account: Pick<Account, 'entries'> }>(
     'SELECT account FROM tercet.stored_documents WHERE strpos(account::text, $1) > 0 ORDER BY random() LIMIT $2',
     [JSON.stringify(table.sql), SAMPLED_DOCUMENTS],
   );

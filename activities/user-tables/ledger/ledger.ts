@@ -1,4 +1,4 @@
-import type { EntityManager } from 'typeorm';
+import type { Sql } from '../../../db/connections.ts';
 import { claimOwnNamespace } from '../../../db/namespaces.ts';
 import { digestOf } from '../../../shared/digest.ts';
 import { messageOf, TercetError } from '../../../shared/errors.ts';
@@ -74,12 +74,12 @@ export function contentDigest({ values }: Stored): string {
   return digestOf(Object.entries(values).filter(([, value]) => value !== null));
 }
 
-export async function tableExists(db: EntityManager, sql: string): Promise<boolean> {
-  const [{ exists }] = await db.query('SELECT to_regclass($1) IS NOT NULL AS exists', [sql]);
-  return exists;
+export async function tableExists(db: Sql, sql: string): Promise<boolean> {
+  const [found] = await db.query<{ exists: boolean }>('SELECT to_regclass($1) IS NOT NULL AS exists', [sql]);
+  return found?.exists === true;
 }
 
-export async function createLedger(db: EntityManager): Promise<void> {
+export async function createLedger(db: Sql): Promise<void> {
   if (await tableExists(db, 'tercet.stored_tables')) return;
   try {
     await claimOwnNamespace(db);
@@ -97,12 +97,12 @@ export async function createLedger(db: EntityManager): Promise<void> {
 /** The accounts of one scope's documents, in the database that holds their rows. */
 export class Ledger {
   constructor(
-    private readonly db: EntityManager,
+    private readonly db: Sql,
     readonly scope: string,
   ) {}
 
   async read(ids: string[]): Promise<Account[]> {
-    const rows = await this.db.query<SavedRow[]>(
+    const rows = await this.db.query<SavedRow>(
       `SELECT document AS id, account, last::text, names,
          ARRAY(SELECT digest FROM tercet.stored_keys k WHERE k.document = d.document AND k.scope = $1) AS claims
        FROM tercet.stored_documents d WHERE scope = $1 AND document = ANY($2)`,
@@ -150,7 +150,7 @@ export class Ledger {
 
   async ownersOf(digests: string[]): Promise<Map<string, Owner>> {
     if (digests.length === 0) return new Map();
-    const rows = await this.db.query<(Owner & { digest: string })[]>(
+    const rows = await this.db.query<Owner & { digest: string }>(
       'SELECT digest, scope, document FROM tercet.stored_keys WHERE digest = ANY($1) AND document IS NOT NULL',
       [digests],
     );
@@ -162,7 +162,7 @@ export class Ledger {
     const parameters = [this.scope, ids];
     await this.db.query('DELETE FROM tercet.stored_keys WHERE scope = $1 AND document = ANY($2)', parameters);
     await this.db.query('DELETE FROM tercet.stored_documents WHERE scope = $1 AND document = ANY($2)', parameters);
-    const naming = await this.db.query<(Owner & Required<Pick<Account, 'last'>>)[]>(
+    const naming = await this.db.query<Owner & Required<Pick<Account, 'last'>>>(
       'SELECT scope, document, last FROM tercet.stored_documents WHERE names && $1 FOR UPDATE',
       [ids],
     );
@@ -202,7 +202,7 @@ export class Ledger {
   }
 }
 
-export async function saveKeys(db: EntityManager, keys: (SharedMark | (Owner & { digest: string }))[]): Promise<void> {
+export async function saveKeys(db: Sql, keys: (SharedMark | (Owner & { digest: string }))[]): Promise<void> {
   if (keys.length === 0) return;
   await db.query(
     `INSERT INTO tercet.stored_keys (digest, scope, document, epoch, is_part, content)
@@ -213,13 +213,13 @@ export async function saveKeys(db: EntityManager, keys: (SharedMark | (Owner & {
   );
 }
 
-export function readMarks(db: EntityManager, digests: string[]): Promise<SharedMark[]> {
+export function readMarks(db: Sql, digests: string[]): Promise<SharedMark[]> {
   return db.query(
     'SELECT digest, epoch, is_part AS "isPart", content FROM tercet.stored_keys WHERE digest = ANY($1) AND document IS NULL',
     [digests],
   );
 }
 
-export async function removeMarks(db: EntityManager, digests: string[]): Promise<void> {
+export async function removeMarks(db: Sql, digests: string[]): Promise<void> {
   if (digests.length > 0) await db.query('DELETE FROM tercet.stored_keys WHERE digest = ANY($1)', [digests]);
 }

@@ -212,9 +212,9 @@ export class Merge {
     });
     // Most values come back as they went in, which needs no digest to see.
     for (const column of editableColumns(table, entry)) {
-      const isAsGiven =
-        Object.hasOwn(entry.given, column.name) && current.values[column.name] === row.values.get(column.name);
-      if (!isAsGiven) rebase(entry, column);
+      const [stored, given] = [current.values[column.name], row.values.get(column.name)];
+      const isAsGiven = stored === given || (typeof stored === 'number' && String(stored) === given);
+      if (!isAsGiven || !Object.hasOwn(entry.given, column.name)) rebase(entry, column);
     }
     return entry;
   }

@@ -48,7 +48,7 @@ export async function release<Name extends RowName>(
   for (const [relation, addresses] of byTable([...rows.keys()])) {
     for (const key of await catalog.foreignKeysOf(relation)) {
       if (key.target !== relation) continue;
-      const found = await db.query<typeof pointers>(
+      const found = await db.query<(typeof pointers)[number]>(
         `SELECT ${addressOf('r')} AS source, ${addressOf('t')} AS target
          FROM ${relation} t JOIN ${key.source} r ON ${key.join} WHERE ${AMONG}`,
         among(addresses),

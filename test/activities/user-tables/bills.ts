@@ -26,7 +26,7 @@ export function useBills() {
   const forgetting =
     (hasEntities) =>
     (ids, options = {}) =>
-      forgetRows(database.dataSource(), {
+      forgetRows(database.connections(), {
         ...{ pipeline: 'pipeline', step: { name: 'save', table: 'bill' }, hasEntities, ids },
         ...{ deleteRows: true, dryRun: false, ...options },
       });

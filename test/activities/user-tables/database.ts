@@ -1,5 +1,5 @@
-import { DataSource } from 'typeorm';
 import { generatedTables } from '../../../activities/user-tables/generated-tables.ts';
+import { Connections } from '../../../db/connections.ts';
 import { toSchema } from '../../../shared/schema/to-schema.ts';
 import { createDatabase } from '../../support/servers.ts';
 
@@ -19,25 +19,21 @@ export function inOrder(store) {
 
 /** A database for the test file, emptied before each test. */
 export function useDatabase() {
-  let dataSource: DataSource;
+  let connections: Connections;
   beforeAll(async () => {
     // Settings far from the defaults, on which nothing that is stored may depend.
     const options = '-c TimeZone=Asia/Tokyo -c default_transaction_isolation=repeatable\\ read';
-    dataSource = await new DataSource({
-      type: 'postgres',
-      url: await createDatabase(),
-      extra: { options },
-    }).initialize();
+    connections = new Connections(`${await createDatabase()}?options=${encodeURIComponent(options)}`);
   });
-  beforeEach(() => dataSource.query('DROP SCHEMA IF EXISTS public, tercet, erp CASCADE; CREATE SCHEMA public'));
-  afterAll(() => dataSource.destroy());
+  beforeEach(() => connections.query('DROP SCHEMA IF EXISTS public, tercet, erp CASCADE; CREATE SCHEMA public'));
+  afterAll(() => connections.close());
 
-  const sql = (query: string) => dataSource.query(query);
+  const sql = (query: string) => connections.query(query);
   return {
     sql,
-    dataSource: () => dataSource,
+    connections: () => connections,
     store: (source: unknown, table = 'invoice', settings = {}) =>
-      inOrder(generatedTables(dataSource, toSchema(source), table, settings)),
+      inOrder(generatedTables(connections, toSchema(source), table, settings)),
     /** Each row as its values, joined by spaces. */
     lines: async (query) => (await sql(query)).map((row) => Object.values(row).map(String).join(' ')),
     /** The first column of each row. */

@@ -8,7 +8,7 @@ export function useEntityDatabase() {
     ...database,
     async open(entities, { many = false, omit = [], ...settings } = {}) {
       const model = await modelOf(entities, many, omit);
-      const store = entityTables(database.dataSource(), model, {
+      const store = entityTables(database.connections(), model, {
         scope: 'pipeline/save',
         schema: model.schema,
         ...settings,

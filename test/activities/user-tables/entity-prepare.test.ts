@@ -2,10 +2,15 @@ import { DataSource } from 'typeorm';
 import { acme, children, companies, entity, invoices, text, toOne } from '../../loader/entities/fixtures.ts';
 import { useEntityDatabase } from './entity-database.ts';
 
-const { sql, values, open, dataSource } = useEntityDatabase();
+const { sql, values, open, connections } = useEntityDatabase();
 
 async function withTypeorm(entities, use) {
-  const users = await new DataSource({ ...dataSource().options, entities, installExtensions: false }).initialize();
+  const users = await new DataSource({
+    type: 'postgres',
+    url: connections().url,
+    entities,
+    installExtensions: false,
+  }).initialize();
   try {
     return await use(users);
   } finally {

@@ -15,7 +15,7 @@ import {
 import { until } from '../../support/until.ts';
 import { useEntityDatabase } from './entity-database.ts';
 
-const { sql, values, lines, open, dataSource } = useEntityDatabase();
+const { sql, values, lines, open, connections } = useEntityDatabase();
 const failure = (message) => ({ error: expect.stringMatching(message) });
 
 test('writes three levels, with links, cycles and a shared entity', async () => {
@@ -241,7 +241,7 @@ describe('an entity that is referred to', () => {
   test("is taken from the user's application, should that add it at the same moment", async () => {
     const store = await open(invoices);
     let outcome: unknown;
-    await dataSource().transaction(async (db) => {
+    await connections().transaction(async (db) => {
       await db.query(`INSERT INTO party (name, "taxId") VALUES ('Theirs', 'T1')`);
       outcome = store.put('a', { number: '1', seller });
       await until(

@@ -1,7 +1,8 @@
 import { jest } from '@jest/globals';
+import pg from 'pg';
 import { bill, useBills } from './bills.ts';
 
-const { kinds, sql, values, lines, bills, items, dataSource, store: generated } = useBills();
+const { kinds, sql, values, lines, bills, items, store: generated } = useBills();
 const warning = (pattern) => [expect.stringMatching(pattern)];
 
 describe.each(kinds)('$kind', ({ open, id, idType, parent, addLine }) => {
@@ -130,7 +131,7 @@ describe.each(kinds)('$kind', ({ open, id, idType, parent, addLine }) => {
     const store = await open({ key });
     const page = Array.from({ length: 100 }, (_, n) => ({ id: `d${n}`, value: { ...A, number: `N${n}` } }));
     for (const action of ['inserted', 'unchanged']) {
-      const logged = jest.spyOn(dataSource().logger, 'logQuery');
+      const logged = jest.spyOn(pg.Client.prototype, 'query');
       expect(await store.write(page)).toMatchObject(page.map(() => ({ action })));
       expect(logged.mock.calls.length).toBeGreaterThan(5);
       expect(logged.mock.calls.length).toBeLessThan(20);

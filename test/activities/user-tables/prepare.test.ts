@@ -1,10 +1,10 @@
-import { DataSource } from 'typeorm';
 import { z } from 'zod';
 import { generatedTables } from '../../../activities/user-tables/generated-tables.ts';
+import { Connections } from '../../../db/connections.ts';
 import { toSchema } from '../../../shared/schema/to-schema.ts';
 import { inOrder, useDatabase } from './database.ts';
 
-const { sql, values, store, dataSource } = useDatabase();
+const { sql, values, store, connections } = useDatabase();
 
 const fill = (source, value) => store(source).write([{ id: 'a', value }]);
 const columns = () =>
@@ -140,10 +140,11 @@ test('a retry makes anew the tables that were dropped meanwhile', async () => {
 
 test("uses the connection's current schema, but never tercet's own", async () => {
   await sql('CREATE SCHEMA tercet; CREATE SCHEMA sales; CREATE TABLE tercet.jobs (); CREATE TABLE public.jobs ()');
-  const extra = { options: '-c search_path=tercet,sales,public' };
-  const other = await new DataSource({ ...dataSource().options, extra }).initialize();
+  const other = new Connections(
+    connections().url.replace(/options=.*/, 'options=-c%20search_path=tercet,sales,public'),
+  );
   await inOrder(generatedTables(other, toSchema({ a: 'string' }), 'jobs'))
     .write([{ id: 'a', value: { a: 'x' } }])
-    .finally(() => other.destroy());
+    .finally(() => other.close());
   expect(await values('SELECT a FROM sales.jobs')).toEqual(['x']);
 });

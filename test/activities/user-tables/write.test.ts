@@ -1,9 +1,10 @@
+import pg from 'pg';
 import { z } from 'zod';
 import { parseJson } from '../../../shared/json/text.ts';
 import { until } from '../../support/until.ts';
 import { useDatabase } from './database.ts';
 
-const { sql, values, store, dataSource } = useDatabase();
+const { sql, values, store, connections } = useDatabase();
 
 const INVOICE = { number: 'string', issued: 'date?', lines: [{ amount: 'number', taxes: [{ rate: 'integer' }] }] };
 const invoice = (id, number, lines = 1, more = {}) => ({
@@ -163,7 +164,8 @@ test('workers that store the same documents at once leave one set of rows each',
 test('a lost connection is thrown, loses nothing, and can be retried', async () => {
   const invoices = store(INVOICE);
   await invoices.write([invoice('a', 'old')]);
-  const blocker = dataSource().createQueryRunner();
+  const blocker = new pg.Client(connections().url);
+  await blocker.connect();
   await blocker.query('BEGIN; LOCK invoice_lines_taxes');
   const failure = invoices.write([invoice('a', 'new')]).catch((error) => error);
   const cutOff = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
@@ -171,7 +173,7 @@ test('a lost connection is thrown, loses nothing, and can be retried', async () 
   await until(async () => (await values(cutOff)).length > 0);
   expect(await failure).toMatchObject({ code: '57P01' });
   await blocker.query('ROLLBACK');
-  await blocker.release();
+  await blocker.end();
   expect(await values('SELECT number FROM invoice')).toEqual(['old']);
   expect(await invoices.write([invoice('a', 'new')])).toMatchObject([{ action: 'updated' }]);
 });

@@ -71,7 +71,8 @@ test('a statement that always runs into its timeout pauses the job with the caus
   write('pipeline.yaml', pipeline);
   await run();
   await sql(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(60); RETURN NULL; END';
-    CREATE TRIGGER slow BEFORE INSERT ON invoice EXECUTE FUNCTION slow()`);
+    CREATE TRIGGER slow BEFORE INSERT ON invoice EXECUTE FUNCTION slow();
+    TRUNCATE invoice CASCADE`);
 
   startRun('--job-id', name);
 
