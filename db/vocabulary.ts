@@ -11,6 +11,10 @@ export interface StoredDecision extends Decision {
 
 const keyOf = (term: string): string => digestOf(spellingKey(term));
 
+/** A term keeps the key that it was stored under, though the rules of spelling may have changed since. */
+const keyAmong = (vocabulary: string, key: string, term: string): string =>
+  `coalesce((SELECT min(key) FROM tercet.terms WHERE vocabulary = ${vocabulary} AND term = ${term}), ${key})`;
+
 /** Oldest first. Without names, of all vocabularies. */
 export function readDecisions(sql: Sql, vocabularies?: string[]): Promise<StoredDecision[]> {
   return sql.query(
@@ -25,7 +29,8 @@ export async function noteTerms(sql: Sql, job: number, position: number, terms: 
   for (const { vocabulary, term, status } of terms) {
     await sql.query(
       `INSERT INTO tercet.terms (vocabulary, key, term, status, document)
-       SELECT $3, $4, $5, $6, id FROM tercet.documents WHERE job = $1 AND position = $2 AND NOT is_forgotten ON CONFLICT DO NOTHING`,
+       SELECT $3, ${keyAmong('$3', '$4', '$5')}, $5, $6, id FROM tercet.documents
+       WHERE job = $1 AND position = $2 AND NOT is_forgotten ON CONFLICT DO NOTHING`,
       [job, position, vocabulary, keyOf(term), term, status],
     );
   }
@@ -33,7 +38,7 @@ export async function noteTerms(sql: Sql, job: number, position: number, terms: 
 
 export async function saveDecision(sql: Sql, { vocabulary, term, status, target }: Decision): Promise<void> {
   await sql.query(
-    `INSERT INTO tercet.terms (vocabulary, key, term, status, target) VALUES ($1, $2, $3, $4, $5)
+    `INSERT INTO tercet.terms (vocabulary, key, term, status, target) VALUES ($1, ${keyAmong('$1', '$2', '$3')}, $3, $4, $5)
      ON CONFLICT (vocabulary, key) DO UPDATE SET term = $3, status = $4, target = $5`,
     [vocabulary, keyOf(term), term, status, target],
   );

@@ -1,5 +1,6 @@
 import type { Attachment } from './attachment.ts';
 import type { FieldReport, Span } from './consensus/types.ts';
+import { indexAt } from './evidence/spans.ts';
 import type { Failure } from './jobs/job.ts';
 import type { JsonObject } from './json/json.ts';
 
@@ -19,20 +20,10 @@ export type PlacedReport = FieldReport & { evidence: (Span & Omit<Part, 'start'>
 export function withPages(fields: Record<string, FieldReport>, parts: Part[]): Record<string, PlacedReport> {
   for (const report of parts.length > 0 ? Object.values(fields) : []) {
     if (!report.evidence) continue;
-    const { start: _begins, ...place } = partAt(parts, report.evidence.start);
+    const { start: _begins, ...place } = parts[indexAt(parts, report.evidence.start)] ?? { start: 0 };
     Object.assign(report.evidence, place);
   }
   return fields;
-}
-
-function partAt(parts: Part[], offset: number): Part {
-  let [low, high] = [-1, parts.length - 1];
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if ((parts[middle] as Part).start <= offset) low = middle;
-    else high = middle - 1;
-  }
-  return parts[low] ?? { start: 0 };
 }
 
 /** A document as it came. */

@@ -1,5 +1,5 @@
-import { overlaps } from '../consensus/spans.ts';
 import type { Span } from '../consensus/types.ts';
+import { overlaps } from '../evidence/spans.ts';
 import type { Item, ItemScalar } from './chunk-value.ts';
 
 /** Longer text is a description, which two chunks may word differently. */

@@ -1,5 +1,5 @@
+import { Evidence } from '../evidence/evidence.ts';
 import { align } from './align.ts';
-import { Evidence } from './evidence.ts';
 import type { Slot } from './slot.ts';
 import { ABSENT, readAnswers } from './tree.ts';
 import type { Answer, VoteOptions } from './types.ts';

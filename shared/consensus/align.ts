@@ -1,11 +1,12 @@
+import type { Evidence } from '../evidence/evidence.ts';
 import { addTo, compareText, groupBy, sumOf } from '../lists.ts';
 import { assign } from './best-matching.ts';
-import type { Evidence } from './evidence.ts';
 import { weighItems } from './identity.ts';
 import { joinMisquotes } from './misquotes.ts';
 import { shortlists } from './shortlist.ts';
 import { nodeSimilarity } from './similarity.ts';
 import type { Group, Slot } from './slot.ts';
+import { numericKey } from './spelling.ts';
 import { exactFingerprintOf, fingerprintOf, isCopy, type Node } from './tree.ts';
 
 /** Items less alike than this are different items. */
@@ -22,7 +23,20 @@ export function align(nodes: Node[], evidence: Evidence | undefined): Slot {
     if (group.nodes[0]?.fields) group.fields = alignFields(group.nodes, evidence);
     if (group.nodes[0]?.items) group.items = alignItems(group.nodes).map((set) => align(set, evidence));
   }
-  return { nodes, groups: evidence && groups.length > 1 ? joinMisquotes(groups, evidence) : groups };
+  if (groups.length <= 1) return { nodes, groups };
+  const distinct = joinPaddedNumbers(groups);
+  return { nodes, groups: evidence ? joinMisquotes(distinct, evidence) : distinct };
+}
+
+/** Where the schema takes a number and some answer gave one, the text `34.50` is that number too. */
+function joinPaddedNumbers(groups: Group[]): Group[] {
+  return groups.filter((padded) => {
+    const isItsNumber = ({ key, value, shape }: Node): boolean =>
+      key !== padded.key && key === numericKey(padded.key) && typeof value === 'number' && shape !== undefined;
+    const number = groups.find(({ nodes }) => nodes.some(isItsNumber));
+    number?.nodes.push(...padded.nodes);
+    return !number;
+  });
 }
 
 function alignFields(objects: Node[], evidence: Evidence | undefined): Map<string, Slot> {

@@ -1,7 +1,7 @@
+import type { Evidence } from '../evidence/evidence.ts';
 import type { Json } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
 import { bestOf, sumOf } from '../lists.ts';
-import type { Evidence } from './evidence.ts';
 import type { Group } from './slot.ts';
 import { ABSENT, type Node } from './tree.ts';
 

@@ -1,6 +1,6 @@
+import type { Evidence } from '../evidence/evidence.ts';
 import { pointerTo } from '../json/json.ts';
 import { chooseSpelling } from './choose-spelling.ts';
-import type { Evidence } from './evidence.ts';
 import type { SlotDispute } from './field-voter.ts';
 import type { Slot } from './slot.ts';
 import type { SlotResult } from './slot-result.ts';

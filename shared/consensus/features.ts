@@ -1,7 +1,7 @@
+import type { Evidence } from '../evidence/evidence.ts';
 import { pointerTo } from '../json/json.ts';
 import { sumOf } from '../lists.ts';
 import type { ConfidenceFeatures } from './confidence.ts';
-import type { Evidence } from './evidence.ts';
 import { type Place, placeValues } from './placement.ts';
 import type { Slot } from './slot.ts';
 import type { SlotResult } from './slot-result.ts';
@@ -11,6 +11,8 @@ import type { Span } from './types.ts';
 
 /** Distances count in these units of characters, up to the last. */
 const DISTANCE = { unit: 20, most: 400 };
+/** A derived value up to this length is a category or a code, which has only one wording. */
+const LONGEST_CODE = 30;
 
 /** A scalar or null in the record, or else an empty list or object, with what is known about it. */
 export interface Leaf {
@@ -86,13 +88,9 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
     const written = isContainer || winner?.key === ABSENT ? '' : String(value).toLowerCase();
     const respelled =
       written && sumOf(winner?.nodes ?? [], (node) => Number(String(node.value).toLowerCase() !== written));
-    // Nobody expects a document to spell out a yes or no, or the name of a category.
-    const isQuoted = written !== '' && evidence?.quotes(value) === true;
-    const isExpected =
-      evidence !== undefined &&
-      written !== '' &&
-      typeof value !== 'boolean' &&
-      winner?.nodes[0]?.shape?.kind !== 'enum';
+    const isDerived = place?.isDerived ?? false;
+    const isExpected = place !== undefined && written !== '' && !isDerived;
+    const isQuoted = isExpected && place.isConfirmed && evidence?.quotes(value) === true;
     const features = {
       base: 1,
       against: rivals.length / asked,
@@ -101,11 +99,12 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
       respelled: (respelled || 0) / asked,
       neighbours: context.neighbours.mean,
       column: context.column.mean,
-      length: typeof value === 'string' ? Math.log1p(written.length) : 0,
+      length:
+        typeof value === 'string' && !(isDerived && written.length <= LONGEST_CODE) ? Math.log1p(written.length) : 0,
       crowd: Math.log(context.crowd),
       quoted: Number(isQuoted),
       reworded: Number(isExpected && !isQuoted && winner?.key[0] === TEXT),
-      unfound: Number(isExpected && !place),
+      unfound: Number(isExpected && !place.isConfirmed),
       apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
       rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),
     };

@@ -1,10 +1,10 @@
+import type { Evidence } from '../evidence/evidence.ts';
 import { type Json, pointerTo } from '../json/json.ts';
 import { stringifyJson } from '../json/text.ts';
 import { bestOf } from '../lists.ts';
 import { acceptsNull, type Field, type Schema } from '../schema/model.ts';
 import { align } from './align.ts';
 import { chooseSpelling } from './choose-spelling.ts';
-import type { Evidence } from './evidence.ts';
 import { strongestFirst, voteOnItems } from './items.ts';
 import { inDocumentOrder } from './order.ts';
 import { clusterCentre, heaviest } from './resolvers.ts';
@@ -46,7 +46,7 @@ export class FieldVoter {
       usable.length > 0 ? usable : candidates.filter(({ nodes }) => nodes.length > 0),
       ({ voters }) => voters.length,
       ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.quotes(value))),
-      ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.find(value).spans.length)),
+      ({ nodes }) => Number(nodes.some(({ value }) => this.evidence?.find(value).spots.length)),
       ({ voters }) => this.counter.weight(voters),
       ({ key }) => Number(key !== ABSENT),
     );

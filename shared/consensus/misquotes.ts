@@ -1,13 +1,13 @@
+import type { Evidence } from '../evidence/evidence.ts';
+import { lettersAndDigitsOf } from '../evidence/loose-text-index.ts';
 import { bestOf } from '../lists.ts';
-import type { Evidence } from './evidence.ts';
-import { lettersAndDigitsOf } from './loose-text-index.ts';
 import { keySimilarity } from './similarity.ts';
 import type { Group } from './slot.ts';
 import { TEXT } from './spelling.ts';
 
 const MISQUOTE = 0.8;
 /** Digits, signs and symbols: a change in these makes another value. */
-const FIGURES = /[\p{N}\p{Sc}<>≤≥±+%#.-]/gu;
+const FIGURES = /[\p{N}\p{Sc}<>≤≥±+%#¬↓.-]/gu;
 
 /**
  * A text that the document lacks, and that is a few letters off a rival that the document has, is a slip in copying

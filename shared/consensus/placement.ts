@@ -1,99 +1,217 @@
+import { isDerived } from '../evidence/derived.ts';
+import type { Evidence } from '../evidence/evidence.ts';
+import { gapBetween, indexAt, overlaps } from '../evidence/spans.ts';
+import type { Spot } from '../evidence/spot.ts';
+import { Subject } from '../evidence/subject.ts';
 import { bestOf, sumOf } from '../lists.ts';
-import type { Evidence } from './evidence.ts';
 import type { SlotResult } from './slot-result.ts';
-import { overlaps } from './spans.ts';
 import type { Span } from './types.ts';
 
-/** How many places are tried for the value that anchors an object. */
-const TRIED = 16;
+/** How many places near the last item are tried for the value that anchors an object, and how many for their labels. */
+const TRIED = { near: 16, labelled: 8, among: 400 };
 /** What a place costs when another value has it, when it lies before the last item, or on another line. */
-const TAKEN = 4;
-const BACKWARDS = 1;
-const OTHER_LINE = 2;
+const COSTS = { taken: 4, backwards: 1, otherLine: 2, doubtful: 3 };
+/** What a label that fits is worth. Within a list, to stand by the rest of the item counts for more. */
+const LABEL = { inList: 3.5, elsewhere: 7 };
+/** The fit of a label that bears out a common value, and of one that bears out a doubtful one. */
+const BORNE_OUT = { common: 0.45, doubtful: 0.9 };
+/** The characters within which another value of its object bears out a common one. */
+const CLOSE = 60;
 
+/** What the document says of one value. */
 export interface Place {
-  span: Span;
+  span: Span | undefined;
+  /** It stands there for a reason, and not by chance. */
+  isConfirmed: boolean;
+  /** A right value of its kind need not stand in the document at all. */
+  isDerived: boolean;
   /** The characters between it and the nearest other value of its object, if one was found. */
   gap: number | undefined;
 }
 
-/** Chooses one place for each value: close to its siblings, after the item before, and not one that is taken. */
+interface Sought {
+  result: SlotResult;
+  subject: Subject;
+  spots: Spot[];
+  isDerived: boolean;
+}
+
+type Placed = Sought & { spot: Spot };
+
+/** Chooses one place for each value: under a label that fits, close to its siblings, after the item before, and not taken. */
 export function placeValues(root: SlotResult, evidence: Evidence): Map<SlotResult, Place> {
-  const places = new Map<SlotResult, Place>();
-  const taken = new Set<number>();
+  const placement = new Placement(evidence);
+  placement.visit(root, new Subject(), { start: 0, end: 0 }, false);
+  return placement.places;
+}
 
-  /** Places the scalars of one object together, and returns where they are. */
-  function placeTogether(scalars: SlotResult[], from: Span): Span {
-    const found = scalars
-      .map((result) => ({ result, spans: evidence.find(result.value).spans }))
-      .filter(({ spans }) => spans.length > 0);
-    const rarest = bestOf(found, ({ spans }) => -spans.length);
-    const siblings = found.filter((each) => each !== rarest);
-    const anchor = bestOf(
-      around(rarest?.spans ?? [], from, TRIED),
-      (span) => {
-        const spread = sumOf(siblings, ({ spans }) => costOf(nearest(spans, span), span));
-        return -spread - (taken.has(span.start) ? TAKEN : 0) - (span.start < from.start ? BACKWARDS : 0);
-      },
-      (span) => -gapBetween(span, from),
+class Placement {
+  readonly places = new Map<SlotResult, Place>();
+  private readonly taken = new Set<number>();
+  private readonly labelled = new Map<Subject, Map<Spot[], Spot[]>>();
+  /** The last place that was confirmed for each field. The next item may stand in the same row. */
+  private readonly last = new Map<Subject, Span>();
+
+  constructor(private readonly evidence: Evidence) {}
+
+  /** Returns where the result's own values stand. */
+  visit(result: SlotResult, subject: Subject, from: Span, isInList: boolean): Span {
+    if (result.items) return result.items.reduce((previous, item) => this.visit(item, subject, previous, true), from);
+    const children = result.fields
+      ? [...result.fields].map(([name, child]) => ({
+          child,
+          about: subject.child(name, () => descriptionOf(result, name)),
+        }))
+      : [{ child: result, about: subject }];
+    const scalars = children.filter(({ child }) => !child.fields && !child.items);
+    const here = this.placeTogether(
+      scalars.map(({ child, about }) => this.sought(child, about)),
+      from,
+      isInList,
     );
-    if (!rarest || !anchor) return from;
-    taken.add(anchor.start);
-    const chosen = [{ result: rarest.result, span: anchor }];
-    for (const { result, spans } of siblings) {
-      const span = nearest(spans, anchor);
-      taken.add(span.start);
-      chosen.push({ result, span });
-    }
-    chosen.sort((a, b) => a.span.start - b.span.start);
-    chosen.forEach(({ result, span }, index) => {
-      const gaps = [chosen[index - 1], chosen[index + 1]].flatMap((other) =>
-        other ? gapBetween(span, other.span) : [],
-      );
-      places.set(result, { span, gap: gaps.length > 0 ? Math.min(...gaps) : undefined });
-    });
-    return anchor;
-  }
-
-  function nearest(spans: Span[], anchor: Span): Span {
-    return bestOf(around(spans, anchor, 4), (span) => -costOf(span, anchor)) ?? anchor;
-  }
-
-  /** Grows slowly with distance, so that one far sibling does not outweigh several close ones. */
-  function costOf(span: Span, anchor: Span): number {
-    const lineBreak = evidence.breaksLine(Math.min(span.end, anchor.end), Math.max(span.start, anchor.start));
-    return (
-      Math.log(4 + gapBetween(span, anchor)) +
-      (overlaps(span, anchor) || taken.has(span.start) ? TAKEN : 0) +
-      (lineBreak ? OTHER_LINE : 0)
-    );
-  }
-
-  function visit(result: SlotResult, from: Span): Span {
-    if (result.items) return result.items.reduce((previous, item) => visit(item, previous), from);
-    const children = result.fields ? [...result.fields.values()] : [result];
-    const here = placeTogether(children, from);
-    for (const child of children) if (child.fields || child.items) visit(child, here);
+    for (const { child, about } of children) if (child.fields || child.items) this.visit(child, about, here, isInList);
     return here;
   }
 
-  visit(root, { start: 0, end: 0 });
-  return places;
-}
-
-function gapBetween(a: Span, b: Span): number {
-  return Math.max(0, a.start - b.end, b.start - a.end);
-}
-
-/** Of spans in order, the few on either side of a place. */
-function around(spans: Span[], { start }: Span, count: number): Span[] {
-  if (spans.length <= count) return spans;
-  let [low, high] = [0, spans.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((spans[middle]?.start ?? start) < start) low = middle + 1;
-    else high = middle;
+  private sought(result: SlotResult, subject: Subject): Sought {
+    const { value, winner } = result;
+    const { spots } = this.evidence.find(value);
+    const isCategory = typeof value === 'boolean' || winner?.nodes[0]?.shape?.kind === 'enum';
+    const isTelling = spots.some(({ strength }) => strength === 'telling');
+    const isCurrency = spots.length > 0 && /^[A-Z]{3}$/.test(String(value));
+    const derived = isCategory || (!isTelling && (isCurrency || isDerived(String(value), subject, this.evidence.text)));
+    return { result, subject, spots, isDerived: derived };
   }
-  const first = Math.max(0, Math.min(low - count / 2, spans.length - count));
-  return spans.slice(first, first + count);
+
+  private placeTogether(scalars: Sought[], from: Span, isInList: boolean): Span {
+    const quotable = scalars.filter(({ spots, isDerived }) => spots.length > 0 && !isDerived);
+    const rarest = bestOf(
+      quotable,
+      ({ spots }) => Number(spots.some(({ strength }) => strength !== 'doubtful')),
+      ({ spots }) => -spots.length,
+    );
+    const siblings = quotable.filter((each) => each !== rarest);
+    const anchor = rarest && this.anchorOf(rarest, siblings, from, isInList);
+    const placed: Placed[] = [];
+    for (const sought of new Set([...(rarest ? [rarest] : []), ...scalars])) {
+      const spot = sought === rarest ? anchor : this.nearest(sought, anchor ?? from, isInList);
+      if (spot) placed.push({ ...sought, spot });
+      if (spot && !sought.isDerived) this.taken.add(spot.start);
+      if (!spot)
+        this.places.set(sought.result, {
+          span: undefined,
+          isConfirmed: false,
+          isDerived: sought.isDerived,
+          gap: undefined,
+        });
+    }
+    this.judge(placed);
+    return rarest && this.places.get(rarest.result)?.span ? (anchor as Spot) : from;
+  }
+
+  private anchorOf(rarest: Sought, siblings: Sought[], from: Span, isInList: boolean): Spot | undefined {
+    const costOf = (spot: Spot): number =>
+      sumOf(siblings, (sibling) =>
+        this.costNear(sibling, this.nearest(sibling, spot, isInList) as Spot, spot, isInList),
+      ) +
+      this.ownCost(rarest, spot, isInList && siblings.length > 0) +
+      (spot.start < from.start ? COSTS.backwards : 0);
+    return bestOf(
+      [...new Set([...around(rarest.spots, from, TRIED.near), ...this.bestLabelled(rarest, TRIED.near)])],
+      (spot) => -costOf(spot),
+      (spot) => -gapBetween(spot, from),
+    );
+  }
+
+  private nearest(sought: Sought, anchor: Span, isInList: boolean): Spot | undefined {
+    const tried = [...around(sought.spots, anchor, 4), ...(isInList ? [] : this.bestLabelled(sought, 4))];
+    return bestOf(tried, (spot) => -this.costNear(sought, spot, anchor, isInList));
+  }
+
+  /** Grows slowly with distance, so that one far sibling does not outweigh several close ones. */
+  private costNear(sought: Sought, spot: Spot, anchor: Span, isInList: boolean): number {
+    return (
+      Math.log(4 + gapBetween(spot, anchor)) +
+      (overlaps(spot, anchor) && !this.taken.has(spot.start) ? COSTS.taken : 0) +
+      (this.sharesLine(spot, anchor) ? 0 : COSTS.otherLine) +
+      this.ownCost(sought, spot, isInList)
+    );
+  }
+
+  private ownCost({ subject, spots }: Sought, spot: Spot, isInList: boolean): number {
+    const fit = spots.length > 1 ? this.evidence.labels.fit(subject, spot) : 0;
+    return (
+      // A total and a line may well be the same figure, so a label that fits overrules that its place is taken.
+      (this.taken.has(spot.start) ? COSTS.taken * (isInList ? 1 : Math.max(0.1, 1 - fit)) : 0) +
+      (spot.strength === 'doubtful' ? COSTS.doubtful : 0) -
+      fit * LABEL[isInList ? 'inList' : 'elsewhere']
+    );
+  }
+
+  /** Nothing where there are so few places that all are tried anyway. */
+  private bestLabelled({ subject, spots }: Sought, triedAnyway: number): Spot[] {
+    if (spots.length <= triedAnyway || spots.length > TRIED.among) return [];
+    const known = this.labelled.get(subject) ?? new Map<Spot[], Spot[]>();
+    this.labelled.set(subject, known);
+    const best =
+      known.get(spots) ??
+      spots
+        .map((spot) => ({ spot, fit: this.evidence.labels.fit(subject, spot) }))
+        .filter(({ fit }) => fit > 0)
+        .sort((a, b) => b.fit - a.fit)
+        .slice(0, TRIED.labelled)
+        .map(({ spot }) => spot);
+    known.set(spots, best);
+    return best;
+  }
+
+  /** Decides which of an object's places say something, and which are cited. */
+  private judge(placed: Placed[]): void {
+    const witnesses = placed.filter(({ spot, isDerived }) => spot.strength === 'telling' && !isDerived);
+    const cited: { place: Place; span: Span }[] = [];
+    for (const one of placed) {
+      const { result, subject, spot, isDerived } = one;
+      const isConfirmed = witnesses.includes(one) || this.isBorneOut(one, witnesses);
+      const isCited = isConfirmed || (spot.strength !== 'doubtful' && this.evidence.isShort);
+      const span = isCited ? { start: spot.start, end: spot.end } : undefined;
+      const place = { span, isConfirmed, isDerived, gap: undefined };
+      this.places.set(result, place);
+      if (isConfirmed) this.last.set(subject, spot);
+      if (span && !isDerived) cited.push({ place, span });
+    }
+    cited.sort((a, b) => a.span.start - b.span.start);
+    cited.forEach(({ place, span }, index) => {
+      const gaps = [cited[index - 1], cited[index + 1]].flatMap((other) => (other ? gapBetween(span, other.span) : []));
+      place.gap = gaps.length > 0 ? Math.min(...gaps) : undefined;
+    });
+  }
+
+  private isBorneOut({ subject, spot }: Placed, witnesses: Placed[]): boolean {
+    if (spot.strength === 'doubtful') return this.evidence.labels.fit(subject, spot, 'beside') >= BORNE_OUT.doubtful;
+    const isBeside = (other: Span | undefined, close: number): boolean =>
+      other !== undefined &&
+      !overlaps(spot, other) &&
+      (gapBetween(spot, other) < close || this.sharesLine(spot, other));
+    return (
+      witnesses.some((witness) => isBeside(witness.spot, CLOSE)) ||
+      isBeside(this.last.get(subject), 0) ||
+      this.evidence.labels.fit(subject, spot) >= BORNE_OUT.common
+    );
+  }
+
+  private sharesLine(one: Span, other: Span): boolean {
+    return !this.evidence.breaksLine(Math.min(one.end, other.end), Math.max(one.start, other.start));
+  }
+}
+
+function descriptionOf({ winner }: SlotResult, name: string): string | undefined {
+  const shape = winner?.nodes[0]?.shape;
+  return shape?.kind === 'object' ? shape.fields.find((field) => field.name === name)?.shape.description : undefined;
+}
+
+/** Of spots in order, the few on either side of a place. */
+function around(spots: Spot[], { start }: Span, count: number): Spot[] {
+  if (spots.length <= count) return spots;
+  const first = Math.max(0, Math.min(indexAt(spots, start - 1) + 1 - count / 2, spots.length - count));
+  return spots.slice(first, first + count);
 }

@@ -1,10 +1,12 @@
 import { distance } from 'fastest-levenshtein';
 import { addTo, sumOf } from '../lists.ts';
-import { spellingKey, TEXT } from './spelling.ts';
+import { numericKey, spellingKey, TEXT } from './spelling.ts';
 import { fingerprintOf, forEachScalar, type Node } from './tree.ts';
 
 /** Edit distance is quadratic, and this much of two texts tells how alike they are. */
 const COMPARED_LENGTH = 400;
+/** `34.50` and `34.5` are likely the same item's, even where they do not vote together. */
+const OTHER_ZEROS = 0.7;
 
 /** From 0 to 1: one minus the edit distance per character, spelling aside. Different numbers and dates get 0. */
 export function stringSimilarity(a: string, b: string): number {
@@ -13,7 +15,7 @@ export function stringSimilarity(a: string, b: string): number {
 
 export function keySimilarity(a: string, b: string): number {
   if (a === b) return 1;
-  if (a[0] !== TEXT || b[0] !== TEXT) return 0;
+  if (a[0] !== TEXT || b[0] !== TEXT) return numericKey(a) === numericKey(b) ? OTHER_ZEROS : 0;
   const [left, right] = [excerpt(a), excerpt(b)];
   return 1 - Math.max(1, distance(left, right)) / Math.max(left.length, right.length, 1);
 }

@@ -1,17 +1,24 @@
 import type { Scalar } from '../json/json.ts';
 import { canonicalDecimal } from '../json/numbers.ts';
-import { canonicalAmount } from './amounts.ts';
+import { canonicalAmount, tellingFraction } from './amounts.ts';
 import { foldCase, normalize } from './characters.ts';
 import { canonicalDate } from './dates.ts';
+import { negationOf } from './signs.ts';
 
 /** The first character of a key tells what the value was read as. */
 export const NUMBER = '#';
 export const DATE = '@';
 export const TEXT = '"';
+/** Follows the amount in the key of a text such as `1.10`, which may be another clause than `1.1`. */
+const PADDED = '~';
+/** Stands in a key for brackets around an amount, or a minus after it. */
+const NEGATED = '¬';
 
 /** In a mail or web address every dot and dash counts. */
 const ADDRESS = /^[^\s@:]+(?:@|:\/\/)\S+$/;
 const SEPARATORS = /[\s.,;:'"`()[\]_\-‘’“”„«»。、「」]+/g;
+/** Milli is not mega, and a bit is not a byte. */
+const CASED_UNIT = /(?<=\d ?)(?:([mM])(?=(?:Wh?|VA?|Ah?|Pa|Hz|Ω|J|N)\b)|(?<=[kKMGT])(b)(?=(?:ps|\/s)?\b))/g;
 
 /** A key that the spellings of one value share, and that different values do not. Empty for blank text. */
 export function spellingKey(value: Scalar): string {
@@ -21,12 +28,29 @@ export function spellingKey(value: Scalar): string {
   if (text === '') return '';
   if (/\d/.test(text)) {
     const amount = canonicalAmount(text);
-    if (amount) return NUMBER + amount;
+    const fraction = amount && tellingFraction(text);
+    if (amount) return NUMBER + amount + (fraction?.endsWith('0') ? PADDED + fraction.length : '');
     const date = canonicalDate(text);
     if (date) return DATE + date;
   }
   if (ADDRESS.test(text)) return TEXT + foldCase(text).replace(/[./]$/, '');
-  return TEXT + (foldCase(text).replace(SEPARATORS, significantPartOf) || text);
+  return (
+    TEXT + (foldCase(/\d/.test(text) ? withMeaningsMarked(text) : text).replace(SEPARATORS, significantPartOf) || text)
+  );
+}
+
+/** The key of a value in a field that holds numbers, where `1.10` is 1.1. */
+export function numericKey(key: string): string {
+  return key[0] === NUMBER && key.includes(PADDED) ? key.slice(0, key.indexOf(PADDED)) : key;
+}
+
+/** Turns the punctuation and the case that change an amount into signs, which are not folded away. */
+function withMeaningsMarked(text: string): string {
+  const signed = text.replace(/\d+(?:[.,'’ ]\d+)*/g, (digits, start: number) => {
+    const negation = negationOf(text, { start, end: start + digits.length });
+    return negation?.isSure && text[negation.start] !== '-' ? digits + NEGATED : digits;
+  });
+  return signed.replace(CASED_UNIT, (letter) => (letter === 'M' ? letter : `${letter}↓`));
 }
 
 /** What must stay of a run of spaces and punctuation: nothing, unless it is part of a number or a sign. */

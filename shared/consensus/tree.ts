@@ -1,9 +1,9 @@
+import type { Evidence } from '../evidence/evidence.ts';
 import { isObject, type Json, own } from '../json/json.ts';
 import { sumOf } from '../lists.ts';
 import type { ConcreteShape, Schema, Shape } from '../schema/model.ts';
-import type { Evidence } from './evidence.ts';
 import { ANY, optionFor, optionsOf } from './shapes.ts';
-import { spellingKey } from './spelling.ts';
+import { numericKey, spellingKey } from './spelling.ts';
 
 /** The key of null, of blank text and of a field that is not there. */
 export const ABSENT = '';
@@ -52,10 +52,11 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA, evidence?: Evide
     if (shape?.kind === 'enum') return `=${JSON.stringify(value)}`;
     const key = keys.get(value) ?? (isPlaceholder(value) ? ABSENT : spellingKey(value));
     keys.set(value, key);
+    if (shape) return key;
     // An enum's value in another spelling counts for it, if there is no doubt which is meant.
-    const allowed = shape ? [] : options.flatMap((option) => (option.kind === 'enum' ? option.values : []));
+    const allowed = options.flatMap((option) => (option.kind === 'enum' ? option.values : []));
     const meant = allowed.filter((member) => spellingKey(member) === key);
-    return meant.length === 1 ? `=${JSON.stringify(meant[0])}` : key;
+    return meant.length === 1 ? `=${JSON.stringify(meant[0])}` : takesText(options) ? key : numericKey(key);
   }
 
   function read(voter: number, value: Json, declared: Shape, position = 0): Node {
@@ -99,7 +100,24 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA, evidence?: Evide
     return fields;
   }
 
-  return values.map((value, voter) => read(voter, value, schema.root));
+  const roots: Node[] = [];
+  for (const [voter, value] of values.entries()) {
+    const twin = roots[values.indexOf(value)];
+    roots.push(twin ? copyFor(voter, twin) : read(voter, value, schema.root));
+  }
+  return roots;
+}
+
+/** Replies that are the same to the letter share one value, which need not be read again. */
+function copyFor(voter: number, node: Node): Node {
+  const items = node.items?.map((item) => copyFor(voter, item));
+  const fields = node.fields && new Map<string, Node>();
+  for (const [name, child] of node.fields ?? []) fields?.set(name, copyFor(voter, child));
+  return { ...node, voter, fields, items };
+}
+
+function takesText(options: ConcreteShape[]): boolean {
+  return options.some(({ kind }) => kind === 'string');
 }
 
 /** Whether two nodes are written alike: the usual case, and much cheaper to tell than their fingerprints. */

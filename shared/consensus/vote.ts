@@ -1,9 +1,9 @@
 import { TercetError } from '../errors.ts';
+import { Evidence } from '../evidence/evidence.ts';
 import { sumOf } from '../lists.ts';
 import { align } from './align.ts';
 import { confidenceOf, rounded } from './confidence.ts';
 import { dissentIn } from './dissent.ts';
-import { Evidence } from './evidence.ts';
 import { type Leaf, leavesOf } from './features.ts';
 import { FieldVoter, type SlotDispute } from './field-voter.ts';
 import { originsOf } from './origins.ts';

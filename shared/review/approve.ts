@@ -1,6 +1,7 @@
 import { rounded } from '../consensus/confidence.ts';
-import { Evidence } from '../consensus/evidence.ts';
 import type { Dispute, FieldReport, Span } from '../consensus/types.ts';
+import { Evidence } from '../evidence/evidence.ts';
+import type { Spot } from '../evidence/spot.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import { leafPointers, valueAt } from '../json/pointers.ts';
@@ -33,7 +34,7 @@ export function approved({ value: old, details }: StageSuccess, value: Json, tex
     const leaf = valueAt(value, pointer) ?? null;
     const votes = said.get(pointer)?.find((candidate) => isSame(candidate.value, leaf))?.votes ?? 0;
     const near = siblings.get(parentOf(pointer))?.find(([, report]) => report.evidence)?.[1].evidence;
-    return { confidence: 1, votes, of, evidence: nearest(evidence.find(leaf).spans, near), edited: true };
+    return { confidence: 1, votes, of, evidence: nearest(evidence.find(leaf).spots, near), edited: true };
   }
 
   const reports = leaves.map((pointer): [string, FieldReport] => [pointer, kept.get(pointer) ?? edited(pointer)]);
@@ -54,8 +55,10 @@ function moved(dissent: Dispute, old: Json, moves: Map<string, string>): Dispute
   return to === undefined ? [] : [{ ...dissent, path: to + dissent.path.slice(known.length) }];
 }
 
-function nearest(spans: Span[], near: Span | null | undefined): Span | null {
-  return bestOf(spans, ({ start }) => -Math.abs(start - (near?.start ?? 0))) ?? null;
+function nearest(spots: Spot[], near: Span | null | undefined): Span | null {
+  const sound = spots.filter(({ strength }) => strength !== 'doubtful');
+  const spot = bestOf(sound, ({ start }) => -Math.abs(start - (near?.start ?? 0)));
+  return spot ? { start: spot.start, end: spot.end } : null;
 }
 
 function parentOf(pointer: string): string {

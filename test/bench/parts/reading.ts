@@ -3,8 +3,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { openInput } from '../../../client/input.ts';
-import { Evidence } from '../../../shared/consensus/evidence.ts';
 import type { NewDocument } from '../../../shared/documents.ts';
+import { Evidence } from '../../../shared/evidence/evidence.ts';
 import { mapLeaves } from '../../../shared/json/json.ts';
 import { inputSource } from '../../../shared/pipeline/input.ts';
 import { readSets } from './sets.ts';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
-import { Evidence } from '../../../shared/consensus/evidence.ts';
-import { overlaps } from '../../../shared/consensus/spans.ts';
+import { Evidence } from '../../../shared/evidence/evidence.ts';
+import { overlaps } from '../../../shared/evidence/spans.ts';
 import type { ReviewItem } from '../../../shared/review/types.ts';
 import type { Row } from '../record/rows.ts';
 import { type Mark, type Passage, passagesOf, runsOf } from './passages.ts';

@@ -1,5 +1,5 @@
-import { overlaps } from '../../../shared/consensus/spans.ts';
 import type { Span } from '../../../shared/consensus/types.ts';
+import { overlaps } from '../../../shared/evidence/spans.ts';
 import type { ReviewItem } from '../../../shared/review/types.ts';
 
 const PASSAGE_LENGTH = 3000;

@@ -1,5 +1,5 @@
-import { SearchableText } from '../../../shared/consensus/searchable-text.ts';
 import { vote } from '../../../shared/consensus/vote.ts';
+import { SearchableText } from '../../../shared/evidence/searchable-text.ts';
 import { ExactNumber } from '../../../shared/json/json.ts';
 
 const spans = (value, text) => vote([{ value }], { text }).fields;

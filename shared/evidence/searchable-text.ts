@@ -1,4 +1,4 @@
-import { hash } from './hash.ts';
+import { hash } from '../consensus/hash.ts';
 
 /** Scanning is quicker than indexing until a text has been searched about this often. */
 const SCANS = 300;

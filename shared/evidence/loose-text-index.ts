@@ -1,8 +1,8 @@
 import { distance } from 'fastest-levenshtein';
+import { foldCase, normalize } from '../consensus/characters.ts';
+import type { Span } from '../consensus/types.ts';
 import { bestOf, groupBy } from '../lists.ts';
-import { foldCase, normalize } from './characters.ts';
 import { SearchableText } from './searchable-text.ts';
-import type { Span } from './types.ts';
 
 const PIECE = /[A-Za-z0-9]+|\P{ASCII}/gu;
 const SEED = 6;

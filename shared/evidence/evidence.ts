@@ -1,0 +1,173 @@
+import { tellingFraction } from '../consensus/amounts.ts';
+import { normalize } from '../consensus/characters.ts';
+import { datesIn } from '../consensus/dates.ts';
+import { negationOf } from '../consensus/signs.ts';
+import { DATE, NUMBER, numericKey, spellingKey } from '../consensus/spelling.ts';
+import type { Span } from '../consensus/types.ts';
+import { isObject, type Json } from '../json/json.ts';
+import { groupBy } from '../lists.ts';
+import { signOfCurrency } from './derived.ts';
+import { Labels } from './labels.ts';
+import { LooseTextIndex } from './loose-text-index.ts';
+import { NumberIndex } from './number-index.ts';
+import { SearchableText } from './searchable-text.ts';
+import { NOT_FOUND, type Occurrences, type Spot } from './spot.ts';
+
+const LONGEST_LINE = 400;
+const SHORT_TEXT = 5000;
+/** Letters of the scripts that put spaces between words. In the others a word may start anywhere. */
+const SPACED_LETTER = /[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Armenian}\p{sc=Georgian}\p{sc=Inherited}]/u;
+/** Tested on the two characters before an offset and the two after it. */
+const WITHIN_NUMBER = /^(?:.\d\d|\d\.\d|.\d\.\d)/s;
+const ISO_DAY = /^\d{4}-\d\d-\d\d/;
+const DIGITS = /\d+(?:[.,'’ ]\d+)*/;
+/** One number, with at most a sign and a currency or a unit. */
+const AMOUNT = /^\D{0,6}\d+(?:[.,'’ ]\d+)*\D{0,6}$/;
+
+/** Finds values in one document. Each tolerant index is built when a value first needs it. */
+export class Evidence {
+  private readonly verbatim: SearchableText;
+  private readonly known = new Map<Json, Occurrences>();
+  private looseIndex: LooseTextIndex | undefined;
+  private numbers: NumberIndex | undefined;
+  private dates: Map<string, Span[]> | undefined;
+  private knownLabels: Labels | undefined;
+
+  constructor(readonly text: string) {
+    this.verbatim = new SearchableText(text);
+  }
+
+  /** As a receipt or an abstract is. Little stands in it by chance. */
+  get isShort(): boolean {
+    return this.text.length < SHORT_TEXT;
+  }
+
+  get labels(): Labels {
+    this.knownLabels ??= new Labels(this.text);
+    return this.knownLabels;
+  }
+
+  find(value: Json): Occurrences {
+    if (value === null || Array.isArray(value) || isObject(value)) return NOT_FOUND;
+    const occurrences =
+      this.known.get(value) ?? this.search(String(value).trim(), spellingKey(value), typeof value === 'string');
+    this.known.set(value, occurrences);
+    return occurrences;
+  }
+
+  quotes(value: Json): boolean {
+    const { match } = this.find(value);
+    return match === 'exact' || match === 'quoted';
+  }
+
+  /** Whether a line ends between two offsets. A long stretch counts as more than a line. */
+  breaksLine(start: number, end: number): boolean {
+    return end - start > LONGEST_LINE || (start < end && this.text.slice(start, end).includes('\n'));
+  }
+
+  private search(written: string, key: string, isText: boolean): Occurrences {
+    if (key[0] === NUMBER) return this.searchNumber(written, numericKey(key).slice(1), isText);
+    const found = (
+      match: Occurrences['match'],
+      spans: Span[],
+      strength = this.strengthOf(written, match),
+    ): Occurrences | undefined => {
+      const spots = this.withSignOf(written, spans).map(({ start, end }) => ({ start, end, strength }));
+      return spots.length > 0 ? { match, spots } : undefined;
+    };
+    return (
+      found('exact', this.exactly(written)) ??
+      found('respelled', key[0] === DATE ? this.datesOf(ISO_DAY.exec(written)?.[0] ?? key.slice(1)) : []) ??
+      found('respelled', this.exactly(signOfCurrency(written) ?? ''), 'common') ??
+      found(...this.loosely(written)) ??
+      NOT_FOUND
+    );
+  }
+
+  /** Two letters of an alphabet stand somewhere in most long texts, and in some case in many short ones. */
+  private strengthOf(written: string, match: Occurrences['match']): Spot['strength'] {
+    if (written.length > 2 || /\p{Lo}/u.test(written)) return 'telling';
+    return match === 'exact' && this.isShort && !/^[aAI]$/.test(written) ? 'telling' : 'common';
+  }
+
+  private exactly(written: string): Span[] {
+    return this.verbatim
+      .offsetsOf(written)
+      .map((start) => ({ start, end: start + written.length }))
+      .filter((span) => this.isWhole(span));
+  }
+
+  private loosely(written: string): [Occurrences['match'], Span[]] {
+    this.looseIndex ??= new LooseTextIndex(this.text);
+    const digits = digitsOf(written);
+    const isSame = (span: Span): boolean => digitsOf(this.text.slice(span.start, span.end)) === digits;
+    const respelled = this.looseIndex.find(written).filter((span) => this.isWhole(span) && isSame(span));
+    const quote = foldCaseAndSpaces(written);
+    const isQuote = ({ start, end }: Span): boolean =>
+      foldCaseAndSpaces(this.text.slice(Math.max(0, start - 3), end + 3)).includes(quote);
+    if (respelled.length > 0) return [respelled.some(isQuote) ? 'quoted' : 'respelled', respelled];
+    const near = this.looseIndex.findNear(written).map((span) => this.widened(span));
+    return ['near', near.filter(isSame)];
+  }
+
+  /** `$40.00` does not stand in `($40.00)`, nor the other way round. */
+  private withSignOf(written: string, spans: Span[]): Span[] {
+    if (spans.length === 0 || !AMOUNT.test(written)) return spans;
+    const negationIn = (text: string, { start, end }: Span): ReturnType<typeof negationOf> => {
+      const { 0: digits = '', index = 0 } = DIGITS.exec(text.slice(start, end)) ?? {};
+      return negationOf(text, { start: start + index, end: start + index + digits.length });
+    };
+    const isNegative = negationIn(written, { start: 0, end: written.length })?.isSure;
+    return spans.filter((span) => (isNegative ? negationIn(this.text, span) : !negationIn(this.text, span)?.isSure));
+  }
+
+  /** A number may stand as `3` in one row and as `3.00` in the next, but the text `1.1` does not stand in `1.10`. */
+  private searchNumber(written: string, amount: string, isText: boolean): Occurrences {
+    this.numbers ??= new NumberIndex(this.text);
+    const { signed, unsigned } = this.numbers.find(amount);
+    const fraction = isText ? tellingFraction(written) : undefined;
+    const textAt = ({ start, end }: Span): string => this.text.slice(start, end);
+    const spots = fraction ? signed.filter((spot) => /[.,](\d+)$/.exec(textAt(spot))?.[1] === fraction) : signed;
+    if (spots.length > 0)
+      return { match: spots.some((spot) => textAt(spot) === written) ? 'exact' : 'respelled', spots };
+    // In a document with decimal commas, `1.030` is still quoted by the text that says so.
+    const quoted = isText && /[.,]/.test(written) ? this.withSignOf(written, this.exactly(written)) : [];
+    if (quoted.length > 0) return { match: 'exact', spots: quoted.map((span) => ({ ...span, strength: 'telling' })) };
+    // Statements show a debit by its column, so a number without its sign is still the place to look.
+    return unsigned.length > 0 ? { match: 'near', spots: unsigned } : NOT_FOUND;
+  }
+
+  private datesOf(date: string): Span[] {
+    this.dates ??= groupBy(
+      [...datesIn(this.text)].sort((a, b) => a.start - b.start),
+      (found) => found.date,
+    );
+    return this.dates.get(date) ?? [];
+  }
+
+  private isWhole({ start, end }: Span): boolean {
+    return !this.splits(start) && !this.splits(end);
+  }
+
+  private widened({ start, end }: Span): Span {
+    const span = { start, end };
+    while (this.splits(span.start)) span.start--;
+    while (this.splits(span.end)) span.end++;
+    return span;
+  }
+
+  /** Whether an offset lies inside a word or a number. A capital after a small letter starts a word. */
+  private splits(at: number): boolean {
+    const [before = ' ', after = ' '] = [this.text[at - 1], this.text[at]];
+    if (SPACED_LETTER.test(before) && SPACED_LETTER.test(after)) return !/\p{Ll}\p{Lu}/u.test(before + after);
+    return WITHIN_NUMBER.test((this.text[at - 2] ?? ' ') + before + after + (this.text[at + 1] ?? ''));
+  }
+}
+
+function foldCaseAndSpaces(text: string): string {
+  return text.toLowerCase().replace(/\s+/g, ' ');
+}
+
+function digitsOf(text: string): string {
+  return normalize(text).replace(/[^\d.]|(?<!\d)\.|\.(?!\d)/g, '');
+}
