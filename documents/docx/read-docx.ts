@@ -23,7 +23,7 @@ const CHARACTERS: Record<string, string> = { tab: '\t', ptab: '\t', br: '\n', cr
 const SYMBOLS: Record<string, string> = { F0FE: '☒', F0FD: '☒', F078: '☒', F0A8: '☐', F06F: '☐', F0FC: '✓' };
 
 /** The text with tracked changes accepted, between its headers and its notes and footers. */
-export function readDocx(archive: Archive, main: string): Content {
+export function readDocx(archive: Archive, main: string, _file: string): Content {
   const relations = archive.relationsOf(main);
   const numbering = new Numbering(
     archive.xml(pathOf(relations, 'numbering')),

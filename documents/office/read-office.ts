@@ -1,14 +1,14 @@
-import type { Content } from '../content.ts';
+import type { Content, NamedBytes } from '../content.ts';
 import { readDocx } from '../docx/read-docx.ts';
 import { rowText } from '../markup.ts';
 import { chosenSheets, type Sheet } from '../tables/sheets.ts';
 import { readSheets } from '../xlsx/read-xlsx.ts';
 import { Archive, pathOf } from './archive.ts';
 
-export function readOffice(bytes: Buffer, wanted?: string): Content {
+export function readOffice({ name: file, bytes }: NamedBytes, wanted?: string): Content {
   const archive = new Archive(bytes);
   const main = mainPartOf(archive);
-  if (main.startsWith('word/')) return readDocx(archive, main);
+  if (main.startsWith('word/')) return readDocx(archive, main, file);
   const chosen = chosenSheets('it', readSheets(archive, main), wanted);
   const filled = chosen.filter(({ rows }) => rows.length > 0);
   return {

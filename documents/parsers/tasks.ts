@@ -6,7 +6,7 @@ import type { Sheet } from '../tables/sheets.ts';
 export const TASKS = {
   pdf: async (file: NamedBytes): Promise<Content> => (await import('../pdf/read-pdf.ts')).readPdf(file),
   office: async (file: NamedBytes, sheet?: string): Promise<Content> =>
-    (await import('../office/read-office.ts')).readOffice(file.bytes, sheet),
+    (await import('../office/read-office.ts')).readOffice(file, sheet),
   sheets: async (bytes: Buffer): Promise<Sheet[] | undefined> =>
     (await import('../office/read-office.ts')).sheetsIn(bytes),
   html: async (utf8: Buffer): Promise<Content> => ({
