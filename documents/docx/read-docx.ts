@@ -1,104 +1,117 @@
 import { posix } from 'node:path';
 import type { Content } from '../content.ts';
-import {
-  attribute,
-  child,
-  type Element,
-  isElement,
-  localName,
-  type Node,
-  outermost,
-  rowText,
-  spanned,
-  textIn,
-  tidy,
-} from '../markup.ts';
-import { type Archive, pathOf } from '../office/archive.ts';
+import { attribute, type Element, isElement, localName, outermost, tidy } from '../markup.ts';
+import { type Archive, pathOf, type Relation } from '../office/archive.ts';
+import { diagramText } from '../office/drawing-text.ts';
+import { isOn } from '../office/properties.ts';
+import { Omissions } from '../omissions.ts';
+import { type BlockContext, BlockReader } from './blocks.ts';
 import { Numbering } from './numbering.ts';
-
-/** Properties, deleted text, and the copy of a text box that is kept for older programs. */
-const UNSEEN = /^(\w+Pr|del|moveFrom|instrText|Fallback|rt)$/;
-const CHARACTERS: Record<string, string> = { tab: '\t', ptab: '\t', br: '\n', cr: '\n', noBreakHyphen: '-' };
-/** In the Wingdings fonts. */
-const SYMBOLS: Record<string, string> = { F0FE: '☒', F0FD: '☒', F078: '☒', F0A8: '☐', F06F: '☐', F0FC: '✓' };
-
-/** The text with tracked changes accepted, between its headers and its notes and footers. */
-export function readDocx(archive: Archive, main: string, _file: string): Content {
-  const relations = archive.relationsOf(main);
-  const numbering = new Numbering(
-    archive.xml(pathOf(relations, 'numbering')),
-    archive.xml(pathOf(relations, 'styles')),
-  );
-  const textAt = (path: string): string => tidy(textOfAll(archive.xml(path), numbering));
-  const ofType = (type: string): string[] =>
-    relations.filter((relation) => relation.type === type).map(({ path }) => path);
-  const body = textAt(main);
-  const [before, after] = [['header'], ['footnotes', 'endnotes', 'footer']].map((types) => [
-    ...new Set(types.flatMap(ofType).map(textAt)),
-  ]);
-  // A scan that was pasted into Word has no text but its pictures.
-  const enclosed = [...ofType('aFChunk'), ...(body === '' ? ofType('image').sort(byNumber) : [])].map((path) => ({
-    name: posix.basename(path),
-    bytes: archive.bytes(path) ?? Buffer.alloc(0),
-  }));
-  return { text: [before, body, after].flat().filter(Boolean).join('\n\n'), enclosed };
-}
+import { shownMargins } from './sections.ts';
+import { Styles } from './styles.ts';
 
 const byNumber = new Intl.Collator('en', { numeric: true }).compare;
 
-function textOfAll(nodes: Node[], numbering: Numbering): string {
-  return nodes.map((node) => (isElement(node) ? textOf(node, numbering) : '')).join('');
+/** The text with tracked changes accepted, between its headers and its notes and footers. */
+export function readDocx(archive: Archive, main: string, file: string): Content {
+  return new DocxReader(archive, main).read(file);
 }
 
-function textOf(element: Element, numbering: Numbering): string {
-  const name = localName(element.name);
-  const inner = (): string => textOfAll(element.children, numbering);
-  if (UNSEEN.test(name)) return '';
-  switch (name) {
-    case 't':
-      return textIn(element);
-    case 'p':
-      return `${numbering.labelOf(child(element, 'pPr'))}${inner()}\n`;
-    case 'r':
-      return runText(child(element, 'rPr'), inner());
-    case 'tbl':
-    case 'txbxContent':
-      return `\n${inner()}\n`;
-    case 'tr':
-      return tableRow(element, numbering);
-    case 'sym':
-      return SYMBOLS[attribute(element, 'char')?.toUpperCase() ?? ''] ?? '';
-    case 'checkBox':
-      return isOn(child(element, 'checked') ?? child(element, 'default')) ? '☒' : '☐';
-    case 'footnoteReference':
-    case 'endnoteReference':
-      return `[^${attribute(element, 'id')}]`;
-    case 'footnote':
-    case 'endnote':
-      return attribute(element, 'type') ? '' : `[^${attribute(element, 'id')}]: ${inner().trimStart()}`;
-    default:
-      return CHARACTERS[name] ?? inner();
+class DocxReader {
+  private readonly relations: Relation[];
+  private readonly styles: Styles;
+  private readonly numbering: Numbering;
+  private readonly omissions = new Omissions();
+  private readonly sections: Element[] = [];
+  private readonly picturePlaces: string[] = [];
+  /** By kind and id, the marks of the notes that the text refers to. */
+  private readonly marks = new Map<string, string>();
+  private readonly usedMarks = new Set<string>();
+  private hasEvenPages?: boolean;
+
+  constructor(
+    private readonly archive: Archive,
+    private readonly main: string,
+  ) {
+    this.relations = archive.relationsOf(main);
+    this.styles = new Styles(archive.xml(pathOf(this.relations, 'styles')));
+    this.numbering = new Numbering(archive.xml(pathOf(this.relations, 'numbering')), this.styles);
   }
-}
 
-function runText(properties: Element | undefined, text: string): string {
-  if (isOn(child(properties, 'vanish'))) return '';
-  const isRaised = attribute(child(properties, 'vertAlign'), 'val') === 'superscript';
-  return isRaised && /^[-−\d]/.test(text) ? `^${text}` : text;
-}
+  read(file: string): Content {
+    const body = this.partText(this.main);
+    const texts = [this.margins('header'), body, this.notes('footnote'), this.notes('endnote'), this.margins('footer')];
+    // A scan that was pasted into Word has no text but its pictures.
+    const scans = body === '' ? this.pathsOf('image').sort(byNumber) : [];
+    if (scans.length === 0) for (const place of this.picturePlaces) this.omissions.note('a picture', place);
+    const enclosed = [...this.pathsOf('aFChunk'), ...scans].map((path) => ({
+      name: posix.basename(path),
+      bytes: this.archive.bytes(path) ?? Buffer.alloc(0),
+    }));
+    return { text: texts.flat().filter(Boolean).join('\n\n'), enclosed, warnings: this.omissions.warningsFor(file) };
+  }
 
-function isOn(flag: Element | undefined): boolean {
-  return flag !== undefined && !/^(0|false|off)$/.test(attribute(flag, 'val') ?? '');
-}
+  private pathsOf(type: string): string[] {
+    return this.relations.filter((relation) => relation.type === type).map(({ path }) => path);
+  }
 
-/** A row that holds tables, or a single cell, only lays out the page. */
-function tableRow(row: Element, numbering: Numbering): string {
-  const cells = outermost(row.children, 'tc');
-  if (cells.length < 2 || outermost(row.children, 'tbl').length > 0) return textOfAll(row.children, numbering);
-  const texts = cells.flatMap((cell) => [
-    textOfAll(cell.children, numbering),
-    ...spanned(attribute(child(child(cell, 'tcPr'), 'gridSpan'), 'val')),
-  ]);
-  const line = rowText(texts);
-  return line && `${line}\n`;
+  private partText(path: string, place?: string): string {
+    const context = this.contextOf(path, () => place);
+    return tidy(this.archive.xml(path).filter(isElement).map(context.textOf).join(''));
+  }
+
+  private margins(kind: string): string[] {
+    const shown = shownMargins(this.sections, kind, () => {
+      this.hasEvenPages ??= isOn(outermost(this.archive.xml(pathOf(this.relations, 'settings')), 'evenAndOddHeaders')[0]);
+      return this.hasEvenPages;
+    });
+    const parts = this.relations.filter(({ id, type }) => type === kind && shown.has(id));
+    return [...new Set(parts.map(({ path }) => this.partText(path, `a ${kind}`)))];
+  }
+
+  private notes(kind: string): string {
+    const path = pathOf(this.relations, `${kind}s`);
+    let place = '';
+    const context = this.contextOf(path ?? '', () => place);
+    const texts = outermost(this.archive.xml(path), kind).map((note) => {
+      place = `${kind} ${attribute(note, 'id')}`;
+      const mark = this.marks.get(place);
+      return mark ? `${mark}: ${context.textOf(note).trimStart()}` : '';
+    });
+    return tidy(texts.join(''));
+  }
+
+  private refer(reference: Element): string {
+    const [kind, id] = [localName(reference.name).replace('Reference', ''), attribute(reference, 'id')];
+    // A footnote and an endnote may have the same id.
+    const mark = this.marks.get(`${kind} ${id}`) ?? (this.usedMarks.has(`[^${id}]`) ? `[^${kind}-${id}]` : `[^${id}]`);
+    this.marks.set(`${kind} ${id}`, mark);
+    this.usedMarks.add(mark);
+    return mark;
+  }
+
+  /** @param namedPlace gives nothing in the body, where a place is a paragraph. */
+  private contextOf(path: string, namedPlace: () => string | undefined): BlockContext {
+    let paragraphs = 0;
+    let targets: Map<string | undefined, string> | undefined;
+    const place = (): string => namedPlace() ?? `paragraph ${Math.max(paragraphs, 1)}`;
+    const context: BlockContext = {
+      styles: this.styles,
+      numbering: this.numbering,
+      textOf: (container) => BlockReader.textOf(container, context),
+      omit: (what, outcome) => this.omissions.note(what, place(), outcome),
+      refer: (reference) => this.refer(reference),
+      beginParagraph: () => paragraphs++,
+      endSection: (properties) => this.sections.push(properties),
+      notePicture: () => {
+        if (!/^a (header|footer)$/.test(place())) this.picturePlaces.push(place());
+      },
+      diagram: (relation) => {
+        targets ??= new Map(this.archive.relationsOf(path).map((target) => [target.id, target.path]));
+        const data = targets.get(relation);
+        return data && this.archive.bytes(data) ? diagramText(this.archive.xml(data)) : undefined;
+      },
+    };
+    return context;
+  }
 }

@@ -4,7 +4,7 @@ import { unzipSync } from 'fflate';
 import { LIMITS, tooLarge } from '../limits.ts';
 import { attribute, type Element, type Node, outermost, parseXml } from '../markup.ts';
 
-interface Relation {
+export interface Relation {
   id: string;
   /** Such as `worksheet` or `header`. */
   type: string;
