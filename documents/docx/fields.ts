@@ -1,15 +1,16 @@
+import { LIMITS, tooDeep } from '../limits.ts';
 import { attribute, child, type Element } from '../markup.ts';
 import { box, chosen, fraction, lowered, raised } from '../notation.ts';
 import { root } from '../office/equations.ts';
 import { childrenNamed, isOn, setting } from '../office/properties.ts';
-import { LIMITS, tooDeep } from '../limits.ts';
 import { signOf } from './runs.ts';
 
 /** They show nothing, or only the number of a page. */
 const SILENT =
   /^(|XE|TC|TA|RD|SET|ASK|PRIVATE|ADVANCE|ADDIN|NEXT|NEXTIF|SKIPIF|PRINT|PAGE|NUMPAGES|SECTION|SECTIONPAGES|PAGEREF|TOC)$/;
 /** A result that was saved empty is empty. */
-const MAY_BE_EMPTY = /^(IF|MERGEFIELD|DOCPROPERTY|DOCVARIABLE|FILLIN|HYPERLINK|COMMENTS|KEYWORDS|SUBJECT|TITLE|AUTHOR)$/;
+const MAY_BE_EMPTY =
+  /^(IF|MERGEFIELD|DOCPROPERTY|DOCVARIABLE|FILLIN|HYPERLINK|COMMENTS|KEYWORDS|SUBJECT|TITLE|AUTHOR)$/;
 const LONGEST_EQUATION = 2000;
 
 export interface Field {

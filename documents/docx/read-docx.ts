@@ -62,7 +62,9 @@ class DocxReader {
 
   private margins(kind: string): string[] {
     const shown = shownMargins(this.sections, kind, () => {
-      this.hasEvenPages ??= isOn(outermost(this.archive.xml(pathOf(this.relations, 'settings')), 'evenAndOddHeaders')[0]);
+      this.hasEvenPages ??= isOn(
+        outermost(this.archive.xml(pathOf(this.relations, 'settings')), 'evenAndOddHeaders')[0],
+      );
       return this.hasEvenPages;
     });
     const parts = this.relations.filter(({ id, type }) => type === kind && shown.has(id));

@@ -6,7 +6,8 @@ describe('DOCX', () => {
     const cell = (text) => `<w:tc>${paragraph(text)}</w:tc>`;
     const body = `<w:p><w:r><w:t>Pay </w:t></w:r><w:del><w:r><w:delText>10</w:delText></w:r></w:del>
       <w:ins><w:r><w:t>12 &amp; tax</w:t><w:footnoteReference w:id="1"/></w:r></w:ins></w:p>
-      <w:tbl><w:tr>${cell('Rent')}${cell('')}${cell('900')}</w:tr></w:tbl>`;
+      <w:tbl><w:tr>${cell('Rent')}${cell('')}${cell('900')}</w:tr></w:tbl>
+      <w:sectPr><w:headerReference r:id="r0"/></w:sectPr>`;
     const parts = {
       header: `<w:hdr>${paragraph('Invoice 7')}</w:hdr>`,
       footnotes: `<w:footnotes><w:footnote w:id="1">${paragraph('Net')}</w:footnote></w:footnotes>`,
