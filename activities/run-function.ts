@@ -9,6 +9,7 @@ import { type OpenDocument, resultOfStep, scopeOf } from '../shared/steps/docume
 import { transformed } from '../shared/steps/transformed.ts';
 import { groupCommit } from './runtime/group-commit.ts';
 import { callFunction } from './stages/call-function.ts';
+import { eachDocument } from './stages/each-document.ts';
 import type { StageRun } from './stages/stage-run.ts';
 
 type FunctionStage = StageIn<'running'>;
@@ -25,12 +26,10 @@ export async function runFunction(run: StageRun, stage: FunctionStage, documents
       job,
       documents.map(({ id }) => id),
     ));
-  await run.signals.all(
-    documents.map((document) =>
-      standings
-        ? runOnce(run, stage, document, standings.get(document.id))
-        : callFunction(run, stage, document, (returned) => outcomeOf(run, stage, document, returned)),
-    ),
+  await eachDocument(run, stage, documents, (document) =>
+    standings
+      ? runOnce(run, stage, document, standings.get(document.id))
+      : callFunction(run, stage, document, (returned) => outcomeOf(run, stage, document, returned)),
   );
 }
 

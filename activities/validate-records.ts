@@ -6,6 +6,7 @@ import { catchTemplateError } from '../shared/steps/gate.ts';
 import { failuresIn } from '../shared/steps/validation.ts';
 import { holds } from '../shared/templates/liquid.ts';
 import { callFunction } from './stages/call-function.ts';
+import { eachDocument } from './stages/each-document.ts';
 import { ReviewGate } from './stages/review-gate.ts';
 import type { StageRun } from './stages/stage-run.ts';
 
@@ -14,7 +15,7 @@ type Validation = StageIn<'validating'>;
 export async function validateRecords(run: StageRun, stage: Validation, documents: OpenDocument[]): Promise<void> {
   const gate = stage.step.onFail === 'review' ? new ReviewGate(run, stage) : undefined;
   const open = gate ? (await gate.followDecisions(documents)).map(({ document }) => document) : documents;
-  await run.signals.all(open.map((document) => validate(run, stage, document, gate)));
+  await eachDocument(run, stage, open, (document) => validate(run, stage, document, gate));
 }
 
 async function validate(run: StageRun, stage: Validation, document: OpenDocument, gate?: ReviewGate): Promise<void> {

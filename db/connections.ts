@@ -1,5 +1,6 @@
 import pg from 'pg';
-import { messageOf, TercetError } from '../shared/errors.ts';
+import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
+import { databaseFaultOf, noteOrigin, type Origin } from '../shared/jobs/database-faults.ts';
 
 export interface Sql {
   query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
@@ -13,10 +14,13 @@ export interface Transactional extends Sql {
 
 export const CONNECTION = { application_name: 'tercet', keepAlive: true, connectionTimeoutMillis: 10_000 };
 
+const READ_ONLY = '25006';
+
 /** A pool of connections to one PostgreSQL database. */
 export class Connections implements Transactional {
   private readonly busy = new Set<pg.PoolClient>();
   private readonly pool: pg.Pool;
+  protected readonly origin: Origin = { setting: 'TERCET_DATABASE_URL', isOwn: false };
 
   constructor(
     readonly url: string,
@@ -33,21 +37,25 @@ export class Connections implements Transactional {
     if (!/^postgres(ql)?:\/\//i.test(this.url)) {
       throw new TercetError('usage', `${setting} must be a URL such as postgres://user:password@host:5432/database.`);
     }
+    this.origin.setting = setting;
     try {
-      (await this.pool.connect()).release();
+      (await this.pool.connect().catch((error: unknown) => this.fail(error))).release();
       return this;
     } catch (error) {
-      const message = `Cannot connect to PostgreSQL (${messageOf(error)}). Check that it runs, and check ${setting}.`;
+      const fault = databaseFaultOf(error);
+      const message = fault
+        ? `Cannot connect to PostgreSQL with ${setting}: ${fault.message}`
+        : `Cannot connect to PostgreSQL (${messageOf(error)}). Check that it runs, and check ${setting}.`;
       throw new TercetError('server', message, { cause: error });
     }
   }
 
   async query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
-    return (await this.pool.query(text, parameters)).rows;
+    return (await this.pool.query(text, parameters).catch((error: unknown) => this.fail(error))).rows;
   }
 
   async transaction<Value>(work: (sql: Sql) => Promise<Value>, begin = 'BEGIN'): Promise<Value> {
-    const client = await this.pool.connect();
+    const client = await this.pool.connect().catch((error: unknown) => this.fail(error));
     let isBroken = false;
     try {
       await client.query(begin);
@@ -55,10 +63,12 @@ export class Connections implements Transactional {
       await client.query('COMMIT');
       return value;
     } catch (error) {
+      // A session stays read-only, or on the former primary, when new ones no longer are.
+      isBroken = codeOf(error) === READ_ONLY;
       await client.query('ROLLBACK').catch(() => {
         isBroken = true;
       });
-      throw error;
+      return this.fail(error);
     } finally {
       client.release(isBroken);
     }
@@ -68,5 +78,10 @@ export class Connections implements Transactional {
   close(): Promise<void> {
     for (const client of this.busy) void client.end();
     return this.pool.end();
+  }
+
+  protected fail(error: unknown): never {
+    noteOrigin(error, this.origin);
+    throw error;
   }
 }

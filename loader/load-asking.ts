@@ -10,6 +10,7 @@ import type { AskingStep, Counting, CustomResolver } from '../shared/pipeline/st
 import { readReply } from '../shared/replies/read-reply.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { objectShapesOf } from '../shared/schema/walk.ts';
+import { withoutExit } from './guard.ts';
 import { type LoadContext, loadFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
 import { bindingsOf, guidelineFor } from './load-vocabularies.ts';
@@ -113,7 +114,10 @@ async function loadResolver(
   at: KeyPath,
   loadContext: LoadContext,
 ): Promise<CustomResolver | undefined> {
-  if (typeof written !== 'string' || namesModule(written)) return loadFunction(written, at, loadContext);
+  if (typeof written !== 'string' || namesModule(written)) {
+    const resolver = await loadFunction(written, at, loadContext);
+    return resolver && withoutExit('A resolver', resolver);
+  }
   loadContext.problems.expectKnown(at, 'resolver', written, RESOLVER_NAMES);
   return undefined;
 }

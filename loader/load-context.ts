@@ -1,9 +1,9 @@
 import { TercetError } from '../shared/errors.ts';
-import type { PipelineCode } from '../shared/pipeline/pipeline.ts';
+import type { PipelineCode, StepCode } from '../shared/pipeline/pipeline.ts';
 import type { KeyPath, Problems } from '../shared/pipeline/problems.ts';
-import type { Step } from '../shared/pipeline/steps.ts';
+import type { Step, StepFunction } from '../shared/pipeline/steps.ts';
 import type { Vocabulary } from '../shared/vocabulary/vocabulary.ts';
-import { loadExport } from './references.ts';
+import { loadExport, locateExport } from './references.ts';
 
 /** A pipeline that is being loaded. */
 export interface LoadContext {
@@ -30,4 +30,15 @@ export async function loadFunction<Fn>(
     if (typeof exported !== 'function') throw new TercetError('usage', `${written} is not a function.`);
     return exported as Fn;
   });
+}
+
+export async function loadStepFunction(
+  written: string | StepFunction,
+  at: KeyPath,
+  context: LoadContext,
+): Promise<Pick<StepCode, 'fn' | 'place'>> {
+  const fn = await loadFunction(written, at, context);
+  if (!fn || typeof written !== 'string') return { fn };
+  const { path, name } = locateExport(written, context.folder);
+  return { fn, place: { path, name } };
 }

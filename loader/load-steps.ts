@@ -12,7 +12,7 @@ import {
 import type { Schema } from '../shared/schema/model.ts';
 import { checkExpression, checkKeys, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
-import { type LoadContext, loadFunction } from './load-context.ts';
+import { type LoadContext, loadStepFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
 import { loadStore } from './load-store.ts';
 import { type PrecedingSteps, valueNamedBy } from './preceding-steps.ts';
@@ -104,7 +104,7 @@ async function loadFunctionStep(
       ? undefined
       : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written, many, omit }, folder));
   const { schema = ANYTHING, ...parts } = shaped ?? {};
-  code.steps.set(source.name, { ...parts, fn: await loadFunction(fn, [...at, 'fn'], context) });
+  code.steps.set(source.name, { ...parts, ...(await loadStepFunction(fn, [...at, 'fn'], context)) });
   return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: latest };
 }
 
@@ -119,7 +119,7 @@ async function loadValidation(
   const { name, assert, retry } = settings;
   if ((fn === undefined) === (assert === undefined)) problems.add(at, 'Give either assert or fn');
   if (retry) problems.expectKnown([...at, 'retry', 'step'], 'earlier step', retry.step, [...earlier.keys()]);
-  if (fn !== undefined) code.steps.set(name, { fn: await loadFunction(fn, [...at, 'fn'], context) });
+  if (fn !== undefined) code.steps.set(name, await loadStepFunction(fn, [...at, 'fn'], context));
   if (settings.onFail !== 'review') {
     const needless = (['from', 'path'] as const).find((key) => settings[key] !== undefined);
     if (needless) problems.add([...at, needless], 'This is for the reviewer. Add onFail: review, or remove it');

@@ -1,13 +1,11 @@
-import { existsSync } from 'node:fs';
 import { access } from 'node:fs/promises';
-import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { unreadable } from '../documents/files.ts';
-import { messageOf, TercetError } from '../shared/errors.ts';
+import { TercetError } from '../shared/errors.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { toSchema } from '../shared/schema/to-schema.ts';
 import { didYouMean } from '../shared/suggest.ts';
-import { entityLoaderOptions } from './entities/loader-options.ts';
+import { importModule } from './import-module.ts';
 import { noteFile, readOwnFile } from './own-files.ts';
 
 const MODULE = /^(.+\.[cm]?[jt]s)(?:#(.+))?$/i;
@@ -25,7 +23,7 @@ export function locateExport(reference: string, folder: string): { file: string;
 
 export async function loadExport(reference: string, folder: string): Promise<unknown> {
   const { file, path, name } = locateExport(reference, folder);
-  const exports = await importModule(path);
+  const exports = await importOwnModule(path);
   if (exports[name] !== undefined) return exports[name];
   const names = Object.keys(exports);
   const hint = didYouMean(name, names) || ` It exports: ${names.join(', ') || 'nothing'}.`;
@@ -36,7 +34,7 @@ export async function loadExport(reference: string, folder: string): Promise<unk
 export async function loadExports(reference: string, folder: string): Promise<unknown[]> {
   const file = MODULE.exec(reference)?.[1];
   if (!file) throw new TercetError('usage', `"${reference}" is not a module. Name a file such as ./entities.ts.`);
-  return Object.values(await importModule(pathOf(file, folder)));
+  return Object.values(await importOwnModule(pathOf(file, folder)));
 }
 
 /** A module's export, or the content of a JSON or YAML file. */
@@ -60,23 +58,8 @@ function pathOf(file: string, folder: string): string {
   return resolve(folder, file.replaceAll('\\', '/'));
 }
 
-async function importModule(path: string): Promise<Record<string, unknown>> {
+async function importOwnModule(path: string): Promise<Record<string, unknown>> {
   await access(path).catch((error: unknown) => Promise.reject(unreadable(path, error)));
   noteFile(path);
-  const { createJiti } = await import('jiti');
-  const { alias, ...options } = entityLoaderOptions(path);
-  const jiti = createJiti(import.meta.url, { interopDefault: false, ...options, alias: { ...alias, ...zodFor(path) } });
-  try {
-    return await jiti.import<Record<string, unknown>>(path);
-  } catch (error) {
-    const [cause] = messageOf(error).split('\nRequire stack:');
-    throw new TercetError('usage', `Cannot load ${path}: ${cause}`, { cause: error });
-  }
-}
-
-/** A folder without packages gets tercet's Zod, so that a schema module works there as it is. */
-function zodFor(module: string): { zod?: string } {
-  const folders = createRequire(module).resolve.paths('zod') ?? [];
-  if (folders.some((folder) => existsSync(join(folder, 'zod')))) return {};
-  return { zod: dirname(createRequire(import.meta.url).resolve('zod/package.json')) };
+  return importModule(path);
 }

@@ -3,6 +3,7 @@ import type { Client } from '@temporalio/client';
 import type { Database } from '../db/database.ts';
 import { isOutage } from '../db/outage.ts';
 import { listLiveWorkers, listWatchedJobs, registerWorker, unregisterWorker, type WatchedJob } from '../db/workers.ts';
+import { databaseFaultOf, waitingFor } from '../shared/jobs/database-faults.ts';
 import { HAS_CAUGHT_UP, type JobMessage } from '../shared/jobs/messages.ts';
 import { isServed, type LiveWorker, obstacleOf } from '../shared/jobs/obstacles.ts';
 
@@ -12,6 +13,7 @@ export interface KeeperSettings {
   controlQueue: string;
   /** What this worker has to say of itself now. */
   report(): LiveWorker;
+  onNotice(message: string): void;
   /** Where a job that no live worker serves is to go, if this worker has a place for it. */
   queueFor(job: WatchedJob): string | undefined | Promise<string>;
 }
@@ -31,6 +33,8 @@ export class JobKeeper {
   private readonly ending = new AbortController();
   private running: string[] = [];
   private rounds: Promise<void> = Promise.resolve();
+  /** The kind of fault that has kept the last rounds from the database. */
+  private outage?: string;
   private isLeaving = false;
 
   constructor(
@@ -85,6 +89,7 @@ export class JobKeeper {
     const workers = await listLiveWorkers(this.database, pipeline);
     const served = workers.flatMap(({ queues }) => queues);
     const jobs = await listWatchedJobs(this.database, pipeline, served);
+    this.outage = undefined;
     this.running = jobs.flatMap(({ id, state }) => (state === 'running' ? id : []));
     for (const [job, { at }] of this.sent) if (Date.now() - at > REPEAT_MS) this.sent.delete(job);
     for (const job of jobs) {
@@ -107,7 +112,12 @@ export class JobKeeper {
 
   /** Without Postgres, Temporal is the only place where a job can say what it waits for. */
   private tellOfOutage(error: unknown): void {
-    if (isOutage(error)) for (const job of this.running.splice(0)) this.send(job, ['obstacle', 'server-away']);
+    const fault = databaseFaultOf(error);
+    const kind = fault?.kind ?? (isOutage(error) ? 'server-away' : undefined);
+    if (kind === undefined || kind === this.outage) return;
+    this.outage = kind;
+    if (fault) this.settings.onNotice(waitingFor(fault).message);
+    for (const job of this.running) this.send(job, ['obstacle', kind]);
   }
 
   /** It does not wait, since a worker must go on saying that it lives while Temporal is away. */

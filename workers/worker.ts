@@ -89,6 +89,7 @@ export async function runWorker(temporal: TemporalSettings, settings: WorkerSett
       pipeline,
       controlQueue,
       queueFor,
+      onNotice: resources.onNotice,
       report: () => ({ queues, obstacles: { ...refusals?.(), ...context.obstacles.byJob() } }),
     },
   );

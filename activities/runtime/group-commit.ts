@@ -1,12 +1,13 @@
 import { isOutage, isStatementTimeout } from '../../db/outage.ts';
 import { backoff, sleep } from '../../shared/async/sleep.ts';
+import { databaseFaultOf } from '../../shared/jobs/database-faults.ts';
 import { groupedLoader } from './grouped-loader.ts';
 
 const LONGEST_BACKOFF_MS = 2000;
 const MOST_TIMEOUTS = 10;
 
 /**
- * Writes items as they arrive, several at a time. It sits out a database outage until `giveUp` aborts, because what it
+ * Writes items as they arrive, several at a time. It sits out a database's outage or fault until `giveUp` aborts, because what it
  * holds has been paid for. `write` must be safe to repeat.
  */
 export function groupCommit<Item>(
@@ -20,7 +21,8 @@ export function groupCommit<Item>(
         await write(items);
         return items.map(() => undefined);
       } catch (error) {
-        if (!(isOutage(error) || (isStatementTimeout(error) && failures < MOST_TIMEOUTS))) throw error;
+        const isAway = isOutage(error) || databaseFaultOf(error)?.waits;
+        if (!(isAway || (isStatementTimeout(error) && failures < MOST_TIMEOUTS))) throw error;
         await sleep(backoff(failures, LONGEST_BACKOFF_MS), giveUp);
       }
     }

@@ -8,9 +8,11 @@ import type { StoreStep } from '../../shared/pipeline/steps.ts';
 import type { Environment } from '../../shared/pipeline/variables.ts';
 import { CallLimiter, type Limits } from '../calls/call-limiter.ts';
 import type { Model } from '../calls/model.ts';
+import { FunctionRunner } from '../functions/function-runner.ts';
 
-/** What all jobs of a process share: the database, the limiters of the models, and connections for stored rows. */
+/** What all jobs of a process share: the database, the limiters of the models, users' functions, and connections for stored rows. */
 export class Resources {
+  readonly functions = new FunctionRunner((message) => this.onNotice(message));
   private readonly limiters = new Map<string, CallLimiter>();
   private readonly targets = new Map<string, Promise<Connections>>();
 
@@ -44,6 +46,7 @@ export class Resources {
 
   async close(): Promise<void> {
     await Promise.allSettled([
+      this.functions.close(),
       ...[...this.limiters.values()].map((limiter) => limiter.close()),
       ...[...this.targets.values()].map(async (target) => (await target).close()),
     ]);

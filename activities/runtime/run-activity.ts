@@ -4,6 +4,7 @@ import { StaleBatch } from '../../db/batches.ts';
 import { isOutage, isStatementTimeout } from '../../db/outage.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { Fault } from '../../shared/extraction/call-record.ts';
+import { databaseFaultOf, waitingFor } from '../../shared/jobs/database-faults.ts';
 import { type Failure, HALT } from '../../shared/jobs/job.ts';
 import { serverAway } from '../../shared/jobs/obstacles.ts';
 import { storableText } from '../../shared/json/storable.ts';
@@ -54,7 +55,14 @@ export async function runActivity<Value>(
     if (error instanceof StaleBatch) return failureFor(handedBack('Another attempt has changed a batch.'));
 
     const message = storableText(messageOf(error));
-    if (isStatementTimeout(error)) {
+    const fault = databaseFaultOf(error);
+    if (fault?.waits) {
+      const obstacle = waitingFor(fault, step);
+      resources.onNotice(obstacle.message);
+      obstacles.note(name, job, obstacle, OBSTACLE_MS);
+    } else if (fault) {
+      return haltFor(new CallError('pause', fault.kind, `${fault.message} Then resume the job.`), step);
+    } else if (isStatementTimeout(error)) {
       if (++details.timeouts >= mostTimeouts) return haltFor(timedOutTooOften(details.timeouts, message), step);
       activity.heartbeat(details);
     } else if (isOutage(error)) {

@@ -9,17 +9,14 @@ import { jobIsStopping } from './running-work.ts';
 import { withShardLock } from './shard-lock.ts';
 import type { WorkerContext } from './worker-context.ts';
 
-/**
- * After so many workers in a row have died on a stage of a shard without getting further, the job pauses. Users' code is
- * the likely cause, and the shards that die beside it must not be blamed first.
- */
-const MOST_CRASHES = { usersCode: 3, others: 6 };
+/** After so many workers in a row have died on a stage of a shard without getting further, the job pauses. */
+const MOST_CRASHES = 6;
 
 /** Runs an activity that works on documents: with the job's context, alone on its stage, and only while the job runs. */
 export function runWork<Value>(
   worker: WorkerContext,
   { job, range, stage: name }: { job: string; range: Range; stage?: string },
-  work: (context: JobContext, attempt: Attempt) => Promise<Value>,
+  work: (context: JobContext, attempt: Attempt, crashes: number) => Promise<Value>,
 ): Promise<Value> {
   const { database } = worker.resources;
   return runActivity(worker, { job }, (attempt) =>
@@ -30,22 +27,21 @@ export function runWork<Value>(
       const context = await worker.jobs.of(row);
       const stage = name === undefined ? undefined : context.stage(name);
       if (stage) attempt.blame(stage.step.name);
-      if (!stage || 'models' in stage.step) attempt.watchObstacle(() => context.refusal());
+      const asksModels = !stage || 'models' in stage.step;
+      attempt.watchObstacle(() => database.obstacle ?? (asksModels ? context.refusal() : undefined));
 
       return withShardLock(database, { job: row.key, range, stage: name ?? '' }, attempt.signals, (crashes) => {
         checkCrashes(crashes, stage, range);
-        return work(context, attempt);
+        return work(context, attempt, crashes);
       });
     }),
   );
 }
 
 function checkCrashes(crashes: number, stage: Stage | undefined, { first, end, releasedGroup }: Range): void {
-  const runsUsersCode = stage?.phase === 'running' || stage?.phase === 'validating';
-  if (crashes < MOST_CRASHES[runsUsersCode ? 'usersCode' : 'others']) return;
+  if (crashes < MOST_CRASHES) return;
   const documents = releasedGroup === undefined ? `documents ${first + 1} to ${end}` : 'reviewed documents';
   const where = stage ? `in step "${stage.step.name}", on ${documents},` : 'while opening the job,';
-  const cause = runsUsersCode ? 'Its function may exhaust the memory or end the process' : 'They may lack memory';
-  const message = `${crashes} workers in a row died ${where} without getting further. ${cause}: mend that, then resume the job.`;
+  const message = `${crashes} workers in a row died ${where} without getting further. They may lack memory, or code of yours may crash them: mend that, then resume the job.`;
   throw new CallError('pause', 'worker-died', message);
 }

@@ -1,14 +1,11 @@
-import { withDeadline } from '../../shared/async/deadline.ts';
 import { backoff, sleep } from '../../shared/async/sleep.ts';
 import { digestOf } from '../../shared/digest.ts';
-import { messageOf } from '../../shared/errors.ts';
-import type { Fault } from '../../shared/extraction/call-record.ts';
 import type { StageDetails, StageOutcome } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
-import { parseJson, stringifyJson } from '../../shared/json/text.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
 import type { StageIn } from '../../shared/pipeline/stages.ts';
-import type { Scope, StepFunction } from '../../shared/pipeline/steps.ts';
 import { type OpenDocument, scopeOf } from '../../shared/steps/document.ts';
+import type { Ending } from '../functions/call.ts';
 import type { StageRun } from './stage-run.ts';
 
 type Events = NonNullable<StageDetails['events']>;
@@ -16,8 +13,6 @@ type Events = NonNullable<StageDetails['events']>;
 type Conclude = (returned: unknown) => StageOutcome | undefined | Promise<StageOutcome | undefined>;
 
 const LONGEST_BACKOFF_MS = 30_000;
-
-class TimedOut extends Error {}
 
 /**
  * Calls a user's function for a document, within the step's limits, and settles it before the slot is given up.
@@ -31,8 +26,8 @@ export function callFunction(
   effect?: string,
 ): Promise<void> {
   const { context, signals, settle } = run;
-  const { name, concurrency, maxAttempts, timeout } = stage.step;
-  const fn = context.loaded.code.steps.get(name)?.fn as StepFunction;
+  const { name, type, concurrency, maxAttempts, timeout } = stage.step;
+  const code = context.loaded.code.steps.get(name) ?? {};
   const { pipeline } = context.job;
   const scope = scopeOf(stage, document);
   const values = Object.values(scope.steps).map(({ value }) => value);
@@ -45,33 +40,29 @@ export function callFunction(
     events.set(key, { count: count + 1, total: total + (Number.isFinite(amount) ? amount : 0) });
   }
 
-  async function attempt(): Promise<{ returned: unknown } | { error: Fault }> {
+  async function attempt(): Promise<Ending> {
     await signals.confirm();
-    // A copy, since a function may change what it is given.
-    const given = parseJson(stringifyJson(scope)) as unknown as Scope;
-    const late = (): Error => new TimedOut(`It took longer than its timeout of ${timeout / 1000} s.`);
-    try {
-      return {
-        returned: await withDeadline(signals.abort, timeout, late, async (signal) =>
-          fn({ ...given, job: context.job.id, signal, idempotencyKey, record }),
-        ),
-      };
-    } catch (error) {
-      signals.abort.throwIfAborted();
-      const kind = error instanceof TimedOut ? 'timeout' : 'function';
-      return { error: { kind, message: storableText(`The function failed: ${messageOf(error)}`) } };
+    const label = `step "${name}", on document ${document.id},`;
+    const call = { scope: stringifyJson(scope), job: context.job.id, idempotencyKey, timeout, type, label };
+    const before = [...events];
+    function onRerun(): void {
+      events.clear();
+      for (const [key, event] of before) events.set(key, event);
     }
+    const ending = await context.resources.functions.call(code, call, { signal: signals.abort, record, onRerun });
+    if ('error' in ending) signals.abort.throwIfAborted();
+    return ending;
   }
 
   return context.resources
     .limiterNamed([pipeline.name, name], { concurrency })
     .run(document.position, signals.stop, async () => {
       let ended = await attempt();
-      for (let failures = 1; 'error' in ended && failures < maxAttempts; failures++) {
+      for (let failures = 1; 'error' in ended && !ended.isFinal && failures < maxAttempts; failures++) {
         await sleep(backoff(failures, LONGEST_BACKOFF_MS), signals.stop);
         ended = await attempt();
       }
-      const outcome = 'error' in ended ? ended : await conclude(ended.returned);
+      const outcome = 'error' in ended ? { error: ended.error } : await conclude(ended.returned);
       if (!outcome) return;
       const details = {
         ...('details' in outcome && outcome.details),

@@ -21,7 +21,7 @@ export function stageActivity<Its extends Stage>(
   work: PhaseWork<Its>,
 ): (task: StageTask) => Promise<StageReport> {
   return (task) =>
-    runWork(worker, task, async (context, { signals }) => {
+    runWork(worker, task, async (context, { signals }, crashes) => {
       const { database, job, stages } = context;
       const stage = context.stage(task.stage) as Its;
       const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
@@ -32,7 +32,13 @@ export function stageActivity<Its extends Stage>(
         lingerMs,
       );
       const settle: StageRun['settle'] = ({ position }, outcome) => commit({ position, outcome });
-      const run: StageRun = { context, signals, settle, left: { openCalls: 0, sentBack: 0 } };
+      const run: StageRun = {
+        context,
+        signals,
+        settle,
+        left: { openCalls: 0, sentBack: 0 },
+        followsCrash: crashes > 0,
+      };
 
       for await (const page of openDocuments(database, job.key, stage, task.range)) {
         signals.stop.throwIfAborted();

@@ -30,4 +30,6 @@ export interface StageRun {
   /** Saves what the stage made of a document. */
   settle(document: OpenDocument, outcome: StageOutcome): Promise<void>;
   left: Unfinished;
+  /** The last worker on this stage of the shard died, and its documents in flight have yet to be tried. */
+  followsCrash: boolean;
 }

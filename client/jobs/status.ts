@@ -1,7 +1,8 @@
 import { isOpen, listBatches } from '../../db/batches.ts';
 import { isOutage } from '../../db/outage.ts';
 import { sleep } from '../../shared/async/sleep.ts';
-import { messageOf } from '../../shared/errors.ts';
+import { messageOf, TercetError } from '../../shared/errors.ts';
+import { databaseFaultOf, waitingFor } from '../../shared/jobs/database-faults.ts';
 import { isFinal, type JobRecord } from '../../shared/jobs/job.ts';
 import { serverAway } from '../../shared/jobs/obstacles.ts';
 import type { Servers } from '../servers.ts';
@@ -55,8 +56,12 @@ export async function waitForJob(
   try {
     for (let polls = 0; ; polls++) {
       const seen = await look(servers, id).catch((error: unknown) => {
-        if (!isOutage(error)) throw error;
-        if (shown?.state === 'running') show({ ...shown, reason: serverAway('PostgreSQL', messageOf(error)) });
+        const fault = databaseFaultOf(error);
+        if (!isOutage(error)) {
+          throw fault ? new TercetError('server', `${fault.message} Then resume job ${id}.`, { cause: error }) : error;
+        }
+        const reason = fault ? waitingFor(fault) : serverAway('PostgreSQL', messageOf(error));
+        if (shown?.state === 'running') show({ ...shown, reason });
       });
       if (seen) {
         show(seen.status);

@@ -3,6 +3,7 @@ import { type JobRow, listRows, readRow } from '../../db/jobs.ts';
 import { listLiveWorkers } from '../../db/workers.ts';
 import { remember } from '../../shared/async/remember.ts';
 import { messageOf } from '../../shared/errors.ts';
+import { ownDatabaseIsReadOnly } from '../../shared/jobs/database-faults.ts';
 import { type Failure, isFinal, type JobRecord } from '../../shared/jobs/job.ts';
 import { type LiveWorker, NO_WORKFLOW, obstacleOf, serverAway } from '../../shared/jobs/obstacles.ts';
 import type { Servers } from '../servers.ts';
@@ -78,6 +79,11 @@ async function viewOf(
     const reason = { step: null, kind: 'terminated', message };
     Object.assign(record, { state: 'cancelled', reason, waiting: 0, finishedAt: workflow.closedAt ?? null });
   } else if (row.state === 'running') record.reason = fault ?? (workflow ? obstacleOf(row, workers) : NO_WORKFLOW);
+  if (record.reason?.kind === 'no-worker') {
+    // Workers that cannot write cannot say that they live.
+    const database = await servers.database();
+    record.reason = database.obstacle ?? ((await database.isReadOnly()) ? ownDatabaseIsReadOnly() : record.reason);
+  }
   return { record, row, workflow, isTerminated, workers };
 }
 

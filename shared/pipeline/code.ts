@@ -5,7 +5,8 @@ import type { LoadedPipeline, Pipeline, PipelineCode } from './pipeline.ts';
 /** Covers which code some steps and models have, and the schemas that it belongs to, but not its text: a mended function still fits. */
 export function digestCode(code: PipelineCode, { steps, models }: Pick<Pipeline, 'steps' | 'models'>): string | null {
   const ofSteps = steps.flatMap((step) => {
-    const parts = Object.entries(code.steps.get(step.name) ?? {}).flatMap(([part, value]) => (value ? [part] : []));
+    const { place, ...its } = code.steps.get(step.name) ?? {};
+    const parts = Object.entries(its).flatMap(([part, value]) => (value ? [part] : []));
     return parts.length > 0 ? [[step.name, parts, 'schema' in step ? step.schema : null]] : [];
   });
   const providers = Object.keys(models).filter((name) => code.providers.has(name));

@@ -37,10 +37,18 @@ export interface PipelineCode {
 
 export const NO_CODE: PipelineCode = { providers: new Map(), steps: new Map() };
 
+/** A module's absolute path, and the name of one of its exports. */
+export interface ExportPlace {
+  path: string;
+  name: string;
+}
+
 export interface StepCode {
   zod?: z.ZodType;
   resolver?: CustomResolver;
   fn?: StepFunction;
+  /** Where another process finds `fn`, if the pipeline names it by its path. */
+  place?: ExportPlace;
   /** The model of the user's entities, which only the store and the library look into. */
   entities?: object;
 }

@@ -2,6 +2,7 @@ import type { EntityMetadata } from 'typeorm';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
 import { type Node, nodesOf } from '../../../loader/entities/instances.ts';
 import { inverseOf, type Relation } from '../../../loader/entities/layout.ts';
+import { guarded, tellLate } from '../../../loader/guard.ts';
 import type { Json, JsonObject } from '../../../shared/json/json.ts';
 import { codeFault } from '../../../shared/tables/document-fault.ts';
 import { mergeRepeats } from './merge.ts';
@@ -48,8 +49,9 @@ function rowOf(entity: EntityMetadata, values: Row['values'] = new Map()): Row {
 async function runHooks(node: Node): Promise<void> {
   const { place, instance, related } = node;
   for (const listener of place.entity.beforeInsertListeners) {
+    const onLate = tellLate(`The hook ${listener.propertyName} of ${place.entity.name}`);
     try {
-      if (listener.isAllowed(instance)) await listener.execute(instance);
+      if (listener.isAllowed(instance)) await guarded(() => listener.execute(instance), onLate);
     } catch (error) {
       throw codeFault(place.entity.tablePath, `its hook ${listener.propertyName}`, error);
     }

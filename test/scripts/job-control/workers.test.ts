@@ -1,4 +1,4 @@
-import { GPT, INVOICE, invoicePipeline, invoiceProject } from '../../support/invoices.ts';
+import { GPT, invoicePipeline, invoiceProject } from '../../support/invoices.ts';
 import { standingWorker, statusOf, untilState } from '../../support/job-control.ts';
 import { launch } from '../../support/project.ts';
 import { until } from '../../support/until.ts';
@@ -39,27 +39,26 @@ test('a standing worker follows the settings that a job is run again with', asyn
   expect([simulator.peakInFlight, simulator.callCount, simulator.aborted]).toEqual([4, 36, 0]);
 });
 
-test('a function that kills its workers pauses the job after three, and goes on once it is mended', async () => {
-  const project = await invoiceProject(1);
-  const { name, write, run, start, tercet } = project;
-  const pipeline = invoicePipeline(name);
-  const greedy = { name: 'greedy', type: 'transform', fn: './greedy.js', schema: INVOICE };
-  write('pipeline.yaml', { ...pipeline, steps: pipeline.steps.toSpliced(1, 0, greedy) });
+test('a function that is passed directly and kills its workers fails the document that it does so on', async () => {
+  const project = await invoiceProject(3);
+  const { name, write, start, tercet } = project;
   // As the system does to a process that has used up the memory.
-  write('greedy.js', "export default () => new Promise(() => process.kill(process.pid, 'SIGKILL'));");
-  await run('--detach', '--job-id', name);
+  write(
+    'pipeline.mjs',
+    `const fn = ({ id }) => (id === 'doc-1' ? new Promise(() => process.kill(process.pid, 'SIGKILL')) : id);
+    export default { name: '${name}', steps: [{ name: 'greedy', type: 'transform', fn }] };`,
+  );
+  await tercet('run', 'pipeline.mjs', 'docs.jsonl', '--detach', '--job-id', name);
 
-  for (let deaths = 0; deaths < 3; deaths++) await start('worker', 'pipeline.yaml').ended;
-  const survivor = start('worker', 'pipeline.yaml');
+  for (let deaths = 0; deaths < 3; deaths++) await start('worker', 'pipeline.mjs').ended;
+  start('worker', 'pipeline.mjs');
 
-  expect((await tercet('status', name, '--watch', '--json')).lines.at(-1)).toMatchObject({
-    state: 'paused',
-    reason: { step: 'greedy', kind: 'worker-died', message: expect.stringContaining('memory') },
-  });
-  survivor.child.kill('SIGTERM');
-  expect((await survivor.ended).status).toBe(0);
-  write('greedy.js', 'export default ({ steps }) => steps.invoice.value;');
-  expect((await start('resume', name).ended).lines).toMatchObject([{ status: 'completed' }]);
+  await untilState(project, 'completed');
+  expect((await tercet('results', name)).lines).toMatchObject([
+    { status: 'completed' },
+    { error: { step: 'greedy', kind: 'function', message: expect.stringContaining('2 workers died') } },
+    { status: 'completed' },
+  ]);
 });
 
 test('a statement that always runs into its timeout pauses the job with the cause', async () => {
