@@ -39,7 +39,7 @@ interface DryRunOptions {
 /** What a job would send and cost. It needs no server and no key, and makes no call. */
 export async function dryRun(file: string, inputs: string[], { batch, onNotice }: DryRunOptions): Promise<DryRun> {
   const loaded = await loadPipeline(file, {}, onNotice);
-  const documents = await openInput(inputs, loaded);
+  const documents = await openInput(inputs, { ...loaded, onNotice });
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
   const asking = stagesOf(loaded.pipeline).filter(isAskingStage);

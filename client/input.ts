@@ -30,6 +30,7 @@ export interface InputOptions {
   folder: string;
   /** Such as the pipeline and the output, which a folder or a glob must not bring in. */
   ownFiles: string[];
+  onNotice?: (message: string) => void;
 }
 
 /** Leaves out what a job need not work on. */
@@ -52,7 +53,7 @@ export async function openInput(
       'Pass the documents as a list or an iterable of { id, text } or { id, bytes }, or as paths.',
     );
   }
-  const files = isPaths(documents) ? await findFiles(documents, options.ownFiles) : undefined;
+  const files = isPaths(documents) ? await findFiles(documents, options.ownFiles, options.onNotice) : undefined;
   const settings = await readSettings(options);
   async function* read(): AsyncIterable<NewDocument> {
     const kept = files && filter && !settings.group ? await filter.files(files) : files;

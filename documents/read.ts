@@ -192,8 +192,8 @@ async function zipOf(files: NamedBytes[]): Promise<Uint8Array> {
   return zipSync(Object.fromEntries(entries), { level: 0, mtime: '2000-01-01T00:00:00' });
 }
 
-async function openUnlessOwn({ path, isNamed }: InputFile): Promise<Source | undefined> {
-  const source = await openSource(path);
-  const isOwn = !isNamed && (isRedirectedTo(source) || isOwnOutput(await openingOf(source.head)));
+async function openUnlessOwn(file: InputFile): Promise<Source | undefined> {
+  const source = await openSource(file);
+  const isOwn = !file.isNamed && (isRedirectedTo(source) || isOwnOutput(await openingOf(source.head)));
   return isOwn ? undefined : source;
 }

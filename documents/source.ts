@@ -1,6 +1,7 @@
 import { createReadStream, fstatSync, type Stats } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
+import type { InputFile } from './inputs.ts';
 import { LIMITS, tooLarge } from './limits.ts';
 
 /** A file or a pipe, of which enough has been read to tell what it is. */
@@ -16,17 +17,19 @@ export interface Source {
 export const STDIN = 'stdin';
 const CHUNK_BYTES = 1024 * 1024;
 
-export async function openSource(path: string): Promise<Source> {
-  if (path === '-') return openPipe(STDIN, process.stdin);
+export async function openSource({ path: name, rawPath, fault }: InputFile): Promise<Source> {
+  if (fault) throw fault;
+  if (name === '-') return openPipe(STDIN, process.stdin);
+  const path = rawPath ?? name;
   const stats = await stat(path);
-  if (!stats.isFile()) return openPipe(path, createReadStream(path));
+  if (!stats.isFile()) return openPipe(name, createReadStream(path));
   const isShort = stats.size <= CHUNK_BYTES;
   const head = await (isShort ? readFile(path) : buffer(createReadStream(path, { end: CHUNK_BYTES - 1 })));
   async function* chunks(): AsyncIterable<Buffer> {
     yield head;
     if (!isShort) yield* createReadStream(path, { start: CHUNK_BYTES, highWaterMark: CHUNK_BYTES });
   }
-  return { name: path, head, stats, chunks };
+  return { name, head, stats, chunks };
 }
 
 async function openPipe(name: string, stream: AsyncIterable<Buffer>): Promise<Source> {

@@ -32,7 +32,7 @@ export class OnlyNew implements InputFilter {
       const known = await this.versionsOf(page.map(({ path }) => path));
       for (const file of page) {
         const version = known.get(file.path);
-        if (!(version?.stamp && version.stamp === stampAt(file.path) && this.leavesOut(version))) kept.push(file);
+        if (!(version?.stamp && version.stamp === stampAt(file.rawPath ?? file.path) && this.leavesOut(version))) kept.push(file);
       }
     }
     return kept;
@@ -96,7 +96,7 @@ function hasContentOf(version: PresentVersion, { text, attachments, input }: New
 }
 
 /** A hundred thousand calls that wait their turn would take several times as long. */
-function stampAt(path: string): string | undefined {
+function stampAt(path: string | Buffer): string | undefined {
   try {
     return stampOf(statSync(path));
   } catch {

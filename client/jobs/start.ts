@@ -26,6 +26,7 @@ export async function startJob<Data>(
       input: loaded.input,
       folder: loaded.folder,
       ownFiles: [loaded.ownFiles, launch.outputFile ?? []].flat(),
+      onNotice: servers.options.onNotice,
     },
     filter,
   );

@@ -20,11 +20,11 @@ const WEIGHTS = {
   length: -0.27,
   /** For an item of a list of scalars, the logarithm of their number. */
   crowd: -0.27,
-  /** The document has it word for word. */
+  /** The document has it word for word, and not by chance. */
   quoted: 0.38,
   /** It is text, and the document does not have it word for word. */
   reworded: -2.31,
-  /** The document does not have it in any spelling. */
+  /** The document has no place to cite for it. */
   unfound: -0.64,
   /** The logarithm of its distance in the document from the rest of its object. */
   apart: -0.24,

@@ -90,7 +90,7 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
       written && sumOf(winner?.nodes ?? [], (node) => Number(String(node.value).toLowerCase() !== written));
     const isDerived = place?.isDerived ?? false;
     const isExpected = place !== undefined && written !== '' && !isDerived;
-    const isQuoted = isExpected && place.isConfirmed && evidence?.quotes(value) === true;
+    const isQuoted = written !== '' && place?.isConfirmed === true && evidence?.quotes(value) === true;
     const features = {
       base: 1,
       against: rivals.length / asked,
@@ -104,7 +104,7 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
       crowd: Math.log(context.crowd),
       quoted: Number(isQuoted),
       reworded: Number(isExpected && !isQuoted && winner?.key[0] === TEXT),
-      unfound: Number(isExpected && !place.isConfirmed),
+      unfound: Number(isExpected && !place.span),
       apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
       rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),
     };

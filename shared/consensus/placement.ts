@@ -1,4 +1,4 @@
-import { isDerived } from '../evidence/derived.ts';
+import { isDerived, signOfCurrency } from '../evidence/derived.ts';
 import type { Evidence } from '../evidence/evidence.ts';
 import { gapBetween, indexAt, overlaps } from '../evidence/spans.ts';
 import type { Spot } from '../evidence/spot.ts';
@@ -13,9 +13,9 @@ const TRIED = { near: 16, labelled: 8, among: 400 };
 const COSTS = { taken: 4, backwards: 1, otherLine: 2, doubtful: 3 };
 /** What a label that fits is worth. Within a list, to stand by the rest of the item counts for more. */
 const LABEL = { inList: 3.5, elsewhere: 7 };
-/** The fit of a label that bears out a common value, and of one that bears out a doubtful one. */
-const BORNE_OUT = { common: 0.45, doubtful: 0.9 };
-/** The characters within which another value of its object bears out a common one. */
+/** The fit of a label that bears out a common value of four digits or more, of three, and of fewer; and a doubtful one. */
+const BORNE_OUT = { long: 0.25, common: 0.45, short: 0.6, doubtful: 0.9 };
+/** The characters within which another value of its object bears out a common one, in a short text. */
 const CLOSE = 60;
 
 /** What the document says of one value. */
@@ -75,11 +75,15 @@ class Placement {
 
   private sought(result: SlotResult, subject: Subject): Sought {
     const { value, winner } = result;
-    const { spots } = this.evidence.find(value);
+    const found = this.evidence.find(value);
+    const spots =
+      found.negated && subject.isOutflow
+        ? [...found.spots, ...found.negated].sort((a, b) => a.start - b.start)
+        : found.spots;
     const isCategory = typeof value === 'boolean' || winner?.nodes[0]?.shape?.kind === 'enum';
     const isTelling = spots.some(({ strength }) => strength === 'telling');
-    const isCurrency = spots.length > 0 && /^[A-Z]{3}$/.test(String(value));
-    const derived = isCategory || (!isTelling && (isCurrency || isDerived(String(value), subject, this.evidence.text)));
+    const isCurrency = spots.length > 0 && typeof value === 'string' && signOfCurrency(value) !== undefined;
+    const derived = isCategory || isCurrency || (!isTelling && isDerived(String(value), subject, this.evidence.text));
     return { result, subject, spots, isDerived: derived };
   }
 
@@ -88,6 +92,8 @@ class Placement {
     const rarest = bestOf(
       quotable,
       ({ spots }) => Number(spots.some(({ strength }) => strength !== 'doubtful')),
+      // What every item repeats, such as a unit, may stand once in the text, far from them all.
+      ({ spots }) => Number(spots.some(({ start }) => !this.taken.has(start))),
       ({ spots }) => -spots.length,
     );
     const siblings = quotable.filter((each) => each !== rarest);
@@ -124,7 +130,10 @@ class Placement {
   }
 
   private nearest(sought: Sought, anchor: Span, isInList: boolean): Spot | undefined {
-    const tried = [...around(sought.spots, anchor, 4), ...(isInList ? [] : this.bestLabelled(sought, 4))];
+    const near = around(sought.spots, anchor, 4);
+    const isInItsRow =
+      isInList && near.length < sought.spots.length && near.some((spot) => this.sharesLine(spot, anchor));
+    const tried = isInItsRow ? near : [...near, ...this.bestLabelled(sought, 4)];
     return bestOf(tried, (spot) => -this.costNear(sought, spot, anchor, isInList));
   }
 
@@ -186,16 +195,19 @@ class Placement {
     });
   }
 
-  private isBorneOut({ subject, spot }: Placed, witnesses: Placed[]): boolean {
+  private isBorneOut({ subject, spot, isDerived }: Placed, witnesses: Placed[]): boolean {
     if (spot.strength === 'doubtful') return this.evidence.labels.fit(subject, spot, 'beside') >= BORNE_OUT.doubtful;
     const isBeside = (other: Span | undefined, close: number): boolean =>
       other !== undefined &&
       !overlaps(spot, other) &&
       (gapBetween(spot, other) < close || this.sharesLine(spot, other));
+    const { text, labels, isShort } = this.evidence;
+    const hasCompany =
+      witnesses.some((witness) => isBeside(witness.spot, isShort ? CLOSE : 0)) || isBeside(this.last.get(subject), 0);
+    const digits = text.slice(spot.start, spot.end).replace(/\D/g, '').length;
     return (
-      witnesses.some((witness) => isBeside(witness.spot, CLOSE)) ||
-      isBeside(this.last.get(subject), 0) ||
-      this.evidence.labels.fit(subject, spot) >= BORNE_OUT.common
+      (hasCompany && (digits > 0 || isShort || isDerived)) ||
+      labels.fit(subject, spot) >= BORNE_OUT[digits >= 4 ? 'long' : digits === 3 || isShort ? 'common' : 'short']
     );
   }
 

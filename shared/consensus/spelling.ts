@@ -18,7 +18,7 @@ const NEGATED = '¬';
 const ADDRESS = /^[^\s@:]+(?:@|:\/\/)\S+$/;
 const SEPARATORS = /[\s.,;:'"`()[\]_\-‘’“”„«»。、「」]+/g;
 /** Milli is not mega, and a bit is not a byte. */
-const CASED_UNIT = /(?<=\d ?)(?:([mM])(?=(?:Wh?|VA?|Ah?|Pa|Hz|Ω|J|N)\b)|(?<=[kKMGT])(b)(?=(?:ps|\/s)?\b))/g;
+const CASED_UNIT = /(?<=\d ?)m(?=(?:Wh?|VA?|Ah?|Pa|Hz|J|N)\b|Ω)|(?<=\d ?[KMGT])b(?=(?:ps)?\b)/g;
 
 /** A key that the spellings of one value share, and that different values do not. Empty for blank text. */
 export function spellingKey(value: Scalar): string {
@@ -50,7 +50,7 @@ function withMeaningsMarked(text: string): string {
     const negation = negationOf(text, { start, end: start + digits.length });
     return negation?.isSure && text[negation.start] !== '-' ? digits + NEGATED : digits;
   });
-  return signed.replace(CASED_UNIT, (letter) => (letter === 'M' ? letter : `${letter}↓`));
+  return signed.replace(CASED_UNIT, '$&↓');
 }
 
 /** What must stay of a run of spaces and punctuation: nothing, unless it is part of a number or a sign. */

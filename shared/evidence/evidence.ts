@@ -123,18 +123,19 @@ export class Evidence {
 
   /** A number may stand as `3` in one row and as `3.00` in the next, but the text `1.1` does not stand in `1.10`. */
   private searchNumber(written: string, amount: string, isText: boolean): Occurrences {
-    this.numbers ??= new NumberIndex(this.text);
-    const { signed, unsigned } = this.numbers.find(amount);
+    this.numbers ??= new NumberIndex(this.text, this.isShort);
+    const { signed, opposite } = this.numbers.find(amount);
     const fraction = isText ? tellingFraction(written) : undefined;
     const textAt = ({ start, end }: Span): string => this.text.slice(start, end);
     const spots = fraction ? signed.filter((spot) => /[.,](\d+)$/.exec(textAt(spot))?.[1] === fraction) : signed;
-    if (spots.length > 0)
-      return { match: spots.some((spot) => textAt(spot) === written) ? 'exact' : 'respelled', spots };
+    const negated = amount.startsWith('-') || opposite.length === 0 ? undefined : opposite;
+    const match = spots.some((spot) => textAt(spot) === written) ? 'exact' : 'respelled';
+    if (spots.length > 0) return { match, spots, negated };
     // In a document with decimal commas, `1.030` is still quoted by the text that says so.
     const quoted = isText && /[.,]/.test(written) ? this.withSignOf(written, this.exactly(written)) : [];
     if (quoted.length > 0) return { match: 'exact', spots: quoted.map((span) => ({ ...span, strength: 'telling' })) };
     // Statements show a debit by its column, so a number without its sign is still the place to look.
-    return unsigned.length > 0 ? { match: 'near', spots: unsigned } : NOT_FOUND;
+    return opposite.length > 0 && !negated ? { match: 'near', spots: opposite } : { ...NOT_FOUND, negated };
   }
 
   private datesOf(date: string): Span[] {

@@ -26,7 +26,7 @@ export class NumberIndex {
   private readonly counts: number[] = [];
   private scales: StatedScale[] | undefined;
 
-  constructor(private readonly text: string) {
+  constructor(private readonly text: string, private readonly isShort: boolean) {
     const tokens = numberTokensIn(text);
     const mark = decimalMarkOf(text, tokens);
     for (const token of tokens) {
@@ -37,21 +37,23 @@ export class NumberIndex {
     }
   }
 
-  /** Where an amount stands with its sign, and where a negative one stands without. */
-  find(amount: string): { signed: Spot[]; unsigned: Spot[] } {
+  /** Where an amount stands with its sign, and where it stands with the other. */
+  find(amount: string): { signed: Spot[]; opposite: Spot[] } {
     const size = amount.replace(/^-/, '');
-    const [signed, unsigned]: [Spot[], Spot[]] = [[], []];
+    const [signed, opposite]: [Spot[], Spot[]] = [[], []];
     const stated = this.readings.get(size) ?? [];
     for (const reading of [...stated, ...(stated.length === 0 || size.length <= 4 ? this.scaled(size) : [])]) {
       const spot = { start: reading.start, end: reading.reach, strength: this.strengthOf(reading) };
       const negation = size === '0' ? undefined : negationOf(this.text, reading);
       if (size === amount) {
-        if (!negation?.isSure) signed.push(spot);
+        if (negation?.isSure)
+          opposite.push({ ...spot, strength: spot.strength === 'doubtful' ? 'doubtful' : 'common' });
+        else signed.push(spot);
       } else if (negation) signed.push({ ...spot, start: negation.start, end: Math.max(negation.end, spot.end) });
-      else unsigned.push(spot);
+      else opposite.push(spot);
     }
     if (size === amount) signed.push(...this.inWords(amount));
-    return { signed: signed.sort(byStart), unsigned: unsigned.sort(byStart) };
+    return { signed: signed.sort(byStart), opposite: opposite.sort(byStart) };
   }
 
   private add(amount: string | undefined, { start, end }: Span, isGuess: boolean): void {
@@ -81,7 +83,8 @@ export class NumberIndex {
   /** `three`, and `in thousands` for a scale of 1000. */
   private inWords(amount: string): Spot[] {
     const word = WORDS.get(amount);
-    if (word) return numberWordsIn(this.text, word).map((span) => ({ ...span, strength: 'common' }));
+    const strength = this.isShort ? 'common' : 'doubtful';
+    if (word) return numberWordsIn(this.text, word).map((span) => ({ ...span, strength }));
     if (!/^1e(?:[369]|12)$/.test(amount)) return [];
     this.scales ??= statedScalesIn(this.text);
     const stating = this.scales.filter(({ exponent }) => amount === `1e${exponent}`);

@@ -14,6 +14,8 @@ export interface Occurrences {
   /** `quoted`: but for case and line breaks. `respelled`: the same value, written otherwise. `near`: almost the same. */
   match: 'exact' | 'quoted' | 'respelled' | 'near' | 'none';
   spots: Spot[];
+  /** Where a positive number stands as a negative one, as a statement shows an expense. */
+  negated?: Spot[];
 }
 
 export const NOT_FOUND: Occurrences = { match: 'none', spots: [] };

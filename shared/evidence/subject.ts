@@ -21,6 +21,7 @@ const SHORT_FORMS = new Map(
     dated: 'date',
   }),
 );
+const OUTFLOWS = new Set(['expen', 'cost', 'paid', 'purch', 'repur', 'loss', 'disco', 'charg', 'deduc']);
 const STEM_LENGTH = 5;
 const VAGUE_WEIGHT = 0.2;
 /** What a label is worth that only the description bears out, and what a parent's name adds. */
@@ -54,6 +55,12 @@ export class Subject {
     return child;
   }
 
+  /** Whether a statement would show it as negative, though a record has its size. */
+  get isOutflow(): boolean {
+    const { name, described } = this.wordsOf();
+    return name.some((stem) => OUTFLOWS.has(stem)) || described.has('expen');
+  }
+
   /** From 0 to about 1: how well the words of a label say what this field is. */
   fit(label: string[]): number {
     if (label.length === 0) return 0;
@@ -72,7 +79,8 @@ export class Subject {
     if (this.words) return this.words;
     const name = stemsOf(this.name);
     const above = this.parent?.wordsOf();
-    const described = stemsOf(this.description);
+    // A long aside lists what else it covers, in words that other rows have too.
+    const described = stemsOf(this.description.replace(/\([^()]{25,}\)/g, ''));
     this.words =
       above?.name.length && name.every((stem) => VAGUE.has(stem))
         ? { name: above.name, described: new Set([...above.described, ...name]), around: [] }

@@ -16,7 +16,7 @@ const LINES_UNDER_A_HEADING = 30;
 function contextAt(text, offset, segment) {
   const lines = text.slice(0, text.indexOf('\n', offset)).toLowerCase().split('\n').slice(-LINES_UNDER_A_HEADING);
   const label = /\p{L}[^\d$]*/u.exec(lines.at(-1))?.[0].trim() ?? '';
-  const isBare = /^(total|consolidated|balances?( as of| at)? \w+)?$/.test(label);
+  const isBare = /^(total|consolidated|eps|(net )?balances?( as of| at)? \w+)?$/.test(label);
   if (isBare || (segment !== 'NA' && label.includes(segment.toLowerCase().split(' ')[0]))) return lines.join(' ');
   const isProse = (line) => /\p{L}/u.test(line) && !/\d\)?%?(\s+\$?\s*\(?[\d—]|\s*$)/.test(line);
   const first = isProse(lines.at(-1)) ? -3 : isProse(lines.at(-2)) ? -2 : -1;
