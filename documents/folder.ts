@@ -33,9 +33,11 @@ export function entriesOf(folder: string, depth: number, wantsHidden: boolean): 
       const [inner, own] = [Buffer.concat([path, bytes]), textOf(bytes)];
       const found: Entry = { name: prefix + own, rawPath: isUtf8(inner) ? undefined : inner };
       try {
-        if (NEVER_A_DOCUMENT.test(own) && !(wantsHidden && own.startsWith('.'))) entries.push({ ...found, isLeftOut: true });
+        if (NEVER_A_DOCUMENT.test(own) && !(wantsHidden && own.startsWith('.')))
+          entries.push({ ...found, isLeftOut: true });
         else if (!isFolder(entry, inner)) entries.push(found);
-        else if (above.length + 1 < depth) list(Buffer.concat([inner, Buffer.from('/')]), `${found.name}/`, [...above, `${dev} ${ino}`]);
+        else if (above.length + 1 < depth)
+          list(Buffer.concat([inner, Buffer.from('/')]), `${found.name}/`, [...above, `${dev} ${ino}`]);
       } catch (fault) {
         entries.push({ ...found, fault });
       }

@@ -29,7 +29,9 @@ export async function findFiles(
   const files = new Map<string, InputFile>();
   for (const input of inputs) {
     const isNamed = input === '-' || kindOf(input) === 'file';
-    const found = isNamed ? [{ path: input === '-' ? input : idOf(input), isNamed }] : await filesIn(input, left, onNotice);
+    const found = isNamed
+      ? [{ path: input === '-' ? input : idOf(input), isNamed }]
+      : await filesIn(input, left, onNotice);
     for (const file of found) if (isNamed || !files.has(file.path)) files.set(file.path, file);
   }
   return [...files.values()];
@@ -41,12 +43,18 @@ async function filesIn(input: string, left: Set<string>, onNotice?: (message: st
   const folder = idOf(cwd);
   const files = entries
     .filter(({ isLeftOut }) => !isLeftOut)
-    .map(({ name, ...entry }) => ({ ...entry, path: /^$|^\.\.(\/|$)/.test(folder) ? idOf(`${cwd}/${name}`) : `${folder}/${name}`, isNamed: false }))
+    .map(({ name, ...entry }) => ({
+      ...entry,
+      path: /^$|^\.\.(\/|$)/.test(folder) ? idOf(`${cwd}/${name}`) : `${folder}/${name}`,
+      isNamed: false,
+    }))
     .filter(({ path }) => !left.has(path));
   const leftOut = entries.flatMap(({ name, isLeftOut }) => (isLeftOut && !HOUSEKEEPING.test(name) ? name : []));
   if (leftOut.length > 0) {
     const more = leftOut.length > MOST_NAMED ? ` and ${leftOut.length - MOST_NAMED} more` : '';
-    onNotice?.(`Left out of ${input} as hidden, lock or backup files: ${leftOut.slice(0, MOST_NAMED).join(', ')}${more}.`);
+    onNotice?.(
+      `Left out of ${input} as hidden, lock or backup files: ${leftOut.slice(0, MOST_NAMED).join(', ')}${more}.`,
+    );
   }
   if (files.length === 0) throw new TercetError('usage', `No files were found in ${input}. Check the path.`);
   const { compare } = new Intl.Collator('en', { numeric: true });
@@ -72,7 +80,8 @@ async function matching(input: string, folder: string, pattern: string): Promise
   const levels = pattern.split('/');
   const entries = list(pattern.includes('**') ? Infinity : levels.length, /(?:^|[/{,])\./.test(pattern));
   // A folder that cannot be listed may hold matches.
-  const mayHoldMatches = ({ name, fault }: Entry): boolean => codeOf(fault) === 'EACCES' && (pattern.includes('**') || name.split('/').length < levels.length);
+  const mayHoldMatches = ({ name, fault }: Entry): boolean =>
+    codeOf(fault) === 'EACCES' && (pattern.includes('**') || name.split('/').length < levels.length);
   return entries.filter((entry) => matches(entry.name) || mayHoldMatches(entry));
 }
 

@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { fileURLToPath } from 'node:url';
-import { glob } from 'tinyglobby';
+import { readdir, readFile } from 'node:fs/promises';
 import type { Reply } from './http.ts';
 
 /** The build puts here web/page and the parts of shared/ that it imports. */
@@ -63,8 +61,9 @@ export async function readFiles(): Promise<Map<string, Reply>> {
   for (const [name, module] of Object.entries(LIBRARIES)) {
     await add(`${name}.js`, TYPES.js, new URL(import.meta.resolve(module)));
   }
+  const all = (await readdir(PUBLIC, { recursive: true })).map((path) => path.replaceAll('\\', '/'));
   for (const [extension, type] of Object.entries(TYPES)) {
-    const paths = await glob(`**/*.${extension}`, { cwd: fileURLToPath(PUBLIC) });
+    const paths = all.filter((path) => path.endsWith(`.${extension}`));
     await Promise.all(paths.map((path) => add(path, type, new URL(path, PUBLIC))));
   }
   return files;

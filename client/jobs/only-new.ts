@@ -32,7 +32,8 @@ export class OnlyNew implements InputFilter {
       const known = await this.versionsOf(page.map(({ path }) => path));
       for (const file of page) {
         const version = known.get(file.path);
-        if (!(version?.stamp && version.stamp === stampAt(file.rawPath ?? file.path) && this.leavesOut(version))) kept.push(file);
+        if (!(version?.stamp && version.stamp === stampAt(file.rawPath ?? file.path) && this.leavesOut(version)))
+          kept.push(file);
       }
     }
     return kept;

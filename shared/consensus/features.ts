@@ -103,7 +103,7 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
         typeof value === 'string' && !(isDerived && written.length <= LONGEST_CODE) ? Math.log1p(written.length) : 0,
       crowd: Math.log(context.crowd),
       quoted: Number(isQuoted),
-      reworded: Number(isExpected && !isQuoted && winner?.key[0] === TEXT),
+      reworded: Number(isExpected && !(place.span && evidence?.quotes(value)) && winner?.key[0] === TEXT),
       unfound: Number(isExpected && !place.span),
       apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
       rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),

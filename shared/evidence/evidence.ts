@@ -84,10 +84,11 @@ export class Evidence {
     );
   }
 
-  /** Two letters of an alphabet stand somewhere in most long texts, and in some case in many short ones. */
+  /** A word of two letters stands in most long texts, unlike a code of two capitals. */
   private strengthOf(written: string, match: Occurrences['match']): Spot['strength'] {
     if (written.length > 2 || /\p{Lo}/u.test(written)) return 'telling';
-    return match === 'exact' && this.isShort && !/^[aAI]$/.test(written) ? 'telling' : 'common';
+    const isCode = this.isShort ? !/^[aAI]$/.test(written) : /^.[\p{Lu}\d]$/u.test(written);
+    return match === 'exact' && isCode ? 'telling' : 'common';
   }
 
   private exactly(written: string): Span[] {

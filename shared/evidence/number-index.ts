@@ -26,7 +26,10 @@ export class NumberIndex {
   private readonly counts: number[] = [];
   private scales: StatedScale[] | undefined;
 
-  constructor(private readonly text: string, private readonly isShort: boolean) {
+  constructor(
+    private readonly text: string,
+    private readonly isShort: boolean,
+  ) {
     const tokens = numberTokensIn(text);
     const mark = decimalMarkOf(text, tokens);
     for (const token of tokens) {
@@ -47,7 +50,7 @@ export class NumberIndex {
       const negation = size === '0' ? undefined : negationOf(this.text, reading);
       if (size === amount) {
         if (negation?.isSure)
-          opposite.push({ ...spot, strength: spot.strength === 'doubtful' ? 'doubtful' : 'common' });
+          opposite.push(spot);
         else signed.push(spot);
       } else if (negation) signed.push({ ...spot, start: negation.start, end: Math.max(negation.end, spot.end) });
       else opposite.push(spot);

@@ -21,7 +21,8 @@ async function read(input) {
   const latin1 = (path) => Buffer.from(join(root, path), 'latin1');
   mkdirSync(latin1('M\xe4rz'));
   writeFileSync(latin1('M\xe4rz/caf\xe9.txt'), 'old');
-  for (const name of ['two\nlines.txt', '\u2028.txt', 'back\\slash.txt', '.draft.txt']) writeFileSync(join(root, name), 'odd');
+  for (const name of ['two\nlines.txt', '\u2028.txt', 'back\\slash.txt', '.draft.txt'])
+    writeFileSync(join(root, name), 'odd');
   symlinkSync('gone', join(root, 'link.txt'));
   symlinkSync('.', join(root, 'loop'));
   execFileSync('mkfifo', [join(root, 'pipe.txt')]);
