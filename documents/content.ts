@@ -5,6 +5,8 @@ import { LIMITS, tooLarge } from './limits.ts';
 export interface NamedBytes {
   name: string;
   bytes: Buffer;
+  /** The encoding that the email around it declares for it. */
+  codePage?: string;
 }
 
 /** What was read from a file. */

@@ -9,6 +9,7 @@ import { imageContent } from './image/read-image.ts';
 import { LIMITS, tooDeep } from './limits.ts';
 import { ParserPool } from './parsers/pool.ts';
 import { formatOf } from './sniff.ts';
+import { withSignWarnings } from './unknown-signs.ts';
 
 export interface ReadSettings extends Omit<InputSettings, 'readers'> {
   /** By the end of a file's name, in lower case and with its dot. */
@@ -29,7 +30,7 @@ export class FileReader {
 
   async read(file: NamedBytes, depth = 0): Promise<Content> {
     if (depth > LIMITS.nestedFiles) throw tooDeep(LIMITS.nestedFiles);
-    const { enclosed = [], ...own } = await this.readAlone(file, depth);
+    const { enclosed = [], ...own } = withSignWarnings(file.name, await this.readAlone(file, depth));
     if (enclosed.length === 0) return own;
     const members = enclosed.map((inner) => ({ name: inner.name, read: () => this.read(inner, depth + 1) }));
     return readTogether(members, own);
@@ -45,13 +46,14 @@ export class FileReader {
     if (format === 'pdf') return this.parsers.run('pdf', file);
     if (format === 'office') return this.parsers.run('office', file, depth === 0 ? this.settings.sheet : undefined);
     if (format !== 'text' && format !== 'html' && format !== 'email') return imageContent(file, format);
-    if (format === 'email' && namesItsEncodings(bytes)) return this.parsers.run('email', bytes);
-    const { text, guess } = await decode(bytes, declaredCodePage(bytes) ?? this.settings.encoding);
-    const content =
+    const encoding = file.codePage ?? declaredCodePage(bytes) ?? this.settings.encoding;
+    if (format === 'email' && namesItsEncodings(bytes)) return this.parsers.run('email', file, encoding);
+    const { text, guess } = await decode(bytes, encoding);
+    const content: Content =
       format === 'text'
         ? { text: /\.json$/i.test(name) ? withoutUnicodeEscapes(text) : text }
-        : await this.parsers.run(format, Buffer.from(text));
-    return { ...content, warnings: guessWarnings(name, guess) };
+        : await this.parsers.run(format, { name, bytes: Buffer.from(text) });
+    return { ...content, warnings: [...guessWarnings(name, guess), ...(content.warnings ?? [])] };
   }
 }
 

@@ -1,41 +1,58 @@
-import PostalMime, { type Address, type Attachment, decodeWords } from 'postal-mime';
+import { type Address, decodeWords, type Email } from 'postal-mime';
 import type { Content, NamedBytes } from '../content.ts';
-import { htmlText } from '../html/read-html.ts';
+import { Omissions } from '../omissions.ts';
+import { addressOf, fileOf, leavesOut, relatedIn } from './attachments.ts';
+import { Body } from './body.ts';
+import { bytesOf, isBodyText, leavesOf, type Part, parseMime, typeOf } from './mime.ts';
+import { signedMessageIn } from './signed.ts';
 
-/** Below this, an image within the body is a logo or an icon. */
-const SMALLEST_PICTURE_BYTES = 30_000;
-const SIGNATURE = /^application\/(x-)?(pkcs7|pgp)-signature$/;
-const ENCRYPTED = /multipart\/encrypted|pkcs7-mime(?!.*signed-data)/i;
-
-export async function readEmail(bytes: Buffer): Promise<Content> {
+/** @param encoding for text that declares none. */
+export async function readEmail({ name, bytes }: NamedBytes, encoding?: string): Promise<Content> {
   const raw = bytes.toString('latin1').replace(/^(\xef\xbb\xbf)?\s*/, '');
   if (raw.startsWith('From ') && /\nFrom .*\r?\n[\w-]+:/.test(raw)) {
     throw new Error('it is a mailbox of several emails. Save each as an EML file');
   }
-  const message = Buffer.from(raw.includes('\n') ? raw : raw.replaceAll('\r', '\n'), 'latin1');
-  const email = await PostalMime.parse(message, { forceRfc822Attachments: true });
-  const header = (name: string): string => email.headers.find(({ key }) => key === name)?.value ?? '';
-  if (ENCRYPTED.test(header('content-type'))) throw new Error('it is encrypted. Save a decrypted copy');
+  const { email, root: outer } = await parseMime(
+    Buffer.from(raw.includes('\n') ? raw : raw.replaceAll('\r', '\n'), 'latin1'),
+  );
+  const root = await opened(outer);
+  const omissions = new Omissions();
+  const boundary = outer.childNodes.length > 0 && outer.contentType.parsed.params.boundary;
+  if (boundary && !raw.includes(`--${boundary}--`))
+    omissions.note('no proper end', 'its last part', 'It may be cut short');
+  const files = leavesOf(root).filter((part) => !isBodyText(part));
+  const body = new Body(omissions, new Set(files.flatMap((part) => addressOf(part) ?? [])), encoding);
+  const text = await body.textOf(root);
+  const related = new Set(text === '' ? [] : relatedIn(root));
+  const enclosed = files.flatMap((part, index) =>
+    related.has(part) && leavesOut(part, body.decorations, omissions) ? [] : fileOf(part, index, omissions),
+  );
+  return { text: `${headOf(email)}\n\n${text}`.trim(), enclosed, warnings: omissions.warningsFor(name) };
+}
+
+/** The message itself, if a signature wraps it. */
+async function opened(root: Part): Promise<Part> {
+  if (!/multipart\/encrypted|pkcs7-mime/.test(typeOf(root))) return root;
+  const message = signedMessageIn(bytesOf(root));
+  if (message) return (await parseMime(message)).root;
+  if (root.contentType.parsed.params['smime-type'] === 'signed-data') return root;
+  throw new Error('it is encrypted. Save a decrypted copy');
+}
+
+function headOf(email: Email): string {
   const headers = {
     From: listed(email.from && [email.from]),
     To: listed(email.to),
     Cc: listed(email.cc),
+    Bcc: listed(email.bcc),
     'Reply-To': listed(email.replyTo),
     // As written, since another time zone may make it another day.
-    Date: decodeWords(header('date')),
+    Date: decodeWords(email.headers.find(({ key }) => key === 'date')?.value ?? ''),
     Subject: email.subject,
   };
-  const head = Object.entries(headers).flatMap(([name, value]) => (value ? `${name}: ${value}` : []));
-  // The plain version often lacks the tables, or only points to the other.
-  const body = htmlText(email.html ?? '') || (email.text?.trim() ?? '');
-  const enclosed = email.attachments.flatMap((attachment, index) => {
-    const file = fileOf(attachment, index);
-    const isDecoration = body !== '' && attachment.related && file.bytes.length < SMALLEST_PICTURE_BYTES;
-    return (isDecoration && attachment.mimeType.startsWith('image/')) || SIGNATURE.test(attachment.mimeType)
-      ? []
-      : file;
-  });
-  return { text: `${head.join('\n')}\n\n${body}`.trim(), enclosed };
+  return Object.entries(headers)
+    .flatMap(([name, value]) => (value ? `${name}: ${value}` : []))
+    .join('\n');
 }
 
 function listed(addresses: Address[] | undefined): string | undefined {
@@ -43,10 +60,4 @@ function listed(addresses: Address[] | undefined): string | undefined {
     ?.flatMap((address) => address.group ?? address)
     .map(({ name, address }) => (name && address ? `${name} <${address}>` : name || address))
     .join(', ');
-}
-
-function fileOf({ filename, mimeType, content }: Attachment, index: number): NamedBytes {
-  const extension = { 'message/rfc822': '.eml', 'text/html': '.html' }[mimeType] ?? '';
-  const bytes = typeof content === 'string' ? Buffer.from(content) : Buffer.from(new Uint8Array(content));
-  return { name: filename || `attachment ${index + 1}${extension}`, bytes };
 }

@@ -9,10 +9,10 @@ export const TASKS = {
     (await import('../office/read-office.ts')).readOffice(file, sheet),
   sheets: async (bytes: Buffer): Promise<Sheet[] | undefined> =>
     (await import('../office/read-office.ts')).sheetsIn(bytes),
-  html: async (utf8: Buffer): Promise<Content> => ({
-    text: (await import('../html/read-html.ts')).htmlText(`${utf8}`),
-  }),
-  email: async (bytes: Buffer): Promise<Content> => (await import('../email/read-email.ts')).readEmail(bytes),
+  html: async (utf8: NamedBytes): Promise<Content> =>
+    (await import('../html/read-html.ts')).readHtml(utf8.name, `${utf8.bytes}`),
+  email: async (file: NamedBytes, encoding?: string): Promise<Content> =>
+    (await import('../email/read-email.ts')).readEmail(file, encoding),
   custom: async (file: NamedBytes, reader: ReaderExport): Promise<Content> =>
     (await import('../custom/read-custom.ts')).readWithExport(reader, file),
 };

@@ -1,0 +1,138 @@
+import type { AtRule, Container } from 'postcss';
+import parseCss from 'postcss-safe-parser';
+import type { Element } from '../../markup.ts';
+import { fitsScreen, isSupported } from './conditions.ts';
+import { type Declaration, declaration } from './declarations.ts';
+import { keysOf, type ParsedSelector, parseSelectors } from './selectors.ts';
+import { split } from './values.ts';
+
+export interface Rule extends ParsedSelector {
+  declarations: Declaration[];
+  /** Its layer's place among its siblings, at each depth. */
+  layer: number[];
+  order: number;
+  doubt(): void;
+}
+
+export interface SheetListener {
+  onImport(address: string): void;
+  /** A rule that shows, hides or adds text was not understood. */
+  onDoubt(): void;
+}
+
+interface Layer {
+  path: number[];
+  inner: Map<string | symbol, Layer>;
+}
+
+/** Nested rules can double a selector's length at each level. */
+const LONGEST_SELECTOR = 2_000_000;
+/** What no layer holds comes after every layer. */
+const UNLAYERED = Number.MAX_SAFE_INTEGER;
+
+/** The rules of a page's style sheets that hold on a screen, filed by what an element needs to match them. */
+export class Rules {
+  private readonly byKey = new Map<string, Rule[]>();
+  private readonly layers: Layer = { path: [], inner: new Map() };
+  private count = 0;
+
+  constructor(private readonly quirksMode: boolean) {}
+
+  add(css: string, listener: SheetListener): void {
+    // With `map: false`, a comment that names a source map opens no file.
+    const sheet = parseCss(css.replace(/<!--|-->|<!\[CDATA\[|\]\]>/g, ' '), { map: false });
+    this.addBlock(sheet as Container, '', this.layers, listener);
+  }
+
+  matching(element: Element): Rule[] {
+    if (this.count === 0) return [];
+    return keysOf(element).flatMap((key) => this.byKey.get(key)?.filter((rule) => applies(rule, element)) ?? []);
+  }
+
+  private addBlock(block: Container, selector: string, layer: Layer, listener: SheetListener): void {
+    const nodes = block.nodes ?? [];
+    const declarations = nodes.flatMap((node) =>
+      node.type === 'decl' && !/[*_]$/.test(node.raws.before ?? '')
+        ? declaration(node.prop, node.value, Boolean(node.important))
+        : [],
+    );
+    if (selector && declarations.length > 0) this.addRule(selector, declarations, layer, listener);
+    for (const node of nodes) {
+      if (node.type === 'atrule') this.addAtRule(node, selector, layer, listener);
+      if (node.type !== 'rule') continue;
+      if (selector.length * node.selector.length > LONGEST_SELECTOR) listener.onDoubt();
+      else this.addBlock(node, nested(node.selector, selector), layer, listener);
+    }
+  }
+
+  private addAtRule(rule: AtRule, selector: string, layer: Layer, listener: SheetListener): void {
+    const [name, { params }] = [rule.name.toLowerCase(), rule];
+    if (name === 'import') {
+      const [address = '', ...conditions] = split(params);
+      const media = conditions.filter((part) => !/^(?:layer|supports)/.test(part));
+      if (fitsScreen(media.join(' '))) listener.onImport(address);
+    } else if (name === 'layer') {
+      const named = params ? split(params, /,/).map((path) => path.split('.')) : [[Symbol()]];
+      for (const path of named) this.addBlock(rule, selector, innerLayer(layer, path), listener);
+    } else if (name === 'media' || name === 'supports') {
+      if ((name === 'media' ? fitsScreen : isSupported)(params)) this.addBlock(rule, selector, layer, listener);
+    } else if (name === 'container' || name === 'scope') {
+      rule.walkDecls((node) => void (decidesText(node.prop) && listener.onDoubt()));
+    }
+  }
+
+  private addRule(selector: string, declarations: Declaration[], { path }: Layer, listener: SheetListener): void {
+    // A browser drops the rules that are for another one.
+    if (/:-(?:moz|ms|o)-/.test(selector)) return;
+    const doubt = (): void => {
+      if (!selector.includes(':-webkit-') && declarations.some(({ property }) => decidesText(property)))
+        listener.onDoubt();
+    };
+    try {
+      for (const parsed of parseSelectors(selector, this.quirksMode)) {
+        if (!/^(?:before|after|marker|)$/.test(parsed.pseudoElement)) continue;
+        const rules = this.byKey.get(parsed.key) ?? [];
+        this.byKey.set(parsed.key, rules);
+        rules.push({ ...parsed, declarations, layer: [...path, UNLAYERED], order: this.count++, doubt });
+      }
+    } catch {
+      doubt();
+    }
+  }
+}
+
+/** The weaker first. Among important declarations, the layers count the other way round. */
+export function byStrength(one: Rule, other: Rule, isImportant: boolean): number {
+  const depth = one.layer.findIndex((place, at) => place !== other.layer[at]);
+  const byLayer = (one.layer[depth] ?? 0) - (other.layer[depth] ?? 0);
+  return (isImportant ? -byLayer : byLayer) || one.specificity - other.specificity || one.order - other.order;
+}
+
+function applies(rule: Rule, element: Element): boolean {
+  try {
+    return rule.matches(element);
+  } catch {
+    rule.doubt();
+    rule.matches = () => false;
+    return false;
+  }
+}
+
+function decidesText(property: string): boolean {
+  return /^(?:display|visibility|content)$/.test(property);
+}
+
+function nested(list: string, outer: string): string {
+  if (!outer) return list;
+  const whole = (selector: string): string => (selector.includes('&') ? selector : `& ${selector}`);
+  return split(list, /,/)
+    .map((selector) => whole(selector).replaceAll('&', () => `:is(${outer})`))
+    .join();
+}
+
+function innerLayer(outer: Layer, [name, ...rest]: (string | symbol)[]): Layer {
+  if (name === undefined) return outer;
+  const layer = outer.inner.get(name) ?? { path: [...outer.path, outer.inner.size], inner: new Map() };
+  outer.inner.set(name, layer);
+  return innerLayer(layer, rest);
+}
