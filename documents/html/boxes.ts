@@ -23,7 +23,7 @@ export interface Box {
 }
 
 /** Their children are not shown as text, or are read from the markup. */
-const HAS_NO_FLOW = /^(?:iframe|select|video|audio|math|img|input|br|desc|metadata|defs|symbol|clipPath|mask|pattern)$/;
+const HAS_NO_FLOW = /^(?:iframe|select|video|audio|math|img|input|br|metadata|defs|symbol|clipPath|mask|pattern)$/;
 /** A page that hides itself whole waits for a script to show it. */
 const WHOLE_PAGE = /^(?:html|head|body|title)$/;
 
