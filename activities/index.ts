@@ -12,6 +12,7 @@ import { gatherReleased } from './gather-released.ts';
 import { holdForReview } from './hold-for-review.ts';
 import { joinBranches } from './join-branches.ts';
 import { openJob } from './open-job/open-job.ts';
+import { readDocuments } from './read-documents.ts';
 import { requestCancel } from './request-cancel.ts';
 import { runFunction } from './run-function.ts';
 import type { WorkerContext } from './runtime/worker-context.ts';
@@ -28,6 +29,7 @@ export type { StageReport, StageTask };
 export interface WorkActivities {
   /** Finds what would stop the job before anything is paid for, makes its tables, and has its examples written. */
   openJob(job: string): Promise<{ plan: JobPlan; counts: Counts }>;
+  readDocuments(task: StageTask): Promise<StageReport>;
   countEntities(task: StageTask): Promise<StageReport>;
   extractLevel(task: StageTask): Promise<StageReport>;
   runFunction(task: StageTask): Promise<StageReport>;
@@ -54,6 +56,7 @@ export interface ControlActivities {
 export function createWorkActivities(worker: WorkerContext): WorkActivities {
   return {
     openJob: (job) => openJob(worker, job),
+    readDocuments: (task) => readDocuments(worker, task),
     countEntities: stageActivity(worker, countEntities),
     extractLevel: stageActivity(worker, extractLevel),
     runFunction: stageActivity(worker, runFunction),

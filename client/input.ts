@@ -31,12 +31,14 @@ export interface InputOptions {
   /** Such as the pipeline and the output, which a folder or a glob must not bring in. */
   ownFiles: string[];
   onNotice?: (message: string) => void;
+  /** Files that need a parser are left for a job's workers. */
+  leavesFilesUnread?: boolean;
 }
 
-/** Leaves out what a job need not work on. */
+/** Sets an input against what its pipeline knows already. */
 export interface InputFilter {
   /** Before they are read. */
-  files(files: InputFile[]): Promise<InputFile[]>;
+  files?(files: InputFile[]): Promise<InputFile[]>;
   documents(documents: AsyncIterable<NewDocument>): AsyncIterable<NewDocument>;
 }
 
@@ -56,7 +58,7 @@ export async function openInput(
   const files = isPaths(documents) ? await findFiles(documents, options.ownFiles, options.onNotice) : undefined;
   const settings = await readSettings(options);
   async function* read(): AsyncIterable<NewDocument> {
-    const kept = files && filter && !settings.group ? await filter.files(files) : files;
+    const kept = files && filter?.files && !settings.group ? await filter.files(files) : files;
     const all = kept ? readDocuments(kept, settings) : readObjects(documents as Iterable<unknown>, settings);
     const checked = kept?.length === files?.length ? refusingNone(all) : all;
     yield* filter ? filter.documents(checked) : checked;
@@ -68,7 +70,7 @@ function isPaths(documents: Documents): documents is readonly string[] {
   return Array.isArray(documents) && documents.every((item) => typeof item === 'string');
 }
 
-async function readSettings({ input, folder }: InputOptions): Promise<ReadSettings> {
+async function readSettings({ input, folder, leavesFilesUnread }: InputOptions): Promise<ReadSettings> {
   if (input.encoding && !(await import('iconv-lite')).default.encodingExists(input.encoding)) {
     throw new TercetError('usage', `input.encoding: "${input.encoding}" is unknown. Name one such as windows-1250.`);
   }
@@ -78,7 +80,7 @@ async function readSettings({ input, folder }: InputOptions): Promise<ReadSettin
     readers.push([ending, typeof reader === 'string' ? await readerExport(reader, folder) : reader]);
   }
   // So that .tar.gz comes before .gz.
-  return { ...input, readers: readers.sort(([one], [other]) => other.length - one.length) };
+  return { ...input, leavesFilesUnread, readers: readers.sort(([one], [other]) => other.length - one.length) };
 }
 
 async function readerExport(reference: string, folder: string): Promise<ReaderExport> {

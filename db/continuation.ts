@@ -51,8 +51,8 @@ export async function copyDocuments(
        WHERE job = $1 AND verdict = 'approve' AND EXISTS (
          SELECT FROM tercet.stage_results AS result WHERE ${KEPT} AND result.stage = review.step) ORDER BY key
      )
-     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, original, name, is_forgotten, status, error)
-     SELECT $4, place, id, text, input, parts, attachments, warnings, original, name, is_forgotten,
+     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, original, name, is_forgotten, reading, is_unread, status, error)
+     SELECT $4, place, id, text, input, parts, attachments, warnings, original, name, is_forgotten, reading, is_unread,
        CASE WHEN document.status IN ('skipped', 'failed') AND error ->> 'step' IS NULL THEN document.status
        ELSE coalesce((SELECT 'completed' FROM tercet.stage_results AS result WHERE ${KEPT} AND stage = $5), 'pending') END,
        CASE WHEN error ->> 'step' IS NULL THEN error END

@@ -77,7 +77,7 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, replySettingsOf(settings)]);
   const essence = [
     { ...pipeline, models, pollInterval: undefined, decisions: undefined },
-    { ...options, before: undefined, file: undefined },
+    { ...options, before: undefined, file: undefined, reading: undefined },
     parent,
   ];
   const hash = createHash('sha256').update(stringifyJson(essence));

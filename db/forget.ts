@@ -71,7 +71,7 @@ const MARK = `
   WITH before AS (
     SELECT position, status FROM tercet.documents WHERE job = $1 AND position = ANY ($2) AND NOT is_forgotten FOR UPDATE
   ), marked AS (
-    UPDATE tercet.documents AS document SET is_forgotten = true, status = 'skipped', hold = NULL, pass = NULL,
+    UPDATE tercet.documents AS document SET is_forgotten = true, is_unread = false, status = 'skipped', hold = NULL, pass = NULL,
       error = '{"step":null,"kind":"forgotten","message":"The document was erased by tercet forget."}'
     FROM before WHERE job = $1 AND document.position = before.position
   ), counted AS (
@@ -139,7 +139,7 @@ export function erase(database: Database, pipeline: string, ids: string[]): Prom
     );
     await sql.query(
       `UPDATE tercet.documents SET id = 'forgotten:' || job || ':' || (position + 1), text = '', input = NULL, parts = NULL,
-         attachments = NULL, warnings = NULL, feedback = '{}', original = NULL, name = NULL, stamp = NULL
+         attachments = NULL, warnings = NULL, feedback = '{}', original = NULL, name = NULL, stamp = NULL, reading = NULL
        WHERE ${COPY} AND is_forgotten`,
       both,
     );

@@ -3,7 +3,7 @@ import { TercetError } from '../shared/errors.ts';
 import type { Range } from '../shared/jobs/job.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { sumOf } from '../shared/lists.ts';
-import { asksForReview, type Stage } from '../shared/pipeline/stages.ts';
+import { asksForReview, isAskingStage, type Stage } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, readsOf, readsScope } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
 import { OriginalsWriter } from './originals.ts';
@@ -50,10 +50,10 @@ export async function insertDocuments(
 }
 
 const INSERT = `
-  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error, original, name, stamp)
-  SELECT $1, * FROM ROWS FROM (
+  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error, reading, original, name, stamp, is_unread)
+  SELECT $1, *, reading IS NOT NULL FROM ROWS FROM (
     json_to_recordset($2) AS (position integer, id text, text text, input json, parts json, attachments json, warnings json,
-      status text, error json),
+      status text, error json, reading text),
     unnest($3::text[]), unnest($4::text[]), unnest($5::text[]))
   ON CONFLICT (id, job) DO NOTHING RETURNING position`;
 
@@ -73,12 +73,19 @@ export interface Selection extends Range {
   positions?: number[];
 }
 
-/** The documents that have yet to pass a stage, with as much as it reads of them, a page at a time. */
+/** Waits until there is room for so many bytes, and gives the function that frees it. */
+export type Reserve = (bytes: number) => Promise<() => void>;
+
+/**
+ * The documents that have yet to pass a stage, with as much as it reads of them, a page at a time.
+ * @param reserve is asked before a page's scans are loaded. They are held until the next page is asked for.
+ */
 export async function* openDocuments(
   sql: Sql,
   job: number,
   stage: Stage,
   selection: Selection,
+  reserve?: Reserve,
 ): AsyncIterable<OpenDocument[]> {
   const readsAll = stage.phase !== 'storing' || readsScope(stage) || asksForReview(stage);
   const [among, chosen] = narrowing(selection);
@@ -88,13 +95,28 @@ export async function* openDocuments(
   for (let { first } = selection; first < selection.end; ) {
     const end = chosen === null ? Math.min(selection.end, first + reach) : selection.end;
     const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen];
-    const page = await sql.query<OpenDocument>(selectOpen(among), parameters);
+    const page = await sql.query<OpenDocument & { attachedBytes: number }>(selectOpen(among), parameters);
     const last = page.at(-1);
-    if (last) yield page;
+    const scans = isAskingStage(stage) ? page.filter(({ attachedBytes }) => attachedBytes > 0) : [];
+    const free = scans.length > 0 ? await reserve?.(sumOf(scans, ({ attachedBytes }) => attachedBytes)) : undefined;
+    try {
+      if (scans.length > 0) await loadAttachments(sql, job, scans);
+      if (last) yield page;
+    } finally {
+      free?.();
+    }
     const next = last ? last.position + 1 : end;
     reach = 2 * PAGE.read * Math.ceil((next - first) / Math.max(1, page.length));
     first = next;
   }
+}
+
+async function loadAttachments(sql: Sql, job: number, documents: OpenDocument[]): Promise<void> {
+  const rows = await sql.query<Pick<OpenDocument, 'attachments'>>(
+    'SELECT attachments FROM tercet.documents WHERE job = $1 AND position = ANY ($2) ORDER BY position',
+    [job, documents.map(({ position }) => position)],
+  );
+  for (const [index, document] of documents.entries()) document.attachments = rows[index]?.attachments;
 }
 
 function narrowing({ positions, releasedGroup }: Selection): [condition: string, parameter: unknown] {
@@ -105,17 +127,17 @@ function narrowing({ positions, releasedGroup }: Selection): [condition: string,
 
 const selectOpen = (among: string): string => `
   WITH open AS (
-    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN attachments END AS attachments,
+    SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN coalesce(pg_column_size(attachments), 0) ELSE 0 END AS attached,
       CASE WHEN $6 THEN input END AS input, to_json(feedback) AS feedback
     FROM tercet.documents AS document
     WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
     ORDER BY position LIMIT ${PAGE.read}
   ), sized AS (
-    SELECT *, coalesce(sum(octet_length(text) + coalesce(pg_column_size(attachments), 0))
+    SELECT *, coalesce(sum(octet_length(text) + attached)
       OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
-  SELECT position, id, text, attachments, input, feedback, (
+  SELECT position, id, text, attached AS "attachedBytes", input, feedback, (
     SELECT coalesce(json_object_agg(stage, json_build_object(
       'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier

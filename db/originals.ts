@@ -3,8 +3,11 @@ import type { NewDocument } from '../shared/documents.ts';
 import type { Sql } from './database.ts';
 
 const PAGE_BYTES = 4_000_000;
+/** The driver gets bytes as hex, and holds several copies of that. */
+const SLICE_BYTES = 2_000_000;
 
-export function originalOf({ original, text }: NewDocument): { digest: string; bytes: Uint8Array } | undefined {
+export function originalOf({ original, text }: NewDocument): { digest: string; bytes?: Uint8Array } | undefined {
+  if (original?.digest) return { digest: original.digest };
   const bytes = original && (original.bytes ?? Buffer.from(text));
   return bytes && { digest: hash('sha256', bytes), bytes };
 }
@@ -23,11 +26,14 @@ export class OriginalsWriter {
   /** Gives the original's digest. */
   async add(document: NewDocument): Promise<string | undefined> {
     const original = originalOf(document);
-    if (!original) return undefined;
-    this.page.set(original.digest, original.bytes);
-    this.bytes += original.bytes.length + original.digest.length;
+    if (original?.bytes) await this.put(original.digest, original.bytes);
+    return original?.digest;
+  }
+
+  async put(digest: string, bytes: Uint8Array): Promise<void> {
+    this.page.set(digest, bytes);
+    this.bytes += bytes.length + digest.length;
     if (this.bytes >= PAGE_BYTES) await this.flush();
-    return original.digest;
   }
 
   async flush(): Promise<void> {
@@ -38,7 +44,7 @@ export class OriginalsWriter {
       this.job,
       [...this.page.keys()],
       all.map(({ length }) => length),
-      Buffer.concat(all),
+      all.length === 1 ? all[0] : Buffer.concat(all),
     ]);
     this.page.clear();
     this.bytes = 0;
@@ -73,7 +79,14 @@ export async function dropUnusedOriginals(sql: Sql, digests: string[]): Promise<
 }
 
 export async function readOriginal(sql: Sql, digest: string): Promise<Buffer | undefined> {
-  return (
-    await sql.query<{ bytes: Buffer }>('SELECT bytes FROM tercet.originals WHERE digest = $1 LIMIT 1', [digest])
-  )[0]?.bytes;
+  const text = `SELECT octet_length(bytes) AS size, substring(bytes FROM $2 + 1 FOR ${SLICE_BYTES}) AS slice
+    FROM tercet.originals WHERE digest = $1 LIMIT 1`;
+  let whole: Buffer | undefined;
+  for (let offset = 0; !whole || offset < whole.length; offset += SLICE_BYTES) {
+    const [found] = await sql.query<{ size: number; slice: Buffer }>(text, [digest, offset]);
+    if (!found) return undefined;
+    whole ??= Buffer.allocUnsafe(found.size);
+    found.slice.copy(whole, offset);
+  }
+  return whole;
 }

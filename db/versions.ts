@@ -22,6 +22,7 @@ export const STATUS = `CASE
 export const IS_SAME_CONTENT = `(CASE
   WHEN document.original IS NULL AND document.status = 'failed' THEN true
   WHEN document.original IS NOT NULL AND version.original IS NOT NULL THEN document.original = version.original
+  WHEN document.is_unread THEN false
   ELSE version.reading IS NOT DISTINCT FROM ${READING} END
   AND (document.status = 'failed' OR document.input::text IS NOT DISTINCT FROM version.input::text))`;
 
@@ -116,6 +117,11 @@ export function readPresentVersions(
        WHERE version.pipeline = $1 AND version.id = wanted.id AND is_current LIMIT 1) AS found`,
     [pipeline, ids, standingQueues],
   );
+}
+
+export async function hasVersion1Documents(sql: Sql, pipeline: string): Promise<boolean> {
+  const text = 'SELECT FROM tercet.versions WHERE original IS NULL AND pipeline = $1 AND is_current LIMIT 1';
+  return (await sql.query(text, [pipeline])).length > 0;
 }
 
 /** Notes what has been learnt of present versions by reading their files again, so that the next look need not. */

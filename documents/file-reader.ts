@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { basename } from 'node:path';
-import type { InputSettings, Reader } from '../shared/pipeline/input.ts';
+import type { InputSettings, Reader, ReadingSettings } from '../shared/pipeline/input.ts';
 import { type Content, isEmpty, joined, type NamedBytes, underFileHeading } from './content.ts';
 import { type ReaderExport, readWith } from './custom/read-custom.ts';
 import { declaredCodePage, decode, guessWarnings, wideEncodingOf } from './encoding.ts';
@@ -11,7 +11,9 @@ import { ParserPool } from './parsers/pool.ts';
 import { formatOf } from './sniff.ts';
 import { withSignWarnings } from './unknown-signs.ts';
 
-export interface ReadSettings extends Omit<InputSettings, 'readers'> {
+export interface ReadSettings extends ReadingSettings, Partial<Omit<InputSettings, 'readers' | keyof ReadingSettings>> {
+  /** Files that need a parser are left for a job's workers. */
+  leavesFilesUnread?: boolean;
   /** By the end of a file's name, in lower case and with its dot. */
   readers: [ending: string, reader: Reader | ReaderExport][];
 }

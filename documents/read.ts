@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import { storableText } from '../shared/json/storable.ts';
-import { groupBy } from '../shared/lists.ts';
+import { groupBy, sumOf } from '../shared/lists.ts';
 import type { NamedBytes } from './content.ts';
 import { badDocument, documentOf, recordDocument, warned } from './document.ts';
 import { FileReader, type ReadSettings, readTogether } from './file-reader.ts';
@@ -11,9 +11,11 @@ import { unreadable } from './files.ts';
 import type { InputFile } from './inputs.ts';
 import { isJsonLines, lineDocuments } from './jsonl/read-jsonl.ts';
 import { LIMITS, tooLarge } from './limits.ts';
+import { documentInFile, zipOf } from './original.ts';
 import { PARSERS } from './parsers/pool.ts';
 import { formatOf, isOwnOutput, openingOf } from './sniff.ts';
 import { bytesOf, isRedirectedTo, openSource, type Source, STDIN, stampOf } from './source.ts';
+import { isForWorkers, originalIn, unreadDocument } from './unread.ts';
 
 type Documents = Iterable<NewDocument> | AsyncIterable<NewDocument>;
 
@@ -93,26 +95,16 @@ async function objectDocument(object: unknown, place: string, reader: FileReader
   const holdsMany =
     /\.(jsonl|ndjson)$/i.test(file.name) ||
     (reader.settings.rows && (DELIMITED.test(file.name) || /\.xlsx$/i.test(file.name)));
+  const original = { bytes: file.bytes, name: name === undefined ? undefined : file.name };
   const document = holdsMany
     ? badDocument(
         record.id,
         `${file.name} holds a document in each line or row, but bytes make one document. Pass its path instead.`,
       )
-    : await fileDocument(record.id, file, reader);
-  return {
-    ...document,
-    input: record.input,
-    original: { bytes: file.bytes, name: name === undefined ? undefined : file.name },
-  };
-}
-
-async function fileDocument(id: string, file: NamedBytes, reader: FileReader): Promise<NewDocument> {
-  try {
-    return documentOf(id, await reader.read(file));
-  } catch (error) {
-    if (error instanceof TercetError) throw error;
-    return badDocument(id, unreadable(id, error).message);
-  }
+    : (await isForWorkers(file.name, file.bytes, reader))
+      ? unreadDocument(record.id, original, reader.settings)
+      : await documentInFile(record.id, file, reader);
+  return { ...document, input: record.input, original };
 }
 
 /** Starts to read now, and keeps any fault until the unit's turn. */
@@ -132,12 +124,12 @@ function readAhead({ name, open }: InputUnit): AsyncIterable<NewDocument> {
 function fileUnit(file: InputFile, reader: FileReader): InputUnit {
   const open = async (): Promise<Documents> => {
     const source = await openUnlessOwn(file);
-    return source ? documentsIn(source, reader) : [];
+    return source ? documentsIn(source, reader, !file.rawPath) : [];
   };
   return { name: file.path === '-' ? STDIN : file.path, open };
 }
 
-async function documentsIn(source: Source, reader: FileReader): Promise<Documents> {
+async function documentsIn(source: Source, reader: FileReader, canReopen: boolean): Promise<Documents> {
   const { name, head } = source;
   const { settings } = reader;
   // The end of a long file may tell more about it than its head, so a refusal is left to the reader.
@@ -147,6 +139,9 @@ async function documentsIn(source: Source, reader: FileReader): Promise<Document
     const { csvDocuments } = await import('./csv/read-csv.ts');
     return csvDocuments(source, settings);
   }
+  const mayHaveRows = format === 'office' && (settings.rows || settings.text);
+  if (!mayHaveRows && (await isForWorkers(name, head, reader)))
+    return [unreadDocument(name, await originalIn(source, canReopen), settings)];
   const file = { name, bytes: await bytesOf(source) };
   const sheets = settings.rows && format === 'office' && (await reader.parsers.run('sheets', file.bytes));
   if (sheets) {
@@ -154,7 +149,7 @@ async function documentsIn(source: Source, reader: FileReader): Promise<Document
     return sheetDocuments(name, sheets, settings);
   }
   const original = { bytes: file.bytes, stamp: source.stats && stampOf(source.stats) };
-  const document = { ...(await fileDocument(name, file, reader)), original };
+  const document = { ...(await documentInFile(name, file, reader)), original };
   const forgotRows =
     !document.error && !settings.rows && settings.text && (DELIMITED.test(name) || /\.xlsx$/i.test(name));
   return [warned(document, forgotRows ? [`${name} is one document. For one a row, set input.rows to true.`] : [])];
@@ -166,30 +161,28 @@ function folderUnits(files: InputFile[], reader: FileReader): InputUnit[] {
 }
 
 async function folderDocument(folder: string, files: InputFile[], reader: FileReader): Promise<Documents> {
-  let ownFiles = 0;
-  const read: NamedBytes[] = [];
-  const members = files.map((file) => ({
-    name: file.path,
-    async read() {
+  const opened: NamedBytes[] = [];
+  const members: Parameters<typeof readTogether>[0] = [];
+  for (const file of files) {
+    try {
       const source = await openUnlessOwn(file);
-      if (!source) {
-        ownFiles++;
-        return { text: '' };
-      }
+      if (!source) continue;
       const member = { name: source.name, bytes: await bytesOf(source) };
-      read.push(member);
-      return reader.read(member);
-    },
-  }));
-  const content = await readTogether(members);
-  return ownFiles === files.length ? [] : [{ ...documentOf(folder, content), original: { bytes: await zipOf(read) } }];
-}
-
-/** A folder's original. The same files give the same bytes, wherever and whenever they are read. */
-async function zipOf(files: NamedBytes[]): Promise<Uint8Array> {
-  const { zipSync } = await import('fflate');
-  const entries = files.map(({ name, bytes }) => [posix.basename(name), bytes]);
-  return zipSync(Object.fromEntries(entries), { level: 0, mtime: '2000-01-01T00:00:00' });
+      opened.push(member);
+      members.push({ name: file.path, read: () => reader.read(member) });
+    } catch (error) {
+      members.push({ name: file.path, read: () => Promise.reject(error) });
+    }
+    if (sumOf(opened, ({ bytes }) => bytes.length) > LIMITS.unpackedBytes)
+      throw tooLarge('it is', LIMITS.unpackedBytes);
+  }
+  if (members.length === 0) return [];
+  const original = { bytes: await zipOf(opened) };
+  const forWorkers = await Promise.all(opened.map(({ name, bytes }) => isForWorkers(name, bytes, reader)));
+  const isWhole = opened.length === members.length && reader.settings.readers.length === 0;
+  if (isWhole && forWorkers.includes(true))
+    return [unreadDocument(folder, { ...original, name: `${folder}/` }, reader.settings)];
+  return [{ ...documentOf(folder, await readTogether(members)), original }];
 }
 
 async function openUnlessOwn(file: InputFile): Promise<Source | undefined> {

@@ -28,15 +28,17 @@ export function withPages(fields: Record<string, FieldReport>, parts: Part[]): R
 
 /** A document as it came. */
 export interface Original {
-  /** A document that came as text has none: its text is its original. */
+  /** A document that came as text has none: its text is its original. Nor has a file that is to be stored later. */
   bytes?: Uint8Array;
-  /** Of a file that a program passed. */
+  /** The SHA-256 of a file that is to be stored later, from the path that is its id. */
+  digest?: string;
+  /** Of a file that a program passed. That of a folder, whose bytes are a ZIP file, ends in a slash. */
   name?: string;
   /** A file's size and times, by which it is known again without being read. */
   stamp?: string;
 }
 
-/** A document as it was read, before it is written to a job. */
+/** A document before it is written to a job. */
 export interface NewDocument {
   id: string;
   text: string;
@@ -46,6 +48,8 @@ export interface NewDocument {
   parts?: Part[];
   attachments?: Attachment[];
   warnings?: string[];
+  /** Set while a worker has yet to read its original: a digest of all that the reading depends on. */
+  reading?: string;
   /** Missing when it could not be opened. */
   original?: Original;
   /** Its file and line, where its id does not tell. Only for messages: it is neither stored nor fingerprinted. */

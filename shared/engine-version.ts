@@ -3,3 +3,6 @@
  * command then starts a new job, and does not mix two ways of asking in one. A test tells when they have changed.
  */
 export const ENGINE_VERSION = 1;
+
+/** Rises when a reader gives another text for some file, so that no reading from before is taken from the cache. */
+export const READERS_VERSION = 1;

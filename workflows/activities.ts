@@ -19,6 +19,7 @@ const COMMON: ActivityOptions = {
  */
 const RETRIES: Record<keyof WorkActivities, RetryPolicy> = {
   openJob: { initialInterval: '250ms', maximumInterval: '5s' },
+  readDocuments: { initialInterval: '500ms', maximumInterval: '10s' },
   // Calls are retried within the activity, so a new attempt only takes over from a worker or sits out an outage.
   countEntities: { initialInterval: '250ms', maximumInterval: '5s' },
   extractLevel: { initialInterval: '250ms', maximumInterval: '5s' },

@@ -21,7 +21,7 @@ export interface ShardInput {
 /**
  * Takes some of a job's documents through one stage after another, and returns the job's counts as of its end.
  *
- *     countEntities → extractLevel, level by level → validateRecords → holdForReview → storeRecords
+ *     readDocuments → countEntities → extractLevel, level by level → validateRecords → holdForReview → storeRecords
  *
  * That is the usual order; the pipeline's steps give the real one.
  */
@@ -49,6 +49,8 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
     const activities = workActivities(queue, stage.name);
     const task: StageTask = { job, range, stage: stage.name };
     switch (stage.place.phase) {
+      case 'reading':
+        return activities.readDocuments(task);
       case 'counting':
         return untilAnswered(stage, task, activities.countEntities);
       case 'extracting':

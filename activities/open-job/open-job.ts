@@ -1,4 +1,5 @@
 import { countsIn, readRow } from '../../db/jobs.ts';
+import { hasUnread } from '../../db/readings.ts';
 import type { Counts } from '../../shared/jobs/job.ts';
 import { type JobPlan, planOf } from '../../shared/jobs/plan.ts';
 import { isAsking } from '../../shared/pipeline/steps.ts';
@@ -14,6 +15,9 @@ export function openJob(worker: WorkerContext, job: string): Promise<{ plan: Job
       blame(step.name);
       if (isAsking(step)) await exampleOf(context, step, signals);
     }
-    return { plan: planOf(context.job), counts: countsIn(await readRow(context.database, job)) };
+    return {
+      plan: planOf(context.job, await hasUnread(context.database, context.job.key)),
+      counts: countsIn(await readRow(context.database, job)),
+    };
   });
 }

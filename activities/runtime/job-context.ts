@@ -17,6 +17,8 @@ import { groupCommit } from './group-commit.ts';
 import { groupedLoader } from './grouped-loader.ts';
 import type { Resources } from './resources.ts';
 
+const COPIES_OF_A_SCAN = 10;
+
 export interface JobModel extends Model {
   limiter: CallLimiter;
   outages: OutageDetector;
@@ -52,6 +54,11 @@ export class JobContext {
     const kept = new Set([...(before?.stages ?? []), ...steps.map(exampleStageOf)]);
     this.lookUp = (stage, key) => (kept.has(stage) ? readKept : readKey)(key);
     this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
+  }
+
+  /** Room in the worker's memory for scans that go to models. Each is also held in its requests, and in their bodies. */
+  reserveForScans(bytes: number, signal: AbortSignal): Promise<() => void> {
+    return this.resources.memory.reserve(COPIES_OF_A_SCAN * bytes, signal);
   }
 
   tellOnce(message: string): void {

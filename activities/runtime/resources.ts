@@ -9,9 +9,13 @@ import type { Environment } from '../../shared/pipeline/variables.ts';
 import { CallLimiter, type Limits } from '../calls/call-limiter.ts';
 import type { Model } from '../calls/model.ts';
 import { FunctionRunner } from '../functions/function-runner.ts';
+import { FileReaders } from './file-readers.ts';
+import { MemoryBudget } from './memory-budget.ts';
 
 /** What all jobs of a process share: the database, the limiters of the models, users' functions, and connections for stored rows. */
 export class Resources {
+  readonly memory = MemoryBudget.ofProcess();
+  readonly readers = new FileReaders();
   readonly functions = new FunctionRunner((message) => this.onNotice(message));
   private readonly limiters = new Map<string, CallLimiter>();
   private readonly targets = new Map<string, Promise<Connections>>();
@@ -45,6 +49,7 @@ export class Resources {
   }
 
   async close(): Promise<void> {
+    this.readers.close();
     await Promise.allSettled([
       this.functions.close(),
       ...[...this.limiters.values()].map((limiter) => limiter.close()),

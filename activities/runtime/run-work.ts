@@ -1,6 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { readRow } from '../../db/jobs.ts';
 import type { Range } from '../../shared/jobs/job.ts';
+import { READING } from '../../shared/jobs/plan.ts';
 import { CallError } from '../../shared/models/call.ts';
 import type { Stage } from '../../shared/pipeline/stages.ts';
 import type { JobContext } from './job-context.ts';
@@ -25,7 +26,7 @@ export function runWork<Value>(
       const row = await readRow(database, job);
       if (row.stopping) throw jobIsStopping();
       const context = await worker.jobs.of(row);
-      const stage = name === undefined ? undefined : context.stage(name);
+      const stage = name === undefined || name === READING ? undefined : context.stage(name);
       if (stage) attempt.blame(stage.step.name);
       const asksModels = !stage || 'models' in stage.step;
       attempt.watchObstacle(() => database.obstacle ?? (asksModels ? context.refusal() : undefined));
@@ -41,7 +42,9 @@ export function runWork<Value>(
 function checkCrashes(crashes: number, stage: Stage | undefined, { first, end, releasedGroup }: Range): void {
   if (crashes < MOST_CRASHES) return;
   const documents = releasedGroup === undefined ? `documents ${first + 1} to ${end}` : 'reviewed documents';
-  const where = stage ? `in step "${stage.step.name}", on ${documents},` : 'while opening the job,';
+  const where = stage
+    ? `in step "${stage.step.name}", on ${documents},`
+    : `while ${end > 0 ? `reading ${documents}` : 'opening the job'},`;
   const message = `${crashes} workers in a row died ${where} without getting further. They may lack memory, or code of yours may crash them: mend that, then resume the job.`;
   throw new CallError('pause', 'worker-died', message);
 }

@@ -1,5 +1,5 @@
 import { readAttempts } from '../../db/calls.ts';
-import { openDocuments, type Selection } from '../../db/job-documents.ts';
+import { openDocuments, type Reserve, type Selection } from '../../db/job-documents.ts';
 import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import { groupBy } from '../../shared/lists.ts';
@@ -21,7 +21,8 @@ export async function* openAskedDocuments(
   asking: ModelStage,
   selection: Selection,
 ): AsyncIterable<AskedDocument[]> {
-  for await (const page of openDocuments(context.database, context.job.key, stage, selection)) {
+  const reserve: Reserve = (bytes) => context.reserveForScans(bytes, new AbortController().signal);
+  for await (const page of openDocuments(context.database, context.job.key, stage, selection, reserve)) {
     yield await askedDocumentsOf(context, stage.name, asking, page);
   }
 }

@@ -1,4 +1,4 @@
-import { openDocuments } from '../../db/job-documents.ts';
+import { openDocuments, type Reserve } from '../../db/job-documents.ts';
 import { countsIn, readRow } from '../../db/jobs.ts';
 import { type Settled, saveOutcomes } from '../../db/stage-results.ts';
 import { isAskingStage, type Stage } from '../../shared/pipeline/stages.ts';
@@ -40,7 +40,8 @@ export function stageActivity<Its extends Stage>(
         followsCrash: crashes > 0,
       };
 
-      for await (const page of openDocuments(database, job.key, stage, task.range)) {
+      const reserve: Reserve = (bytes) => context.reserveForScans(bytes, signals.stop);
+      for await (const page of openDocuments(database, job.key, stage, task.range, reserve)) {
         signals.stop.throwIfAborted();
         const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
         for (const document of page) {

@@ -64,6 +64,7 @@ export async function continueJob(
     { ...options, onlyNew: undefined, budget, cache: !isFresh },
     {
       parent,
+      reading: old.options.reading,
       reuses: isFresh ? undefined : old.key,
       before: isFresh && options.cache !== false ? { stages: source.stages, reuses: old.key } : undefined,
       async fill(sql, key, note) {

@@ -7,6 +7,7 @@ import type { JobOptions } from '../../shared/jobs/job.ts';
 import { controlQueueOf, sharedQueueOf } from '../../shared/jobs/queues.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
+import { takeInFiles } from './intake.ts';
 import { closeIfTerminated, send, sendDecisions } from './messages.ts';
 import { changesIn, type ResumeOptions, resumeJob } from './resume.ts';
 import { viewJob } from './view.ts';
@@ -32,7 +33,7 @@ export interface Launch extends StartOptions {
 
 export type Launched = Prepared & { id: string };
 
-type Content = Pick<JobRequest, 'fill' | 'parent' | 'underWay'> & Pick<JobOptions, 'reuses' | 'before'>;
+type Content = Pick<JobRequest, 'fill' | 'parent' | 'underWay'> & Pick<JobOptions, 'reuses' | 'before' | 'reading'>;
 
 /**
  * Checks all that can be checked, writes the job or finds it again, and sets its workflow going. With `worksHere`,
@@ -68,7 +69,9 @@ export async function launchJob(
     await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
     for (const older of superseded) await sendDecisions(servers, older);
     if (worksHere) await tellOfOtherJob(servers, name, id, superseded);
-    return { id, loaded, worker };
+    // A process that works on the job takes its files in meanwhile.
+    if (!worksHere) await takeInFiles(database, id, content.parent === undefined);
+    return { id, loaded, worker, hasFiles: content.parent === undefined };
   } catch (error) {
     await worker?.stop();
     throw error;
@@ -79,7 +82,7 @@ async function writeJob(
   servers: Servers,
   { pipeline, file }: LoadedPipeline,
   { jobId, cache, batch = false, onlyNew, overwrite }: Launch,
-  { reuses, before, ...content }: Content & Pick<JobRequest, 'initial'>,
+  { reuses, before, reading, ...content }: Content & Pick<JobRequest, 'initial'>,
 ): ReturnType<typeof createJob> {
   const database = await servers.database();
   const options = {
@@ -88,6 +91,7 @@ async function writeJob(
     reuses,
     before,
     file,
+    reading,
     onlyNew: onlyNew || undefined,
     overwrite: overwrite || undefined,
   };

@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { OriginalsWriter, originalOf } from '../../db/originals.ts';
 import { noteSources, type PresentVersion, readPresentVersions } from '../../db/versions.ts';
@@ -10,6 +9,7 @@ import { isSharedQueue } from '../../shared/jobs/queues.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import type { InputFilter } from '../input.ts';
 import type { Servers } from '../servers.ts';
+import { readingDigestOf } from './version-1-readings.ts';
 
 const DONE = ['completed', 'waiting', 'rejected'];
 const PAGE = { files: 5000, documents: 1000, bytes: 20_000_000 };
@@ -90,10 +90,10 @@ export class OnlyNew implements InputFilter {
 }
 
 /** As `IS_SAME_CONTENT` tells it in SQL. */
-function hasContentOf(version: PresentVersion, { text, attachments, input }: NewDocument, digest: string): boolean {
-  if (version.input !== (input && stringifyJson(input))) return false;
+function hasContentOf(version: PresentVersion, document: NewDocument, digest: string): boolean {
+  if (version.input !== (document.input && stringifyJson(document.input))) return false;
   if (version.original !== null) return version.original === digest;
-  return version.reading === hash('md5', text + (attachments ? stringifyJson(attachments) : ''));
+  return version.reading === readingDigestOf(document);
 }
 
 /** A hundred thousand calls that wait their turn would take several times as long. */

@@ -1,6 +1,7 @@
 import { insertDocuments } from '../../db/job-documents.ts';
 import { findMovedDocument } from '../../db/versions.ts';
 import { loadPipeline } from '../../loader/load.ts';
+import { readingSettingsOf } from '../../shared/pipeline/input.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { quoted } from '../../shared/shell.ts';
 import { type Documents, openInput } from '../input.ts';
@@ -9,6 +10,7 @@ import type { Servers } from '../servers.ts';
 import { checkWritable } from '../writable.ts';
 import { type Launch, launchJob } from './launch.ts';
 import { OnlyNew } from './only-new.ts';
+import { withVersion1Readings } from './version-1-readings.ts';
 
 /** @param launch.outputFile is not to be taken for an input. */
 export async function startJob<Data>(
@@ -20,6 +22,7 @@ export async function startJob<Data>(
   const loaded = await loadPipeline(source, servers.options.env, servers.options.onNotice);
   await checkWritable(launch.outputFile, [loaded.ownFiles, documents].flat());
   const filter = launch.onlyNew ? new OnlyNew(servers, loaded.pipeline.name) : undefined;
+  const reading = readingSettingsOf(loaded.input);
   const input = await openInput(
     documents,
     {
@@ -27,12 +30,20 @@ export async function startJob<Data>(
       folder: loaded.folder,
       ownFiles: [loaded.ownFiles, launch.outputFile ?? []].flat(),
       onNotice: servers.options.onNotice,
+      leavesFilesUnread: true,
     },
-    filter,
+    {
+      files: filter && ((files) => filter.files(files)),
+      async *documents(all) {
+        const known = withVersion1Readings(await servers.database(), loaded.pipeline.name, reading, all);
+        yield* filter ? filter.documents(known) : known;
+      },
+    },
   );
   const launched = await launchJob(servers, loaded, launch, {
     fill: (sql, key, note) => insertDocuments(sql, key, input, note),
     underWay: filter?.underWay,
+    reading,
   });
   const { onNotice } = servers.options;
   const hasKeylessStore = loaded.pipeline.steps.some((step) => step.type === 'store' && !step.key);

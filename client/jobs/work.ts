@@ -1,6 +1,7 @@
 import { readDefinition } from '../../db/jobs.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
+import { takeInFiles } from './intake.ts';
 import { assignmentOf, closeIfTerminated, send } from './messages.ts';
 import { PrivateWorker } from './private-worker.ts';
 import { hasStandingWorkers, type ResumeOptions, resumeJob } from './resume.ts';
@@ -13,6 +14,8 @@ export interface Prepared {
   loaded?: LoadedPipeline;
   /** It has been given the job. */
   worker?: PrivateWorker;
+  /** It has just listed the job's files. */
+  hasFiles?: boolean;
 }
 
 /**
@@ -28,6 +31,8 @@ export async function workOn(
 ): Promise<JobStatus> {
   const loaded = prepared.loaded ?? (await withCode(servers, await readDefinition(await servers.database(), id)));
   const worker = prepared.worker ?? (await PrivateWorker.open(servers));
+  const ending = new AbortController();
+  let intake: Promise<void> | undefined;
   try {
     const queue = await worker.serve(loaded.pipeline.name);
     worker.accept(id, loaded);
@@ -37,13 +42,16 @@ export async function workOn(
     if (resuming) await resumeJob(servers, id, resuming, queue);
     else if (!prepared.worker) await take(await viewJob(servers, id));
 
-    const signal = AbortSignal.any([worker.broken, options.signal ?? worker.broken]);
+    intake = takeInFiles(await servers.database(), id, prepared.hasFiles ?? false, ending.signal);
+    intake.catch((error: unknown) => ending.abort(error));
+    const signal = AbortSignal.any([worker.broken, ending.signal, options.signal ?? worker.broken]);
     const status = await waitForJob(servers, id, { ...options, signal }, async (view) => {
       if (view.record.reason?.kind === 'no-workflow') await take(view);
     });
     if (status.reason?.kind === 'terminated') await closeIfTerminated(servers, id);
     return status;
   } finally {
-    await worker.stop();
+    ending.abort();
+    await Promise.all([worker.stop(), intake?.catch(() => {})]);
   }
 }

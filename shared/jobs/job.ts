@@ -1,3 +1,4 @@
+import type { ReadingSettings } from '../pipeline/input.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 
 export type JobState = 'running' | 'paused' | 'waiting' | 'completed' | 'failed' | 'cancelled';
@@ -80,6 +81,8 @@ export interface JobOptions {
   before?: { stages: string[]; reuses: number };
   /** Where the pipeline was loaded from, so that `resume` finds its code and its `.env`. */
   file?: string;
+  /** How its workers read its files. */
+  reading?: ReadingSettings;
 }
 
 /** What a job is to do. Only its limits and paths can change, when it is run again. */

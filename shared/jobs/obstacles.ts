@@ -44,3 +44,8 @@ export function serverAway(server: string, cause: string, step: string | null = 
 export function needsResuming({ state, reason }: Pick<JobRecord, 'state' | 'reason'>): boolean {
   return state === 'paused' || reason?.kind === 'no-worker' || reason?.kind === 'no-workflow';
 }
+
+export const FILES_MISSING: Omit<Failure, 'step'> = {
+  kind: 'files-missing',
+  message: 'Some of its files have not been stored yet. Unless the command that started it still runs, run that again.',
+};

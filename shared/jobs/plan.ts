@@ -6,7 +6,7 @@ import type { JobDefinition, Place } from './job.ts';
 export interface PlannedStage {
   name: string;
   /** What progress reports say while a shard is in it. */
-  place: Place & Pick<Stage, 'phase'>;
+  place: Place & { phase: Stage['phase'] | 'reading' };
   /** For a validation: the stage that it may send documents back to. */
   sendsBackTo?: string;
 }
@@ -37,12 +37,17 @@ const OVERLAP = 4;
 /** Large, so that few batches are made: with three revisions it fills exactly three of OpenAI's. */
 const BATCH_SHARDS = { shardSize: 50_000, window: 20 };
 
-export function planOf({ pipeline, options, total }: JobDefinition): JobPlan {
+/** No step can have its name. */
+export const READING = '#read';
+
+/** @param hasUnread whether the job has files that are yet to be read. */
+export function planOf({ pipeline, options, total }: JobDefinition, hasUnread = false): JobPlan {
+  const place = { step: 'input', phase: 'reading', position: `0/${pipeline.outline.length}` } as const;
   const atOnce = documentsAtOnce(pipeline);
   const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
   return {
-    flow: plannedFlowOf(pipeline),
+    flow: [...(hasUnread ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
     releases: releasesIn(flowOf(pipeline)),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
   };

@@ -29,3 +29,10 @@ export const inputSource = z
   .prefault({});
 
 export type InputSettings = z.output<typeof inputSource>;
+
+/** What a worker needs of them to read a file. It is plain data, because a job stores it. */
+export type ReadingSettings = Pick<InputSettings, 'sheet' | 'encoding' | 'timeout'>;
+
+export function readingSettingsOf({ sheet, encoding, timeout }: ReadingSettings): ReadingSettings {
+  return { sheet, encoding, timeout };
+}

@@ -1,0 +1,88 @@
+import { basename } from 'node:path';
+import { countsIn, readRow } from '../db/jobs.ts';
+import { readOriginal } from '../db/originals.ts';
+import { findReading, listUnread, type Reading, saveReading, type UnreadDocument } from '../db/readings.ts';
+import { documentInFile } from '../documents/original.ts';
+import { sleep } from '../shared/async/sleep.ts';
+import { FILES_MISSING } from '../shared/jobs/obstacles.ts';
+import type { ReadingSettings } from '../shared/pipeline/input.ts';
+import type { JobContext } from './runtime/job-context.ts';
+import { runWork } from './runtime/run-work.ts';
+import type { StopSignals } from './runtime/stop-signals.ts';
+import { TryLater } from './runtime/try-later.ts';
+import type { WorkerContext } from './runtime/worker-context.ts';
+import type { StageReport, StageTask } from './stages/stage-run.ts';
+
+/** How often a file is held while it is read: here, on its way to a parser, there, and as its scans come back and are saved. */
+const COPIES = 8;
+const POLL_MS = 100;
+/** Files that take longer to come may have nobody to store them. */
+const PATIENCE_MS = 10_000;
+
+/** Turns the stored originals of a shard into text, and saves each as soon as it is read. */
+export function readDocuments(worker: WorkerContext, task: StageTask): Promise<StageReport> {
+  return runWork(worker, task, async (context, { signals }) => {
+    const { database, job } = context;
+    for (let lastCame = Date.now(); ; ) {
+      const unread = await listUnread(database, job.key, task.range);
+      if (unread.length === 0) return { openCalls: 0, sentBack: 0, counts: countsIn(await readRow(database, job.id)) };
+      // Of those with the same content, the first fills the cache for the others.
+      const stored = new Map(unread.toReversed().flatMap((one) => (one.size === null ? [] : [[one.reading, one]])));
+      await signals.all([...stored.values()].reverse().map((document) => readOne(context, signals, document)));
+      if (stored.size > 0) lastCame = Date.now();
+      else if (Date.now() - lastCame < PATIENCE_MS) await sleep(POLL_MS, signals.stop);
+      else {
+        const isOldest = (await listUnread(database, job.key, { first: 0, end: task.range.first })).length === 0;
+        throw new TryLater('Its files have not been stored yet.', POLL_MS, isOldest ? FILES_MISSING : undefined);
+      }
+    }
+  });
+}
+
+function readOne(
+  { database, job, resources }: JobContext,
+  signals: StopSignals,
+  document: UnreadDocument,
+): Promise<void> {
+  const { position, id, name, original, size } = document;
+  return resources.readers.use(job.options.reading as ReadingSettings, position, signals.stop, async (reader) => {
+    const free = await resources.memory.reserve(COPIES * (size ?? 0), signals.stop);
+    try {
+      const known = await findReading(database, document.reading);
+      const bytes = known ? undefined : await readOriginal(database, original);
+      const reading = known
+        ? renamed(known, known.name, name)
+        : bytes && (await untilStopped(documentInFile(id, { name, bytes }, reader), signals));
+      if (reading) await saveReading(database, job.key, position, reading);
+    } finally {
+      free();
+    }
+  });
+}
+
+/** A parser that is ended with its worker must not pass for a bad file, and a long scan must not hold up a cancel. */
+function untilStopped(reading: Promise<Reading>, { abort }: StopSignals): Promise<Reading> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(abort.reason);
+    abort.addEventListener('abort', stop);
+    reading.then(resolve, reject).finally(() => abort.removeEventListener('abort', stop));
+    if (abort.aborted) stop();
+  });
+}
+
+/** A reading names its file in its warnings and its attachments. */
+function renamed(reading: Reading, from: string, to: string): Reading {
+  const [old, own] = [basename(from), basename(to)];
+  const inWarning = (text: string): string =>
+    text
+      .split(from)
+      .map((piece) => piece.split(old).join(own))
+      .join(to);
+  return {
+    ...reading,
+    warnings: reading.warnings?.map(inWarning),
+    attachments: reading.attachments?.map((file) =>
+      file.name.startsWith(old) ? { ...file, name: own + file.name.slice(old.length) } : file,
+    ),
+  };
+}

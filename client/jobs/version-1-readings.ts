@@ -1,0 +1,41 @@
+import { hash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import type { Sql } from '../../db/database.ts';
+import { hasVersion1Documents, readPresentVersions } from '../../db/versions.ts';
+import { FileReader } from '../../documents/file-reader.ts';
+import { documentInFile } from '../../documents/original.ts';
+import type { NewDocument } from '../../shared/documents.ts';
+import { stringifyJson } from '../../shared/json/text.ts';
+import type { ReadingSettings } from '../../shared/pipeline/input.ts';
+
+/**
+ * Format version 1 kept no originals, and knows a document by what was read from it. So such a file is read here, as it was
+ * then. If that gives the same text, it is the same version, with its decisions and its unfinished job.
+ */
+export async function* withVersion1Readings(
+  sql: Sql,
+  pipeline: string,
+  settings: ReadingSettings,
+  documents: AsyncIterable<NewDocument>,
+): AsyncIterable<NewDocument> {
+  if (!(await hasVersion1Documents(sql, pipeline))) return yield* documents;
+  const reader = new FileReader({ ...settings, readers: [] });
+  try {
+    for await (const document of documents) {
+      const { id, input, original, reading } = document;
+      const [version] = reading ? await readPresentVersions(sql, pipeline, [id], []) : [];
+      const bytes = version?.original === null && (original?.bytes ?? (await readFile(id).catch(() => undefined)));
+      const read =
+        bytes && (await documentInFile(id, { name: original?.name ?? id, bytes: Buffer.from(bytes) }, reader));
+      const isSame = read && version?.reading === readingDigestOf(read);
+      yield isSame ? { ...read, input, original: { ...original, digest: undefined, bytes } } : document;
+    }
+  } finally {
+    reader.parsers.close();
+  }
+}
+
+/** As the column `reading` of a version has it. */
+export function readingDigestOf({ text, attachments }: NewDocument): string {
+  return hash('md5', text + (attachments ? stringifyJson(attachments) : ''));
+}

@@ -1,0 +1,45 @@
+import { createHash, hash } from 'node:crypto';
+import { extname } from 'node:path';
+import { digestOf } from '../shared/digest.ts';
+import type { NewDocument, Original } from '../shared/documents.ts';
+import { READERS_VERSION } from '../shared/engine-version.ts';
+import { readingSettingsOf } from '../shared/pipeline/input.ts';
+import { documentOf } from './document.ts';
+import type { FileReader, ReadSettings } from './file-reader.ts';
+import { LIMITS, tooLarge } from './limits.ts';
+import { formatOf } from './sniff.ts';
+import { bytesOf, type Source, stampOf } from './source.ts';
+
+/** Whether a file is for a worker to read. Text needs no parser, and only this process may have the user's readers. */
+export async function isForWorkers(name: string, head: Buffer, reader: FileReader): Promise<boolean> {
+  const { leavesFilesUnread, readers } = reader.settings;
+  if (!leavesFilesUnread || head.length === 0 || reader.customReaderOf(name)) return false;
+  const format = await formatOf(name, head).catch(() => undefined);
+  if (format === undefined || format === 'text') return false;
+  return readers.length === 0 || format === 'pdf' || format.startsWith('image/');
+}
+
+export function unreadDocument(id: string, original: Original, settings: ReadSettings): NewDocument {
+  const document = documentOf(id, { text: '' });
+  if (document.error) return document;
+  const digest = original.digest ?? hash('sha256', original.bytes ?? '');
+  const name = original.name ?? id;
+  // A name tells the format at most by its ending, but a folder's text names the folder.
+  const reading = digestOf([
+    READERS_VERSION,
+    digest,
+    name.endsWith('/') ? name : extname(name).toLowerCase(),
+    { ...readingSettingsOf(settings), timeout: undefined },
+  ]);
+  return { ...document, status: 'pending', reading, original };
+}
+
+/** Of a file that can be opened again, only the digest is kept, so that its job can start before it is stored. */
+export async function originalIn(source: Source, canReopen: boolean): Promise<Original> {
+  const { stats } = source;
+  if (!stats || !canReopen) return { bytes: await bytesOf(source), stamp: stats && stampOf(stats) };
+  if (stats.size > LIMITS.fileBytes) throw tooLarge('it is', LIMITS.fileBytes);
+  const digest = createHash('sha256');
+  for await (const chunk of source.chunks()) digest.update(chunk);
+  return { digest: digest.digest('hex'), stamp: stampOf(stats) };
+}
