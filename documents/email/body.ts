@@ -44,6 +44,9 @@ export class Body {
   /** Each is read alone, so that one part's styles and open tags do not reach into the next. */
   private async pieceOf(part: Part): Promise<Piece> {
     const text = await this.decoded(part);
+    if (part.contentType.multipart && text.trim() !== '') {
+      this.omissions.note('parts whose boundaries are damaged', PLACE, 'They were read as they are written');
+    }
     if (typeOf(part) !== 'text/html') return { text, isHtml: false };
     const view = viewOf(text, this.omissions, { pictures: this.pictures });
     for (const address of view.decorations) this.decorations.add(address);

@@ -1,6 +1,7 @@
 import { type Element, isElement, type Node } from '../markup.ts';
 import { UNKNOWN_SIGN } from '../omissions.ts';
 import { shownIn } from '../symbol-fonts.ts';
+import { isTickBox } from './controls.ts';
 import { Counters } from './counters.ts';
 import { defaultStyle, isNeverShown } from './css/defaults.ts';
 import type { Rule, Rules } from './css/rules.ts';
@@ -35,6 +36,7 @@ export function isBox(child: Box | string): child is Box {
 export function itemsOf({ children }: Box): (Box | string)[] {
   return children.flatMap((child) => {
     if (!isBox(child)) return child.trim() === '' ? [] : child;
+    if (child.name.startsWith('::') && child.children.join('').trim() === '') return [];
     return child.style.get('display') === 'contents' ? itemsOf(child) : child;
   });
 }
@@ -71,7 +73,8 @@ export class BoxBuilder {
   private boxOf(element: Element, outer: Style, parent: Element | undefined, isInSight: boolean): Box | undefined {
     if (isNeverShown(element)) return undefined;
     const { name, attribs } = element;
-    const rules = this.rules.matching(element);
+    // Pages hide a checkbox in order to draw a prettier one, which has no text.
+    const rules = isTickBox(element) ? [] : this.rules.matching(element);
     const own = rules.filter(({ pseudoElement }) => pseudoElement === '');
     const isWholePage = WHOLE_PAGE.test(name);
     const inline = isWholePage ? `${attribs.style ?? ''};visibility:visible!important` : attribs.style;
@@ -107,7 +110,8 @@ export class BoxBuilder {
     this.counters.enter(style, element);
     const text = isSeen && !isOutOfSight(style) ? shownText(this.counters.content(style, element), style) : '';
     if (UNKNOWN_SIGN.test(text)) this.unread.note('an icon that a font draws', element);
-    else if (text !== '') return [{ name: `::${pseudo}`, element, style, children: [text], isSeen }];
+    else if (text !== '' || !style.isOutOfFlow)
+      return [{ name: `::${pseudo}`, element, style, children: [text], isSeen }];
     return [];
   }
 }

@@ -57,6 +57,9 @@ export class CssTables {
     const { style } = box;
     const all = itemsOf(box);
     if (!all.every(isBox)) return undefined;
+    // Rows of floats end with an empty block that clears them.
+    const last = all.at(-1);
+    if (last && all[0]?.style.isOutOfFlow && !last.style.isOutOfFlow && last.children.length === 0) all.pop();
     const items = all
       .filter((item) => !/absolute|fixed/.test(item.style.get('position')) || this.textOf(item).trim() !== '')
       .sort((one, other) => Number(one.style.get('order')) - Number(other.style.get('order')));

@@ -111,7 +111,7 @@ function gapOf(style: Style, side: string): string {
 }
 
 function standsInLine(style: Style): boolean {
-  const outer = style.parent?.get('display') ?? '';
-  if (outer.includes('flex')) return !style.parent?.get('flex-direction').includes('column');
+  const outer = style.container?.get('display') ?? '';
+  if (outer.includes('flex')) return !style.container?.get('flex-direction').includes('column');
   return outer.includes('grid') || style.isOutOfFlow || /inline|table-cell/.test(style.get('display'));
 }

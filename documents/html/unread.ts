@@ -1,6 +1,8 @@
 import { type Element, isElement, outermost, textIn } from '../markup.ts';
 import { type Omissions, SMALLEST_PICTURE } from '../omissions.ts';
+import { blendsIn } from './css/colours.ts';
 import { BLOCK, PARAGRAPH } from './css/defaults.ts';
+import { hasUnseenText } from './css/sight.ts';
 import type { Style } from './css/style.ts';
 
 export const SMALLEST_PICTURE_PIXELS = SMALLEST_PICTURE * (96 / 2.54) ** 2;
@@ -60,6 +62,13 @@ export class Unread {
       /[\da-z]/i.test(textIn(element))
     ) {
       this.note('text that is shown backwards', element, 'It was read in the order in which it is written');
+    }
+    if (
+      blendsIn(style) &&
+      !hasUnseenText(style) &&
+      element.children.some((node) => node.type === 'text' && /[\p{L}\d]{2}/u.test(node.data))
+    ) {
+      this.note('text in the colour of its background', element, 'It was read, though it may not be seen');
     }
     if (name === 'img' || name === 'svg') this.checkPicture(element, style);
     else if (Object.hasOwn(EMBEDDED, name)) {

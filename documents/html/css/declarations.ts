@@ -8,7 +8,7 @@ export interface Declaration {
 
 /** Those that decide whether text shows, what it says, and what stands apart. */
 const MATTERS =
-  /^(?:--.*|display|(?:content-)?visibility|opacity|color|(?:-webkit-)?background-clip|font(?:-size|-family)?|(?:max-|min-)?(?:width|height)|overflow(?:-[xy])?|position|float|left|right|top|bottom|clip(?:-path)?|transform|scale|animation(?:-name)?|text-indent|vertical-align|text-decoration(?:-line)?|white-space(?:-collapse)?|unicode-bidi|direction|content|counter-(?:reset|set|increment)|list-style(?:-type)?|(?:margin|padding)(?:-(?:left|right|top|bottom|inline(?:-start|-end)?))?|flex-(?:direction|flow)|order|grid(?:-template(?:-columns)?|-auto-flow|-(?:column|row)(?:-start|-end)?)?)$/;
+  /^(?:--.*|display|(?:content-)?visibility|opacity|color|(?:-webkit-)?background-clip|background(?:-color|-image)?|font(?:-size|-family)?|(?:max-|min-)?(?:width|height)|overflow(?:-[xy])?|position|float|left|right|top|bottom|clip(?:-path)?|transform|scale|animation(?:-name)?|text-indent|vertical-align|text-decoration(?:-line)?|white-space(?:-collapse)?|unicode-bidi|direction|content|counter-(?:reset|set|increment)|list-style(?:-type)?|(?:margin|padding)(?:-(?:left|right|top|bottom|inline(?:-start|-end)?))?|flex-(?:direction|flow)|order|grid(?:-template(?:-columns)?|-auto-flow|-(?:column|row)(?:-start|-end)?)?)$/;
 const KEEPS_CASE = /^(?:--|content$|list-style|counter-)/;
 const DISPLAY =
   /^(?:(?:none|contents|block|inline|flow(?:-root)?|list-item|(?:inline-)?(?:block|flex|grid|table)|table-[a-z-]+|ruby[a-z-]*|math|-webkit-(?:inline-)?(?:box|flex)|inherit|initial|unset|revert(?:-layer)?)(?: +|$))+$|var\(/;
@@ -52,6 +52,10 @@ export function longhands(property: string, value: string): Record<string, strin
         /(?:^|\s)(0|[\d.]+(?!deg)[a-z%]+|[a-z-]*(?:small|large)r?|medium)(?:\s*\/\s*\S+)?\s+(.+)/.exec(value) ?? [];
       return { 'font-size': size, 'font-family': family };
     }
+    case 'background':
+      return /(?:url|gradient)\(/.test(value)
+        ? { 'background-image': value }
+        : { 'background-image': '', 'background-color': value };
     case 'overflow': {
       const [across, down = across] = split(value);
       return { 'overflow-x': across, 'overflow-y': down };

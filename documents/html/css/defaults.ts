@@ -12,6 +12,7 @@ const BY_TAG: [RegExp, string][] = [
   [/^(?:small|sup|sub)$/, 'font-size:smaller'],
   [/^(?:ul|menu|dir)$/, 'list-style-type:disc'],
   [/^ol$/, 'list-style-type:decimal'],
+  [/^(?:a|button)$/, 'color:initial'],
   [/^bdo$/, 'unicode-bidi:bidi-override'],
   [/^(?:input|select|textarea|button)$/, 'font-size:13px'],
 ];
@@ -29,6 +30,9 @@ export function defaultStyle({ name, attribs, namespace }: Element, quirksMode: 
   if (name === 'font' && attribs.face) style.push(`font-family:${attribs.face}`);
   if (name === 'font' && attribs.size) style.push('font-size:medium');
   if (name === 'table' && quirksMode) style.push('font-size:medium;white-space:normal');
+  if (name === 'font' && attribs.color) style.push(`color:${attribs.color}`);
+  if (attribs.bgcolor) style.push(`background-color:${attribs.bgcolor}`);
+  if (attribs.background) style.push('background-image:url()');
   if (attribs.dir) style.push(`direction:${attribs.dir}`);
   if (/^(?:img|svg|canvas|iframe|object|embed)$/.test(name)) {
     for (const side of ['width', 'height']) if (attribs[side]) style.push(`${side}:${attribs[side]}`);

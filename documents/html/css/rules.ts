@@ -1,6 +1,6 @@
 import type { AtRule, Container } from 'postcss';
 import parseCss from 'postcss-safe-parser';
-import type { Element } from '../../markup.ts';
+import { type Element, isElement } from '../../markup.ts';
 import { fitsScreen, isSupported } from './conditions.ts';
 import { type Declaration, declaration } from './declarations.ts';
 import { keysOf, type ParsedSelector, parseSelectors } from './selectors.ts';
@@ -32,7 +32,9 @@ const UNLAYERED = Number.MAX_SAFE_INTEGER;
 
 /** The rules of a page's style sheets that hold on a screen, filed by what an element needs to match them. */
 export class Rules {
-  private readonly byKey = new Map<string, Rule[]>();
+  private readonly byKey = new Map<string, Map<string, Rule[]>>();
+  private readonly outerKeys = new Set<string>();
+  private readonly keysWithin = new Map<Element, string[]>();
   private readonly layers: Layer = { path: [], inner: new Map() };
   private count = 0;
 
@@ -46,7 +48,25 @@ export class Rules {
 
   matching(element: Element): Rule[] {
     if (this.count === 0) return [];
-    return keysOf(element).flatMap((key) => this.byKey.get(key)?.filter((rule) => applies(rule, element)) ?? []);
+    const around = this.keysAround(element);
+    const rules: Rule[] = [];
+    for (const key of keysOf(element)) {
+      const byOuterKey = this.byKey.get(key);
+      for (const outerKey of byOuterKey ? around : []) {
+        for (const rule of byOuterKey?.get(outerKey) ?? []) if (applies(rule, element)) rules.push(rule);
+      }
+    }
+    return rules;
+  }
+
+  /** Those of its ancestors that some rule asks for. */
+  private keysAround({ parent }: Element): string[] {
+    if (!parent || !isElement(parent)) return ['*'];
+    const keys = this.keysWithin.get(parent) ?? [
+      ...new Set([...this.keysAround(parent), ...keysOf(parent).filter((key) => this.outerKeys.has(key))]),
+    ];
+    this.keysWithin.set(parent, keys);
+    return keys;
   }
 
   private addBlock(block: Container, selector: string, layer: Layer, listener: SheetListener): void {
@@ -91,8 +111,10 @@ export class Rules {
     try {
       for (const parsed of parseSelectors(selector, this.quirksMode)) {
         if (!/^(?:before|after|marker|)$/.test(parsed.pseudoElement)) continue;
-        const rules = this.byKey.get(parsed.key) ?? [];
-        this.byKey.set(parsed.key, rules);
+        const byOuterKey = this.byKey.get(parsed.key) ?? new Map<string, Rule[]>();
+        const rules = byOuterKey.get(parsed.outerKey) ?? [];
+        this.byKey.set(parsed.key, byOuterKey.set(parsed.outerKey, rules));
+        this.outerKeys.add(parsed.outerKey);
         rules.push({ ...parsed, declarations, layer: [...path, UNLAYERED], order: this.count++, doubt });
       }
     } catch {

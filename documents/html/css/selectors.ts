@@ -1,10 +1,12 @@
 import { compile } from 'css-select';
 import { parse, type Selector, SelectorType } from 'css-what';
-import type { Element, Node } from '../../markup.ts';
+import { type Element, isElement, type Node } from '../../markup.ts';
 
 export interface ParsedSelector {
   /** The id, class or tag that an element needs in order to match, or `*`. */
   key: string;
+  /** The same for one of its ancestors. */
+  outerKey: string;
   /** Such as `before`, or '' for the element itself. */
   pseudoElement: string;
   specificity: number;
@@ -12,12 +14,14 @@ export interface ParsedSelector {
   matches(element: Element): boolean;
 }
 
+const POSITIONS = new WeakMap<Element, number>();
 const WEIGHT = { id: 1 << 20, class: 1 << 10, tag: 1 };
 /** Nobody has touched the page. */
 const NEVER =
   'focus focus-within focus-visible target invalid indeterminate autofill fullscreen modal popover-open host';
 const PSEUDOS = {
   ...Object.fromEntries(NEVER.split(' ').map((name) => [name, (_: Element) => false])),
+  'nth-child': isNthChild,
   defined: '*',
   valid: ':input',
   open: '[open]',
@@ -37,7 +41,7 @@ export function parseSelectors(list: string, quirksMode: boolean): ParsedSelecto
       test ??= compile<Node, Element>([own], { quirksMode, pseudos: PSEUDOS, relativeSelector: false });
       return test(element);
     };
-    return { key: keyOf(own), pseudoElement, specificity: specificityOf(own), matches };
+    return { key: keyOf(own), outerKey: outerKeyOf(own), pseudoElement, specificity: specificityOf(own), matches };
   });
 }
 
@@ -51,6 +55,27 @@ function keyOf(tokens: Selector[]): string {
   const keys = tokens.slice(tokens.findLastIndex(isCombinator) + 1).map(nameOf);
   const key = keys.find((name) => name[0] === '#') ?? keys.find((name) => name[0] === '.') ?? keys.find(Boolean);
   return key?.toLowerCase() ?? '*';
+}
+
+function outerKeyOf(tokens: Selector[]): string {
+  const keys = tokens.flatMap(({ type }, at) =>
+    /^(?:child|descendant)$/.test(type) ? keyOf(tokens.slice(0, at)) : [],
+  );
+  return keys.findLast((key) => /^[.#]/.test(key)) ?? keys.at(-1) ?? '*';
+}
+
+/** The library counts the siblings anew for each, which takes too long in a striped table. */
+function isNthChild(element: Element, formula?: string | null): boolean {
+  if (!POSITIONS.has(element)) {
+    for (const [at, sibling] of (element.parent?.children.filter(isElement) ?? []).entries())
+      POSITIONS.set(sibling, at + 1);
+  }
+  const plain = `${formula}`.toLowerCase().replace(/\s/g, '').replace('odd', '2n+1').replace('even', '2n');
+  const [whole, sign, times, offset = 0] = /^(?:([-+]?)(\d*)n)?([-+]?\d+)?$/.exec(plain) ?? [];
+  if (!whole) throw new Error(`${formula} is not understood`);
+  const step = times === undefined ? 0 : Number(`${sign}${times || 1}`);
+  const distance = (POSITIONS.get(element) ?? 1) - Number(offset);
+  return step === 0 ? distance === 0 : distance % step === 0 && distance / step >= 0;
 }
 
 function nameOf(token: Selector): string {

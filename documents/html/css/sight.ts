@@ -18,7 +18,7 @@ export function hasUnseenText(style: Style): boolean {
 }
 
 export function isInline(style: Style): boolean {
-  if (style.isOutOfFlow || /flex|grid/.test(style.parent?.get('display') ?? '')) return false;
+  if (style.isOutOfFlow || /flex|grid/.test(style.container?.get('display') ?? '')) return false;
   return /^(?:inline|inline flow|contents|ruby.*|)$/.test(style.get('display'));
 }
 
@@ -60,6 +60,6 @@ function isCollapsed(style: Style): boolean {
   const clips = (axis: string): boolean => /hidden|clip|auto|scroll/.test(style.get(`overflow-${axis}`));
   const isPadded = style.length('padding-top') > 1 || style.length('padding-bottom') > 1;
   // A flexible box grows from a width of nothing.
-  const mayGrow = /flex/.test(style.parent?.get('display') ?? '') && style.length('width') === 0;
+  const mayGrow = /flex/.test(style.container?.get('display') ?? '') && style.length('width') === 0;
   return (clips('x') && isNil('width') && !mayGrow) || (clips('y') && isNil('height') && !isPadded);
 }

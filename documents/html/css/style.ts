@@ -44,6 +44,11 @@ export class Style {
     return /absolute|fixed/.test(this.get('position')) || /left|right|inline/.test(this.get('float'));
   }
 
+  /** That of the box which arranges this one. */
+  get container(): Style | undefined {
+    return this.parent?.get('display') === 'contents' ? this.parent.container : this.parent;
+  }
+
   /** That of a child, or of a pseudo-element. */
   within(defaults: string, rules: Rule[], inline = ''): Style {
     const key = `${defaults}|${rules.map(({ order }) => order)}|${inline}`;
