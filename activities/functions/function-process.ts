@@ -100,18 +100,18 @@ export class FunctionProcess {
   }
 
   private hear(report: Report): void {
-    const pending = this.pending.get(report?.id);
-    if (!pending) {
-      if (Object(report).late && 'late' in report) this.onLate(report.label, report.late);
-      return;
-    }
+    // A user's module may send messages of its own.
+    if (typeof report?.id !== 'number') return;
+    if ('late' in report) this.onLate(report.label, report.late);
+    const pending = this.pending.get(report.id);
+    if (!pending) return;
     if ('event' in report) pending.caller.record(report.event, report.amount);
     if ('started' in report) pending.hasStarted = true;
     if ('ending' in report) {
       this.pending.delete(report.id);
       pending.resolve(readEnding(report.ending));
     }
-    if (!('event' in report)) this.watchSilence();
+    if ('started' in report || 'ending' in report) this.watchSilence();
   }
 
   /** It ends calls whose time is up by itself, so a longer silence means that its thread is held. */
