@@ -8,7 +8,7 @@ import { type Context, InlineReader } from './inline.ts';
 import type { Numbering } from './numbering.ts';
 import { tableText } from './tables.ts';
 
-const INLINE = /^(r|oMath|oMathPara|fldSimple)$/;
+const INLINE = /^(r|oMath|oMathPara|fldSimple|drawing|pict|object)$/;
 
 export interface BlockContext extends Context {
   numbering: Numbering;
@@ -71,7 +71,7 @@ export class BlockReader {
 
   private addInline(element: Element, styles: Element[]): void {
     const reader = new InlineReader(this.context, this.fields, styles);
-    this.line.text += controlText(controlAround(element), reader.textOf(element));
+    this.line.text += controlText(controlAround(element), reader.textOf(element), this.context.bindings);
     this.line.before += reader.boxes.before;
     this.line.after += reader.boxes.after;
   }

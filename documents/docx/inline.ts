@@ -1,5 +1,7 @@
 import { attribute, child, type Element, isElement, localName, textIn } from '../markup.ts';
 import { equationText } from '../office/equations.ts';
+import { mayHaveBackdrop } from './backdrop.ts';
+import type { Bindings } from './bindings.ts';
 import { controlText } from './controls.ts';
 import { type Surroundings, textsIn } from './drawings.ts';
 import { CHARACTERS, contentsOf, UNREAD, UNSEEN } from './elements.ts';
@@ -10,6 +12,8 @@ import type { Look, Styles } from './styles.ts';
 
 export interface Context extends Surroundings {
   styles: Styles;
+  bindings: Bindings;
+  noteWhiteText(): void;
   /** The mark that stands for a footnote or an endnote. */
   refer(reference: Element): string;
 }
@@ -39,9 +43,9 @@ export class InlineReader {
       case 'r':
         return inner(this.lookOf(element));
       case 't':
+        return this.characters(element, look);
       case 'instrText':
-        if (name === 'instrText' && !this.fields.isInInstruction) return '';
-        return this.characters(textIn(element), name === 't' ? look : undefined);
+        return this.fields.isInInstruction ? this.fields.filter(textIn(element)) : '';
       case 'sym':
       case 'symEx':
         return this.shown(symbolText(element), look);
@@ -52,7 +56,7 @@ export class InlineReader {
         this.fields.separate();
         return inner() + this.fieldEnd(look);
       case 'sdt':
-        return controlText(element, inner());
+        return controlText(element, inner(), this.context.bindings);
       case 'oMath':
       case 'oMathPara':
         return equationText(element, (part) => this.textOf(part));
@@ -81,7 +85,11 @@ export class InlineReader {
     return this.context.styles.lookOf(properties, this.paragraphStyles);
   }
 
-  private characters(text: string, look: Look | undefined): string {
+  private characters(element: Element, look: Look | undefined): string {
+    const text = textIn(element);
+    if (look?.isWhite && !look.isHidden && /[\p{L}\d]/u.test(text) && !mayHaveBackdrop(element)) {
+      this.context.noteWhiteText();
+    }
     if (hasUnknownSigns(look?.fonts.ascii) && /[!-ÿ]/.test(text)) {
       this.context.omit('text in a font of signs that is not known', 'It was read as letters');
     }

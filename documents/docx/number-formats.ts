@@ -50,6 +50,11 @@ const FORMATS = new Map<string, (count: number) => string>(
     ordinal: (count: number) => count + (/(?<!1)[123]$/.test(`${count}`) ? ordinalWords(count % 10).slice(-2) : 'th'),
     cardinalText: (count: number) => capitalised(words(count)),
     ordinalText: (count: number) => capitalised(ordinalWords(count)),
+    chineseCounting: chinese,
+    chineseCountingThousand: chinese,
+    japaneseCounting: chinese,
+    taiwaneseCounting: chinese,
+    taiwaneseCountingThousand: chinese,
     none: () => '',
     bullet: () => '',
   }),
@@ -64,6 +69,12 @@ export function spelled(count: number, format: string): string | undefined {
 
 function circled(count: number): string {
   return count >= 1 && count <= 20 ? String.fromCharCode(0x245f + count) : String(count);
+}
+
+function chinese(count: number): string {
+  if (count < 1 || count > 99) return String(count);
+  const [tens, digit] = [Math.floor(count / 10), (value: number): string => '一二三四五六七八九'.charAt(value - 1)];
+  return `${tens > 1 ? digit(tens) : ''}${tens > 0 ? '十' : ''}${digit(count % 10)}`;
 }
 
 function lettered(alphabet: string, count: number): string {

@@ -5,6 +5,7 @@ import { type Archive, pathOf, type Relation } from '../office/archive.ts';
 import { diagramText } from '../office/drawing-text.ts';
 import { isOn } from '../office/properties.ts';
 import { Omissions } from '../omissions.ts';
+import { Bindings } from './bindings.ts';
 import { type BlockContext, BlockReader } from './blocks.ts';
 import { Numbering } from './numbering.ts';
 import { shownMargins } from './sections.ts';
@@ -21,9 +22,13 @@ class DocxReader {
   private readonly relations: Relation[];
   private readonly styles: Styles;
   private readonly numbering: Numbering;
+  private readonly bindings: Bindings;
   private readonly omissions = new Omissions();
   private readonly sections: Element[] = [];
   private readonly picturePlaces: string[] = [];
+  private readonly whitePlaces: string[] = [];
+  /** A page's colour or a floating shape may lie behind any text. */
+  private hasBackdrop = false;
   /** By kind and id, the marks of the notes that the text refers to. */
   private readonly marks = new Map<string, string>();
   private readonly usedMarks = new Set<string>();
@@ -34,6 +39,7 @@ class DocxReader {
     private readonly main: string,
   ) {
     this.relations = archive.relationsOf(main);
+    this.bindings = new Bindings(archive, this.relations);
     this.styles = new Styles(archive.xml(pathOf(this.relations, 'styles')));
     this.numbering = new Numbering(archive.xml(pathOf(this.relations, 'numbering')), this.styles);
   }
@@ -44,6 +50,9 @@ class DocxReader {
     // A scan that was pasted into Word has no text but its pictures.
     const scans = body === '' ? this.pathsOf('image').sort(byNumber) : [];
     if (scans.length === 0) for (const place of this.picturePlaces) this.omissions.note('a picture', place);
+    for (const place of this.hasBackdrop ? [] : this.whitePlaces) {
+      this.omissions.note('white text on a white page', place, 'It was read, though nobody sees it');
+    }
     const enclosed = [...this.pathsOf('aFChunk'), ...scans].map((path) => ({
       name: posix.basename(path),
       bytes: this.archive.bytes(path) ?? Buffer.alloc(0),
@@ -57,13 +66,16 @@ class DocxReader {
 
   private partText(path: string, place?: string): string {
     const context = this.contextOf(path, () => place);
-    return tidy(this.archive.xml(path).filter(isElement).map(context.textOf).join(''));
+    const nodes = this.archive.xml(path, ({ name }) => {
+      this.hasBackdrop ||= /(^|:)(background|anchor|pict)$/.test(name);
+    });
+    return tidy(nodes.filter(isElement).map(context.textOf).join(''));
   }
 
   private margins(kind: string): string[] {
     const shown = shownMargins(this.sections, kind, () => {
       this.hasEvenPages ??= isOn(
-        outermost(this.archive.xml(pathOf(this.relations, 'settings')), 'evenAndOddHeaders')[0],
+        outermost(this.archive.xmlIfSound(pathOf(this.relations, 'settings')), 'evenAndOddHeaders')[0],
       );
       return this.hasEvenPages;
     });
@@ -100,6 +112,8 @@ class DocxReader {
     const context: BlockContext = {
       styles: this.styles,
       numbering: this.numbering,
+      bindings: this.bindings,
+      noteWhiteText: () => this.whitePlaces.push(place()),
       textOf: (container) => BlockReader.textOf(container, context),
       omit: (what, outcome) => this.omissions.note(what, place(), outcome),
       refer: (reference) => this.refer(reference),
@@ -110,8 +124,8 @@ class DocxReader {
       },
       diagram: (relation) => {
         targets ??= new Map(this.archive.relationsOf(path).map((target) => [target.id, target.path]));
-        const data = targets.get(relation);
-        return data && this.archive.bytes(data) ? diagramText(this.archive.xml(data)) : undefined;
+        const data = this.archive.xmlIfSound(targets.get(relation));
+        return data.length > 0 ? diagramText(data) : undefined;
       },
     };
     return context;

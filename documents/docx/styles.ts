@@ -1,5 +1,6 @@
 import { attribute, child, type Element, type Node, outermost } from '../markup.ts';
 import { indexed, isOn, setting } from '../office/properties.ts';
+import { isShaded } from './backdrop.ts';
 
 const LONGEST_CHAIN = 50;
 
@@ -7,6 +8,8 @@ const LONGEST_CHAIN = 50;
 export interface Look {
   isHidden: boolean;
   isStruck: boolean;
+  /** With no shading of its own or of its styles. */
+  isWhite: boolean;
   /** `superscript`, `subscript` or `baseline`. */
   alignment?: string;
   /** In half points above the line. */
@@ -56,6 +59,9 @@ export class Styles {
     return {
       isHidden: isToggled('vanish'),
       isStruck: isToggled('strike') || isOn(nearest(layers, 'dstrike')),
+      isWhite:
+        /^FFFFFF$/i.test(attribute(nearest(layers, 'color'), 'val') ?? '') &&
+        ![...layers, ...paragraphStyles.map((style) => child(style, 'pPr'))].some(isShaded),
       alignment: attribute(nearest(layers, 'vertAlign'), 'val'),
       height: Number.parseFloat(height) * (height.endsWith('pt') ? 2 : 1),
       fonts: { ascii: font('ascii'), other: font('hAnsi'), signs: font('eastAsia') ?? font('cs') },

@@ -57,6 +57,16 @@ export class Archive {
     return parseXml(text, onElement);
   }
 
+  /** For a part that the text can do without. */
+  xmlIfSound(path: string | undefined): Node[] {
+    try {
+      return this.xml(path);
+    } catch (error) {
+      if (error instanceof Error && error.message === CORRUPT) return [];
+      throw error;
+    }
+  }
+
   /** The parts that a part refers to; for `''`, those of the whole file. */
   relationsOf(path: string): Relation[] {
     const folder = posix.dirname(path);

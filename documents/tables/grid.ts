@@ -57,5 +57,8 @@ export function groupedBy(grid: Grid, heading: PlacedCell): PlacedCell[] {
   const { row, rows, column, columns } = heading;
   const below = new Set(grid[row + rows]?.slice(column, column + columns));
   const filled = [...below].filter((cell): cell is PlacedCell => Boolean(cell?.text.trim()));
-  return filled.length > 1 && !filled.some(({ text }) => isFigure(text)) ? filled : [];
+  // A form's rows are cut differently from each other, and its ticks are answers.
+  const isWithin = filled.every((cell) => cell.column >= column && cell.column + cell.columns <= column + columns);
+  const isGroup = filled.length > 1 && isWithin && !/[☐☒]/.test(heading.text);
+  return isGroup && !filled.some(({ text }) => isFigure(text)) ? filled : [];
 }

@@ -9,12 +9,13 @@ export const line = (text, properties = '') => p(run(text), properties);
 export const style = (id, content) => tag('style', content, `w:styleId="${id}"`);
 
 /** @param parts by their relation's id, which is its type and perhaps a number. */
-export function readBody(body, parts = {}) {
+export function readBody(body, parts = {}, entries = {}) {
   const links = Object.keys(parts).map(
     (id) => `<Relationship Id="${id}" Type="x/${id.replace(/\d$/, '')}" Target="${id}"/>`,
   );
   const roots = { header: 'hdr', footer: 'ftr' };
   const bytes = zip({
+    ...entries,
     'word/document.xml': tag('document', tag('body', body)),
     'word/_rels/document.xml.rels': `<Relationships>${links.join('')}</Relationships>`,
     ...Object.fromEntries(

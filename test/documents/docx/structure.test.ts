@@ -15,6 +15,7 @@ describe('numbering', () => {
     ['decimalZero', '01', '02'],
     ['ordinal', '1st', '2nd'],
     ['ordinalText', 'First', 'Second'],
+    ['chineseCounting', '一', '二'],
     ['cardinalText', 'One', 'Two'],
   ])('spells %s', (format, ...expected) => {
     expect(labels([member(1), member(1)], { numbering: kind(0, level(0, format, '%1')) + list(1, 0) })).toEqual(
@@ -73,6 +74,12 @@ describe('a table', () => {
     expect(cleanText(body)).toBe(
       '| Site | In | Out |\n|  |  | 7 |\n| North | 1 | 2 |\n| North | 3 | 4 |\n| Sum |  | 13 |',
     );
+  });
+
+  test('that is a form repeats no answer', () => {
+    const wide = (text) => cell(text, set('gridSpan', 2));
+    const body = table(row([wide('Ann'), wide('☒ Yes')]), row([cell('Town'), wide('Street'), cell('Floor')]));
+    expect(cleanText(body)).toBe('| Ann |  | ☒ Yes |  |\n| Town | Street |  | Floor |');
   });
 
   test('within a cell stays there, unless the outer one only lays out the page', () => {

@@ -36,6 +36,8 @@ test.each([
   ['Rent', run('Rent') + field(code('XE "Costs"')) + field(code('PAGE'))],
   ['[Pick a date]', control('<w:showingPlcHdr/>', run('Pick ') + run('a date'))],
   ['☒', control(`<w14:checkbox>${set('checked', 1)}</w14:checkbox>`, run('Y'))],
+  ['Total', run('Total', `${set('color', 'FFFFFF')}<w:shd w:fill="000080"/>`)],
+  ['No', control('<w14:checkbox/>', tag('del', run('☒'))) + run('No')],
   ['3 1/4', run('3') + m('oMath', quarter)],
   ['1/4 x^2', m('oMath', quarter, square)],
   ['(a+b)/(x^2)', m('oMath', m('f', term('num', 'a+b'), m('den', square)))],
@@ -87,6 +89,7 @@ test.each([
   ['a field EQ without a saved result', field(code('EQ \\a(1,2)'))],
   ['a field that never ends', mark('begin') + run('x')],
   ['a sign that has no known meaning', symbol('House Signs', 'F041')],
+  ['white text', run('Pay 9', set('color', 'FFFFFF'))],
   ['text in a font of signs', run('4', font('Zapf Dingbats'))],
 ])('%s gives a warning', (what, content) => {
   const { warnings } = readBody(line('Title') + p(content));
@@ -103,4 +106,12 @@ test('text boxes and diagrams stand apart, and a logo is no omission', () => {
     p(drawn('<dgm:relIds r:dm="diagramData"/>')),
   ];
   expect(cleanText(body.join(''), { diagramData })).toBe('Pay 150\nBox 7\n\n- Board\n  - Sales\n  - Legal');
+});
+
+test('a control shows the data that it is bound to', () => {
+  const bound = (place, text) =>
+    p(control(`<w:text/><w:dataBinding w:storeItemID="{A}" w:xpath="/w:customXml[1]/n:sum[${place}]"/>`, run(text)));
+  const parts = { customXml: '<sum>5</sum><sum>62</sum>', id: '<datastoreItem itemID="{a}"/>' };
+  const entries = { 'word/_rels/customXml.rels': '<Relationship Type="x/customXmlProps" Target="id"/>' };
+  expect(readBody(bound(2, '0') + bound(3, 'saved'), parts, entries).text).toBe('62\nsaved');
 });
