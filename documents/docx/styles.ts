@@ -1,4 +1,4 @@
-import { attribute, child, type Element, type Node, outermost } from '../markup.ts';
+import { attribute, child, type Element, isElement, type Node, outermost } from '../markup.ts';
 import { indexed, isOn, setting } from '../office/properties.ts';
 import { isShaded } from './backdrop.ts';
 
@@ -22,6 +22,7 @@ export interface Look {
 export class Styles {
   private readonly styles: Map<string | undefined, Element>;
   private readonly chains = new Map<Element | undefined, Element[]>();
+  private readonly looks = new Map<Element[], Map<string, Look>>();
   private readonly defaults?: Element;
   private readonly usual?: Element;
 
@@ -42,7 +43,16 @@ export class Styles {
     return this.chainOf(this.styles.get(id));
   }
 
+  /** Most runs share a few looks, and each is worked out once. */
   lookOf(own: Element | undefined, paragraphStyles: Element[]): Look {
+    const key = JSON.stringify(own?.children.filter(isElement).map(({ name, attribs }) => [name, attribs]) ?? []);
+    const known = this.looks.get(paragraphStyles) ?? new Map<string, Look>();
+    const look = known.get(key) ?? this.resolved(own, paragraphStyles);
+    this.looks.set(paragraphStyles, known.set(key, look));
+    return look;
+  }
+
+  private resolved(own: Element | undefined, paragraphStyles: Element[]): Look {
     const chains = [this.named(setting(own, 'rStyle')), paragraphStyles];
     const inherited = chains.map((chain) => chain.map((style) => child(style, 'rPr')));
     const layers = [own, ...inherited.flat(), this.defaults].filter(Boolean);
