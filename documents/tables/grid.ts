@@ -1,6 +1,7 @@
 const MOST_COLUMNS = 16_384;
 /** Spans may not make a small file into a larger table than this. */
 const MOST_PLACES = 20_000_000;
+const LONGEST_HEADING = 150;
 
 /** A cell as a format gives it. */
 export interface Cell {
@@ -59,6 +60,6 @@ export function groupedBy(grid: Grid, heading: PlacedCell): PlacedCell[] {
   const filled = [...below].filter((cell): cell is PlacedCell => Boolean(cell?.text.trim()));
   // A form's rows are cut differently from each other, and its ticks are answers.
   const isWithin = filled.every((cell) => cell.column >= column && cell.column + cell.columns <= column + columns);
-  const isGroup = filled.length > 1 && isWithin && !/[☐☒]/.test(heading.text);
+  const isGroup = filled.length > 1 && isWithin && heading.text.length <= LONGEST_HEADING && !/[☐☒]/.test(heading.text);
   return isGroup && !filled.some(({ text }) => isFigure(text)) ? filled : [];
 }
