@@ -7,7 +7,7 @@ import { type Surroundings, textsIn } from './drawings.ts';
 import { CHARACTERS, contentsOf, UNREAD, UNSEEN } from './elements.ts';
 import { type Fields, typeOf, unsavedText } from './fields.ts';
 import { HIDDEN_TEXT } from './reading.ts';
-import { charactersIn, hasUnknownSigns, marked, symbolText } from './runs.ts';
+import { charactersIn, hasUnknownSigns, marked, shiftOf, symbolText } from './runs.ts';
 import type { Look, Styles } from './styles.ts';
 
 export interface Context extends Surroundings {
@@ -22,7 +22,7 @@ export interface Context extends Surroundings {
 export class InlineReader {
   /** Text boxes are kept apart, so that none splits a sentence. */
   readonly boxes = { before: '', after: '' };
-  private lineHeight?: number;
+  private line?: Look;
   private paragraphs = 0;
 
   constructor(
@@ -104,8 +104,9 @@ export class InlineReader {
       this.fields.noteResult();
       return '';
     }
-    if (!isBlank) this.lineHeight ??= look.height;
-    return this.fields.filter(marked(text, look, this.lineHeight ?? 0));
+    const shift = shiftOf(look, this.line ?? look);
+    if (!isBlank && (shift === 0 || !this.line)) this.line = look;
+    return this.fields.filter(marked(text, shift, look.isStruck));
   }
 
   private fieldMark(mark: Element, look: Look | undefined): string {
@@ -133,6 +134,6 @@ export class InlineReader {
       return;
     }
     const texts = textsIn(element, this.context).map((text) => `\n${text}\n`);
-    this.boxes[this.lineHeight === undefined ? 'before' : 'after'] += texts.join('');
+    this.boxes[this.line ? 'after' : 'before'] += texts.join('');
   }
 }

@@ -3,7 +3,7 @@ import { lowered, raised, struck } from '../notation.ts';
 import { shownIn, symbolFontOf } from '../symbol-fonts.ts';
 import type { Look } from './styles.ts';
 
-/** In half points. A smaller shift only aligns text. */
+/** In half points. A smaller shift only aligns text, unless the text is smaller too. */
 const SMALLEST_SHIFT = 4;
 /** They draw signs for letters too, and there is no table of them. */
 const OTHER_SYMBOL_FONTS =
@@ -30,10 +30,19 @@ export function signOf(font: string | undefined, code: number): string {
   return isReadable ? shownIn(font, String.fromCodePoint(code)) : '\uFFFD';
 }
 
-/** @param lineHeight that of the paragraph's first text, since a whole line may be shifted. */
-export function marked(text: string, { alignment, height, isStruck }: Look, lineHeight: number): string {
-  const isRaised = alignment === 'superscript' || Math.min(height, height - lineHeight) >= SMALLEST_SHIFT;
-  const isLowered = alignment === 'subscript' || Math.max(height, height - lineHeight) <= -SMALLEST_SHIFT;
-  const placed = isRaised ? raised(text) : isLowered ? lowered(text) : text;
+/**
+ * 1 for raised text, -1 for lowered text, and otherwise 0.
+ * @param line the look of the last text that was neither, since a whole line may be shifted.
+ */
+export function shiftOf({ alignment, height, size }: Look, line: Look): number {
+  if (alignment === 'superscript') return 1;
+  if (alignment === 'subscript') return -1;
+  const least = size < line.size ? 1 : SMALLEST_SHIFT;
+  const shifts = [height, height - line.height];
+  return Math.min(...shifts) >= least ? 1 : Math.max(...shifts) <= -least ? -1 : 0;
+}
+
+export function marked(text: string, shift: number, isStruck: boolean): string {
+  const placed = shift > 0 ? raised(text) : shift < 0 ? lowered(text) : text;
   return isStruck ? struck(placed) : placed;
 }

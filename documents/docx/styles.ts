@@ -3,6 +3,8 @@ import { indexed, isOn, setting } from '../office/properties.ts';
 import { isShaded } from './backdrop.ts';
 
 const LONGEST_CHAIN = 50;
+/** In half points. */
+const USUAL_SIZE = 20;
 
 /** What a run's properties do to the meaning of its text. */
 export interface Look {
@@ -14,6 +16,7 @@ export interface Look {
   alignment?: string;
   /** In half points above the line. */
   height: number;
+  size: number;
   /** For ASCII, for other letters, and for Word's private codes of signs. */
   fonts: { ascii?: string; other?: string; signs?: string };
 }
@@ -74,6 +77,7 @@ export class Styles {
         ![...layers, ...paragraphStyles.map((style) => child(style, 'pPr'))].some(isShaded),
       alignment: attribute(nearest(layers, 'vertAlign'), 'val'),
       height: Number.parseFloat(height) * (height.endsWith('pt') ? 2 : 1),
+      size: Number(attribute(nearest(layers, 'sz'), 'val') ?? USUAL_SIZE),
       fonts: { ascii: font('ascii'), other: font('hAnsi'), signs: font('eastAsia') ?? font('cs') },
     };
   }

@@ -22,6 +22,7 @@ test.each([
   ['☒ ☐', run('þ \uF0A8', font('Wingdings'))],
   ['10^-3 on the 1st', run('10') + run('-', UP) + run('3', UP) + run(' on the 1') + run('st', UP)],
   ['70^2', run('70') + run('2', set('position', 6))],
+  ['101_2', run('101') + run('2', set('position', -2) + set('sz', 16))],
   ['Sum 70', run('Sum ', set('position', 6)) + run('70', set('position', 6))],
   ['~~90~~ 80', `${run('90', '<w:strike/>')}${run(' 80')}`],
   [
