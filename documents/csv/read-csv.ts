@@ -17,6 +17,7 @@ import {
   type TableSettings,
 } from '../tables/header.ts';
 import { Table } from '../tables/rows.ts';
+import { wholeHeader } from '../tables/whole-header.ts';
 
 interface CsvSettings extends TableSettings {
   delimiter?: string;
@@ -36,13 +37,14 @@ const TOLERANT: Options = {
 
 export async function* csvDocuments(source: Source, settings: CsvSettings): AsyncIterable<NewDocument> {
   const { name } = source;
-  const { delimiter, sample, header } = dialectOf((await decode(source.head, settings.encoding)).text, settings);
-  if (!header) {
+  const { delimiter, sample, header: found } = dialectOf((await decode(source.head, settings.encoding)).text, settings);
+  if (!found) {
     const isBlank = sample.length === 0 && !source.head.includes('"');
     return yield isBlank
       ? documentOf(name, { text: '' })
       : badDocument(name, `${name} has no header row. Check its quotes, and input.header.`);
   }
+  const header = wholeHeader(found, sample, settings);
   const table = new Table(name, header, sample, settings);
   let guess: string | undefined;
   async function* texts(): AsyncIterable<string> {

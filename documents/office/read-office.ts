@@ -1,7 +1,7 @@
 import type { Content, NamedBytes } from '../content.ts';
 import { readDocx } from '../docx/read-docx.ts';
-import { rowText } from '../markup.ts';
-import { chosenSheets, type Sheet } from '../tables/sheets.ts';
+import { workbookContent } from '../tables/sheet-text.ts';
+import type { Sheet } from '../tables/sheets.ts';
 import { readSheets } from '../xlsx/read-xlsx.ts';
 import { Archive, pathOf } from './archive.ts';
 
@@ -9,14 +9,7 @@ export function readOffice({ name: file, bytes }: NamedBytes, wanted?: string): 
   const archive = new Archive(bytes);
   const main = mainPartOf(archive);
   if (main.startsWith('word/')) return readDocx(archive, main, file);
-  const chosen = chosenSheets('it', readSheets(archive, main), wanted);
-  const filled = chosen.filter(({ rows }) => rows.length > 0);
-  return {
-    text: filled
-      .map(({ name, rows }) => [`[Sheet: ${name}]`, ...rows.map(({ cells }) => rowText(cells))].join('\n'))
-      .join('\n\n'),
-    warnings: chosen.flatMap(({ rows, warnings }) => rows.find((row) => row.warnings)?.warnings ?? warnings),
-  };
+  return workbookContent(file, readSheets(archive, main), wanted);
 }
 
 /** Nothing when it is not a workbook. */

@@ -5,6 +5,15 @@ export interface Row {
   number: number;
   cells: string[];
   warnings?: string[];
+  /** The merged cells that start in it. */
+  spans?: Span[];
+}
+
+export interface Span {
+  column: number;
+  columns: number;
+  /** Counted without the rows that are blank or hidden. */
+  rows: number;
 }
 
 export interface TableSettings extends Keys {

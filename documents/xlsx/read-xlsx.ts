@@ -1,93 +1,104 @@
 import { DomUtils } from 'htmlparser2';
-import { attribute, child, type Element, localName, outermost, textIn } from '../markup.ts';
+import { attribute, child, type Element, isElement, localName, type Node, outermost, textIn } from '../markup.ts';
 import { type Archive, pathOf } from '../office/archive.ts';
-import type { Row } from '../tables/header.ts';
-import type { Sheet } from '../tables/sheets.ts';
-import { numberWriters } from './numbers.ts';
-
-const MOST_COLUMNS = 16_384;
-const UNCOMPUTED = 'A formula was saved without its result. Open the workbook in a spreadsheet program, and save it.';
+import { MOST_COLUMNS, rangeOf } from '../tables/references.ts';
+import { indexOfRow, type Sheet, type SheetRow } from '../tables/sheets.ts';
+import { RowReader } from './cells.ts';
+import { readControls } from './controls.ts';
+import { readDrawing } from './drawings.ts';
+import { marginTexts } from './margins.ts';
+import { isOn, type RichText, richTextIn } from './strings.ts';
+import { Styles } from './styles.ts';
+import { unreadIn } from './unread.ts';
 
 export function readSheets(archive: Archive, main: string): Sheet[] {
   const workbook = archive.xml(main);
   const relations = archive.relationsOf(main);
-  const strings = collect(archive, pathOf(relations, 'sharedStrings'), 'si', stringIn);
-  const countsFrom1904 = /^(1|true)$/.test(attribute(outermost(workbook, 'workbookPr')[0], 'date1904') ?? '');
-  const writers = numberWriters(archive.xml(pathOf(relations, 'styles')), countsFrom1904);
-
-  const textOf = (cell: Element): string => {
-    const { t: type = 'n', s: style = '0' } = cell.attribs;
-    const value = textIn(child(cell, 'v'));
-    if (type === 'inlineStr') return stringIn(cell);
-    if (value === '') return '';
-    if (type === 's') return strings[Number(value)] ?? '';
-    if (type === 'b') return value === '1' ? 'TRUE' : 'FALSE';
-    return type === 'n' ? writers(Number(style))(value) : unescaped(value);
-  };
-  return outermost(workbook, 'sheet').map((sheet) => ({
-    name: attribute(sheet, 'name') ?? '',
-    isHidden: /hidden/i.test(attribute(sheet, 'state') ?? ''),
-    ...rowsAt(archive, relations.find(({ id }) => id === attribute(sheet, 'id'))?.path ?? '', textOf),
-  }));
-}
-
-function rowsAt(archive: Archive, path: string, textOf: (cell: Element) => string): Pick<Sheet, 'rows' | 'warnings'> {
-  let number = 0;
-  const rows = collect(archive, path, 'row', (element): Row => {
-    number = Number(element.attribs.r) || number + 1;
-    const row: Row = { number, cells: [] };
-    let column = -1;
-    for (const cell of outermost(element.children, 'c')) {
-      column = columnOf(cell.attribs.r) ?? column + 1;
-      const text = textOf(cell);
-      if (text === '' && cell.attribs.t !== 'str' && child(cell, 'f')) row.warnings = [UNCOMPUTED];
-      if (text.trim() === '') continue;
-      while (row.cells.length < column) row.cells.push('');
-      row.cells[column] = text;
-    }
-    return row;
+  const strings: RichText[] = [];
+  without(archive, pathOf(relations, 'sharedStrings'), 'si', (element) => strings.push(richTextIn(element)));
+  const countsFrom1904 = isOn(attribute(outermost(workbook, 'workbookPr')[0], 'date1904'));
+  const styles = new Styles(archive.xml(pathOf(relations, 'styles')), countsFrom1904);
+  const read = outermost(workbook, 'sheet').map((entry) => {
+    const path = relations.find(({ id }) => id === attribute(entry, 'id'))?.path ?? '';
+    return sheetAt(archive, path, entry, new RowReader(strings, styles), styles);
   });
-  return {
-    rows: rows.filter(({ cells }) => cells.length > 0),
-    warnings: rows.find(({ cells, warnings }) => cells.length === 0 && warnings)?.warnings ?? [],
-  };
+  const sheets = read.map(({ sheet }) => sheet);
+  const names = new Map(outermost(workbook, 'definedName').map((name) => [name.attribs.name, textIn(name)]));
+  // A list's items may stand on any sheet.
+  for (const { sheet, controls } of read) {
+    readControls(controls, sheet, (formula, index) => itemAt(names.get(formula) ?? formula, index, sheet, sheets));
+  }
+  return sheets;
 }
 
-/** Drops each element once it is read, so that a large sheet is never a whole tree. */
-function collect<Item>(
+function sheetAt(
   archive: Archive,
-  path: string | undefined,
-  name: string,
-  read: (element: Element) => Item,
-): Item[] {
-  const items: Item[] = [];
-  archive.xml(path, (element) => {
+  path: string,
+  entry: Element,
+  reader: RowReader,
+  styles: Styles,
+): { sheet: Sheet; controls: Node[] } {
+  const rows: SheetRow[] = [];
+  let warnings: string[] = [];
+  const root = without(archive, path, 'row', (element) => {
+    // An object's anchor has rows too.
+    if (child(element, 'c') === undefined && textIn(element).trim() !== '') return;
+    const row = reader.read(element);
+    if (row.cells.length > 0) rows.push(row);
+    else warnings = row.warnings ?? warnings;
+  }).find(isElement);
+  const margins = child(root, 'headerFooter');
+  const sheet: Sheet = {
+    name: attribute(entry, 'name') ?? '',
+    isHidden: /hidden/i.test(attribute(entry, 'state') ?? ''),
+    rows,
+    warnings,
+    merges: outermost(child(root, 'mergeCells')?.children, 'mergeCell').flatMap(
+      ({ attribs }) => rangeOf(attribs.ref ?? '') ?? [],
+    ),
+    hiddenColumns: hiddenColumnsOf(root),
+    headers: marginTexts(margins, 'Header'),
+    footers: marginTexts(margins, 'Footer'),
+    boxes: [],
+    omissions: [...reader.omissions(), ...unreadIn(archive, path, root, styles)],
+  };
+  const partOf = (name: string): Node[] => {
+    const id = attribute(child(root, name), 'id');
+    const part = id && archive.relationsOf(path).find((relation) => relation.id === id)?.path;
+    // Some programs leave a reference to a drawing that they did not save.
+    return part && archive.bytes(part)?.length ? archive.xml(part) : [];
+  };
+  readDrawing(partOf('drawing'), sheet);
+  return { sheet, controls: partOf('legacyDrawing') };
+}
+
+/** Drops each element of that name once it is read, so that a large sheet is never a whole tree. */
+function without(archive: Archive, path: string | undefined, name: string, read: (element: Element) => void): Node[] {
+  return archive.xml(path, (element) => {
     if (localName(element.name) !== name) return;
-    items.push(read(element));
+    read(element);
     DomUtils.removeElement(element);
   });
-  return items;
 }
 
-function columnOf(reference: string | undefined): number | undefined {
-  const letters = /^[A-Z]+/.exec(reference ?? '')?.[0];
-  if (!letters) return undefined;
-  return (
-    Math.min(
-      [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
-      MOST_COLUMNS,
-    ) - 1
-  );
+function hiddenColumnsOf(root: Element | undefined): number[] {
+  const isHidden = new Uint8Array(MOST_COLUMNS);
+  for (const { attribs } of outermost(
+    outermost(root?.children, 'cols').flatMap(({ children }) => children),
+    'col',
+  )) {
+    const hides = isOn(attribs.hidden) || Number.parseFloat(attribs.width ?? '') === 0;
+    if (hides) isHidden.fill(1, Math.max(0, Number(attribs.min) - 1), Number(attribs.max ?? attribs.min));
+  }
+  return isHidden.includes(1) ? [...isHidden.keys()].filter((column) => isHidden[column]) : [];
 }
 
-/** Without the guides to pronunciation that Japanese Excel keeps. */
-function stringIn({ children }: Element): string {
-  const pieces = outermost(children, 't', 'rPh').filter(({ name }) => localName(name) === 't');
-  return unescaped(pieces.map(textIn).join(''));
-}
-
-function unescaped(text: string): string {
-  return text
-    .replace(/_x([\dA-F]{4})_/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)))
-    .replace(/\r+\n?/g, '\n');
+function itemAt(formula: string, index: number, own: Sheet, sheets: Sheet[]): string | undefined {
+  const split = formula.lastIndexOf('!');
+  const name = formula.slice(0, Math.max(0, split)).replace(/^'|'$/g, '').replaceAll("''", "'");
+  const rows = (split < 0 ? own : sheets.find((sheet) => sheet.name === name))?.rows;
+  const range = rangeOf(formula.slice(split + 1));
+  if (!rows || !range) return undefined;
+  const row = rows[indexOfRow(rows, range.top + index)];
+  return row?.number === range.top + index ? (row.cells[range.left] ?? '') : '';
 }
