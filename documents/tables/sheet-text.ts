@@ -18,7 +18,7 @@ export interface SheetText {
 }
 
 export function workbookContent(file: string, sheets: Sheet[], wanted: string | undefined): Content {
-  const texts = chosenSheets(file, sheets, wanted).map(sheetText);
+  const texts = chosenSheets('it', sheets, wanted).map(sheetText);
   const whole = joined(texts.map(({ text, warnings }) => ({ text, warnings, parts: [{ start: 0 }] })));
   return { ...whole, warnings: [...(whole.warnings ?? []), ...omissionWarnings(file, sheets, wanted)] };
 }
