@@ -11,7 +11,7 @@ const KNOWN_ELEMENTS = names(`
   sortState dataConsolidate customSheetViews mergeCells phoneticPr conditionalFormatting dataValidations hyperlinks
   printOptions pageMargins pageSetup headerFooter rowBreaks colBreaks customProperties cellWatches ignoredErrors
   smartTags drawing legacyDrawing legacyDrawingHF drawingHF picture oleObjects controls webPublishItems tableParts
-  conditionalFormattings slicerList timelineRefs webExtensions id`);
+  conditionalFormattings slicerList timelineRefs webExtensions id PLV`);
 const KNOWN_PARTS = names(`
   drawing vmlDrawing table tableSingleCells queryTable pivotTable printerSettings hyperlink ctrlProp customProperty
   image slicer timeline threadedComment namedSheetView xlBinaryIndex wsSortMap`);
