@@ -9,7 +9,7 @@ const MERGED = '[merged with above]';
  */
 export function barredLines(grid: Grid): string[] {
   return grid.map((places, row) => {
-    const isTitle = new Set(places.filter((cell) => cell?.text.trim())).size === 1 && Boolean(places[0]?.text.trim());
+    const isTitle = isTitleRow(grid, row);
     const texts = Array.from(places, (cell, column) => {
       if (!cell) return '';
       const isShown = column === cell.column || (!isTitle && headsColumn(grid, cell, column));
@@ -18,6 +18,14 @@ export function barredLines(grid: Grid): string[] {
     const hasOwnText = places.some((cell) => cell?.row === row && cell.text.trim() !== '');
     return hasOwnText ? `| ${texts.join(' | ')} |` : '';
   });
+}
+
+/** One cell alone, which starts no later than the row below it. */
+function isTitleRow(grid: Grid, row: number): boolean {
+  const filled = grid[row]?.filter((cell) => cell?.text.trim()) ?? [];
+  const [first] = filled;
+  if (!first || filled.some((cell) => cell !== first)) return false;
+  return !grid[first.row + first.rows]?.slice(0, first.column).some((cell) => cell?.text.trim());
 }
 
 function headsColumn(grid: Grid, cell: PlacedCell, column: number): boolean {
