@@ -1,6 +1,7 @@
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import { messageOf } from '../../shared/errors.ts';
 import type { ConcreteShape, ScalarShape } from '../../shared/schema/model.ts';
+import { meaningsOfColumn } from './enums.ts';
 import { entityRefusal } from './sources.ts';
 
 export type Column = EntityMetadata['columns'][number];
@@ -43,7 +44,7 @@ export function askedColumns(entity: EntityMetadata): AskedColumn[] {
     const shape = isForeignKey ? undefined : shapeOf(column);
     if (shape) {
       const nullable = column.isNullable && !preset;
-      const description = column.comment;
+      const description = [column.comment, shape.description].filter(Boolean).join('\n');
       return [
         { column, required, shape: { ...shape, ...(nullable && { nullable }), ...(description && { description }) } },
       ];
@@ -99,7 +100,9 @@ function blankOf(entity: EntityMetadata): ObjectLiteral {
 }
 
 function shapeOf(column: Column): ConcreteShape | undefined {
-  const item = column.transformer ? propertyShape(column) : storedShape(column);
+  const shape = column.transformer ? propertyShape(column) : storedShape(column);
+  const description = meaningsOfColumn(column);
+  const item = shape && description ? { ...shape, description } : shape;
   return item && column.isArray ? { kind: 'list', item } : item;
 }
 

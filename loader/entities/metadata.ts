@@ -3,8 +3,9 @@ import { EntityMetadataBuilder } from 'typeorm/metadata-builder/EntityMetadataBu
 import { EntityMetadataValidator } from 'typeorm/metadata-builder/EntityMetadataValidator.js';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { MAX_NAME_BYTES } from '../../shared/tables/names.ts';
-import { type Column, nameOfColumn } from './columns.ts';
+import { type Column, declaredType, nameOfColumn } from './columns.ts';
 import { discover, nameOf } from './discover.ts';
+import { noteEnum } from './enums.ts';
 import { type Declarations, entityRefusal, isDataSource, isEntity } from './sources.ts';
 
 type Naming = Pick<DataSourceOptions, 'namingStrategy' | 'entityPrefix'> & { schema?: string };
@@ -23,7 +24,10 @@ export function buildMetadata(root: unknown, others: unknown[]): EntityMetadata 
     const dataSource = unconnected(others.flat().find(isDataSource));
     const entities = new EntityMetadataBuilder(dataSource, declarations).build();
     for (const entity of entities) {
-      for (const column of entity.columns) mendInferredType(column);
+      for (const column of entity.columns) {
+        noteEnum(column, declarations, declaredType(column));
+        mendInferredType(column);
+      }
       checkNames(entity, entities);
     }
     // Each alone: to check them together also refuses cycles of NOT NULL keys, which may never occur in a document.

@@ -13,7 +13,7 @@ import {
 } from '../schema/model.ts';
 import { MAX_PROBLEMS, type Path, type Problem, quote, report } from '../schema/problems.ts';
 import { findProblems, MAX_DEPTH } from '../schema/validate.ts';
-import { booleanIn, containerIn, enumValueLike, fieldNameLike, numberIn } from './spellings.ts';
+import { booleanIn, containerIn, enumValueLike, fieldNameLike, numberIn, numberNamed } from './spellings.ts';
 
 /** A value in the schema's own form, and how well it took to that. */
 export interface Fit {
@@ -83,7 +83,7 @@ function valueOfText(text: string, shape: Shape): Json | undefined {
   switch (shape.kind) {
     case 'number':
     case 'integer':
-      return numberIn(text);
+      return numberIn(text) ?? numberNamed(shape, text);
     case 'boolean':
       return booleanIn(text);
     case 'enum':

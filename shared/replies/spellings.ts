@@ -1,7 +1,8 @@
 import { cached } from '../cached.ts';
 import type { Json } from '../json/json.ts';
 import { numberFrom } from '../json/numbers.ts';
-import type { EnumShape, ObjectShape } from '../schema/model.ts';
+import { namedValuesOf } from '../schema/meanings.ts';
+import type { EnumShape, ObjectShape, Shape } from '../schema/model.ts';
 import { readLooseJson } from './loose-json.ts';
 
 const MAX_NUMBER_LENGTH = 1000;
@@ -31,9 +32,16 @@ export function containerIn(written: string): Json | undefined {
   return 'value' in read && read.end === text.length ? read.value : undefined;
 }
 
-/** The one value of an enum that is spelt like this but for case. */
+/** The one value of an enum that is spelt like this but for case, or else the one number that is named so. */
 export function enumValueLike(shape: EnumShape, written: string): Json | undefined {
-  return valuesBySpelling(shape).get(foldValue(written));
+  const values = valuesBySpelling(shape);
+  const spelling = foldValue(written);
+  return values.has(spelling) ? values.get(spelling) : numberNamed(shape, written);
+}
+
+/** The one number to which the shape's description gives this name. */
+export function numberNamed(shape: Shape, written: string): number | undefined {
+  return valuesByName(shape).get(foldKey(written));
 }
 
 /** The one field that is named like this but for case and separators. */
@@ -43,20 +51,26 @@ export function fieldNameLike(shape: ObjectShape, key: string): string | undefin
 
 const foldValue = (text: string) => text.trim().normalize().toLowerCase();
 const foldKey = (text: string) => foldValue(text).replace(/[\s_-]/g, '');
-const valuesBySpelling = cached((shape: EnumShape) => bySpelling(shape.values, foldValue));
+const valuesBySpelling = cached((shape: EnumShape) =>
+  bySpelling(
+    shape.values.map((value) => [String(value), value]),
+    foldValue,
+  ),
+);
+const valuesByName = cached((shape: Shape) => bySpelling(namedValuesOf(shape), foldKey));
 const namesBySpelling = cached((shape: ObjectShape) =>
   bySpelling(
-    shape.fields.map(({ name }) => name),
+    shape.fields.map(({ name }) => [name, name]),
     foldKey,
   ),
 );
 
 /** A spelling that two values share, as "mW" and "MW" do, leads to neither. */
-function bySpelling<Value>(values: Value[], fold: (text: string) => string): Map<string, Value | undefined> {
+function bySpelling<Value>(spelt: [string, Value][], fold: (text: string) => string): Map<string, Value | undefined> {
   const index = new Map<string, Value | undefined>();
-  for (const value of values) {
-    const spelling = fold(String(value));
-    index.set(spelling, index.has(spelling) ? undefined : value);
+  for (const [text, value] of spelt) {
+    const spelling = fold(text);
+    index.set(spelling, index.has(spelling) && index.get(spelling) !== value ? undefined : value);
   }
   return index;
 }

@@ -2,12 +2,15 @@ import { ExactNumber, type Json, type JsonObject } from '../../json/json.ts';
 import { stringifyJson } from '../../json/text.ts';
 import { didYouMean } from '../../suggest.ts';
 import { compare, isMultiple, isNumeric } from '../decimals.ts';
+import { meaningsOf } from '../meanings.ts';
 import type { EnumShape } from '../model.ts';
 import { quote } from '../problems.ts';
 import { rulesOf } from '../rules.ts';
 import { listAt, valuesAt } from './json-schema-parts.ts';
 import { type Place, refusal } from './refusal.ts';
 
+/** Where generators of schemas list the names of an enum's values. */
+const ENUM_NAMES = ['enumNames', 'x-enumNames', 'x-enum-varnames'];
 const NUMBER_RULES = ['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf'];
 const RULES_BY_TYPE = {
   object: ['minProperties', 'maxProperties'],
@@ -133,8 +136,23 @@ function stricter(keyword: string, a: Json, b: Json, place: Place): Json {
 export function descriptionOf(parts: JsonObject[], place: Place): string {
   const letters = (text = '') => text.toLowerCase().replace(/[\s_-]/g, '');
   const texts = (keyword: string) => valuesAt(parts, keyword).filter((text) => typeof text === 'string');
-  const text = texts('description')[0] ?? texts('title').find((title) => letters(title) !== letters(place.at(-1)));
+  const [told] = texts('description');
+  const title = texts('title').find((one) => letters(one) !== letters(place.at(-1)));
+  // The title of a lone number is its name, which no description replaces.
+  const text = told && title && told !== title && isOneNumber(parts) ? `${title} (${told})` : (told ?? title);
   const examples = valuesAt(parts, 'examples').flat();
   const shown = examples.length > 0 && `Examples: ${examples.map((example) => stringifyJson(example)).join(', ')}`;
-  return [text, shown].filter(Boolean).join('\n');
+  return [text, meaningsIn(parts), shown].filter(Boolean).join('\n');
+}
+
+function isOneNumber(parts: JsonObject[]): boolean {
+  const values = [...valuesAt(parts, 'const'), ...valuesAt(parts, 'enum').flat()];
+  return values.length === 1 && typeof values[0] === 'number';
+}
+
+function meaningsIn(parts: JsonObject[]): string {
+  const [values] = valuesAt(parts, 'enum');
+  const names = ENUM_NAMES.flatMap((keyword) => valuesAt(parts, keyword)).find(Array.isArray);
+  if (!Array.isArray(values) || !Array.isArray(names)) return '';
+  return meaningsOf(names.flatMap((name, index) => (typeof name === 'string' ? [[name, values[index]]] : [])));
 }

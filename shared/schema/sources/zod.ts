@@ -52,6 +52,10 @@ function checkNode({ zodSchema, jsonSchema, path }: Node): void {
   // Zod checks all of these itself. As rules they would be noise to the model, or wrong: JSON Schema has no flags.
   if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
   if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+  if (def.type === 'enum') {
+    const names = new Map(Object.entries(def.entries).map(([name, value]) => [value, name]));
+    jsonSchema.enumNames = jsonSchema.enum?.map((value) => names.get(value as string | number));
+  }
   if (def.type !== 'string') return;
   const formats = checks.map((check) => ('format' in check ? check.format : undefined));
   const hasFlags = checks.some((check) => 'pattern' in check && /[imsv]/.test((check.pattern as RegExp)?.flags ?? ''));
