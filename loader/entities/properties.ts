@@ -7,6 +7,8 @@ import { digitsOf, isOfType, mismatch } from '../../shared/tables/values.ts';
 import { type AskedColumn, type Column, declaredType, typeOf } from './columns.ts';
 
 const DATE_TIME = /^(.{10}).(.+?)(?:Z|([+-]\d\d):?(\d\d)?)?$/i;
+/** What a `Date` cannot hold of the text that it was made from. */
+const finerDigits = new WeakMap<Date, { time: number; digits: string }>();
 
 /** A value of a record as TypeORM would have it in the property: a `Date` for a timestamp, digits for a bigint. */
 export function propertyValue({ column, shape }: AskedColumn, value: Json): unknown {
@@ -43,6 +45,16 @@ export function placeOf({ entityMetadata, databaseName }: Column): string {
 function dateOf(text: string, column: Column): Date {
   const [, day, time, hours = '+00', minutes = '00'] = DATE_TIME.exec(text) ?? [];
   const date = new Date(`${day}T${time}${hours}:${minutes}`);
-  if (FORMATS['date-time']?.holds(text) && !Number.isNaN(date.getTime())) return date;
-  throw mismatch(placeOf(column), text, 'a real date and time');
+  if (!FORMATS['date-time']?.holds(text) || Number.isNaN(date.getTime())) {
+    throw mismatch(placeOf(column), text, 'a real date and time');
+  }
+  const digits = /\.\d{3}(\d*[1-9])/.exec(text)?.[1];
+  if (digits) finerDigits.set(date, { time: date.getTime(), digits });
+  return date;
+}
+
+/** In UTC, with any digits past the millisecond that the record had, unless the user's code has changed the date. */
+export function textOfDate(date: Date): string {
+  const finer = finerDigits.get(date);
+  return finer?.time === date.getTime() ? date.toISOString().replace('Z', `${finer.digits}Z`) : date.toISOString();
 }

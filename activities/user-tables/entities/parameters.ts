@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types';
 import { type Column, isAutomatic, typeOf } from '../../../loader/entities/columns.ts';
 import type { Node } from '../../../loader/entities/instances.ts';
-import { placeOf, transform } from '../../../loader/entities/properties.ts';
+import { placeOf, textOfDate, transform } from '../../../loader/entities/properties.ts';
 import { ExactNumber, isObject } from '../../../shared/json/json.ts';
 import { stringifyJson } from '../../../shared/json/text.ts';
 import { DocumentFault, runUserCode } from '../../../shared/tables/document-fault.ts';
@@ -37,7 +37,7 @@ function encodeItem(column: Column, value: unknown): unknown {
     throw new DocumentFault(placeOf(column), 'an item of a simple-array cannot hold a comma');
   }
   // The driver would write the worker's local time, which a column without a time zone keeps.
-  if (isDate(value)) return runUserCode(placeOf(column), 'reading its date', () => value.toISOString());
+  if (isDate(value)) return runUserCode(placeOf(column), 'reading its date', () => textOfDate(value));
   if (typeof value === 'bigint' || value instanceof ExactNumber) return String(value);
   if (typeof value === 'string') return checkedText(placeOf(column), value);
   if (!isObject(value) || ArrayBuffer.isView(value)) return value;

@@ -5,6 +5,7 @@ import type { Epochs } from '../ledger/epochs.ts';
 import { columnOf, type LiveColumn } from '../live-tables.ts';
 import type { Row, Table } from '../row.ts';
 import { keyText, type Statements, type Stored } from '../statements.ts';
+import { alteredValueWarnings } from './altered-values.ts';
 import { Leavers } from './leavers.ts';
 import { mentionsOf, type Pairing, type Placed, UNWRITTEN } from './pairing.ts';
 import { deletedWarning, editedWarning } from './warnings.ts';
@@ -90,8 +91,16 @@ export class Merge {
       if (isRoot(entry)) entry.isClaimed = true;
       ofRows.set(row, entry);
     }
-    this.warnings.push(...this.leavers.warnings());
+    this.warnings.push(...this.leavers.warnings(), ...this.alterations());
     return { entries: [...ofRows.values(), ...this.leavers.remaining], ofRows };
+  }
+
+  private alterations(): string[] {
+    const columnsOf = (row: Row): Iterable<string> =>
+      this.inserts.has(row) ? row.values.keys() : (this.verdicts.get(row)?.write ?? []);
+    return alteredValueWarnings(
+      this.written.map((row) => ({ row, columns: columnsOf(row), stored: this.storedOf(row) })),
+    );
   }
 
   /** Gives the rows that do not stand and may be inserted. */
