@@ -5,6 +5,7 @@ import { type LineResult, recordResults } from './batches/record.ts';
 import { apiOf, type BatchTask, batchesOf, cleanUp } from './batches/task.ts';
 
 const RESULTS_AT_ONCE = 300;
+const CHARACTERS_AT_ONCE = 8_000_000;
 
 /** Writes the results of a stage's ended batches to the ledger. An error that stops the whole job is thrown after that. */
 export async function collectBatches(task: BatchTask, only?: Batch): Promise<void> {
@@ -23,15 +24,17 @@ async function collect(task: BatchTask, batch: Batch): Promise<CallError | undef
   const awaited = new Map((await readLinesOf(context.database, batch)).entries());
   let jobError: CallError | undefined;
   let results: LineResult[] = [];
+  let characters = 0;
 
   async function take(index: number, result: Reply | CallError): Promise<void> {
     const line = awaited.get(index);
     if (!line) return; // Unknown, or repeated.
     awaited.delete(index);
     results.push({ line, result });
-    if (results.length < RESULTS_AT_ONCE) return;
+    if (!(result instanceof CallError)) characters += result.text.length;
+    if (results.length < RESULTS_AT_ONCE && characters < CHARACTERS_AT_ONCE) return;
     jobError = (await recordResults(task, batch, results)) ?? jobError;
-    results = [];
+    [results, characters] = [[], 0];
   }
 
   for await (const { id, result } of api.results(batch.id as string, signals.abort)) {

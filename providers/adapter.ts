@@ -5,6 +5,8 @@ import type { OutputSupport, Prompt } from './output-modes.ts';
 
 /** What both SDKs accept when they download a file. */
 export const DOWNLOAD = 'application/binary';
+/** The code of the error with which a response is broken off. */
+export const RESPONSE_TOO_LONG = 'RESPONSE_TOO_LONG';
 
 /** One protocol. Only `connect` does I/O, so that the rest can serve the lines of a batch as well. */
 export interface Adapter {

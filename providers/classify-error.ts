@@ -1,5 +1,6 @@
 import { codeOf, messageOf } from '../shared/errors.ts';
 import { CallError, type OutputMode, type Reply } from '../shared/models/call.ts';
+import { RESPONSE_TOO_LONG } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 import { type ErrorBody, readErrorBody, retryAfterMs } from './error-body.ts';
 import { type FailureKind, failure } from './failures.ts';
@@ -52,6 +53,7 @@ export function sdkError(endpoint: Endpoint, thrown: unknown, classify?: ErrorCl
   if (status) return responseError(endpoint, status, error, { headers, classify });
   if (name === 'SyntaxError') return failure(endpoint, 'bad-response', 'broken JSON');
   const code = codeOf(thrown) ?? messageOf(thrown);
+  if (code === RESPONSE_TOO_LONG) return failure(endpoint, 'response-too-long');
   if (UNREACHABLE.test(code)) return failure(endpoint, 'unreachable', code);
   if (SILENT.test(code)) return failure(endpoint, 'timeout', `silent for ${endpoint.settings.timeout / 1000} s`);
   return failure(endpoint, TLS.test(code) ? 'tls' : 'connection-lost', code);

@@ -12,6 +12,7 @@ const FAILURES = {
   overloaded: ['wait', 'is overloaded', 'if this lasts, lower concurrency'],
   'server-error': ['retry', 'had a server error', CHECK_STATUS],
   'bad-response': ['retry', 'sent a response that holds no reply', 'if this lasts, check baseUrl'],
+  'response-too-long': ['retry', 'sent a response of more than 16 MB', 'if this lasts, check baseUrl'],
   'empty-reply': ['retry', 'sent an empty reply', 'if this lasts, reword the prompt'],
   'connection-lost': ['retry', 'lost the connection', 'if this lasts, check the network and the server'],
   timeout: ['retry', 'did not answer in time', 'raise timeout, or lower concurrency'],

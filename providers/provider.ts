@@ -60,6 +60,9 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
     try {
       return await attempt(prompt, signal);
     } catch (error) {
+      if (error instanceof CallError && error.kind === 'response-too-long') {
+        return { text: '', finish: 'oversized', usage: null };
+      }
       const refused = error instanceof CallError && error.kind === 'schema-refused';
       const mode = prompt.format?.mode;
       if (refused && request.schema && mode && modes.fallBack(request.schema, mode, error.message)) {

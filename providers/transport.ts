@@ -3,7 +3,8 @@ import { Agent, type Dispatcher } from 'undici';
 import { codeOf } from '../shared/errors.ts';
 import type { JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { DOWNLOAD } from './adapter.ts';
+import { MOST_RESPONSE_BYTES } from '../shared/replies/length.ts';
+import { DOWNLOAD, RESPONSE_TOO_LONG } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 
 // Node's own fetch gives up on a slow model after 300 s, whatever the timeout says.
@@ -81,6 +82,7 @@ function readWhole(request: Dispatcher.DispatchOptions, signal?: AbortSignal | n
   let abort = (): void => {};
   return new Promise<[string, ResponseInit]>((resolve, reject) => {
     const chunks: Buffer[] = [];
+    let bytes = 0;
     let head: ResponseInit = {};
     abort = () => (sending ? sending.abort(signal?.reason) : reject(signal?.reason));
     signal?.throwIfAborted();
@@ -93,7 +95,13 @@ function readWhole(request: Dispatcher.DispatchOptions, signal?: AbortSignal | n
       onResponseStart(_, status, headers) {
         head = headOf(status, headers);
       },
-      onResponseData: (_, chunk) => void chunks.push(chunk),
+      onResponseData(controller, chunk) {
+        bytes += chunk.length;
+        if (bytes <= MOST_RESPONSE_BYTES) return void chunks.push(chunk);
+        // An error's status says enough without its body.
+        if (head.status !== 200) resolve(['', head]);
+        controller.abort(Object.assign(new Error('The response is too long.'), { code: RESPONSE_TOO_LONG }));
+      },
       onResponseEnd: () => resolve([UTF8.decode(Buffer.concat(chunks)), head]),
       onResponseError: (_, error) => reject(error),
     });

@@ -7,6 +7,9 @@ import { estimateUsage, tokensIn } from '../../shared/models/estimate.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { type LoadedPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
 
+/** The highest cap on a reply among the known models. */
+const MOST_OUTPUT_TOKENS = 128_000;
+
 /** One of a pipeline's models, ready to be called. */
 export interface Model {
   name: string;
@@ -47,12 +50,17 @@ export async function openModel(
 }
 
 /** A server that reports no usage is billed by an estimate, so that a budget still holds. */
-export function costOf(model: Model, request: ModelRequest, { text, usage }: Reply, processing: Processing): CallCost {
-  const billed = usage ?? { ...estimateUsage(request, model.settings), output: tokensIn(text) };
+export function costOf(model: Model, request: ModelRequest, reply: Reply, processing: Processing): CallCost {
+  const { usage } = reply;
+  const billed = usage ?? { ...estimateUsage(request, model.settings), output: outputTokensOf(reply, model.settings) };
   return {
     inputTokens: usage?.input ?? null,
     cachedInputTokens: usage?.cachedInput ?? null,
     outputTokens: usage?.output ?? null,
     cost: model.price(billed, processing),
   };
+}
+
+function outputTokensOf({ text, finish }: Reply, { maxOutputTokens = MOST_OUTPUT_TOKENS }: ModelSettings): number {
+  return finish === 'oversized' ? maxOutputTokens : tokensIn(text);
 }

@@ -7,6 +7,7 @@ import type { Question } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { CallError, type Message, type ModelRequest, type Reply } from '../../shared/models/call.ts';
 import { correctionOf } from '../../shared/prompts/extraction.ts';
+import { abridged, TOO_LONG } from '../../shared/replies/length.ts';
 import type { ChosenModel } from './choose-model.ts';
 
 const MOST = { attempts: 3, losses: 5, backoffMs: 10_000 };
@@ -23,6 +24,7 @@ export async function ask(model: ChosenModel, asked: Asked, onNotice: (message: 
   for (let attempt = 1; ; attempt++) {
     const { text, finish } = await complete(model, { system, messages, schema, revision: attempt - 1 }, outages);
     if (finish === 'refused') throw new TercetError('job', 'The model refused to answer. Try another with --model.');
+    if (finish === 'oversized') throw new TercetError('job', `${TOO_LONG} Try again, or try another model.`);
     if (finish === 'truncated') {
       throw new TercetError('job', 'The reply was cut off. Ask for less, or use a model with more maxOutputTokens.');
     }
@@ -37,7 +39,11 @@ export async function ask(model: ChosenModel, asked: Asked, onNotice: (message: 
     }
     onNotice(`Asking again, since the reply was not valid: ${reading.problems[0]}`);
     if (!text.trim()) continue;
-    messages = [first, { role: 'assistant', content: text }, { role: 'user', content: correctionOf(problems) }];
+    messages = [
+      first,
+      { role: 'assistant', content: abridged(text) },
+      { role: 'user', content: correctionOf(problems) },
+    ];
   }
 }
 

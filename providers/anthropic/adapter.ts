@@ -66,6 +66,12 @@ function messagesReply(endpoint: Endpoint, response: unknown): Reply {
   return { text, finish: CUT_SHORT.includes(data.stop_reason ?? '') ? 'truncated' : 'complete', usage };
 }
 
+/** A reply of which only the `usage` was read. */
+export function oversizedMessage(usage: unknown): Reply {
+  const { data } = messageUsage.safeParse(usage);
+  return { text: '', finish: 'oversized', usage: data ? usageOf(data) : null };
+}
+
 function usageOf(usage: z.output<typeof messageUsage>): Usage {
   const cachedInput = usage.cache_read_input_tokens ?? 0;
   const cacheWrite = usage.cache_creation_input_tokens ?? 0;

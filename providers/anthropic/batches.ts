@@ -6,10 +6,12 @@ import type { FoundBatch, Submission } from '../batches/batch-api.ts';
 import { classifyLineError, classifyNotFound, classifySubmissionError, ignoreGone } from '../batches/classify-error.ts';
 import { Connection, withId } from '../batches/connection.ts';
 import { listBody } from '../batches/lines.ts';
+import { longLineShape } from '../batches/long-line.ts';
 import { type Protocol, replyOrError } from '../batches/protocol.ts';
 import { type ErrorClassifier, responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
+import { oversizedMessage } from './adapter.ts';
 
 const BATCHES = '/v1/messages/batches';
 
@@ -30,6 +32,7 @@ const lineShape = z.object({
   result: z.object({ type: z.string(), message: z.unknown().optional(), error: z.unknown().optional() }),
 });
 type Line = z.output<typeof lineShape>;
+const anyLineShape = longLineShape.or(lineShape);
 
 /** The batch has just said that its results exist. If they were archived since, it will say so next time. */
 const classifyDownloadError: ErrorClassifier = ({ status }) => (status === 404 ? 'bad-response' : undefined);
@@ -46,12 +49,12 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
   const newestFirst = (limit: number, signal: AbortSignal, classify?: ErrorClassifier): AsyncGenerator<Batch> =>
     api.list(batchShape, (client, after_id) => client.get(BATCHES, { query: { limit, after_id } }), signal, classify);
 
-  async function* linesOf(batch: Batch, signal: AbortSignal): AsyncGenerator<Line> {
+  async function* linesOf(batch: Batch, signal: AbortSignal): AsyncGenerator<z.output<typeof anyLineShape>> {
     if (!hasEnded(batch)) throw failure(endpoint, 'batch-not-ended', batch.id);
     if (batch.archived_at) return;
     const request = (client: Anthropic) =>
       client.get(resultsUrl(endpoint, batch), { headers: { accept: DOWNLOAD } }).asResponse();
-    yield* api.download(lineShape, request, signal, classifyDownloadError);
+    yield* api.download(anyLineShape, request, signal, classifyDownloadError);
   }
 
   async function belongsTo({ nonce }: Submission, batch: Batch, signal: AbortSignal): Promise<boolean> {
@@ -100,7 +103,12 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
     async *results(id, signal) {
       const batch = await retrieve(id, signal).catch(ignoreGone);
       if (!batch) return;
-      for await (const line of linesOf(batch, signal)) yield { id: line.custom_id, result: resultOf(line.result) };
+      for await (const line of linesOf(batch, signal)) {
+        yield {
+          id: line.custom_id,
+          result: 'isTooLong' in line ? oversizedMessage(line.usage) : resultOf(line.result),
+        };
+      }
     },
 
     async cancel(id, signal) {

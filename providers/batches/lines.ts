@@ -2,9 +2,12 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { z } from 'zod';
+import { MOST_RESPONSE_BYTES } from '../../shared/replies/length.ts';
+import { LongLine } from './long-line.ts';
 
 const NEWLINE = 0x0a;
 const COMMA = 0x2c;
+const UTF8 = new TextDecoder();
 
 /** Opens the file only when it is read, so that a request that never starts leaves nothing open. */
 export async function* chunksOf(path: string): AsyncGenerator<Buffer> {
@@ -28,26 +31,39 @@ export async function listBody(path: string, key: string): Promise<{ length: num
   return { length: head.length + inner + tail.length, chunks: chunks() };
 }
 
-/** The lines that are JSON of this shape. */
+/** The lines that are JSON of this shape. One that is too long to hold is offered as a `longLineShape`. */
 export async function* readLines<Line>(
   chunks: AsyncIterable<Uint8Array> | Uint8Array[],
   shape: z.ZodType<Line>,
 ): AsyncGenerator<Line> {
-  const parse = (text: string): Line[] => {
+  let open: Uint8Array[] | LongLine = [];
+  let bytes = 0;
+
+  function add(piece: Uint8Array): void {
+    open.push(piece);
+    bytes += piece.length;
+    if (bytes > MOST_RESPONSE_BYTES && Array.isArray(open)) open = new LongLine(open);
+  }
+
+  function close(): Line[] {
+    const line = open;
+    [open, bytes] = [[], 0];
     try {
-      return [shape.parse(JSON.parse(text))];
+      return [shape.parse(Array.isArray(line) ? JSON.parse(UTF8.decode(Buffer.concat(line))) : line.summary())];
     } catch {
       return [];
     }
-  };
-  // Not `readline`, which in later versions of Node also breaks at U+2028, a character that JSON may hold raw.
-  const decoder = new TextDecoder();
-  let open = '';
-  for await (const chunk of chunks) {
-    const lines = decoder.decode(chunk, { stream: true }).split('\n');
-    lines[0] = open + lines[0];
-    open = lines.pop() ?? '';
-    yield* lines.flatMap(parse);
   }
-  yield* parse(open);
+
+  // Not `readline`, which in later versions of Node also breaks at U+2028, a character that JSON may hold raw.
+  for await (const chunk of chunks) {
+    let start = 0;
+    for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
+      add(chunk.subarray(start, end));
+      yield* close();
+      start = end + 1;
+    }
+    add(chunk.subarray(start));
+  }
+  yield* close();
 }

@@ -29,7 +29,7 @@ type CustomReply =
   | string
   | {
       text: string;
-      finish?: Reply['finish'];
+      finish?: Exclude<Reply['finish'], 'oversized'>;
       usage?: { input: number; output: number; cachedInput?: number; cacheWrite?: number } | null;
     };
 

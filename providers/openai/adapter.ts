@@ -109,6 +109,12 @@ function chatReply(endpoint: Endpoint, response: unknown): Reply {
   return { text, finish: 'complete', usage };
 }
 
+/** A reply of which only the `usage` was read. */
+export function oversizedChat(usage: unknown): Reply {
+  const { data } = chatUsage.safeParse(usage);
+  return { text: '', finish: 'oversized', usage: data ? usageOf(data) : null };
+}
+
 function usageOf(usage: z.output<typeof chatUsage>): Usage {
   const { prompt_tokens: input, prompt_tokens_details: details } = usage;
   const cachedInput = Math.min(input, details?.cached_tokens ?? usage.prompt_cache_hit_tokens ?? 0);

@@ -11,10 +11,12 @@ import {
   ignoreGone,
 } from '../batches/classify-error.ts';
 import { Connection, withId } from '../batches/connection.ts';
+import { longLineShape } from '../batches/long-line.ts';
 import { type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
+import { oversizedChat } from './adapter.ts';
 import { OpenaiFiles, uploadedFile } from './files.ts';
 
 const CHAT = '/v1/chat/completions';
@@ -39,6 +41,7 @@ const lineShape = z.object({
   response: z.object({ status_code: z.int(), body: z.unknown().optional() }).nullish(),
   error: z.unknown().optional(),
 });
+const anyLineShape = longLineShape.or(lineShape);
 
 /** OpenAI's Batch API: lines go up as a file, and come back in two, one of replies and one of errors. */
 export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: string | undefined): Protocol {
@@ -111,8 +114,8 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
 
     async *results(id, signal) {
       for (const file of await resultFiles(id, signal)) {
-        for await (const line of files.lines(file, lineShape, signal)) {
-          yield { id: line.custom_id, result: resultOf(line) };
+        for await (const line of files.lines(file, anyLineShape, signal)) {
+          yield { id: line.custom_id, result: 'isTooLong' in line ? oversizedChat(line.usage) : resultOf(line) };
         }
       }
     },

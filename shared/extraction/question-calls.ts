@@ -5,6 +5,7 @@ import { digestOf } from '../digest.ts';
 import { storableText } from '../json/storable.ts';
 import type { Message, ModelRequest, Reply } from '../models/call.ts';
 import { correctionOf } from '../prompts/extraction.ts';
+import { abridged, LONGEST_REPLY, TOO_LONG } from '../replies/length.ts';
 import type { Reading } from '../replies/read-reply.ts';
 import type { CallOutcome, Fault } from './call-record.ts';
 import type { ModelStage, Question, Vote } from './question.ts';
@@ -29,6 +30,8 @@ export interface Scope {
 }
 
 const MOST_LOSSES = 6;
+/** The length of a cut-off reply tells how to split its document, so one that a model can really write stays whole. */
+const LONGEST_CUT_OFF = 1_000_000;
 const UNFINISHED = {
   truncated: 'The reply was cut off at the output limit. Raise maxOutputTokens, or ask for less.',
   refused: 'The model refused to answer.',
@@ -76,14 +79,18 @@ export class QuestionCalls {
 
   /** What a reply to a revision's open call amounts to. */
   outcomeOf(revision: number, { text, finish }: Pick<Reply, 'text' | 'finish'>): CallOutcome {
+    if (finish === 'oversized' || text.length > LONGEST_REPLY) {
+      return { outcome: 'invalid', reply: storableText(abridged(text)), fault: { kind: 'parse', message: TOO_LONG } };
+    }
     const reply = storableText(text);
     if (finish !== 'complete') {
-      return { outcome: 'failed', reply, fault: { kind: finish, message: UNFINISHED[finish] } };
+      const kept = finish === 'truncated' ? abridged(reply, LONGEST_CUT_OFF, LONGEST_CUT_OFF / 2.5) : abridged(reply);
+      return { outcome: 'failed', reply: kept, fault: { kind: finish, message: UNFINISHED[finish] } };
     }
     const reading = this.read(reply, this.count(revision, 'invalid') + 1 >= this.stage.maxAttempts);
     return 'value' in reading
       ? { outcome: 'valid', reply, fault: null }
-      : { outcome: 'invalid', reply, fault: faultIn(reading) };
+      : { outcome: 'invalid', reply: abridged(reply), fault: faultIn(reading) };
   }
 
   /** What an earlier job's reply amounts to. Undefined when it was valid then, and is not now. */
@@ -143,7 +150,7 @@ export class QuestionCalls {
     const invalid = attempts.findLast((attempt) => attempt.outcome === 'invalid');
     if (invalid?.reply.trim()) {
       messages.push(
-        { role: 'assistant', content: invalid.reply },
+        { role: 'assistant', content: abridged(invalid.reply) },
         { role: 'user', content: correctionOf(invalid.fault.message) },
       );
     }

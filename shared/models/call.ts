@@ -34,7 +34,8 @@ export interface Usage {
 
 export interface Reply {
   text: string;
-  finish: 'complete' | 'truncated' | 'refused';
+  /** An `oversized` reply was too long to be read, and has no text. */
+  finish: 'complete' | 'truncated' | 'refused' | 'oversized';
   usage: Usage | null;
 }
 

@@ -5,14 +5,12 @@ import type { Schema } from '../schema/model.ts';
 import { MAX_PROBLEMS, problemText } from '../schema/problems.ts';
 import { findJson } from './find-json.ts';
 import type { Fit } from './fit.ts';
+import { LONGEST_REPLY, TOO_LONG } from './length.ts';
 import { parseStrictly } from './parse.ts';
 import { refine } from './refine.ts';
 import { fitRoot, isAttemptAtSchema, isValid } from './unwrap.ts';
 
 export type Reading = { value: Json } | { fault: 'parse' | 'validation'; problems: string[] };
-
-/** Many times what any model can write in one reply. */
-const MAX_LENGTH = 8_000_000;
 
 /**
  * The record in a model's reply, whichever dialect or mode it was asked in, or the problems to send back.
@@ -28,7 +26,7 @@ export function readReply(text: string, schema: Schema, zod?: z.ZodType): Readin
 
 /** The one answer, or why there is none. */
 function answerIn(text: string, schema: Schema): Fit | string {
-  if (text.length > MAX_LENGTH) return `The reply is longer than ${MAX_LENGTH} characters.`;
+  if (text.length > LONGEST_REPLY) return TOO_LONG;
   if (text.trim() === '') return 'The reply is empty.';
   const whole = parseStrictly(text.trim());
   const fits: Fit[] = [];

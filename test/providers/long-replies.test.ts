@@ -1,0 +1,50 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { oversizedMessage } from '../../providers/anthropic/adapter.ts';
+import { readLines } from '../../providers/batches/lines.ts';
+import { longLineShape } from '../../providers/batches/long-line.ts';
+import { QuestionCalls } from '../../shared/extraction/question-calls.ts';
+import { readReply } from '../../shared/replies/read-reply.ts';
+import { invoice, open } from './fixtures.ts';
+
+const PIECE = Buffer.alloc(1 << 16, 'x');
+
+test.each(['openai', 'anthropic'])('a response of %s without end is broken off', async (provider) => {
+  const server = createServer((_, response) => {
+    response.writeHead(200, { 'content-type': 'application/json' }).on('drain', () => response.write(PIECE));
+    response.write(PIECE);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const baseUrl = `http://127.0.0.1:${server.address().port}`;
+  const { ask } = await open({ provider, model: 'any', baseUrl, apiKeyEnv: 'TEST_KEY' });
+  expect(await ask().finally(() => server.close())).toEqual({ text: '', finish: 'oversized', usage: null });
+});
+
+test("a batch's line that is too long gives its id and its usage, and the next line is read", async () => {
+  const chunks = [
+    Buffer.from('{"custom_id":"a","result":{"message":{"content":[{"text":"\\"usage\\":{}'),
+    ...Array(260).fill(PIECE),
+    Buffer.from('"}],"usage":{"input_tokens":7,"output_tokens":9}}}}\n{"custom_id":"b"}'),
+  ];
+  const lines = [];
+  for await (const line of readLines(chunks, longLineShape.partial())) lines.push(line);
+  expect(lines).toMatchObject([{ custom_id: 'a', isTooLong: true }, { custom_id: 'b' }]);
+  expect(oversizedMessage(lines[0].usage).usage).toMatchObject({ input: 7, output: 9 });
+});
+
+test.each([
+  ['too long', 8_000_001, 'complete', 'invalid'],
+  ['too long and cut off', 8_000_001, 'truncated', 'invalid'],
+  ['long and faulty', 60_000, 'complete', 'invalid'],
+  ['a long refusal', 60_000, 'refused', 'failed'],
+  ['unread', 0, 'oversized', 'invalid'],
+])('a reply that is %s is neither stored nor sent back whole', (_, length, finish, expected) => {
+  const question = { system: '', user: 'Total: 12', read: (reply) => readReply(reply, invoice), wanted: () => 1 };
+  const calls = new QuestionCalls({ models: ['m'], revisions: 1, maxAttempts: 2 }, question, { attachments: [] });
+  const outcome = calls.outcomeOf(0, { text: 'x'.repeat(length), finish });
+  calls.note(0, outcome);
+  const requests = calls.openCalls().map(({ request }) => request);
+  expect(outcome.outcome).toBe(expected);
+  expect(requests).toHaveLength(expected === 'invalid' ? 1 : 0);
+  expect(JSON.stringify([outcome, requests]).length).toBeLessThan(10_000);
+});
