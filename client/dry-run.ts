@@ -1,5 +1,5 @@
 import { type Model, openModel } from '../activities/calls/model.ts';
-import { fittedStage } from '../activities/stages/model-stage.ts';
+import { checkRoom, fittedStage } from '../activities/stages/model-stage.ts';
 import { loadPipeline } from '../loader/load.ts';
 import type { NewDocument } from '../shared/documents.ts';
 import { DocumentCalls } from '../shared/extraction/document-calls.ts';
@@ -16,7 +16,7 @@ import { catchTemplateError } from '../shared/steps/gate.ts';
 import { variablesIn } from '../shared/templates/liquid.ts';
 import { openInput } from './input.ts';
 
-interface DryRun {
+export interface DryRun {
   /** The first that would be sent. */
   document: string | null;
   requests: {
@@ -25,7 +25,8 @@ interface DryRun {
     model: string;
     /** False when "…" stands in it for what an earlier call would give. */
     exact: boolean;
-    body: Json;
+    /** Made when it is read, since each of thousands of chunks repeats the instructions and the schema. */
+    readonly body: Json;
   }[];
   /** With every step taken, every revision asked once, and nothing from the cache. `cost` is in USD, and null when a price is unknown. */
   estimate: { documents: number; calls: number; inputTokens: number; outputTokens: number; cost: number | null };
@@ -39,6 +40,7 @@ interface DryRunOptions {
 /** What a job would send and cost. It needs no server and no key, and makes no call. */
 export async function dryRun(file: string, inputs: string[], { batch, onNotice }: DryRunOptions): Promise<DryRun> {
   const loaded = await loadPipeline(file, {}, onNotice);
+  await checkRoom(loaded);
   const documents = await openInput(inputs, { ...loaded, onNotice });
   const models = new Map<string, Model>();
   for (const name of modelsInUse(loaded.pipeline)) models.set(name, await openModel(loaded, name, onNotice));
@@ -67,8 +69,17 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
           obstacles.add(untaken);
           continue;
         }
-        if (estimate.documents === 1)
-          plan.requests.push({ stage, revision, model: name, exact, body: provider.preview(withoutBytes(request)) });
+        if (estimate.documents === 1) {
+          plan.requests.push({
+            stage,
+            revision,
+            model: name,
+            exact,
+            get body() {
+              return provider.preview(withoutBytes(request));
+            },
+          });
+        }
         const usage = estimateUsage(request, settings);
         const cost = price(usage, batch && provider.batches ? 'batch' : 'live');
         estimate.calls++;

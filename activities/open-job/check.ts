@@ -4,10 +4,12 @@ import { TercetError } from '../../shared/errors.ts';
 import { type LoadedPipeline, modelOf, modelsInUse } from '../../shared/pipeline/pipeline.ts';
 import { openModel } from '../calls/model.ts';
 import type { Resources } from '../runtime/resources.ts';
+import { checkRoom } from '../stages/model-stage.ts';
 import { openStore } from '../user-tables/open-store.ts';
 
 /** Makes a pipeline's tables and opens its models, to find their faults before any call is paid for. */
 export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<void> {
+  await checkRoom(loaded);
   for (const name of modelsInUse(loaded.pipeline)) {
     const { provider } = await openModel(loaded, name, resources.onNotice);
     await provider.warmUp?.();

@@ -1,5 +1,6 @@
 import { contextOf } from '../../providers/context.ts';
-import { roomIn } from '../../shared/chunks/plan.ts';
+import { replyRoomIn, roomIn, SMALLEST_CHUNK, type Window } from '../../shared/chunks/plan.ts';
+import { TercetError } from '../../shared/errors.ts';
 import { countingStage } from '../../shared/extraction/counting.ts';
 import { extractionStage } from '../../shared/extraction/extract.ts';
 import { freeTextStage } from '../../shared/extraction/free-text.ts';
@@ -7,38 +8,79 @@ import { placeholdersFor } from '../../shared/extraction/placeholders.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
-import { type LoadedPipeline, modelOf, modelsAsked, type StepCode } from '../../shared/pipeline/pipeline.ts';
-import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import { type LoadedPipeline, modelOf, modelsAsked } from '../../shared/pipeline/pipeline.ts';
+import { type AskingStage, isAskingStage, stagesOf } from '../../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
+import { catchTemplateError } from '../../shared/steps/gate.ts';
 import { Terms } from '../../shared/vocabulary/terms.ts';
+
+/** What a request of a stage takes of one model's window before any text is in it. */
+interface Fit {
+  model: string;
+  window: Window;
+  /** The user has given the window, which is otherwise looked up or assumed. */
+  isStated: boolean;
+  fixedTokens: number;
+}
 
 /** A model stage, with the largest chunk that all its models are known to have room for, unless the user has set one. */
 export async function fittedStage(
   asking: AskingStage,
-  { pipeline, code }: LoadedPipeline,
+  loaded: LoadedPipeline,
   example: Json | undefined,
 ): Promise<ModelStage> {
-  const stage = modelStageFor(
-    asking,
-    code.steps.get(asking.step.name) ?? {},
-    new Terms(pipeline, asking.step),
-    example,
-  );
-  const { chunking } = stage;
-  if (!chunking || chunking.tokens !== undefined) return stage;
-  const { system, schema, user } = stage
-    .questionsOf({ ...NO_DOCUMENT, ...placeholdersFor(asking, pipeline) })
-    .questionFor(undefined);
-  const rooms: number[] = [];
-  for (const settings of modelsAsked(stage).map((name) => modelOf(pipeline, name))) {
-    const window = await contextOf(settings);
-    const fixed = estimateUsage({ system, schema, messages: [{ role: 'user', content: user }], revision: 0 }, settings);
-    if (window) rooms.push(roomIn(window, fixed.input));
-  }
-  return rooms.length > 0 ? { ...stage, chunking: { ...chunking, tokens: Math.min(...rooms) } } : stage;
+  const stage = modelStageFor(asking, loaded, example);
+  if (!isFittedToWindow(stage)) return stage;
+  const rooms = (await fitsOf(stage, asking, loaded)).map(({ window, fixedTokens }) => roomIn(window, fixedTokens));
+  const tokens = Math.max(SMALLEST_CHUNK, Math.min(...rooms));
+  return rooms.length > 0 ? { ...stage, chunking: { ...stage.chunking, tokens } } : stage;
 }
 
-function modelStageFor(stage: AskingStage, code: StepCode, terms: Terms, example: Json | undefined): ModelStage {
+/** Refuses a pipeline with a step whose instructions and schema leave a model no room for the document. */
+export async function checkRoom(loaded: LoadedPipeline): Promise<void> {
+  for (const asking of stagesOf(loaded.pipeline).filter(isAskingStage)) {
+    const stage = modelStageFor(asking, loaded, placeholdersFor(asking, loaded.pipeline).example);
+    const full = (await fitsOf(stage, asking, loaded)).find(({ window, isStated, fixedTokens }) =>
+      isFittedToWindow(stage) ? roomIn(window, fixedTokens) < SMALLEST_CHUNK : isStated && fixedTokens >= window.input,
+    );
+    if (full) throw noRoom(asking, full);
+  }
+}
+
+function isFittedToWindow({ chunking }: ModelStage): boolean {
+  return chunking !== undefined && chunking.tokens === undefined;
+}
+
+async function fitsOf(stage: ModelStage, asking: AskingStage, { pipeline }: LoadedPipeline): Promise<Fit[]> {
+  const empty = { ...NO_DOCUMENT, ...placeholdersFor(asking, pipeline) };
+  const question = catchTemplateError(() => stage.questionsOf(empty).questionFor(undefined));
+  if (!('user' in question)) return [];
+  const { system, schema, user } = question;
+  const fits: Fit[] = [];
+  for (const model of modelsAsked(stage)) {
+    const settings = modelOf(pipeline, model);
+    const window = await contextOf(settings);
+    const fixed = estimateUsage({ system, schema, messages: [{ role: 'user', content: user }], revision: 0 }, settings);
+    if (window) fits.push({ model, window, isStated: settings.contextTokens !== undefined, fixedTokens: fixed.input });
+  }
+  return fits;
+}
+
+function noRoom({ step }: AskingStage, { model, window, fixedTokens }: Fit): TercetError {
+  const [all, fixed, reply] = [window.input, fixedTokens, replyRoomIn(window)].map((tokens) =>
+    Math.round(tokens).toLocaleString('en'),
+  );
+  return new TercetError(
+    'usage',
+    `Step "${step.name}" leaves no room for a document's text. Of the ${all} tokens that model "${model}" takes, ` +
+      `the instructions, schema and example need about ${fixed}, and ${reply} are kept for the reply. ` +
+      'Shorten them, lower maxOutputTokens, or use a model with a larger window and state that in contextTokens.',
+  );
+}
+
+function modelStageFor(stage: AskingStage, loaded: LoadedPipeline, example: Json | undefined): ModelStage {
   if (stage.phase === 'counting') return countingStage(stage.step, stage.count);
-  return stage.step.isFreeText ? freeTextStage(stage, code) : extractionStage(stage, code, terms, example);
+  const code = loaded.code.steps.get(stage.step.name) ?? {};
+  if (stage.step.isFreeText) return freeTextStage(stage, code);
+  return extractionStage(stage, code, new Terms(loaded.pipeline, stage.step), example);
 }

@@ -9,6 +9,12 @@ export interface Chunking {
   overlap?: number;
 }
 
+/** In tokens: all that a model takes, and the cap on its reply. */
+export interface Window {
+  input: number;
+  output: number | undefined;
+}
+
 export const SMALLEST_CHUNK = 100;
 const USUAL_OVERLAP = 200;
 /** Tokens are only estimated, and asking again adds the first reply to the request. */
@@ -17,9 +23,12 @@ const SAFETY = 0.8;
 const MOST_EXPANSION = 4;
 
 /** How much of a document fits into a model's window beside the fixed part of the prompt and the reply. */
-export function roomIn(window: { input: number; output: number | undefined }, fixedTokens: number): number {
-  const reply = Math.min(window.output ?? Infinity, window.input / 3);
-  return Math.max(SMALLEST_CHUNK, Math.floor((window.input - fixedTokens - reply) * SAFETY));
+export function roomIn(window: Window, fixedTokens: number): number {
+  return Math.floor((window.input - fixedTokens - replyRoomIn(window)) * SAFETY);
+}
+
+export function replyRoomIn(window: Window): number {
+  return Math.min(window.output ?? Infinity, window.input / 3);
 }
 
 /** Undefined when the document goes whole. */

@@ -3,6 +3,7 @@ import { parseJson, stringifyJson } from '../json/text.ts';
 import { anthropic } from './dialects/anthropic.ts';
 import { type DialectRules, shapesIn } from './dialects/dialect.ts';
 import { openai } from './dialects/openai.ts';
+import { withRepeatsShared } from './dialects/repeats.ts';
 import { write } from './dialects/write.ts';
 import { resolve, type Schema, type Shape } from './model.ts';
 import { wrapperKey } from './wrapper.ts';
@@ -10,7 +11,12 @@ import { wrapperKey } from './wrapper.ts';
 /** `plain` has no provider's rules beyond an object root. It is shown in prompts and sent to compatible servers. */
 export type Dialect = 'openai' | 'anthropic' | 'plain';
 
-const DIALECTS: Record<Dialect, DialectRules> = { openai, anthropic, plain: { strict: false, keeps: () => true } };
+const plain: DialectRules = {
+  strict: false,
+  keeps: () => true,
+  describedRef: (ref, description) => ({ description, ...ref }),
+};
+const DIALECTS: Record<Dialect, DialectRules> = { openai, anthropic, plain };
 
 /** The JSON Schema that a model is asked for, or why this dialect cannot say it. `plain` can say every schema. */
 export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObject } | { unsupported: string } {
@@ -23,10 +29,11 @@ export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObje
   if (obstacle) return { unsupported: obstacle };
 
   const definitions = Object.entries(sent.definitions).map(([name, shape]) => [name, write(shape, rules)]);
-  const wire = {
+  const writtenOut = {
     ...write(sent.root, rules),
     ...(definitions.length > 0 && { $defs: Object.fromEntries(definitions) }),
   };
+  const wire = withRepeatsShared(writtenOut, rules);
   const excess = rules.exceeds?.(wire);
   return excess ? { unsupported: excess } : { schema: wire };
 }

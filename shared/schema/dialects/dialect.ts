@@ -6,6 +6,8 @@ export interface DialectRules {
   /** Every object is closed, so there are no maps, tuples or untyped values. */
   strict: boolean;
   keeps(keyword: string, limit: Json): boolean;
+  /** A reference with its place's own description. Without it, only shapes that are described alike are shared. */
+  describedRef?(ref: JsonObject, description: Json): JsonObject;
   /** Changes a private copy of the schema in ways that reading a reply undoes. Gives the reason if it cannot. */
   adapt?(schema: Schema): string | undefined;
   /** Gives the reason if the finished schema is too large. */

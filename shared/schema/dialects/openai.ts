@@ -12,6 +12,8 @@ export const openai: DialectRules = {
     return keyword === 'pattern' ? isSimplePattern(limit) : KEPT.includes(keyword);
   },
 
+  describedRef: (ref, description) => ({ description, anyOf: [ref] }),
+
   /** Every key is required, so null stands for absence. */
   adapt(schema) {
     for (const field of shapesIn(schema).flatMap((shape) => (shape.kind === 'object' ? shape.fields : []))) {
