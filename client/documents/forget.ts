@@ -18,6 +18,7 @@ import { sleep } from '../../shared/async/sleep.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { sendDecisions } from '../jobs/messages.ts';
+import { currentPathOf } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
 import { batchesWith, withdrawBatches } from './forget-batches.ts';
 import { checkForgetOptions, type ForgetOptions, idsWhere } from './forget-selection.ts';
@@ -71,7 +72,7 @@ export async function forget(
     // Unknown ids too, since an earlier forget may have been unable to reach a store.
     for (const { step, hasEntities, file: ownFile } of stores) {
       try {
-        const folder = dirname(file ?? ownFile ?? '.');
+        const folder = dirname(file ?? (ownFile ? await currentPathOf(servers, name, ownFile) : '.'));
         const target = await resources.targetOf(step, { ...(await readEnvironment(folder)), ...servers.options.env });
         const { deleted, notes } = await forgetRows(target, {
           pipeline: name,

@@ -40,7 +40,11 @@ function acceptClient(socket: Socket): void {
   waiting.add(socket);
   socket.on('close', () => waiting.delete(socket));
   // A client that comes during the shutdown waits for its end, and then starts a new supervisor.
-  receive<LeaseRequest>(socket, (request) => stopping || void lease(socket, request));
+  receive<LeaseRequest>(socket, (request) => {
+    // PostgreSQL holds on to the path that it started in, so a home that has moved needs new servers.
+    if (!homeIsOurs()) void stop();
+    if (!stopping) void lease(socket, request);
+  });
 }
 
 async function lease(socket: Socket, request: LeaseRequest): Promise<void> {

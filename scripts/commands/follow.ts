@@ -1,22 +1,23 @@
 import type { Job } from '../../client/job.ts';
 import type { ResumeOptions } from '../../client/jobs/resume.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
+import type { Result } from '../../shared/jobs/results.ts';
 import { quoted } from '../../shared/shell.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
-import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
+import { print, tell } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
 import { exitStatusOf, stepsOf, summaryOf } from '../terminal/summary.ts';
+import { type OutputFlags, writeResults } from './write-results.ts';
 
-export interface FollowFlags {
-  output?: string;
+export interface FollowFlags extends OutputFlags {
   detach?: boolean;
 }
 
 const FAILURES_SHOWN = 5;
 
 /** What `run` and its kin do with their job: work on it to its end, then print its results and a summary. */
-export async function follow(job: Job, { output, detach }: FollowFlags, resuming?: ResumeOptions): Promise<number> {
-  if (detach) {
+export async function follow(job: Job, flags: FollowFlags, resuming?: ResumeOptions): Promise<number> {
+  if (flags.detach) {
     await print(job.id);
     return EXIT.done;
   }
@@ -24,7 +25,7 @@ export async function follow(job: Job, { output, detach }: FollowFlags, resuming
   if (!status) return EXIT.interrupted;
 
   const failures: string[] = [];
-  async function* lines(): AsyncIterable<string> {
+  async function* results(): AsyncIterable<Result> {
     for await (const result of job.results()) {
       const { id, error } = result;
       if (error && error.message !== status?.reason?.message && failures.length < FAILURES_SHOWN) {
@@ -32,12 +33,12 @@ export async function follow(job: Job, { output, detach }: FollowFlags, resuming
           `${id} ${result.status === 'skipped' ? 'was skipped' : 'failed'}${error.step ? ` in step ${error.step}` : ''}: ${error.message.replaceAll('\n', '; ')}`,
         );
       }
-      yield jsonText(result);
+      yield result;
     }
   }
-  await writeLines(lines(), output);
+  await writeResults(job, results(), flags);
   for (const failure of failures) tell(failure);
-  if (failures.length > 0 && status.failed > failures.length) {
+  if ((failures.length > 0 || !status.reason) && status.failed > failures.length) {
     tell(`All failures: tercet results ${quoted(job.id)} --failed`);
   }
   tell(stepsOf(await job.steps()));

@@ -3,11 +3,13 @@ import { createWriteStream } from 'node:fs';
 import { rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { codeOf } from '../../shared/errors.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { printable } from './text.ts';
 
 const CLEAR_LINE = '\r\u001b[2K';
 let statusLine = '';
+let isRead = true;
 
 /** A message on standard error, above the status line. */
 export function tell(message: string): void {
@@ -20,8 +22,14 @@ export function showStatusLine(text: string): void {
   statusLine = text;
 }
 
+/** For when nobody reads standard output any more. */
+export function stopPrinting(): void {
+  isRead = false;
+}
+
 export async function print(text: string): Promise<void> {
-  if (!process.stdout.write(`${text}\n`)) await once(process.stdout, 'drain');
+  // `main` deals with the stream's errors.
+  if (isRead && !process.stdout.write(`${text}\n`)) await once(process.stdout, 'drain').catch(() => {});
 }
 
 /** Escaping control characters leaves the JSON's meaning as it is. */
@@ -32,14 +40,21 @@ export function jsonText(value: unknown, indent?: number): string {
 /** To standard output, or to a file that appears whole or not at all. */
 export async function writeLines(lines: AsyncIterable<string>, file?: string): Promise<void> {
   if (!file || file === '-') {
-    for await (const line of lines) await print(line);
+    for await (const line of lines) {
+      await print(line);
+      if (!isRead) break;
+    }
     return;
   }
   async function* ended(): AsyncIterable<string> {
     for await (const line of lines) yield `${line}\n`;
   }
   // A device or a pipe must be written to, never replaced.
-  if ((await stat(file).catch(() => undefined))?.isFile() === false) return pipeline(ended(), createWriteStream(file));
+  if ((await stat(file).catch(() => undefined))?.isFile() === false) {
+    return pipeline(ended(), createWriteStream(file)).catch((error: unknown) => {
+      if (codeOf(error) !== 'EPIPE') throw error;
+    });
+  }
   const draft = join(dirname(file), `.${basename(file)}.${process.pid}`);
   try {
     await pipeline(ended(), createWriteStream(draft, { flush: true }));

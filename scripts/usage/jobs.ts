@@ -1,10 +1,14 @@
 import { type Command, Option } from 'commander';
 import { amount, type Usage, wholeNumber } from './usage.ts';
 
+const formatOption = (): Option =>
+  new Option('--format <format>', 'default: csv for a .csv file, else jsonl').choices(['jsonl', 'csv']);
+
 export function addJobCommands({ command, onExit }: Usage): void {
   const following = (usage: string, summary: string): Command =>
     command(usage, summary)
       .option('-o, --output <file>', 'write the results to a file')
+      .addOption(formatOption())
       .option('--budget <usd>', 'pause when the job has cost this much', amount)
       .option('--no-pause', 'let documents through review steps, also those that wait already')
       .option('--detach', "print the job's id, and leave the work to a worker");
@@ -39,7 +43,7 @@ export function addJobCommands({ command, onExit }: Usage): void {
 
   command('results <job>', "print a job's result lines")
     .option('--failed', 'only the documents that failed, with their raw replies')
-    .addOption(new Option('--format <format>', 'of the output').choices(['jsonl', 'csv']).default('jsonl'))
+    .addOption(formatOption())
     .option('-o, --output <file>', 'write them to a file')
     .action(async (id, flags) => onExit(await (await import('../commands/results.ts')).results(id, flags)));
 
