@@ -1,7 +1,7 @@
 import type { NamedBytes } from '../content.ts';
 import { DECORATION, SMALLEST_PICTURE_PIXELS } from '../html/unread.ts';
 import type { Omissions } from '../omissions.ts';
-import { bytesOf, codePageOf, nameOf, type Part, typeOf } from './mime.ts';
+import { bytesOf, codePageOf, declaredText, nameOf, type Part, typeOf } from './mime.ts';
 
 /** Below this, a picture within the body is sent to a model only if it is large on the screen. */
 const SMALLEST_PICTURE_BYTES = 30_000;
@@ -49,7 +49,7 @@ export function fileOf(part: Part, index: number, omissions: Omissions): NamedBy
   }
   // These use only the bytes of ASCII, and would pass for it.
   if (/2022|utf-?7/i.test(codePage ?? '') && type.startsWith('text/'))
-    return [{ name, bytes: Buffer.from(part.getTextContent()) }];
+    return [{ name, bytes: Buffer.from(declaredText(part)) }];
   return [{ name, bytes, codePage }];
 }
 

@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { declaredCodePage, decode } from '../encoding.ts';
 import { viewOf } from '../html/read-html.ts';
 import type { Omissions } from '../omissions.ts';
-import { bytesOf, codePageOf, isBodyText, type Part, typeOf } from './mime.ts';
+import { bytesOf, codePageOf, declaredText, isBodyText, type Part, typeOf } from './mime.ts';
 
 interface Piece {
   text: string;
@@ -67,7 +67,7 @@ export class Body {
 
   private async decoded(part: Part): Promise<string> {
     const [bytes, { params }] = [bytesOf(part), part.contentType.parsed];
-    if (isAscii(bytes) || /^utf-?(?:16|32)/i.test(params.charset ?? '')) return part.getTextContent();
+    if (isAscii(bytes) || /^utf-?(?:16|32)/i.test(params.charset ?? '')) return declaredText(part);
     const declared = codePageOf(part) ?? (typeOf(part) === 'text/html' ? declaredCodePage(bytes) : undefined);
     if (!isUtf8(bytes) && declared && isKnownCharset(declared)) return part.getTextContent();
     const { text, guess } = await decode(bytes, declared ?? this.encoding);

@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import PostalMime, { decodeWords, type Email } from 'postal-mime';
 
 interface Header {
@@ -37,6 +38,12 @@ export function nameOf({ contentDisposition, contentType }: Part): string {
 export function codePageOf({ contentType }: Part): string | undefined {
   const { charset } = contentType.parsed.params;
   return /^(?:(?:us-)?ascii|utf-?8|(?:x-)?unknown.*|)$/i.test(charset ?? '') ? undefined : charset;
+}
+
+/** In the charset that it declares. The parser knows all but UTF-7. */
+export function declaredText(part: Part): string {
+  if (!/utf-?7$/i.test(codePageOf(part) ?? '')) return part.getTextContent();
+  return iconv.decode(bytesOf(part), 'utf-7').replaceAll('\r\n', '\n');
 }
 
 export function isBodyText(part: Part): boolean {

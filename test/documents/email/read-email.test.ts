@@ -71,6 +71,10 @@ test('a picture in the body is judged by its size on the screen', async () => {
   expect(warnings).toEqual([expect.stringContaining('a small picture in its body (d.png)')]);
 });
 
+test('a body in UTF-7 is decoded', async () => {
+  expect(bodyOf(await open(email([['Content-Type: text/plain; charset=utf-7', '+AKM-5']])))).toBe('£5');
+});
+
 test('a message within a signature is read', async () => {
   const inner = Buffer.from('Content-Type: text/plain\r\n\r\nPay 7');
   const signed = Buffer.concat([
