@@ -50,17 +50,6 @@ export function textIn(node: Node | undefined): string {
   return 'children' in node ? node.children.map(textIn).join('') : node.type === 'text' ? node.data : '';
 }
 
-/** A table's row on one line. Empty cells keep their place, which tells a debit from a credit. */
-export function rowText(cells: string[]): string {
-  const flat = cells.map((cell) => cell.replace(/\s+/g, ' ').trim());
-  return flat.some(Boolean) ? `| ${flat.join(' | ')} |` : '';
-}
-
-/** The empty cells that follow one that spans columns. */
-export function spanned(span: string | undefined): string[] {
-  return Array.from({ length: Math.min(Number(span) || 1, 100) - 1 }, () => '');
-}
-
 export function tidy(text: string): string {
   const lines = text.split('\n').map((line) => line.trimEnd());
   return lines
