@@ -49,8 +49,7 @@ export class NumberIndex {
       const spot = { start: reading.start, end: reading.reach, strength: this.strengthOf(reading) };
       const negation = size === '0' ? undefined : negationOf(this.text, reading);
       if (size === amount) {
-        if (negation?.isSure)
-          opposite.push(spot);
+        if (negation?.isSure) opposite.push(spot);
         else signed.push(spot);
       } else if (negation) signed.push({ ...spot, start: negation.start, end: Math.max(negation.end, spot.end) });
       else opposite.push(spot);

@@ -21,7 +21,19 @@ const SHORT_FORMS = new Map(
     dated: 'date',
   }),
 );
-const OUTFLOWS = new Set(['expen', 'cost', 'paid', 'purch', 'repur', 'loss', 'disco', 'charg', 'deduc', 'debit', 'withd']);
+const OUTFLOWS = new Set([
+  'expen',
+  'cost',
+  'paid',
+  'purch',
+  'repur',
+  'loss',
+  'disco',
+  'charg',
+  'deduc',
+  'debit',
+  'withd',
+]);
 const STEM_LENGTH = 5;
 const VAGUE_WEIGHT = 0.2;
 /** What a label is worth that only the description bears out, and what a parent's name adds. */

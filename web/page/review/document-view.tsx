@@ -61,7 +61,7 @@ function marksOf({ choices, report, value, isEdited }: Row, evidence: Evidence):
   const find = (sought: Row['value'], kind: Mark['kind']): Mark[] =>
     evidence
       .find(sought ?? null)
-      .spans.slice(0, MOST_OCCURRENCES)
+      .spots.slice(0, MOST_OCCURRENCES)
       .map((span) => ({ ...span, kind }));
   const rivals = choices.flatMap((choice) => (choice.isTaken ? [] : find(choice.value, 'candidate')));
   if (isEdited) return [...rivals, ...find(value, 'selected')];
