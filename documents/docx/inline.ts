@@ -1,15 +1,19 @@
 import { attribute, child, type Element, isElement, localName, textIn } from '../markup.ts';
 import { equationText } from '../office/equations.ts';
+import { mayHaveBackdrop } from './backdrop.ts';
+import type { Bindings } from './bindings.ts';
 import { controlText } from './controls.ts';
 import { type Surroundings, textsIn } from './drawings.ts';
 import { CHARACTERS, contentsOf, UNREAD, UNSEEN } from './elements.ts';
 import { type Fields, typeOf, unsavedText } from './fields.ts';
 import { HIDDEN_TEXT } from './reading.ts';
-import { charactersIn, hasUnknownSigns, marked, symbolText } from './runs.ts';
+import { charactersIn, hasUnknownSigns, marked, shiftOf, symbolText } from './runs.ts';
 import type { Look, Styles } from './styles.ts';
 
 export interface Context extends Surroundings {
   styles: Styles;
+  bindings: Bindings;
+  noteWhiteText(): void;
   /** The mark that stands for a footnote or an endnote. */
   refer(reference: Element): string;
 }
@@ -18,7 +22,7 @@ export interface Context extends Surroundings {
 export class InlineReader {
   /** Text boxes are kept apart, so that none splits a sentence. */
   readonly boxes = { before: '', after: '' };
-  private lineHeight?: number;
+  private line?: Look;
   private paragraphs = 0;
 
   constructor(
@@ -39,9 +43,9 @@ export class InlineReader {
       case 'r':
         return inner(this.lookOf(element));
       case 't':
+        return this.characters(element, look);
       case 'instrText':
-        if (name === 'instrText' && !this.fields.isInInstruction) return '';
-        return this.characters(textIn(element), name === 't' ? look : undefined);
+        return this.fields.isInInstruction ? this.fields.filter(textIn(element)) : '';
       case 'sym':
       case 'symEx':
         return this.shown(symbolText(element), look);
@@ -52,7 +56,7 @@ export class InlineReader {
         this.fields.separate();
         return inner() + this.fieldEnd(look);
       case 'sdt':
-        return controlText(element, inner());
+        return controlText(element, inner(), this.context.bindings);
       case 'oMath':
       case 'oMathPara':
         return equationText(element, (part) => this.textOf(part));
@@ -81,7 +85,11 @@ export class InlineReader {
     return this.context.styles.lookOf(properties, this.paragraphStyles);
   }
 
-  private characters(text: string, look: Look | undefined): string {
+  private characters(element: Element, look: Look | undefined): string {
+    const text = textIn(element);
+    if (look?.isWhite && !look.isHidden && /[\p{L}\d]/u.test(text) && !mayHaveBackdrop(element)) {
+      this.context.noteWhiteText();
+    }
     if (hasUnknownSigns(look?.fonts.ascii) && /[!-ÿ]/.test(text)) {
       this.context.omit('text in a font of signs that is not known', 'It was read as letters');
     }
@@ -96,8 +104,9 @@ export class InlineReader {
       this.fields.noteResult();
       return '';
     }
-    if (!isBlank) this.lineHeight ??= look.height;
-    return this.fields.filter(marked(text, look, this.lineHeight ?? 0));
+    const shift = shiftOf(look, this.line ?? look);
+    if (!isBlank && (shift === 0 || !this.line)) this.line = look;
+    return this.fields.filter(marked(text, shift, look.isStruck));
   }
 
   private fieldMark(mark: Element, look: Look | undefined): string {
@@ -125,6 +134,6 @@ export class InlineReader {
       return;
     }
     const texts = textsIn(element, this.context).map((text) => `\n${text}\n`);
-    this.boxes[this.lineHeight === undefined ? 'before' : 'after'] += texts.join('');
+    this.boxes[this.line ? 'after' : 'before'] += texts.join('');
   }
 }

@@ -1,16 +1,22 @@
-import { attribute, child, type Element, type Node, outermost } from '../markup.ts';
+import { attribute, child, type Element, isElement, type Node, outermost } from '../markup.ts';
 import { indexed, isOn, setting } from '../office/properties.ts';
+import { isShaded } from './backdrop.ts';
 
 const LONGEST_CHAIN = 50;
+/** In half points. */
+const USUAL_SIZE = 20;
 
 /** What a run's properties do to the meaning of its text. */
 export interface Look {
   isHidden: boolean;
   isStruck: boolean;
+  /** With no shading of its own or of its styles. */
+  isWhite: boolean;
   /** `superscript`, `subscript` or `baseline`. */
   alignment?: string;
   /** In half points above the line. */
   height: number;
+  size: number;
   /** For ASCII, for other letters, and for Word's private codes of signs. */
   fonts: { ascii?: string; other?: string; signs?: string };
 }
@@ -19,6 +25,7 @@ export interface Look {
 export class Styles {
   private readonly styles: Map<string | undefined, Element>;
   private readonly chains = new Map<Element | undefined, Element[]>();
+  private readonly looks = new Map<Element[], Map<string, Look>>();
   private readonly defaults?: Element;
   private readonly usual?: Element;
 
@@ -39,7 +46,16 @@ export class Styles {
     return this.chainOf(this.styles.get(id));
   }
 
+  /** Most runs share a few looks, and each is worked out once. */
   lookOf(own: Element | undefined, paragraphStyles: Element[]): Look {
+    const key = JSON.stringify(own?.children.filter(isElement).map(({ name, attribs }) => [name, attribs]) ?? []);
+    const known = this.looks.get(paragraphStyles) ?? new Map<string, Look>();
+    const look = known.get(key) ?? this.resolved(own, paragraphStyles);
+    this.looks.set(paragraphStyles, known.set(key, look));
+    return look;
+  }
+
+  private resolved(own: Element | undefined, paragraphStyles: Element[]): Look {
     const chains = [this.named(setting(own, 'rStyle')), paragraphStyles];
     const inherited = chains.map((chain) => chain.map((style) => child(style, 'rPr')));
     const layers = [own, ...inherited.flat(), this.defaults].filter(Boolean);
@@ -56,8 +72,12 @@ export class Styles {
     return {
       isHidden: isToggled('vanish'),
       isStruck: isToggled('strike') || isOn(nearest(layers, 'dstrike')),
+      isWhite:
+        /^FFFFFF$/i.test(attribute(nearest(layers, 'color'), 'val') ?? '') &&
+        ![...layers, ...paragraphStyles.map((style) => child(style, 'pPr'))].some(isShaded),
       alignment: attribute(nearest(layers, 'vertAlign'), 'val'),
       height: Number.parseFloat(height) * (height.endsWith('pt') ? 2 : 1),
+      size: Number(attribute(nearest(layers, 'sz'), 'val') ?? USUAL_SIZE),
       fonts: { ascii: font('ascii'), other: font('hAnsi'), signs: font('eastAsia') ?? font('cs') },
     };
   }
