@@ -9,8 +9,8 @@ import {
   readQueue,
   readWithResults,
 } from '../db/reviews.ts';
-import { withPages } from '../shared/documents.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
+import { withPlaces } from '../shared/evidence/places.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import { storableText } from '../shared/json/storable.ts';
 import type { LoadedPipeline, PipelineCode } from '../shared/pipeline/pipeline.ts';
@@ -63,7 +63,7 @@ export class Reviews {
       schema: reviewed.schema,
       data,
       confidence: details.confidence ?? null,
-      fields: withPages(details.fields ?? {}, parts ?? []),
+      fields: withPlaces(details.fields ?? {}, parts ?? []),
       disputes: details.disputes ?? [],
       candidates: reviewed.candidates,
       warnings: [held, ...Object.values(results)].flatMap(({ warnings }) => warnings ?? []),

@@ -1,4 +1,5 @@
-import { type Part, withPages } from '../shared/documents.ts';
+import type { Part } from '../shared/documents.ts';
+import { withPlaces } from '../shared/evidence/places.ts';
 import { type Failure, failedStatusesIn, type JobDefinition, type JobRecord } from '../shared/jobs/job.ts';
 import type { DocumentStatus, HoldReason, Result, StageDetails, StoredRows } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
@@ -94,7 +95,7 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     status,
     data: value,
     confidence: details?.confidence ?? null,
-    fields: withPages(details?.fields ?? {}, row.parts ?? []),
+    fields: withPlaces(details?.fields ?? {}, row.parts ?? []),
     disputes: details?.disputes ?? [],
     steps: Object.fromEntries(steps),
     warnings: [...(row.warnings ?? []), ...stages.flatMap(({ name }) => finished.get(name)?.warnings ?? [])],

@@ -1,5 +1,6 @@
 import type { Attachment } from '../shared/attachment.ts';
 import type { Part } from '../shared/documents.ts';
+import { packWords, type Word } from '../shared/evidence/boxes.ts';
 import { LIMITS, tooLarge } from './limits.ts';
 
 export interface NamedBytes {
@@ -43,8 +44,14 @@ export function withinLimits(content: Content): Content {
   return content;
 }
 
-export function onPage(text: string, page: number): Content {
-  return { text, parts: [{ start: 0, page }] };
+export function onPage(text: string, page: number, words: Word[] = []): Content {
+  return { text, parts: [{ start: 0, page, ...(words.length > 0 && { words: packWords(text, words) }) }] };
+}
+
+/** What OCR has read of a page, which follows that page's own text or marker. */
+export function recognized(text: string, page: number, words: Word[], confidence: number): Content {
+  const [part] = onPage(text, page, words).parts as [Part];
+  return { text, parts: [{ ...part, ocr: Math.round(confidence * 100) / 100 }] };
 }
 
 /** Under a heading, and with every part naming the file. */

@@ -1,6 +1,4 @@
 import type { Attachment } from './attachment.ts';
-import type { FieldReport, Span } from './consensus/types.ts';
-import { indexAt } from './evidence/spans.ts';
 import type { Failure } from './jobs/job.ts';
 import type { JsonObject } from './json/json.ts';
 
@@ -12,18 +10,12 @@ export interface Part {
   page?: number;
   /** In a document made of several files, such as a folder or an email with attachments. */
   file?: string;
-}
-
-export type PlacedReport = FieldReport & { evidence: (Span & Omit<Part, 'start'>) | null };
-
-/** Adds to each evidence the page and the file that it stands in. */
-export function withPages(fields: Record<string, FieldReport>, parts: Part[]): Record<string, PlacedReport> {
-  for (const report of parts.length > 0 ? Object.values(fields) : []) {
-    if (!report.evidence) continue;
-    const { start: _begins, ...place } = parts[indexAt(parts, report.evidence.start)] ?? { start: 0 };
-    Object.assign(report.evidence, place);
-  }
-  return fields;
+  /** Of a workbook. */
+  sheet?: string;
+  /** Where its words stand on the page, packed, with offsets from its own start. */
+  words?: string;
+  /** Set for what OCR has read: how sure that was, from 0 to 1. */
+  ocr?: number;
 }
 
 /** A document as it came. */

@@ -1,5 +1,5 @@
 import type { Dispute, FieldReport } from '../consensus/types.ts';
-import type { PlacedReport } from '../documents.ts';
+import type { PlacedReport } from '../evidence/places.ts';
 import type { Attempt } from '../extraction/call-record.ts';
 import type { Json } from '../json/json.ts';
 import type { Failure } from './job.ts';

@@ -1,6 +1,7 @@
 import type { Dispute } from '../consensus/types.ts';
-import type { Part, PlacedReport } from '../documents.ts';
+import type { Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
+import type { PlacedReport } from '../evidence/places.ts';
 import type { HoldReason } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import type { Schema } from '../schema/model.ts';

@@ -1,4 +1,4 @@
-import type { PlacedReport } from '../../../shared/documents.ts';
+import type { PlacedReport } from '../../../shared/evidence/places.ts';
 import { isObject, type Json, own, pointerTo } from '../../../shared/json/json.ts';
 import { valueAt } from '../../../shared/json/pointers.ts';
 import type { Candidate, ReviewItem } from '../../../shared/review/types.ts';
