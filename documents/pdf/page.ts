@@ -1,98 +1,134 @@
-import { loadFlattened } from './forms.ts';
-import { CELL_GAP, type Fragment, layOut } from './layout.ts';
-import { pdfium, rectangleFrom } from './pdfium.ts';
+import { SMALLEST_PICTURE } from '../omissions.ts';
+import { type Annotations, loadFlattened } from './annotations.ts';
+import { type Character, charactersOf, isUnknown } from './characters.ts';
+import { withDrawnBoxes } from './check-boxes.ts';
+import { type Drawing, drawingOf, isRule, picturesIn } from './drawing.ts';
+import { areaOf, type Box, heightOf, holdsCentre, turned, widthOf } from './geometry.ts';
+import { layOut } from './layout/layout.ts';
+import type { Word } from './layout/words.ts';
+import { boxFrom, pdfium } from './pdfium.ts';
+import { hiddenAmong } from './visibility.ts';
 
+/** Its boxes are in shares of the page as it is shown, from the top left. */
 export interface Page {
   text: string;
-  /** `picture`: something is drawn, but none of it is text. `captioned`: a few words on a page-sized image. */
+  words: Word[];
+  /** Those that are larger than a logo. */
+  pictures: Box[];
+  /** `picture`: something is drawn, but none of it is text. `captioned`: a few lines on a page-sized image. */
   kind: 'text' | 'picture' | 'captioned';
+  /** What may carry content and is not in the text, and what became of it. */
+  omitted: [what: string, outcome?: string][];
 }
 
-const OBJECT = { path: 2, image: 3, form: 5 };
 const CAPTION_LETTERS = 100;
+/** Text that covers less of a page-sized image than this is a stamp on a scan. */
+const STAMP_SHARE = 0.03;
 /** Fewer are a border or a background. Letters drawn as outlines have many more. */
 const DRAWING_SEGMENTS = 40;
-/** PDFium's marks for a hyphen at the end of a line. */
-const HYPHENS = [0x2, 0xfffe];
+const SQUARE_CENTIMETRE = (72 / 2.54) ** 2;
+/** The shares of a page's height that its header and its footer take. */
+const MARGIN = { top: 0.18, bottom: 0.1 };
 
 export function readPage(document: number, index: number, form: number): Page {
-  const { page, boxes } = loadFlattened(document, index, form);
-  const characters = pdfium.FPDFText_LoadPage(page);
+  const { page, ...annotations } = loadFlattened(document, index, form);
+  const textPage = pdfium.FPDFText_LoadPage(page);
   try {
-    const { fragments, letters, unmapped } = fragmentsOf(characters);
-    // A font that does not say which letters it draws gives nonsense.
-    if (unmapped * 2 > letters) return { text: '', kind: 'picture' };
-    const text = layOut([...fragments, ...boxes]);
-    if (letters >= CAPTION_LETTERS) return { text, kind: 'text' };
-    const { imageArea, segments } = drawingOf(page);
-    if (letters === 0) return { text, kind: imageArea > 0 || segments > DRAWING_SEGMENTS ? 'picture' : 'text' };
-    const area = pdfium.FPDF_GetPageWidthF(page) * pdfium.FPDF_GetPageHeightF(page);
-    return { text, kind: imageArea * 3 > area || segments > 100 * DRAWING_SEGMENTS ? 'captioned' : 'text' };
+    return read(page, textPage, annotations);
   } finally {
-    pdfium.FPDFText_ClosePage(characters);
+    pdfium.FPDFText_ClosePage(textPage);
     pdfium.FPDF_ClosePage(page);
   }
 }
 
-function fragmentsOf(characters: number): { fragments: Fragment[]; letters: number; unmapped: number } {
-  const fragments: Fragment[] = [];
-  let [letters, unmapped, space] = [0, 0, ''];
-  const count = pdfium.FPDFText_CountChars(characters);
-  for (let index = 0; index < count; index++) {
-    const code = pdfium.FPDFText_GetUnicode(characters, index);
-    const character = HYPHENS.includes(code) ? '-' : String.fromCodePoint(Math.min(code, 0x10ffff));
-    if (/\s/.test(character)) {
-      space = ' ';
-      continue;
-    }
-    letters++;
-    if (pdfium.FPDFText_HasUnicodeMapError(characters, index) === 1) unmapped++;
-    const next = placed(characters, index, code < 0x20 && character !== '-' ? '\uFFFD' : character);
-    const last = fragments.at(-1);
-    if (last && adjoins(last, next)) {
-      last.text += space + next.text;
-      last.left = Math.min(last.left, next.left);
-      last.right = Math.max(last.right, next.right);
-    } else fragments.push(next);
-    space = '';
+function read(page: number, textPage: number, annotations: Annotations): Page {
+  const [shown, turn] = [boxFrom((at) => pdfium.FPDF_GetPageBoundingBox(page, at)), pdfium.FPDFPage_GetRotation(page)];
+  const asShown = (box: Box): Box => sharesOf(turned(box, (4 - turn) % 4), turned(shown, (4 - turn) % 4));
+  const drawing = drawingOf(page, shown);
+  const images = picturesIn(drawing);
+  const large = images.filter((box) => areaOf(box) >= SMALLEST_PICTURE * SQUARE_CENTIMETRE);
+  const pictures = large.map(asShown);
+  const all = charactersOf(textPage);
+  // A font that does not say which letters it draws gives nonsense.
+  if (all.filter(({ isUnmapped }) => isUnmapped).length * 2 > all.length)
+    return { text: '', words: [], pictures, kind: 'picture', omitted: [] };
+
+  const hidden = hiddenAmong(all, drawing, page, textPage, shown);
+  const recognised = recognisedAmong(hidden, all.length, images, drawing, shown);
+  const characters = all.filter((one) => !hidden.has(one) || recognised.has(one));
+  for (const box of annotations.struck)
+    for (const one of characters) one.isStruck ||= holdsCentre(box, one.box) || undefined;
+  const glyphs = withDrawnBoxes([...spacedOver(characters, all), ...annotations.glyphs], drawing.shapes, turn);
+  const { text, words } = layOut(
+    glyphs,
+    drawing.shapes.filter(isRule).map(({ box }) => box),
+  );
+
+  const kind = kindOf(characters, recognised.size > 0, images, drawing, shown);
+  const omitted: Page['omitted'] = annotations.unread.map((what) => [what]);
+  if (characters.length < all.length) omitted.push(['text that no viewer shows', 'It was left out']);
+  for (const font of new Set(characters.filter(isUnknown).map(({ object }) => object.font.name))) {
+    omitted.push([`signs that the font ${font || 'without a name'} does not identify`, 'They may have been misread']);
   }
-  return { fragments, letters, unmapped };
+  const isRead = (picture: Box): boolean => [...recognised].some(({ box }) => holdsCentre(picture, box));
+  if (kind === 'text' && large.some((box) => !isInMargin(asShown(box)) && !isRead(box))) omitted.push(['a picture']);
+  return { text, words: words.map((word) => ({ ...word, box: asShown(word.box) })), pictures, kind, omitted };
 }
 
-/** A character, with its place turned so that it reads from left to right, and down the page. */
-function placed(characters: number, index: number, text: string): Fragment {
-  const [x0, y1, x1, y0] = rectangleFrom((address) => pdfium.FPDFText_GetLooseCharBox(characters, index, address));
-  const turn = Math.round(pdfium.FPDFText_GetCharAngle(characters, index) / (Math.PI / 2)) & 3;
-  const [across, down] = [(x0 + x1) / 2, -(y0 + y1) / 2];
-  if (turn === 1) return { text, turn, left: -y1, right: -y0, middle: -across, height: x1 - x0 };
-  if (turn === 2) return { text, turn, left: -x1, right: -x0, middle: -down, height: y1 - y0 };
-  if (turn === 3) return { text, turn, left: y0, right: y1, middle: across, height: x1 - x0 };
-  return { text, turn, left: x0, right: x1, middle: down, height: y1 - y0 };
+/** The hidden text that OCR laid over a scan or under it, or that stands for letters drawn as outlines. */
+function recognisedAmong(
+  hidden: Set<Character>,
+  count: number,
+  images: Box[],
+  drawing: Drawing,
+  shown: Box,
+): Set<Character> {
+  const isMost = hidden.size * 2 > count;
+  const scans = images.filter((box) => isMost && areaOf(box) * 3 > areaOf(shown));
+  const outlined = isMost && segmentsIn(drawing) > 10 * hidden.size + DRAWING_SEGMENTS ? [shown] : [];
+  const grounds = [...images, ...outlined];
+  return new Set(
+    [...hidden].filter(({ box, object }) =>
+      (object.isInvisible ? grounds : scans).some((ground) => holdsCentre(ground, box)),
+    ),
+  );
 }
 
-function adjoins(last: Fragment, next: Fragment): boolean {
-  const height = Math.max(last.height, next.height);
-  const gap = Math.max(next.left - last.right, last.left - next.right);
-  return last.turn === next.turn && Math.abs(last.middle - next.middle) <= height / 2 && gap <= height * CELL_GAP;
+/** What is left out parts the text on either side of it. */
+function spacedOver(kept: Character[], all: Character[]): Character[] {
+  if (kept.length === all.length) return kept;
+  const isKept = new Set(kept);
+  return all.flatMap((one, at) => {
+    const before = all[at - 1];
+    return !isKept.has(one) ? [] : before && !isKept.has(before) ? { ...one, isSpaced: true } : one;
+  });
 }
 
-function drawingOf(page: number): { imageArea: number; segments: number } {
-  const drawing = { imageArea: 0, segments: 0 };
-  /** An image within a form has the form's own units, so it counts with the size of the form. */
-  const holdsImage = (object: number): boolean => {
-    const type = pdfium.FPDFPageObj_GetType(object);
-    if (type === OBJECT.path) drawing.segments += pdfium.FPDFPath_CountSegments(object);
-    if (type !== OBJECT.form) return type === OBJECT.image;
-    const length = pdfium.FPDFFormObj_CountObjects(object);
-    return Array.from({ length }, (_, index) => holdsImage(pdfium.FPDFFormObj_GetObject(object, index))).includes(true);
-  };
-  for (let index = pdfium.FPDFPage_CountObjects(page) - 1; index >= 0; index--) {
-    const object = pdfium.FPDFPage_GetObject(page, index);
-    if (!holdsImage(object)) continue;
-    const [left, bottom, right, top] = rectangleFrom((at) =>
-      pdfium.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12),
-    );
-    drawing.imageArea += (right - left) * (top - bottom);
-  }
-  return drawing;
+function kindOf(
+  characters: Character[],
+  isRecognised: boolean,
+  images: Box[],
+  drawing: Drawing,
+  shown: Box,
+): Page['kind'] {
+  const imageShare = images.reduce((sum, box) => sum + areaOf(box), 0) / areaOf(shown);
+  if (characters.length === 0) return imageShare > 0 || segmentsIn(drawing) > DRAWING_SEGMENTS ? 'picture' : 'text';
+  if (characters.length < CAPTION_LETTERS)
+    return imageShare * 3 > 1 || segmentsIn(drawing) > 100 * DRAWING_SEGMENTS ? 'captioned' : 'text';
+  if (isRecognised || imageShare * 2 < 1) return 'text';
+  return characters.reduce((sum, { box }) => sum + areaOf(box), 0) < STAMP_SHARE * areaOf(shown) ? 'captioned' : 'text';
+}
+
+function segmentsIn({ shapes }: Drawing): number {
+  return shapes.reduce((sum, { segments }) => sum + segments, 0);
+}
+
+function isInMargin({ top, bottom }: Box): boolean {
+  return bottom <= MARGIN.top || top >= 1 - MARGIN.bottom;
+}
+
+function sharesOf(box: Box, page: Box): Box {
+  const across = (x: number): number => Math.min(1, Math.max(0, (x - page.left) / widthOf(page)));
+  const down = (y: number): number => Math.min(1, Math.max(0, (y - page.top) / heightOf(page)));
+  return { left: across(box.left), top: down(box.top), right: across(box.right), bottom: down(box.bottom) };
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { type Content, joined, type NamedBytes, onPage } from '../content.ts';
 import { LIMITS, tooLarge } from '../limits.ts';
+import { Omissions } from '../omissions.ts';
 import { type Page, readPage } from './page.ts';
 import { bytesAt, pdfium, withBuffer } from './pdfium.ts';
 
@@ -48,6 +49,7 @@ function contentOf(document: number, pages: Page[], name: string): Content {
   const isAttached = (page: Page | undefined): boolean =>
     page?.kind === 'picture' || (isScan && page?.kind === 'captioned');
   const contents: Content[] = [];
+  const omissions = new Omissions();
   let [attachedUpTo, attachedBytes] = [0, 0];
   for (const [index, page] of pages.entries()) {
     const number = index + 1;
@@ -73,12 +75,14 @@ function contentOf(document: number, pages: Page[], name: string): Content {
     if (page.kind === 'captioned' && !marker) {
       content.warnings = [`Page ${number} of ${name} is mostly a picture, and only its text was read.`];
     }
+    // The model sees an attached page for itself.
+    for (const [what, outcome] of marker ? [] : page.omitted) omissions.note(what, `page ${number}`, outcome);
     contents.push(content);
   }
   if (pdfium.FPDFDoc_GetAttachmentCount(document) > 0) {
     contents.push({ text: '', warnings: [`${name} has files embedded in it, which were not read.`] });
   }
-  return joined(contents);
+  return joined([...contents, { text: '', warnings: omissions.warningsFor(name) }]);
 }
 
 /** Some pages as a PDF of their own, without the time and the random id that would make it differ on each run. */

@@ -1,0 +1,144 @@
+import type { Character } from './characters.ts';
+import type { Drawing, Shape } from './drawing.ts';
+import { type Box, byLevel, heightOf, holdsCentre, middleOf, overlap, runsOf, union, widthOf } from './geometry.ts';
+import { bytesAt, doublesFrom, pdfium, withBuffer } from './pdfium.ts';
+
+const LEAST_CONTRAST = 0.15;
+const PIXELS = { perPoint: 1.5, longestSide: 2000 };
+/** Of 255 levels of grey. */
+const VISIBLE_CHANGE = 6;
+/** Texts that overlap are taken away in turns, or the one would pass for the other. */
+const MOST_TURNS = 4;
+const GREY_BITMAP = 1;
+
+/**
+ * The characters that no viewer shows. Drawing a page is slow, so only those that are in doubt are tried:
+ * a character shows if the page looks different without it.
+ */
+export function hiddenAmong(
+  characters: Character[],
+  drawing: Drawing,
+  page: number,
+  textPage: number,
+  shown: Box,
+): Set<Character> {
+  const hidden = new Set(characters.filter(({ box, object }) => object.isInvisible || !overlap(shown, padded(box))));
+  const doubted = doubtedAmong(
+    characters.filter((one) => !hidden.has(one) && canBeDrawn(one)),
+    drawing,
+  );
+  if (doubted.length === 0) return hidden;
+  const scale = Math.min(PIXELS.perPoint, PIXELS.longestSide / Math.max(widthOf(shown), heightOf(shown)));
+  const whole = rendered(page, shown, scale);
+  for (const turn of inTurns(doubted)) {
+    const objects = new Set(turn.map(({ object }) => object.address));
+    for (const object of objects) pdfium.FPDFPageObj_SetIsActive(object, false);
+    const without = rendered(page, shown, scale);
+    for (const object of objects) pdfium.FPDFPageObj_SetIsActive(object, true);
+    for (const character of turn) {
+      const ink = inkOf(textPage, character);
+      if (widthOf(ink) > 0 && !differ(whole, without, ink, shown, scale)) hidden.add(character);
+    }
+  }
+  return hidden;
+}
+
+/** A combining mark has no width. */
+function padded(box: Box): Box {
+  return { ...box, left: box.left - 0.01, right: box.right + 0.01 };
+}
+
+/** PDFium has only Latin fonts of its own. */
+function canBeDrawn({ text, object }: Character): boolean {
+  return object.font.isEmbedded || text < '\u0100' || /[‐-›€]/.test(text);
+}
+
+function doubtedAmong(characters: Character[], { shapes, settings }: Drawing): Character[] {
+  const at = byLevel(characters, ({ box }) => middleOf(box));
+  const covered = new Set<Character>();
+  const grounds = new Map<Character, Shape>();
+  for (const shape of shapes.filter(({ isFilled, isStroked, segments }) => isFilled || (isStroked && segments === 2))) {
+    if (Math.min(widthOf(shape.box), heightOf(shape.box)) < 3) continue;
+    for (const character of at(shape.box.top, shape.box.bottom)) {
+      if (!holdsCentre(shape.box, character.box)) continue;
+      if (shape.order > (settings.get(character.object.address)?.order ?? 0)) covered.add(character);
+      else grounds.set(character, shape);
+    }
+  }
+  return characters.filter((character) => {
+    const [setting, { paint }, ground] = [
+      settings.get(character.object.address),
+      character.object,
+      grounds.get(character),
+    ];
+    if (!setting) return false;
+    if (!paint || setting.mayBeOff || covered.has(character) || !holdsCentre(setting.clip, character.box)) return true;
+    const isPlain = ground?.fill?.opacity === 1 && ground.segments <= 5;
+    const behind = isPlain ? [ground.fill?.lightness ?? 1] : [1, ground?.fill?.lightness ?? 1];
+    return behind.some((lightness) => Math.abs(paint.lightness - lightness) * paint.opacity < LEAST_CONTRAST);
+  });
+}
+
+function inTurns(characters: Character[]): Character[][] {
+  const objects = runsOf(characters, (last, next) => last.object.address === next.object.address).map((run) => ({
+    run,
+    box: run.map(({ box }) => box).reduce(union),
+    turn: -1,
+  }));
+  const at = byLevel(objects, ({ box }) => middleOf(box));
+  const turns: Character[][] = Array.from({ length: MOST_TURNS }, () => []);
+  for (const object of objects) {
+    const { box } = object;
+    const core = {
+      ...box,
+      left: box.left + Math.min(1, widthOf(box) / 2),
+      right: box.right - Math.min(1, widthOf(box) / 2),
+    };
+    const taken = at(box.top, box.bottom)
+      .filter((other) => overlap(other.box, core))
+      .map(({ turn }) => turn);
+    object.turn = Math.max(
+      0,
+      turns.findIndex((_, turn) => !taken.includes(turn)),
+    );
+    for (const character of object.run) turns[object.turn]?.push(character);
+  }
+  return turns.filter(({ length }) => length > 0);
+}
+
+function inkOf(textPage: number, { index, box }: Character): Box {
+  const [left, right, bottom, top] = doublesFrom((at) =>
+    pdfium.FPDFText_GetCharBox(textPage, index, at, at + 8, at + 16, at + 24),
+  );
+  return union({ left, top: -top, right, bottom: -bottom }, { left, top: middleOf(box), right, bottom: middleOf(box) });
+}
+
+/** In grey, and not rotated. */
+function rendered(page: number, shown: Box, scale: number): Uint8Array {
+  const [width, height] = [Math.ceil(widthOf(shown) * scale), Math.ceil(heightOf(shown) * scale)];
+  return withBuffer(width * height, (address) => {
+    bytesAt(address, width * height).fill(255);
+    const bitmap = pdfium.FPDFBitmap_CreateEx(width, height, GREY_BITMAP, address, width);
+    pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, (4 - pdfium.FPDFPage_GetRotation(page)) % 4, 0);
+    pdfium.FPDFBitmap_Destroy(bitmap);
+    return bytesAt(address, width * height).slice();
+  });
+}
+
+function differ(one: Uint8Array, other: Uint8Array, box: Box, shown: Box, scale: number): boolean {
+  const width = Math.ceil(widthOf(shown) * scale);
+  const [left, right] = [
+    Math.max(0, Math.floor((box.left - shown.left) * scale)),
+    Math.min(width, (box.right - shown.left) * scale + 1),
+  ];
+  const [top, bottom] = [
+    Math.max(0, Math.floor((box.top - shown.top) * scale)),
+    Math.min(one.length / width, (box.bottom - shown.top) * scale + 1),
+  ];
+  for (let y = top; y < bottom; y++) {
+    for (let x = left; x < right; x++) {
+      if (Math.abs((one[y * width + x] ?? 0) - (other[y * width + x] ?? 0)) >= VISIBLE_CHANGE) return true;
+    }
+  }
+  return false;
+}
