@@ -3,11 +3,12 @@ import { shownIn, symbolFontOf } from '../symbol-fonts.ts';
 import { runsOf, union } from './geometry.ts';
 import type { Glyph } from './layout/glyphs.ts';
 import { isRightToLeft } from './layout/right-to-left.ts';
-import { boxFrom, doublesFrom, floatsFrom, type Paint, paintOf, pdfium, stringFrom } from './pdfium.ts';
+import { boxFrom, direct, doublesFrom, floatsFrom, type Paint, paintOf, stringFrom } from './pdfium.ts';
 
 export interface Font {
   name: string;
   isEmbedded: boolean;
+  hasSigns: boolean;
 }
 
 /** What the characters of one drawing command share. */
@@ -39,27 +40,27 @@ export function charactersOf(textPage: number): Character[] {
   const characters: Character[] = [];
   const fonts = new Map<number, Font>();
   let [object, isSpaced] = [undefined as TextObject | undefined, false];
-  const count = pdfium.FPDFText_CountChars(textPage);
+  const count = direct.FPDFText_CountChars(textPage);
   for (let index = 0; index < count; index++) {
-    const code = pdfium.FPDFText_GetUnicode(textPage, index);
+    const code = direct.FPDFText_GetUnicode(textPage, index);
     const character = HYPHENS.includes(code) ? '-' : String.fromCodePoint(Math.min(code, 0x10ffff));
-    if (/\s/.test(character)) {
+    if (code === 0x20 || ((code < 0x20 || code > 0x7f) && /\s/.test(character))) {
       isSpaced = true;
       continue;
     }
-    const address = pdfium.FPDFText_GetTextObject(textPage, index);
+    const address = direct.FPDFText_GetTextObject(textPage, index);
     if (object?.address !== address) object = objectAt(textPage, index, address, fonts);
-    const text = code < 0x20 && character !== '-' ? '\uFFFD' : signFor(character, object.font.name);
+    const text = code < 0x20 && character !== '-' ? '\uFFFD' : signFor(character, object.font);
     const isUnmapped =
-      text === character || text === '\uFFFD' ? pdfium.FPDFText_HasUnicodeMapError(textPage, index) === 1 : false;
-    const box = boxFrom((at) => pdfium.FPDFText_GetLooseCharBox(textPage, index, at));
-    const [x, y] = doublesFrom((at) => pdfium.FPDFText_GetCharOrigin(textPage, index, at, at + 8));
+      text === character || text === '\uFFFD' ? direct.FPDFText_HasUnicodeMapError(textPage, index) === 1 : false;
+    const box = boxFrom((at) => direct.FPDFText_GetLooseCharBox(textPage, index, at));
+    const [x, y] = doublesFrom((at) => direct.FPDFText_GetCharOrigin(textPage, index, at, at + 8));
     const { size, angle, paint } = object;
     const isFaint = paint && (1 - paint.lightness) * paint.opacity < 0.45;
     characters.push({ text, box, x, y: -y, size, angle, isSpaced, isFaint, index, object, isUnmapped });
     isSpaced = false;
   }
-  return characters.some(isRightToLeft) ? withLigaturesWhole(characters) : characters;
+  return characters.some(isRightToLeft) ? withLigaturesWhole(characters).map(withFullBox) : characters;
 }
 
 export function isUnknown({ text, isUnmapped }: Character): boolean {
@@ -67,12 +68,12 @@ export function isUnknown({ text, isUnmapped }: Character): boolean {
 }
 
 function objectAt(textPage: number, index: number, address: number, fonts: Map<number, Font>): TextObject {
-  const handle = pdfium.FPDFTextObj_GetFont(address);
+  const handle = direct.FPDFTextObj_GetFont(address);
   const font = fonts.get(handle) ?? fontAt(handle);
   fonts.set(handle, font);
-  const [a, b, c, d] = floatsFrom((at) => pdfium.FPDFText_GetMatrix(textPage, index, at));
-  const size = pdfium.FPDFText_GetFontSize(textPage, index);
-  const mode = pdfium.FPDFTextObj_GetTextRenderMode(address);
+  const [a, b, c, d] = floatsFrom((at) => direct.FPDFText_GetMatrix(textPage, index, at));
+  const size = direct.FPDFText_GetFontSize(textPage, index);
+  const mode = direct.FPDFTextObj_GetTextRenderMode(address);
   const paint = paintOf(address, MODES.stroked.includes(mode) ? 'Stroke' : 'Fill');
   return {
     address,
@@ -85,16 +86,27 @@ function objectAt(textPage: number, index: number, address: number, fonts: Map<n
 }
 
 function fontAt(handle: number): Font {
-  const name = stringFrom('utf8', (at, length) => pdfium.FPDFFont_GetBaseFontName(handle, at, length));
-  return { name: name.replace(/^[A-Z]{6}\+/, ''), isEmbedded: pdfium.FPDFFont_GetIsEmbedded(handle) === 1 };
+  const name = stringFrom('utf8', (at, length) => direct.FPDFFont_GetBaseFontName(handle, at, length));
+  return {
+    name: name.replace(/^[A-Z]{6}\+/, ''),
+    isEmbedded: direct.FPDFFont_GetIsEmbedded(handle) === 1,
+    hasSigns: /symbol|ding/i.test(name),
+  };
 }
 
 /** A symbol font often names its signs by the letters in whose places they are. */
-function signFor(character: string, font: string): string {
-  if (!/symbol|ding/i.test(font)) return character;
+function signFor(character: string, { name: font, hasSigns }: Font): string {
+  if (!hasSigns) return character;
   if (/dingbats/i.test(font)) return ZAPF_DINGBATS.get(character) ?? character;
   const isNamedRightly = symbolFontOf(font) === 'Symbol' && !/[a-z\uF020-\uF0FF]/i.test(character);
   return isNamedRightly ? character : shownIn(font, character);
+}
+
+/** A glyph that the file spells out, as it does joined Arabic letters, has only the box of its ink. */
+function withFullBox(character: Character): Character {
+  const { box, x, y, size, angle } = character;
+  if (angle !== 0 || box.left - x > size / 2) return character;
+  return { ...character, box: union(box, { left: x, top: y - 0.8 * size, right: x, bottom: y + 0.2 * size }) };
 }
 
 /** PDFium reverses the letters of a right-to-left ligature, unless Unicode has a character for the whole. */

@@ -49,7 +49,7 @@ function widened(box: Box, by: number): Box {
 /** A rectangle has five points, and a ring or a rounded square has more than ten. */
 function isFrame({ box, segments }: Shape): boolean {
   const side = widthOf(box);
-  const isClosed = segments === 5 || (segments > 10 && segments < 40);
+  const isClosed = segments === 5 || (segments > 10 && segments < 120);
   return isClosed && side >= SIDE.least && side <= SIDE.most && Math.abs(side - heightOf(box)) < side / 8;
 }
 

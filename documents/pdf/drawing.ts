@@ -1,5 +1,5 @@
 import { areaOf, type Box, heightOf, intersection, union, widthOf } from './geometry.ts';
-import { boxFrom, drawModeOf, floatsFrom, type Matrix, markNameOf, type Paint, paintOf, pdfium } from './pdfium.ts';
+import { boxFrom, direct, drawModeOf, floatsFrom, type Matrix, markNameOf, type Paint, paintOf } from './pdfium.ts';
 
 /** Something other than text that is drawn on a page. */
 export interface Shape {
@@ -37,23 +37,23 @@ export function drawingOf(page: number, shown: Box): Drawing {
   const drawing: Drawing = { shapes: [], settings: new Map() };
   let order = 0;
   const visit = (object: number, matrices: Matrix[], outerClip: Box): void => {
-    const type = pdfium.FPDFPageObj_GetType(object);
+    const type = direct.FPDFPageObj_GetType(object);
     const clip = type === OBJECT.path ? outerClip : clipOf(object, matrices, outerClip);
     order++;
     if (type === OBJECT.text) {
       drawing.settings.set(object, { order, clip, mayBeOff: matrices.length > 0 || isInLayer(object) });
     } else if (type === OBJECT.form) {
-      const inner = [floatsFrom((at) => pdfium.FPDFPageObj_GetMatrix(object, at)), ...matrices];
-      const count = pdfium.FPDFFormObj_CountObjects(object);
-      for (let index = 0; index < count; index++) visit(pdfium.FPDFFormObj_GetObject(object, index), inner, clip);
+      const inner = [floatsFrom((at) => direct.FPDFPageObj_GetMatrix(object, at)), ...matrices];
+      const count = direct.FPDFFormObj_CountObjects(object);
+      for (let index = 0; index < count; index++) visit(direct.FPDFFormObj_GetObject(object, index), inner, clip);
     } else {
-      const bounds = boxFrom((at) => pdfium.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12));
+      const bounds = boxFrom((at) => direct.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12));
       const box = intersection(matrices.reduce(transformed, bounds), clip);
       if (widthOf(box) >= 0 && heightOf(box) >= 0) drawing.shapes.push(shapeOf(object, type, box, order));
     }
   };
-  const count = pdfium.FPDFPage_CountObjects(page);
-  for (let index = 0; index < count; index++) visit(pdfium.FPDFPage_GetObject(page, index), [], shown);
+  const count = direct.FPDFPage_CountObjects(page);
+  for (let index = 0; index < count; index++) visit(direct.FPDFPage_GetObject(page, index), [], shown);
   return drawing;
 }
 
@@ -70,7 +70,7 @@ function shapeOf(object: number, type: number, box: Box, order: number): Shape {
   }
   const { isFilled, isStroked } = drawModeOf(object);
   const fill = isFilled ? paintOf(object, 'Fill') : undefined;
-  return { kind: 'path', box, order, segments: pdfium.FPDFPath_CountSegments(object), isFilled, isStroked, fill };
+  return { kind: 'path', box, order, segments: direct.FPDFPath_CountSegments(object), isFilled, isStroked, fill };
 }
 
 export function isRule({ kind, box, isStroked, fill }: Shape): boolean {
@@ -92,21 +92,21 @@ export function picturesIn({ shapes }: Drawing): Box[] {
 }
 
 function isInLayer(object: number): boolean {
-  for (let index = pdfium.FPDFPageObj_CountMarks(object) - 1; index >= 0; index--) {
-    if (markNameOf(pdfium.FPDFPageObj_GetMark(object, index)) === 'OC') return true;
+  for (let index = direct.FPDFPageObj_CountMarks(object) - 1; index >= 0; index--) {
+    if (markNameOf(direct.FPDFPageObj_GetMark(object, index)) === 'OC') return true;
   }
   return false;
 }
 
 function clipOf(object: number, matrices: Matrix[], outer: Box): Box {
-  const paths = pdfium.FPDFPageObj_GetClipPath(object);
+  const paths = direct.FPDFPageObj_GetClipPath(object);
   let clip = outer;
-  for (let path = pdfium.FPDFClipPath_CountPaths(paths) - 1; path >= 0; path--) {
-    const length = pdfium.FPDFClipPath_CountPathSegments(paths, path);
+  for (let path = direct.FPDFClipPath_CountPaths(paths) - 1; path >= 0; path--) {
+    const length = direct.FPDFClipPath_CountPathSegments(paths, path);
     if (length < 1 || length > MOST_CLIP_SEGMENTS) continue;
     const points = Array.from({ length }, (_, index) => {
-      const segment = pdfium.FPDFClipPath_GetPathSegment(paths, path, index);
-      const [x, y] = floatsFrom((at) => pdfium.FPDFPathSegment_GetPoint(segment, at, at + 4));
+      const segment = direct.FPDFClipPath_GetPathSegment(paths, path, index);
+      const [x, y] = floatsFrom((at) => direct.FPDFPathSegment_GetPoint(segment, at, at + 4));
       return pointAt(x, -y);
     });
     clip = intersection(clip, matrices.reduce(transformed, points.reduce(union)));

@@ -92,6 +92,13 @@ export function runsOf<Item>(items: Item[], continues: (last: Item, next: Item) 
   return runs;
 }
 
+/** Like `flat`, which is too slow for every glyph of a long file. */
+export function concatenated<Item>(lists: Item[][]): Item[] {
+  const all: Item[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
+}
+
 export function lastOf<Item>(run: Run<Item>): Item {
   return run[run.length - 1] as Item;
 }

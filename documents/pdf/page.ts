@@ -7,6 +7,7 @@ import { areaOf, type Box, heightOf, holdsCentre, turned, widthOf } from './geom
 import { layOut } from './layout/layout.ts';
 import type { Word } from './layout/words.ts';
 import { boxFrom, pdfium } from './pdfium.ts';
+import { withRedrawn } from './redrawn.ts';
 import { hiddenAmong } from './visibility.ts';
 
 /** Its boxes are in shares of the page as it is shown, from the top left. */
@@ -55,10 +56,11 @@ function read(page: number, textPage: number, annotations: Annotations): Page {
 
   const hidden = hiddenAmong(all, drawing, page, textPage, shown);
   const recognised = recognisedAmong(hidden, all.length, images, drawing, shown);
-  const characters = all.filter((one) => !hidden.has(one) || recognised.has(one));
+  const leftOut = new Set([...hidden].filter((one) => !recognised.has(one)));
+  const characters = leftOut.size === 0 ? all : withRedrawn(without(leftOut, all), [...leftOut], page, drawing);
   for (const box of annotations.struck)
     for (const one of characters) one.isStruck ||= holdsCentre(box, one.box) || undefined;
-  const glyphs = withDrawnBoxes([...spacedOver(characters, all), ...annotations.glyphs], drawing.shapes, turn);
+  const glyphs = withDrawnBoxes([...characters, ...annotations.glyphs], drawing.shapes, turn);
   const { text, words } = layOut(
     glyphs,
     drawing.shapes.filter(isRule).map(({ box }) => box),
@@ -66,7 +68,7 @@ function read(page: number, textPage: number, annotations: Annotations): Page {
 
   const kind = kindOf(characters, recognised.size > 0, images, drawing, shown);
   const omitted: Page['omitted'] = annotations.unread.map((what) => [what]);
-  if (characters.length < all.length) omitted.push(['text that no viewer shows', 'It was left out']);
+  if (leftOut.size > 0) omitted.push(['text that no viewer shows', 'It was left out']);
   for (const font of new Set(characters.filter(isUnknown).map(({ object }) => object.font.name))) {
     omitted.push([`signs that the font ${font || 'without a name'} does not identify`, 'They may have been misread']);
   }
@@ -95,12 +97,10 @@ function recognisedAmong(
 }
 
 /** What is left out parts the text on either side of it. */
-function spacedOver(kept: Character[], all: Character[]): Character[] {
-  if (kept.length === all.length) return kept;
-  const isKept = new Set(kept);
+function without(leftOut: Set<Character>, all: Character[]): Character[] {
   return all.flatMap((one, at) => {
-    const before = all[at - 1];
-    return !isKept.has(one) ? [] : before && !isKept.has(before) ? { ...one, isSpaced: true } : one;
+    if (leftOut.has(one)) return [];
+    return leftOut.has(all[at - 1] ?? one) ? { ...one, isSpaced: true } : one;
   });
 }
 

@@ -15,6 +15,11 @@ const memory = pdfium.pdfium as typeof pdfium.pdfium & {
   HEAPF64: Float64Array;
 };
 
+/** The library's functions without the wrappers that triple the cost of a call. They take and give only numbers. */
+export const direct = memory.wasmExports as unknown as {
+  [Name in keyof typeof pdfium]: (...values: number[]) => number;
+};
+
 export function withBuffer<Result>(length: number, use: (address: number) => Result): Result {
   const address = memory.wasmExports.malloc(length);
   try {
@@ -61,14 +66,14 @@ export interface Paint {
 
 /** Nothing if the object has no plain colour. */
 export function paintOf(object: number, part: 'Fill' | 'Stroke'): Paint | undefined {
-  const read = part === 'Fill' ? pdfium.FPDFPageObj_GetFillColor : pdfium.FPDFPageObj_GetStrokeColor;
+  const read = part === 'Fill' ? direct.FPDFPageObj_GetFillColor : direct.FPDFPageObj_GetStrokeColor;
   if (!read(object, RESULTS, RESULTS + 4, RESULTS + 8, RESULTS + 12)) return undefined;
   const channel = (index: number): number => (memory.HEAPU8[RESULTS + 4 * index] ?? 0) / 255;
   return { lightness: 0.3 * channel(0) + 0.59 * channel(1) + 0.11 * channel(2), opacity: channel(3) };
 }
 
 export function drawModeOf(path: number): { isFilled: boolean; isStroked: boolean } {
-  pdfium.FPDFPath_GetDrawMode(path, RESULTS, RESULTS + 4);
+  direct.FPDFPath_GetDrawMode(path, RESULTS, RESULTS + 4);
   return { isFilled: memory.HEAPU8[RESULTS] !== 0, isStroked: memory.HEAPU8[RESULTS + 4] !== 0 };
 }
 

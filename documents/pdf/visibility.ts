@@ -1,15 +1,27 @@
 import type { Character } from './characters.ts';
 import type { Drawing, Shape } from './drawing.ts';
-import { type Box, byLevel, heightOf, holdsCentre, middleOf, overlap, runsOf, union, widthOf } from './geometry.ts';
+import {
+  type Box,
+  byLevel,
+  heightOf,
+  holds,
+  holdsCentre,
+  middleOf,
+  overlap,
+  runsOf,
+  union,
+  widthOf,
+} from './geometry.ts';
 import { bytesAt, doublesFrom, pdfium, withBuffer } from './pdfium.ts';
 
 const LEAST_CONTRAST = 0.15;
 const PIXELS = { perPoint: 1.5, longestSide: 2000 };
-/** Of 255 levels of grey. */
+/** Of 255 levels. */
 const VISIBLE_CHANGE = 6;
 /** Texts that overlap are taken away in turns, or the one would pass for the other. */
 const MOST_TURNS = 4;
-const GREY_BITMAP = 1;
+/** Blue, green and red, a byte each. In grey, red on green would vanish. */
+const BITMAP = { format: 2, bytes: 3 };
 
 /**
  * The characters that no viewer shows. Drawing a page is slow, so only those that are in doubt are tried:
@@ -27,6 +39,25 @@ export function hiddenAmong(
     characters.filter((one) => !hidden.has(one) && canBeDrawn(one)),
     drawing,
   );
+  for (const character of unseenAmong(doubted, page, textPage, shown)) hidden.add(character);
+  for (const word of hidden.size > 0 ? wordsIn(characters) : []) {
+    if (word.every((one) => hidden.has(one))) continue;
+    // Half a number would be a wrong one, so a word that an edge cuts is kept whole.
+    for (const one of word)
+      if (!holds(drawing.settings.get(one.object.address)?.clip ?? shown, one.box)) hidden.delete(one);
+  }
+  return hidden;
+}
+
+function wordsIn(characters: Character[]): Character[][] {
+  return runsOf(
+    characters,
+    (last, next) => !next.isSpaced && Math.hypot(next.x - last.x, next.y - last.y) < 1.2 * last.size,
+  );
+}
+
+function unseenAmong(doubted: Character[], page: number, textPage: number, shown: Box): Set<Character> {
+  const hidden = new Set<Character>();
   if (doubted.length === 0) return hidden;
   const scale = Math.min(PIXELS.perPoint, PIXELS.longestSide / Math.max(widthOf(shown), heightOf(shown)));
   const whole = rendered(page, shown, scale);
@@ -35,9 +66,15 @@ export function hiddenAmong(
     for (const object of objects) pdfium.FPDFPageObj_SetIsActive(object, false);
     const without = rendered(page, shown, scale);
     for (const object of objects) pdfium.FPDFPageObj_SetIsActive(object, true);
-    for (const character of turn) {
+    const shows = turn.map((character) => {
       const ink = inkOf(textPage, character);
-      if (widthOf(ink) > 0 && !differ(whole, without, ink, shown, scale)) hidden.add(character);
+      return widthOf(ink) === 0 || differ(whole, without, ink, shown, scale);
+    });
+    for (const [at, character] of turn.entries()) {
+      // A point is too small to be judged on its own.
+      const isBeside = (other: number): boolean => shows[other] === true && turn[other]?.object === character.object;
+      const isPoint = /[.,:;'-]/.test(character.text);
+      if (!shows[at] && !(isPoint && (isBeside(at - 1) || isBeside(at + 1)))) hidden.add(character);
     }
   }
   return hidden;
@@ -113,15 +150,16 @@ function inkOf(textPage: number, { index, box }: Character): Box {
   return union({ left, top: -top, right, bottom: -bottom }, { left, top: middleOf(box), right, bottom: middleOf(box) });
 }
 
-/** In grey, and not rotated. */
+/** Not rotated. */
 function rendered(page: number, shown: Box, scale: number): Uint8Array {
   const [width, height] = [Math.ceil(widthOf(shown) * scale), Math.ceil(heightOf(shown) * scale)];
-  return withBuffer(width * height, (address) => {
-    bytesAt(address, width * height).fill(255);
-    const bitmap = pdfium.FPDFBitmap_CreateEx(width, height, GREY_BITMAP, address, width);
+  const length = width * height * BITMAP.bytes;
+  return withBuffer(length, (address) => {
+    bytesAt(address, length).fill(255);
+    const bitmap = pdfium.FPDFBitmap_CreateEx(width, height, BITMAP.format, address, width * BITMAP.bytes);
     pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, (4 - pdfium.FPDFPage_GetRotation(page)) % 4, 0);
     pdfium.FPDFBitmap_Destroy(bitmap);
-    return bytesAt(address, width * height).slice();
+    return bytesAt(address, length).slice();
   });
 }
 
@@ -133,11 +171,11 @@ function differ(one: Uint8Array, other: Uint8Array, box: Box, shown: Box, scale:
   ];
   const [top, bottom] = [
     Math.max(0, Math.floor((box.top - shown.top) * scale)),
-    Math.min(one.length / width, (box.bottom - shown.top) * scale + 1),
+    Math.min(one.length / width / BITMAP.bytes, (box.bottom - shown.top) * scale + 1),
   ];
   for (let y = top; y < bottom; y++) {
-    for (let x = left; x < right; x++) {
-      if (Math.abs((one[y * width + x] ?? 0) - (other[y * width + x] ?? 0)) >= VISIBLE_CHANGE) return true;
+    for (let at = (y * width + left) * BITMAP.bytes; at < (y * width + right) * BITMAP.bytes; at++) {
+      if (Math.abs((one[at] ?? 0) - (other[at] ?? 0)) >= VISIBLE_CHANGE) return true;
     }
   }
   return false;

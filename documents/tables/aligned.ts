@@ -4,10 +4,14 @@ import { type Grid, isFigure, type PlacedCell } from './grid.ts';
 export const GUTTER = 2;
 /** How many rows above a cell its heading is looked for. */
 const HEADING_REACH = 80;
+/** Making room for one row may part others. After so many tries, there is room for all. */
+const MOST_ROUNDS = 3;
 
 interface Written {
   cell: PlacedCell;
   start: number;
+  /** How far past its column's start it is. */
+  push: number;
 }
 
 /**
@@ -16,15 +20,22 @@ interface Written {
  */
 export function alignedLines(grid: Grid): string[] {
   const rows = grid.map((places) => places.filter((cell, column): cell is PlacedCell => cell?.column === column));
-  const pushed = rows.map((row) => writtenAt(row, (column) => column));
-  const isMisleading = pushed.some((row, index) =>
-    row.some(
-      (one) => one.start > one.cell.column && strays(one, pushed.slice(Math.max(0, index - HEADING_REACH), index)),
-    ),
+  const edges = leftEdgesIn(
+    rows,
+    grid.reduce((most, { length }) => Math.max(most, length), 0),
   );
-  const starts = isMisleading ? widenedStarts(rows) : [];
-  const written = isMisleading ? rows.map((row) => writtenAt(row, (column) => starts[column] ?? 0)) : pushed;
-  return written.map((row) => row.reduce((line, { cell, start }) => line.padEnd(start) + cell.text, ''));
+  const roomy = new Set<PlacedCell[]>();
+  for (let round = 0; ; round++) {
+    const starts = startsFor(round < MOST_ROUNDS ? [...roomy] : rows, edges);
+    const written = rows.map((row) => writtenAt(row, (column) => starts[column] ?? 0));
+    const misleading = misleadingAmong(written);
+    if (misleading.length === 0) return written.map(lineOf);
+    for (const index of misleading) roomy.add(rows[index] ?? []);
+  }
+}
+
+function lineOf(row: Written[]): string {
+  return row.reduce((line, { cell, start }) => line.padEnd(start) + cell.text, '');
 }
 
 function writtenAt(row: PlacedCell[], startOf: (column: number) => number): Written[] {
@@ -32,44 +43,66 @@ function writtenAt(row: PlacedCell[], startOf: (column: number) => number): Writ
   return row.map((cell) => {
     const start = Math.max(startOf(cell.column), free);
     free = start + cell.text.length + GUTTER;
-    return { cell, start };
+    return { cell, start, push: start - startOf(cell.column) };
   });
 }
 
-/** Whether, in some row above, the heading that it is written nearest to is not one that it stands under. */
-function strays({ cell, start }: Written, above: Written[][]): boolean {
-  if (!/[\p{L}\d]/u.test(cell.text)) return false;
-  const shared = (other: Written): number =>
-    Math.min(start + cell.text.length, other.start + other.cell.text.length) - Math.max(start, other.start);
-  const sharedOnPage = ({ cell: other }: Written): number =>
-    Math.min(cell.column + cell.columns, other.column + other.columns) - Math.max(cell.column, other.column);
-  return above.some((row) => {
-    if (row.length < 2) return false;
-    const nearest = row.reduce((best, other) => (shared(other) > shared(best) ? other : best));
-    const own = row.reduce((best, other) => (sharedOnPage(other) > sharedOnPage(best) ? other : best));
-    return nearest.start > own.start && sharedOnPage(nearest) <= 0 && isHeading(nearest.cell) && isHeading(own.cell);
-  });
+/** The rows with a push that parts a cell from its heading. */
+function misleadingAmong(rows: Written[][]): number[] {
+  const isPushed = rows.map((row) => row.some(({ push }) => push > 0));
+  const headings = rows.map((row) => row.filter(({ cell }) => hasContent(cell) && !isFigure(cell.text)));
+  const found = new Set<number>();
+  for (const [index, row] of rows.entries()) {
+    for (let above = Math.max(0, index - HEADING_REACH); above < index; above++) {
+      const [candidates = [], pushed] = [headings[above], [index, above].filter((at) => isPushed[at])];
+      if (pushed.length === 0 || candidates.length < 2 || !row.some((one) => strays(one, candidates))) continue;
+      for (const at of pushed) found.add(at);
+    }
+  }
+  return [...found];
 }
 
-function isHeading({ text }: PlacedCell): boolean {
-  return /[\p{L}\d]/u.test(text) && !isFigure(text);
+/** Whether it is written under another heading, and clear of the one that it stands under in the table. */
+function strays(one: Written, headings: Written[]): boolean {
+  const { column, columns } = one.cell;
+  const own = headings.filter(({ cell }) => cell.column < column + columns && column < cell.column + cell.columns);
+  const [heading] = own;
+  if (!heading || own.length > 1 || heading.push === one.push || !hasContent(one.cell)) return false;
+  const shared = (other: Written, shift = 0): number =>
+    Math.min(one.start + shift + one.cell.text.length, other.start + other.cell.text.length) -
+    Math.max(one.start + shift, other.start);
+  const isUnder = (other: Written, shift = 0): boolean =>
+    shared(other, shift) * 2 >= Math.min(one.cell.text.length, other.cell.text.length);
+  return shared(heading) <= 0 && headings.some((other) => isUnder(other) && !isUnder(other, other.push - one.push));
 }
 
-/** Where each column starts if no cell is pushed. */
-function widenedStarts(rows: PlacedCell[][]): number[] {
-  const cellsBefore: PlacedCell[][] = [];
+function hasContent({ text }: PlacedCell): boolean {
+  return /[\p{L}\d]/u.test(text);
+}
+
+/** Where each column starts if no cell of these rows is pushed. */
+function startsFor(rows: PlacedCell[][], edges: number[]): number[] {
+  const cellsBefore = edges.map((): PlacedCell[] => []);
   for (const row of rows) {
-    for (const [at, { column }] of row.entries()) {
-      cellsBefore[column] ??= [];
-      cellsBefore[column].push(...row.slice(Math.max(0, at - 1), at));
+    for (const [at, before] of row.entries()) {
+      const next = row[at + 1];
+      if (next) cellsBefore[Math.max(edges[next.column] ?? 0, before.column + 1)]?.push(before);
     }
   }
   const starts: number[] = [];
-  for (let column = 0; column < cellsBefore.length; column++) {
-    starts[column] = (cellsBefore[column] ?? []).reduce(
-      (start, before) => Math.max(start, (starts[before.column] ?? 0) + before.text.length + GUTTER),
-      (starts[column - 1] ?? -1) + 1,
-    );
+  for (const cells of cellsBefore) {
+    const ends = cells.map(({ column, text }) => (starts[column] ?? 0) + text.length + GUTTER);
+    starts.push(ends.reduce((most, end) => Math.max(most, end), (starts.at(-1) ?? -1) + 1));
   }
   return starts;
+}
+
+/** For each column, where the widest figure over it starts. Room is made there, so that figures stay aligned to the right. */
+function leftEdgesIn(rows: PlacedCell[][], length: number): number[] {
+  const edges = Array.from({ length }, (_, column) => column);
+  for (const { text, column, columns } of rows.flatMap((row) => row.slice(1))) {
+    if (!isFigure(text)) continue;
+    for (let at = column; at < column + columns; at++) edges[at] = Math.min(edges[at] ?? at, column);
+  }
+  return edges;
 }

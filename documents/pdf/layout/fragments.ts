@@ -54,7 +54,7 @@ function withScriptsOnTheirLines(fragments: Fragment[]): Fragment[] {
       ({ left, right, glyphs }) =>
         left < script.right + first.size && right > script.left - first.size && glyphs.some(isBase),
     );
-    if (host) Object.assign(script, { middle: host.middle, height: host.height });
+    if (host && Math.abs(host.middle - script.middle) > script.height / 2) script.middle = host.middle;
   }
   return fragments;
 }

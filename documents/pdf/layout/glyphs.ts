@@ -1,4 +1,4 @@
-import { type Box, centreOf, heightOf, median, middleOf, runsOf, turned } from '../geometry.ts';
+import { type Box, centreOf, concatenated, heightOf, median, middleOf, type Run, runsOf, turned } from '../geometry.ts';
 
 /** A character on a page, or a few that cannot be parted. */
 export interface Glyph {
@@ -33,6 +33,8 @@ export interface Direction {
   turn?: number;
 }
 
+/** In sizes of the font. */
+export const NARROWEST_SPACE = 0.14;
 const QUARTER = Math.PI / 2;
 const DEGREE = Math.PI / 180;
 const MOST_SKEW = 6 * DEGREE;
@@ -54,11 +56,24 @@ export function directionsOf(glyphs: Glyph[]): Direction[] {
   return [
     ...square.map((all, turn) => {
       const skew = median(all.map(({ angle }) => skewOf(angle)));
-      const isLevel = Math.abs(skew) < DEGREE / 20;
-      return { turn, glyphs: all.map((one) => (isLevel ? level(one, turn) : tilted(one, turn * QUARTER + skew))) };
+      const slopes = runsOf(all, (last, next) => last.angle === next.angle);
+      return { turn, glyphs: concatenated(slopes.map((slope) => straightened(slope, turn, skew))) };
     }),
     ...obliqueDirections(oblique),
   ].filter((direction) => direction.glyphs.length > 0);
+}
+
+/** A line with a slope of its own stays in the row where it starts. */
+function straightened(glyphs: Run<Glyph>, turn: number, skew: number): Upright[] {
+  const isLevel = Math.abs(skew) < DEGREE / 20;
+  const placed = (glyph: Glyph): Upright => (isLevel ? level(glyph, turn) : tilted(glyph, turn * QUARTER + skew));
+  if (Math.abs(skewOf(glyphs[0].angle) - skew) < DEGREE / 20) return glyphs.map(placed);
+  const ownLevel = (glyph: Glyph): number => tilted(glyph, glyph.angle).baseline;
+  const lines = runsOf(glyphs, (last, next) => Math.abs(ownLevel(last) - ownLevel(next)) < last.size / 4);
+  return lines.flatMap((line) => {
+    const { middle, baseline } = placed(line[0]);
+    return line.map((glyph) => ({ ...placed(glyph), middle, baseline }));
+  });
 }
 
 function skewOf(angle: number): number {
@@ -99,12 +114,13 @@ function withVerticalLinesTurned(glyphs: Glyph[]): Glyph[] {
   if (!glyphs.some(({ text }) => IDEOGRAPH.test(text))) return glyphs;
   const stacks = runsOf(glyphs, (last, next) => {
     const step = (next.y - last.y) / last.size;
-    return Math.abs(last.angle) < DEGREE && Math.abs(next.x - last.x) < last.size / 3 && step > 0.4 && step < 1.12;
+    return Math.abs(last.angle) < DEGREE && Math.abs(next.x - last.x) < last.size / 3 && step > 0.4 && step < 1.16;
   });
   const isLine = (stack: Glyph[]): boolean => stack.length > 1 && stack.some(({ text }) => IDEOGRAPH.test(text));
   const isVerticalPage = stacks.filter(isLine).flat().length * 2 > glyphs.length;
+  const hasLines = stacks.some((stack) => isLine(stack) && stack.length >= SHORTEST_VERTICAL_LINE);
   return stacks.flatMap((stack) => {
-    if (!isVerticalPage && !(isLine(stack) && stack.length >= SHORTEST_VERTICAL_LINE)) return stack;
+    if (!hasLines || !(isVerticalPage || isLine(stack))) return stack;
     if (Math.abs(stack[0].angle) >= DEGREE) return stack;
     return stack.map((glyph, at) => {
       const [x, half] = [centreOf(stack[0].box), glyph.size / 2];

@@ -1,6 +1,6 @@
 import { alignedLines, GUTTER } from '../../tables/aligned.ts';
 import { type Cell, gridOf } from '../../tables/grid.ts';
-import { type Box, heightOf, median, type Run, turned, widthOf } from '../geometry.ts';
+import { type Box, concatenated, heightOf, median, type Run, turned, widthOf } from '../geometry.ts';
 import { cellsOf, type Fragment, fragmentsOf } from './fragments.ts';
 import { directionsOf, type Glyph, type Upright } from './glyphs.ts';
 import { bodyAndStamps, withAccentsJoined, withBlanksFilled } from './overlays.ts';
@@ -29,7 +29,7 @@ export function layOut(glyphs: Glyph[], rules: Box[] = []): { text: string; word
   }
   bodies.sort((one, other) => other.length - one.length);
   const blocks = [...bodies, ...apart].flatMap((fragments) => {
-    const isRightToLeft = isMostlyRightToLeft(fragments.flatMap((fragment) => fragment.glyphs));
+    const isRightToLeft = isMostlyRightToLeft(concatenated(fragments.map((fragment) => fragment.glyphs)));
     return columnsOf(fragments, isRightToLeft).map((column) => blockOf(column, isRightToLeft));
   });
   const text = blocks.map((block) => block.text).join('\n\n');

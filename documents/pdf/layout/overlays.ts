@@ -8,12 +8,15 @@ const ACCENTS = new Map(
   ]),
 );
 const BLANK = new Set('_.…＿');
+/** A blank of no more underscores is part of a word, as in a date. */
+const LONGEST_PART = 4;
 /** How many times larger than the text under it a stamp is. */
 const STAMP_SIZE = 1.6;
 
 /** Parts the body from watermarks and stamps: large text that lies over it, or amid its rows. */
 export function bodyAndStamps(glyphs: Upright[]): Upright[][] {
   const smallest = glyphs.reduce((least, { size }) => Math.min(least, size), Number.POSITIVE_INFINITY);
+  if (glyphs.every(({ size }) => size < smallest * STAMP_SIZE)) return [glyphs];
   const runs = runsOf(glyphs, (last, next) => last.size === next.size && follows(last, next, 1));
   const at = byLevel(runs, ([first]) => first.middle);
   const isStamp = (run: Run<Upright>): boolean => {
@@ -56,11 +59,11 @@ export function withAccentsJoined(glyphs: Upright[]): Upright[] {
 
 /** Puts what was typed over a line of underscores or dots in the place of that line. */
 export function withBlanksFilled(glyphs: Upright[]): Upright[] {
-  const blanks = runsOf(
-    glyphs.filter(({ text }) => BLANK.has(text)),
-    (last, next) => last.text === next.text && follows(last, next, 0.4),
-  ).filter((run) => run.length >= (run[0].text === '.' ? 4 : 2));
-  if (blanks.length === 0) return glyphs;
+  if (!glyphs.some(({ text }, at) => text === glyphs[at + 1]?.text && BLANK.has(text))) return glyphs;
+  const blanks = runsOf(glyphs, (last, next) => last.text === next.text && follows(last, next, 0.4)).filter(
+    (run) => BLANK.has(run[0].text) && run.length >= (run[0].text === '.' ? 4 : 2),
+  );
+
   const inBlanks = new Set(blanks.flat());
   const at = byLevel(blanks, ([first]) => first.baseline);
   const typed = new Map<Run<Upright>, Upright[]>();
@@ -89,7 +92,7 @@ function fitted(typed: Upright[], blank: Run<Upright>): Upright[] {
   return typed.map((glyph, at) => {
     const before = typed[at - 1];
     const place = { left: left + at * step, right: left + (at + 1) * step, middle, baseline, height, size };
-    const isParted = before ? glyph.isSpaced || !follows(before, glyph, 1) : isSpaced || blank.length > 4;
+    const isParted = before ? glyph.isSpaced || !follows(before, glyph, 1) : isSpaced || blank.length > LONGEST_PART;
     return { ...glyph, ...place, isSpaced: isParted };
   });
 }

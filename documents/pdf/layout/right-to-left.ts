@@ -1,10 +1,9 @@
 import { centreOf, runsOf } from '../geometry.ts';
-import type { Upright } from './glyphs.ts';
+import { NARROWEST_SPACE, type Upright } from './glyphs.ts';
 
 const RIGHT_TO_LEFT = /[\u0590-\u065F\u066E-\u06EF\u06FA-\u08FF\uFB1D-\uFDCF\uFDF0-\uFDFF\uFE70-\uFEFC]/;
 const BRACKETS = ['()', '[]', '{}', '«»'];
-/** In sizes of the font. */
-const NARROWEST_SPACE = 0.14;
+
 /**
  * What keeps its order in a line of kinds: Latin words with all between them, or a number with its signs.
  * The kinds are R, L, d for a digit, `.` for what joins digits, `%` for what clings to them, and n for the rest.

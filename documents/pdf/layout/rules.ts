@@ -18,7 +18,8 @@ export function withRulesRead(glyphs: Upright[], rules: Box[]): Upright[] {
     const within = near.filter((glyph) => centreOf(glyph) > rule.left && centreOf(glyph) < rule.right);
     const crossed = within.filter(({ baseline, size }) => baseline - y > 0.17 * size && baseline - y < 0.48 * size);
     // A line that runs on far past the text belongs to a chart or a frame.
-    if (reachesEnds(crossed, rule, 1.5)) for (const glyph of crossed) glyph.isStruck = true;
+    const isStrike = reachesEnds(crossed, rule, 1.5) && crossed.some(({ text }) => /[\p{L}\d]/u.test(text));
+    if (isStrike) for (const glyph of crossed) glyph.isStruck = true;
     else if (crossed.length === 0) for (const [glyph, by] of fractionAt(rule, within, near)) replaced.set(glyph, by);
   }
   return replaced.size === 0 ? glyphs : glyphs.flatMap((glyph) => replaced.get(glyph) ?? glyph);

@@ -1,9 +1,9 @@
 import { lowered, raised, resolveMarks, struck } from '../../notation.ts';
-import { type Run, runsOf } from '../geometry.ts';
-import type { Upright } from './glyphs.ts';
+import { lastOf, type Run, runsOf } from '../geometry.ts';
+import { NARROWEST_SPACE, type Upright } from './glyphs.ts';
 
 /** A longer run is a line of smaller text. */
-const LONGEST_SCRIPT = 12;
+const LONGEST_SCRIPT = { joined: 12, apart: 4 };
 
 /** How a glyph stands to the text beside it, if it is off that text's line. */
 export function scriptOf(glyph: Upright, base: Upright): typeof raised | undefined {
@@ -22,32 +22,45 @@ export function textOf(glyphs: Upright[]): string {
       Math.abs(last.size - next.size) < last.size / 20 &&
       last.isStruck === next.isStruck,
   );
-  let [text, base] = ['', undefined as Upright | undefined];
+  let [text, base, wasMarked] = ['', undefined as Upright | undefined, false];
   for (const [at, run] of runs.entries()) {
-    const [first] = run;
+    const [[first], before, next] = [run, runs[at - 1]?.at(-1), runs[at + 1]?.[0]];
     const plain = plainTextOf(run);
-    const next = runs[at + 1]?.[0];
-    const before = runs[at - 1]?.at(-1)?.text ?? '';
-    const script = run.length > LONGEST_SCRIPT ? undefined : scriptAmong(run, base, next);
-    if (!script) base = first;
-    const isMarked = script && !readsWellPlain(plain, before, first, next);
-    const written = isMarked ? script(plain) : plain;
-    text += (at > 0 && first.isSpaced ? ' ' : '') + (first.isStruck ? struck(written) : written);
+    const isShort = run.length <= LONGEST_SCRIPT[before && !isParted(before, first) ? 'joined' : 'apart'];
+    const script = isShort ? scriptAmong(first, before, base, next) : undefined;
+    const mark = script && !readsWellPlain(plain, run, before, next) ? script : undefined;
+    // A change of baseline passes for a line break, so beside a script only a gap is a space.
+    const isSpaced =
+      before &&
+      (mark || wasMarked ? isParted(before, first) : first.isSpaced || (!script && isOtherLine(first, before, base)));
+    const written = mark ? mark(plain) : plain;
+    text += (isSpaced ? ' ' : '') + (first.isStruck ? struck(written) : written);
+    [base, wasMarked] = [script ? base : first, mark !== undefined];
   }
   return resolveMarks(text);
 }
 
-function scriptAmong([first]: Run<Upright>, base?: Upright, next?: Upright): typeof raised | undefined {
-  const isSmallerThan = (other: Upright): boolean => first.size < 0.85 * other.size;
-  if (base && (isSmallerThan(base) || !first.isSpaced)) return scriptOf(first, base);
+function isParted(before: Upright, next: Upright): boolean {
+  return next.isSpaced && Math.abs(next.left - before.right) > NARROWEST_SPACE * Math.max(before.size, next.size);
+}
+
+function isOtherLine(glyph: Upright, before: Upright, base?: Upright): boolean {
+  const isOff = base?.size === glyph.size && Math.abs(glyph.baseline - base.baseline) > glyph.size / 4;
+  return isOff && /[\p{L}\d]{2}/u.test(before.text + glyph.text);
+}
+
+function scriptAmong(first: Upright, before?: Upright, base?: Upright, next?: Upright): typeof raised | undefined {
+  const isSmallerThan = (other: Upright): boolean => first.size < 0.87 * other.size;
+  if (base && before && (isSmallerThan(base) || !isParted(before, first))) return scriptOf(first, base);
   return next && isSmallerThan(next) && scriptOf(first, next) === raised ? raised : undefined;
 }
 
 /** A sign, or the mark of a note that brackets or spaces set off, cannot be taken for part of a word or a number. */
-function readsWellPlain(script: string, before: string, first: Upright, next?: Upright): boolean {
-  if (!/[\p{L}\d+−-]/u.test(script)) return true;
-  if (/\d/.test(before) || /[\d/⁄]/.test(next?.text ?? '')) return false;
-  return /^\(.*\)$/.test(script) || ((before === '' || first.isSpaced) && (!next || next.isSpaced));
+function readsWellPlain(script: string, run: Run<Upright>, before?: Upright, next?: Upright): boolean {
+  const [isApart, isBracketed] = [!before || isParted(before, run[0]), /^\(.*\)$/.test(script)];
+  if (!/[\p{L}\d+−-]/u.test(script) || (isApart && isBracketed)) return true;
+  if (/\d/.test(before?.text ?? '') || /[\d/⁄]/.test(next?.text ?? '')) return false;
+  return isBracketed || (isApart && (!next || isParted(lastOf(run), next)));
 }
 
 export function plainTextOf(glyphs: Upright[]): string {
