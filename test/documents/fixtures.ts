@@ -22,7 +22,7 @@ export async function read(files, input = {}, paths = ['.']) {
     options,
   ))
     documents.push(document);
-  return JSON.parse(JSON.stringify(documents).replace(new RegExp(`[^" ]*${basename(folder)}/`, 'g'), ''));
+  return JSON.parse(JSON.stringify(documents).replace(new RegExp(`(?<![^" ])[^" ]*${basename(folder)}/`, 'g'), ''));
 }
 
 export const texts = (documents) => documents.map(({ text, error }) => error?.message ?? text);
