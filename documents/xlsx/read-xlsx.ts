@@ -65,8 +65,9 @@ function sheetAt(
   const partOf = (name: string): Node[] => {
     const id = attribute(child(root, name), 'id');
     const part = id && archive.relationsOf(path).find((relation) => relation.id === id)?.path;
-    // Some programs leave a reference to a drawing that they did not save.
-    return part && archive.bytes(part)?.length ? archive.xml(part) : [];
+    const nodes = archive.xmlIfSound(part || undefined);
+    if (part && nodes.length === 0) sheet.omissions.push({ what: 'a drawing that is missing or damaged' });
+    return nodes;
   };
   readDrawing(partOf('drawing'), sheet);
   return { sheet, controls: partOf('legacyDrawing') };

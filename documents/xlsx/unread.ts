@@ -41,7 +41,7 @@ export function unreadIn(archive: Archive, path: string, root: Element | undefin
   }
   for (const { type, path: part } of archive.relationsOf(path)) {
     if (type === 'comments') {
-      const notes = archive.bytes(part) ? outermost(archive.xml(part), 'comment') : [];
+      const notes = outermost(archive.xmlIfSound(part), 'comment');
       for (const note of notes) found.push({ what: 'a note or a comment', at: attribute(note, 'ref') });
     } else if (!KNOWN_PARTS.has(type)) found.push({ what: NAMED[type] ?? `a part "${type}" that is not known` });
   }

@@ -168,3 +168,10 @@ test('what is not read is told with its place, but a logo is not', () => {
     ),
   });
 });
+
+test('a damaged drawing is told, and does not fail the cells', () => {
+  expect(contentOf(['Ink'], { parts: { drawing: '<wsDr><sp>' }, more: '<drawing r:id="drawing"/>' })).toEqual({
+    lines: ['| Ink |'],
+    warnings: containing('missing or damaged (S)'),
+  });
+});
