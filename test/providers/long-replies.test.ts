@@ -1,10 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { oversizedMessage } from '../../providers/anthropic/adapter.ts';
-import { readLines } from '../../providers/batches/lines.ts';
-import { longLineShape } from '../../providers/batches/long-line.ts';
 import { QuestionCalls } from '../../shared/extraction/question-calls.ts';
 import { readReply } from '../../shared/replies/read-reply.ts';
+import { useBatches } from './batches/fixtures.ts';
 import { invoice, open } from './fixtures.ts';
 
 const PIECE = Buffer.alloc(1 << 16, 'x');
@@ -20,16 +18,20 @@ test.each(['openai', 'anthropic'])('a response of %s without end is broken off',
   expect(await ask().finally(() => server.close())).toEqual({ text: '', finish: 'oversized', usage: null });
 });
 
-test("a batch's line that is too long gives its id and its usage, and the next line is read", async () => {
-  const chunks = [
-    Buffer.from('{"custom_id":"a","result":{"message":{"content":[{"text":"\\"usage\\":{}'),
-    ...Array(260).fill(PIECE),
-    Buffer.from('"}],"usage":{"input_tokens":7,"output_tokens":9}}}}\n{"custom_id":"b"}'),
-  ];
-  const lines = [];
-  for await (const line of readLines(chunks, longLineShape.partial())) lines.push(line);
-  expect(lines).toMatchObject([{ custom_id: 'a', isTooLong: true }, { custom_id: 'b' }]);
-  expect(oversizedMessage(lines[0].usage).usage).toMatchObject({ input: 7, output: 9 });
+describe.each(['openai', 'anthropic'])('a batch at %s', (provider) => {
+  const world = useBatches(provider);
+
+  test('gives the usage of a line that is too long to hold, and the lines after it', async () => {
+    const { id, ids, batch } = await world.submit(['long', 'short']);
+    const reply = `"usage":{}${'x'.repeat(16_100_000)}`;
+    await batch.finish();
+    const file = provider === 'openai' ? world.simulator.files.get(batch.toJSON().output_file_id) : batch;
+    file.content = String(file.content).replace('"long"', JSON.stringify(reply));
+    expect(await world.read(id)).toMatchObject([
+      { id: ids[0], result: { text: '', finish: 'oversized', usage: { output: expect.any(Number) } } },
+      { id: ids[1], result: { text: 'short' } },
+    ]);
+  });
 });
 
 test.each([
