@@ -128,7 +128,7 @@ function narrowing({ positions, releasedGroup }: Selection): [condition: string,
 const selectOpen = (among: string): string => `
   WITH open AS (
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN coalesce(pg_column_size(attachments), 0) ELSE 0 END AS attached,
-      CASE WHEN $6 THEN input END AS input, to_json(feedback) AS feedback
+      CASE WHEN $6 THEN input END AS input, CASE WHEN $6 THEN parts END AS parts, to_json(feedback) AS feedback
     FROM tercet.documents AS document
     WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
@@ -137,7 +137,8 @@ const selectOpen = (among: string): string => `
     SELECT *, coalesce(sum(octet_length(text) + attached)
       OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
-  SELECT position, id, text, attached AS "attachedBytes", input, feedback, (
+  SELECT position, id, text, attached AS "attachedBytes", input, feedback,
+    (SELECT json_agg(part::jsonb - 'words') FROM json_array_elements(parts) AS part) AS parts, (
     SELECT coalesce(json_object_agg(stage, json_build_object(
       'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier

@@ -1,5 +1,5 @@
 import type { OpenCall, QuestionCalls } from '../../shared/extraction/question-calls.ts';
-import { untakenFiles } from '../../shared/models/files.ts';
+import { attachmentsOf, untakenFiles } from '../../shared/models/files.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 import type { StopSignals } from '../runtime/stop-signals.ts';
 import type { AskedDocument } from '../stages/asked-documents.ts';
@@ -48,7 +48,7 @@ async function answerFree(context: JobContext, open: AskedDocument, call: OpenCa
     await recordCall(context, open, call, known, { cached: true, answeredAt: hit.answeredAt });
     return true;
   }
-  const message = untakenFiles(model.settings, call.questionCalls.scope.attachments);
+  const message = untakenFiles(model.settings, attachmentsOf(call.request));
   if (message)
     await recordCall(context, open, call, { outcome: 'failed', reply: null, fault: { kind: 'files', message } });
   return message !== undefined;

@@ -90,7 +90,10 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
       written && sumOf(winner?.nodes ?? [], (node) => Number(String(node.value).toLowerCase() !== written));
     const isDerived = place?.isDerived ?? false;
     const isExpected = place !== undefined && written !== '' && !isDerived;
-    const isQuoted = written !== '' && place?.isConfirmed === true && evidence?.quotes(value) === true;
+    // OCR's text cannot tell whether a value is worded as on the page, only whether it is there.
+    const isQuoted = written !== '' && place?.isConfirmed === true && (evidence?.hasScans || evidence?.quotes(value)) === true;
+    const isReworded = isExpected && winner?.key[0] === TEXT && !(place.span && (evidence?.hasScans || evidence?.quotes(value)));
+    const completeness = evidence?.completeness ?? 1;
     const features = {
       base: 1,
       against: rivals.length / asked,
@@ -103,8 +106,8 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
         typeof value === 'string' && !(isDerived && written.length <= LONGEST_CODE) ? Math.log1p(written.length) : 0,
       crowd: Math.log(context.crowd),
       quoted: Number(isQuoted),
-      reworded: Number(isExpected && !(place.span && evidence?.quotes(value)) && winner?.key[0] === TEXT),
-      unfound: Number(isExpected && !place.span),
+      reworded: Number(isReworded) * completeness,
+      unfound: Number(isExpected && !place.span) * completeness,
       apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
       rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),
     };

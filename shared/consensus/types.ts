@@ -20,6 +20,8 @@ export interface VoteOptions {
   schema?: Schema;
   /** The document, in which evidence is looked for. */
   text?: string;
+  /** The stretches of the text that OCR has read. */
+  recognized?: RecognizedSpan[];
   /** The revisions asked, failed ones included. Default: the number of answers. */
   asked?: number;
   /** A value wins with a share strictly above this; 1 means all. Default: 0.5. */
@@ -34,6 +36,11 @@ export interface VoteOptions {
 export interface Span {
   start: number;
   end: number;
+}
+
+export interface RecognizedSpan extends Span {
+  /** OCR's own, from 0 to 1. */
+  confidence: number;
 }
 
 export interface FieldReport {

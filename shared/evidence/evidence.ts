@@ -3,18 +3,22 @@ import { normalize } from '../consensus/characters.ts';
 import { datesIn } from '../consensus/dates.ts';
 import { negationOf } from '../consensus/signs.ts';
 import { DATE, NUMBER, numericKey, spellingKey } from '../consensus/spelling.ts';
-import type { Span } from '../consensus/types.ts';
+import type { RecognizedSpan, Span } from '../consensus/types.ts';
 import { isObject, type Json } from '../json/json.ts';
 import { groupBy } from '../lists.ts';
 import { signOfCurrency } from './derived.ts';
 import { Labels } from './labels.ts';
 import { LooseTextIndex } from './loose-text-index.ts';
 import { NumberIndex } from './number-index.ts';
+import { OcrIndex } from './ocr-index.ts';
 import { SearchableText } from './searchable-text.ts';
+import { overlaps } from './spans.ts';
 import { NOT_FOUND, type Occurrences, type Spot } from './spot.ts';
 
 const LONGEST_LINE = 400;
 const SHORT_TEXT = 5000;
+/** By OCR's own confidence. */
+const READINGS = { poor: 0.6, good: 0.9 };
 /** Letters of the scripts that put spaces between words. In the others a word may start anywhere. */
 const SPACED_LETTER = /[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{sc=Armenian}\p{sc=Georgian}\p{sc=Inherited}]/u;
 /** Tested on the two characters before an offset and the two after it. */
@@ -31,15 +35,30 @@ export class Evidence {
   private looseIndex: LooseTextIndex | undefined;
   private numbers: NumberIndex | undefined;
   private dates: Map<string, Span[]> | undefined;
+  private ocrIndex: OcrIndex | undefined;
+  private mended: Evidence | undefined;
   private knownLabels: Labels | undefined;
 
-  constructor(readonly text: string) {
+  constructor(
+    readonly text: string,
+    private readonly recognized: RecognizedSpan[] = [],
+  ) {
     this.verbatim = new SearchableText(text);
   }
 
   /** As a receipt or an abstract is. Little stands in it by chance. */
   get isShort(): boolean {
     return this.text.length < SHORT_TEXT;
+  }
+
+  get hasScans(): boolean {
+    return this.recognized.length > 0;
+  }
+
+  /** From 0 to 1: how much it says that a value is not in the text. Of a poor reading, nothing. */
+  get completeness(): number {
+    const worst = this.recognized.reduce((least, { confidence }) => Math.min(least, confidence), 1);
+    return Math.min(1, Math.max(0, (worst - READINGS.poor) / (READINGS.good - READINGS.poor)));
   }
 
   get labels(): Labels {
@@ -49,8 +68,8 @@ export class Evidence {
 
   find(value: Json): Occurrences {
     if (value === null || Array.isArray(value) || isObject(value)) return NOT_FOUND;
-    const occurrences =
-      this.known.get(value) ?? this.search(String(value).trim(), spellingKey(value), typeof value === 'string');
+    let occurrences = this.known.get(value);
+    occurrences ??= this.withSlips(value, this.search(String(value).trim(), spellingKey(value), typeof value === 'string'));
     this.known.set(value, occurrences);
     return occurrences;
   }
@@ -63,6 +82,25 @@ export class Evidence {
   /** Whether a line ends between two offsets. A long stretch counts as more than a line. */
   breaksLine(start: number, end: number): boolean {
     return end - start > LONGEST_LINE || (start < end && this.text.slice(start, end).includes('\n'));
+  }
+
+  /** Looks again in what OCR has read. A figure may be clean in one place, and have slipped where its label is. */
+  private withSlips(value: Json, found: Occurrences): Occurrences {
+    const read = this.recognized.filter(({ confidence }) => confidence > 0);
+    const isAmount = typeof value === 'number' || (AMOUNT.test(String(value)) && spellingKey(String(value))[0] !== DATE);
+    if (read.length === 0 || typeof value === 'boolean' || (found.match !== 'none' && !isAmount)) return found;
+    this.ocrIndex ??= new OcrIndex(this.text, read);
+    if (!isAmount) {
+      const spots = this.ocrIndex.find(String(value)).map((span): Spot => ({ ...this.widened(span), strength: 'telling' }));
+      return spots.length > 0 ? { match: 'near', spots } : found;
+    }
+    this.mended ??= new Evidence(this.ocrIndex.withFiguresMended());
+    // OCR seldom reads a currency's sign rightly.
+    const figure = typeof value === 'string' && !/[-(]/.test(value) ? (DIGITS.exec(value)?.[0] ?? value) : value;
+    const slipped = this.mended.find(figure).spots.filter((spot) => !found.spots.some((known) => overlaps(known, spot)));
+    if (slipped.length === 0) return found;
+    const spots = [...found.spots, ...slipped].sort((one, other) => one.start - other.start);
+    return { ...found, match: found.match === 'none' ? 'near' : found.match, spots };
   }
 
   private search(written: string, key: string, isText: boolean): Occurrences {

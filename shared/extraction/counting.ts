@@ -34,10 +34,10 @@ export function countingStage(step: AskingStep, { models, revisions, context }: 
   const { threshold, weighted } = step.consensus;
   const options = { schema, threshold, weighted, resolver: 'cluster' } as const;
   const system = countingSystem(step.guidance, context);
-  const questionAbout = (text: string): Question => ({
+  const questionAbout = (text: string, shown = text): Question => ({
     system,
     schema,
-    user: fenced(text),
+    user: fenced(shown),
     read: (reply) => readReply(reply, schema),
     wanted: wantedRevisions(step, revisions, (answers, asked) =>
       isSettled(answers, revisions, { ...options, text, asked }),
@@ -50,7 +50,7 @@ export function countingStage(step: AskingStep, { models, revisions, context }: 
     maxAttempts: step.maxAttempts,
     chunking: step.chunk,
     questionsOf: ({ text }) => ({
-      questionFor: (chunk) => questionAbout(textOf(text, chunk)),
+      questionFor: (chunk, shown) => questionAbout(textOf(text, chunk), shown),
       conclude: (votes) => combine(schema, votes),
     }),
   };

@@ -1,4 +1,3 @@
-import type { Attachment } from '../attachment.ts';
 import { firstChunks, smallerChunks } from '../chunks/plan.ts';
 import type { Span } from '../consensus/types.ts';
 import { messageOf } from '../errors.ts';
@@ -8,7 +7,8 @@ import { groupBy } from '../lists.ts';
 import type { OpenDocument } from '../steps/document.ts';
 import type { Attempt, CallOutcome } from './call-record.ts';
 import type { DocumentQuestions, ModelStage, Vote } from './question.ts';
-import { type OpenCall, QuestionCalls } from './question-calls.ts';
+import { type Form, type OpenCall, QuestionCalls } from './question-calls.ts';
+import { type Scan, scansFor, scansOf, sentAsFiles, textBeside } from './scans.ts';
 
 /**
  * One document in one model stage: a question about the whole, or one per chunk. A question that proves too long for
@@ -19,6 +19,8 @@ export class DocumentCalls {
   private readonly round: number;
   private readonly documentQuestions: DocumentQuestions;
   private readonly attempts: Map<string, Attempt[]>;
+  private readonly scans: Scan[];
+  private readonly ownScans = new Map<QuestionCalls, Scan[]>();
   private readonly parts = new Map<QuestionCalls, QuestionCalls[]>();
 
   constructor(
@@ -28,10 +30,11 @@ export class DocumentCalls {
     { round = 0, attempts = [] }: { round?: number; attempts?: Attempt[] } = {},
   ) {
     this.round = round;
+    this.scans = scansOf(document);
     this.documentQuestions = stage.questionsOf(document);
     this.attempts = groupBy(attempts, ({ question }) => question);
     const chunks = stage.chunking && firstChunks(document.text, stage.chunking);
-    this.questions = this.questionsAbout(chunks ?? [undefined], document.attachments ?? []);
+    this.questions = this.questionsAbout(chunks ?? [undefined], this.scans);
   }
 
   /** The questions that replace one that proved too long. Ask only when it has no open call. */
@@ -40,7 +43,7 @@ export class DocumentCalls {
       this.parts.get(questionCalls) ??
       this.questionsAbout(
         this.chunksAfter(questionCalls, questionCalls.lastOutcomes()),
-        questionCalls.scope.attachments,
+        this.ownScans.get(questionCalls) ?? [],
       );
     this.parts.set(questionCalls, parts);
     return parts;
@@ -78,11 +81,14 @@ export class DocumentCalls {
     });
   }
 
-  private questionsAbout(chunks: (Span | undefined)[], attachments: Attachment[]): QuestionCalls[] {
-    // A file goes with the first chunk that reaches it, and so with only one.
-    const files = groupBy(attachments, ({ offset }) =>
-      chunks.findIndex((chunk) => !chunk || offset < chunk.end || chunk === chunks.at(-1)),
-    );
+  private formOf(chunk: Span | undefined, scans: Scan[], model: string): Form {
+    const files = sentAsFiles(scans, (attachments) => this.stage.takes?.(model, attachments) ?? true);
+    const { user } = this.documentQuestions.questionFor(chunk, textBeside(files, this.document.text, chunk));
+    return { user, attachments: files.map(({ file }) => file) };
+  }
+
+  private questionsAbout(chunks: (Span | undefined)[], scans: Scan[]): QuestionCalls[] {
+    const own = scansFor(scans, chunks);
     return chunks.map((chunk, index) => {
       const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
         .filter(Boolean)
@@ -90,8 +96,9 @@ export class DocumentCalls {
       const questionCalls = new QuestionCalls(this.stage, this.documentQuestions.questionFor(chunk), {
         label,
         chunk,
-        attachments: files.get(index) ?? [],
+        formFor: this.scans.length > 0 ? (model) => this.formOf(chunk, own[index] ?? [], model) : undefined,
       });
+      this.ownScans.set(questionCalls, own[index] ?? []);
       for (const attempt of this.attempts.get(label) ?? []) questionCalls.note(attempt.revision, attempt);
       return questionCalls;
     });

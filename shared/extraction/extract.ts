@@ -22,6 +22,7 @@ import { LevelSlots } from './level-slots.ts';
 import { isLinkedVoteSettled, linkedVote } from './linked-vote.ts';
 import { type ModelStage, type Question, textOf, type Vote } from './question.ts';
 import { voteOptionsOf, wantedRevisions } from './revisions.ts';
+import { recognizedIn } from './scans.ts';
 import { exampleReply, knownRecord } from './shown.ts';
 
 type LevelStage = Omit<StageIn<'extracting'>, 'phase' | 'name' | 'requires' | 'isFirst' | 'number'>;
@@ -46,7 +47,7 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
   };
   const [whole, part] = [formOf(false), formOf(true)];
 
-  function questionFor(document: OpenDocument, chunk: Span | undefined): Question {
+  function questionFor(document: OpenDocument, chunk: Span | undefined, shown?: string): Question {
     const { earlier } = document;
     const { level, system } = chunk ? part : whole;
     const text = textOf(document.text, chunk);
@@ -55,7 +56,7 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     const chunkItems = before && chunk && parentsIn(before, chunk, text);
     const levelSlots = new LevelSlots(level, record, chunkItems?.elsewhere);
     const settled = new Set(levelSlots.known.map(({ pointer }) => pointer));
-    const options = { ...voteOptionsOf(step, code), schema: levelSlots.schema, text };
+    const options = { ...voteOptionsOf(step, code), schema: levelSlots.schema, text, recognized: recognizedIn(document, chunk) };
     const zod = types.length === 1 && !chunk ? code.zod : undefined;
     const isSettled = (answers: Answer[], asked: number): boolean =>
       isLinkedVoteSettled(patchesOf(answers), revisions, { ...options, asked }, settled);
@@ -66,7 +67,7 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
       user: userMessage(
         stage,
         document,
-        text,
+        shown ?? text,
         findingsOf({
           known: knownRecord(level, record, chunkItems?.elsewhere),
           unfinished: levelSlots.known.flatMap(({ pointer, id }) =>
@@ -118,7 +119,7 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     maxAttempts,
     chunking: step.chunk,
     questionsOf: (document) => ({
-      questionFor: (chunk) => questionFor(document, chunk),
+      questionFor: (chunk, shown) => questionFor(document, chunk, shown),
       conclude: (votes) => conclude(document, votes),
     }),
   };

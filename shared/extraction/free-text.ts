@@ -21,9 +21,9 @@ export function freeTextStage(stage: AskingStage, code: StepCode): ModelStage {
     questionsOf(document) {
       const options = { ...voteOptionsOf(step, code), schema, text: document.text };
       return {
-        questionFor: () => ({
+        questionFor: (_chunk, shown = document.text) => ({
           system,
-          user: userMessage(stage, document, document.text),
+          user: userMessage(stage, document, shown),
           read: (reply) =>
             reply.trim() ? { value: reply.trim() } : { fault: 'parse', problems: ['The reply is empty.'] },
           wanted: wantedRevisions(step, revisions, (answers, asked) =>

@@ -26,6 +26,12 @@ export interface Scope {
   /** Tells it from the document's other questions in the ledger. */
   label: string;
   chunk: Span | undefined;
+  /** What a model is shown of it. Default: the question's message, without files. */
+  formFor?(model: string): Form;
+}
+
+export interface Form {
+  user: string;
   attachments: Attachment[];
 }
 
@@ -46,7 +52,7 @@ export class QuestionCalls {
   private readonly attempts: CallOutcome[][];
   private readonly readings = new Map<string, Reading>();
   private knownProgress?: { asked: number; open: OpenCall[] };
-  private digested?: string;
+  private readonly forms = new Map<string, Form & { digest?: string }>();
 
   constructor(
     private readonly stage: ModelStage,
@@ -56,16 +62,19 @@ export class QuestionCalls {
     this.attempts = Array.from({ length: stage.revisions }, () => []);
   }
 
-  /** Of all that is asked. */
-  get digest(): string {
-    const { system, schema, user } = this.question;
-    this.digested ??= digestOf([
-      system,
-      schema && digestOfSchema(schema),
-      user,
-      this.scope.attachments.map(({ base64 }) => base64),
-    ]);
-    return this.digested;
+  /** Of all that a model is asked. */
+  digestFor(model: string): string {
+    const [{ system, schema }, form] = [this.question, this.formFor(model)];
+    form.digest ??= digestOf([system, schema && digestOfSchema(schema), form.user, form.attachments.map(({ base64 }) => base64)]);
+    return form.digest;
+  }
+
+  formFor(model: string): Form & { digest?: string } {
+    const { formFor } = this.scope;
+    const key = formFor ? model : '';
+    const form = this.forms.get(key) ?? formFor?.(model) ?? { user: this.question.user, attachments: [] };
+    this.forms.set(key, form);
+    return form;
   }
 
   note(revision: number, outcome: CallOutcome): void {
@@ -145,7 +154,7 @@ export class QuestionCalls {
     const losses = attempts.length - 1 - attempts.findLastIndex(({ outcome }) => outcome !== 'lost');
     if (losses >= MOST_LOSSES || this.count(revision, 'invalid') >= this.stage.maxAttempts) return undefined;
 
-    const [{ system, schema, user }, { attachments }] = [this.question, this.scope];
+    const [{ system, schema }, { user, attachments }] = [this.question, this.formFor(this.modelOf(revision))];
     const messages: Message[] = [{ role: 'user', content: user, ...(attachments.length > 0 && { attachments }) }];
     const invalid = attempts.findLast((attempt) => attempt.outcome === 'invalid');
     if (invalid?.reply.trim()) {

@@ -1,3 +1,4 @@
+import type { Attachment } from '../attachment.ts';
 import type { Chunking } from '../chunks/plan.ts';
 import type { Answer, Consensus, Dispute, Span } from '../consensus/types.ts';
 import type { StageOutcome } from '../jobs/results.ts';
@@ -13,13 +14,18 @@ export interface ModelStage {
   maxAttempts: number;
   /** Without it, a document is never split. */
   chunking: Chunking | undefined;
+  /** Whether a model can be sent these files in one request. Default: it can. */
+  takes?(model: string, files: Attachment[]): boolean;
   questionsOf(document: OpenDocument): DocumentQuestions;
 }
 
 /** What one stage asks about one document, and what it makes of the votes. */
 export interface DocumentQuestions {
-  /** About a chunk, or about the whole. */
-  questionFor(chunk: Span | undefined): Question;
+  /**
+   * About a chunk, or about the whole.
+   * @param shown the text that the model gets, where that is not the one in which evidence is looked for.
+   */
+  questionFor(chunk: Span | undefined, shown?: string): Question;
   /** From the vote on the whole, or those on all chunks. There is none when there was nothing to ask. */
   conclude(votes: Vote[]): StageOutcome;
 }

@@ -1,4 +1,5 @@
 import type { Attachment } from '../attachment.ts';
+import type { Part } from '../documents.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json, JsonObject } from '../json/json.ts';
 import type { Stage } from '../pipeline/stages.ts';
@@ -14,6 +15,8 @@ export interface OpenDocument {
   text: string;
   input: JsonObject | null;
   attachments?: Attachment[] | null;
+  /** Without their words. */
+  parts?: Part[] | null;
   /** The results of the earlier stages that this one reads, by name. */
   earlier: Record<string, StageResult>;
   feedback: Feedback[];
