@@ -17,5 +17,6 @@ export type { Document, FileDocument } from './input.ts';
 export type { Job } from './job.ts';
 export type { JobStatus } from './jobs/status.ts';
 export { merge } from './merge.ts';
+export { type ReadDocument, read } from './read.ts';
 export { connect, type Tercet } from './tercet.ts';
 export { startWorker } from './worker.ts';

@@ -1,5 +1,5 @@
 import { readDefinition } from '../db/jobs.ts';
-import { positionOf, readApproved, readDecisionsOn } from '../db/reviews.ts';
+import { positionOf, readDecisionsOn } from '../db/reviews.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { storableText } from '../shared/json/storable.ts';
@@ -79,14 +79,6 @@ export async function holdsUnimported(servers: Servers, id: string, file: string
     if (item && (verdict || note || !isSameValue(item.data, data))) return true;
   }
   return false;
-}
-
-/** The approved records as cases for `eval`, with their documents' other keys, which templates may read. */
-export async function* goldCases(servers: Servers, job: string): AsyncIterable<JsonObject> {
-  const database = await servers.database();
-  const { key } = await readDefinition(database, job);
-  for await (const { id, text, input, approved } of readApproved(database, key))
-    yield { ...input, id, text, gold: approved };
 }
 
 async function importDecision(

@@ -138,7 +138,7 @@ const selectOpen = (among: string): string => `
       OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
   SELECT position, id, text, attached AS "attachedBytes", input, feedback,
-    (SELECT json_agg(part::jsonb - 'words') FROM json_array_elements(parts) AS part) AS parts, (
+    (SELECT json_agg(part::jsonb - 'words' - 'cells') FROM json_array_elements(parts) AS part) AS parts, (
     SELECT coalesce(json_object_agg(stage, json_build_object(
       'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier

@@ -154,6 +154,10 @@ export async function replaceResult(
 }
 
 interface Approved {
+  name: string;
+  hasScans: boolean;
+  /** The digest of its file, if that has pages or pictures, which its text alone would lose. */
+  original: string | null;
   position: number;
   id: string;
   text: string;
@@ -167,7 +171,8 @@ export async function* readApproved(sql: Sql, job: number): AsyncIterable<Approv
 }
 
 const APPROVED = `
-  SELECT position, id, text, input, approved
+  SELECT position, id, text, input, approved, coalesce(name, id) AS name, attachments IS NOT NULL AS "hasScans",
+    CASE WHEN parts IS NOT NULL OR attachments IS NOT NULL THEN documents.original END AS original
   FROM (SELECT DISTINCT ON (position) * FROM tercet.reviews WHERE job = $1 AND position > $2 ORDER BY position, key DESC) AS last
   JOIN tercet.documents USING (job, position)
   WHERE verdict = 'approve' AND status <> 'waiting' ORDER BY position LIMIT 100`;

@@ -1,5 +1,6 @@
 // A document belongs to a pipeline's name, and is known there by its id. `versions` has a row for each content that it has
 // had, which points at the latest job that took that content. Once that job is pruned, the row keeps its result line.
+import type { NewDocument } from '../shared/documents.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Sql } from './database.ts';
 import { sortableTime } from './jobs.ts';
@@ -122,6 +123,20 @@ export function readPresentVersions(
 export async function hasVersion1Documents(sql: Sql, pipeline: string): Promise<boolean> {
   const text = 'SELECT FROM tercet.versions WHERE original IS NULL AND pipeline = $1 AND is_current LIMIT 1';
   return (await sql.query(text, [pipeline])).length > 0;
+}
+
+/** What was noted beside the text of a document's present version, while its job is there. */
+export async function readNotesOn(
+  sql: Sql,
+  pipeline: string,
+  id: string,
+): Promise<Pick<NewDocument, 'parts' | 'warnings'>> {
+  const [found] = await sql.query<Pick<NewDocument, 'parts' | 'warnings'>>(
+    `SELECT parts, warnings FROM tercet.versions AS version JOIN tercet.documents USING (job, position)
+     WHERE pipeline = $1 AND version.id = $2 AND is_current`,
+    [pipeline, id],
+  );
+  return found ? { parts: found.parts ?? undefined, warnings: found.warnings ?? undefined } : {};
 }
 
 /** Notes what has been learnt of present versions by reading their files again, so that the next look need not. */

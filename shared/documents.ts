@@ -12,6 +12,8 @@ export interface Part {
   file?: string;
   /** Of a workbook. */
   sheet?: string;
+  /** Where that sheet's cells start, packed, with offsets from the part's own start. */
+  cells?: string;
   /** Where its words stand on the page, packed, with offsets from its own start. */
   words?: string;
   /** Set for what OCR has read: how sure that was, from 0 to 1. */

@@ -8,6 +8,7 @@ import { placeholdersFor } from '../../shared/extraction/placeholders.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { estimateUsage } from '../../shared/models/estimate.ts';
+import { untakenFiles } from '../../shared/models/files.ts';
 import { type LoadedPipeline, modelOf, modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../../shared/pipeline/stages.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
@@ -29,7 +30,8 @@ export async function fittedStage(
   loaded: LoadedPipeline,
   example: Json | undefined,
 ): Promise<ModelStage> {
-  const stage = modelStageFor(asking, loaded, example);
+  const takes: ModelStage['takes'] = (model, files) => !untakenFiles(modelOf(loaded.pipeline, model), files);
+  const stage = { ...modelStageFor(asking, loaded, example), takes };
   if (!isFittedToWindow(stage)) return stage;
   const rooms = (await fitsOf(stage, asking, loaded)).map(({ window, fixedTokens }) => roomIn(window, fixedTokens));
   const tokens = Math.max(SMALLEST_CHUNK, Math.min(...rooms));

@@ -1,6 +1,7 @@
 import { contextOf } from '../../providers/context.ts';
 import type { Attachment } from '../../shared/attachment.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { scansOf, sentAsFiles, textBeside } from '../../shared/extraction/scans.ts';
 import { tokensIn } from '../../shared/models/estimate.ts';
 import { untakenFiles } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
@@ -21,7 +22,10 @@ export async function readSamples(
 ): Promise<Samples> {
   const [texts, attachments]: [Map<string, string>, Attachment[]] = [new Map(), []];
   if (inputs.length === 0) return { texts: [], attachments };
-  for await (const { id, text, status, error, attachments: files = [] } of await openInput(inputs, options)) {
+  for await (const document of await openInput(inputs, options)) {
+    const { id, status, error } = document;
+    const scans = sentAsFiles(scansOf(document), (more) => !untakenFiles(model, [...attachments, ...more]));
+    const [text, files] = [textBeside(scans, document.text, undefined), scans.map(({ file }) => file)];
     if (texts.size === MOST.documents) {
       onNotice(`Only the first ${MOST.documents} documents are shown to the model.`);
       break;

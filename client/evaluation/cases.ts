@@ -3,6 +3,7 @@ import { dirname, posix, resolve } from 'node:path';
 import { readText } from '../../documents/files.ts';
 import { findFiles } from '../../documents/inputs.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
+import { standsForScans } from '../../shared/extraction/scans.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
 import { parseJson } from '../../shared/json/text.ts';
 import { addTo } from '../../shared/lists.ts';
@@ -62,6 +63,8 @@ function caseOf(given: unknown, place: string, folder: string): Case {
   const { gold, stepGold = {}, file, ...record } = given;
   if (gold === undefined) throw refusal(`${place} has no "gold". Give it the right value of the pipeline's output.`);
   if (!isObject(stepGold)) throw refusal(`The step gold of ${place} must be an object, with a key for each step.`);
+  // The text of a scan is only a marker, or what OCR made of it.
+  if (typeof file === 'string' && typeof record.text === 'string' && standsForScans(record.text)) delete record.text;
   if (typeof record.text === 'string' || file === undefined || file === null) return { place, record, gold, stepGold };
   if (typeof file !== 'string' || GOLD_FILE.test(file)) throw refusal(`The "file" of ${place} must name a document.`);
   return { place, record, file: resolve(folder, file), gold, stepGold };

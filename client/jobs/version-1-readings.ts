@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { Sql } from '../../db/database.ts';
-import { hasVersion1Documents, readPresentVersions } from '../../db/versions.ts';
+import { hasVersion1Documents, readNotesOn, readPresentVersions } from '../../db/versions.ts';
 import { FileReader } from '../../documents/file-reader.ts';
 import { documentInFile } from '../../documents/original.ts';
 import type { NewDocument } from '../../shared/documents.ts';
@@ -27,8 +27,24 @@ export async function* withVersion1Readings(
       const bytes = version?.original === null && (original?.bytes ?? (await readFile(id).catch(() => undefined)));
       const read =
         bytes && (await documentInFile(id, { name: original?.name ?? id, bytes: Buffer.from(bytes) }, reader));
-      const isSame = read && version?.reading === readingDigestOf(read);
-      yield isSame ? { ...read, input, original: { ...original, digest: undefined, bytes } } : document;
+      if (!read || version?.reading !== readingDigestOf(read)) {
+        yield document;
+        continue;
+      }
+      // In the order of that time, since a job's fingerprint covers these keys.
+      const { text, status, error, attachments } = read;
+      const { parts, warnings } = { ...read, ...(await readNotesOn(sql, pipeline, id)) };
+      yield {
+        id,
+        text,
+        input,
+        status,
+        error,
+        parts,
+        attachments,
+        warnings,
+        original: { ...original, digest: undefined, bytes },
+      };
     }
   } finally {
     reader.parsers.close();

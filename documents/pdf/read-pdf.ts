@@ -54,7 +54,12 @@ function contentOf(document: number, pages: Page[], name: string): Content {
   for (const [index, page] of pages.entries()) {
     const number = index + 1;
     const marker = isAttached(page) ? `[Page ${number}: see the attached file]\n` : '';
-    const content = onPage((marker + page.text).trimEnd(), number);
+    const words = page.words.map(({ box, start, end }) => ({
+      ...box,
+      start: start + marker.length,
+      end: end + marker.length,
+    }));
+    const content = onPage((marker + page.text).trimEnd(), number, words);
     if (marker && number > attachedUpTo) {
       attachedUpTo = number;
       while (attachedUpTo - index < PAGES_AN_ATTACHMENT && isAttached(pages[attachedUpTo])) attachedUpTo++;

@@ -1,3 +1,4 @@
+import { type CellPlace, packCells } from '../../shared/evidence/cells.ts';
 import { type Content, joined } from '../content.ts';
 import { type Cell, gridOf } from './grid.ts';
 import type { Row } from './header.ts';
@@ -6,24 +7,12 @@ import { chosenSheets, omissionWarnings, type Sheet } from './sheets.ts';
 import { shownRows } from './shown.ts';
 import { barredLines } from './write.ts';
 
-/** A sheet's text, and what leads from a place in it to its cell. */
-export interface SheetText {
-  sheet: string;
-  text: string;
-  /** For each line of the text, the number of its row, or 0 if it is not a row. Lines after the last row have none. */
-  rows: number[];
-  /** The letters of the column that follows each bar of a line. They are the same for every line. */
-  columns: string[];
-  warnings: string[];
-}
-
 export function workbookContent(file: string, sheets: Sheet[], wanted: string | undefined): Content {
-  const texts = chosenSheets('it', sheets, wanted).map(sheetText);
-  const whole = joined(texts.map(({ text, warnings }) => ({ text, warnings, parts: [{ start: 0 }] })));
+  const whole = joined(chosenSheets('it', sheets, wanted).map(sheetContent));
   return { ...whole, warnings: [...(whole.warnings ?? []), ...omissionWarnings(file, sheets, wanted)] };
 }
 
-export function sheetText(sheet: Sheet): SheetText {
+function sheetContent(sheet: Sheet): Content {
   const { rows, emptied } = shownRows(sheet);
   const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
   const columns = Array.from({ length: width }, (_, column) => column).filter((column) => !emptied.has(column));
@@ -32,13 +21,26 @@ export function sheetText(sheet: Sheet): SheetText {
     ...sheet.boxes.map(({ at, text }) => `[Text box at ${at}] ${text}`),
     ...sheet.footers.map((text) => `[Page footer] ${text}`),
   ];
+  const lines = [...linesOf(rows, emptied)];
+  const cells = packCells(cellsIn(lines, above.join('\n').length + 1, rows, columns.map(lettersOf)));
   return {
-    sheet: sheet.name,
-    text: rows.length + sheet.boxes.length > 0 ? [...above, ...linesOf(rows, emptied), ...below].join('\n') : '',
-    rows: [...above.map(() => 0), ...rows.map(({ number }) => number)],
-    columns: columns.map(lettersOf),
+    text: rows.length + sheet.boxes.length > 0 ? [...above, ...lines, ...below].join('\n') : '',
+    parts: [{ start: 0, sheet: sheet.name, cells }],
     warnings: sheet.rows.find((row) => row.warnings)?.warnings ?? sheet.warnings,
   };
+}
+
+/** @param columns the letters of the column that follows each bar of a line. */
+function cellsIn(lines: string[], offset: number, rows: Row[], columns: string[]): CellPlace[] {
+  const cells: CellPlace[] = [];
+  for (const [index, line] of lines.entries()) {
+    for (const [bar, { 0: text, index: at }] of [...line.matchAll(/\|[^|]+/g)].entries()) {
+      if (text.trim() !== '|') cells.push({ start: offset + at, cell: `${columns[bar]}${rows[index]?.number}` });
+    }
+    offset += line.length + 1;
+  }
+  // What follows the rows is in no cell.
+  return [...cells, { start: offset, cell: '' }];
 }
 
 /** Only rows that merged cells tie together share a grid, so that a large sheet never is one. */

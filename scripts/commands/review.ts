@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { copyFile, stat } from 'node:fs/promises';
-import { exportQueue, goldCases, holdsUnimported, importDecisions } from '../../client/review-files.ts';
+import { goldCases } from '../../client/gold-cases.ts';
+import { exportQueue, holdsUnimported, importDecisions } from '../../client/review-files.ts';
 import type { Servers } from '../../client/servers.ts';
 import { checkWritable } from '../../client/writable.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -24,7 +25,7 @@ export async function reviewByFile(job: string | undefined, flags: Flags): Promi
   return withServers(async (servers) => {
     if (flags.import !== undefined) return importFrom(servers, job, flags.import);
     if (flags.export === undefined) {
-      tell(`Wrote ${counted(await write(goldCases(servers, job), output), 'gold case')}.`);
+      tell(`Wrote ${counted(await write(goldCases(servers, job, output ?? '-'), output), 'gold case')}.`);
       return EXIT.done;
     }
     await keepUnimported(servers, job, flags.export);

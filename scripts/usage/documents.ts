@@ -1,6 +1,12 @@
 import { repeated, type Usage } from './usage.ts';
 
 export function addDocumentCommands({ command, onExit }: Usage): void {
+  command('read <input...>', 'show the text that a model would get, without servers')
+    .option('--pipeline <file>', "read with this pipeline's input settings")
+    .option('--chunks', "show the chunks of that pipeline's first model step")
+    .option('--json', 'a line for each document, with its pages and the boxes of their words')
+    .action(async (inputs, flags) => onExit(await (await import('../commands/read.ts')).readCommand(inputs, flags)));
+
   command('documents <pipeline> [id]', "list a pipeline's documents, or show one's result line and history")
     .option('--status <status>', 'only those that are completed, waiting, failed, rejected, ...')
     .option('--json', 'as JSON')

@@ -91,8 +91,10 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
     const isDerived = place?.isDerived ?? false;
     const isExpected = place !== undefined && written !== '' && !isDerived;
     // OCR's text cannot tell whether a value is worded as on the page, only whether it is there.
-    const isQuoted = written !== '' && place?.isConfirmed === true && (evidence?.hasScans || evidence?.quotes(value)) === true;
-    const isReworded = isExpected && winner?.key[0] === TEXT && !(place.span && (evidence?.hasScans || evidence?.quotes(value)));
+    const isQuoted =
+      written !== '' && place?.isConfirmed === true && (evidence?.hasScans || evidence?.quotes(value)) === true;
+    const isReworded =
+      isExpected && winner?.key[0] === TEXT && !(place.span && (evidence?.hasScans || evidence?.quotes(value)));
     const completeness = evidence?.completeness ?? 1;
     const features = {
       base: 1,

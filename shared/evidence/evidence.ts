@@ -69,7 +69,10 @@ export class Evidence {
   find(value: Json): Occurrences {
     if (value === null || Array.isArray(value) || isObject(value)) return NOT_FOUND;
     let occurrences = this.known.get(value);
-    occurrences ??= this.withSlips(value, this.search(String(value).trim(), spellingKey(value), typeof value === 'string'));
+    occurrences ??= this.withSlips(
+      value,
+      this.search(String(value).trim(), spellingKey(value), typeof value === 'string'),
+    );
     this.known.set(value, occurrences);
     return occurrences;
   }
@@ -87,17 +90,22 @@ export class Evidence {
   /** Looks again in what OCR has read. A figure may be clean in one place, and have slipped where its label is. */
   private withSlips(value: Json, found: Occurrences): Occurrences {
     const read = this.recognized.filter(({ confidence }) => confidence > 0);
-    const isAmount = typeof value === 'number' || (AMOUNT.test(String(value)) && spellingKey(String(value))[0] !== DATE);
+    const isAmount =
+      typeof value === 'number' || (AMOUNT.test(String(value)) && /\p{Sc}|\d[.,]\d\d\b(?![.,])/u.test(String(value)));
     if (read.length === 0 || typeof value === 'boolean' || (found.match !== 'none' && !isAmount)) return found;
     this.ocrIndex ??= new OcrIndex(this.text, read);
     if (!isAmount) {
-      const spots = this.ocrIndex.find(String(value)).map((span): Spot => ({ ...this.widened(span), strength: 'telling' }));
+      const spots = this.ocrIndex
+        .find(String(value))
+        .map((span): Spot => ({ ...this.widened(span), strength: 'telling' }));
       return spots.length > 0 ? { match: 'near', spots } : found;
     }
     this.mended ??= new Evidence(this.ocrIndex.withFiguresMended());
     // OCR seldom reads a currency's sign rightly.
     const figure = typeof value === 'string' && !/[-(]/.test(value) ? (DIGITS.exec(value)?.[0] ?? value) : value;
-    const slipped = this.mended.find(figure).spots.filter((spot) => !found.spots.some((known) => overlaps(known, spot)));
+    const slipped = this.mended
+      .find(figure)
+      .spots.filter((spot) => !found.spots.some((known) => overlaps(known, spot)));
     if (slipped.length === 0) return found;
     const spots = [...found.spots, ...slipped].sort((one, other) => one.start - other.start);
     return { ...found, match: found.match === 'none' ? 'near' : found.match, spots };

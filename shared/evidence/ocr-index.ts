@@ -7,7 +7,7 @@ import { SearchableText } from './searchable-text.ts';
 /** What OCR takes for a digit, or a digit for. */
 const LOOKALIKES: Record<string, string> = { o: '0', q: '0', d: '0', i: '1', l: '1', z: '2', s: '5', g: '6', b: '8' };
 /** A figure that OCR has parted, or with letters among its digits: `12. 5O`. */
-const SLIPPED_FIGURE = /(?<![\d.,])[\dOoDQlIZSB|]+(?:(?: ?[.,] ?|[:;·'’-])[\dOoDQlIZSB|]{2,3})+(?![\d])/g;
+const SLIPPED_FIGURE = /(?<![\d.,])[\dOoDQlIZSB|]+(?:(?: ?[.,] ?|[;·])[\dOoDQlIZSB|]{2,3})+(?![\d])/g;
 /** The share of a text's letters that may be misread, if it has at least so many. */
 const SLIPS = { share: 0.3, leastLetters: 6 };
 /** Comparing everywhere takes this many steps at most. */
@@ -41,15 +41,20 @@ export class OcrIndex {
     return this.text.replace(SLIPPED_FIGURE, (figure, at: number) => {
       if (!isRead(at) || figure.replace(/\D/g, '').length * 2 < figure.replace(/\W/g, '').length) return figure;
       const digits = folded(figure.toLowerCase().replaceAll('|', '1')).replaceAll(' ', '');
-      return digits.replace(/[.,:;·'’-](?=\d\d$)/, '.').padEnd(figure.length);
+      return digits.replace(/[.,;·](?=\d\d$)/, '.').padEnd(figure.length);
     });
   }
 
   find(value: string): Span[] {
     const written = lettersAndDigitsOf(value);
     const needle = folded(written);
-    const same = needle.length >= 4 ? this.letters.offsetsOf(needle).map((at) => this.spanOf(at, at + needle.length)) : [];
-    const whole = same.filter(({ start, end }) => !/\d\d/.test(this.text.slice(Math.max(0, start - 1), start + 1)) && !/\d\d/.test(this.text.slice(end - 1, end + 1)));
+    const same =
+      needle.length >= 4 ? this.letters.offsetsOf(needle).map((at) => this.spanOf(at, at + needle.length)) : [];
+    const whole = same.filter(
+      ({ start, end }) =>
+        !/\d\d/.test(this.text.slice(Math.max(0, start - 1), start + 1)) &&
+        !/\d\d/.test(this.text.slice(end - 1, end + 1)),
+    );
     const wordy = written.replace(/\d/g, '').length;
     // A value that is mostly digits is told from its neighbours by one of them.
     if (whole.length > 0 || wordy < SLIPS.leastLetters || wordy * 2 < written.length) return whole;
@@ -66,13 +71,20 @@ export class OcrIndex {
     for (let at = 0; at < text.length; at++) {
       for (let [index, diagonal] = [1, 0]; index <= needle.length; index++) {
         const above = edits[index] ?? 0;
-        edits[index] = Math.min(above + 1, (edits[index - 1] ?? 0) + 1, diagonal + Number(needle[index - 1] !== text[at]));
+        edits[index] = Math.min(
+          above + 1,
+          (edits[index - 1] ?? 0) + 1,
+          diagonal + Number(needle[index - 1] !== text[at]),
+        );
         diagonal = above;
       }
       if ((edits[needle.length] ?? 0) < best.edits) best = { edits: edits[needle.length] ?? 0, end: at + 1 };
     }
     if (best.end < 0) return undefined;
-    const starts = Array.from({ length: 2 * best.edits + 1 }, (_, shift) => best.end - needle.length + best.edits - shift);
+    const starts = Array.from(
+      { length: 2 * best.edits + 1 },
+      (_, shift) => best.end - needle.length + best.edits - shift,
+    );
     const start = bestOf(
       starts.filter((at) => at >= 0 && at < best.end),
       (at) => -distance(needle, text.slice(at, best.end)),

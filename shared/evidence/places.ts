@@ -2,6 +2,7 @@ import type { FieldReport, Span } from '../consensus/types.ts';
 import type { Part } from '../documents.ts';
 import { groupBy } from '../lists.ts';
 import { type Box, boxAround, unpackWords } from './boxes.ts';
+import { type CellPlace, unpackCells } from './cells.ts';
 import { indexAt, overlaps } from './spans.ts';
 
 /** Where evidence stands in the original. */
@@ -18,6 +19,14 @@ export type PlacedReport = FieldReport & { evidence: (Span & Place) | null };
 export function withPlaces(fields: Record<string, FieldReport>, parts: Part[]): Record<string, PlacedReport> {
   const unpacked = new Map<Part, ReturnType<typeof unpackWords>>();
 
+  const sheets = new Map<Part, CellPlace[]>();
+
+  function cellAt(part: Part, offset: number): string | undefined {
+    const cells = sheets.get(part) ?? unpackCells(part.cells ?? '');
+    sheets.set(part, cells);
+    return cells[indexAt(cells, offset - part.start)]?.cell || undefined;
+  }
+
   function boxesIn(part: Part, evidence: Span): NonNullable<Place['boxes']> {
     const words = unpacked.get(part) ?? unpackWords(part.words ?? '');
     unpacked.set(part, words);
@@ -31,9 +40,16 @@ export function withPlaces(fields: Record<string, FieldReport>, parts: Part[]): 
   for (const { evidence } of parts.length > 0 ? Object.values(fields) : []) {
     if (!evidence) continue;
     const reached = parts.slice(Math.max(0, indexAt(parts, evidence.start)), indexAt(parts, evidence.end - 1) + 1);
-    const { page, file, sheet } = parts[indexAt(parts, evidence.start)] ?? {};
+    const first = parts[indexAt(parts, evidence.start)];
+    const { page, file, sheet } = first ?? {};
     const boxes = reached.flatMap((part) => (part.words && part.file === file ? boxesIn(part, evidence) : []));
-    const place: Place = { page, file, sheet, boxes: boxes.length > 0 ? boxes : undefined };
+    const place: Place = {
+      page,
+      file,
+      sheet,
+      cell: first?.cells && cellAt(first, evidence.start),
+      boxes: boxes.length > 0 ? boxes : undefined,
+    };
     Object.assign(evidence, Object.fromEntries(Object.entries(place).filter(([, value]) => value !== undefined)));
   }
   return fields;

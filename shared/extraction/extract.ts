@@ -56,7 +56,12 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     const chunkItems = before && chunk && parentsIn(before, chunk, text);
     const levelSlots = new LevelSlots(level, record, chunkItems?.elsewhere);
     const settled = new Set(levelSlots.known.map(({ pointer }) => pointer));
-    const options = { ...voteOptionsOf(step, code), schema: levelSlots.schema, text, recognized: recognizedIn(document, chunk) };
+    const options = {
+      ...voteOptionsOf(step, code),
+      schema: levelSlots.schema,
+      text,
+      recognized: recognizedIn(document, chunk),
+    };
     const zod = types.length === 1 && !chunk ? code.zod : undefined;
     const isSettled = (answers: Answer[], asked: number): boolean =>
       isLinkedVoteSettled(patchesOf(answers), revisions, { ...options, asked }, settled);

@@ -65,7 +65,12 @@ export class QuestionCalls {
   /** Of all that a model is asked. */
   digestFor(model: string): string {
     const [{ system, schema }, form] = [this.question, this.formFor(model)];
-    form.digest ??= digestOf([system, schema && digestOfSchema(schema), form.user, form.attachments.map(({ base64 }) => base64)]);
+    form.digest ??= digestOf([
+      system,
+      schema && digestOfSchema(schema),
+      form.user,
+      form.attachments.map(({ base64 }) => base64),
+    ]);
     return form.digest;
   }
 

@@ -16,6 +16,10 @@ export interface Scan {
   recognized: Span[];
 }
 
+export function standsForScans(text: string): boolean {
+  return text.search(MARKER) >= 0;
+}
+
 export function scansOf({ text, parts, attachments }: Scanned): Scan[] {
   if (!attachments?.length) return [];
   const markers = [...text.matchAll(MARKER)].map(({ index }) => ({ start: index }));
@@ -40,7 +44,9 @@ export function recognizedIn(document: Scanned, chunk: Span | undefined): Recogn
   const read = (parts ?? []).flatMap(({ start: from, ocr }, index) =>
     ocr === undefined ? [] : { start: from, end: parts?.[index + 1]?.start ?? text.length, confidence: ocr },
   );
-  const unread = scansOf(document).flatMap(({ span, recognized }) => (recognized.length > 0 ? [] : { ...span, confidence: 0 }));
+  const unread = scansOf(document).flatMap(({ span, recognized }) =>
+    recognized.length > 0 ? [] : { ...span, confidence: 0 },
+  );
   return [...read, ...unread]
     .filter((span) => overlaps(span, { start, end }))
     .map((span) => ({ ...span, start: Math.max(span.start, start) - start, end: Math.min(span.end, end) - start }));
@@ -52,8 +58,12 @@ export function scansFor(scans: Scan[], chunks: (Span | undefined)[]): Scan[][] 
   for (const scan of scans) {
     const { span, recognized } = scan;
     // A file goes with only one.
-    const index = chunks.findIndex((chunk) =>
-      !chunk || (recognized.length > 0 ? chunk.start <= span.start && chunk.end >= span.end : span.start < chunk.end || chunk === chunks.at(-1)),
+    const index = chunks.findIndex(
+      (chunk) =>
+        !chunk ||
+        (recognized.length > 0
+          ? chunk.start <= span.start && chunk.end >= span.end
+          : span.start < chunk.end || chunk === chunks.at(-1)),
     );
     own[index]?.push(scan);
   }

@@ -56,7 +56,7 @@ function kindProblem({ provider, files }: ModelSettings, attachments: Attachment
   const kinds = [...new Set(untaken.map(kindOfFile))];
   return (
     `takes no ${kinds.map((kind) => PLURALS[kind]).join(' or ')}, and there is no text to read in ${named(untaken)}: ` +
-    `choose another model, run OCR first, or set files: [${[...taken, ...kinds].join(', ')}] if it does take them`
+    `choose another model, leave input.ocr on, or set files: [${[...taken, ...kinds].join(', ')}] if it does take them`
   );
 }
 
@@ -67,7 +67,7 @@ function sizeProblem(limits: FileLimits, attachments: Attachment[]): string | un
     return `takes images of at most ${megabytes(imageBytes)}, so not ${named(large)}: save them smaller`;
   }
   const tooMuch = (limit: string, amount: string | number) =>
-    `takes at most ${limit} in a request, not the ${amount} of ${named(attachments)}: split the document, or run OCR first`;
+    `takes at most ${limit} in a request, not the ${amount} of ${named(attachments)}: split the document, or leave input.ocr on`;
   if (pagesIn(attachments) > pages) return tooMuch(`${pages} pages as files`, pagesIn(attachments));
   const total = attachments.reduce((sum, file) => sum + bytesIn(file), 0);
   return total > bytes ? tooMuch(`${megabytes(bytes)} of files`, megabytes(total)) : undefined;

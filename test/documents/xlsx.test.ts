@@ -1,6 +1,5 @@
 import { readOffice, sheetsIn } from '../../documents/office/read-office.ts';
 import { sheetDocuments } from '../../documents/tables/rows.ts';
-import { sheetText } from '../../documents/tables/sheet-text.ts';
 import { read, zip } from './fixtures.ts';
 
 const relations = (types) =>
@@ -49,13 +48,12 @@ test('fonts keep their meaning, in runs and in cell styles', () => {
   });
 });
 
-test('what is hidden is left out and told, and each line leads to its cells', () => {
+test('what is hidden is left out and told', () => {
   const table = [['Lot|Cost|Price', '.A|1|2', '.|3|4', 'B|5|6'], { more: hiding(2) }];
   expect(contentOf(...table)).toEqual({
     lines: ['| Lot | Price |', '| B | 6 |'],
     warnings: containing('hidden rows (S!2:3)', 'hidden columns (S!B:B)'),
   });
-  expect(sheetText(sheetsIn(workbook(...table))[0])).toMatchObject({ rows: [0, 1, 4], columns: ['A', 'C'] });
 });
 
 test('a hidden column still gives the ids', () => {

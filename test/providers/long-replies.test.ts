@@ -42,7 +42,7 @@ test.each([
   ['unread', 0, 'oversized', 'invalid'],
 ])('a reply that is %s is neither stored nor sent back whole', (_, length, finish, expected) => {
   const question = { system: '', user: 'Total: 12', read: (reply) => readReply(reply, invoice), wanted: () => 1 };
-  const calls = new QuestionCalls({ models: ['m'], revisions: 1, maxAttempts: 2 }, question, { attachments: [] });
+  const calls = new QuestionCalls({ models: ['m'], revisions: 1, maxAttempts: 2 }, question, {});
   const outcome = calls.outcomeOf(0, { text: 'x'.repeat(length), finish });
   calls.note(0, outcome);
   const requests = calls.openCalls().map(({ request }) => request);
