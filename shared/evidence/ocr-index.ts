@@ -7,7 +7,7 @@ import { SearchableText } from './searchable-text.ts';
 /** What OCR takes for a digit, or a digit for. */
 const LOOKALIKES: Record<string, string> = { o: '0', q: '0', d: '0', i: '1', l: '1', z: '2', s: '5', g: '6', b: '8' };
 /** A figure that OCR has parted, or with letters among its digits: `12. 5O`. */
-const SLIPPED_FIGURE = /(?<![\d.,])[\dOoDQlIZSB|]+(?:(?: ?[.,] ?|[;·])[\dOoDQlIZSB|]{2,3})+(?![\d])/g;
+const SLIPPED_FIGURE = /(?<![\d.,])[\dOolI][\dOoDQlIZSB|]*(?:(?: ?[.,] ?|[;·])[\dOoDQlIZSB|]{2,3})+(?![\d])/g;
 /** The share of a text's letters that may be misread, if it has at least so many. */
 const SLIPS = { share: 0.3, leastLetters: 6 };
 /** Comparing everywhere takes this many steps at most. */

@@ -46,7 +46,7 @@ function reportOn(value, text, confidence = 0.9) {
 test.each([
   ['Millbrook Stores Ltd', 'M1LLBR0OK ST0RFS LTD', 'M1LLBR0OK ST0RFS LTD'],
   ['INV-1050', 'No. lNV-1O5O', 'lNV-1O5O'],
-  [48.5, 'Due 48.5O', '48.5O'],
+  [40.5, 'Due 4O. 5O', '4O. 5'],
   ['$48.50', 'Due S48,50', '48,50'],
   [48.6, 'Due 48.5O', null],
   ['INV-1051', 'No. INV-1050', null],
