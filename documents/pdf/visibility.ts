@@ -12,16 +12,12 @@ import {
   union,
   widthOf,
 } from './geometry.ts';
-import { bytesAt, doublesFrom, pdfium, withBuffer } from './pdfium.ts';
+import { doublesFrom, pdfium } from './pdfium.ts';
+import { differ, rendered } from './rendering.ts';
 
 const LEAST_CONTRAST = 0.15;
-const PIXELS = { perPoint: 1.5, longestSide: 2000 };
-/** Of 255 levels. */
-const VISIBLE_CHANGE = 6;
 /** Texts that overlap are taken away in turns, or the one would pass for the other. */
 const MOST_TURNS = 4;
-/** Blue, green and red, a byte each. In grey, red on green would vanish. */
-const BITMAP = { format: 2, bytes: 3 };
 
 /**
  * The characters that no viewer shows. Drawing a page is slow, so only those that are in doubt are tried:
@@ -34,7 +30,7 @@ export function hiddenAmong(
   textPage: number,
   shown: Box,
 ): Set<Character> {
-  const hidden = new Set(characters.filter(({ box, object }) => object.isInvisible || !overlap(shown, padded(box))));
+  const hidden = new Set(characters.filter(({ box, object }) => object.isInvisible || !overlap(shown, box)));
   const doubted = doubtedAmong(
     characters.filter((one) => !hidden.has(one) && canBeDrawn(one)),
     drawing,
@@ -59,16 +55,15 @@ function wordsIn(characters: Character[]): Character[][] {
 function unseenAmong(doubted: Character[], page: number, textPage: number, shown: Box): Set<Character> {
   const hidden = new Set<Character>();
   if (doubted.length === 0) return hidden;
-  const scale = Math.min(PIXELS.perPoint, PIXELS.longestSide / Math.max(widthOf(shown), heightOf(shown)));
-  const whole = rendered(page, shown, scale);
+  const whole = rendered(page, shown);
   for (const turn of inTurns(doubted)) {
     const objects = new Set(turn.map(({ object }) => object.address));
     for (const object of objects) pdfium.FPDFPageObj_SetIsActive(object, false);
-    const without = rendered(page, shown, scale);
+    const without = rendered(page, shown);
     for (const object of objects) pdfium.FPDFPageObj_SetIsActive(object, true);
     const shows = turn.map((character) => {
       const ink = inkOf(textPage, character);
-      return widthOf(ink) === 0 || differ(whole, without, ink, shown, scale);
+      return widthOf(ink) === 0 || differ(whole, without, ink, shown);
     });
     for (const [at, character] of turn.entries()) {
       // A point is too small to be judged on its own.
@@ -78,11 +73,6 @@ function unseenAmong(doubted: Character[], page: number, textPage: number, shown
     }
   }
   return hidden;
-}
-
-/** A combining mark has no width. */
-function padded(box: Box): Box {
-  return { ...box, left: box.left - 0.01, right: box.right + 0.01 };
 }
 
 /** PDFium has only Latin fonts of its own. */
@@ -148,35 +138,4 @@ function inkOf(textPage: number, { index, box }: Character): Box {
     pdfium.FPDFText_GetCharBox(textPage, index, at, at + 8, at + 16, at + 24),
   );
   return union({ left, top: -top, right, bottom: -bottom }, { left, top: middleOf(box), right, bottom: middleOf(box) });
-}
-
-/** Not rotated. */
-function rendered(page: number, shown: Box, scale: number): Uint8Array {
-  const [width, height] = [Math.ceil(widthOf(shown) * scale), Math.ceil(heightOf(shown) * scale)];
-  const length = width * height * BITMAP.bytes;
-  return withBuffer(length, (address) => {
-    bytesAt(address, length).fill(255);
-    const bitmap = pdfium.FPDFBitmap_CreateEx(width, height, BITMAP.format, address, width * BITMAP.bytes);
-    pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, (4 - pdfium.FPDFPage_GetRotation(page)) % 4, 0);
-    pdfium.FPDFBitmap_Destroy(bitmap);
-    return bytesAt(address, length).slice();
-  });
-}
-
-function differ(one: Uint8Array, other: Uint8Array, box: Box, shown: Box, scale: number): boolean {
-  const width = Math.ceil(widthOf(shown) * scale);
-  const [left, right] = [
-    Math.max(0, Math.floor((box.left - shown.left) * scale)),
-    Math.min(width, (box.right - shown.left) * scale + 1),
-  ];
-  const [top, bottom] = [
-    Math.max(0, Math.floor((box.top - shown.top) * scale)),
-    Math.min(one.length / width / BITMAP.bytes, (box.bottom - shown.top) * scale + 1),
-  ];
-  for (let y = top; y < bottom; y++) {
-    for (let at = (y * width + left) * BITMAP.bytes; at < (y * width + right) * BITMAP.bytes; at++) {
-      if (Math.abs((one[at] ?? 0) - (other[at] ?? 0)) >= VISIBLE_CHANGE) return true;
-    }
-  }
-  return false;
 }

@@ -4,6 +4,10 @@ import { type Grid, isFigure, type PlacedCell } from './grid.ts';
 export const GUTTER = 2;
 /** How many rows above a cell its heading is looked for. */
 const HEADING_REACH = 80;
+/** A longer line of one cell is prose, which ends a table. */
+const LONGEST_LABEL = 80;
+/** A cell that is pushed further from its heading is under none. */
+const LONGEST_PUSH = 20;
 /** Making room for one row may part others. After so many tries, there is room for all. */
 const MOST_ROUNDS = 3;
 
@@ -52,8 +56,10 @@ function misleadingAmong(rows: Written[][]): number[] {
   const isPushed = rows.map((row) => row.some(({ push }) => push > 0));
   const headings = rows.map((row) => row.filter(({ cell }) => hasContent(cell) && !isFigure(cell.text)));
   const found = new Set<number>();
+  let top = 0;
   for (const [index, row] of rows.entries()) {
-    for (let above = Math.max(0, index - HEADING_REACH); above < index; above++) {
+    if (row.length === 1 && row.some(({ cell }) => cell.text.length > LONGEST_LABEL)) top = index;
+    for (let above = Math.max(top, index - HEADING_REACH); above < index; above++) {
       const [candidates = [], pushed] = [headings[above], [index, above].filter((at) => isPushed[at])];
       if (pushed.length === 0 || candidates.length < 2 || !row.some((one) => strays(one, candidates))) continue;
       for (const at of pushed) found.add(at);
@@ -62,7 +68,7 @@ function misleadingAmong(rows: Written[][]): number[] {
   return [...found];
 }
 
-/** Whether it is written under another heading, and clear of the one that it stands under in the table. */
+/** Whether it is written under another heading or past it, and clear of the one that it stands under in the table. */
 function strays(one: Written, headings: Written[]): boolean {
   const { column, columns } = one.cell;
   const own = headings.filter(({ cell }) => cell.column < column + columns && column < cell.column + cell.columns);
@@ -71,9 +77,14 @@ function strays(one: Written, headings: Written[]): boolean {
   const shared = (other: Written, shift = 0): number =>
     Math.min(one.start + shift + one.cell.text.length, other.start + other.cell.text.length) -
     Math.max(one.start + shift, other.start);
-  const isUnder = (other: Written, shift = 0): boolean =>
-    shared(other, shift) * 2 >= Math.min(one.cell.text.length, other.cell.text.length);
-  return shared(heading) <= 0 && headings.some((other) => isUnder(other) && !isUnder(other, other.push - one.push));
+  /** 0 for under it, and otherwise the side of it. */
+  const sideOf = (other: Written, shift = 0): number =>
+    shared(other, shift) * 2 >= Math.min(one.cell.text.length, other.cell.text.length)
+      ? 0
+      : Math.sign(one.start + shift - other.start);
+  const isCrossed = (other: Written): boolean => ![0, sideOf(other)].includes(sideOf(other, other.push - one.push));
+  if (shared(heading) > 0) return false;
+  return one.push - heading.push > LONGEST_PUSH || headings.some((other) => other !== heading && isCrossed(other));
 }
 
 function hasContent({ text }: PlacedCell): boolean {

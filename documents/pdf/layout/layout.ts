@@ -1,6 +1,7 @@
 import { alignedLines, GUTTER } from '../../tables/aligned.ts';
 import { type Cell, gridOf } from '../../tables/grid.ts';
 import { type Box, concatenated, heightOf, median, type Run, turned, widthOf } from '../geometry.ts';
+import { withFiguresFreed } from './crowded.ts';
 import { cellsOf, type Fragment, fragmentsOf } from './fragments.ts';
 import { directionsOf, type Glyph, type Upright } from './glyphs.ts';
 import { bodyAndStamps, withAccentsJoined, withBlanksFilled } from './overlays.ts';
@@ -75,11 +76,12 @@ function lengthOf({ glyphs }: Fragment): number {
 
 function blockOf(fragments: Fragment[], isRightToLeft: boolean): { text: string; cells: Upright[][] } {
   const rows = rowsOf(fragments);
-  const cells = rows.map((row) => {
+  const joined = rows.map((row) => {
     const seen = cellsOf(row, isRightToLeft);
     return isRightToLeft ? seen.map(mirrored).reverse() : seen;
   });
-  const columnAt = columnFinder(isRightToLeft ? cells : rows);
+  const columnAt = columnFinder(isRightToLeft ? joined : rows);
+  const cells = isRightToLeft ? joined : withFiguresFreed(joined, columnAt);
   const placed = ({ glyphs, left, right }: Fragment): Cell => ({
     text: textOf(glyphs),
     column: columnAt(left),
