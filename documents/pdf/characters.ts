@@ -1,6 +1,6 @@
 import { UNKNOWN_SIGN } from '../omissions.ts';
 import { shownIn, symbolFontOf } from '../symbol-fonts.ts';
-import { runsOf, union } from './geometry.ts';
+import { type Box, runsOf, union } from './geometry.ts';
 import type { Glyph } from './layout/glyphs.ts';
 import { isRightToLeft } from './layout/right-to-left.ts';
 import { boxFrom, direct, doublesFrom, floatsFrom, type Paint, paintOf, stringFrom } from './pdfium.ts';
@@ -39,13 +39,15 @@ const LIGATURES = new Set(Array.from({ length: 0x3e0 }, (_, at) => String.fromCh
 export function charactersOf(textPage: number): Character[] {
   const characters: Character[] = [];
   const fonts = new Map<number, Font>();
-  let [object, isSpaced] = [undefined as TextObject | undefined, false];
+  let object: TextObject | undefined;
+  /** The index of the first space since the last character. */
+  let space: number | undefined;
   const count = direct.FPDFText_CountChars(textPage);
   for (let index = 0; index < count; index++) {
     const code = direct.FPDFText_GetUnicode(textPage, index);
     const character = HYPHENS.includes(code) ? '-' : String.fromCodePoint(Math.min(code, 0x10ffff));
     if (code === 0x20 || ((code < 0x20 || code > 0x7f) && /\s/.test(character))) {
-      isSpaced = true;
+      space ??= index;
       continue;
     }
     const address = direct.FPDFText_GetTextObject(textPage, index);
@@ -57,14 +59,26 @@ export function charactersOf(textPage: number): Character[] {
     const [x, y] = doublesFrom((at) => direct.FPDFText_GetCharOrigin(textPage, index, at, at + 8));
     const { size, angle, paint } = object;
     const isFaint = paint && (1 - paint.lightness) * paint.opacity < 0.45;
+    const last = characters.at(-1);
+    const isMisplaced =
+      space !== undefined && last?.y === -y && angle === 0 && standsBefore(last, textPage, space, box);
+    if (isMisplaced) last.isSpaced = true;
+    const isSpaced = space !== undefined && !isMisplaced;
     characters.push({ text, box, x, y: -y, size, angle, isSpaced, isFaint, index, object, isUnmapped });
-    isSpaced = false;
+    space = undefined;
   }
   return characters.some(isRightToLeft) ? withLigaturesWhole(characters).map(withFullBox) : characters;
 }
 
 export function isUnknown({ text, isUnmapped }: Character): boolean {
   return isUnmapped || (text >= '\uD800' && UNKNOWN_SIGN.test(text));
+}
+
+/** PDFium sorts a space that overlaps a word's first glyph after that glyph, which would give `4 06,870`. */
+function standsBefore({ box, size }: Character, textPage: number, space: number, next: Box): boolean {
+  if (Math.abs(next.left - box.right) > 0.08 * size) return false;
+  const { left, right } = boxFrom((at) => direct.FPDFText_GetLooseCharBox(textPage, space, at));
+  return right > left && left >= box.left && left < (box.left + box.right) / 2;
 }
 
 function objectAt(textPage: number, index: number, address: number, fonts: Map<number, Font>): TextObject {

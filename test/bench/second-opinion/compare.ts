@@ -36,9 +36,14 @@ for (const viewer of VIEWERS) {
       console.log(`${file}: ${error ? error.message : `${viewer.name} cannot open it`}`);
       continue;
     }
-    // A viewer is given neither an email's head nor its attachments.
-    const ours = /\.eml$/i.test(file) ? text.replace(/^(?:[\w-]+: .*(?:\n|$))+/, '').replace(/\[File: .*/s, '') : text;
-    const { tokens, missing, extra } = differencesOf(ours, theirs, viewer);
+    // A viewer is not given an email's head and attachments, and does not count a picture's description as text.
+    const added = /\.eml$/i.test(file)
+      ? /^(?:[\w-]+: .*(?:\n|$))+|\[File: [\s\S]*/g
+      : /\.x?html?$/i.test(file)
+        ? /\[[^\]\n]*\]/g
+        : /$/;
+    const { tokens, missing } = differencesOf(text, theirs, viewer);
+    const { extra } = differencesOf(text.replace(added, ' '), theirs, viewer);
     const verdict =
       missing.length + extra.length === 0 ? 'same' : warnings.length > 0 || attachments ? 'warned' : 'silent';
     counts[verdict]++;
