@@ -3,13 +3,16 @@ import { readFile, stat } from 'node:fs/promises';
 import type { Database } from '../../db/database.ts';
 import { readRow } from '../../db/jobs.ts';
 import { OriginalsWriter } from '../../db/originals.ts';
+import { isOutage } from '../../db/outage.ts';
 import { holdUnread, listUnread, saveReading, type UnreadDocument } from '../../db/readings.ts';
 import { badDocument } from '../../documents/document.ts';
 import { unreadable } from '../../documents/files.ts';
 import { LIMITS } from '../../documents/limits.ts';
+import { backoff, sleep } from '../../shared/async/sleep.ts';
 import { isFinal } from '../../shared/jobs/job.ts';
 
 const GROUP_BYTES = 4_000_000;
+const LONGEST_BACKOFF_MS = 2000;
 const CHANGED = 'it has changed since its job began. Run the command again';
 
 type Loaded = UnreadDocument & { bytes: Buffer };
@@ -25,6 +28,17 @@ export async function takeInFiles(
   hasAll: boolean,
   signal?: AbortSignal,
 ): Promise<void> {
+  for (let failures = 1; ; failures++) {
+    try {
+      return await storeMissing(database, id, hasAll, signal);
+    } catch (error) {
+      if (!isOutage(error)) throw error;
+      await sleep(backoff(failures, LONGEST_BACKOFF_MS), signal ?? new AbortController().signal);
+    }
+  }
+}
+
+async function storeMissing(database: Database, id: string, hasAll: boolean, signal?: AbortSignal): Promise<void> {
   const { key, total } = await readRow(database, id);
 
   function store(files: Loaded[]): Promise<void> {
