@@ -4,6 +4,7 @@ export { TercetError } from '../shared/errors.ts';
 export type { Result } from '../shared/jobs/results.ts';
 export { ExactNumber } from '../shared/json/json.ts';
 export type { Reader } from '../shared/pipeline/input.ts';
+export type { OcrEngine, OcrWord } from '../shared/pipeline/ocr.ts';
 export type { StepContext } from '../shared/pipeline/steps.ts';
 export { ReviewError } from '../shared/review/types.ts';
 export { definePipeline } from './define-pipeline.ts';

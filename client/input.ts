@@ -1,11 +1,13 @@
 import type { ReaderExport } from '../documents/custom/read-custom.ts';
 import type { ReadSettings } from '../documents/file-reader.ts';
 import { findFiles, type InputFile } from '../documents/inputs.ts';
+import { languageFault } from '../documents/ocr/languages.ts';
 import { readDocuments, readObjects } from '../documents/read.ts';
 import { loadExport, locateExport } from '../loader/references.ts';
 import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { InputSettings } from '../shared/pipeline/input.ts';
+import type { OcrEngine } from '../shared/pipeline/ocr.ts';
 
 export interface Document {
   /** Names the document's result and its rows. Default: its place in the input, from `document:1`. */
@@ -79,8 +81,17 @@ async function readSettings({ input, folder, leavesFilesUnread }: InputOptions):
     const ending = extension.toLowerCase().replace(/^\*?\.?/, '.');
     readers.push([ending, typeof reader === 'string' ? await readerExport(reader, folder) : reader]);
   }
+  const { engine, languages = [] } = typeof input.ocr === 'object' ? input.ocr : {};
+  const ocrEngine = typeof engine === 'string' ? ((await loadExport(engine, folder)) as OcrEngine) : engine;
+  const fault = !engine && (await languageFault(languages));
+  if (fault) throw new TercetError('usage', `input.ocr.languages: ${fault}.`);
   // So that .tar.gz comes before .gz.
-  return { ...input, leavesFilesUnread, readers: readers.sort(([one], [other]) => other.length - one.length) };
+  return {
+    ...input,
+    leavesFilesUnread,
+    ocrEngine,
+    readers: readers.sort(([one], [other]) => other.length - one.length),
+  };
 }
 
 async function readerExport(reference: string, folder: string): Promise<ReaderExport> {

@@ -3,6 +3,7 @@
 import type { NewDocument } from '../shared/documents.ts';
 import type { Range } from '../shared/jobs/job.ts';
 import { stringifyJson } from '../shared/json/text.ts';
+import { OCR_FAILED } from '../shared/pipeline/ocr.ts';
 import type { Sql } from './database.ts';
 
 export interface UnreadDocument {
@@ -41,12 +42,13 @@ export async function holdUnread(sql: Sql, job: number, positions: number[]): Pr
   return new Set((await sql.query<{ position: number }>(text, [job, positions])).map(({ position }) => position));
 }
 
-/** A file that could not be read is tried again, since the fault may have been a limit of time. */
+/** A file or a scan that could not be read is tried again, since the fault may have been a limit of time. */
 export async function findReading(sql: Sql, key: string): Promise<(Reading & { name: string }) | undefined> {
   const [found] = await sql.query<Reading & { name: string }>(
     `SELECT coalesce(name, id) AS name, text, parts, attachments, warnings, 'pending' AS status, NULL AS error
-     FROM tercet.documents WHERE reading = $1 AND NOT is_unread AND NOT is_forgotten AND text <> '' LIMIT 1`,
-    [key],
+     FROM tercet.documents WHERE reading = $1 AND NOT is_unread AND NOT is_forgotten AND text <> ''
+       AND strpos(coalesce(warnings::text, ''), $2) = 0 LIMIT 1`,
+    [key, OCR_FAILED],
   );
   return found;
 }

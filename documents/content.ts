@@ -48,6 +48,11 @@ export function onPage(text: string, page: number, words: Word[] = []): Content 
   return { text, parts: [{ start: 0, page, ...(words.length > 0 && { words: packWords(text, words) }) }] };
 }
 
+/** What stands in the text for a page that is attached. */
+export function pageMarker(page: number): string {
+  return `[Page ${page}: see the attached file]`;
+}
+
 /** What OCR has read of a page, which follows that page's own text or marker. */
 export function recognized(text: string, page: number, words: Word[], confidence: number): Content {
   const [part] = onPage(text, page, words).parts as [Part];

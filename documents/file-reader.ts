@@ -1,19 +1,21 @@
 import { isUtf8 } from 'node:buffer';
 import { basename } from 'node:path';
-import type { InputSettings, Reader, ReadingSettings } from '../shared/pipeline/input.ts';
+import { type InputSettings, ocrLanguagesOf, type Reader, type ReadingSettings } from '../shared/pipeline/input.ts';
+import { OCR_FAILED, type OcrEngine } from '../shared/pipeline/ocr.ts';
 import { type Content, isEmpty, joined, type NamedBytes, underFileHeading } from './content.ts';
 import { type ReaderExport, readWith } from './custom/read-custom.ts';
 import { declaredCodePage, decode, guessWarnings, wideEncodingOf } from './encoding.ts';
 import { unreadable } from './files.ts';
-import { imageContent } from './image/read-image.ts';
+import { attachedAsItIs } from './image/as-it-is.ts';
 import { LIMITS, tooDeep } from './limits.ts';
-import { ParserPool } from './parsers/pool.ts';
-import { formatOf } from './sniff.ts';
+import { PageFault, ParserPool } from './parsers/pool.ts';
+import { formatOf, type ImageFormat, isImage } from './sniff.ts';
 import { withSignWarnings } from './unknown-signs.ts';
 
 export interface ReadSettings extends ReadingSettings, Partial<Omit<InputSettings, 'readers' | keyof ReadingSettings>> {
   /** Files that need a parser are left for a job's workers. */
   leavesFilesUnread?: boolean;
+  ocrEngine?: OcrEngine;
   /** By the end of a file's name, in lower case and with its dot. */
   readers: [ending: string, reader: Reader | ReaderExport][];
 }
@@ -23,7 +25,7 @@ export class FileReader {
   readonly parsers: ParserPool;
 
   constructor(readonly settings: ReadSettings) {
-    this.parsers = new ParserPool(settings.timeout);
+    this.parsers = new ParserPool(settings.timeout, settings.ocrEngine);
   }
 
   customReaderOf(name: string): Reader | ReaderExport | undefined {
@@ -38,6 +40,28 @@ export class FileReader {
     return readTogether(members, own);
   }
 
+  /** The files directly within it, such as an email's attachments. */
+  async filesIn(file: NamedBytes): Promise<NamedBytes[]> {
+    return (await this.readAlone(file, 0)).enclosed ?? [];
+  }
+
+  /** If OCR takes its parser down, the file is read again without it. */
+  private async readPages(
+    file: NamedBytes,
+    format: 'pdf' | ImageFormat,
+    languages = ocrLanguagesOf(this.settings) ?? [],
+  ): Promise<Content> {
+    const ocr = languages.length > 0 ? { languages, hasEngine: this.settings.ocrEngine !== undefined } : undefined;
+    try {
+      if (format === 'pdf') return await this.parsers.run('pdf', file, ocr);
+      return (!ocr && attachedAsItIs(file, format)) || (await this.parsers.run('image', file, format, ocr));
+    } catch (error) {
+      if (!(ocr && error instanceof PageFault)) throw error;
+      const warning = `${basename(file.name)} has ${OCR_FAILED}. The cause: ${error.message}.`;
+      return joined([await this.readPages(file, format, []), { text: '', warnings: [warning] }]);
+    }
+  }
+
   private async readAlone(file: NamedBytes, depth: number): Promise<Content> {
     const { name, bytes } = file;
     if (bytes.length === 0) return { text: '' };
@@ -45,9 +69,8 @@ export class FileReader {
     if (typeof reader === 'function') return readWith(reader, file);
     if (reader) return this.parsers.run('custom', file, reader);
     const format = await formatOf(name, bytes);
-    if (format === 'pdf') return this.parsers.run('pdf', file);
+    if (format === 'pdf' || isImage(format)) return this.readPages(file, format);
     if (format === 'office') return this.parsers.run('office', file, depth === 0 ? this.settings.sheet : undefined);
-    if (format !== 'text' && format !== 'html' && format !== 'email') return imageContent(file, format);
     const encoding = file.codePage ?? declaredCodePage(bytes) ?? this.settings.encoding;
     if (format === 'email' && namesItsEncodings(bytes)) return this.parsers.run('email', file, encoding);
     const { text, guess } = await decode(bytes, encoding);

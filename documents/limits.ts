@@ -6,6 +6,8 @@ export const LIMITS = {
   unpackedBytes: 500 * MB,
   textLength: 50 * MB,
   attachedBytes: 100 * MB,
+  /** A larger image or scanned page is shrunk before it is attached. */
+  pageBytes: 10 * MB,
   parserBytes: 2000 * MB,
   pages: 5000,
   /** Files within files, such as forwarded emails. */
@@ -21,6 +23,11 @@ export function megabytes(bytes: number): string {
 
 export function tooLarge(what: string, limit: number): Error {
   return new Error(`${what} larger than the limit of ${megabytes(limit)}. Split it`);
+}
+
+export function checkPageCount(count: number): number {
+  if (count > LIMITS.pages) throw new Error(`it has ${count} pages, more than the limit of ${LIMITS.pages}. Split it`);
+  return count;
 }
 
 export function tooDeep(limit: number): Error {

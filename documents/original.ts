@@ -23,7 +23,17 @@ export async function zipOf(files: NamedBytes[]): Promise<Uint8Array> {
   return zipSync(Object.fromEntries(entries), { level: 0, mtime: '2000-01-01T00:00:00' });
 }
 
-async function readZipped({ name: folder, bytes }: NamedBytes, reader: FileReader): Promise<Content> {
+/** By the start that `zipOf` gives it: no compression, and its fixed date. */
+export function isFolderOriginal(bytes: Buffer): boolean {
+  return /^504b0304.{8}000000002128/.test(bytes.toString('hex', 0, 14));
+}
+
+async function readZipped(folder: NamedBytes, reader: FileReader): Promise<Content> {
+  const files = await filesOfFolder(folder);
+  return readTogether(files.map((file) => ({ name: file.name, read: () => reader.read(file) })));
+}
+
+export async function filesOfFolder({ name: folder, bytes }: NamedBytes): Promise<NamedBytes[]> {
   const { unzipSync } = await import('fflate');
   const files = Object.entries(unzipSync(bytes)).map(([name, content]) => ({
     name: posix.join(folder, name),
@@ -31,6 +41,5 @@ async function readZipped({ name: folder, bytes }: NamedBytes, reader: FileReade
   }));
   // An object puts names that are numbers first.
   const { compare } = new Intl.Collator('en', { numeric: true });
-  files.sort((one, other) => compare(one.name, other.name));
-  return readTogether(files.map((file) => ({ name: file.name, read: () => reader.read(file) })));
+  return files.sort((one, other) => compare(one.name, other.name));
 }

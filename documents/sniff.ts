@@ -3,7 +3,8 @@ import type { Attachment } from '../shared/attachment.ts';
 import { decode, wideEncodingOf } from './encoding.ts';
 
 export type ImageType = Exclude<Attachment['mediaType'], 'application/pdf'>;
-type Format = 'pdf' | 'office' | 'html' | 'email' | 'text' | ImageType;
+export type ImageFormat = ImageType | 'image/tiff' | 'image/heic';
+type Format = 'pdf' | 'office' | 'html' | 'email' | 'text' | ImageFormat;
 
 const SIGNATURES: [RegExp, Format][] = [
   [/^(\xef\xbb\xbf)?\s*%PDF-/, 'pdf'],
@@ -12,10 +13,12 @@ const SIGNATURES: [RegExp, Format][] = [
   [/^\xff\xd8\xff/, 'image/jpeg'],
   [/^GIF8[79]a/, 'image/gif'],
   [/^RIFF.{4}WEBP/s, 'image/webp'],
+  [/^(II[*+]\0|MM\0[*+])/, 'image/tiff'],
+  [/^\0.{3}ftyp(he[iv][cx]|m[is]f1(?!.{4,24}avif))/s, 'image/heic'],
 ];
 const COMPOUND_FILE = /^\xd0\xcf\p{Cc}\xe0/u;
-const OTHER_IMAGE = /^(II\*\0|MM\0\*|BM.{4}\0{4}|\0.{3}ftyp(hei|mif|avi))/s;
-const NEVER_TEXT = /^\.(pdf|docx|xlsx|png|jpe?g|gif|webp)$/;
+const OTHER_IMAGE = /^(BM.{4}\0{4}|\0.{3}ftyp(hei|mif|avi))/s;
+const NEVER_TEXT = /^\.(pdf|docx|xlsx|png|jpe?g|gif|webp|tiff?|hei[cf])$/;
 const HTML_START = /^\s*(<\?xml[^>]*>\s*)?(<!--((?!-->).)*-->\s*)*<(!doctype\s+html|html|head|body)[\s>]/is;
 const HEADER_BLOCK = /^(From .*\n)?([\w-]+:.*\n([ \t].*\n)*)+/;
 /** What people do not copy when they paste an email into a text file. */
@@ -44,6 +47,10 @@ export async function formatOf(name: string, bytes: Buffer): Promise<Format> {
     return 'email';
   if (NEVER_TEXT.test(extension)) throw new Error(notWhatItSays(extension));
   return 'text';
+}
+
+export function isImage(format: Format): format is ImageFormat {
+  return format.startsWith('image/');
 }
 
 function isBinary(opening: string): boolean {

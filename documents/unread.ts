@@ -7,16 +7,16 @@ import { readingSettingsOf } from '../shared/pipeline/input.ts';
 import { documentOf } from './document.ts';
 import type { FileReader, ReadSettings } from './file-reader.ts';
 import { LIMITS, tooLarge } from './limits.ts';
-import { formatOf } from './sniff.ts';
+import { formatOf, isImage } from './sniff.ts';
 import { bytesOf, type Source, stampOf } from './source.ts';
 
-/** Whether a file is for a worker to read. Text needs no parser, and only this process may have the user's readers. */
+/** Whether a file is for a worker to read. Text needs no parser, and only this process may have the user's functions. */
 export async function isForWorkers(name: string, head: Buffer, reader: FileReader): Promise<boolean> {
-  const { leavesFilesUnread, readers } = reader.settings;
-  if (!leavesFilesUnread || head.length === 0 || reader.customReaderOf(name)) return false;
+  const { leavesFilesUnread, readers, ocrEngine } = reader.settings;
+  if (!leavesFilesUnread || ocrEngine || head.length === 0 || reader.customReaderOf(name)) return false;
   const format = await formatOf(name, head).catch(() => undefined);
   if (format === undefined || format === 'text') return false;
-  return readers.length === 0 || format === 'pdf' || format.startsWith('image/');
+  return readers.length === 0 || format === 'pdf' || isImage(format);
 }
 
 export function unreadDocument(id: string, original: Original, settings: ReadSettings): NewDocument {

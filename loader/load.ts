@@ -86,6 +86,8 @@ async function loadAll(
   for (const [extension, reader] of Object.entries(written.input?.readers ?? {})) {
     await loadFunction(reader, ['input', 'readers', extension], context);
   }
+  const ocr = written.input?.ocr;
+  if (typeof ocr === 'object' && ocr.engine) await loadFunction(ocr.engine, ['input', 'ocr', 'engine'], context);
   await loadVocabularies(written.vocabularies, context);
   const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
   const outline = await loadSteps(written.steps, ['steps'], before, context);

@@ -13,7 +13,7 @@ import { readDefinition } from '../../db/jobs.ts';
 import { readOriginal } from '../../db/originals.ts';
 import { readResults } from '../../db/results.ts';
 import { readEnvironment } from '../../loader/environment.ts';
-import { TercetError } from '../../shared/errors.ts';
+import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { didYouMean } from '../../shared/suggest.ts';
@@ -72,6 +72,25 @@ export class PipelineDocuments {
   async original(id: string): Promise<Uint8Array | undefined> {
     const { original } = (await this.find(id)).document;
     return original === null ? undefined : readOriginal(await this.servers.database(), original);
+  }
+
+  /**
+   * A page of a PDF or an image as a viewer shows it, as PNG. The boxes of evidence are shares of this.
+   * @param file as evidence names it, for an email's attachment or a file of a folder.
+   */
+  async page(id: string, page: number, { file }: { file?: string } = {}): Promise<Uint8Array> {
+    const original = await this.original(id);
+    const { pageOf } = await import('../../documents/page-of.ts');
+    try {
+      if (!original) throw new Error('its original is not stored. Run it again');
+      return await pageOf(
+        { name: String(id), bytes: Buffer.from(original.buffer, original.byteOffset, original.length) },
+        page,
+        file,
+      );
+    } catch (error) {
+      throw new TercetError('usage', `Page ${page} of "${id}" cannot be shown: ${messageOf(error)}.`);
+    }
   }
 
   /** Erases all that tercet holds of some documents. It is safe while jobs work on them. */

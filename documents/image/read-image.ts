@@ -1,16 +1,36 @@
 import { basename } from 'node:path';
-import type { Content, NamedBytes } from '../content.ts';
-import type { ImageType } from '../sniff.ts';
+import { type Content, joined, type NamedBytes, onPage, pageMarker } from '../content.ts';
+import { LIMITS, tooLarge } from '../limits.ts';
+import { readScan } from '../ocr/read-scan.ts';
+import type { OcrSettings } from '../ocr/scan.ts';
+import { Omissions } from '../omissions.ts';
+import { beginPage } from '../parsers/caller.ts';
+import type { ImageFormat } from '../sniff.ts';
+import { attachedAsItIs, IMAGE_MARKER } from './as-it-is.ts';
+import { pagesOf } from './image-pages.ts';
+import { attachmentOf, undecodable } from './picture.ts';
 
-const IS_WHOLE: Record<ImageType, (bytes: Buffer) => boolean> = {
-  'image/png': (bytes) => bytes.includes('IEND'),
-  'image/jpeg': (bytes) => bytes.includes('ffd9', 0, 'hex'),
-  'image/gif': (bytes) => bytes.includes('003b', 0, 'hex'),
-  'image/webp': (bytes) => bytes.readUInt32LE(4) < bytes.length,
-};
-
-export function imageContent({ name, bytes }: NamedBytes, mediaType: ImageType): Content {
-  if (!IS_WHOLE[mediaType](bytes)) throw new Error('the image is corrupt or cut short. Get a new copy');
-  const attachment = { name: basename(name), mediaType, base64: bytes.toString('base64'), pages: 1, offset: 0 };
-  return { text: '[Image: see the attached file]', attachments: [attachment] };
+/** Each page as an attachment, and after it what OCR reads there. */
+export async function readImage(file: NamedBytes, format: ImageFormat, ocr?: OcrSettings): Promise<Content> {
+  const name = basename(file.name);
+  const unchanged = attachedAsItIs(file, format);
+  const pages = await pagesOf(file.bytes, format);
+  const contents: Content[] = [];
+  const omissions = new Omissions();
+  let attachedBytes = 0;
+  for (const [index, draw] of pages.entries()) {
+    const page = index + 1;
+    if (unchanged) contents.push(unchanged);
+    else {
+      beginPage();
+      const [marker, label] = pages.length > 1 ? [pageMarker(page), `${name}, page ${page}`] : [IMAGE_MARKER, name];
+      const attachment = await attachmentOf(draw, label).catch(undecodable);
+      attachedBytes += attachment.base64.length * 0.75;
+      if (attachedBytes > LIMITS.attachedBytes) throw tooLarge('its scans are', LIMITS.attachedBytes);
+      contents.push({ ...onPage(marker, page), attachments: [attachment] });
+    }
+    const read = ocr && (await readScan({ page, draw }, ocr, omissions));
+    if (read) contents.push(read);
+  }
+  return joined([...contents, { text: '', warnings: omissions.warningsFor(name) }]);
 }

@@ -1,10 +1,14 @@
 import { isMainThread, Worker, workerData } from 'node:worker_threads';
 import { messageOf } from '../../shared/errors.ts';
 import { LIMITS } from '../limits.ts';
+import type { EngineReply } from './caller.ts';
 import { type Reply, type Request, TASKS } from './tasks.ts';
 
 if (isMainThread) {
-  process.on('message', async (request: Request) => process.send?.(await answer(request)));
+  process.on(
+    'message',
+    async (request: Request | EngineReply) => 'task' in request && process.send?.(await answer(request)),
+  );
   process.on('disconnect', () => process.exit());
   new Worker(new URL(import.meta.url), { workerData: process.ppid }).unref();
 } else {

@@ -1,10 +1,17 @@
 import type { Content, NamedBytes } from '../content.ts';
 import type { ReaderExport } from '../custom/read-custom.ts';
+import type { OcrSettings } from '../ocr/scan.ts';
+import type { ImageFormat } from '../sniff.ts';
 import type { Sheet } from '../tables/sheets.ts';
 
 /** What a parser process does. Each loads its library when a file first needs it. */
 export const TASKS = {
-  pdf: async (file: NamedBytes): Promise<Content> => (await import('../pdf/read-pdf.ts')).readPdf(file),
+  pdf: async (file: NamedBytes, ocr?: OcrSettings): Promise<Content> =>
+    (await import('../pdf/read-pdf.ts')).readPdf(file, ocr),
+  image: async (file: NamedBytes, format: ImageFormat, ocr?: OcrSettings): Promise<Content> =>
+    (await import('../image/read-image.ts')).readImage(file, format, ocr),
+  page: async (bytes: Buffer, format: 'pdf' | ImageFormat, page: number): Promise<Buffer> =>
+    (await import('../image/page-image.ts')).pageImage(bytes, format, page),
   office: async (file: NamedBytes, sheet?: string): Promise<Content> =>
     (await import('../office/read-office.ts')).readOffice(file, sheet),
   sheets: async (bytes: Buffer): Promise<Sheet[] | undefined> =>

@@ -14,7 +14,7 @@ import { hiddenAmong } from './visibility.ts';
 export interface Page {
   text: string;
   words: Word[];
-  /** Those that are larger than a logo. */
+  /** Those that are no logo, and that have no text from an earlier OCR. */
   pictures: Box[];
   /** `picture`: something is drawn, but none of it is text. `captioned`: a few lines on a page-sized image. */
   kind: 'text' | 'picture' | 'captioned';
@@ -48,11 +48,10 @@ function read(page: number, textPage: number, annotations: Annotations): Page {
   const drawing = drawingOf(page, shown);
   const images = picturesIn(drawing);
   const large = images.filter((box) => areaOf(box) >= SMALLEST_PICTURE * SQUARE_CENTIMETRE);
-  const pictures = large.map(asShown);
   const all = charactersOf(textPage);
   // A font that does not say which letters it draws gives nonsense.
   if (all.filter(({ isUnmapped }) => isUnmapped).length * 2 > all.length)
-    return { text: '', words: [], pictures, kind: 'picture', omitted: [] };
+    return { text: '', words: [], pictures: [], kind: 'picture', omitted: [] };
 
   const hidden = hiddenAmong(all, drawing, page, textPage, shown);
   const recognised = recognisedAmong(hidden, all.length, images, drawing, shown);
@@ -73,7 +72,10 @@ function read(page: number, textPage: number, annotations: Annotations): Page {
     omitted.push([`signs that the font ${font || 'without a name'} does not identify`, 'They may have been misread']);
   }
   const isRead = (picture: Box): boolean => [...recognised].some(({ box }) => holdsCentre(picture, box));
-  if (kind === 'text' && large.some((box) => !isInMargin(asShown(box)) && !isRead(box))) omitted.push(['a picture']);
+  const pictures = large
+    .filter((box) => !isRead(box))
+    .map(asShown)
+    .filter((box) => !isInMargin(box));
   return { text, words: words.map((word) => ({ ...word, box: asShown(word.box) })), pictures, kind, omitted };
 }
 

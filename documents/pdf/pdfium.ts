@@ -17,7 +17,7 @@ const memory = pdfium.pdfium as typeof pdfium.pdfium & {
 
 /** The library's functions without the wrappers that triple the cost of a call. They take and give only numbers. */
 export const direct = memory.wasmExports as unknown as {
-  [Name in keyof typeof pdfium]: (...values: number[]) => number;
+  [Name in keyof typeof pdfium | 'malloc' | 'free']: (...values: number[]) => number;
 };
 
 export function withBuffer<Result>(length: number, use: (address: number) => Result): Result {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { duration } from '../duration.ts';
+import { DEFAULT_LANGUAGES, ocrSource } from './ocr.ts';
 
 /** Turns a file into its text, or into the text of each of its pages. `name` is its path, or an attachment's name. */
 export type Reader = (file: { name: string; bytes: Buffer }) => string | string[] | Promise<string | string[]>;
@@ -23,6 +24,7 @@ export const inputSource = z
     group: z.literal('folder').optional(),
     encoding: label.optional(),
     readers: z.record(z.string().regex(/^(\*?\.)?[^.*/\\][^*/\\]*$/, 'Expected an extension'), reader).default({}),
+    ocr: ocrSource.optional(),
     timeout: duration.prefault('2m'),
   })
   .refine(({ rows, group }) => !(rows && group), 'Expected either rows or group: a row cannot also be a folder')
@@ -31,8 +33,16 @@ export const inputSource = z
 export type InputSettings = z.output<typeof inputSource>;
 
 /** What a worker needs of them to read a file. It is plain data, because a job stores it. */
-export type ReadingSettings = Pick<InputSettings, 'sheet' | 'encoding' | 'timeout'>;
+export type ReadingSettings = Pick<InputSettings, 'sheet' | 'encoding' | 'timeout'> & {
+  ocr?: boolean | { languages?: string[] };
+};
 
-export function readingSettingsOf({ sheet, encoding, timeout }: ReadingSettings): ReadingSettings {
-  return { sheet, encoding, timeout };
+export function readingSettingsOf({ sheet, encoding, timeout, ocr }: ReadingSettings): ReadingSettings {
+  const languages = ocrLanguagesOf({ ocr });
+  return { sheet, encoding, timeout, ocr: languages ? { languages } : false };
+}
+
+/** Nothing if OCR is off. */
+export function ocrLanguagesOf({ ocr = true }: Pick<ReadingSettings, 'ocr'>): string[] | undefined {
+  return ocr === false ? undefined : (ocr !== true && ocr.languages) || DEFAULT_LANGUAGES;
 }

@@ -151,7 +151,7 @@ test('a bad file fails alone, with its name and cause', async () => {
     'e.zip': [zip({ 'a.txt': 'x' }), 'neither DOCX nor XLSX'],
     'f.html': ['<div>'.repeat(100_000), 'deeper than the limit of 1000'],
     'g.png': [PNG.subarray(0, 40), 'cut short'],
-    'h.tif': [Buffer.concat([Buffer.from('II*\0'), Buffer.alloc(99)]), 'Convert it to PNG'],
+    'h.tif': [Buffer.concat([Buffer.from('II*\0'), Buffer.alloc(99)]), 'corrupt'],
     'i.bin': [Buffer.from(Array.from({ length: 999 }, (_, index) => index * 7)), 'format is unknown'],
     'i.bmp': [Buffer.concat([Buffer.from('BM1234\0\0\0\0'), Buffer.alloc(999, 0xff)]), 'Convert it to PNG'],
     'j.docx': [damaged, 'corrupt'],

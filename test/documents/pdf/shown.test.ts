@@ -54,8 +54,8 @@ test.each([
   ['text within a later frame', `${TOTAL}40 690 m 130 690 l 130 692 l 42 692 l 42 720 l 40 720 l f`, 'Total'],
   ['a number that an edge cuts', `40 690 22 30 re W n ${at(50, 700, '12345')}`, '12345'],
   ['a logo', picture('60 0 0 60 50 400') + TOTAL, 'Total'],
-])('%s is read as shown, without a warning', (_, content, expected) => {
-  const { text, warnings } = read(content);
+])('%s is read as shown, without a warning', async (_, content, expected) => {
+  const { text, warnings } = await read(content);
   expect(text).toEqual(typeof expected === 'string' ? expected : expect.stringMatching(expected));
   expect(warnings).toEqual([]);
 });
@@ -69,19 +69,19 @@ test.each([
   ['under a box', `${at(90, 700, '99')}1 g 85 690 40 30 re f`],
   ['under a box, on a turned page', `${at(90, 700, '99')}1 g 85 690 40 30 re f`, { page: '/Rotate 90' }],
   ['under a picture', at(90, 700, '99') + picture('40 0 0 30 85 690')],
-])('text that is %s is left out, with a warning', (_, content, options = {}) => {
-  expect(read(TOTAL + content, options)).toMatchObject({ text: 'Total', warnings: [HIDDEN] });
+])('text that is %s is left out, with a warning', async (_, content, options = {}) => {
+  expect(await read(TOTAL + content, options)).toMatchObject({ text: 'Total', warnings: [HIDDEN] });
 });
 
-test('an amount that replaces a covered one keeps the digits that they share', () => {
+test('an amount that replaces a covered one keeps the digits that they share', async () => {
   const content = `${TOTAL}${at(150, 700, '100.00')}1 g 145 695 50 16 re f 0 g ${at(150, 700, '250.00')}`;
-  expect(read(content)).toMatchObject({ text: 'Total  250.00', warnings: [HIDDEN] });
+  expect(await read(content)).toMatchObject({ text: 'Total  250.00', warnings: [HIDDEN] });
 });
 
-test('a scan keeps the text that OCR gave it, over the picture or under it', () => {
+test('a scan keeps the text that OCR gave it, over the picture or under it', async () => {
   const lines = [0, 1, 2, 3, 4].map((line) => at(50, 700 - 12 * line, 'Thirty letters of recognised text')).join('');
   for (const content of [`${SCAN} 3 Tr ${lines}`, `${lines} ${SCAN}`]) {
-    expect(read(content)).toMatchObject({
+    expect(await read(content)).toMatchObject({
       text: expect.stringMatching(/^(Thirty.*\n?){5}$/),
       warnings: [],
       attachments: [],
@@ -89,9 +89,11 @@ test('a scan keeps the text that OCR gave it, over the picture or under it', () 
   }
 });
 
-test('a scan with a long stamp is attached, and a large picture among text warns', () => {
-  expect(read(SCAN + at(20, 20, 'Signed. '.repeat(15)) + at(20, 8, 'Checked. '.repeat(9))).attachments).toHaveLength(1);
-  expect(read(TOTAL + picture('200 0 0 200 50 300')).warnings).toEqual([
+test('a scan with a long stamp is attached, and a large picture among text warns', async () => {
+  expect(
+    (await read(SCAN + at(20, 20, 'Signed. '.repeat(15)) + at(20, 8, 'Checked. '.repeat(9)))).attachments,
+  ).toHaveLength(1);
+  expect((await read(TOTAL + picture('200 0 0 200 50 300'))).warnings).toEqual([
     'a.pdf has a picture (page 1). It was not read.',
   ]);
 });
@@ -101,22 +103,23 @@ test.each([
   ['a comb field', field('/FT/Tx/Ff 16777216/MaxLen 4/V(4711)/F 4'), 'Total  4711'],
   ['a field that is only printed', field('/FT/Tx/V(99)/F 36'), 'Total'],
   ['a strike-out', annotated('/Subtype/StrikeOut/Rect[48 696 75 712]'), '~~Total~~'],
-])('%s is read as shown', (_, options, text) => {
-  expect(read(TOTAL, options)).toMatchObject({ text, warnings: [] });
+])('%s is read as shown', async (_, options, text) => {
+  expect(await read(TOTAL, options)).toMatchObject({ text, warnings: [] });
 });
 
-test('annotations that are not read warn, and are not quoted', () => {
+test('annotations that are not read warn, and are not quoted', async () => {
   const kinds = ['/Text/Contents(secret)', '/Ink/InkList[[1 1 9 9]]', '/Novel'];
-  expect(read(TOTAL, annotated(...kinds.map((kind) => `/Subtype${kind}/Rect[1 1 9 9]`))).warnings).toEqual([
+  expect((await read(TOTAL, annotated(...kinds.map((kind) => `/Subtype${kind}/Rect[1 1 9 9]`)))).warnings).toEqual([
     'a.pdf has a note (page 1). It was not read.',
     'a.pdf has handwriting or a freehand drawing (page 1). It was not read.',
     'a.pdf has an annotation of an unusual kind (page 1). It was not read.',
   ]);
 });
 
-test('a symbol font gives its signs', () => {
+test('a symbol font gives its signs', async () => {
   expect(
-    read(at(50, 700, '\\376\\250'), { font: '/Subtype/TrueType/BaseFont/Wingdings/Encoding/WinAnsiEncoding' }).text,
+    (await read(at(50, 700, '\\376\\250'), { font: '/Subtype/TrueType/BaseFont/Wingdings/Encoding/WinAnsiEncoding' }))
+      .text,
   ).toBe('☒☐');
 });
 
