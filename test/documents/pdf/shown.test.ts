@@ -141,9 +141,9 @@ test.each([
   expect([(left + right) / 2, (top + bottom) / 2]).toEqual([expect.closeTo(x, 2), expect.closeTo(y, 2)]);
 });
 
-test('a debit close behind a long label stays under its heading', () => {
+test('a debit close behind a long label stays under its heading', async () => {
   const label = 'little lilies in little tills till it is filled';
   const headings = at(50, 700, 'Item') + at(150, 700, 'Debit') + at(190, 700, 'Credit');
-  const [heading, row] = read(headings + sized(6.7, 50, 688, label) + at(150, 688, '900')).text.split('\n');
+  const [heading, row] = (await read(headings + sized(6.7, 50, 688, label) + at(150, 688, '900'))).text.split('\n');
   expect(row.indexOf('900')).toBe(heading.indexOf('Debit'));
 });
