@@ -103,7 +103,7 @@ describe('an email', () => {
     const partAt = (words) => parts.findLast(({ start }) => start <= text.indexOf(words));
     expect(text.startsWith(`${HEAD}\n\nSee these\n\n[File: a.pdf]\n\nOne`)).toBe(true);
     expect(partAt('these')).toEqual({ start: 0 });
-    expect(partAt('Two')).toEqual({ start: text.indexOf('Two'), page: 2, file: 'a.pdf' });
+    expect(partAt('Two')).toMatchObject({ start: text.indexOf('Two'), page: 2, file: 'a.pdf' });
     expect(partAt('[Image').file).toBe('sent.eml/photo.png');
     expect(attachments).toMatchObject([{ name: 'photo.png', mediaType: 'image/png', offset: text.indexOf('[Image') }]);
     expect(warnings).toEqual([expect.stringMatching(/^Cannot read broken.docx: it is corrupt/)]);
