@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { countsIn, readRow } from '../db/jobs.ts';
 import { readOriginal } from '../db/originals.ts';
 import { findReading, listUnread, type Reading, saveReading, type UnreadDocument } from '../db/readings.ts';
+import { INSTALL_LIBREOFFICE } from '../documents/omissions.ts';
 import { documentInFile } from '../documents/original.ts';
 import { sleep } from '../shared/async/sleep.ts';
 import { FILES_MISSING } from '../shared/jobs/obstacles.ts';
@@ -48,7 +49,9 @@ function readOne(
   return resources.readers.use(job.options.reading as ReadingSettings, position, signals.stop, async (reader) => {
     const free = await resources.memory.reserve(COPIES * (size ?? 0), signals.stop);
     try {
-      const known = await findReading(database, document.reading);
+      const found = await findReading(database, document.reading);
+      // The user may have done as its warning says.
+      const known = found?.warnings?.some((warning) => warning.includes(INSTALL_LIBREOFFICE)) ? undefined : found;
       const bytes = known ? undefined : await readOriginal(database, original);
       const reading = known
         ? renamed(known, known.name, name)

@@ -8,6 +8,8 @@ export interface NamedBytes {
   bytes: Buffer;
   /** The encoding that the email around it declares for it. */
   codePage?: string;
+  /** What the text calls it within another file. Default: its name without folders. */
+  heading?: string;
 }
 
 /** What was read from a file. */

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { basename } from 'node:path';
+import { sumOf } from '../shared/lists.ts';
 import { type InputSettings, ocrLanguagesOf, type Reader, type ReadingSettings } from '../shared/pipeline/input.ts';
 import { OCR_FAILED, type OcrEngine } from '../shared/pipeline/ocr.ts';
 import { type Content, isEmpty, joined, type NamedBytes, underFileHeading } from './content.ts';
@@ -7,7 +8,7 @@ import { type ReaderExport, readWith } from './custom/read-custom.ts';
 import { declaredCodePage, decode, guessWarnings, wideEncodingOf } from './encoding.ts';
 import { unreadable } from './files.ts';
 import { attachedAsItIs } from './image/as-it-is.ts';
-import { LIMITS, tooDeep } from './limits.ts';
+import { checkEnclosed, type Enclosed, LIMITS, tooDeep } from './limits.ts';
 import { PageFault, ParserPool } from './parsers/pool.ts';
 import { formatOf, type ImageFormat, isImage } from './sniff.ts';
 import { withSignWarnings } from './unknown-signs.ts';
@@ -32,12 +33,15 @@ export class FileReader {
     return this.settings.readers.find(([ending]) => name.toLowerCase().endsWith(ending))?.[1];
   }
 
-  async read(file: NamedBytes, depth = 0): Promise<Content> {
+  async read(file: NamedBytes, depth = 0, taken: Enclosed = { files: 0, bytes: 0 }): Promise<Content> {
+    checkEnclosed(taken);
     if (depth > LIMITS.nestedFiles) throw tooDeep(LIMITS.nestedFiles);
     const { enclosed = [], ...own } = withSignWarnings(file.name, await this.readAlone(file, depth));
     if (enclosed.length === 0) return own;
-    const members = enclosed.map((inner) => ({ name: inner.name, read: () => this.read(inner, depth + 1) }));
-    return readTogether(members, own);
+    taken.files += enclosed.length;
+    taken.bytes += sumOf(enclosed, ({ bytes }) => bytes.length);
+    const members = enclosed.map((inner) => ({ ...inner, read: () => this.read(inner, depth + 1, taken) }));
+    return readTogether(members, own).finally(() => checkEnclosed(taken));
   }
 
   /** The files directly within it, such as an email's attachments. */
@@ -70,7 +74,8 @@ export class FileReader {
     if (reader) return this.parsers.run('custom', file, reader);
     const format = await formatOf(name, bytes);
     if (format === 'pdf' || isImage(format)) return this.readPages(file, format);
-    if (format === 'office') return this.parsers.run('office', file, depth === 0 ? this.settings.sheet : undefined);
+    if (format === 'office')
+      return this.parsers.run('office', file, depth === 0 ? this.settings.sheet : undefined, this.settings.encoding);
     const encoding = file.codePage ?? declaredCodePage(bytes) ?? this.settings.encoding;
     if (format === 'email' && namesItsEncodings(bytes)) return this.parsers.run('email', file, encoding);
     const { text, guess } = await decode(bytes, encoding);
@@ -95,15 +100,15 @@ function namesItsEncodings(email: Buffer): boolean {
 
 /** Several files as one. A file that cannot be read leaves a warning, unless there is nothing else. */
 export async function readTogether(
-  members: { name: string; read(): Promise<Content> }[],
+  members: { name: string; heading?: string; read(): Promise<Content> }[],
   lead: Content = { text: '' },
 ): Promise<Content> {
   const contents: Content[] = [{ parts: [{ start: 0 }], ...lead }];
   const faults: string[] = [];
-  for (const { name, read } of members) {
+  for (const { name, heading = basename(name), read } of members) {
     try {
       const content = await read();
-      if (!isEmpty(content)) contents.push(underFileHeading(content, basename(name), name));
+      contents.push(isEmpty(content) ? { ...content, text: '' } : underFileHeading(content, heading, name));
     } catch (error) {
       faults.push(unreadable(name, error).message);
     }

@@ -13,7 +13,7 @@ export interface Entry {
   isLeftOut?: boolean;
 }
 
-const NEVER_A_DOCUMENT =
+export const NEVER_A_DOCUMENT =
   /^(?:\..*|node_modules|__MACOSX|Thumbs\.db|desktop\.ini|~\$.*|.*~|#.*#|.*:Zone\.Identifier|.*\.(?:bak|lock|lck|laccdb))$/is;
 
 /**

@@ -12,6 +12,9 @@ export const LIMITS = {
   pages: 5000,
   /** Files within files, such as forwarded emails. */
   nestedFiles: 10,
+  /** All the files within one, at any depth, such as those of an archive. */
+  enclosedFiles: 1000,
+  enclosedBytes: 200 * MB,
   /** Elements of markup, and values of a JSONL line. */
   nestedElements: 1000,
   idBytes: 1000,
@@ -28,6 +31,18 @@ export function tooLarge(what: string, limit: number): Error {
 export function checkPageCount(count: number): number {
   if (count > LIMITS.pages) throw new Error(`it has ${count} pages, more than the limit of ${LIMITS.pages}. Split it`);
   return count;
+}
+
+/** How much has been taken out of one file. */
+export interface Enclosed {
+  files: number;
+  bytes: number;
+}
+
+export function checkEnclosed({ files, bytes }: Enclosed): void {
+  if (files > LIMITS.enclosedFiles)
+    throw new Error(`it holds more than the limit of ${LIMITS.enclosedFiles} files. Unpack it`);
+  if (bytes > LIMITS.enclosedBytes) throw tooLarge('unpacked, it is', LIMITS.enclosedBytes);
 }
 
 export function tooDeep(limit: number): Error {

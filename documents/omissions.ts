@@ -3,6 +3,7 @@ const MOST = { places: 3, kinds: 20 };
 export const SMALLEST_PICTURE = 10;
 /** Private use, and what stands for a character that could not be read. */
 export const UNKNOWN_SIGN = /[\p{Co}\uFFFD]/u;
+export const INSTALL_LIBREOFFICE = 'Install LibreOffice to have it read in full';
 
 /** What a reader met that may carry or hide content, and that is not in its text. Each kind makes one warning. */
 export class Omissions {

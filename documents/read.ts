@@ -28,6 +28,7 @@ interface InputUnit {
 /** Enough to keep every parser busy while one file is slow. */
 const READ_AHEAD = 3 * PARSERS;
 const DELIMITED = /\.(csv|tsv|tab|psv)$/i;
+const WORKBOOK = /\.(xlsx?|ods)$/i;
 
 /** The documents in files, in order. What cannot be read becomes a failed document; only wrong settings throw. */
 export function readDocuments(files: InputFile[], settings: ReadSettings): AsyncIterable<NewDocument> {
@@ -94,7 +95,7 @@ async function objectDocument(object: unknown, place: string, reader: FileReader
   const file = { name: name === undefined ? record.id : storableText(String(name)), bytes: Buffer.from(content) };
   const holdsMany =
     /\.(jsonl|ndjson)$/i.test(file.name) ||
-    (reader.settings.rows && (DELIMITED.test(file.name) || /\.xlsx$/i.test(file.name)));
+    (reader.settings.rows && (DELIMITED.test(file.name) || WORKBOOK.test(file.name)));
   const original = { bytes: file.bytes, name: name === undefined ? undefined : file.name };
   const document = holdsMany
     ? badDocument(
@@ -151,7 +152,7 @@ async function documentsIn(source: Source, reader: FileReader, canReopen: boolea
   const original = { bytes: file.bytes, stamp: source.stats && stampOf(source.stats) };
   const document = { ...(await documentInFile(name, file, reader)), original };
   const forgotRows =
-    !document.error && !settings.rows && settings.text && (DELIMITED.test(name) || /\.xlsx$/i.test(name));
+    !document.error && !settings.rows && settings.text && (DELIMITED.test(name) || WORKBOOK.test(name));
   return [warned(document, forgotRows ? [`${name} is one document. For one a row, set input.rows to true.`] : [])];
 }
 

@@ -8,7 +8,8 @@ type Format = 'pdf' | 'office' | 'html' | 'email' | 'text' | ImageFormat;
 
 const SIGNATURES: [RegExp, Format][] = [
   [/^(\xef\xbb\xbf)?\s*%PDF-/, 'pdf'],
-  [/^PK\p{Cc}{2}/u, 'office'],
+  // ZIP files, the compound files of older Office programs, and RTF.
+  [/^(PK\p{Cc}{2}|\xd0\xcf\p{Cc}\xe0|(\xef\xbb\xbf)?\s*\{\\rtf)/u, 'office'],
   [/^\x89PNG\r\n/, 'image/png'],
   [/^\xff\xd8\xff/, 'image/jpeg'],
   [/^GIF8[79]a/, 'image/gif'],
@@ -16,9 +17,8 @@ const SIGNATURES: [RegExp, Format][] = [
   [/^(II[*+]\0|MM\0[*+])/, 'image/tiff'],
   [/^\0.{3}ftyp(he[iv][cx]|m[is]f1(?!.{4,24}avif))/s, 'image/heic'],
 ];
-const COMPOUND_FILE = /^\xd0\xcf\p{Cc}\xe0/u;
 const OTHER_IMAGE = /^(BM.{4}\0{4}|\0.{3}ftyp(hei|mif|avi))/s;
-const NEVER_TEXT = /^\.(pdf|docx|xlsx|png|jpe?g|gif|webp|tiff?|hei[cf])$/;
+const NEVER_TEXT = /^\.(pdf|docx|xlsx|pptx|od[tsp]|zip|png|jpe?g|gif|webp|tiff?|hei[cf])$/;
 const HTML_START = /^\s*(<\?xml[^>]*>\s*)?(<!--((?!-->).)*-->\s*)*<(!doctype\s+html|html|head|body)[\s>]/is;
 const HEADER_BLOCK = /^(From .*\n)?([\w-]+:.*\n([ \t].*\n)*)+/;
 /** What people do not copy when they paste an email into a text file. */
@@ -39,7 +39,7 @@ export async function formatOf(name: string, bytes: Buffer): Promise<Format> {
   if (signed) return signed[1];
   if (extension === '.pdf' && start.includes('%PDF-')) return 'pdf';
   const opening = await openingOf(bytes);
-  if (isBinary(opening) || OTHER_IMAGE.test(start)) throw new Error(whyUnreadable(start, bytes, extension));
+  if (isBinary(opening) || OTHER_IMAGE.test(start)) throw new Error(whyUnreadable(start, extension));
   if (opening.trim() === '') return 'text';
   if (HTML_START.test(opening.slice(0, 4096)) || /^\.x?html?$/.test(extension)) return 'html';
   const headers = HEADER_BLOCK.exec(opening.trimStart().replace(/\r\n?/g, '\n'))?.[0] ?? '';
@@ -60,12 +60,7 @@ function isBinary(opening: string): boolean {
   return controls > Math.max(4, sample.length / 50);
 }
 
-function whyUnreadable(start: string, bytes: Buffer, extension: string): string {
-  if (COMPOUND_FILE.test(start)) {
-    return bytes.includes('EncryptedPackage', 0, 'utf16le') || NEVER_TEXT.test(extension)
-      ? 'it is encrypted with a password, or in an old Office format. Save a copy as DOCX or XLSX, without a password'
-      : 'it is in an old Office format. Save it as DOCX, XLSX or EML, or add a reader under input.readers';
-  }
+function whyUnreadable(start: string, extension: string): string {
   if (OTHER_IMAGE.test(start)) return 'models do not take this kind of image. Convert it to PNG, JPEG or PDF';
   if (NEVER_TEXT.test(extension)) return notWhatItSays(extension);
   return 'its format is unknown. Convert it to text or PDF, or add a reader under input.readers';

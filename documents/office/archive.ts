@@ -11,7 +11,7 @@ export interface Relation {
   path: string;
 }
 
-const CORRUPT = 'it is corrupt or cut short. Get a new copy';
+export const CORRUPT = 'it is corrupt or cut short. Get a new copy';
 
 /** The ZIP file that an Office document is. */
 export class Archive {

@@ -10,7 +10,7 @@ export function drawingText(body: Element | undefined): string {
   return resolveMarks(lines.map((runs) => runs.map(runText).join('')).join('\n')).trim();
 }
 
-function runText(run: Element): string {
+export function runText(run: Element): string {
   if (localName(run.name) === 'br') return '\n';
   const properties = child(run, 'rPr');
   const font = (name: string): string | undefined => attribute(child(properties, name), 'typeface');

@@ -12,10 +12,10 @@ export const TASKS = {
     (await import('../image/read-image.ts')).readImage(file, format, ocr),
   page: async (bytes: Buffer, format: 'pdf' | ImageFormat, page: number): Promise<Buffer> =>
     (await import('../image/page-image.ts')).pageImage(bytes, format, page),
-  office: async (file: NamedBytes, sheet?: string): Promise<Content> =>
-    (await import('../office/read-office.ts')).readOffice(file, sheet),
+  office: async (file: NamedBytes, sheet?: string, encoding?: string): Promise<Content> =>
+    (await import('../office/read-any.ts')).readAny(file, sheet, encoding),
   sheets: async (bytes: Buffer): Promise<Sheet[] | undefined> =>
-    (await import('../office/read-office.ts')).sheetsIn(bytes),
+    (await import('../office/read-any.ts')).sheetsInAny(bytes),
   html: async (utf8: NamedBytes): Promise<Content> =>
     (await import('../html/read-html.ts')).readHtml(utf8.name, `${utf8.bytes}`),
   email: async (file: NamedBytes, encoding?: string): Promise<Content> =>

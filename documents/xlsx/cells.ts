@@ -6,7 +6,8 @@ import { setCell } from '../tables/shown.ts';
 import { isOn, type RichText, richTextIn, shownText, unescaped } from './strings.ts';
 import type { Styles } from './styles.ts';
 
-const UNCOMPUTED = 'A formula was saved without its result. Open the workbook in a spreadsheet program, and save it.';
+export const UNCOMPUTED =
+  'A formula was saved without its result. Open the workbook in a spreadsheet program, and save it.';
 const FAULTS = {
   picture: ['a picture or a linked value in a cell', 'It was not read'],
   hidden: ['values that their number format hides', 'They were left out'],

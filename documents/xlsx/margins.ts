@@ -3,7 +3,7 @@ import { isOn, type Run, shownText, unescaped } from './strings.ts';
 
 const CODE = /(&(?:"[^"]*"|K[\da-f]{2}[\da-f+-]{4}|\d+|P[+-]\d+|\[\w+\]|.))/is;
 /** Stands for the page's number, the date of printing, or the name of the file or the sheet. */
-const FIELD = '\uFFFC';
+export const FIELD = '\uFFFC';
 const PAGE_NUMBER =
   /(?:(?:page|seite|p[aá]gina|pag|side|sida|strona|стр(?:аница)?|p)\.?:? ?)?\uFFFC(?: ?(?:of|von|de|sur|di|van|af|av|z|из|\/) ?\uFFFC)?/giu;
 
@@ -33,7 +33,11 @@ function partsOf(code: string): string[] {
       parts.at(-1)?.push({ text, font, isOwn: true });
     }
   }
-  return parts
-    .map((runs) => shownText(runs).replace(PAGE_NUMBER, '').replace(/\s+/g, ' ').trim())
+  return withoutPageNumbers(parts.map((runs) => shownText(runs)));
+}
+
+export function withoutPageNumbers(texts: string[]): string[] {
+  return texts
+    .map((text) => text.replace(PAGE_NUMBER, '').replace(/\s+/g, ' ').trim())
     .filter((text) => /[\p{L}\d]/u.test(text));
 }

@@ -146,9 +146,8 @@ test('a bad file fails alone, with its name and cause', async () => {
   const cases = {
     'a.docx': [bomb, 'unpacked, it is larger than the limit of 500 MB'],
     'b.docx': [zip({ 'word/document.xml': '<w:document><w:p>' }), 'corrupt'],
-    'c.xlsx': [Buffer.concat([compound, Buffer.from('EncryptedPackage', 'utf16le')]), 'encrypted'],
-    'd.xls': [compound, 'old Office format'],
-    'e.zip': [zip({ 'a.txt': 'x' }), 'neither DOCX nor XLSX'],
+    'd.xls': [compound, 'corrupt'],
+    'e.zip': [zip({ mimetype: 'application/epub+zip' }), 'a kind that is not known'],
     'f.html': ['<div>'.repeat(100_000), 'deeper than the limit of 1000'],
     'g.png': [PNG.subarray(0, 40), 'cut short'],
     'h.tif': [Buffer.concat([Buffer.from('II*\0'), Buffer.alloc(99)]), 'corrupt'],

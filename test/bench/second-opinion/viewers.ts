@@ -65,7 +65,7 @@ async function browsed(files) {
 /** Each gives, for a list of files, the text that it shows of each. */
 export const VIEWERS = [
   { name: 'pdftotext', reads: /\.pdf$/i, show: (files) => files.map(pdfText) },
-  { name: 'LibreOffice', reads: /\.(docx?|odt|rtf|pptx)$/i, show: printed('pdf') },
+  { name: 'LibreOffice', reads: /\.(docx?|odt|rtf|pptx?|odp)$/i, show: printed('pdf') },
   { name: 'LibreOffice Calc', reads: /\.(xlsx?|ods)$/i, show: printed(WHOLE_SHEETS), rounds: true },
   { name: 'Chromium', reads: /\.(x?html?|eml)$/i, show: browsed },
 ];

@@ -1,0 +1,55 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { readAny } from '../../../documents/office/read-any.ts';
+import { findLibreOffice } from '../../../documents/old-office/libre-office.ts';
+import { ROOT } from '../../support/programs.ts';
+import { until } from '../../support/until.ts';
+import { read, texts } from '../fixtures.ts';
+import { odf } from '../odf/fixtures.ts';
+
+const RTF = String.raw`{\rtf1\ansi\ansicpg1252{\fonttbl{\f0\fcharset0 Arial;}{\f1\fcharset204 Arial;}{\f2\fcharset2 Symbol;}}{\info{\title No}}
+\f0 5 \u8364? {\f1 \'c4\'e0} 10{\super 5}\par}`;
+
+test('without LibreOffice, RTF is read with a warning, and a presentation says what to install', async () => {
+  process.env.TERCET_LIBREOFFICE_PATH = 'none';
+  try {
+    expect(await readAny({ name: 'a.rtf', bytes: Buffer.from(RTF) })).toEqual({
+      text: '5 € Да 10^5',
+      warnings: [expect.stringContaining('Install LibreOffice')],
+    });
+    await expect(readAny({ name: 'a.odp', bytes: odf('presentation', '') })).rejects.toThrow(
+      'ODP files need LibreOffice',
+    );
+  } finally {
+    delete process.env.TERCET_LIBREOFFICE_PATH;
+  }
+});
+
+test("a user's own reader comes first", async () => {
+  expect(texts(await read({ 'a.rtf': RTF }, { readers: { rtf: () => 'Own' } }))).toEqual(['Own']);
+});
+
+(findLibreOffice() ? test : test.skip)(
+  'LibreOffice converts what tercet cannot read itself',
+  async () => {
+    const [{ text, warnings }] = await read({ 'a.doc': RTF });
+    expect([text, warnings]).toEqual(['5 € Да 10^5', undefined]);
+  },
+  120_000,
+);
+
+test('a conversion ends with the process that asked for it, and leaves no file', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'tercet-soffice-'));
+  const [program, report] = [join(folder, 'soffice'), join(folder, 'report')];
+  const script = `import { converted } from '${join(ROOT, 'dist/documents/old-office/libre-office.js')}'; await converted('${program}', Buffer.from('x'), 'doc', 'docx');`;
+  writeFileSync(program, `#!/bin/sh\nsleep 600 &\necho "$! $TMPDIR" > ${report}\nwait\n`, { mode: 0o755 });
+  const parser = spawn(process.execPath, ['--input-type=module', '-e', script]);
+  await until(() => existsSync(report) && readFileSync(report, 'utf8').endsWith('\n'));
+  const [id, files] = readFileSync(report, 'utf8').trim().split(' ');
+  parser.kill('SIGKILL');
+  await until(() => !existsSync(files));
+  expect(`${spawnSync('ps', ['-o', 'stat=', '-p', id]).stdout}`).toMatch(/^(Z.*)?\s*$/);
+  rmSync(folder, { recursive: true });
+}, 60_000);
