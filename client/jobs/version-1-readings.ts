@@ -19,12 +19,14 @@ export async function* withVersion1Readings(
   documents: AsyncIterable<NewDocument>,
 ): AsyncIterable<NewDocument> {
   if (!(await hasVersion1Documents(sql, pipeline))) return yield* documents;
-  const reader = new FileReader({ ...settings, readers: [] });
+  const reader = new FileReader({ ...settings, ocr: false, readers: [] });
   try {
     for await (const document of documents) {
       const { id, input, original, reading } = document;
       const [version] = reading ? await readPresentVersions(sql, pipeline, [id], []) : [];
-      const bytes = version?.original === null && (original?.bytes ?? (await readFile(id).catch(() => undefined)));
+      // One that failed may well have done so for want of OCR.
+      const isKnown = version?.original === null && version.status !== 'failed';
+      const bytes = isKnown && (original?.bytes ?? (await readFile(id).catch(() => undefined)));
       const read =
         bytes && (await documentInFile(id, { name: original?.name ?? id, bytes: Buffer.from(bytes) }, reader));
       if (!read || version?.reading !== readingDigestOf(read)) {

@@ -9,8 +9,8 @@ import { TEXT } from './spelling.ts';
 import { ABSENT } from './tree.ts';
 import type { Span } from './types.ts';
 
-/** Distances count in these units of characters, up to the last. */
-const DISTANCE = { unit: 20, most: 400 };
+/** Distances count in these units of characters, up to the last, which keeps a far value surer than one that is not there. */
+const DISTANCE = { unit: 20, most: 250 };
 /** A derived value up to this length is a category or a code, which has only one wording. */
 const LONGEST_CODE = 30;
 
@@ -110,7 +110,7 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
       quoted: Number(isQuoted),
       reworded: Number(isReworded) * completeness,
       unfound: Number(isExpected && !place.span) * completeness,
-      apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit),
+      apart: Math.log1p(Math.min(place?.gap ?? 0, DISTANCE.most) / DISTANCE.unit) * completeness,
       rivalQuoted: Number(rivals.some((node) => evidence?.quotes(node.value))),
     };
     return { path, isContainer, votes, span: place?.span, features };
