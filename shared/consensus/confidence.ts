@@ -1,6 +1,7 @@
 /**
  * What each feature adds to the log-odds that a value is right. Shares are of the revisions asked.
- * test/bench/parts/consensus-fit.ts fits these and checks them on sets that the fit has not seen.
+ * test/bench/parts/consensus-fit.ts fits these and checks them on sets that the fit has not seen. `quoted` is the fit on
+ * panels of three alone. `unfound` is stricter than the fit, whose sets have few invented values.
  */
 const WEIGHTS = {
   base: 3.91,
@@ -21,7 +22,7 @@ const WEIGHTS = {
   /** For an item of a list of scalars, the logarithm of their number. */
   crowd: -0.27,
   /** The document has it word for word, and not by chance. */
-  quoted: 0.38,
+  quoted: 0.45,
   /** It is text, and the document does not have it word for word. */
   reworded: -2.31,
   /** The document has no place to cite for it. */

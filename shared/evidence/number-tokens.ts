@@ -52,6 +52,8 @@ const CODE_BEFORE = new RegExp(String.raw`(?:${LETTER}[-_]?|\d[./:]|\^\(?)$`, 'u
 const CODE_AFTER = new RegExp(String.raw`^(?:(?![xX]\d|[mf]t?[23]\b)${LETTER}+-?\d|-\p{Lu}\b|[./:_]\d)`, 'u');
 /** A third number makes a date or a telephone number of a range. */
 const CHAINED = /\d-\d+-#|\d-#-\d|#-\d+-\d|\p{L}\d*-\d+-#|\p{L}\d+-#/u;
+const MONTH = String.raw`(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\b`;
+const DAY = new RegExp(String.raw`${MONTH}\.? #(?:st|nd|rd|th)?,|#(?:st|nd|rd|th)?[ -]${MONTH}`, 'i');
 const HEADING_WORD =
   /(?:\b(?:item|note|page|part|section|rule|form|article|chapter|clause|exhibit|figure|fig\.|table|level|step|topic|p\.)|§) ?$/i;
 
@@ -60,7 +62,8 @@ export function strengthOf(text: string, { start, end }: Span): Spot['strength']
   const [before, after] = [text.slice(Math.max(0, start - 12), start), text.slice(end, end + 12)];
   const digits = text.slice(start, end);
   const isListed = /(?:^|\n) *$/.test(before) && /^[.)] +\p{L}/u.test(after) && digits.length <= 2;
-  if (isListed || (HEADING_WORD.test(before) && !/[.,]\d\d$/.test(digits))) return 'doubtful';
+  const isDay = digits.length <= 2 && DAY.test(`${before}#${after}`);
+  if (isListed || isDay || (HEADING_WORD.test(before) && !/[.,]\d\d$/.test(digits))) return 'doubtful';
   const isInCode =
     (CODE_BEFORE.test(before) && !AFTER_CURRENCY.test(before)) ||
     CODE_AFTER.test(after) ||

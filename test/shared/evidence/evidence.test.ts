@@ -81,6 +81,8 @@ test.each([
   [2, '2. Delivery'],
   [3, 'area 50 m^3'],
   [3, 'on 2025-3-14'],
+  [14, 'on 14 March 2025'],
+  [14, 'on March 14, 2025'],
   [75, 'Balance -75.00'],
   [75, 'Balance (75.00)'],
   [75, 'Saldo 75,00- EUR'],
