@@ -74,10 +74,10 @@ export async function* read(documents: Documents, options: ReadOptions = {}): As
 }
 
 function chunksIn(stage: ModelStage, document: OpenDocument): ReadDocument['chunks'] {
-  return new DocumentCalls(stage, document).questions.map((question) => ({
-    ...(question.scope.chunk ?? { start: 0, end: document.text.length }),
-    message: question.formFor(stage.models[0] ?? '').user,
-  }));
+  return new DocumentCalls(stage, document).questions.map((question) => {
+    const { start = 0, end = document.text.length } = question.scope.excerpt.chunk ?? {};
+    return { start, end, message: question.formFor(stage.models[0] ?? '').user };
+  });
 }
 
 function pagesOf({ text, parts = [] }: NewDocument): ReadPage[] {

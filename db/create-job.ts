@@ -6,6 +6,7 @@ import type { JobChanges } from '../shared/jobs/messages.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { type Pipeline, replySettingsOf } from '../shared/pipeline/pipeline.ts';
 import { type Database, lock, type Sql } from './database.ts';
+import { readDefinition } from './jobs.ts';
 import { dropRepeatedOriginals } from './originals.ts';
 import { endSupersededWaits } from './superseded.ts';
 import { IS_SAME_CONTENT, registerDocuments } from './versions.ts';
@@ -50,15 +51,25 @@ export async function createJob(database: Database, request: JobRequest): Promis
     await database.query(
       `UPDATE tercet.jobs SET pipeline = $2::text::json, options = $3::text::json, revision = revision + 1
        WHERE id = $1 AND finished_at IS NULL AND (pipeline::text, options::text) <> ($2, $3)`,
-      [error.id, stringifyJson(request.pipeline), stringifyJson(request.options)],
+      [
+        error.id,
+        stringifyJson(await withLayoutOf(database, error.id, request.pipeline)),
+        stringifyJson(request.options),
+      ],
     );
     return { id: error.id, attached: true, superseded: [] };
   }
 }
 
+/** A job's replies are of use only to a pipeline that cuts the documents into the same chunks. */
+async function withLayoutOf(sql: Sql, job: string, pipeline: Pipeline): Promise<Pipeline> {
+  return { ...pipeline, layoutVersion: (await readDefinition(sql, job)).pipeline.layoutVersion };
+}
+
 // The fingerprint is known only once the input has streamed by, so the documents are written first.
 async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
-  const { id, pipeline, options, parent, initial, fill } = request;
+  const { id, options, parent, initial, fill } = request;
+  const pipeline = parent === undefined ? request.pipeline : await withLayoutOf(sql, parent, request.pipeline);
   const madeUp = `${pipeline.name.replaceAll(' ', '-')}-${randomBytes(4).toString('hex')}`;
   const [{ key } = { key: 0 }] = await sql.query<{ key: number }>(
     `INSERT INTO tercet.jobs (id, name, pipeline, options, parent, queue, budget, holds)
@@ -76,7 +87,7 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
   );
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, replySettingsOf(settings)]);
   const essence = [
-    { ...pipeline, models, pollInterval: undefined, decisions: undefined },
+    { ...pipeline, models, pollInterval: undefined, decisions: undefined, layoutVersion: undefined },
     { ...options, before: undefined, file: undefined, reading: undefined },
     parent,
   ];

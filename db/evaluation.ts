@@ -2,6 +2,7 @@ import type { Failure } from '../shared/jobs/job.ts';
 import type { DocumentStatus } from '../shared/jobs/results.ts';
 import type { OpenDocument } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
+import { PARTS_WITHOUT_PLACES } from './job-documents.ts';
 import { pagesOf } from './pages.ts';
 
 /** A document with the results of all its stages. */
@@ -22,7 +23,7 @@ interface Effort {
 const PAGE_SIZE = 50;
 
 const DOCUMENTS = `
-  SELECT position, id, text, input, status, error, to_json(feedback) AS feedback, (
+  SELECT position, id, text, input, status, error, to_json(feedback) AS feedback, ${PARTS_WITHOUT_PLACES}, (
     SELECT coalesce(json_object_agg(stage, json_build_object('status', status, 'value', value, 'details', details)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS earlier
   FROM tercet.documents AS document WHERE job = $1 AND position > $2 ORDER BY position LIMIT ${PAGE_SIZE}`;

@@ -125,6 +125,8 @@ function narrowing({ positions, releasedGroup }: Selection): [condition: string,
   return [`status = 'pending' AND pass IS NOT DISTINCT FROM $7`, null];
 }
 
+export const PARTS_WITHOUT_PLACES = `(SELECT json_agg(part::jsonb - 'words' - 'cells') FROM json_array_elements(parts) AS part) AS parts`;
+
 const selectOpen = (among: string): string => `
   WITH open AS (
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN coalesce(pg_column_size(attachments), 0) ELSE 0 END AS attached,
@@ -138,7 +140,7 @@ const selectOpen = (among: string): string => `
       OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
   SELECT position, id, text, attached AS "attachedBytes", input, feedback,
-    (SELECT json_agg(part::jsonb - 'words' - 'cells') FROM json_array_elements(parts) AS part) AS parts, (
+    ${PARTS_WITHOUT_PLACES}, (
     SELECT coalesce(json_object_agg(stage, json_build_object(
       'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier

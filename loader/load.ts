@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
+import { LAYOUT_VERSION } from '../shared/engine-version.ts';
 import { isCustomProvider, type ModelSettings, modelSettings, scriptedReplies } from '../shared/models/settings.ts';
 import { digestCode } from '../shared/pipeline/code.ts';
 import type { FreshPipeline, Pipeline } from '../shared/pipeline/pipeline.ts';
@@ -109,6 +110,7 @@ async function loadAll(
     cache,
     ...batch,
     codeDigest: digestCode(code, { steps: context.steps, models }),
+    layoutVersion: LAYOUT_VERSION,
   };
   for (const problem of retryProblems(pipeline)) problems.add(['steps'], problem);
   if (problems.exist) throw problems.error();

@@ -1,5 +1,6 @@
 import { contextOf } from '../../providers/context.ts';
-import { replyRoomIn, roomIn, SMALLEST_CHUNK, type Window } from '../../shared/chunks/plan.ts';
+import { SMALLEST_CHUNK } from '../../shared/chunks/chunking.ts';
+import { replyRoomIn, roomIn, type Window } from '../../shared/chunks/plan.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { countingStage } from '../../shared/extraction/counting.ts';
 import { extractionStage } from '../../shared/extraction/extract.ts';
@@ -81,8 +82,9 @@ function noRoom({ step }: AskingStage, { model, window, fixedTokens }: Fit): Ter
 }
 
 function modelStageFor(stage: AskingStage, loaded: LoadedPipeline, example: Json | undefined): ModelStage {
-  if (stage.phase === 'counting') return countingStage(stage.step, stage.count);
+  const followsLayout = loaded.pipeline.layoutVersion !== undefined;
+  if (stage.phase === 'counting') return { ...countingStage(stage.step, stage.count), followsLayout };
   const code = loaded.code.steps.get(stage.step.name) ?? {};
   if (stage.step.isFreeText) return freeTextStage(stage, code);
-  return extractionStage(stage, code, new Terms(loaded.pipeline, stage.step), example);
+  return { ...extractionStage(stage, code, new Terms(loaded.pipeline, stage.step), example), followsLayout };
 }

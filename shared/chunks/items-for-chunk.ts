@@ -1,5 +1,7 @@
 import type { Consensus, Span } from '../consensus/types.ts';
 import { isObject, type Json, pointerTo } from '../json/json.ts';
+import { groupBy } from '../lists.ts';
+import type { Chunk } from './split.ts';
 
 /** What an earlier stage found in the whole document, as it bears on one chunk. */
 export interface ItemsForChunk {
@@ -15,13 +17,21 @@ export interface ItemsForChunk {
  */
 export function itemsForChunk(
   { data, fields }: Pick<Consensus, 'data' | 'fields'>,
-  chunk: Span,
+  chunk: Chunk,
   mayRecur: (item: Json, siblings: number) => boolean = () => false,
 ): ItemsForChunk {
   const chunkItems: ItemsForChunk = { elsewhere: new Set(), unfinished: [] };
-  function extentOf(value: Json, pointer: string): Span | undefined {
-    if (!Array.isArray(value) && !isObject(value)) return fields[pointer]?.evidence ?? undefined;
-    const spans = Object.entries(value).flatMap(([key, child]) => extentOf(child, pointerTo(pointer, key)) ?? []);
+  // With a context, many items cite one heading, which does not tell where each stands.
+  const citing = groupBy(chunk.context ? Object.values(fields) : [], ({ evidence }) => evidence?.start);
+  const isShared = ({ start }: Span): boolean => (citing.get(start)?.length ?? 0) > 1;
+  function extentOf(value: Json, pointer: string, isOwn: (span: Span) => boolean): Span | undefined {
+    if (!Array.isArray(value) && !isObject(value)) {
+      const evidence = fields[pointer]?.evidence;
+      return evidence && isOwn(evidence) ? evidence : undefined;
+    }
+    const spans = Object.entries(value).flatMap(
+      ([key, child]) => extentOf(child, pointerTo(pointer, key), isOwn) ?? [],
+    );
     return spans.reduce<Span | undefined>(
       (all, { start, end }) => ({ start: Math.min(start, all?.start ?? start), end: Math.max(end, all?.end ?? end) }),
       undefined,
@@ -33,7 +43,8 @@ export function itemsForChunk(
     if (!Array.isArray(value) || !value.some(isObject)) return;
     let place: Span = { start: 0, end: 0 };
     const places = value.map((item, index) => {
-      place = extentOf(item, pointerTo(pointer, index)) ?? place;
+      const at = pointerTo(pointer, index);
+      place = extentOf(item, at, (span) => !isShared(span)) ?? extentOf(item, at, () => true) ?? place;
       return place;
     });
     const lastBefore = places.reduce(

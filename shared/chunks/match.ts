@@ -8,7 +8,8 @@ const LONGEST_NAME = 60;
 /**
  * Gathers the items that consecutive chunks found in one list into groups that are one thing each, in the document's
  * order. Two items are one when they were read from the same place, which the chunks' overlap holds; when the later
- * only goes on with the earlier; or when a name shows them to be the same entity.
+ * only goes on with the earlier; or when a name shows them to be the same entity. An item that was read from a chunk's
+ * context alone is the one that an earlier chunk found there, or none.
  */
 export function matchItems(lists: Item[][]): Item[][] {
   const names = namingPaths(lists);
@@ -19,16 +20,20 @@ export function matchItems(lists: Item[][]): Item[][] {
     const chunk = list[0]?.chunkValue.chunkVote.span;
     if (!chunk) continue;
     const inOverlap = new Set(previous.filter((group) => spansOf(group.at(-1)).some(({ end }) => end > chunk.start)));
-    const continued = previous.at(-1);
+    // The overlap may hold the start of a further item.
+    const continued = previous.findLast((group) => !beginsIn(chunk, group.at(-1))) ?? previous.at(-1);
     const taken = new Set<Item[]>();
     const isFree = (group: Item[] | undefined): group is Item[] => group !== undefined && !taken.has(group);
     for (const [index, item] of list.entries()) {
       const keys = names.flatMap((path) => (item.scalars.has(path) ? `${path} ${item.scalars.get(path)?.key}` : []));
       const goesOn = index === 0 && item.scalars.size === 0 && item.holdsItems;
+      const isEcho = item.scalars.size > 0 && [...item.scalars.values()].every((scalar) => isInContext(scalar, item));
       let group =
+        (isEcho ? echoedBy(item, groups.filter(isFree)) : undefined) ??
         atSamePlace(item, [...inOverlap].filter(isFree)) ??
         (goesOn ? continued : undefined) ??
         keys.map((key) => byName.get(key)).find((named) => isFree(named) && isSameEntity(item, named));
+      if (!group && isEcho && !item.holdsItems) continue;
       if (!group) {
         group = [];
         groups.push(group);
@@ -47,11 +52,30 @@ function atSamePlace(item: Item, candidates: Item[][]): Item[] | undefined {
   for (const group of candidates) {
     const pairs = pairsOf(item, group.at(-1) as Item).filter(([ours, theirs]) => ours.span && theirs.span);
     const apart = pairs.filter(([ours, theirs]) => !overlaps(ours.span as Span, theirs.span as Span));
-    const score = pairs.length - 2 * apart.length;
+    // All rows of a table share what stands in its header.
+    const ownAmong = (some: typeof pairs): number => some.filter(([ours]) => !isInContext(ours, item)).length;
+    const score = ownAmong(pairs) - 2 * ownAmong(apart);
     if (score > bestScore && apart.every(([ours, theirs]) => ours.key === theirs.key))
       [best, bestScore] = [group, score];
   }
   return best;
+}
+
+function echoedBy(item: Item, groups: Item[][]): Item[] | undefined {
+  return groups.findLast((group) => {
+    const pairs = group.flatMap((other) => pairsOf(item, other));
+    const isAtSamePlace = pairs.some(([ours, theirs]) => theirs.span && overlaps(ours.span as Span, theirs.span));
+    return isAtSamePlace && pairs.every(([ours, theirs]) => ours.key === theirs.key);
+  });
+}
+
+function beginsIn(chunk: Span, item: Item | undefined): boolean {
+  const spans = spansOf(item);
+  return spans.length > 0 && spans.every(({ start }) => start >= chunk.start);
+}
+
+function isInContext({ span }: ItemScalar, { chunkValue }: Item): boolean {
+  return span !== undefined && span.start < chunkValue.chunkVote.span.start;
 }
 
 /** Equal figures at two places are two lines, such as two coffees, unless each place adds something of its own. */

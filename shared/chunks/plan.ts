@@ -1,13 +1,10 @@
 import type { Span } from '../consensus/types.ts';
 import type { CallOutcome } from '../extraction/call-record.ts';
 import { tokensIn } from '../models/estimate.ts';
-import { split } from './split.ts';
-
-export interface Chunking {
-  /** The most in one chunk. Without it, a document is split only when a model says that it must be. */
-  tokens?: number;
-  overlap?: number;
-}
+import { type Chunking, SMALLEST_CHUNK } from './chunking.ts';
+import type { Layout } from './layout.ts';
+import { type Chunk, split } from './split.ts';
+import { splitEvenly } from './split-evenly.ts';
 
 /** In tokens: all that a model takes, and the cap on its reply. */
 export interface Window {
@@ -15,7 +12,6 @@ export interface Window {
   output: number | undefined;
 }
 
-export const SMALLEST_CHUNK = 100;
 const USUAL_OVERLAP = 200;
 /** Tokens are only estimated, and asking again adds the first reply to the request. */
 const SAFETY = 0.8;
@@ -32,9 +28,9 @@ export function replyRoomIn(window: Window): number {
 }
 
 /** Undefined when the document goes whole. */
-export function firstChunks(text: string, { tokens, overlap }: Chunking): Span[] | undefined {
+export function firstChunks(text: string, { tokens, overlap }: Chunking, layout?: Layout): Chunk[] | undefined {
   if (tokens === undefined || tokensIn(text) <= tokens) return undefined;
-  return split(text, { start: 0, end: text.length }, tokens, overlapFor(tokens, overlap));
+  return chunksOf(text, { start: 0, end: text.length }, tokens, overlap, layout);
 }
 
 /** The smaller chunks to ask for instead, if these ends of its revisions say that a span was too long. */
@@ -43,7 +39,8 @@ export function smallerChunks(
   span: Span,
   ends: CallOutcome[],
   { overlap }: Chunking,
-): Span[] | undefined {
+  layout?: Layout,
+): Chunk[] | undefined {
   const tooLong = ends.filter(({ fault }) =>
     /^(truncated|context-overflow|prompt-truncated|request-too-large)$/.test(fault?.kind ?? ''),
   );
@@ -53,11 +50,12 @@ export function smallerChunks(
   const cutOff = tooLong.find(({ reply }) => reply)?.reply ?? '';
   const fitting = tokens * Math.min(0.6, cutOff ? shareReached(own, cutOff) * 0.7 : 1);
   const size = Math.floor(Math.max(fitting, tokensIn(cutOff) / MOST_EXPANSION, SMALLEST_CHUNK));
-  return size < tokens * 0.7 ? split(text, span, size, overlapFor(size, overlap)) : undefined;
+  return size < tokens * 0.7 ? chunksOf(text, span, size, overlap, layout) : undefined;
 }
 
-function overlapFor(tokens: number, stated: number | undefined): number {
-  return stated ?? Math.min(USUAL_OVERLAP, Math.max(20, Math.floor(tokens / 10)));
+function chunksOf(text: string, span: Span, tokens: number, stated: number | undefined, layout?: Layout): Chunk[] {
+  const overlap = stated ?? Math.min(USUAL_OVERLAP, Math.max(20, Math.floor(tokens / 10)));
+  return layout ? splitEvenly(layout, span, tokens, overlap) : split(text, span, tokens, overlap);
 }
 
 /** How far into the text a cut-off reply had come, by where its last values first stand. */

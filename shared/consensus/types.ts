@@ -20,6 +20,8 @@ export interface VoteOptions {
   schema?: Schema;
   /** The document, in which evidence is looked for. */
   text?: string;
+  /** So much of the text's start is a chunk's context, where only a value that stands nowhere else is cited. */
+  contextLength?: number;
   /** The stretches of the text that OCR has read. */
   recognized?: RecognizedSpan[];
   /** The revisions asked, failed ones included. Default: the number of answers. */

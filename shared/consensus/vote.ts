@@ -45,7 +45,7 @@ export function decideFields(answers: Answer[], options: VoteOptions): Outcome {
   if (answers.length === 0) throw new TercetError('usage', 'There is nothing to vote on. Give at least one answer.');
   const { schema, text, threshold = DEFAULT_THRESHOLD, resolver = 'omit', weighted = false } = options;
   const asked = Math.max(options.asked ?? 0, answers.length);
-  const evidence = text ? new Evidence(text, options.recognized) : undefined;
+  const evidence = text ? new Evidence(text, options.recognized, options.contextLength) : undefined;
   const values = answers.map(({ value }) => value);
   const root = align(readAnswers(values, schema, evidence), evidence);
   const { weights, similarity } = voterWeightsOf(root);

@@ -42,6 +42,7 @@ export class Evidence {
   constructor(
     readonly text: string,
     private readonly recognized: RecognizedSpan[] = [],
+    private readonly contextLength = 0,
   ) {
     this.verbatim = new SearchableText(text);
   }
@@ -69,9 +70,8 @@ export class Evidence {
   find(value: Json): Occurrences {
     if (value === null || Array.isArray(value) || isObject(value)) return NOT_FOUND;
     let occurrences = this.known.get(value);
-    occurrences ??= this.withSlips(
-      value,
-      this.search(String(value).trim(), spellingKey(value), typeof value === 'string'),
+    occurrences ??= this.outsideContext(
+      this.withSlips(value, this.search(String(value).trim(), spellingKey(value), typeof value === 'string')),
     );
     this.known.set(value, occurrences);
     return occurrences;
@@ -109,6 +109,12 @@ export class Evidence {
     if (slipped.length === 0) return found;
     const spots = [...found.spots, ...slipped].sort((one, other) => one.start - other.start);
     return { ...found, match: found.match === 'none' ? 'near' : found.match, spots };
+  }
+
+  private outsideContext(occurrences: Occurrences): Occurrences {
+    if (this.contextLength === 0) return occurrences;
+    const spots = occurrences.spots.filter(({ start }) => start >= this.contextLength);
+    return spots.some(({ strength }) => strength !== 'doubtful') ? { ...occurrences, spots } : occurrences;
   }
 
   private search(written: string, key: string, isText: boolean): Occurrences {

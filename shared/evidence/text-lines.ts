@@ -1,7 +1,8 @@
 import type { Span } from '../consensus/types.ts';
+import { fieldsIn } from './delimited.ts';
 import { indexAt } from './spans.ts';
 
-/** A cell of a line. `from` and `to` say where it stands across a table: in cells between bars or tabs, else in characters. */
+/** A cell of a line. `from` and `to` say where it stands across a table: in cells between delimiters, else in characters. */
 export interface Cell extends Span {
   text: string;
   from: number;
@@ -18,12 +19,13 @@ const LONGEST_ROW = 2000;
 const MOST_BETWEEN_ROWS = 4;
 const MOST_HEADER_ROWS = 4;
 /** An amount, but not a year. */
-const FIGURE = /^[^\p{L}\d]{0,4}(?!(?:19|20)\d\d$)\d[\d.,'’ ]*[^\p{L}\d]{0,4}$/u;
+export const FIGURE = /^[^\p{L}\d]{0,4}(?!(?:19|20)\d\d$)\d[\d.,'’ ]*[^\p{L}\d]{0,4}$/u;
 
-/** A text as lines, and its tables as the readers write them: with bars, with tabs, or aligned by spaces. */
+/** A text as lines, and its tables as the readers write them: with bars, with tabs, as CSV, or aligned by spaces. */
 export class TextLines {
   readonly lines: Line[] = [];
   private readonly cells = new Map<Line, Cell[]>();
+  private readonly delimited = new Set<Line>();
   private readonly headers = new Map<Line, Line[]>();
 
   constructor(readonly text: string) {
@@ -54,6 +56,12 @@ export class TextLines {
     return this.cellsOf(line).length > 1 || this.text[line.start] === '|';
   }
 
+  /** Whether marks part its cells, and not spaces. */
+  isDelimited(line: Line): boolean {
+    this.cellsOf(line);
+    return this.delimited.has(line);
+  }
+
   /** The rows that name the columns of the table in which a row stands. */
   headerOf(row: Line): Line[] {
     const passed: Line[] = [];
@@ -75,7 +83,7 @@ export class TextLines {
     const headings = this.headerOf(row).map((line) => {
       const gapTo = ({ from, to }: Cell): number => Math.max(from - cell.to, cell.from - to);
       const gap = Math.min(...this.cellsOf(line).map(gapTo));
-      const reach = /[|\t]/.test(this.textOf(line)) ? 0 : 4;
+      const reach = this.isDelimited(line) ? 0 : 4;
       return gap < reach ? this.cellsOf(line).find((heading) => gapTo(heading) === gap)?.text : '';
     });
     return headings.join(' ');
@@ -103,16 +111,29 @@ export class TextLines {
   }
 
   private split(line: Line): Cell[] {
-    const text = line.end - line.start > LONGEST_ROW ? '' : this.textOf(line);
-    const isCounted = text.startsWith('|') || text.includes('\t');
-    const cells: Cell[] = [];
-    let place = 0;
-    for (const { 0: piece, index } of text.matchAll(isCounted ? /[^|\t]*[|\t]?/g : /\S+(?: \S+)*/g)) {
-      const content = isCounted ? piece.replace(/\|$/, '').trim() : piece;
-      const start = line.start + index + piece.indexOf(content);
-      const [from, to] = isCounted ? [place, ++place] : [index, index + piece.length];
-      if (content) cells.push({ text: content, start, end: start + content.length, from, to });
-    }
-    return cells;
+    const text = this.rowTextOf(line);
+    const neighbours = (): string[] => [-1, 1].map((step) => this.rowTextOf(this.lines[line.index + step]));
+    const fields =
+      text.startsWith('|') || text.includes('\t') ? spansOf(text, /([^|\t]*)[|\t]?/g) : fieldsIn(text, neighbours);
+    if (fields) this.delimited.add(line);
+    return (fields ?? spansOf(text, /\S+(?: \S+)*/g)).flatMap(({ start: at, end }, place) => {
+      const piece = text.slice(at, end);
+      const content = piece.trim().replace(/^"(.*)"$/, '$1');
+      const start = line.start + at + piece.indexOf(content);
+      const [from, to] = fields ? [place, place + 1] : [at, end];
+      return content ? { text: content, start, end: start + content.length, from, to } : [];
+    });
   }
+
+  private rowTextOf(line: Line | undefined): string {
+    return !line || line.end - line.start > LONGEST_ROW ? '' : this.textOf(line);
+  }
+}
+
+/** Each ends with the pattern's first group, where it has one. */
+function spansOf(text: string, pattern: RegExp): Span[] {
+  return [...text.matchAll(pattern)].map(({ 0: all, 1: own = all, index }) => ({
+    start: index,
+    end: index + own.length,
+  }));
 }

@@ -1,15 +1,16 @@
+import { Excerpt } from '../chunks/excerpt.ts';
 import { isSettled } from '../consensus/adaptive.ts';
 import { voteWithOrigins } from '../consensus/vote.ts';
 import { type Json, type JsonObject, own } from '../json/json.ts';
 import type { AskingStep, Counting } from '../pipeline/steps.ts';
 import { countingSystem } from '../prompts/counting.ts';
-import { fenced } from '../prompts/sections.ts';
+import { contextSection, fenced, paragraphs } from '../prompts/sections.ts';
 import { readReply } from '../replies/read-reply.ts';
 import type { Field, Schema } from '../schema/model.ts';
 import { project } from '../schema/walk.ts';
 import { combine } from './combine.ts';
 import { type EntityType, entityTypesOf, instancesOf, isListed, lineageOf, recordIn } from './entity-types.ts';
-import { type ModelStage, type Question, textOf } from './question.ts';
+import type { ModelStage, Question } from './question.ts';
 import { wantedRevisions } from './revisions.ts';
 
 const DESCRIPTION: Field = {
@@ -29,20 +30,21 @@ export function countedTypesOf(schema: Schema): EntityType[] {
 }
 
 /** The stage that lists what a document holds, before any of it is extracted. */
-export function countingStage(step: AskingStep, { models, revisions, context }: Counting): ModelStage {
+export function countingStage(step: AskingStep, counting: Counting): ModelStage {
+  const { models, revisions } = counting;
   const schema = inventorySchema(countedTypesOf(step.schema));
   const { threshold, weighted } = step.consensus;
   const options = { schema, threshold, weighted, resolver: 'cluster' } as const;
-  const system = countingSystem(step.guidance, context);
-  const questionAbout = (text: string, shown = text): Question => ({
+  const system = countingSystem(step.guidance, counting.context);
+  const questionAbout = ({ text, context, body }: Excerpt, shown = body): Question => ({
     system,
     schema,
-    user: fenced(shown),
+    user: paragraphs(contextSection(context), fenced(shown)),
     read: (reply) => readReply(reply, schema),
     wanted: wantedRevisions(step, revisions, (answers, asked) =>
-      isSettled(answers, revisions, { ...options, text, asked }),
+      isSettled(answers, revisions, { ...options, text, contextLength: context.length, asked }),
     ),
-    vote: (answers, asked) => voteWithOrigins(answers, { ...options, text, asked }),
+    vote: (answers, asked) => voteWithOrigins(answers, { ...options, text, contextLength: context.length, asked }),
   });
   return {
     models,
@@ -50,7 +52,7 @@ export function countingStage(step: AskingStep, { models, revisions, context }: 
     maxAttempts: step.maxAttempts,
     chunking: step.chunk,
     questionsOf: ({ text }) => ({
-      questionFor: (chunk, shown) => questionAbout(textOf(text, chunk), shown),
+      questionFor: (excerpt, shown) => questionAbout(excerpt ?? new Excerpt(text), shown),
       conclude: (votes) => combine(schema, votes),
     }),
   };

@@ -1,5 +1,7 @@
+import { Excerpt } from '../chunks/excerpt.ts';
+import { Layout } from '../chunks/layout.ts';
 import { firstChunks, smallerChunks } from '../chunks/plan.ts';
-import type { Span } from '../consensus/types.ts';
+import type { Chunk } from '../chunks/split.ts';
 import { messageOf } from '../errors.ts';
 import type { StageOutcome } from '../jobs/results.ts';
 import { storableText } from '../json/storable.ts';
@@ -19,6 +21,7 @@ export class DocumentCalls {
   private readonly round: number;
   private readonly documentQuestions: DocumentQuestions;
   private readonly attempts: Map<string, Attempt[]>;
+  private readonly layout: Layout | undefined;
   private readonly scans: Scan[];
   private readonly ownScans = new Map<QuestionCalls, Scan[]>();
   private readonly parts = new Map<QuestionCalls, QuestionCalls[]>();
@@ -30,10 +33,11 @@ export class DocumentCalls {
     { round = 0, attempts = [] }: { round?: number; attempts?: Attempt[] } = {},
   ) {
     this.round = round;
+    this.layout = stage.followsLayout ? new Layout(document) : undefined;
     this.scans = scansOf(document);
     this.documentQuestions = stage.questionsOf(document);
     this.attempts = groupBy(attempts, ({ question }) => question);
-    const chunks = stage.chunking && firstChunks(document.text, stage.chunking);
+    const chunks = stage.chunking && firstChunks(document.text, stage.chunking, this.layout);
     this.questions = this.questionsAbout(chunks ?? [undefined], this.scans);
   }
 
@@ -50,9 +54,10 @@ export class DocumentCalls {
   }
 
   /** What a question would be split into, if its revisions ended like this. */
-  chunksAfter({ scope }: QuestionCalls, ends: CallOutcome[]): Span[] {
+  chunksAfter({ scope }: QuestionCalls, ends: CallOutcome[]): Chunk[] {
     const [{ text }, { chunking }] = [this.document, this.stage];
-    return (chunking && smallerChunks(text, scope.chunk ?? { start: 0, end: text.length }, ends, chunking)) ?? [];
+    const span = scope.excerpt.chunk ?? { start: 0, end: text.length };
+    return (chunking && smallerChunks(text, span, ends, chunking, this.layout)) ?? [];
   }
 
   openCalls(): OpenCall[] {
@@ -81,22 +86,23 @@ export class DocumentCalls {
     });
   }
 
-  private formOf(chunk: Span | undefined, scans: Scan[], model: string): Form {
+  private formOf(excerpt: Excerpt, scans: Scan[], model: string): Form {
     const files = sentAsFiles(scans, (attachments) => this.stage.takes?.(model, attachments) ?? true);
-    const { user } = this.documentQuestions.questionFor(chunk, textBeside(files, this.document.text, chunk));
+    const { user } = this.documentQuestions.questionFor(excerpt, textBeside(files, this.document.text, excerpt.chunk));
     return { user, attachments: files.map(({ file }) => file) };
   }
 
-  private questionsAbout(chunks: (Span | undefined)[], scans: Scan[]): QuestionCalls[] {
+  private questionsAbout(chunks: (Chunk | undefined)[], scans: Scan[]): QuestionCalls[] {
     const own = scansFor(scans, chunks);
     return chunks.map((chunk, index) => {
       const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
         .filter(Boolean)
         .join(' ');
-      const questionCalls = new QuestionCalls(this.stage, this.documentQuestions.questionFor(chunk), {
+      const excerpt = new Excerpt(this.document.text, chunk, this.layout);
+      const questionCalls = new QuestionCalls(this.stage, this.documentQuestions.questionFor(excerpt), {
         label,
-        chunk,
-        formFor: this.scans.length > 0 ? (model) => this.formOf(chunk, own[index] ?? [], model) : undefined,
+        excerpt,
+        formFor: this.scans.length > 0 ? (model) => this.formOf(excerpt, own[index] ?? [], model) : undefined,
       });
       this.ownScans.set(questionCalls, own[index] ?? []);
       for (const attempt of this.attempts.get(label) ?? []) questionCalls.note(attempt.revision, attempt);

@@ -1,5 +1,7 @@
+import { Excerpt } from '../chunks/excerpt.ts';
 import { type ItemsForChunk, itemsForChunk, withoutItems } from '../chunks/items-for-chunk.ts';
-import type { Answer, Span } from '../consensus/types.ts';
+import type { Chunk } from '../chunks/split.ts';
+import type { Answer } from '../consensus/types.ts';
 import type { StageDetails, StageOutcome, StageSuccess } from '../jobs/results.ts';
 import { isObject, type Json } from '../json/json.ts';
 import { patched } from '../json/pointers.ts';
@@ -20,7 +22,7 @@ import { finishRecord } from './finish.ts';
 import { type Level, levelOf } from './level.ts';
 import { LevelSlots } from './level-slots.ts';
 import { isLinkedVoteSettled, linkedVote } from './linked-vote.ts';
-import { type ModelStage, type Question, textOf, type Vote } from './question.ts';
+import type { ModelStage, Question, Vote } from './question.ts';
 import { voteOptionsOf, wantedRevisions } from './revisions.ts';
 import { recognizedIn } from './scans.ts';
 import { exampleReply, knownRecord } from './shown.ts';
@@ -47,10 +49,9 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
   };
   const [whole, part] = [formOf(false), formOf(true)];
 
-  function questionFor(document: OpenDocument, chunk: Span | undefined, shown?: string): Question {
-    const { earlier } = document;
+  function questionFor(document: OpenDocument, excerpt: Excerpt, shown = excerpt.body): Question {
+    const [{ earlier }, { chunk, text, context }] = [document, excerpt];
     const { level, system } = chunk ? part : whole;
-    const text = textOf(document.text, chunk);
     const [before, inventory] = [earlier[after ?? ''], earlier[countedBy ?? '']];
     const record = before?.value ?? {};
     const chunkItems = before && chunk && parentsIn(before, chunk, text);
@@ -60,7 +61,8 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
       ...voteOptionsOf(step, code),
       schema: levelSlots.schema,
       text,
-      recognized: recognizedIn(document, chunk),
+      contextLength: context.length,
+      recognized: recognizedIn(document, excerpt),
     };
     const zod = types.length === 1 && !chunk ? code.zod : undefined;
     const isSettled = (answers: Answer[], asked: number): boolean =>
@@ -69,18 +71,16 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     return {
       system,
       schema: level.asked,
-      user: userMessage(
-        stage,
-        document,
-        shown ?? text,
-        findingsOf({
+      user: userMessage(stage, document, shown, {
+        context,
+        findings: findingsOf({
           known: knownRecord(level, record, chunkItems?.elsewhere),
           unfinished: levelSlots.known.flatMap(({ pointer, id }) =>
             chunkItems?.unfinished.includes(pointer) ? id : [],
           ),
           expected: inventory && expectedOf(inventory, chunk),
         }),
-      ),
+      }),
       read: (reply, isLastAttempt) => placeIn(levelSlots, readReply(reply, level.asked, zod), isLastAttempt, terms),
       wanted: levelSlots.holders.length === 0 ? () => 0 : wantedRevisions(step, revisions, isSettled),
       vote(answers, asked) {
@@ -95,7 +95,7 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     };
   }
 
-  function expectedOf({ value, details }: StageSuccess, chunk: Span | undefined): Json | undefined {
+  function expectedOf({ value, details }: StageSuccess, chunk: Chunk | undefined): Json | undefined {
     const here = chunk
       ? withoutItems(value, itemsForChunk({ data: value, fields: details.fields ?? {} }, chunk).elsewhere)
       : value;
@@ -124,7 +124,7 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     maxAttempts,
     chunking: step.chunk,
     questionsOf: (document) => ({
-      questionFor: (chunk, shown) => questionFor(document, chunk, shown),
+      questionFor: (excerpt, shown) => questionFor(document, excerpt ?? new Excerpt(document.text), shown),
       conclude: (votes) => conclude(document, votes),
     }),
   };
@@ -134,7 +134,7 @@ function patchesOf(answers: Answer[]): Answer[] {
   return answers.map(({ model, value }) => ({ model, value: (value as Read).patch }));
 }
 
-function parentsIn({ value, details }: StageSuccess, chunk: Span, text: string): ItemsForChunk {
+function parentsIn({ value, details }: StageSuccess, chunk: Chunk, text: string): ItemsForChunk {
   const nameOf = (item: Json): Json | undefined =>
     isObject(item) ? Object.values(item).find((one) => typeof one === 'string') : undefined;
   const mayRecur = (item: Json, siblings: number): boolean =>

@@ -1,6 +1,7 @@
 import type { Attachment } from '../attachment.ts';
 import { cached } from '../cached.ts';
-import type { Answer, Span } from '../consensus/types.ts';
+import type { Excerpt } from '../chunks/excerpt.ts';
+import type { Answer } from '../consensus/types.ts';
 import { digestOf } from '../digest.ts';
 import { storableText } from '../json/storable.ts';
 import type { Message, ModelRequest, Reply } from '../models/call.ts';
@@ -25,7 +26,7 @@ export interface OpenCall {
 export interface Scope {
   /** Tells it from the document's other questions in the ledger. */
   label: string;
-  chunk: Span | undefined;
+  excerpt: Excerpt;
   /** What a model is shown of it. Default: the question's message, without files. */
   formFor?(model: string): Form;
 }
@@ -121,7 +122,8 @@ export class QuestionCalls {
   /** For when no call is open. Undefined when there was nothing to ask. */
   settle(): Vote | { error: Fault } | undefined {
     const { asked } = this.progress();
-    const { chunk } = this.scope;
+    const { excerpt } = this.scope;
+    const { chunk } = excerpt;
     const { answers, faults } = this.answersOf(asked);
     const where = chunk ? ` on characters ${chunk.start} to ${chunk.end}` : '';
     if (answers.length === 0) {
@@ -133,10 +135,7 @@ export class QuestionCalls {
       );
     }
     const { warnings = [], ...vote } = this.question.vote(answers, asked);
-    for (const report of chunk ? Object.values(vote.fields) : []) {
-      const [{ evidence }, shift] = [report, chunk?.start ?? 0];
-      if (evidence) report.evidence = { start: evidence.start + shift, end: evidence.end + shift };
-    }
+    for (const report of Object.values(vote.fields)) report.evidence &&= excerpt.inDocument(report.evidence);
     const lost = faults.map(
       ({ revision, message }) => `Revision ${revision + 1} of ${asked} did not vote${where}. ${message}`,
     );

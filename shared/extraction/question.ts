@@ -1,5 +1,6 @@
 import type { Attachment } from '../attachment.ts';
-import type { Chunking } from '../chunks/plan.ts';
+import type { Chunking } from '../chunks/chunking.ts';
+import type { Excerpt } from '../chunks/excerpt.ts';
 import type { Answer, Consensus, Dispute, Span } from '../consensus/types.ts';
 import type { StageOutcome } from '../jobs/results.ts';
 import type { Reading } from '../replies/read-reply.ts';
@@ -14,6 +15,8 @@ export interface ModelStage {
   maxAttempts: number;
   /** Without it, a document is never split. */
   chunking: Chunking | undefined;
+  /** Whether tables are joined over pages, and chunks are even and have a context. */
+  followsLayout?: boolean;
   /** Whether a model can be sent these files in one request. Default: it can. */
   takes?(model: string, files: Attachment[]): boolean;
   questionsOf(document: OpenDocument): DocumentQuestions;
@@ -22,10 +25,10 @@ export interface ModelStage {
 /** What one stage asks about one document, and what it makes of the votes. */
 export interface DocumentQuestions {
   /**
-   * About a chunk, or about the whole.
+   * About an excerpt, or without one about the text as it is.
    * @param shown the text that the model gets, where that is not the one in which evidence is looked for.
    */
-  questionFor(chunk: Span | undefined, shown?: string): Question;
+  questionFor(excerpt: Excerpt | undefined, shown?: string): Question;
   /** From the vote on the whole, or those on all chunks. There is none when there was nothing to ask. */
   conclude(votes: Vote[]): StageOutcome;
 }
@@ -39,7 +42,7 @@ export interface Question {
   read(reply: string, isLastAttempt: boolean): Reading;
   /** How many revisions to ask in all, given the answers of the first `asked`. */
   wanted(answers: Answer[], asked: number): number;
-  /** Its offsets count from the start of the chunk. */
+  /** Its offsets count in the excerpt's text. */
   vote(answers: Answer[], asked: number): Omit<Vote, 'chunk'>;
 }
 
@@ -48,8 +51,4 @@ export interface Vote extends Consensus {
   dissent: Dispute[];
   similarity: number | null;
   warnings?: string[];
-}
-
-export function textOf(text: string, chunk: Span | undefined): string {
-  return chunk ? text.slice(chunk.start, chunk.end) : text;
 }

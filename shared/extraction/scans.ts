@@ -1,4 +1,5 @@
 import type { Attachment } from '../attachment.ts';
+import { Excerpt } from '../chunks/excerpt.ts';
 import type { RecognizedSpan, Span } from '../consensus/types.ts';
 import { indexAt, overlaps } from '../evidence/spans.ts';
 import type { OpenDocument } from '../steps/document.ts';
@@ -37,19 +38,23 @@ export function scansOf({ text, parts, attachments }: Scanned): Scan[] {
   });
 }
 
-/** Where a chunk's text was read by OCR, from its start. A scan that nothing was read of counts as read poorly. */
-export function recognizedIn(document: Scanned, chunk: Span | undefined): RecognizedSpan[] {
+/** Where an excerpt's text was read by OCR. A scan that nothing was read of counts as read poorly. */
+export function recognizedIn(document: Scanned, excerpt: Excerpt | undefined): RecognizedSpan[] {
   const { text, parts } = document;
-  const { start, end } = chunk ?? { start: 0, end: text.length };
+  const { pieces } = excerpt ?? new Excerpt(text);
   const read = (parts ?? []).flatMap(({ start: from, ocr }, index) =>
     ocr === undefined ? [] : { start: from, end: parts?.[index + 1]?.start ?? text.length, confidence: ocr },
   );
   const unread = scansOf(document).flatMap(({ span, recognized }) =>
     recognized.length > 0 ? [] : { ...span, confidence: 0 },
   );
-  return [...read, ...unread]
-    .filter((span) => overlaps(span, { start, end }))
-    .map((span) => ({ ...span, start: Math.max(span.start, start) - start, end: Math.min(span.end, end) - start }));
+  return pieces.flatMap(({ start, source }) => {
+    const inExcerpt = (offset: number): number =>
+      start + Math.min(Math.max(offset, source.start), source.end) - source.start;
+    return [...read, ...unread]
+      .filter((span) => overlaps(span, source))
+      .map((span) => ({ ...span, start: inExcerpt(span.start), end: inExcerpt(span.end) }));
+  });
 }
 
 /** The scans that can go with a chunk: those that it holds whole, and those that have no text to go in their place. */

@@ -26,6 +26,8 @@ export interface Pipeline {
   pollInterval: number;
   /** A digest of what a worker must have loaded to run this pipeline. Null when the data is all there is. */
   codeDigest: string | null;
+  /** The `LAYOUT_VERSION` with which a job began. A job from before the first has none. */
+  layoutVersion?: number;
 }
 
 /** The parts of a pipeline that cannot be stored. They stay in the process that loaded them. */

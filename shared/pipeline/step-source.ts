@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SMALLEST_CHUNK } from '../chunks/plan.ts';
+import { SMALLEST_CHUNK } from '../chunks/chunking.ts';
 import { duration } from '../duration.ts';
 import type { CustomResolver, StepFunction } from './steps.ts';
 

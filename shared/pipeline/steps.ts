@@ -1,4 +1,4 @@
-import type { Chunking } from '../chunks/plan.ts';
+import type { Chunking } from '../chunks/chunking.ts';
 import type { Dispute, Resolver } from '../consensus/types.ts';
 import type { StoredRows } from '../jobs/stored-rows.ts';
 import type { Json, JsonObject } from '../json/json.ts';

@@ -22,8 +22,18 @@ export function section(title: string, content: string | string[] | undefined): 
 
 /** The text, unchanged, inside a tag that it cannot close. */
 export function fenced(text: string): string {
-  const taken = new Set(text.match(/(?<=<\/)document(?:-\d+)?/gi)?.map((tag) => tag.toLowerCase()));
-  let tag = 'document';
-  for (let number = 2; taken.has(tag); number++) tag = `document-${number}`;
+  return inTag('document', text);
+}
+
+function inTag(name: string, text: string): string {
+  const taken = new Set(text.match(new RegExp(`(?<=</)${name}(?:-\\d+)?`, 'gi'))?.map((tag) => tag.toLowerCase()));
+  let tag = name;
+  for (let number = 2; taken.has(tag); number++) tag = `${name}-${number}`;
   return `<${tag}>\n${text}\n</${tag}>`;
+}
+
+/** What goes before a chunk: the earlier lines that it stands under. Their indentation stays, since it aligns columns. */
+export function contextSection(lines: string): string | undefined {
+  if (lines === '') return undefined;
+  return `Earlier lines of the document, to read this part by. Take no item from them.\n${inTag('context', lines.trimEnd())}`;
 }

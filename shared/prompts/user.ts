@@ -2,17 +2,17 @@ import { stringifyJson } from '../json/text.ts';
 import type { AskingStage } from '../pipeline/stages.ts';
 import { type OpenDocument, scopeOf } from '../steps/document.ts';
 import { render } from '../templates/liquid.ts';
-import { fenced, paragraphs, section } from './sections.ts';
+import { contextSection, fenced, paragraphs, section } from './sections.ts';
 
 /**
- * The document or the step's own prompt, then `findings`, then what validations had against earlier answers.
+ * A chunk's `context`, the document or the step's own prompt, `findings`, and what validations had against earlier answers.
  * @param text of the document, or of one chunk.
  */
 export function userMessage(
   stage: Pick<AskingStage, 'step' | 'sees'>,
   document: OpenDocument,
   text: string,
-  findings?: string,
+  { context = '', findings }: { context?: string; findings?: string } = {},
 ): string {
   const { name, prompt } = stage.step;
   const complaints = document.feedback
@@ -21,6 +21,7 @@ export function userMessage(
       section('An earlier answer failed a check. Answer again', `${stringifyJson(answer)}\n${message}`),
     );
   return paragraphs(
+    contextSection(context),
     prompt === undefined ? fenced(text) : render(prompt, scopeOf(stage, { ...document, text })),
     findings,
     ...complaints,

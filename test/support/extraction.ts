@@ -10,7 +10,10 @@ export const cutOff = (text) => ({ [CUT_OFF]: text });
 /** The text between the document's tags in a request. */
 export const documentIn = ({ messages }) => /<document>\n([\s\S]*)\n<\/document>/.exec(messages[0].content)[1];
 
-/** Takes a text through the stages of an extract step, with `answer` for the model and no servers. */
+/** The earlier lines that a request about a chunk carries. */
+export const contextIn = ({ messages }) => /<context>\n([\s\S]*)\n<\/context>/.exec(messages[0].content)?.[1] ?? '';
+
+/** Takes a text, or a document with its parts, through the stages of an extract step, with `answer` for the model and no servers. */
 export async function extract(step, text, answer, model = {}) {
   const models = { any: { provider: 'mock', replies: [], ...model } };
   const loaded = await loadPipeline({ name: 'test', models, steps: [{ name: 'step', type: 'extract', ...step }] });
@@ -19,7 +22,7 @@ export async function extract(step, text, answer, model = {}) {
   for (const stage of stagesOf(loaded.pipeline)) {
     const documentCalls = new DocumentCalls(await fittedStage(stage, loaded, stage.step.example?.value), {
       ...NO_DOCUMENT,
-      text,
+      ...(typeof text === 'string' ? { text } : text),
       earlier,
     });
     for (let calls = documentCalls.openCalls(); calls.length > 0; calls = documentCalls.openCalls()) {
