@@ -49,10 +49,12 @@ class FurnitureFinder {
     ];
     const header = this.tableWith(first)?.header.filter(({ start }) => start >= next.start) ?? [];
     const rows = after.filter((line) => this.tableWith(line) === this.tableWith(first));
-    const goesOn =
-      header.length > 0
-        ? header.every((line) => top.includes(line))
-        : this.areAlike(before.filter(isRow).slice(-5), rows.slice(0, 5));
+    const columns = header.at(-1);
+    const isTitle = (line: Line): boolean =>
+      line.start >= next.start && this.standsApart(line, 1) && !SUM.test(this.lines.textOf(line));
+    const goesOn = columns
+      ? header.every((line) => top.includes(line)) && this.twinOf(columns, table, page) !== undefined
+      : !kept.some(isTitle) && this.areAlike(before.filter(isRow).slice(-5), rows.slice(0, 5));
     if (!goesOn || kept.some((line) => kindOf(this.lines, line) === 'prose' || this.lines.text[line.start] === '#'))
       return [];
     const left = new Set([
@@ -112,7 +114,7 @@ class FurnitureFinder {
   private needless(header: Line[], table: Table, rows: Line[], page: Page): Line[] {
     const { lines } = this;
     const originals = header.map((line) => {
-      const twin = table.header.find((other) => gistOf(lines, other, page) === gistOf(lines, line, page)) ?? line;
+      const twin = this.twinOf(line, table, page) ?? line;
       return this.originals.get(twin) ?? twin;
     });
     const hasMoved = header.some((line, at) =>
@@ -125,6 +127,10 @@ class FurnitureFinder {
       return [];
     for (const [at, line] of header.entries()) this.originals.set(line, originals[at] as Line);
     return header;
+  }
+
+  private twinOf(line: Line, { header }: Table, page: Page): Line | undefined {
+    return header.find((other) => gistOf(this.lines, other, page) === gistOf(this.lines, line, page));
   }
 
   private areAlike(rows: Line[], others: Line[]): boolean {
