@@ -47,7 +47,7 @@ class FurnitureFinder {
       ...before.filter(({ index }) => index > last.index),
       ...after.filter(({ index }) => index < first.index),
     ];
-    const header = this.tableWith(first)?.header.filter(({ start }) => start >= next.start) ?? [];
+    const header = this.headerOn(next, first, table, top);
     const rows = after.filter((line) => this.tableWith(line) === this.tableWith(first));
     const columns = header.at(-1);
     const isTitle = (line: Line): boolean =>
@@ -65,6 +65,13 @@ class FurnitureFinder {
     const gap = this.lines.lines.slice(last.index + 1, first.index);
     if (!gap.some((line) => left.has(line))) return [];
     return gap.filter((line) => left.has(line) || kindOf(this.lines, line) === 'blank');
+  }
+
+  /** Above rows without a header, a running head in two columns looks like one. */
+  private headerOn(page: Page, row: Line, earlier: Table, top: Line[]): Line[] {
+    const header = this.tableWith(row)?.header.filter(({ start }) => start >= page.start) ?? [];
+    const last = header.at(-1);
+    return last && top.includes(last) && this.standsApart(last, 1) && !this.twinOf(last, earlier, page) ? [] : header;
   }
 
   /** The last page of a table keeps its foot. */

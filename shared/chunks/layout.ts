@@ -5,6 +5,7 @@ import { type Line, TextLines } from '../evidence/text-lines.ts';
 import { ContextFinder } from './context.ts';
 import { furnitureIn } from './furniture.ts';
 import { headingsAmong } from './headings.ts';
+import { SCAN_MARK } from './line-kinds.ts';
 import { type Page, pageStartsOf, pagesOf } from './pages.ts';
 import { tablesIn } from './tables.ts';
 
@@ -26,7 +27,7 @@ export class Layout {
       ({ file, sheet }, at, all) => file !== all[at - 1]?.file || sheet !== all[at - 1]?.sheet,
     );
     this.pageStarts = pageStartsOf(text, this.parts);
-    this.hasScans = text.includes(': see the attached file]');
+    this.hasScans = text.includes(SCAN_MARK);
   }
 
   /** What is left of a span without the furniture that interrupts its tables. */

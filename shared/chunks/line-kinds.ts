@@ -3,6 +3,9 @@ import { type Cell, FIGURE, type Line, type TextLines } from '../evidence/text-l
 /** `figures` and `words` are rows, with and without an amount. A `label` is a short line without cells. */
 export type LineKind = 'blank' | 'figures' | 'words' | 'label' | 'prose';
 
+/** How the line ends that a reader puts for a scanned page. */
+export const SCAN_MARK = ': see the attached file]';
+
 const LONGEST_LABEL = 110;
 const DAY = /^\d\d?\.\d\d?\.\d{2,4}$/;
 const WITH_UNIT = /^(?:\p{Lu}{1,3}\p{Sc}? ?)?[-(]?\d[\d.,'’ ]*[.,]\d\d\)?(?: ?\p{L}{1,3})?$/u;

@@ -1,7 +1,7 @@
 import type { Span } from '../consensus/types.ts';
 import { statedScalesIn } from '../evidence/scales.ts';
 import type { Line, TextLines } from '../evidence/text-lines.ts';
-import { isAmount, kindOf } from './line-kinds.ts';
+import { isAmount, kindOf, SCAN_MARK } from './line-kinds.ts';
 
 /** It reaches from the first line of its head to the end of its last row. */
 export interface Table extends Span {
@@ -73,12 +73,17 @@ function beginsTable(lines: TextLines, last: Line, between: Line[], row: Line): 
     if (kind !== 'words') return false;
     if (lines.isDelimited(line)) return line.index > last.index + 1;
     // A row's text may run on in several columns, but only a header has words over the amounts.
-    const cells = lines.cellsOf(row);
-    const lastAmount = cells.findLastIndex(isAmount);
-    const lastWords = cells.findLastIndex((cell, at) => at < lastAmount && /\p{L}/u.test(cell.text) && !isAmount(cell));
-    const amounts = lastAmount < 0 ? undefined : cells[Math.min(lastAmount, Math.max(1, lastWords + 1))];
-    return amounts !== undefined && lines.cellsOf(line).some(({ to }) => to > amounts.from);
+    return reachesAmounts(lines, line, row);
   });
+}
+
+/** Whether some of a line stands over the amounts with which a row ends. */
+function reachesAmounts(lines: TextLines, line: Line, row: Line): boolean {
+  const cells = lines.cellsOf(row);
+  const lastAmount = cells.findLastIndex(isAmount);
+  const lastWords = cells.findLastIndex((cell, at) => at < lastAmount && /\p{L}/u.test(cell.text) && !isAmount(cell));
+  const amounts = lastAmount < 0 ? undefined : cells[Math.min(lastAmount, Math.max(1, lastWords + 1))];
+  return amounts !== undefined && lines.cellsOf(line).some(({ to }) => to > amounts.from);
 }
 
 function tableAt(lines: TextLines, row: Line, above: Line[], previous: Table | undefined): Table {
@@ -97,7 +102,8 @@ function tableAt(lines: TextLines, row: Line, above: Line[], previous: Table | u
   let [from, to] = last < 0 ? [near.length, near.length] : [last, last + 1];
   const follows = (at: number): boolean => near[at]?.index === (near[at - 1]?.index ?? Number.NaN) + 1;
   while (last >= 0 && follows(from) && isOverColumns(near[from - 1] as Line)) from--;
-  while (follows(to) && (isOverColumns(near[to] as Line) || statesScale(lines, near[to] as Line))) to++;
+  const endsHeader = (line: Line): boolean => reachesAmounts(lines, line, row) || statesScale(lines, line);
+  while (follows(to) && endsHeader(near[to] as Line)) to++;
   const own = titleAmong(lines, near.slice(0, from));
   // A table that follows another at once, as for a second period, stands under the same title.
   const title = own.length === 0 && above.length === near.length && lastProse < 0 ? (previous?.title ?? []) : own;
@@ -112,6 +118,7 @@ function titleAmong(lines: TextLines, above: Line[]): Line[] {
     /\.\s*$/.test(lines.textOf(line)) && !/\b(?:inc|ltd|co|corp)\.\s*$/i.test(lines.textOf(line));
   const isApart = (line: Line, at: number): boolean =>
     /^[\d\s]+$/.test(lines.textOf(line)) ||
+    lines.textOf(line).includes(SCAN_MARK) ||
     (endsSentence(line) && !(at === near.length - 1 && statesScale(lines, line)));
   return near.slice(near.findLastIndex(isApart) + 1);
 }

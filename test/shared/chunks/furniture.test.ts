@@ -44,6 +44,16 @@ test('a header that says "continued" goes, and so does a page number where no he
   expect(linesShown(bare)).toEqual(['Fees, page 1', HEADER, ...ROWS]);
 });
 
+test.each([true, false])(
+  'a row that begins a page with a line of words stays whole; header repeated: %s',
+  (repeats) => {
+    const head = `${'Acme Bank'.padEnd(24)}Account 12345678`;
+    const bodyOf = (page) => [...(page > 1 ? [`${' '.repeat(11)}Card`] : []), ...rowsOf(page)];
+    const text = paged((page) => [head, '', ...(repeats || page === 1 ? [HEADER] : []), ...bodyOf(page)]);
+    expect(linesShown(text)).toEqual([head, HEADER, ...PAGES.flatMap(bodyOf)]);
+  },
+);
+
 test('sums that are carried forward stay, also where they are equal', () => {
   const [brought, carried] = [row('Brought forward', '99.00'), row('Carried forward', '99.00')];
   const text = paged((page) => [HEADER, brought, ...rowsOf(page), '', carried, '', `Page ${page}`]);
