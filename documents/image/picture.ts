@@ -14,7 +14,7 @@ const ATTACHED_PIXELS = 4_000_000;
 /** A page as a viewer shows it, shrunk to about so many pixels if it has more. */
 export type Draw = (mostPixels: number) => Promise<Sharp>;
 
-export function pictureOf({ pixels, width, height }: Grey, channels: 1 | 4 = 1): Sharp {
+export function pictureOf({ pixels, width, height }: Grey, channels: 1 | 3 | 4 = 1): Sharp {
   return sharp(pixels, { raw: { width, height, channels } });
 }
 

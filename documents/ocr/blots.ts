@@ -13,15 +13,15 @@ interface Stroke {
 }
 
 /** The boxes of the pieces of ink that hang together. Most are letters. */
-export function blotsIn({ pixels, width, height }: Grey): Box[] {
+export function blotsIn({ pixels, width, height }: Grey, ink = INK): Box[] {
   const blots: Blot[] = [];
   let above: Stroke[] = [];
   for (let y = 0; y < height; y++) {
     const strokes: Stroke[] = [];
     for (let [x, first] = [0, 0]; x < width; x++) {
-      if ((pixels[y * width + x] as number) >= INK) continue;
+      if ((pixels[y * width + x] as number) >= ink) continue;
       const left = x;
-      while (x < width && (pixels[y * width + x] as number) < INK) x++;
+      while (x < width && (pixels[y * width + x] as number) < ink) x++;
       while ((above[first]?.right ?? left) < left) first++;
       let blot: Blot | undefined;
       for (let at = first; at < above.length && (above[at] as Stroke).left <= x; at++) {

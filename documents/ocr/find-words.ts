@@ -3,14 +3,18 @@ import type { Box } from '../pdf/geometry.ts';
 import { evened, type Grey, WHITE } from './grey.ts';
 import { letteringOf } from './lettering.ts';
 import { confidenceOf, type Found, worthOf } from './lines.ts';
+import { withRestRead } from './rest.ts';
 import { eraseRules } from './rules.ts';
 import { linesIn } from './tesseract.ts';
+
+type Reading = Found & { level: Grey };
 
 /** The heights of a letter that Tesseract reads best, in pixels. */
 const LETTER = { least: 24, most: 36 };
 const MOST_PIXELS = 12_000_000;
 /** Tesseract takes no longer side. */
 const LONGEST_SIDE = 30_000;
+const REST_OF_A_RULE = /^(\||[|_—]*_[|_—]*)$/;
 const MARGIN = 12;
 /** Text that is the wrong way up is read with less confidence than this. */
 const UPRIGHT_CONFIDENCE = 0.65;
@@ -30,13 +34,15 @@ export async function findWords(picture: Grey, known: Box[], languages: string[]
     Math.sqrt(MOST_PIXELS / grey.pixels.length),
     LONGEST_SIDE / Math.hypot(grey.width, grey.height),
   );
-  let best: Found | undefined;
+  let best: Reading | undefined;
   for (const turn of isSure ? [0, 180] : [0, 180, 90, 270]) {
     const found = await readAt(grey, angle + turn, scale, height * scale, languages);
     if (!best || worthOf(found.lines) > worthOf(best.lines)) best = found;
     if (confidenceOf(best.lines) >= UPRIGHT_CONFIDENCE) break;
   }
-  return best;
+  if (!best) return undefined;
+  const lines = await withRestRead(best.lines, best.level, height * scale, languages);
+  return { placeOf: best.placeOf, lines: lines.map((line) => line.filter(({ text }) => !REST_OF_A_RULE.test(text))) };
 }
 
 function erase({ pixels, width, height }: Grey, { left, top, right, bottom }: Box): void {
@@ -46,7 +52,7 @@ function erase({ pixels, width, height }: Grey, { left, top, right, bottom }: Bo
     pixels.fill(WHITE, y * width + from, y * width + to);
 }
 
-async function readAt(grey: Grey, angle: number, scale: number, letter: number, languages: string[]): Promise<Found> {
+async function readAt(grey: Grey, angle: number, scale: number, letter: number, languages: string[]): Promise<Reading> {
   const [width, height] = [Math.ceil(grey.width * scale), Math.ceil(grey.height * scale)];
   const scaled = await greyOf(pictureOf(grey).resize(width, height, { fit: 'fill' }));
   const [background, margins] = ['white', { top: MARGIN, right: MARGIN, bottom: MARGIN, left: MARGIN }];
@@ -65,5 +71,5 @@ async function readAt(grey: Grey, angle: number, scale: number, letter: number, 
     const ys = corners.map(({ x, y }) => share(x * sin + y * cos, height));
     return { left: Math.min(...xs), top: Math.min(...ys), right: Math.max(...xs), bottom: Math.max(...ys) };
   };
-  return { lines: await linesIn(level, languages), placeOf };
+  return { lines: await linesIn(level, languages), placeOf, level };
 }

@@ -6,17 +6,25 @@ import type { Grey } from './grey.ts';
 import { installedLanguages, languageFault, packagedData } from './languages.ts';
 import type { Line } from './lines.ts';
 
-type Program = (image: Buffer) => Promise<string>;
+type Program = (image: Buffer, mode: string) => Promise<string>;
 
-/** As one block, which keeps a table's rows whole. Its search for columns drops lone figures. */
-const SETTINGS = { tessedit_pageseg_mode: '6', user_defined_dpi: '300' };
+/** Its modes of dividing a page. Its usual search for columns drops lone figures. */
+const MODES = { block: '6', scattered: '11' };
+const DOTS_AN_INCH = '300';
 const programs = new Map<string, Promise<Program>>();
 
 /** Reads level, upright text. */
-export async function linesIn({ pixels, width, height }: Grey, languages: string[]): Promise<Line[]> {
+export async function linesIn(
+  { pixels, width, height }: Grey,
+  languages: string[],
+  mode: keyof typeof MODES = 'block',
+): Promise<Line[]> {
   const program = programs.get(`${languages}`) ?? programFor(languages);
   programs.set(`${languages}`, program);
-  const table = await (await program)(Buffer.concat([Buffer.from(`P5\n${width} ${height}\n255\n`), pixels]));
+  const table = await (await program)(
+    Buffer.concat([Buffer.from(`P5\n${width} ${height}\n255\n`), pixels]),
+    MODES[mode],
+  );
   const lines: Line[] = [];
   for (const row of table.split(/\r?\n/)) {
     const cells = row.split('\t');
@@ -31,15 +39,16 @@ export async function linesIn({ pixels, width, height }: Grey, languages: string
 
 async function programFor(languages: string[]): Promise<Program> {
   const installed = await installedLanguages();
-  if (languages.every((language) => installed.includes(language))) return (image) => runInstalled(image, languages);
+  if (languages.every((language) => installed.includes(language)))
+    return (image, mode) => runInstalled(image, mode, languages);
   const fault = await languageFault(languages);
   if (fault) throw new Error(fault);
   return startPackaged(languages);
 }
 
-function runInstalled(image: Buffer, languages: string[]): Promise<string> {
-  const settings = Object.entries({ ...SETTINGS, tessedit_create_tsv: 1 }).flatMap((pair) => ['-c', pair.join('=')]);
-  const words = ['stdin', 'stdout', '-l', languages.join('+'), '--psm', SETTINGS.tessedit_pageseg_mode, ...settings];
+function runInstalled(image: Buffer, mode: string, languages: string[]): Promise<string> {
+  const settings = ['--psm', mode, '--dpi', DOTS_AN_INCH, '-c', 'tessedit_create_tsv=1'];
+  const words = ['stdin', 'stdout', '-l', languages.join('+'), ...settings];
   // Every core has a parser already, and its threads would wait for each other.
   const options = { env: { ...process.env, OMP_THREAD_LIMIT: '1' }, maxBuffer: Number.POSITIVE_INFINITY };
   return new Promise((resolve, reject) => {
@@ -67,8 +76,10 @@ async function startPackaged(languages: string[]): Promise<Program> {
         reject,
       );
     });
-    await worker.setParameters(SETTINGS as Tesseract.WorkerParams);
-    return async (image) => (await worker.recognize(image, {}, { text: false, tsv: true })).data.tsv ?? '';
+    return async (image, mode) => {
+      await worker.setParameters({ tessedit_pageseg_mode: mode as Tesseract.PSM, user_defined_dpi: DOTS_AN_INCH });
+      return (await worker.recognize(image, {}, { text: false, tsv: true })).data.tsv ?? '';
+    };
   } finally {
     if (shared) await rm(shared, { recursive: true });
   }

@@ -4,9 +4,10 @@ import type { OcrEngine, OcrWord } from '../../shared/pipeline/ocr.ts';
 export type Notice = { notice: 'page' } | { notice: 'engine'; page: Parameters<OcrEngine>[0] };
 export type EngineReply = { words: OcrWord[] } | { fault: string };
 
-/** The time limit starts anew. */
+/** The time limit starts anew, and the pixels of the last page are let go. */
 export function beginPage(): void {
   send({ notice: 'page' });
+  globalThis.gc?.();
 }
 
 /** The user's OCR engine, which only the caller has. */

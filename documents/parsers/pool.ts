@@ -52,7 +52,9 @@ export class ParserPool {
 
   private start(): ChildProcess {
     const child = fork(createRequire(import.meta.url).resolve('#parser'), {
-      execArgv: [`--max-old-space-size=${LIMITS.parserBytes / 1e6}`],
+      execArgv: [`--max-old-space-size=${LIMITS.parserBytes / 1e6}`, '--expose-gc'],
+      // Or glibc would keep the room of every picture that was ever loaded.
+      env: { MALLOC_MMAP_THRESHOLD_: '131072', MALLOC_ARENA_MAX: '2', ...process.env },
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       // Ctrl-C must not reach it, or its file would pass for a bad one.

@@ -4,6 +4,9 @@ import { LIMITS } from '../limits.ts';
 import type { EngineReply } from './caller.ts';
 import { type Reply, type Request, TASKS } from './tasks.ts';
 
+/** WebAssembly never gives memory back, and an idle parser counts against its worker's. */
+const MOST_KEPT_BYTES = 350_000_000;
+
 if (isMainThread) {
   process.on(
     'message',
@@ -20,7 +23,9 @@ if (isMainThread) {
 }
 
 async function answer({ task, parameters }: Request): Promise<Reply> {
-  const isBloated = (): boolean => process.memoryUsage.rss() > LIMITS.parserBytes / 4;
+  const isBloated = (): boolean => process.memoryUsage.rss() > MOST_KEPT_BYTES;
+  // A large file has come in pieces, which would take as much room again.
+  if (process.memoryUsage().arrayBuffers > LIMITS.pageBytes * 5) globalThis.gc?.();
   try {
     return { value: await Reflect.apply(TASKS[task], undefined, parameters), isSpent: isBloated() };
   } catch (error) {

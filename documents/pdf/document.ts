@@ -5,7 +5,7 @@ import { bytesAt, direct, pdfium, withBuffer } from './pdfium.ts';
 
 const NEEDS_PASSWORD = [4, 5];
 const DOTS_A_POINT = 300 / 72;
-const BITMAP = { format: 4, bytes: 4 };
+const BITMAP = { format: 2, bytes: 3 } as const;
 /** With annotations, in the order red, green, blue, and without keeping decoded pictures. */
 const RENDER_FLAGS = 0x01 | 0x10 | 0x200;
 
@@ -49,6 +49,6 @@ export function drawPage(document: number, index: number, area: Box = { left: 0,
       pdfium.FPDF_ClosePage(page);
       return bytesAt(address, length).slice();
     });
-    return pictureOf({ pixels, width, height }, 4).removeAlpha();
+    return pictureOf({ pixels, width, height }, BITMAP.bytes);
   };
 }

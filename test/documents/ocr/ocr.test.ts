@@ -42,6 +42,11 @@ test('an image is read however it lies, and its boxes are where a viewer shows t
   }
 });
 
+test('what the first reading misses is read apart', async () => {
+  const [document] = await read({ 'a.png': await bill(`.72 g ${at(100, 70, 'Duplicate')}0 g `) });
+  expect(document.text).toMatch(new RegExp(`Duplicate\\s+${BILL.source}`));
+});
+
 test('tesseract.js reads where no tesseract is installed', async () => {
   const program = `import { readObjects } from './dist/documents/read.js';
     const bytes = Buffer.from('${png.toString('base64')}', 'base64');
