@@ -1,4 +1,4 @@
-import { attribute, type Element, isElement, localName } from '../markup.ts';
+import { attribute, type Element, isElement, localName, textIn } from '../markup.ts';
 import { resolveMarks } from '../notation.ts';
 import { CellFormat } from '../xlsx/formats/cell-format.ts';
 import { codeOf } from './number-styles.ts';
@@ -27,6 +27,8 @@ export class CellReader {
     const written = (): string => this.reader.textOf(paragraphs, look).replace(/\n$/, '');
     if (cell.attribs['calcext:value-type'] === 'error') return written();
     if (type === 'boolean') return attribute(cell, 'boolean-value') === 'true' ? 'TRUE' : 'FALSE';
+    // A formula's truth is saved as a number.
+    if (/^(?:TRUE|FALSE)$/.test(textIn(paragraphs[0]))) return written();
     const [stored, format] = [storedIn(cell, type), this.formatOf(style, type, attribute(cell, 'currency'))];
     if (type === 'date' && !(Number(stored) >= FIRST_SOUND_DAY))
       return attribute(cell, 'date-value')?.replace('T', ' ').replace(' 00:00:00', '') ?? written();

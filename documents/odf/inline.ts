@@ -40,7 +40,7 @@ export class InlineReader {
     if (look.isHidden && text.trim()) around.omit('hidden text', 'It was left out');
     if (look.isHidden) return '';
     if (look.isWhite && !look.hasBackdrop && /[\p{L}\d]/u.test(text)) around.noteWhiteText?.();
-    return inLook(text.replaceAll('\u00ad', '').replaceAll('\u2011', '-'), look);
+    return inLook(text.replaceAll('\u00ad', ''), look);
   }
 
   private element(element: Element, look: Look): string {

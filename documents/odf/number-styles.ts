@@ -21,6 +21,7 @@ const USUAL_CONDITIONS = /^(?:>=0|>0 <0|>0 <0 =0|>=0 <0|<=1\.79\S+)$/;
 
 /** A number style as the format code of Excel, so that a value reads the same in ODS as in XLSX. */
 export function codeOf(style: Element, styles: Styles): string {
+  if (localName(style.name) === 'boolean-style') return '"TRUE";"TRUE";"FALSE"';
   const maps = outermost(style.children, 'map').map((map) => ({
     condition: (attribute(map, 'condition') ?? '').replace(/value\(\)|\s/g, '').replace('!=', '<>'),
     style: styles.named('data', attribute(map, 'apply-style-name')),
@@ -53,8 +54,6 @@ function partOf(part: Element, isPercentage: boolean): string {
       return `[$${textIn(part)}]`;
     case 'text-content':
       return '@';
-    case 'boolean':
-      return 'General';
     case 'number': {
       const digits = [...'0'.repeat(count('min-integer-digits')).padStart(1, '#')];
       for (const text of outermost(part.children, 'embedded-text')) {

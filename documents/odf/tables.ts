@@ -25,6 +25,7 @@ export function tableText(table: Element, reader: Reading, look: Look): string {
   const laidOut = new Set<Cell[]>();
   for (const row of outermost(table.children, 'table-row')) {
     const cells: Cell[] = [];
+    let width = 0;
     const isHidden = attribute(row, 'visibility') === 'collapse';
     const rowLook = {
       ...look,
@@ -32,6 +33,7 @@ export function tableText(table: Element, reader: Reading, look: Look): string {
       ...(isHidden && { isHidden }),
     };
     for (const { cell, column, times, isCovered } of cellsIn(row)) {
+      width = column + times;
       if (isCovered && textIn(cell).trim()) around.omit('values that a merged cell covers', 'They were left out');
       if (isCovered) continue;
       const text = reader.textOf(cell.children, {
@@ -44,7 +46,7 @@ export function tableText(table: Element, reader: Reading, look: Look): string {
     }
     const holdsTable = outermost(row.children, 'table').length > 0;
     if (
-      (cells.length < 2 && !cells[0]?.column) ||
+      (cells.length < 2 && width <= (cells[0]?.columns ?? 0)) ||
       (holdsTable && cells.some(({ text }) => text.length > LONGEST_VALUE))
     )
       laidOut.add(cells);

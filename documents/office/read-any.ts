@@ -1,4 +1,5 @@
 import type { Content, NamedBytes } from '../content.ts';
+import { convertedSheets, readConverted } from '../old-office/read-converted.ts';
 import type { OldFormat } from '../old-office/read-old-office.ts';
 import { workbookContent } from '../tables/sheet-text.ts';
 import type { Sheet } from '../tables/sheets.ts';
@@ -21,7 +22,7 @@ export async function readAny(file: NamedBytes, sheet?: string, encoding?: strin
   if (format === 'msg') return (await import('../msg/read-msg.ts')).readMsg(file, encoding);
   const { modernised, readWithoutLibreOffice } = await oldOffice();
   const modern = await modernised(bytes, format);
-  return modern ? readOffice({ name, bytes: modern }, sheet) : readWithoutLibreOffice(file, format);
+  return modern ? readConverted(file, modern, sheet) : readWithoutLibreOffice(file, format);
 }
 
 /** Nothing when it is not a workbook. */
@@ -31,7 +32,7 @@ export async function sheetsInAny(bytes: Buffer): Promise<Sheet[] | undefined> {
   if (format === 'ooxml') return sheetsIn(bytes);
   const modern =
     format === 'xls' || format === 'xlsb' ? await (await oldOffice()).modernised(bytes, format) : undefined;
-  return modern && sheetsIn(modern);
+  return modern && convertedSheets(modern);
 }
 
 async function openSheets(bytes: Buffer): Promise<Sheet[]> {

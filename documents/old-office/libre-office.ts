@@ -10,7 +10,7 @@ const USUAL_PLACES = [
   '/Applications/LibreOffice.app/Contents/MacOS/soffice',
   'C:\\Program Files\\LibreOffice\\program\\soffice.com',
 ];
-/** No macro runs, and nothing that a file links to is fetched. */
+/** No macro runs, and no link is updated. */
 const SETTINGS = [
   ['Common/Security/Scripting', 'MacroSecurityLevel', 3],
   ['Common/Security/Scripting', 'DisableMacrosExecution', true],
@@ -18,6 +18,10 @@ const SETTINGS = [
   ['Common/Security/Scripting', 'BlockUntrustedRefererLinks', true],
   ['Calc/Content/Update', 'Link', 1],
 ];
+/** It fetches linked pictures in spite of those, so it is left without its providers of HTTP, WebDAV, FTP, CMIS and GIO. */
+const PROVIDERS =
+  "/org.openoffice.ucb.Configuration/ContentProviders/*['Local']/SecondaryKeys/*['Office']/ProviderData";
+const REMOTE_PROVIDERS = ['3', '4', '4a', '12', '12a', '12b', '6', '43', '999'];
 /** Its input ends when this process does, even by SIGKILL. It then ends the last process that it was told of. */
 const GUARD = 'while read -r id; do last=$id; done; [ -n "$last" ] && kill -s KILL -- "-$last" && sleep 1; rm -rf "$1"';
 /** Tells the guard of itself before it becomes the program, so that there is no moment at which it could be missed. */
@@ -78,6 +82,8 @@ function newWorkplace(): NonNullable<typeof workplace> {
     ([path, name, value]) =>
       `<item oor:path="/org.openoffice.Office.${path}"><prop oor:name="${name}" oor:op="fuse"><value>${value}</value></prop></item>`,
   );
+  for (const id of REMOTE_PROVIDERS)
+    items.push(`<item oor:path="${PROVIDERS}"><node oor:name="Provider${id}" oor:op="remove"/></item>`);
   mkdirSync(join(folder, 'profile', 'user'), { recursive: true });
   writeFileSync(
     join(folder, 'profile', 'user', 'registrymodifications.xcu'),

@@ -28,11 +28,17 @@ export function compoundFormatOf(bytes: Buffer): OldFormat | 'msg' {
 /** As DOCX, XLSX or PPTX. Nothing where there is no LibreOffice, and the text can be had without it. */
 export async function modernised(bytes: Buffer, format: OldFormat): Promise<Buffer | undefined> {
   const [program, successor] = [findLibreOffice(), SUCCESSORS[format]];
-  if (program) return converted(program, bytes, format, successor);
+  if (program) return converted(program, format === 'rtf' ? withFieldsLocked(bytes) : bytes, format, successor);
   if (successor === 'docx') return undefined;
   throw new Error(
     `${format.toUpperCase()} files need LibreOffice. Install it from libreoffice.org or with "apt install libreoffice" wherever a worker runs, or save the file as ${successor.toUpperCase()}`,
   );
+}
+
+/** So that a letter keeps the date that it was saved with. */
+function withFieldsLocked(rtf: Buffer): Buffer {
+  const source = rtf.toString('latin1');
+  return Buffer.from(source.slice(source.indexOf('{')).replace(/\{\s*\\field(?![a-z])/g, '$&\\fldlock'), 'latin1');
 }
 
 export async function readWithoutLibreOffice({ name, bytes }: NamedBytes, format: OldFormat): Promise<Content> {

@@ -69,7 +69,8 @@ function inlineText(element: Element, omit: Omit): string {
       .filter(isElement)
       .map((part) => inlineText(part, omit))
       .join('');
-  if (name.endsWith('Pr')) return '';
+  // LibreOffice saves a prompt in place of a slide's number.
+  if (name.endsWith('Pr') || (attribute(element, 'type') === 'slidenum' && !/\d/.test(textIn(element)))) return '';
   if (name === 'oMath' || name === 'oMathPara') return equationText(element, (part) => inlineText(part, omit));
   if (name === 'AlternateContent') return inner(child(element, 'Choice') ?? child(element, 'Fallback'));
   if (name === 'm') return inner();
