@@ -6,6 +6,7 @@ import { type Drawing, drawingOf, isRule, picturesIn } from './drawing.ts';
 import { areaOf, type Box, heightOf, holdsCentre, turned, widthOf } from './geometry.ts';
 import { layOut } from './layout/layout.ts';
 import type { Word } from './layout/words.ts';
+import { withOverprintedInOrder } from './overprinted.ts';
 import { boxFrom, pdfium } from './pdfium.ts';
 import { withRedrawn } from './redrawn.ts';
 import { hiddenAmong } from './visibility.ts';
@@ -48,7 +49,7 @@ function read(page: number, textPage: number, annotations: Annotations): Page {
   const drawing = drawingOf(page, shown);
   const images = picturesIn(drawing);
   const large = images.filter((box) => areaOf(box) >= SMALLEST_PICTURE * SQUARE_CENTIMETRE);
-  const all = charactersOf(textPage);
+  const all = withOverprintedInOrder(charactersOf(textPage), drawing);
   // A font that does not say which letters it draws gives nonsense.
   if (all.filter(({ isUnmapped }) => isUnmapped).length * 2 > all.length)
     return { text: '', words: [], pictures: [], kind: 'picture', omitted: [] };

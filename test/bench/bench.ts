@@ -114,7 +114,10 @@ async function onlyNew() {
         for (let at = from; at < from + count; at++) write(`inbox/${at}.txt`, JSON.parse(lineOf(at)).text);
         return tercet('run', 'pipeline.yaml', 'inbox', '--only-new');
       };
+      // What is done need not have been voted on, and one answer a document gets there sooner.
+      prepare(1, {}, { revisions: 1 });
       if (done > 0) await add(1, done);
+      prepare(1);
       const { seconds, megabytes, stdout } = await add(done + 1, 10);
       report(`10 added to ${done}`, { seconds, megabytes, results: stdout.trim().split('\n').length });
     });

@@ -57,10 +57,10 @@ export async function inSandbox(latency, work, { endpoint = undefined, root = RO
   await until(() => fetch(url).catch(() => undefined), 'the endpoint');
   const tercet = (...args) => measure(process.execPath, [cli, ...args], options);
 
-  function prepare(count, model = {}) {
+  function prepare(count, model = {}, step = {}) {
     const models = { gpt: { provider: 'openai', model: 'gpt-5.6-luna', baseUrl: url, concurrency: 96, ...model } };
     const steps = [
-      { name: 'invoice', type: 'extract', schema: SCHEMA },
+      { name: 'invoice', type: 'extract', schema: SCHEMA, ...step },
       { name: 'save', type: 'store' },
     ];
     writeFileSync(

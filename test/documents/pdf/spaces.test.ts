@@ -14,3 +14,8 @@ test('a space that overlaps the first digit of a number does not part the number
     'is 714',
   ]);
 });
+
+test('a figure that is drawn over its currency sign still follows it', async () => {
+  const page = at(50, 700, 'of') + at(62, 700, '$') + at(61.8, 700, '7') + at(67.4, 700, '1.5');
+  expect(texts(await read({ 'a.pdf': pdf([page]) }))).toEqual(['of $71.5']);
+});
