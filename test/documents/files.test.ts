@@ -100,7 +100,9 @@ describe('a folder', () => {
     expect(a.text).toBe(
       '[File: 1.txt]\n\nClaim\n\n[File: 2.pdf]\n\nBill\n\n[File: 3.png]\n\n[Image: see the attached file]',
     );
-    expect(a.parts).toContainEqual({ start: a.text.indexOf('Bill'), page: 1, file: 'a/2.pdf' });
+    expect(a.parts).toContainEqual(
+      expect.objectContaining({ start: a.text.indexOf('Bill'), page: 1, file: 'a/2.pdf' }),
+    );
     expect(a).toMatchObject({
       id: 'a',
       attachments: [{ offset: a.text.indexOf('[Image') }],
