@@ -15,6 +15,8 @@ import { TryLater } from './runtime/try-later.ts';
 import type { WorkerContext } from './runtime/worker-context.ts';
 
 const POLL_MS = 5000;
+/** A job's total grows by the parts of its bundles. */
+const PAST_ANY_POSITION = 2 ** 31 - 1;
 
 /** Cancels the batches of a job that is ending, and collects what they had finished, since that is paid for. */
 export function closeBatches(worker: WorkerContext, job: string): Promise<Failure | null> {
@@ -40,7 +42,7 @@ export async function cancelAndCollect(context: JobContext, unclean: Batch[], si
     context,
     signals,
     stage: context.stage(stage) as AskingStage,
-    range: { first: shard, end: context.job.total },
+    range: { first: shard, end: PAST_ANY_POSITION },
   });
   const cancelled: Batch[] = [];
   for (const batch of unclean.filter(isOpen)) cancelled.push(...(await cancel(taskOf(batch), batch)));

@@ -7,7 +7,9 @@ import { chooseBranch } from './choose-branch.ts';
 import { closeBatches } from './close-batches.ts';
 import { collectBatches } from './collect-batches.ts';
 import { countEntities } from './count-entities.ts';
+import { cutBundles } from './cut-bundles/cut-bundles.ts';
 import { extractLevel } from './extract-level.ts';
+import { findBoundaries } from './find-boundaries.ts';
 import { gatherReleased } from './gather-released.ts';
 import { holdForReview } from './hold-for-review.ts';
 import { joinBranches } from './join-branches.ts';
@@ -30,6 +32,8 @@ export interface WorkActivities {
   /** Finds what would stop the job before anything is paid for, makes its tables, and has its examples written. */
   openJob(job: string): Promise<{ plan: JobPlan; counts: Counts }>;
   readDocuments(task: StageTask): Promise<StageReport>;
+  findBoundaries(task: StageTask): Promise<StageReport>;
+  cutBundles(task: StageTask): Promise<StageReport>;
   countEntities(task: StageTask): Promise<StageReport>;
   extractLevel(task: StageTask): Promise<StageReport>;
   runFunction(task: StageTask): Promise<StageReport>;
@@ -57,6 +61,8 @@ export function createWorkActivities(worker: WorkerContext): WorkActivities {
   return {
     openJob: (job) => openJob(worker, job),
     readDocuments: (task) => readDocuments(worker, task),
+    findBoundaries: stageActivity(worker, findBoundaries),
+    cutBundles: stageActivity(worker, cutBundles),
     countEntities: stageActivity(worker, countEntities),
     extractLevel: stageActivity(worker, extractLevel),
     runFunction: stageActivity(worker, runFunction),

@@ -9,8 +9,13 @@ import type { Json } from '../shared/json/json.ts';
 import type { ModelRequest } from '../shared/models/call.ts';
 import { estimateUsage } from '../shared/models/estimate.ts';
 import { attachmentsOf, untakenFiles } from '../shared/models/files.ts';
-import { type LoadedPipeline, modelsInUse } from '../shared/pipeline/pipeline.ts';
+import { type LoadedPipeline, modelsInUse, splitOf } from '../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/stages.ts';
+import type { SplitStep } from '../shared/pipeline/steps.ts';
+import type { Boundaries } from '../shared/splitting/boundaries.ts';
+import { pagesOf } from '../shared/splitting/pages.ts';
+import { boundariesByRules } from '../shared/splitting/rules.ts';
+import { sliceOf } from '../shared/splitting/slice.ts';
 import { NO_DOCUMENT } from '../shared/steps/document.ts';
 import { catchTemplateError } from '../shared/steps/gate.ts';
 import { variablesIn } from '../shared/templates/liquid.ts';
@@ -47,6 +52,13 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
   const asking = stagesOf(loaded.pipeline).filter(isAskingStage);
   const stages = await Promise.all(asking.map((stage) => previewOf(stage, loaded)));
 
+  const split = splitOf(loaded.pipeline);
+  if (split && !split.rules) {
+    onNotice(
+      `Only the models of step "${split.name}" can tell the parts, so the later steps are estimated with each bundle as one.`,
+    );
+  }
+
   const plan: DryRun = {
     document: null,
     requests: [],
@@ -59,8 +71,9 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
     plan.document ??= document.id;
     estimate.documents++;
     const obstacles = new Set<string>();
-    for (const { name: stage, exact, callsFor } of stages) {
-      const calls = catchTemplateError(() => callsFor(document));
+    const parts = split && partsOf(split, document);
+    for (const { name: stage, exact, isAfterSplit, callsFor } of stages) {
+      const calls = catchTemplateError(() => (parts && isAfterSplit ? parts : [document]).flatMap(callsFor));
       if ('error' in calls) obstacles.add(calls.error.message);
       for (const { model: name, revision, request } of Array.isArray(calls) ? calls : []) {
         const { provider, settings, price } = models.get(name) as Model;
@@ -96,20 +109,37 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
 interface StagePreview {
   name: string;
   exact: boolean;
+  isAfterSplit: boolean;
   callsFor(document: NewDocument): OpenCall[];
 }
 
 async function previewOf(stage: AskingStage, loaded: LoadedPipeline): Promise<StagePreview> {
   const { earlier, example } = placeholdersFor(stage, loaded.pipeline);
-  const asking = await fittedStage({ ...stage, step: { ...stage.step, adaptive: false } }, loaded, example);
+  const unadaptive = stage.phase === 'splitting' ? stage : { ...stage, step: { ...stage.step, adaptive: false } };
+  const asking = await fittedStage(unadaptive, loaded, example);
+  const split = splitOf(loaded.pipeline);
+  const isAfterSplit = split !== undefined && split.name in stage.sees;
   return {
     name: stage.name,
-    exact: !dependsOnCalls(stage),
+    exact: !dependsOnCalls(stage) && (!isAfterSplit || split.rules !== undefined),
+    isAfterSplit,
     callsFor: (document) => new DocumentCalls(asking, { ...NO_DOCUMENT, ...document, earlier }).openCalls(),
   };
 }
 
+/** Undefined when only models can tell. */
+function partsOf({ rules }: SplitStep, bundle: NewDocument): NewDocument[] | undefined {
+  if (!rules) return undefined;
+  const pages = pagesOf(bundle);
+  return (boundariesByRules(rules, pages).value as Boundaries).parts
+    .map((part) => sliceOf(bundle.text, pages, part))
+    .flatMap(({ text, parts, scans }) =>
+      text ? { ...bundle, text, parts, attachments: scans.map(({ file }) => file) } : [],
+    );
+}
+
 function dependsOnCalls(stage: AskingStage): boolean {
+  if (stage.phase === 'splitting') return false;
   const { prompt, example } = stage.step;
   if (prompt !== undefined && variablesIn(prompt).some(([name]) => name === 'steps')) return true;
   return stage.phase === 'extracting' && (example === 'auto' || (stage.countedBy ?? stage.after) !== undefined);

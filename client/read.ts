@@ -46,7 +46,11 @@ export async function* read(documents: Documents, options: ReadOptions = {}): As
   const loaded = pipeline === undefined ? undefined : await loadPipeline(pipeline, {}, onNotice);
   let chunksOf: ((document: NewDocument) => ReadDocument['chunks']) | undefined;
   if (chunks) {
-    const first = loaded && stagesOf(loaded.pipeline).find(isAskingStage);
+    const first =
+      loaded &&
+      stagesOf(loaded.pipeline)
+        .filter(isAskingStage)
+        .find(({ phase }) => phase !== 'splitting');
     if (!first)
       throw new TercetError(
         'usage',

@@ -10,11 +10,16 @@ export interface Source {
   onlyFailed: boolean;
   /** Those whose results are taken over. */
   stages: string[];
+  /** The split is among them. Otherwise the parts stay behind, and their bundles are split again. */
+  keepsParts: boolean;
 }
 
-const TAKEN = 'document.job = $1 AND ($2::text[] IS NULL OR document.status = ANY ($2))';
+/** A bundle comes along with any of its parts. */
+const takenOf = ({ keepsParts }: Source): string => `document.job = $1 AND (${keepsParts} OR document.bundle IS NULL)
+  AND ($2::text[] IS NULL OR document.status = ANY ($2) OR EXISTS (
+    SELECT FROM tercet.documents AS part WHERE part.bundle = document.id AND part.job = $1 AND part.status = ANY ($2)))`;
 const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3)
-  AND (result.status = 'completed' OR document.status = 'completed')`;
+  AND (result.status = 'completed' OR document.status = 'completed' OR result.details -> 'isInherited' IS NOT NULL)`;
 
 function parametersOf({ job, state, onlyFailed, stages }: Source): unknown[] {
   return [job, onlyFailed ? failedStatusesIn(state) : null, stages];
@@ -23,7 +28,7 @@ function parametersOf({ job, state, onlyFailed, stages }: Source): unknown[] {
 /** Those of the source's stages that some taken document has finished. */
 export async function finishedStages(sql: Sql, source: Source): Promise<string[]> {
   const rows = await sql.query<{ stage: string }>(
-    `SELECT DISTINCT stage FROM tercet.documents AS document JOIN tercet.stage_results AS result ON ${KEPT} WHERE ${TAKEN}`,
+    `SELECT DISTINCT stage FROM tercet.documents AS document JOIN tercet.stage_results AS result ON ${KEPT} WHERE ${takenOf(source)}`,
     parametersOf(source),
   );
   return rows.map(({ stage }) => stage);
@@ -41,7 +46,7 @@ export async function copyDocuments(
 ): Promise<void> {
   await sql.query(
     `WITH taken AS (
-       SELECT position, status, row_number() OVER (ORDER BY position) - 1 AS place FROM tercet.documents AS document WHERE ${TAKEN}
+       SELECT position, status, row_number() OVER (ORDER BY position) - 1 AS place FROM tercet.documents AS document WHERE ${takenOf(source)}
      ), results AS (
        INSERT INTO tercet.stage_results (job, position, stage, status, value, details, warnings)
        SELECT $4, place, stage, result.status, value, details, warnings FROM taken AS document JOIN tercet.stage_results AS result ON ${KEPT}
@@ -51,10 +56,10 @@ export async function copyDocuments(
        WHERE job = $1 AND verdict = 'approve' AND EXISTS (
          SELECT FROM tercet.stage_results AS result WHERE ${KEPT} AND result.stage = review.step) ORDER BY key
      )
-     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, original, name, is_forgotten, reading, is_unread, status, error)
-     SELECT $4, place, id, text, input, parts, attachments, warnings, original, name, is_forgotten, reading, is_unread,
+     INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, original, name, is_forgotten, reading, is_unread, bundle, origin, status, error)
+     SELECT $4, place, id, text, input, parts, attachments, warnings, original, name, is_forgotten, reading, is_unread, bundle, origin,
        CASE WHEN document.status IN ('skipped', 'failed') AND error ->> 'step' IS NULL THEN document.status
-       ELSE coalesce((SELECT 'completed' FROM tercet.stage_results AS result WHERE ${KEPT} AND stage = $5), 'pending') END,
+       ELSE coalesce((SELECT 'completed' FROM tercet.stage_results AS result WHERE ${KEPT} AND (stage = $5 OR details -> 'parts' IS NOT NULL) LIMIT 1), 'pending') END,
        CASE WHEN error ->> 'step' IS NULL THEN error END
      FROM taken JOIN tercet.documents AS document USING (position) WHERE job = $1`,
     [...parametersOf(source), target.job, target.lastStage],
@@ -70,6 +75,6 @@ const SKIP_OVERTAKEN = `
   FROM (
     SELECT version.id, jobs.id AS job FROM tercet.versions AS version ${LATEST_JOB}, tercet.jobs AS parent
     WHERE parent.key = $1 AND version.pipeline = $3 AND is_current AND version.job IS DISTINCT FROM $1 AND (
-      version.created_at > parent.registered_at OR NOT $4 AND ${STATUS} IN ('completed', 'waiting'))
+      version.created_at > parent.registered_at OR version.origin ? 'isGone' OR NOT $4 AND ${STATUS} IN ('completed', 'waiting'))
   ) AS overtaken
   WHERE copy.job = $2 AND copy.id = overtaken.id AND (copy.status = 'pending' OR copy.status = 'failed')`;

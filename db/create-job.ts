@@ -150,7 +150,7 @@ async function hasAllNew(
 ): Promise<boolean> {
   const [found] = await sql.query<{ hasAll: boolean | null; hasOpen: boolean | null }>(
     `SELECT bool_and(version.job IS NOT DISTINCT FROM $3 AND ${IS_SAME_CONTENT}) AS "hasAll", bool_or(
-       (SELECT status = 'pending' FROM tercet.documents WHERE job = $3 AND id = document.id)) AS "hasOpen"
+       (SELECT bool_or(status = 'pending') FROM tercet.documents WHERE job = $3 AND (id = document.id OR bundle = document.id))) AS "hasOpen"
      FROM tercet.documents AS document
      LEFT JOIN tercet.versions AS version ON version.pipeline = $2 AND version.id = document.id AND is_current
      WHERE document.job = $1`,

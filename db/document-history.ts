@@ -33,7 +33,7 @@ export type DocumentEvent = { at: Date; version: number | null } & (
 const PRESENT = `
   SELECT *, CASE stated WHEN 'rejected' THEN 'failed' ELSE stated END AS status, stated = 'rejected' AS "isRejected" FROM (
     SELECT version.id, version.version, ${STATUS} AS stated, jobs.id AS job, version.created_at AS "createdAt", version.position,
-      version.original, version.pruned_result AS result
+      coalesce(version.original, version.origin ->> 'source') AS original, version.pruned_result AS result
     FROM tercet.versions AS version ${LATEST_JOB} WHERE version.pipeline = $1 AND is_current) AS present`;
 const ENTRY = 'id, version, status, "isRejected", job, "createdAt"';
 

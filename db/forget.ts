@@ -139,7 +139,7 @@ export function erase(database: Database, pipeline: string, ids: string[]): Prom
     );
     await sql.query(
       `UPDATE tercet.documents SET id = 'forgotten:' || job || ':' || (position + 1), text = '', input = NULL, parts = NULL,
-         attachments = NULL, warnings = NULL, feedback = '{}', original = NULL, name = NULL, stamp = NULL, reading = NULL
+         attachments = NULL, warnings = NULL, feedback = '{}', original = NULL, name = NULL, stamp = NULL, reading = NULL, bundle = NULL, origin = NULL
        WHERE ${COPY} AND is_forgotten`,
       both,
     );

@@ -88,6 +88,7 @@ export async function* openDocuments(
   reserve?: Reserve,
 ): AsyncIterable<OpenDocument[]> {
   const readsAll = stage.phase !== 'storing' || readsScope(stage) || asksForReview(stage);
+  const isCutting = stage.phase === 'cutting';
   const [among, chosen] = narrowing(selection);
   // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
   // far as two pages would at the density last seen.
@@ -95,9 +96,12 @@ export async function* openDocuments(
   for (let { first } = selection; first < selection.end; ) {
     const end = chosen === null ? Math.min(selection.end, first + reach) : selection.end;
     const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen];
-    const page = await sql.query<OpenDocument & { attachedBytes: number }>(selectOpen(among), parameters);
+    const page = await sql.query<OpenDocument & { attachedBytes: number }>(
+      selectOpen(among, isCutting ? 'parts' : PARTS_WITHOUT_PLACES),
+      parameters,
+    );
     const last = page.at(-1);
-    const scans = isAskingStage(stage) ? page.filter(({ attachedBytes }) => attachedBytes > 0) : [];
+    const scans = isAskingStage(stage) || isCutting ? page.filter(({ attachedBytes }) => attachedBytes > 0) : [];
     const free = scans.length > 0 ? await reserve?.(sumOf(scans, ({ attachedBytes }) => attachedBytes)) : undefined;
     try {
       if (scans.length > 0) await loadAttachments(sql, job, scans);
@@ -127,7 +131,7 @@ function narrowing({ positions, releasedGroup }: Selection): [condition: string,
 
 export const PARTS_WITHOUT_PLACES = `(SELECT json_agg(part::jsonb - 'words' - 'cells') FROM json_array_elements(parts) AS part) AS parts`;
 
-const selectOpen = (among: string): string => `
+const selectOpen = (among: string, parts: string): string => `
   WITH open AS (
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN coalesce(pg_column_size(attachments), 0) ELSE 0 END AS attached,
       CASE WHEN $6 THEN input END AS input, CASE WHEN $6 THEN parts END AS parts, to_json(feedback) AS feedback
@@ -140,7 +144,7 @@ const selectOpen = (among: string): string => `
       OVER (ORDER BY position ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS bytes_before FROM open
   )
   SELECT position, id, text, attached AS "attachedBytes", input, feedback,
-    ${PARTS_WITHOUT_PLACES}, (
+    ${parts}, (
     SELECT coalesce(json_object_agg(stage, json_build_object(
       'status', status, 'value', value, 'details', CASE WHEN $6 THEN details END)), '{}')
     FROM tercet.stage_results WHERE job = $1 AND position = sized.position AND stage = ANY ($5)) AS earlier

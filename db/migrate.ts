@@ -3,6 +3,7 @@ import { CONNECTION, type Connections, type Sql } from './connections.ts';
 import { DocumentVersions1798243200000 } from './migrations/document-versions.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
 import { JobControl1798156800000 } from './migrations/job-control.ts';
+import { Parts1798416000000 } from './migrations/parts.ts';
 import { Readings1798329600000 } from './migrations/readings.ts';
 import { claimOwnNamespace } from './namespaces.ts';
 
@@ -11,6 +12,7 @@ export const MIGRATIONS = [
   JobControl1798156800000,
   DocumentVersions1798243200000,
   Readings1798329600000,
+  Parts1798416000000,
 ];
 const UNDEFINED_TABLE = '42P01';
 const INSUFFICIENT_PRIVILEGE = '42501';

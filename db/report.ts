@@ -67,7 +67,7 @@ const MODELS = `
 const AGREEMENT = `
   SELECT round(avg((details ->> 'confidence')::numeric) FILTER (WHERE stage = $3), 4) AS confidence,
     round(avg((details ->> 'similarity')::numeric), 4) AS similarity
-  FROM tercet.stage_results WHERE ${OF_STEP}`;
+  FROM tercet.stage_results WHERE ${OF_STEP} AND details -> 'isInherited' IS NULL`;
 
 const EVENTS = `
   SELECT event.key AS name, sum((event.value ->> 'count')::bigint) AS count, sum((event.value ->> 'total')::numeric) AS total

@@ -3,11 +3,13 @@ import { withPlaces } from '../shared/evidence/places.ts';
 import { type Failure, failedStatusesIn, type JobDefinition, type JobRecord } from '../shared/jobs/job.ts';
 import type { DocumentStatus, HoldReason, Result, StageDetails, StoredRows } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
+import { splitOf } from '../shared/pipeline/pipeline.ts';
 import { lastStageOf, type Stage, stagesOf } from '../shared/pipeline/stages.ts';
 import { reasonsIn } from '../shared/review/reasons.ts';
 import { readAttempts } from './calls.ts';
 import type { Sql } from './database.ts';
 import { pagesOf } from './pages.ts';
+import { positionsWithParts } from './parts.ts';
 
 interface StageRow {
   stage: string;
@@ -16,6 +18,7 @@ interface StageRow {
   details: StageDetails | null;
   warnings: string[] | null;
   stored: StoredRows | null;
+  parts: string[] | null;
 }
 
 interface DocumentRow {
@@ -26,15 +29,18 @@ interface DocumentRow {
   hold: { step: string; reasons?: HoldReason[] } | null;
   parts: Part[] | null;
   warnings: string[] | null;
+  bundle: string | null;
+  pages: [number, number] | null;
   stages: StageRow[];
 }
 
 const PAGE_SIZE = 200;
 
 const SELECT = `
-  SELECT position, id, status, error, hold, parts, warnings, (
+  SELECT position, id, status, error, hold, parts, warnings, bundle, origin -> 'pages' AS pages, (
     SELECT coalesce(json_agg(json_build_object(
       'stage', stage, 'status', status, 'warnings', warnings, 'stored', CASE WHEN stage = ANY ($6) THEN details -> 'stored' END,
+      'parts', CASE WHEN stage = $7 THEN details -> 'parts' END,
       'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
     )), '[]')
     FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS stages
@@ -42,7 +48,7 @@ const SELECT = `
   WHERE job = $1 AND position > $2 AND ($5::integer[] IS NULL OR position = ANY ($5)) AND ($4::text[] IS NULL OR status = ANY ($4))
   ORDER BY position LIMIT ${PAGE_SIZE}`;
 
-/** A result per document, in input order, read a page at a time. */
+/** A result per document, in input order and with each bundle's parts after it, read a page at a time. */
 export async function* readResults(
   sql: Sql,
   job: JobDefinition,
@@ -53,9 +59,19 @@ export async function* readResults(
   const output = lastStageOf(stages, job.pipeline.output);
   const stores = stages.flatMap(({ phase, name }) => (phase === 'storing' ? name : []));
   const statuses = failedStatusesIn(record.state);
-  const readAfter = (position: number): Promise<DocumentRow[]> =>
-    sql.query(SELECT, [job.key, position, output, onlyFailed ? statuses : null, positions ?? null, stores]);
-  for await (const page of pagesOf(readAfter)) {
+  const split = splitOf(job.pipeline)?.name;
+  const read = (after: number, among = positions): Promise<DocumentRow[]> =>
+    sql.query(SELECT, [job.key, after, output, onlyFailed ? statuses : null, among ?? null, stores, split ?? null]);
+  async function* withParts(): AsyncIterable<DocumentRow[]> {
+    for await (const all of positionsWithParts(sql, job.key)) {
+      for (let first = 0; first < all.length; first += PAGE_SIZE) {
+        const wanted = all.slice(first, first + PAGE_SIZE);
+        const rows = new Map((await read(-1, wanted)).map((row) => [row.position, row]));
+        yield wanted.flatMap((position) => rows.get(position) ?? []);
+      }
+    }
+  }
+  for await (const page of split === undefined || positions ? pagesOf(read) : withParts()) {
     const calls = onlyFailed
       ? await readAttempts(
           sql,
@@ -81,7 +97,8 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
   const status = endedWithJob ? (job.state as DocumentStatus) : row.status;
   const error = endedWithJob && status === 'failed' ? job.reason : row.error;
   const finished = new Map(row.stages.map((stage) => [stage.stage, stage]));
-  const unreached = status === 'failed' ? 'skipped' : status === 'waiting' ? 'pending' : status;
+  const parts = row.stages.find((stage) => stage.parts)?.parts;
+  const unreached = status === 'failed' || parts ? 'skipped' : status === 'waiting' ? 'pending' : status;
   const steps = new Map<string, { status: DocumentStatus }>();
   for (const { name, step } of stages) {
     const hasFailed = error?.step === step.name || steps.get(step.name)?.status === 'failed';
@@ -102,5 +119,7 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     error,
     rows: Object.fromEntries(row.stages.flatMap(({ stage, stored }) => (stored ? [[stage, stored]] : []))),
     ...(held && { held }),
+    ...(parts && { parts }),
+    ...(row.bundle !== null && row.pages && { parent: row.bundle, pages: row.pages }),
   };
 }

@@ -4,6 +4,7 @@ import type { HoldReason, StageSuccess } from '../shared/jobs/results.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { groupBy } from '../shared/lists.ts';
+import { boundariesStageOf } from '../shared/pipeline/stages.ts';
 import type { PastDecision } from '../shared/review/decisions.ts';
 import { reasonsIn } from '../shared/review/reasons.ts';
 import type { QueueEntry, ReviewDecision } from '../shared/review/types.ts';
@@ -165,7 +166,7 @@ interface Approved {
   approved: Json;
 }
 
-/** The documents whose last decision is an approval, and which are not held again. */
+/** The documents whose last decision is an approval of a record, and which are not held again. */
 export async function* readApproved(sql: Sql, job: number): AsyncIterable<Approved> {
   for await (const page of pagesOf((after) => sql.query<Approved>(APPROVED, [job, after]))) yield* page;
 }
@@ -175,4 +176,4 @@ const APPROVED = `
     CASE WHEN parts IS NOT NULL OR attachments IS NOT NULL THEN documents.original END AS original
   FROM (SELECT DISTINCT ON (position) * FROM tercet.reviews WHERE job = $1 AND position > $2 ORDER BY position, key DESC) AS last
   JOIN tercet.documents USING (job, position)
-  WHERE verdict = 'approve' AND status <> 'waiting' ORDER BY position LIMIT 100`;
+  WHERE verdict = 'approve' AND status <> 'waiting' AND stage NOT LIKE '${boundariesStageOf('%')}' ORDER BY position LIMIT 100`;

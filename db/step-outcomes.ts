@@ -29,7 +29,7 @@ const OUTCOME = `
   FROM (
     SELECT CASE WHEN bool_or(status = 'failed') THEN 'failed' ELSE max(status) END AS worst,
       bool_or(stage = $3) AS is_through, min(finished_at) AS first, max(finished_at) AS last
-    FROM tercet.stage_results WHERE ${OF_STEP} GROUP BY position) AS documents`;
+    FROM tercet.stage_results WHERE ${OF_STEP} AND details -> 'isInherited' IS NULL GROUP BY position) AS documents`;
 
 export function readStepOutcomes(sql: Sql, { key, pipeline }: JobDefinition): Promise<StepOutcome[]> {
   const stages = stagesOf(pipeline);

@@ -5,8 +5,11 @@ import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Sql } from './database.ts';
 import { sortableTime } from './jobs.ts';
 
-/** Of a row `document` of a job. A version from format version 1 has no original, and is known by this. */
-const READING = `md5(document.text || coalesce(document.attachments::text, ''))`;
+/** Of a row `document` of a job. A part of a bundle and a version from format version 1 have no original, and are known by this. */
+const READING = `coalesce(document.origin ->> 'digest', md5(document.text || coalesce(document.attachments::text, '')))`;
+
+/** Those for which `--only-new` leaves a document out. */
+export const DONE_STATUSES = ['completed', 'waiting', 'rejected'];
 
 /** Joins a row `version` with its latest job, and with its row `document` in that job. */
 export const LATEST_JOB = `LEFT JOIN tercet.jobs ON jobs.key = version.job
@@ -31,9 +34,16 @@ export const IS_SAME_CONTENT = `(CASE
  * Makes a new job the latest of its documents, with a new version for each that has new content. Only one job at a time may
  * do this.
  * @param onlyOpen leaves out the documents that a continuation does nothing more with.
+ * @param first is the position from which on they are new to the job.
  */
-export async function registerDocuments(sql: Sql, job: number, pipeline: string, onlyOpen: boolean): Promise<void> {
-  await sql.query(REGISTER, [job, pipeline, onlyOpen]);
+export async function registerDocuments(
+  sql: Sql,
+  job: number,
+  pipeline: string,
+  onlyOpen: boolean,
+  first = 0,
+): Promise<void> {
+  await sql.query(REGISTER, [job, pipeline, onlyOpen, first]);
 }
 
 const IS_TAKEN = 'version.pipeline = $2 AND version.id = taken.id AND version.version = taken.version';
@@ -41,23 +51,23 @@ const IS_TAKEN = 'version.pipeline = $2 AND version.id = taken.id AND version.ve
 // The lateral join is a fence: it has each document looked up by itself, so that the cost is that of the new ones.
 const REGISTER = `
   WITH taken AS (
-    SELECT document.position, document.id, document.original, document.name, document.stamp, document.input,
+    SELECT document.position, document.id, document.original, document.name, document.stamp, document.input, document.bundle, document.origin,
       CASE WHEN document.original IS NULL THEN ${READING} END AS reading,
       version.version, version.version IS NOT NULL AND ${IS_SAME_CONTENT} AS is_known
     FROM tercet.documents AS document LEFT JOIN LATERAL (
       SELECT * FROM tercet.versions WHERE pipeline = $2 AND id = document.id ORDER BY version DESC LIMIT 1
     ) AS version ON true
-    WHERE document.job = $1 AND (NOT $3 OR document.status = 'pending') AND NOT document.is_forgotten
+    WHERE document.job = $1 AND document.position >= $4 AND (NOT $3 OR document.status = 'pending') AND NOT document.is_forgotten
   ), known AS (
     UPDATE tercet.versions AS version
-    SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL,
+    SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL, origin = taken.origin,
       original = coalesce(version.original, taken.original), stamp = coalesce(taken.stamp, version.stamp)
     FROM taken WHERE is_known AND ${IS_TAKEN}
   ), replaced AS (
     UPDATE tercet.versions AS version SET is_current = false FROM taken WHERE NOT is_known AND ${IS_TAKEN}
   )
-  INSERT INTO tercet.versions (pipeline, id, version, original, reading, input, name, stamp, job, position, created_at)
-  SELECT $2, id, coalesce(version, 0) + 1, original, reading, input, name, stamp, $1, position,
+  INSERT INTO tercet.versions (pipeline, id, version, original, reading, input, name, stamp, bundle, origin, job, position, created_at)
+  SELECT $2, id, coalesce(version, 0) + 1, original, reading, input, name, stamp, bundle, origin, $1, position,
     (SELECT registered_at FROM tercet.jobs WHERE key = $1)
   FROM taken WHERE NOT is_known`;
 
@@ -94,10 +104,14 @@ export interface PresentVersion {
   reading: string | null;
   input: string | null;
   stamp: string | null;
+  /** For a bundle, that of a part that is not done, if it has one. */
   status: string;
   /** The job that will go on with it by itself: its batch is out, or standing workers have the job. */
   underWayIn: string | null;
 }
+
+const PROGRESS = `${STATUS} AS status, CASE WHEN document.status = 'pending' AND jobs.key IN (TABLE active) THEN jobs.id END AS job
+  FROM tercet.versions AS version ${LATEST_JOB}`;
 
 export function readPresentVersions(
   sql: Sql,
@@ -111,17 +125,22 @@ export function readPresentVersions(
          state <> 'paused' AND queue = ANY ($3)
          OR EXISTS (SELECT FROM tercet.batches WHERE job = key AND batches.state NOT IN ('collected', 'void')))
      )
-     SELECT found.* FROM unnest($2::text[]) AS wanted (id), LATERAL (
-       SELECT version.id, version.original, version.reading, version.input::text, version.stamp, ${STATUS} AS status,
-         CASE WHEN document.status = 'pending' AND jobs.key IN (TABLE active) THEN jobs.id END AS "underWayIn"
-       FROM tercet.versions AS version ${LATEST_JOB}
-       WHERE version.pipeline = $1 AND version.id = wanted.id AND is_current LIMIT 1) AS found`,
-    [pipeline, ids, standingQueues],
+     SELECT id, original, reading, input, stamp, coalesce(part.status, found.status) AS status, coalesce(found.job, part.job) AS "underWayIn"
+     FROM unnest($2::text[]) AS wanted (wanted_id), LATERAL (
+       SELECT version.id, version.original, version.reading, version.input::text, version.stamp, ${PROGRESS}
+       WHERE version.pipeline = $1 AND version.id = wanted_id AND is_current LIMIT 1) AS found
+     LEFT JOIN LATERAL (
+       SELECT ${PROGRESS}
+       WHERE found.status = 'completed' AND version.pipeline = $1 AND version.bundle = found.id AND is_current AND ${STATUS} <> ALL ($4)
+         AND NOT version.origin ? 'isGone' AND (${STATUS} <> 'skipped' OR document.error IS NOT NULL)
+       ORDER BY 2 LIMIT 1) AS part ON true`,
+    [pipeline, ids, standingQueues, DONE_STATUSES],
   );
 }
 
 export async function hasVersion1Documents(sql: Sql, pipeline: string): Promise<boolean> {
-  const text = 'SELECT FROM tercet.versions WHERE original IS NULL AND pipeline = $1 AND is_current LIMIT 1';
+  const text =
+    'SELECT FROM tercet.versions WHERE original IS NULL AND bundle IS NULL AND pipeline = $1 AND is_current LIMIT 1';
   return (await sql.query(text, [pipeline])).length > 0;
 }
 

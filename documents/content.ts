@@ -29,7 +29,12 @@ export function joined(contents: Content[]): Content {
   const whole = { text: '', parts: [] as Part[], attachments: [] as Attachment[], warnings: [] as string[] };
   for (const { text, parts = [], attachments = [], warnings = [] } of contents) {
     whole.warnings.push(...warnings);
-    if (text === '') continue;
+    if (text === '') {
+      // A blank page still counts among the pages.
+      for (const { page, file } of parts)
+        if (page) whole.parts.push({ start: whole.text.length, page, ...(file && { file }) });
+      continue;
+    }
     if (whole.text !== '') whole.text += BREAK;
     const shift = whole.text.length;
     for (const part of parts) whole.parts.push({ ...part, start: part.start + shift });

@@ -14,6 +14,7 @@ import { checkExpression, checkKeys, checkPrompt, checkTemplate } from '../share
 import { loadAsking } from './load-asking.ts';
 import { type LoadContext, loadStepFunction } from './load-context.ts';
 import { loadStepSchema } from './load-schema.ts';
+import { loadSplit } from './load-split.ts';
 import { loadStore } from './load-store.ts';
 import { type PrecedingSteps, valueNamedBy } from './preceding-steps.ts';
 
@@ -70,6 +71,8 @@ async function loadStep(
       if (step?.prompt !== undefined) await checkPrompt(step.prompt, [...at, 'prompt'], around, problems);
       return step;
     }
+    case 'split':
+      return loadSplit(source, at, context);
     case 'store':
       return loadStore(source, at, before, context);
     case 'transform':

@@ -93,7 +93,7 @@ async function loadAll(
   const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
   const outline = await loadSteps(written.steps, ['steps'], before, context);
   if (outer?.output !== undefined) problems.expectKnown(['output'], 'step', outer.output, context.stepNames);
-  if (outer && context.models.length === 0 && context.steps.some((step) => 'models' in step)) {
+  if (outer && context.models.length === 0 && context.steps.some((step) => 'models' in step && step.revisions > 0)) {
     problems.add(['models'], 'Name at least one model');
   }
   if (!outer || problems.exist) throw problems.error();

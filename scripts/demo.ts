@@ -61,7 +61,7 @@ function show(title: string, content: string): Promise<void> {
 }
 
 function recordsIn(results: Result<Invoice>[]): string {
-  const rows = results.map(({ id, data, confidence, error }) =>
+  const rows = results.map(({ id, data, confidence, error, parts }) =>
     data
       ? [
           nameOf(id),
@@ -71,7 +71,7 @@ function recordsIn(results: Result<Invoice>[]): string {
           confidence?.toFixed(2) ?? '',
           data.vendor,
         ]
-      : [nameOf(id), '', '', '', '', `failed: ${error?.message}`],
+      : [nameOf(id), '', '', '', '', parts ? `split into ${parts.length} documents` : `failed: ${error?.message}`],
   );
   return table(['document', 'number', 'total', 'lines', 'confidence', 'vendor'], rows);
 }

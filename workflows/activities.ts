@@ -20,7 +20,9 @@ const COMMON: ActivityOptions = {
 const RETRIES: Record<keyof WorkActivities, RetryPolicy> = {
   openJob: { initialInterval: '250ms', maximumInterval: '5s' },
   readDocuments: { initialInterval: '500ms', maximumInterval: '10s' },
+  cutBundles: { initialInterval: '500ms', maximumInterval: '10s' },
   // Calls are retried within the activity, so a new attempt only takes over from a worker or sits out an outage.
+  findBoundaries: { initialInterval: '250ms', maximumInterval: '5s' },
   countEntities: { initialInterval: '250ms', maximumInterval: '5s' },
   extractLevel: { initialInterval: '250ms', maximumInterval: '5s' },
   // Users' code may be what ended the last attempt, and its worker needs time to come back.

@@ -19,5 +19,11 @@ export function showObstacle(kind: string | null): void {
 
 /** Shards read the counts at different times and report in any order, and only `waiting` ever falls. */
 export function latest({ done, failed, waiting, total }: Counts): Counts {
-  return { done: Math.max(done, shown().done ?? 0), failed: Math.max(failed, shown().failed ?? 0), waiting, total };
+  const before = { done: 0, failed: 0, total: 0, ...shown() };
+  return {
+    done: Math.max(done, before.done),
+    failed: Math.max(failed, before.failed),
+    waiting,
+    total: Math.max(total, before.total),
+  };
 }

@@ -38,6 +38,7 @@ export class ShardWindow {
   private running = 0;
   private isFrozen = false;
   private mayHaveReleased = false;
+  private hasReleasedAll = false;
   /** Shards that were started and have not finished, oldest first, by their first position. */
   private readonly unfinished = new Map<number, Place>();
   private readonly scope = new CancellationScope();
@@ -94,13 +95,25 @@ export class ShardWindow {
   }
 
   private async startShards(plan: JobPlan): Promise<void> {
-    while (this.next < this.total) {
-      await condition(() => this.running < plan.window);
-      if (!this.mayStartMore) break;
-      void this.runShard({ first: this.next, end: Math.min(this.next + plan.shardSize, this.total) }, plan);
-      this.next += plan.shardSize;
-      this.showProgress();
-    }
+    do {
+      const waveEnd = this.total;
+      while (this.next < waveEnd) {
+        await condition(() => this.running < plan.window);
+        if (!this.mayStartMore) return;
+        const end = Math.min(this.next + plan.shardSize, plan.grows === 'at once' ? this.total : waveEnd);
+        void this.runShard({ first: this.next, end }, plan);
+        this.next = end;
+        this.showProgress();
+      }
+    } while (plan.grows && (await this.untilPartsCome(plan)));
+  }
+
+  /** Waits for the parts that running shards and released bundles add to the job. False once no more can come. */
+  private async untilPartsCome({ grows, releases }: JobPlan): Promise<boolean> {
+    const haveCome = (): boolean => this.next < this.total && (grows === 'at once' || this.cursor === this.next);
+    const isOver = (): boolean => (releases ? this.hasReleasedAll : this.haveAllShardsFinished);
+    await condition(() => haveCome() || isOver() || !this.mayStartMore);
+    return haveCome() && this.mayStartMore;
   }
 
   /** Takes the documents that reviewers have released through the flow, a group at a time, beside the shards. */
@@ -114,7 +127,8 @@ export class ShardWindow {
       this.showProgress(counts);
       if (group !== undefined) {
         await this.runShard(rangeOfReleased(group, this.total), plan);
-      } else if (wereFinished) {
+      } else if (wereFinished && this.haveAllShardsFinished) {
+        this.hasReleasedAll = true;
         this.left = counts.waiting > 0 ? 'held documents' : 'nothing';
         return;
       } else {
@@ -159,6 +173,7 @@ export class ShardWindow {
   }
 
   private showProgress(counts?: Counts): void {
+    if (counts) this.total = Math.max(this.total, counts.total);
     const [oldest] = this.unfinished.values();
     if (!this.isFrozen) show({ ...(counts && latest(counts)), ...oldest });
   }

@@ -51,6 +51,10 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
     switch (stage.place.phase) {
       case 'reading':
         return activities.readDocuments(task);
+      case 'splitting':
+        return untilAnswered(stage, task, activities.findBoundaries);
+      case 'cutting':
+        return activities.cutBundles(task);
       case 'counting':
         return untilAnswered(stage, task, activities.countEntities);
       case 'extracting':

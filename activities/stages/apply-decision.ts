@@ -3,7 +3,7 @@ import { type HeldDocument, insertReview, replaceResult } from '../../db/reviews
 import { saveOutcomes } from '../../db/stage-results.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { PipelineCode } from '../../shared/pipeline/pipeline.ts';
-import { type HoldingStage, stagesOf } from '../../shared/pipeline/stages.ts';
+import { type HoldingStage, stagesOf, worksAfterApproval } from '../../shared/pipeline/stages.ts';
 import { rejectionOf } from '../../shared/review/decisions.ts';
 import { ReviewedValue } from '../../shared/review/reviewed-value.ts';
 import type { ReviewDecision } from '../../shared/review/types.ts';
@@ -16,8 +16,8 @@ export interface Decided
 }
 
 /**
- * Writes a decision and its corrections, and ends the document's stage by it. An approved document that a `store` step
- * held has yet to be stored. Call it within a transaction, on a document that does not wait.
+ * Writes a decision and its corrections, and ends the document's stage by it. An approved document that a `store` or `split`
+ * step held has yet to be stored or cut. Call it within a transaction, on a document that does not wait.
  */
 export async function applyDecision(
   sql: Sql,
@@ -42,7 +42,7 @@ export async function applyDecision(
   if (verdict === 'approve') reviewed.approve(data, text, code);
   await insertReview(sql, job, { ...review, approved: verdict === 'approve' ? reviewed.result.value : undefined });
   for (const [name, result] of reviewed.corrected) await replaceResult(sql, job.key, position, name, result);
-  if (verdict === 'approve' && stage.phase === 'storing') return;
+  if (verdict === 'approve' && worksAfterApproval(stage)) return;
 
   // A rejection ends the document, whatever the step does about its own errors.
   const ending = { ...stage, step: { ...stage.step, onError: 'fail' } } as HoldingStage;

@@ -34,6 +34,10 @@ export async function askModels(
 /** Kept for the job, since schemas are compiled once per object. */
 export function modelStageOf(context: JobContext, stage: AskingStage, signals: StopSignals): Promise<ModelStage> {
   return remember(context.modelStages, stage.name, async () =>
-    fittedStage(stage, context.loaded, await exampleOf(context, stage.step, signals)),
+    fittedStage(
+      stage,
+      context.loaded,
+      stage.phase === 'splitting' ? undefined : await exampleOf(context, stage.step, signals),
+    ),
   );
 }

@@ -12,6 +12,7 @@ import { estimateUsage } from '../../shared/models/estimate.ts';
 import { untakenFiles } from '../../shared/models/files.ts';
 import { type LoadedPipeline, modelOf, modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../../shared/pipeline/stages.ts';
+import { splittingStage } from '../../shared/splitting/splitting-stage.ts';
 import { NO_DOCUMENT } from '../../shared/steps/document.ts';
 import { catchTemplateError } from '../../shared/steps/gate.ts';
 import { Terms } from '../../shared/vocabulary/terms.ts';
@@ -82,6 +83,7 @@ function noRoom({ step }: AskingStage, { model, window, fixedTokens }: Fit): Ter
 }
 
 function modelStageFor(stage: AskingStage, loaded: LoadedPipeline, example: Json | undefined): ModelStage {
+  if (stage.phase === 'splitting') return splittingStage(stage.step);
   const followsLayout = loaded.pipeline.layoutVersion !== undefined;
   if (stage.phase === 'counting') return { ...countingStage(stage.step, stage.count), followsLayout };
   const code = loaded.code.steps.get(stage.step.name) ?? {};

@@ -2,7 +2,7 @@ import { type Hold, holdDocuments } from '../../db/holds.ts';
 import { readDecisionsOn, readWithResults } from '../../db/reviews.ts';
 import type { HoldReason, StageOutcome } from '../../shared/jobs/results.ts';
 import type { Json } from '../../shared/json/json.ts';
-import type { HoldingStage } from '../../shared/pipeline/stages.ts';
+import { type HoldingStage, worksAfterApproval } from '../../shared/pipeline/stages.ts';
 import { decisionFor, isSameValue, type PastDecision } from '../../shared/review/decisions.ts';
 import { ReviewError } from '../../shared/review/types.ts';
 import { type OpenDocument, resultOfStep } from '../../shared/steps/document.ts';
@@ -13,7 +13,7 @@ import type { StageRun } from './stage-run.ts';
 /** A document that no decision has ended at this stage. */
 export interface Undecided {
   document: OpenDocument;
-  /** At a `store` step, an approval lets it go on with the approved value. */
+  /** At a `store` or `split` step, an approval lets it go on with the approved value. */
   approval?: Pick<PastDecision, 'approved' | 'duplicate'>;
 }
 
@@ -57,7 +57,8 @@ export class ReviewGate {
     if (!(await this.tryToHold(document, reasons, duplicate))) await this.run.settle(document, otherwise);
   }
 
-  private async tryToHold(document: OpenDocument, reasons: HoldReason[], duplicate?: string): Promise<boolean> {
+  /** False if the job holds none. */
+  async tryToHold(document: OpenDocument, reasons: HoldReason[], duplicate?: string): Promise<boolean> {
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
     if (reviewed?.status !== 'completed') return false;
     const { confidence = null, disputes = [] } = reviewed.details ?? {};
@@ -78,14 +79,14 @@ export class ReviewGate {
     const [latest] = decisions;
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
     if (!latest || reviewed?.status !== 'completed') return { document };
-    const isStoring = this.stage.phase === 'storing';
+    const goesOn = worksAfterApproval(this.stage);
     // It has come back to this step within its job: to be stored, or with a new answer that no old decision is about.
     const own = decisions.find(({ isOwn }) => isOwn);
-    if (own) return { document, approval: isStoring && own.verdict === 'approve' ? own : undefined };
+    if (own) return { document, approval: goesOn && own.verdict === 'approve' ? own : undefined };
 
     const decision = decisionFor(reviewed.value, decisions);
     if (decision && (await this.carry(document, reviewed.value, decision))) {
-      return isStoring && decision.verdict === 'approve' ? { document, approval: decision } : undefined;
+      return goesOn && decision.verdict === 'approve' ? { document, approval: decision } : undefined;
     }
     if (latest.verdict === 'approve' && !decision) return { document };
     // What a reviewer has rejected or corrected does not slip through because the models have since read it otherwise.

@@ -12,11 +12,13 @@ import {
   markForgotten,
   writersUnderWay,
 } from '../../db/forget.ts';
+import { bundlesOfParts, partsOfBundles } from '../../db/parts.ts';
 import { identityOf, type KnownStore, readStores } from '../../db/stores.ts';
 import { readEnvironment } from '../../loader/environment.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
+import { quoted } from '../../shared/shell.ts';
 import { sendDecisions } from '../jobs/messages.ts';
 import { currentPathOf } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
@@ -49,7 +51,9 @@ export async function forget(
   const database = await servers.database();
   const named = asked.map((id) => storableText(String(id)));
   const matching = await idsWhere(database, name, where, named);
-  const all = [...new Set([...named, ...matching])];
+  const chosen = [...named, ...matching];
+  const parts = await partsOfBundles(database, name, chosen);
+  const all = [...new Set([...chosen, ...parts])];
   const ids = await knownAmong(database, name, all);
   const stores = [...new Map((await readStores(database, name)).map((store) => [identityOf(store), store])).values()];
   const found = new Set(ids);
@@ -64,6 +68,10 @@ export async function forget(
   const resources = new Resources(database, servers.options.onNotice);
   try {
     const copies = dryRun ? await findCopies(database, name, ids) : await stopAllWork(servers, name, ids, stores);
+    // A bundle may have been split since its parts were looked up.
+    if (!dryRun && (await partsOfBundles(database, name, chosen)).length > parts.length) {
+      return await forget(servers, { name, file }, asked, options);
+    }
     for (const ofJob of copies) {
       if (!dryRun) report.unreached.push(...[(await withdrawBatches(servers, resources, ofJob)) ?? []].flat());
       else if ((await batchesWith(database, ofJob)).length > 0)
@@ -85,7 +93,8 @@ export async function forget(
         for (const [table, count] of Object.entries(deleted)) report.rows[table] = (report.rows[table] ?? 0) + count;
         report.kept.push(...notes);
       } catch (error) {
-        report.unreached.push(`The tables of step "${step.name}" were not reached. ${messageOf(error)}`);
+        const again = parts.length > 0 ? ` To go on, name the parts too: ${parts.map(quoted).join(' ')}` : '';
+        report.unreached.push(`The tables of step "${step.name}" were not reached. ${messageOf(error)}${again}`);
       }
     }
     if (dryRun) return report;
@@ -123,7 +132,10 @@ async function stopAllWork(servers: Servers, pipeline: string, ids: string[], st
 
 async function keptOf(database: Database, pipeline: string, ids: string[]): Promise<string[]> {
   const { twins, terms } = await findRemains(database, pipeline, ids);
+  const going = new Set(ids);
+  const bundles = (await bundlesOfParts(database, pipeline, ids)).filter((bundle) => !going.has(bundle));
   return [
+    ...bundles.map((bundle) => `The bundle ${bundle} still holds the pages of its parts. Forget it to erase them.`),
     ...twins.map(
       (twin) => `The document ${twin.id} of the pipeline ${twin.pipeline} has the same content, and keeps it.`,
     ),

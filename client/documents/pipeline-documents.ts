@@ -68,7 +68,10 @@ export class PipelineDocuments {
     return { ...(result as Result), version, job, history: await readHistory(database, name, document.id) };
   }
 
-  /** The present version as it came. Undefined if it could not be opened, or was read by a tercet that kept no originals. */
+  /**
+   * The present version as it came, and for a part its bundle. Undefined if it could not be opened, or was read by a
+   * tercet that kept no originals.
+   */
   async original(id: string): Promise<Uint8Array | undefined> {
     const { original } = (await this.find(id)).document;
     return original === null ? undefined : readOriginal(await this.servers.database(), original);

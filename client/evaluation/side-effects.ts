@@ -7,6 +7,7 @@ import type { OutlineStep } from './types.ts';
 const WITHOUT_SIDE_EFFECTS: readonly Step['type'][] = [
   'extract',
   'llm',
+  'split',
   'transform',
   'validate',
   'condition',
@@ -35,6 +36,7 @@ export function withoutSideEffects(pipeline: Pipeline): Pipeline {
 
 /** A document that would wait for a person is scored as it is. */
 function withoutReview(step: Step): Step {
+  if (step.type === 'split') return { ...step, onDoubt: 'continue' };
   return step.type === 'validate' && step.onFail === 'review' ? { ...step, onFail: 'fail', onError: 'continue' } : step;
 }
 

@@ -6,7 +6,7 @@ import { TercetError } from '../../shared/errors.ts';
 import { checkKept, stagesBefore } from '../../shared/jobs/continuation.ts';
 import { isFinal } from '../../shared/jobs/job.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
-import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import { type LoadedPipeline, splitOf } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import type { Servers } from '../servers.ts';
@@ -43,11 +43,13 @@ export async function continueJob(
   if (failed && record.failed === 0) throw new TercetError('usage', `Job ${parent} has no failed documents.`);
 
   const loaded: LoadedPipeline & { budget?: number } = changed ?? own ?? (await withCode(servers, old));
+  const stages = stagesBefore(from, loaded.pipeline, old.pipeline);
   const source = {
     job: old.key,
     state: isFinal(record.state) ? record.state : ('cancelled' as const),
     onlyFailed: failed,
-    stages: stagesBefore(from, loaded.pipeline, old.pipeline),
+    stages,
+    keepsParts: stages.includes(splitOf(loaded.pipeline)?.name ?? ''),
   };
   checkKept(await finishedStages(database, source), loaded.pipeline, old.pipeline, !failed && record.failed > 0);
   if (isBlocked) {
@@ -69,7 +71,7 @@ export async function continueJob(
       before: isFresh && options.cache !== false ? { stages: source.stages, reuses: old.key } : undefined,
       async fill(sql, key, note) {
         await holdAgainstPruning(sql, old);
-        note(JSON.stringify(source));
+        note(JSON.stringify({ ...source, keepsParts: undefined }));
         const lastStage = stagesOf(loaded.pipeline).at(-1)?.name ?? '';
         const redoes = from !== undefined || changed !== undefined;
         await copyDocuments(sql, source, { job: key, lastStage, pipeline: loaded.pipeline.name, redoes });

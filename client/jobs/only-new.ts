@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { OriginalsWriter, originalOf } from '../../db/originals.ts';
-import { noteSources, type PresentVersion, readPresentVersions } from '../../db/versions.ts';
+import { DONE_STATUSES, noteSources, type PresentVersion, readPresentVersions } from '../../db/versions.ts';
 import { listLiveWorkers } from '../../db/workers.ts';
 import type { InputFile } from '../../documents/inputs.ts';
 import { stampOf } from '../../documents/source.ts';
@@ -11,7 +11,6 @@ import type { InputFilter } from '../input.ts';
 import type { Servers } from '../servers.ts';
 import { readingDigestOf } from './version-1-readings.ts';
 
-const DONE = ['completed', 'waiting', 'rejected'];
 const PAGE = { files: 5000, documents: 1000, bytes: 20_000_000 };
 
 /** Leaves out the documents whose present version is done. An old file is known by its stamp, and is not even opened. */
@@ -74,7 +73,7 @@ export class OnlyNew implements InputFilter {
 
   private leavesOut({ status, underWayIn }: PresentVersion): boolean {
     if (underWayIn !== null) this.underWay.add(underWayIn);
-    else if (!DONE.includes(status)) return false;
+    else if (!DONE_STATUSES.includes(status)) return false;
     this.leftOut++;
     return true;
   }

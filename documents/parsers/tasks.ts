@@ -8,6 +8,8 @@ import type { Sheet } from '../tables/sheets.ts';
 export const TASKS = {
   pdf: async (file: NamedBytes, ocr?: OcrSettings): Promise<Content> =>
     (await import('../pdf/read-pdf.ts')).readPdf(file, ocr),
+  pdfPages: async (base64: string, ranges: [number, number][]): Promise<string[]> =>
+    (await import('../pdf/attached-pages.ts')).cutAgain(base64, ranges),
   image: async (file: NamedBytes, format: ImageFormat, ocr?: OcrSettings): Promise<Content> =>
     (await import('../image/read-image.ts')).readImage(file, format, ocr),
   page: async (bytes: Buffer, format: 'pdf' | ImageFormat, page: number): Promise<Buffer> =>

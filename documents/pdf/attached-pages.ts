@@ -2,7 +2,7 @@ import type { Attachment } from '../../shared/attachment.ts';
 import { sumOf } from '../../shared/lists.ts';
 import { LIMITS, tooLarge } from '../limits.ts';
 import { beginPage } from '../parsers/caller.ts';
-import { drawPage } from './document.ts';
+import { drawPage, withDocument } from './document.ts';
 import { bytesAt, direct, pdfium, withBuffer } from './pdfium.ts';
 
 /** Short enough for any model, and for a long scan to be split between attachments. */
@@ -49,6 +49,13 @@ export async function attachmentsOf(
     add(page, await attachmentOf(drawPage(document, page - 1), `${name}, page ${page}`));
   }
   return attachments;
+}
+
+/** An attachment's bytes for each range of its pages. */
+export function cutAgain(base64: string, ranges: [first: number, last: number][]): Promise<string[]> {
+  return withDocument(Buffer.from(base64, 'base64'), async (document) =>
+    ranges.map(([first, last]) => cutOut(document, first, last).toString('base64')),
+  );
 }
 
 /** As they are stored. */

@@ -8,6 +8,12 @@ models:
     replies: ./scripted-replies.yaml
 
 steps:
+  # A bundle is one file with several invoices. Each becomes a document of its own.
+  - name: parts
+    type: split
+    when: id contains "bundle"
+    instructions: Each invoice is a document.
+
   - name: invoice
     type: extract
     schema:

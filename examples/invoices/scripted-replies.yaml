@@ -1,4 +1,8 @@
 # Written for this example, not recorded from a model. Each document gets three replies, which slip as models do.
+- match: <page number=
+  replies:
+    - parts: [{ firstPage: 1 }, { firstPage: 3 }]
+
 - match: HP-20931
   replies:
     - &print
@@ -177,3 +181,24 @@
       total: 18
       lines:
         - { description: Day rate, amount: 18 }
+
+- match: WL-5508
+  replies:
+    - number: WL-5508
+      vendor: Willow Lane Laundry
+      issued: "2026-11-23"
+      currency: GBP
+      total: 94
+      lines:
+        - { description: Tablecloths, quantity: 20, amount: 70 }
+        - { description: Aprons, quantity: 12, amount: 24 }
+
+- match: OG-771
+  replies:
+    - number: OG-771
+      vendor: Orchard Glazing
+      issued: "2026-11-24"
+      currency: GBP
+      total: 140
+      lines:
+        - { description: Shop window pane, amount: 140 }

@@ -41,16 +41,22 @@ export function smallerChunks(
   { overlap }: Chunking,
   layout?: Layout,
 ): Chunk[] | undefined {
-  const tooLong = ends.filter(({ fault }) =>
-    /^(truncated|context-overflow|prompt-truncated|request-too-large)$/.test(fault?.kind ?? ''),
-  );
-  if (tooLong.length * 2 < ends.length || tooLong.length === 0) return undefined;
+  if (!provesTooLong(ends)) return undefined;
   const own = text.slice(span.start, span.end);
   const tokens = tokensIn(own);
-  const cutOff = tooLong.find(({ reply }) => reply)?.reply ?? '';
+  const cutOff = ends.filter(isTooLong).find(({ reply }) => reply)?.reply ?? '';
   const fitting = tokens * Math.min(0.6, cutOff ? shareReached(own, cutOff) * 0.7 : 1);
   const size = Math.floor(Math.max(fitting, tokensIn(cutOff) / MOST_EXPANSION, SMALLEST_CHUNK));
   return size < tokens * 0.7 ? chunksOf(text, span, size, overlap, layout) : undefined;
+}
+
+/** Whether at least half of a question's revisions have ended for its length. */
+export function provesTooLong(ends: CallOutcome[]): boolean {
+  return ends.length > 0 && ends.filter(isTooLong).length * 2 >= ends.length;
+}
+
+function isTooLong({ fault }: CallOutcome): boolean {
+  return /^(truncated|context-overflow|prompt-truncated|request-too-large)$/.test(fault?.kind ?? '');
 }
 
 function chunksOf(text: string, span: Span, tokens: number, stated: number | undefined, layout?: Layout): Chunk[] {

@@ -1,6 +1,6 @@
 import { Excerpt } from '../chunks/excerpt.ts';
 import { Layout } from '../chunks/layout.ts';
-import { firstChunks, smallerChunks } from '../chunks/plan.ts';
+import { firstChunks, provesTooLong, smallerChunks } from '../chunks/plan.ts';
 import type { Chunk } from '../chunks/split.ts';
 import { messageOf } from '../errors.ts';
 import type { StageOutcome } from '../jobs/results.ts';
@@ -10,7 +10,7 @@ import type { OpenDocument } from '../steps/document.ts';
 import type { Attempt, CallOutcome } from './call-record.ts';
 import type { DocumentQuestions, ModelStage, Vote } from './question.ts';
 import { type Form, type OpenCall, QuestionCalls } from './question-calls.ts';
-import { type Scan, scansFor, scansOf, sentAsFiles, textBeside } from './scans.ts';
+import { type Scan, scansFor, scansOf, scansReaching, sentAsFiles, textBeside } from './scans.ts';
 
 /**
  * One document in one model stage: a question about the whole, or one per chunk. A question that proves too long for
@@ -37,7 +37,8 @@ export class DocumentCalls {
     this.scans = scansOf(document);
     this.documentQuestions = stage.questionsOf(document);
     this.attempts = groupBy(attempts, ({ question }) => question);
-    const chunks = stage.chunking && firstChunks(document.text, stage.chunking, this.layout);
+    const [{ chunking }, { windows }] = [stage, this.documentQuestions];
+    const chunks = chunking && (windows ? windows.first(chunking) : firstChunks(document.text, chunking, this.layout));
     this.questions = this.questionsAbout(chunks ?? [undefined], this.scans);
   }
 
@@ -55,7 +56,8 @@ export class DocumentCalls {
 
   /** What a question would be split into, if its revisions ended like this. */
   chunksAfter({ scope }: QuestionCalls, ends: CallOutcome[]): Chunk[] {
-    const [{ text }, { chunking }] = [this.document, this.stage];
+    const [{ text }, { chunking }, { windows }] = [this.document, this.stage, this.documentQuestions];
+    if (windows) return (provesTooLong(ends) && windows.smaller(scope.excerpt.chunk)) || [];
     const span = scope.excerpt.chunk ?? { start: 0, end: text.length };
     return (chunking && smallerChunks(text, span, ends, chunking, this.layout)) ?? [];
   }
@@ -88,12 +90,12 @@ export class DocumentCalls {
 
   private formOf(excerpt: Excerpt, scans: Scan[], model: string): Form {
     const files = sentAsFiles(scans, (attachments) => this.stage.takes?.(model, attachments) ?? true);
-    const { user } = this.documentQuestions.questionFor(excerpt, textBeside(files, this.document.text, excerpt.chunk));
-    return { user, attachments: files.map(({ file }) => file) };
+    const [shown, attachments] = [textBeside(files, this.document.text, excerpt.chunk), files.map(({ file }) => file)];
+    return { user: this.documentQuestions.questionFor(excerpt, shown, attachments).user, attachments };
   }
 
   private questionsAbout(chunks: (Chunk | undefined)[], scans: Scan[]): QuestionCalls[] {
-    const own = scansFor(scans, chunks);
+    const own = this.documentQuestions.windows ? scansReaching(scans, chunks) : scansFor(scans, chunks);
     return chunks.map((chunk, index) => {
       const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
         .filter(Boolean)

@@ -1,7 +1,7 @@
 import { isSettled } from '../consensus/adaptive.ts';
 import { voteWithOrigins } from '../consensus/vote.ts';
 import type { StepCode } from '../pipeline/pipeline.ts';
-import type { AskingStage } from '../pipeline/stages.ts';
+import type { StageIn } from '../pipeline/stages.ts';
 import { guidanceSections, paragraphs, section } from '../prompts/sections.ts';
 import { userMessage } from '../prompts/user.ts';
 import { combine } from './combine.ts';
@@ -9,7 +9,7 @@ import type { ModelStage } from './question.ts';
 import { voteOptionsOf, wantedRevisions } from './revisions.ts';
 
 /** An `llm` step without a schema: the reply is the value, and several are voted on whole. */
-export function freeTextStage(stage: AskingStage, code: StepCode): ModelStage {
+export function freeTextStage(stage: StageIn<'extracting'>, code: StepCode): ModelStage {
   const { step } = stage;
   const { schema, guidance, models, revisions, maxAttempts } = step;
   const system = paragraphs(...guidanceSections(guidance), section('Check before you reply', guidance.checklist));

@@ -22,7 +22,7 @@ export function placeholdersFor(
     const other = stepOf(pipeline, name);
     stand(last, 'schema' in other ? placeholderOf(other.schema) : UNKNOWN);
   }
-  if (stage.phase === 'counting') return { earlier };
+  if (stage.phase !== 'extracting') return { earlier };
 
   const { step, types, type, countedBy, after } = stage;
   const { schema } = step;

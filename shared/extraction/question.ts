@@ -27,10 +27,20 @@ export interface DocumentQuestions {
   /**
    * About an excerpt, or without one about the text as it is.
    * @param shown the text that the model gets, where that is not the one in which evidence is looked for.
+   * @param files those that go with it.
    */
-  questionFor(excerpt: Excerpt | undefined, shown?: string): Question;
+  questionFor(excerpt: Excerpt | undefined, shown?: string, files?: Attachment[]): Question;
   /** From the vote on the whole, or those on all chunks. There is none when there was nothing to ask. */
   conclude(votes: Vote[]): StageOutcome;
+  /** For a stage whose chunks are whole pages. */
+  windows?: Windows;
+}
+
+export interface Windows {
+  /** Undefined when the document goes whole. */
+  first(chunking: Chunking): Span[] | undefined;
+  /** Undefined when it cannot be made smaller. */
+  smaller(window: Span | undefined): Span[] | undefined;
 }
 
 export interface Question {

@@ -21,6 +21,10 @@ export function standsForScans(text: string): boolean {
   return text.search(MARKER) >= 0;
 }
 
+export function withoutScanMarkers(text: string): string {
+  return text.replace(MARKER, '');
+}
+
 export function scansOf({ text, parts, attachments }: Scanned): Scan[] {
   if (!attachments?.length) return [];
   const markers = [...text.matchAll(MARKER)].map(({ index }) => ({ start: index }));
@@ -73,6 +77,11 @@ export function scansFor(scans: Scan[], chunks: (Span | undefined)[]): Scan[][] 
     own[index]?.push(scan);
   }
   return own;
+}
+
+/** The scans that show any page of each window. One may go with several. */
+export function scansReaching(scans: Scan[], windows: (Span | undefined)[]): Scan[][] {
+  return windows.map((window) => scans.filter(({ span }) => !window || overlaps(span, window)));
 }
 
 /** The scans that a model gets as files. For the others it gets what OCR has read, where there is any. */

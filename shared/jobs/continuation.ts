@@ -68,9 +68,10 @@ export function misfitOf({ id, pipeline: old }: JobDefinition, { pipeline, file 
 }
 
 function definitionOf(step: Step, pipeline: Pipeline): Record<string, unknown> {
-  if (!isAsking(step)) return { ...step, timeout: undefined, concurrency: undefined, maxAttempts: undefined };
-  const { guidance, models, count, maxAttempts, ...rest } = step;
+  if (!('models' in step)) return { ...step, timeout: undefined, concurrency: undefined, maxAttempts: undefined };
   const settingsOf = (names: string[]): unknown[] => names.map((name) => replySettingsOf(modelOf(pipeline, name)));
+  if (!isAsking(step)) return { ...step, models: settingsOf(step.models), maxAttempts: undefined };
+  const { guidance, models, count, maxAttempts, ...rest } = step;
   return {
     ...rest,
     ...guidance,

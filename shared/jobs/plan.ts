@@ -1,6 +1,5 @@
-import { modelOf, type Pipeline } from '../pipeline/pipeline.ts';
+import { modelOf, type Pipeline, splitOf } from '../pipeline/pipeline.ts';
 import { asksForReview, type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
-import { isAsking } from '../pipeline/steps.ts';
 import type { JobDefinition, Place } from './job.ts';
 
 export interface PlannedStage {
@@ -23,6 +22,11 @@ export interface JobPlan {
    * may still be at work on it.
    */
   releases?: 'at once' | 'after their shard';
+  /**
+   * Only with a `split` step, whose parts are appended to the job: when shards may take them. A batch is known by its shard's
+   * first position, so there the parts wait for all shards before, and a window that starts again cuts the same shards.
+   */
+  grows?: 'at once' | 'in waves';
 }
 
 const LARGEST_SHARD = 100;
@@ -49,6 +53,7 @@ export function planOf({ pipeline, options, total }: JobDefinition, hasUnread = 
   return {
     flow: [...(hasUnread ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
     releases: releasesIn(flowOf(pipeline)),
+    ...(splitOf(pipeline) && { grows: options.batch ? 'in waves' : 'at once' }),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
   };
 }
@@ -81,7 +86,7 @@ function plannedFlowOf(pipeline: Pipeline): Flow<PlannedStage> {
 
 function documentsAtOnce(pipeline: Pipeline): number {
   const bySteps = pipeline.steps.map((step) => {
-    if (!isAsking(step)) return 'concurrency' in step ? step.concurrency : 1;
+    if (!('models' in step) || step.revisions === 0) return 'concurrency' in step ? step.concurrency : 1;
     const calls = step.models.reduce((sum, model) => sum + modelOf(pipeline, model).concurrency, 0);
     return Math.ceil(calls / step.revisions);
   });

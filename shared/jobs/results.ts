@@ -26,6 +26,11 @@ export interface Result<Data = Json> {
   rows: Record<string, StoredRows>;
   /** Only while it waits for review. */
   held?: { step: string; reasons: HoldReason[] };
+  /** Only of a bundle that has been split: the ids of its parts, in the order of their pages. */
+  parts?: string[];
+  /** Only of a part: its bundle's id, and its first and last page there. */
+  parent?: string;
+  pages?: [first: number, last: number];
   /** Only among the failed results: the calls of the step that failed, with their raw replies. */
   attempts?: Omit<Attempt, 'position'>[];
 }
@@ -47,6 +52,12 @@ export interface StageDetails {
   similarity?: number;
   rows?: Record<string, number>;
   stored?: StoredRows;
+  /** Why a bundle's boundaries may be wrong. */
+  doubts?: HoldReason[];
+  /** The ids of a bundle's parts. */
+  parts?: string[];
+  /** A part has this result from its bundle. */
+  isInherited?: true;
   /** What a user's function recorded, by name. */
   events?: Record<string, { count: number; total: number }>;
 }

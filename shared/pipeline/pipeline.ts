@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { ModelSettings } from '../models/settings.ts';
 import type { Decision, Vocabulary } from '../vocabulary/vocabulary.ts';
 import type { InputSettings } from './input.ts';
-import { type CustomResolver, isAsking, type Step, type StepFunction } from './steps.ts';
+import { type CustomResolver, isAsking, type SplitStep, type Step, type StepFunction } from './steps.ts';
 import type { Environment } from './variables.ts';
 
 /** A pipeline with its files read and its defaults filled in. It is plain data, because a job stores it. */
@@ -79,6 +79,11 @@ export function stepOf({ steps }: Pick<Pipeline, 'steps'>, name: string): Step {
   return step;
 }
 
+/** A pipeline has at most one. */
+export function splitOf({ steps }: Pick<Pipeline, 'steps'>): SplitStep | undefined {
+  return steps.find((step) => step.type === 'split');
+}
+
 export function modelOf(pipeline: Pipeline, name: string): ModelSettings {
   const settings = pipeline.models[name];
   if (!settings) throw new Error(`The pipeline has no model named ${name}.`);
@@ -92,7 +97,7 @@ export function modelsAsked({ models, revisions }: { models: string[]; revisions
 
 /** The names of the models that some revision of some step is given to. */
 export function modelsInUse({ steps }: Pipeline): string[] {
-  const asking = steps.filter(isAsking).flatMap((step) => [step.count ?? [], step].flat());
+  const asking = steps.flatMap((step) => ('models' in step ? [(isAsking(step) && step.count) || [], step].flat() : []));
   return [...new Set(asking.flatMap(modelsAsked))];
 }
 

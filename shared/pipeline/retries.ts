@@ -13,7 +13,7 @@ export function retryProblems(pipeline: Pipeline): string[] {
       const cannot = `Step "${item.name}" cannot send documents back to "${item.step.retry.step}"`;
       const redone = stagesSentBack(stages, item);
       const [target] = redone;
-      const effect = redone.find(({ step }) => step.type === 'io' || step.type === 'store');
+      const effect = redone.find(({ step }) => ['io', 'store', 'split'].includes(step.type));
       if (!target || !isAsking(target.step)) return [`${cannot}: only an extract or llm step can be asked again`];
       if (!sequence.includes(target)) return [`${cannot}: both must be in the same parallel branch, or in none`];
       return effect

@@ -7,6 +7,7 @@ import type {
   Counting,
   FunctionStep,
   ReviewStep,
+  SplitStep,
   Step,
   StoreStep,
   ValidateStep,
@@ -14,10 +15,12 @@ import type {
 
 /** The unit that a shard works through, that is saved per document, and that `status` names. */
 export type Stage = StageWork & StageConditions;
-export type AskingStage = Extract<Stage, { phase: 'counting' | 'extracting' }>;
+export type AskingStage = Extract<Stage, { phase: 'splitting' | 'counting' | 'extracting' }>;
 export type StageIn<Phase> = Extract<Stage, { phase: Phase }>;
 
 type StageWork = { name: string } & (
+  | { phase: 'splitting'; step: SplitStep }
+  | { phase: 'cutting'; step: SplitStep }
   | { phase: 'counting'; step: AskingStep; count: Counting }
   | ({ phase: 'extracting' } & Level)
   | { phase: 'storing'; step: StoreStep }
@@ -69,6 +72,7 @@ export function flowOf(pipeline: Pipeline): Flow<Stage> {
         return {
           ...work,
           ...around,
+          ...(work.phase === 'cutting' && { sees: { ...sees, [step.name]: boundariesStageOf(step.name) } }),
           requires: needed ? [...requires, { stage: needed }] : requires,
           isFirst: index === 0,
         };
@@ -119,6 +123,12 @@ function stageWorkOf(step: Exclude<Step, BranchingStep>): StageWork[] {
   if (step.type === 'store') return [{ phase: 'storing', name, step }];
   if (step.type === 'validate') return [{ phase: 'validating', name, step }];
   if (step.type === 'review') return [{ phase: 'reviewing', name, step }];
+  if (step.type === 'split') {
+    return [
+      { phase: 'splitting', name: boundariesStageOf(name), step },
+      { phase: 'cutting', name, step },
+    ];
+  }
   if (!('models' in step)) return [{ phase: 'running', name, step }];
 
   const { count } = step;
@@ -142,15 +152,21 @@ function stageWorkOf(step: Exclude<Step, BranchingStep>): StageWork[] {
 }
 
 /** A stage at which a document may come to wait for a person. */
-export type HoldingStage = StageIn<'reviewing' | 'validating' | 'storing'>;
+export type HoldingStage = StageIn<'reviewing' | 'validating' | 'storing' | 'cutting'>;
 
 export function asksForReview(stage: Stage): boolean {
+  if (stage.phase === 'cutting') return stage.step.onDoubt === 'review';
   if (stage.phase === 'validating') return stage.step.onFail === 'review';
   return stage.phase === 'storing' ? stage.step.onDuplicate === 'review' : stage.phase === 'reviewing';
 }
 
+/** Whether a stage has its work still to do on a document that a reviewer has approved. */
+export function worksAfterApproval({ phase }: HoldingStage): boolean {
+  return phase === 'storing' || phase === 'cutting';
+}
+
 export function isAskingStage(stage: Stage): stage is AskingStage {
-  return stage.phase === 'counting' || stage.phase === 'extracting';
+  return stage.phase === 'splitting' || stage.phase === 'counting' || stage.phase === 'extracting';
 }
 
 /** A stage's name in progress reports. Counting and branching go by their step's, since the phase says the rest. */
@@ -169,6 +185,10 @@ export function lastStageOf(stages: Stage[], step: string): string {
 export function stagesSentBack(stages: Stage[], validation: StageIn<'validating'>): Stage[] {
   const first = stages.findIndex(({ step }) => step.name === validation.step.retry?.step);
   return first < 0 ? [] : stages.slice(first, stages.indexOf(validation));
+}
+
+export function boundariesStageOf(step: string): string {
+  return `${step}#boundaries`;
 }
 
 /** Where the ledger keeps the call that writes a step's example. */

@@ -70,6 +70,26 @@ const llmStep = extractStep.extend({
   chunk: extractStep.shape.chunk.unwrap().default(false),
 });
 
+const splitStep = z.strictObject({
+  ...common,
+  type: z.literal('split'),
+  instructions: z.string().optional(),
+  kinds: z
+    .union(
+      [z.array(z.string().min(1)), z.record(z.string().min(1), z.string())],
+      'Expected a list of names, or each name with a description',
+    )
+    .optional(),
+  models: extractStep.shape.models,
+  revisions: revisions.optional(),
+  maxAttempts: count.max(20).optional(),
+  window: z.int().min(2).optional(),
+  every: count.optional(),
+  pattern: z.string().min(1).optional(),
+  separator: z.literal('blank').optional(),
+  onDoubt: z.enum(['continue', 'review', 'fail']).default('continue'),
+});
+
 const storeStep = z.strictObject({
   ...common,
   type: z.literal('store'),
@@ -125,7 +145,16 @@ const reviewStep = z.strictObject({
   below: z.number().positive().max(1).optional(),
 });
 
-const simpleSteps = [extractStep, llmStep, storeStep, transformStep, ioStep, validateStep, reviewStep] as const;
+const simpleSteps = [
+  extractStep,
+  llmStep,
+  splitStep,
+  storeStep,
+  transformStep,
+  ioStep,
+  validateStep,
+  reviewStep,
+] as const;
 
 /** @param child is what stands in the branches. The loader takes anything there, to check each step on its own. */
 export function stepSourceOver<Child extends z.ZodType>(child: Child) {

@@ -5,7 +5,7 @@ import type { Json, JsonObject } from '../json/json.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Binding } from '../vocabulary/vocabulary.ts';
 
-export type Step = AskingStep | StoreStep | FunctionStep | ValidateStep | ReviewStep | BranchingStep;
+export type Step = AskingStep | SplitStep | StoreStep | FunctionStep | ValidateStep | ReviewStep | BranchingStep;
 
 interface Common {
   name: string;
@@ -54,6 +54,30 @@ export interface Guidance {
   guidelines: string[];
   checklist: string[];
   context: string[];
+}
+
+/** Its schema is that of the value that a part has. */
+export interface SplitStep extends Common, WithSchema {
+  type: 'split';
+  /** Its own name, since a reviewer is shown its own boundaries. */
+  from: string;
+  /** With these, it has no models. */
+  rules?: SplitRules;
+  instructions?: string;
+  /** By name, each with its description, which may be empty. */
+  kinds?: Record<string, string>;
+  models: string[];
+  revisions: number;
+  maxAttempts: number;
+  /** The most pages in one question. */
+  window: number;
+  onDoubt: 'continue' | 'review' | 'fail';
+}
+
+export interface SplitRules {
+  every?: number;
+  pattern?: string;
+  separator?: 'blank';
 }
 
 export interface StoreStep extends Common {
@@ -152,5 +176,5 @@ export function isAsking(step: Step): step is AskingStep {
 
 /** Whether `output` and a store's `from` mean this type of step by default. */
 export function yieldsValue({ type }: Pick<Step, 'type'>): boolean {
-  return type !== 'store' && type !== 'validate' && type !== 'io' && type !== 'review';
+  return type !== 'store' && type !== 'validate' && type !== 'io' && type !== 'review' && type !== 'split';
 }

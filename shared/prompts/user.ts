@@ -1,5 +1,5 @@
 import { stringifyJson } from '../json/text.ts';
-import type { AskingStage } from '../pipeline/stages.ts';
+import type { StageIn } from '../pipeline/stages.ts';
 import { type OpenDocument, scopeOf } from '../steps/document.ts';
 import { render } from '../templates/liquid.ts';
 import { contextSection, fenced, paragraphs, section } from './sections.ts';
@@ -9,7 +9,7 @@ import { contextSection, fenced, paragraphs, section } from './sections.ts';
  * @param text of the document, or of one chunk.
  */
 export function userMessage(
-  stage: Pick<AskingStage, 'step' | 'sees'>,
+  stage: Pick<StageIn<'extracting'>, 'step' | 'sees'>,
   document: OpenDocument,
   text: string,
   { context = '', findings }: { context?: string; findings?: string } = {},

@@ -88,7 +88,7 @@ function pointerOf(path: Path): string {
   return path.reduce<string>(pointerTo, '');
 }
 
-function refuse(all: Problems): void {
+export function refuse(all: Problems): void {
   if (all.length === 0) return;
   const problems = all.slice(0, MAX_PROBLEMS);
   const listed = problems.map(({ pointer, message }) => clip(`${pointer || '(root)'}: ${message}`, 400));

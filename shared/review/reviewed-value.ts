@@ -4,11 +4,12 @@ import { NO_CODE, type Pipeline, type PipelineCode, stepOf } from '../pipeline/p
 import type { HoldingStage } from '../pipeline/stages.ts';
 import { type BranchingStep, isAsking } from '../pipeline/steps.ts';
 import type { Schema } from '../schema/model.ts';
+import { type Boundaries, boundariesSchema, boundaryProblems } from '../splitting/boundaries.ts';
 import { endsOf, joined } from '../steps/branching.ts';
 import type { StageResult } from '../steps/document.ts';
 import { Terms } from '../vocabulary/terms.ts';
 import { approved } from './approve.ts';
-import { checkRefinements, checkShape, checkTerms, relinked } from './check.ts';
+import { checkRefinements, checkShape, checkTerms, refuse, relinked } from './check.ts';
 import { isSameValue } from './decisions.ts';
 import type { Candidate } from './types.ts';
 
@@ -76,6 +77,7 @@ export class ReviewedValue {
     const step = stepOf(this.pipeline, name);
     if ('schema' in step) {
       const old = this.resultOf(name) as StageResult;
+      if (step.type === 'split') refuse(boundaryProblems(old.value as Boundaries, value as Boundaries));
       if (isAsking(step)) checkTerms(new Terms(this.pipeline, step), old.value, value, path);
       const linked = relinked(step.schema, old.value, value, path);
       const { zod } = this.code.steps.get(name) ?? {};
@@ -90,6 +92,7 @@ export class ReviewedValue {
 
   private schemaOf(name: string): Schema {
     const step = stepOf(this.pipeline, name);
+    if (step.type === 'split') return boundariesSchema(step);
     if ('schema' in step) return step.schema;
     const ends = this.endsOf(step as BranchingStep).map((end) => ({ name: end.name, schema: this.schemaOf(end.name) }));
     if (step.type === 'condition') return ends[0]?.schema ?? NOTHING;

@@ -15,7 +15,7 @@ export interface OpenDocument {
   text: string;
   input: JsonObject | null;
   attachments?: Attachment[] | null;
-  /** Without their words. */
+  /** Without their words and cells, unless it is to be cut. */
   parts?: Part[] | null;
   /** The results of the earlier stages that this one reads, by name. */
   earlier: Record<string, StageResult>;

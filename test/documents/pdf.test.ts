@@ -9,6 +9,7 @@ test('pages become parts, counted past a blank one, whatever the file is called'
     text: 'One\n\nThree',
     parts: [
       { start: 0, page: 1 },
+      { start: 3, page: 2 },
       { start: 5, page: 3 },
     ],
   });
