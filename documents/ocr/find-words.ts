@@ -1,7 +1,7 @@
 import { greyOf, pictureOf } from '../image/picture.ts';
 import type { Box } from '../pdf/geometry.ts';
 import { evened, type Grey, WHITE } from './grey.ts';
-import { letteringOf } from './lettering.ts';
+import { type Lettering, letteringOf } from './lettering.ts';
 import { confidenceOf, type Found, worthOf } from './lines.ts';
 import { withRestRead } from './rest.ts';
 import { eraseRules } from './rules.ts';
@@ -18,15 +18,19 @@ const REST_OF_A_RULE = /^(\||[|_—]*_[|_—]*)$/;
 const MARGIN = 12;
 /** Text that is the wrong way up is read with less confidence than this. */
 const UPRIGHT_CONFIDENCE = 0.65;
+/** With less, it is a photo or a pattern. */
+const LEAST_CONFIDENCE = 0.33;
+/** In pixels. */
+const MENDING_BLUR = 1.2;
 
 /**
  * Reads a picture whichever way its text lies. Only a poor reading is followed by another.
  * @param known what need not be read, in shares of the picture.
  */
 export async function findWords(picture: Grey, known: Box[], languages: string[]): Promise<Found | undefined> {
-  const grey = evened(picture);
-  for (const box of known) erase(grey, box);
-  const lettering = letteringOf(grey);
+  const even = evened(picture);
+  for (const box of known) erase(even, box);
+  const { grey, lettering } = await withWholeLetters(even);
   if (!lettering) return undefined;
   const { angle, height, isSure } = lettering;
   const scale = Math.min(
@@ -40,9 +44,18 @@ export async function findWords(picture: Grey, known: Box[], languages: string[]
     if (!best || worthOf(found.lines) > worthOf(best.lines)) best = found;
     if (confidenceOf(best.lines) >= UPRIGHT_CONFIDENCE) break;
   }
-  if (!best) return undefined;
+  if (!best || confidenceOf(best.lines) < LEAST_CONFIDENCE) return undefined;
   const lines = await withRestRead(best.lines, best.level, height * scale, languages);
   return { placeOf: best.placeOf, lines: lines.map((line) => line.filter(({ text }) => !REST_OF_A_RULE.test(text))) };
+}
+
+/** Letters that a worn printer has left in pieces show no direction, until their gaps are closed. */
+async function withWholeLetters(grey: Grey): Promise<{ grey: Grey; lettering?: Lettering }> {
+  const lettering = letteringOf(grey);
+  if (lettering?.isSure !== false) return { grey, lettering };
+  const mended = await greyOf(pictureOf(grey).blur(MENDING_BLUR).linear(2, -WHITE));
+  const after = letteringOf(mended);
+  return after?.isSure ? { grey: mended, lettering: after } : { grey, lettering };
 }
 
 function erase({ pixels, width, height }: Grey, { left, top, right, bottom }: Box): void {

@@ -13,8 +13,8 @@ const CELL_SHARE = 1 / 80;
 const SMALLEST_CELL = 12;
 /** Ink that is nearer than this to the paper is grain, or shows through from the back. */
 const LEAST_CONTRAST = 40;
-/** This share of the way from the paper to the ink is made white. */
-const GRAIN = 0.12;
+/** This share of the way from the paper to the ink is made white. More would break thin strokes. */
+const GRAIN = 0.04;
 
 /** Dark ink on white paper, whatever the shadows, the paper's colour and the ink's strength. It changes its argument. */
 export function evened(grey: Grey): Grey {

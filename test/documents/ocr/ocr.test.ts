@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
 import sharp from 'sharp';
 import { ROOT } from '../../support/programs.ts';
@@ -45,6 +46,13 @@ test('an image is read however it lies, and its boxes are where a viewer shows t
 test('what the first reading misses is read apart', async () => {
   const [document] = await read({ 'a.png': await bill(`.72 g ${at(100, 70, 'Duplicate')}0 g `) });
   expect(document.text).toMatch(new RegExp(`Duplicate\\s+${BILL.source}`));
+});
+
+test('a picture of no text adds none', async () => {
+  const pixels = createHash('shake256', { outputLength: 3600 }).update('gravel').digest();
+  const gravel = sharp(pixels, { raw: { width: 60, height: 60, channels: 1 } }).resize(300);
+  const [{ text, warnings }] = await read({ 'a.png': await gravel.png().toBuffer() });
+  expect([text, warnings]).toEqual([MARKER, undefined]);
 });
 
 test('tesseract.js reads where no tesseract is installed', async () => {
