@@ -6,4 +6,6 @@ const { globalSetup: _setup, globalTeardown: _teardown, ...withoutServers } = al
 export default {
   ...withoutServers,
   roots: ['shared', 'documents', 'providers', 'loader'].map((folder) => `<rootDir>/test/${folder}`),
+  // These start parser processes, OCR or LibreOffice.
+  testPathIgnorePatterns: ['documents/(ocr|image|old-office|zip|msg)/', 'documents/(files|formats|pdf|tables).test'],
 };

@@ -7,6 +7,10 @@ import type { Slot } from './slot.ts';
  */
 export function inDocumentOrder(slots: Slot[], weights: number[]): Slot[] {
   if (slots.length < 2) return slots;
+  const isAgreed = slots.every(
+    ({ nodes }, at) => nodes.length === weights.length && nodes.every(({ position }) => position === at),
+  );
+  if (isAgreed) return slots;
   const placed = slots.flatMap((slot) => slot.nodes.map((node) => ({ slot, node })));
   const lines = [...groupBy(placed, ({ node }) => node.voter)].map(([voter, items]) => ({
     voter,

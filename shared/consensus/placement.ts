@@ -76,10 +76,7 @@ class Placement {
   private sought(result: SlotResult, subject: Subject): Sought {
     const { value, winner } = result;
     const found = this.evidence.find(value);
-    const spots =
-      found.negated && subject.isOutflow
-        ? [...found.spots, ...found.negated].sort((a, b) => a.start - b.start)
-        : found.spots;
+    const spots = found.eitherSign && subject.isOutflow ? found.eitherSign : found.spots;
     const isCategory = typeof value === 'boolean' || winner?.nodes[0]?.shape?.kind === 'enum';
     const isTelling = spots.some(({ strength }) => strength === 'telling');
     const isCurrency = spots.length > 0 && typeof value === 'string' && signOfCurrency(value) !== undefined;
@@ -93,15 +90,15 @@ class Placement {
       quotable,
       ({ spots }) => Number(spots.some(({ strength }) => strength !== 'doubtful')),
       // What every item repeats, such as a unit, may stand once in the text, far from them all.
-      ({ spots }) => Number(spots.some(({ start }) => !this.taken.has(start))),
+      ({ spots }) => Number(spots.findLastIndex(({ start }) => !this.taken.has(start)) >= 0),
       ({ spots }) => -spots.length,
     );
     const siblings = quotable.filter((each) => each !== rarest);
     const anchor = rarest && this.anchorOf(rarest, siblings, from, isInList);
     const placed: Placed[] = [];
-    for (const sought of new Set([...(rarest ? [rarest] : []), ...scalars])) {
+    for (const sought of rarest ? [rarest, ...scalars.filter((other) => other !== rarest)] : scalars) {
       const spot = sought === rarest ? anchor : this.nearest(sought, anchor ?? from, isInList);
-      if (spot) placed.push({ ...sought, spot });
+      if (spot) placed.push(Object.assign(sought, { spot }));
       if (spot && !sought.isDerived) this.taken.add(spot.start);
       if (!spot)
         this.places.set(sought.result, {
@@ -116,6 +113,7 @@ class Placement {
   }
 
   private anchorOf(rarest: Sought, siblings: Sought[], from: Span, isInList: boolean): Spot | undefined {
+    if (rarest.spots.length === 1) return rarest.spots[0];
     const costOf = (spot: Spot): number =>
       sumOf(siblings, (sibling) =>
         this.costNear(sibling, this.nearest(sibling, spot, isInList) as Spot, spot, isInList),
@@ -130,6 +128,7 @@ class Placement {
   }
 
   private nearest(sought: Sought, anchor: Span, isInList: boolean): Spot | undefined {
+    if (sought.spots.length <= 1) return sought.spots[0];
     const near = around(sought.spots, anchor, 4);
     const isInItsRow =
       isInList && near.length < sought.spots.length && near.some((spot) => this.sharesLine(spot, anchor));

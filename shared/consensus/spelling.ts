@@ -20,8 +20,21 @@ const SEPARATORS = /[\s.,;:'"`()[\]_\-‘’“”„«»。、「」]+/g;
 /** Milli is not mega, and a bit is not a byte. */
 const CASED_UNIT = /(?<=\d ?)m(?=(?:Wh?|VA?|Ah?|Pa|Hz|J|N)\b|Ω)|(?<=\d ?[KMGT])b(?=(?:ps)?\b)/g;
 
+/** The vote and its evidence ask about the same values, and so do a job's documents. */
+const recentKeys = new Map<Scalar, string>();
+const REMEMBERED = { keys: 2000, length: 100 };
+
 /** A key that the spellings of one value share, and that different values do not. Empty for blank text. */
 export function spellingKey(value: Scalar): string {
+  let key = recentKeys.get(value);
+  if (key !== undefined) return key;
+  key = keyOf(value);
+  if (recentKeys.size >= REMEMBERED.keys) recentKeys.clear();
+  if (key.length <= REMEMBERED.length) recentKeys.set(value, key);
+  return key;
+}
+
+function keyOf(value: Scalar): string {
   if (typeof value === 'boolean') return TEXT + value;
   if (typeof value !== 'string') return NUMBER + (canonicalDecimal(String(value)) ?? value);
   const text = normalize(value).trim();

@@ -34,9 +34,9 @@ export function vote(answers: Answer[], options: VoteOptions = {}): Consensus {
 export function voteWithOrigins(answers: Answer[], options: VoteOptions = {}): TracedConsensus {
   const outcome = decideFields(answers, options);
   const origins = originsOf(outcome.result, answers.length);
-  const dissent = dissentIn(outcome.result, outcome.counter, outcome.evidence).map((one) =>
-    withModelNames(one, answers),
-  );
+  const isUnanimous = answers.every(({ value }) => value === answers[0]?.value) && outcome.disputes.length === 0;
+  const differences = isUnanimous ? [] : dissentIn(outcome.result, outcome.counter, outcome.evidence);
+  const dissent = differences.map((one) => withModelNames(one, answers));
   return { ...report(outcome, answers), origins, dissent, similarity: outcome.similarity };
 }
 

@@ -181,14 +181,15 @@ export class Evidence {
     const fraction = isText ? tellingFraction(written) : undefined;
     const textAt = ({ start, end }: Span): string => this.text.slice(start, end);
     const spots = fraction ? signed.filter((spot) => /[.,](\d+)$/.exec(textAt(spot))?.[1] === fraction) : signed;
-    const negated = amount.startsWith('-') || opposite.length === 0 ? undefined : opposite;
+    const isNegated = !amount.startsWith('-') && opposite.length > 0;
+    const eitherSign = isNegated ? [...spots, ...opposite].sort((one, other) => one.start - other.start) : undefined;
     const match = spots.some((spot) => textAt(spot) === written) ? 'exact' : 'respelled';
-    if (spots.length > 0) return { match, spots, negated };
+    if (spots.length > 0) return { match, spots, eitherSign };
     // In a document with decimal commas, `1.030` is still quoted by the text that says so.
     const quoted = isText && /[.,]/.test(written) ? this.withSignOf(written, this.exactly(written)) : [];
     if (quoted.length > 0) return { match: 'exact', spots: quoted.map((span) => ({ ...span, strength: 'telling' })) };
     // Statements show a debit by its column, so a number without its sign is still the place to look.
-    return opposite.length > 0 && !negated ? { match: 'near', spots: opposite } : { ...NOT_FOUND, negated };
+    return opposite.length > 0 && !isNegated ? { match: 'near', spots: opposite } : { ...NOT_FOUND, eitherSign };
   }
 
   private datesOf(date: string): Span[] {

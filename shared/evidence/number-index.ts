@@ -45,7 +45,10 @@ export class NumberIndex {
     const size = amount.replace(/^-/, '');
     const [signed, opposite]: [Spot[], Spot[]] = [[], []];
     const stated = this.readings.get(size) ?? [];
-    for (const reading of [...stated, ...(stated.length === 0 || size.length <= 4 ? this.scaled(size) : [])]) {
+    for (const reading of [
+      ...stated,
+      ...(stated.length === 0 || /e(?:[2-9]|\d\d)$/.test(size) ? this.scaled(size) : []),
+    ]) {
       const spot = { start: reading.start, end: reading.reach, strength: this.strengthOf(reading) };
       const negation = size === '0' ? undefined : negationOf(this.text, reading);
       if (size === amount) {

@@ -61,6 +61,8 @@ const HEADING_WORD =
 export function strengthOf(text: string, { start, end }: Span): Spot['strength'] {
   const [before, after] = [text.slice(Math.max(0, start - 12), start), text.slice(end, end + 12)];
   const digits = text.slice(start, end);
+  // Most figures stand alone at the end of their line or cell.
+  if (/[:\s|] $/.test(before) && /^(?:\n| [ |]|$)/.test(after)) return 'telling';
   const isListed = /(?:^|\n) *$/.test(before) && /^[.)] +\p{L}/u.test(after) && digits.length <= 2;
   const isDay = digits.length <= 2 && DAY.test(`${before}#${after}`);
   if (isListed || isDay || (HEADING_WORD.test(before) && !/[.,]\d\d$/.test(digits))) return 'doubtful';

@@ -26,6 +26,7 @@ function exponentOf(match: RegExpMatchArray): number {
 
 /** A scale that follows a number, as in `2.5 million` and `19%`. */
 export function suffixAt(text: string, offset: number): { exponent: number; length: number } | undefined {
+  if (text[offset] === '\n') return undefined;
   const after = text.slice(offset, offset + 12);
   const percent = /^\s?(?:%|per ?cent)/.exec(after);
   if (percent) return { exponent: -2, length: percent[0].length };

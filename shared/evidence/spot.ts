@@ -14,8 +14,8 @@ export interface Occurrences {
   /** `quoted`: but for case and line breaks. `respelled`: the same value, written otherwise. `near`: almost the same. */
   match: 'exact' | 'quoted' | 'respelled' | 'near' | 'none';
   spots: Spot[];
-  /** Where a positive number stands as a negative one, as a statement shows an expense. */
-  negated?: Spot[];
+  /** Of a positive number that also stands as a negative one, as a statement shows an expense: the places of both. */
+  eitherSign?: Spot[];
 }
 
 export const NOT_FOUND: Occurrences = { match: 'none', spots: [] };

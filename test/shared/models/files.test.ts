@@ -24,7 +24,7 @@ test.each([
 test('the sentence gives the setting that would let the files through', () => {
   expect(untakenFiles(model('gemini'), [scan, photo])).toBe(
     'Model m takes no PDF files, and there is no text to read in scan.pdf, pages 2 and 5: choose another model, ' +
-      'run OCR first, or set files: [image, pdf] if it does take them.',
+      'leave input.ocr on, or set files: [image, pdf] if it does take them.',
   );
   expect(untakenFiles(model('ollama'), Array(25).fill(photo))).toContain('photo.png; and 15 more:');
 });
