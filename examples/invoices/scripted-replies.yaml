@@ -202,3 +202,15 @@
       total: 140
       lines:
         - { description: Shop window pane, amount: 140 }
+
+# The script takes images, as a hosted model does, so this is all the text that it gets of the photo.
+- match: "Image: see the attached file"
+  replies:
+    - number: LH-5582
+      vendor: Larkspur Hardware
+      issued: "2026-10-14"
+      currency: EUR
+      total: 22.20
+      lines:
+        - { description: Wood screws, quantity: 2, amount: 9.80 }
+        - { description: Paint roller, quantity: 1, amount: 12.40 }
