@@ -73,8 +73,9 @@ test('a paused job stays paused, with its reason, through the messages that make
 
   await until(async () => {
     await handle.signal('reviewed');
-    return (await firstRun()).status.name === 'CONTINUED_AS_NEW' && handle.query('hasCaughtUp');
+    return (await firstRun()).status.name === 'CONTINUED_AS_NEW';
   });
+  await until(() => handle.query('hasCaughtUp'));
   expect([stored, (await handle.describe()).memo]).toMatchObject([[], { state: 'paused', reason: { kind: 'budget' } }]);
 
   await handle.signal('resume', { budget: 5 });

@@ -77,7 +77,7 @@ test('what is hidden or not read gives a warning, and slides keep their numbers'
     '<p:novel/>',
   ];
   const { text, parts, warnings } = readSlides([page(shape(p('Secret')), 'show="0"'), page(shapes.join(''))]);
-  expect([text, parts]).toEqual(['[Slide 2]\nShown', [{ start: 0, page: 2 }]]);
+  expect([text, parts]).toEqual(['[Slide 2]\nShown', [1, 2].map((page) => ({ start: 0, page }))]);
   expect(warnings).toEqual(
     ['hidden slide (slide 1)', 'hidden shape (slide 2)', 'beside the slide', 'a chart', '<p:novel>', 'a picture'].map(
       (words) => expect.stringContaining(words),
