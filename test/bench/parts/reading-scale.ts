@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openInput } from '../../../client/input.ts';
+import { sumOf } from '../../../shared/lists.ts';
 import { inputSource } from '../../../shared/pipeline/input.ts';
 
 const ROWS_A_PAGE = 50;
@@ -32,14 +33,18 @@ ${objects.join('\n')}
 trailer <</Root 1 0 R>>`;
 }
 
-/** The most that this process and its parsers have each held, added up. Linux only. */
-function peakMegabytes(): number {
+/** The most that this process and its parsers have each held, in kilobytes. A parser that has grown ends after its file. */
+const peaks = new Map<string, number>();
+
+/** Linux only. */
+function notePeaks(): void {
   const children = readFileSync(`/proc/self/task/${process.pid}/children`, 'utf8').split(' ').filter(Boolean);
-  const peaks = ['self', ...children].map(
-    (id) => /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))?.[1],
-  );
-  return Math.round(peaks.reduce((sum, kilobytes) => sum + Number(kilobytes), 0) / 1000);
+  for (const id of ['self', ...children]) {
+    const peak = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))?.[1];
+    if (peak) peaks.set(id, Number(peak));
+  }
 }
+setInterval(notePeaks, 50).unref();
 
 const pages = Number(process.argv[2]);
 if (!(pages > 0)) throw new Error('Give the number of pages.');
@@ -49,12 +54,13 @@ try {
   const began = performance.now();
   for await (const { text, error } of await openInput(folder, { input: inputSource.parse({}), folder, ownFiles: [] })) {
     const seconds = Number(((performance.now() - began) / 1000).toFixed(2));
+    notePeaks();
     console.log(
       error ?? {
         pages,
         rows: text.match(/^2024\S+ +Payment.*,000\.00$/gm)?.length,
         seconds,
-        megabytes: peakMegabytes(),
+        megabytes: Math.round(sumOf([...peaks.values()], (kilobytes) => kilobytes) / 1000),
       },
     );
   }
