@@ -1,5 +1,5 @@
 import { areaOf, type Box, heightOf, intersection, union, widthOf } from './geometry.ts';
-import { boxFrom, direct, drawModeOf, floatsFrom, type Matrix, markNameOf, type Paint, paintOf } from './pdfium.ts';
+import { boundsOf, direct, drawModeOf, floatsFrom, type Matrix, markNameOf, type Paint, paintOf } from './pdfium.ts';
 
 /** Something other than text that is drawn on a page. */
 export interface Shape {
@@ -47,8 +47,7 @@ export function drawingOf(page: number, shown: Box): Drawing {
       const count = direct.FPDFFormObj_CountObjects(object);
       for (let index = 0; index < count; index++) visit(direct.FPDFFormObj_GetObject(object, index), inner, clip);
     } else {
-      const bounds = boxFrom((at) => direct.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12));
-      const box = intersection(matrices.reduce(transformed, bounds), clip);
+      const box = intersection(matrices.reduce(transformed, boundsOf(object)), clip);
       if (widthOf(box) >= 0 && heightOf(box) >= 0) drawing.shapes.push(shapeOf(object, type, box, order));
     }
   };

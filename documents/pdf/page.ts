@@ -2,6 +2,7 @@ import { SMALLEST_PICTURE } from '../omissions.ts';
 import { type Annotations, loadFlattened } from './annotations.ts';
 import { type Character, charactersOf, isUnknown } from './characters.ts';
 import { withDrawnBoxes } from './check-boxes.ts';
+import { withDoubledLetters } from './doubled.ts';
 import { type Drawing, drawingOf, isRule, picturesIn } from './drawing.ts';
 import { areaOf, type Box, heightOf, holdsCentre, turned, widthOf } from './geometry.ts';
 import { layOut } from './layout/layout.ts';
@@ -49,7 +50,7 @@ function read(page: number, textPage: number, annotations: Annotations): Page {
   const drawing = drawingOf(page, shown);
   const images = picturesIn(drawing);
   const large = images.filter((box) => areaOf(box) >= SMALLEST_PICTURE * SQUARE_CENTIMETRE);
-  const all = withOverprintedInOrder(charactersOf(textPage), drawing);
+  const all = withDoubledLetters(withOverprintedInOrder(charactersOf(textPage), drawing), drawing);
   // A font that does not say which letters it draws gives nonsense.
   if (all.filter(({ isUnmapped }) => isUnmapped).length * 2 > all.length)
     return { text: '', words: [], pictures: [], kind: 'picture', omitted: [] };

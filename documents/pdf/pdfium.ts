@@ -92,3 +92,7 @@ export function markNameOf(mark: number): string {
   pdfium.FPDFPageObjMark_GetName(mark, RESULTS, 24, RESULTS + 28);
   return memory.UTF16ToString(RESULTS);
 }
+
+export function boundsOf(object: number): Box {
+  return boxFrom((at) => direct.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12));
+}

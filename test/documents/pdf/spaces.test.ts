@@ -19,3 +19,22 @@ test('a figure that is drawn over its currency sign still follows it', async () 
   const page = at(50, 700, 'of') + at(62, 700, '$') + at(61.8, 700, '7') + at(67.4, 700, '1.5');
   expect(texts(await read({ 'a.pdf': pdf([page]) }))).toEqual(['of $71.5']);
 });
+
+test('a letter that overlaps an equal one is kept, but not a copy that makes it bold', async () => {
+  const drawn = (y, glyphs) => glyphs.map(([text, x]) => at(x, y, text)).join('');
+  const doubled = drawn(700, [
+    ['o', 50],
+    ['f', 55],
+    ['f', 57.4],
+    ['e', 60.2],
+    ['r', 64.6],
+  ]);
+  const bold = drawn(688, [
+    ['7', 50],
+    ['7', 50.3],
+    ['1', 55],
+    ['1', 55.3],
+  ]);
+  const file = pdf([doubled + bold], { font: '/Subtype/Type1/BaseFont/Times-Italic' });
+  expect(texts(await read({ 'a.pdf': file }))).toEqual(['offer\n71']);
+});
