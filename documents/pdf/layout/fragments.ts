@@ -75,7 +75,7 @@ export function cellsOf(row: Fragment[], isPageRightToLeft: boolean): Fragment[]
       continue;
     }
     const [first, ...others] = fragment.glyphs;
-    cell.glyphs.push({ ...first, isSpaced: Math.abs(gap) > WORD_GAP });
+    cell.glyphs.push({ ...first, isSpaced: Math.abs(gap) > WORD_GAP || startsNumber(cell.glyphs, first) });
     for (const glyph of others) cell.glyphs.push(glyph);
     if (isOverlaid) sortByPlace(cell.glyphs);
     cell.right = Math.max(cell.right, fragment.right);
@@ -84,6 +84,13 @@ export function cellsOf(row: Fragment[], isPageRightToLeft: boolean): Fragment[]
     if (cell.glyphs.some(isRightToLeft)) cell.glyphs = inReadingOrder(cell.glyphs, isPageRightToLeft) as Run<Upright>;
   }
   return cells;
+}
+
+/** The boxes of slanted glyphs overlap within a number, and so hide as much of the gap before the next one. */
+function startsNumber(glyphs: Run<Upright>, next: Upright): boolean {
+  const [earlier, before] = [glyphs.at(-2), lastOf(glyphs)];
+  const [gap, overlap] = [next.left - before.right, (earlier?.right ?? before.left) - before.left];
+  return gap > 0 && gap + overlap > WORD_GAP * next.height && /^\d\d$/.test(before.text + next.text);
 }
 
 /** Bold is sometimes made by drawing the same text twice. */

@@ -38,3 +38,9 @@ test('a letter that overlaps an equal one is kept, but not a copy that makes it 
   const file = pdf([doubled + bold], { font: '/Subtype/Type1/BaseFont/Times-Italic' });
   expect(texts(await read({ 'a.pdf': file }))).toEqual(['offer\n71']);
 });
+
+test('two cells whose digits overlap within each are not joined into one number', async () => {
+  const tight = (x, y, text) => `q BT /F 10 Tf -2 Tc ${x} ${y} Td (${text}) Tj ET Q\n`;
+  const page = tight(50, 700, '15') + at(50, 688, 'of') + tight(59.8, 700, '28');
+  expect(texts(await read({ 'a.pdf': pdf([page]) }))).toEqual(['15 28\nof']);
+});
