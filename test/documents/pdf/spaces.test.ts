@@ -44,3 +44,14 @@ test('two cells whose digits overlap within each are not joined into one number'
   const page = tight(50, 700, '15') + at(50, 688, 'of') + tight(59.8, 700, '28');
   expect(texts(await read({ 'a.pdf': pdf([page]) }))).toEqual(['15 28\nof']);
 });
+
+test("the next column's currency sign does not part a figure that it is drawn over", async () => {
+  const figure = [
+    ['3', 50],
+    ['.', 55.6],
+    ['9', 58.4],
+    ['%', 64],
+  ].map(([text, x]) => at(x, 700, text));
+  const [text] = texts(await read({ 'a.pdf': pdf([figure.join('') + at(57.5, 700, '$') + at(90, 700, '40')]) }));
+  expect(text).toMatch(/^3\.9%\s+\$\s+40$/);
+});
