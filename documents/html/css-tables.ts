@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/lists.ts';
 import { type Cell, gridOf } from '../tables/grid.ts';
 import { barredLines } from '../tables/write.ts';
 import { type Box, isBox, itemsOf } from './boxes.ts';
@@ -105,7 +106,7 @@ function columnCount(template: string): number {
     const [, times, tracks = ''] = /^repeat\(([^,]+),(.*)\)$/s.exec(track) ?? [];
     return times ? Number(times) * columnCount(tracks) : Number(!track.startsWith('['));
   });
-  const count = counts.reduce((sum, own) => sum + own, 0);
+  const count = sumOf(counts, (own) => own);
   return count <= MOST.columns ? count : 0;
 }
 

@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/lists.ts';
 import { type Box, byLevel, centreOf, heightOf, median, middleOf, widthOf } from '../pdf/geometry.ts';
 import { blotsIn } from './blots.ts';
 import type { Grey } from './grey.ts';
@@ -32,10 +33,7 @@ export function letteringOf(grey: Grey): Lettering | undefined {
   const doubled = pairs.map(
     ([one, other]) => 2 * Math.atan2(middleOf(other) - middleOf(one), centreOf(other) - centreOf(one)),
   );
-  const [x, y] = [Math.cos, Math.sin].map((part) => doubled.reduce((sum, angle) => sum + part(angle), 0)) as [
-    number,
-    number,
-  ];
+  const [x, y] = [Math.cos, Math.sin].map((part) => sumOf(doubled, part)) as [number, number];
   const isSure = Math.hypot(x, y) > 0.3 * pairs.length;
   const rough = ((Math.atan2(isSure ? y : 0, x) / 2 / DEGREE + 225) % 180) - 45;
   const height = usualOf(pairs.map(([one]) => (rough < 45 ? heightOf(one) : widthOf(one))));

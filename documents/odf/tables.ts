@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/lists.ts';
 import { attribute, type Element, localName, outermost, textIn } from '../markup.ts';
 import { type Cell, gridOf } from '../tables/grid.ts';
 import { MOST_COLUMNS } from '../tables/references.ts';
@@ -52,10 +53,7 @@ export function tableText(table: Element, reader: Reading, look: Look): string {
       laidOut.add(cells);
     else if (holdsTable)
       for (const cell of cells) cell.text = cell.text.replaceAll(' |\n| ', '; ').replace(/^\| | \|$/gm, '');
-    const [times, length] = [
-      countOf(row, 'number-rows-repeated'),
-      cells.reduce((sum, { text }) => sum + text.length, 0),
-    ];
+    const [times, length] = [countOf(row, 'number-rows-repeated'), sumOf(cells, ({ text }) => text.length)];
     repeats.spend((times - 1) * (cells.length + 1), (times - 1) * length);
     for (let count = 0; count < times; count++) rows.push(cells);
   }

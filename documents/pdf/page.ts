@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/lists.ts';
 import { SMALLEST_PICTURE } from '../omissions.ts';
 import { type Annotations, loadFlattened } from './annotations.ts';
 import { type Character, charactersOf, isUnknown } from './characters.ts';
@@ -115,16 +116,16 @@ function kindOf(
   drawing: Drawing,
   shown: Box,
 ): Page['kind'] {
-  const imageShare = images.reduce((sum, box) => sum + areaOf(box), 0) / areaOf(shown);
+  const imageShare = sumOf(images, areaOf) / areaOf(shown);
   if (characters.length === 0) return imageShare > 0 || segmentsIn(drawing) > DRAWING_SEGMENTS ? 'picture' : 'text';
   if (characters.length < CAPTION_LETTERS)
     return imageShare * 3 > 1 || segmentsIn(drawing) > 100 * DRAWING_SEGMENTS ? 'captioned' : 'text';
   if (isRecognised || imageShare * 2 < 1) return 'text';
-  return characters.reduce((sum, { box }) => sum + areaOf(box), 0) < STAMP_SHARE * areaOf(shown) ? 'captioned' : 'text';
+  return sumOf(characters, ({ box }) => areaOf(box)) < STAMP_SHARE * areaOf(shown) ? 'captioned' : 'text';
 }
 
 function segmentsIn({ shapes }: Drawing): number {
-  return shapes.reduce((sum, { segments }) => sum + segments, 0);
+  return sumOf(shapes, ({ segments }) => segments);
 }
 
 function isInMargin({ top, bottom }: Box): boolean {

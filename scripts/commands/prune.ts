@@ -1,4 +1,5 @@
 import { type OldJob, pruneJobs } from '../../client/prune.ts';
+import { sumOf } from '../../shared/lists.ts';
 import { durationFlag } from '../terminal/duration-flag.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
@@ -19,7 +20,7 @@ export function prune({ olderThan, dryRun = false, json }: PruneFlags): Promise<
     if (json) await print(jsonText(shown, 2));
     else if (jobs.length > 0) await print(tableOf(jobs, dryRun));
     const going = jobs.filter(({ keptFor }) => !keptFor);
-    const documents = going.reduce((sum, job) => sum + job.documents, 0);
+    const documents = sumOf(going, (job) => job.documents);
     const verb = dryRun ? 'Would delete' : 'Deleted';
     tell(
       `${verb} ${counted(going.length, 'job')} of ${counted(documents, 'document')}. The documents and their stored rows stay.`,

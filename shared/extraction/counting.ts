@@ -2,6 +2,7 @@ import { Excerpt } from '../chunks/excerpt.ts';
 import { isSettled } from '../consensus/adaptive.ts';
 import { voteWithOrigins } from '../consensus/vote.ts';
 import { type Json, type JsonObject, own } from '../json/json.ts';
+import { sumOf } from '../lists.ts';
 import type { AskingStep, Counting } from '../pipeline/steps.ts';
 import { countingSystem } from '../prompts/counting.ts';
 import { contextSection, fenced, paragraphs } from '../prompts/sections.ts';
@@ -74,8 +75,8 @@ export function checkCounts(
     counted: countedIn(inventory, type).length,
     found: instancesOf(type, record).length,
   }));
-  const most = counts.reduce((sum, { counted, found }) => sum + Math.max(counted, found), 0);
-  const least = counts.reduce((sum, { counted, found }) => sum + Math.min(counted, found), 0);
+  const most = sumOf(counts, ({ counted, found }) => Math.max(counted, found));
+  const least = sumOf(counts, ({ counted, found }) => Math.min(counted, found));
   const warnings = counts
     .filter(({ counted, found }) => counted !== found)
     .map(

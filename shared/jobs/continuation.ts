@@ -1,5 +1,5 @@
 import { TercetError } from '../errors.ts';
-import { stringifyJson } from '../json/text.ts';
+import { isSameJson, stringifyJson } from '../json/text.ts';
 import { type LoadedPipeline, modelOf, type Pipeline, replySettingsOf } from '../pipeline/pipeline.ts';
 import { lastStageOf, stagesOf } from '../pipeline/stages.ts';
 import { isAsking, type Step } from '../pipeline/steps.ts';
@@ -40,7 +40,7 @@ export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline, has
     const binding = kept.includes(lastStageOf(stages, step.name))
       ? Object.keys({ ...now, ...then })
       : ['schema', 'hierarchical'];
-    const changed = binding.filter((key) => stringifyJson(now[key]) !== stringifyJson(then[key]));
+    const changed = binding.filter((key) => !isSameJson(now[key], then[key]));
     if (changed.length === 0) continue;
     const onlyFailed = hasFailures ? ' take only the failed documents with --failed,' : '';
     const remedy = `Redo it with --from ${step.name},${onlyFailed} or undo the change`;

@@ -1,3 +1,4 @@
+import { sumOf } from '../lists.ts';
 import { modelOf, type Pipeline, splitOf } from '../pipeline/pipeline.ts';
 import { asksForReview, type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
 import type { JobDefinition, Place } from './job.ts';
@@ -87,7 +88,7 @@ function plannedFlowOf(pipeline: Pipeline): Flow<PlannedStage> {
 function documentsAtOnce(pipeline: Pipeline): number {
   const bySteps = pipeline.steps.map((step) => {
     if (!('models' in step) || step.revisions === 0) return 'concurrency' in step ? step.concurrency : 1;
-    const calls = step.models.reduce((sum, model) => sum + modelOf(pipeline, model).concurrency, 0);
+    const calls = sumOf(step.models, (model) => modelOf(pipeline, model).concurrency);
     return Math.ceil(calls / step.revisions);
   });
   return Math.max(...bySteps);

@@ -37,3 +37,8 @@ function holdsExactNumber(value: unknown): boolean {
   for (const key in value) if (holdsExactNumber((value as Record<string, unknown>)[key])) return true;
   return false;
 }
+
+/** Whether the two are written alike, with their keys in the same order. */
+export function isSameJson(one: unknown, other: unknown): boolean {
+  return stringifyJson(one) === stringifyJson(other);
+}

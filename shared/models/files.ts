@@ -1,4 +1,5 @@
 import type { Attachment } from '../attachment.ts';
+import { sumOf } from '../lists.ts';
 import { CallError, type ModelRequest } from './call.ts';
 import type { FileKind, ModelSettings } from './settings.ts';
 
@@ -40,7 +41,7 @@ export function attachmentsOf({ messages }: Pick<ModelRequest, 'messages'>): Att
 }
 
 export function pagesIn(attachments: Attachment[]): number {
-  return attachments.reduce((sum, { pages }) => sum + pages, 0);
+  return sumOf(attachments, ({ pages }) => pages);
 }
 
 /** Why the model cannot be sent these files in one request, with the remedy. Undefined when it can. */
@@ -69,7 +70,7 @@ function sizeProblem(limits: FileLimits, attachments: Attachment[]): string | un
   const tooMuch = (limit: string, amount: string | number) =>
     `takes at most ${limit} in a request, not the ${amount} of ${named(attachments)}: split the document, or leave input.ocr on`;
   if (pagesIn(attachments) > pages) return tooMuch(`${pages} pages as files`, pagesIn(attachments));
-  const total = attachments.reduce((sum, file) => sum + bytesIn(file), 0);
+  const total = sumOf(attachments, bytesIn);
   return total > bytes ? tooMuch(`${megabytes(bytes)} of files`, megabytes(total)) : undefined;
 }
 

@@ -5,7 +5,7 @@ import type { Spot } from '../evidence/spot.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import { leafPointers, valueAt } from '../json/pointers.ts';
-import { stringifyJson } from '../json/text.ts';
+import { isSameJson } from '../json/text.ts';
 import { bestOf, groupBy, sumOf } from '../lists.ts';
 import { movesOf } from './moves.ts';
 
@@ -32,7 +32,7 @@ export function approved({ value: old, details }: StageSuccess, value: Json, tex
   const of = Object.values(details.fields ?? {})[0]?.of ?? 0;
   function edited(pointer: string): FieldReport {
     const leaf = valueAt(value, pointer) ?? null;
-    const votes = said.get(pointer)?.find((candidate) => isSame(candidate.value, leaf))?.votes ?? 0;
+    const votes = said.get(pointer)?.find((candidate) => isSameJson(candidate.value, leaf))?.votes ?? 0;
     const near = siblings.get(parentOf(pointer))?.find(([, report]) => report.evidence)?.[1].evidence;
     return { confidence: 1, votes, of, evidence: nearest(evidence.find(leaf).spots, near), edited: true };
   }
@@ -45,7 +45,7 @@ export function approved({ value: old, details }: StageSuccess, value: Json, tex
 
 /** A link that has followed its target was not edited either. */
 function isLeftAlone(was: Json | undefined, is: Json | undefined, moves: Map<string, string>): boolean {
-  return isSame(was, is) || (typeof was === 'string' && moves.get(was) === is);
+  return isSameJson(was, is) || (typeof was === 'string' && moves.get(was) === is);
 }
 
 /** A field that the vote left out goes where its object has gone. */
@@ -63,8 +63,4 @@ function nearest(spots: Spot[], near: Span | null | undefined): Span | null {
 
 function parentOf(pointer: string): string {
   return pointer.slice(0, Math.max(0, pointer.lastIndexOf('/')));
-}
-
-function isSame(a: Json | undefined, b: Json | undefined): boolean {
-  return stringifyJson(a) === stringifyJson(b);
 }

@@ -1,5 +1,5 @@
 import { isObject, type Json, own } from '../json/json.ts';
-import { stringifyJson } from '../json/text.ts';
+import { isSameJson } from '../json/text.ts';
 import type { ReviewDecision } from './types.ts';
 
 /** A reviewer's decision on a version of a document, at one step. */
@@ -29,6 +29,6 @@ export function isSameValue(one: Json | undefined = null, other: Json | undefine
   if (Array.isArray(one) && Array.isArray(other)) {
     return one.length === other.length && one.every((item, index) => isSameValue(item, other[index]));
   }
-  if (!isObject(one) || !isObject(other)) return stringifyJson(one) === stringifyJson(other);
+  if (!isObject(one) || !isObject(other)) return isSameJson(one, other);
   return [...Object.keys(one), ...Object.keys(other)].every((key) => isSameValue(own(one, key), own(other, key)));
 }

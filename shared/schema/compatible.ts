@@ -1,4 +1,4 @@
-import { stringifyJson } from '../json/text.ts';
+import { isSameJson, stringifyJson } from '../json/text.ts';
 import { resolve, type Schema, type Shape } from './model.ts';
 
 /** Whether every value of the old schema is also one of the new, as when an optional field has been added. */
@@ -14,7 +14,7 @@ export function acceptsAllOf(now: Schema, old: Schema): boolean {
     const [is, was] = [resolve(now, declared), resolve(old, oldDeclared)];
     if (is.kind === 'any') return true;
     if (was.nullable && !is.nullable) return false;
-    if (Object.entries(is.rules ?? {}).some(([rule, bound]) => !isSame(bound, was.rules?.[rule]))) return false;
+    if (Object.entries(is.rules ?? {}).some(([rule, bound]) => !isSameJson(bound, was.rules?.[rule]))) return false;
     if (is.kind === 'object' && was.kind === 'object') {
       const keepsAll = was.fields.every((field) => {
         const kept = is.fields.find(({ name }) => name === field.name);
@@ -24,18 +24,14 @@ export function acceptsAllOf(now: Schema, old: Schema): boolean {
       return is.entity === was.entity && keepsAll && !added.some(({ required }) => required);
     }
     if (is.kind === 'list' && was.kind === 'list')
-      return isSame(is.positions, was.positions) && accepts(is.item, was.item);
+      return isSameJson(is.positions, was.positions) && accepts(is.item, was.item);
     if (is.kind === 'map' && was.kind === 'map') return accepts(is.value, was.value);
     if (is.kind === 'enum' && was.kind === 'enum') return was.values.every((value) => is.values.includes(value));
     if (is.kind === 'union' && was.kind === 'union') {
       return was.options.every((option, index) => is.options[index] && accepts(is.options[index], option));
     }
     const [type, oldType] = [is, was].map((shape) => ['format', 'link'].map((key) => Reflect.get(shape, key)));
-    return (is.kind === was.kind || (is.kind === 'number' && was.kind === 'integer')) && isSame(type, oldType);
+    return (is.kind === was.kind || (is.kind === 'number' && was.kind === 'integer')) && isSameJson(type, oldType);
   }
   return accepts(now.root, old.root);
-}
-
-function isSame(one: unknown, other: unknown): boolean {
-  return stringifyJson(one) === stringifyJson(other);
 }

@@ -1,5 +1,6 @@
 import { compile } from 'css-select';
 import { parse, type Selector, SelectorType } from 'css-what';
+import { sumOf } from '../../../shared/lists.ts';
 import { type Element, isElement, type Node } from '../../markup.ts';
 
 export interface ParsedSelector {
@@ -86,7 +87,7 @@ function nameOf(token: Selector): string {
 }
 
 function specificityOf(tokens: Selector[]): number {
-  return tokens.reduce((sum, token) => sum + weightOf(token), 0);
+  return sumOf(tokens, weightOf);
 }
 
 function weightOf(token: Selector): number {
