@@ -50,9 +50,11 @@ export function requestOptions(body: JsonObject, signal: AbortSignal) {
  * A `fetch` that sends text or a stream. It reads the whole response, unless that is a download, so a cut connection is
  * one kind of error wherever the cut falls. It follows no redirect, so a key goes nowhere else.
  */
-async function exchange(url: string | URL | Request, init: RequestInit = {}, silenceMs = 0): Promise<Response> {
+export async function exchange(url: string | URL | Request, init: RequestInit = {}, silenceMs = 0): Promise<Response> {
   const { origin, pathname, search } = new URL(String(url));
-  const headers = Object.fromEntries(init.headers instanceof Headers ? init.headers : new Headers(init.headers));
+  const headers = (
+    init.headers && Symbol.iterator in init.headers ? Object.fromEntries(init.headers) : { ...init.headers }
+  ) as Record<string, string>;
   const request = {
     origin,
     path: pathname + search,

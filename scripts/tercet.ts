@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Console } from 'node:console';
+import { claimProcess } from '../shared/async/tracking.ts';
 import { runCommand } from './program.ts';
 import { main } from './terminal/main.ts';
 
@@ -7,4 +8,5 @@ const args = process.argv.slice(2);
 // What users' functions log must not land among the results. A worker has none, and keeps standard error for its log.
 if (args[0] !== 'worker') globalThis.console = new Console(process.stderr);
 
+claimProcess();
 await main(() => runCommand(args));

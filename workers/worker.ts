@@ -2,10 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { asyncLocalStorage } from '@temporalio/activity';
 import { Client } from '@temporalio/client';
-import { NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
+import { type ActivityInboundCallsInterceptor, NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
 import { createControlActivities, createWorkActivities } from '../activities/index.ts';
 import { createWorkerContext, type WorkerParts } from '../activities/runtime/worker-context.ts';
+import { disableIfClaimed } from '../shared/async/tracking.ts';
 import type { Failure } from '../shared/jobs/job.ts';
 import { controlQueueOf, workflowQueueOf } from '../shared/jobs/queues.ts';
 import { JobKeeper, type KeeperSettings } from './job-keeper.ts';
@@ -67,8 +69,9 @@ export async function runWorker(temporal: TemporalSettings, settings: WorkerSett
   const controlQueue = controlQueueOf(pipeline, resources.database.id);
 
   function poll(options: WorkerOptions): Poller {
-    const started = Worker.create({ connection, namespace, ...POLLING, ...options }).catch((error: unknown) =>
-      Promise.reject(refusedWorker(temporal, error)),
+    const interceptors = untrackedActivities(connection);
+    const started = Worker.create({ connection, namespace, interceptors, ...POLLING, ...options }).catch(
+      (error: unknown) => Promise.reject(refusedWorker(temporal, error)),
     );
     return { started, ended: started.then((worker) => worker.run()) };
   }
@@ -122,6 +125,19 @@ export async function runWorker(temporal: TemporalSettings, settings: WorkerSett
     ping: () =>
       connection.withDeadline(Date.now() + PING_DEADLINE_MS, () => connection.workflowService.getSystemInfo({})),
   };
+}
+
+/** tercet's activities take their context before their first `await`, and need no tracking after that. */
+function untrackedActivities(connection: NativeConnection): WorkerOptions['interceptors'] {
+  const inbound: ActivityInboundCallsInterceptor = {
+    execute(input, next) {
+      const result = next(input);
+      connection.callContextStorage.disable();
+      disableIfClaimed(asyncLocalStorage);
+      return result;
+    },
+  };
+  return { activity: [() => ({ inbound })] };
 }
 
 async function halt(pollers: Poller[]): Promise<void> {

@@ -15,6 +15,8 @@ import type { WorkerContext } from './worker-context.ts';
 
 /** One attempt at an activity. */
 export interface Attempt {
+  /** `Context.current()` does not work after an `await`: see shared/async/tracking.ts. */
+  activity: Context;
   signals: StopSignals;
   /** Names the step that a failure from here on belongs to. */
   blame(step: string): void;
@@ -79,6 +81,7 @@ export async function runActivity<Value>(
     signals.stopFor(activity.cancellationDetails?.cancelRequested ? reason : workerStopped()),
   );
   const attempt: Attempt = {
+    activity,
     signals,
     blame(culprit) {
       step = culprit;

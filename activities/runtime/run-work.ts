@@ -1,4 +1,3 @@
-import { Context } from '@temporalio/activity';
 import { readRow } from '../../db/jobs.ts';
 import type { Range } from '../../shared/jobs/job.ts';
 import { READING } from '../../shared/jobs/plan.ts';
@@ -22,7 +21,7 @@ export function runWork<Value>(
   const { database } = worker.resources;
   return runActivity(worker, { job }, (attempt) =>
     worker.running.during(job, attempt.signals, async () => {
-      Context.current().cancelled.catch(() => worker.running.watchStopping(job));
+      attempt.activity.cancelled.catch(() => worker.running.watchStopping(job));
       const row = await readRow(database, job);
       if (row.stopping) throw jobIsStopping();
       const context = await worker.jobs.of(row);

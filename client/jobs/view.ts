@@ -7,7 +7,7 @@ import { ownDatabaseIsReadOnly } from '../../shared/jobs/database-faults.ts';
 import { type Failure, isFinal, type JobRecord } from '../../shared/jobs/job.ts';
 import { type LiveWorker, NO_WORKFLOW, obstacleOf, serverAway } from '../../shared/jobs/obstacles.ts';
 import type { Servers } from '../servers.ts';
-import { isWorkflowOf, viewWorkflow, type WorkflowView } from './workflow.ts';
+import { isWorkflowOf, viewWorkflow, type WorkflowView, within } from './workflow.ts';
 
 export interface JobView {
   /** As users see it. */
@@ -90,7 +90,7 @@ async function viewOf(
 async function askTemporal(servers: Servers, row: JobRow): Promise<TemporalAnswer> {
   try {
     const client = await servers.client();
-    const found = await client.withDeadline(Date.now() + TEMPORAL_DEADLINE_MS, () => viewWorkflow(client, row.id));
+    const found = await within(client, TEMPORAL_DEADLINE_MS, () => viewWorkflow(client, row.id));
     return found && isWorkflowOf(row, found) ? { workflow: found } : {};
   } catch (error) {
     return { fault: serverAway('Temporal', messageOf(error).replace(/\.$/, '')) };

@@ -1,12 +1,15 @@
-import type { Client, Workflow } from '@temporalio/client';
+import type { Client, Connection, Workflow } from '@temporalio/client';
 import type { JobRow } from '../../db/jobs.ts';
 import { withDeadline } from '../../shared/async/deadline.ts';
+import { needing } from '../../shared/async/tracking.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { JobMemo } from '../../shared/jobs/job.ts';
 import { HAS_CAUGHT_UP, type JobInput, type JobMessage } from '../../shared/jobs/messages.ts';
 import { workflowQueueOf } from '../../shared/jobs/queues.ts';
 
-const RENEWAL_MS = 60_000;
+/** Longer than Temporal keeps a poll open. */
+const POLL_DEADLINE_MS = 90_000;
+const CLOSE_EVENT_ONLY = 2;
 const QUERY_DEADLINE_MS = 1000;
 
 /** What Temporal knows of the workflow with a job's id. */
@@ -69,18 +72,35 @@ export async function signalWorkflow(client: Client, id: string, [name, ...args]
 /** False also while no worker answers for the workflow. */
 export function hasCaughtUp(client: Client, id: string): Promise<boolean> {
   const ask = (): Promise<boolean> => client.workflow.getHandle(id).query<boolean>(HAS_CAUGHT_UP);
-  return client.withDeadline(Date.now() + QUERY_DEADLINE_MS, ask).catch(() => false);
+  return within(client, QUERY_DEADLINE_MS, ask).catch(() => false);
+}
+
+/** Gives the requests that `work` makes a deadline. */
+export function within<Value>(client: Client, milliseconds: number, work: () => Promise<Value>): Promise<Value> {
+  const { callContextStorage } = client.connection as Connection;
+  return needing(callContextStorage, () => client.withDeadline(Date.now() + milliseconds, work));
 }
 
 /** Resolves when the workflow has ended in any way, or Temporal cannot say, or `signal` aborts. */
 export async function untilClosed(client: Client, id: string, signal: AbortSignal): Promise<void> {
-  // The SDK leaves a listener on its signal for each long poll, so it gets a new signal now and then.
-  const renewal = new Error('The workflow is still open.');
-  const result = (own: AbortSignal): Promise<unknown> =>
-    client.withAbortSignal(own, () => client.workflow.getHandle(id).result());
-  for (let outcome: unknown = renewal; outcome === renewal; ) {
-    outcome = await withDeadline(signal, RENEWAL_MS, () => renewal, result).catch((error: unknown) => error);
+  const { namespace } = client.options;
+  const request = {
+    namespace,
+    execution: { workflowId: id },
+    waitNewEvent: true,
+    historyEventFilterType: CLOSE_EVENT_ONLY,
+  };
+  async function isOpen(own: AbortSignal): Promise<boolean> {
+    // A request takes its signal as it is made, so the context is not needed while the poll waits.
+    const [polling] = await needing((client.connection as Connection).callContextStorage, () => [
+      client.withAbortSignal(own, () => client.workflowService.getWorkflowExecutionHistory(request)),
+    ]);
+    const [end] = (await polling)?.history?.events ?? [];
+    return !end || Boolean(end.workflowExecutionContinuedAsNewEventAttributes);
   }
+  while (
+    await withDeadline(signal, POLL_DEADLINE_MS, () => new Error('Temporal is silent.'), isOpen).catch(() => false)
+  );
 }
 
 async function ifFound<Value>(request: () => Promise<Value>): Promise<Value | undefined> {

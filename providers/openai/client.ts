@@ -2,7 +2,7 @@ import OpenAI, { APIError } from 'openai';
 import type { Send } from '../adapter.ts';
 import { sdkError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
-import { type ClientOptions, liveOptions, requestOptions } from '../transport.ts';
+import { type ClientOptions, exchange, liveOptions, requestOptions } from '../transport.ts';
 
 class Client extends OpenAI {
   /** The SDK keeps only the body's `error` key, which many compatible servers do not have. */
@@ -11,8 +11,30 @@ class Client extends OpenAI {
   }
 }
 
-export function openaiClient(endpoint: Endpoint, options: ClientOptions): OpenAI {
-  return new Client({
+type BuiltRequest = Awaited<ReturnType<OpenAI['buildRequest']>>;
+
+/** Sends one kind of request many times. What the SDK would do anew for each takes longer than the request itself. */
+class LiveClient extends Client {
+  private first?: BuiltRequest;
+
+  /** Only the body and the signal differ. Plain headers are quicker to copy than `Headers`, which sort themselves. */
+  override async buildRequest(...[options, retries]: Parameters<OpenAI['buildRequest']>): Promise<BuiltRequest> {
+    if (!this.first) {
+      const built = await super.buildRequest(options, retries);
+      const headers = Object.fromEntries(built.req.headers) as unknown as Headers;
+      this.first = { ...built, req: { method: built.req.method, headers } };
+    }
+    return { ...this.first, req: { ...this.first.req, body: options.body as string, signal: options.signal } };
+  }
+
+  /** The call's signal has its deadline already. */
+  override fetchWithTimeout(url: string | URL | Request, init?: RequestInit): Promise<Response> {
+    return exchange(url, { ...init, method: 'POST' });
+  }
+}
+
+export function openaiClient(endpoint: Endpoint, options: ClientOptions, Kind = Client): OpenAI {
+  return new Kind({
     ...options,
     apiKey: endpoint.key ?? 'unused', // the SDK insists on one
     adminAPIKey: null,
@@ -21,7 +43,7 @@ export function openaiClient(endpoint: Endpoint, options: ClientOptions): OpenAI
 }
 
 export function openaiSender(endpoint: Endpoint): Send {
-  const client = openaiClient(endpoint, liveOptions(endpoint));
+  const client = openaiClient(endpoint, liveOptions(endpoint), LiveClient);
   return (body, signal) =>
     client.post('/chat/completions', requestOptions(body, signal)).catch((error: unknown) => {
       throw sdkError(endpoint, error);

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { cachedByText } from '../cached.ts';
 import { ExactNumber, isObject, type Json } from '../json/json.ts';
 import { canonicalDecimal } from '../json/numbers.ts';
 import { parseJson } from '../json/text.ts';
@@ -12,9 +13,12 @@ export const EMPTY = '';
 const NUMBER_TYPE = /^(smallint|integer|bigint|numeric|real|double precision)/;
 const INSTANT = /^(\d{4}-\d\d-\d\d)(?:[T\s](\d\d:\d\d(?::\d\d)?)(?:\.(\d*?)0*)?(?:Z|([+-]\d\d):?(\d\d)?)?)?$/i;
 
+/** A document's rows repeat its id, their parent's and their positions. */
+const cellOf = cachedByText((text) => hash('sha256', text).slice(0, 12));
+
 /** The digest of a value as `to_jsonb` gives it. Ledgers hold these, so they can never change. */
 export function storedCell(value: Json, type: string): string {
-  return value === null ? EMPTY : hash('sha256', textOf(value, type)).slice(0, 12);
+  return value === null ? EMPTY : cellOf(textOf(value, type));
 }
 
 /** The digest of a query's parameter. For the common types it is that of the value which Postgres makes of it. */

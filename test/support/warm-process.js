@@ -2,6 +2,8 @@
 const built = (path) => import(new URL(`../../dist/scripts/${path}`, import.meta.url));
 const loaded = Promise.all([built('program.js'), built('terminal/main.js')]);
 
+(await built('../shared/async/tracking.js')).claimProcess();
+
 process.on('message', async ({ args, cwd, env, end }) => {
   const [{ runCommand }, { statusAfter }] = await loaded;
   process.chdir(cwd);
