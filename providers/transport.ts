@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
-import { Agent, type Dispatcher } from 'undici';
+import type { Agent, Dispatcher } from 'undici';
 import { codeOf } from '../shared/errors.ts';
 import type { JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
@@ -7,8 +8,10 @@ import { MOST_RESPONSE_BYTES } from '../shared/replies/length.ts';
 import { DOWNLOAD, RESPONSE_TOO_LONG } from './adapter.ts';
 import type { Endpoint } from './endpoint.ts';
 
+// The whole package takes ten times as long to load, and only a download needs it.
+const BareAgent: typeof Agent = createRequire(import.meta.url)('undici/lib/dispatcher/agent.js');
 // Node's own fetch gives up on a slow model after 300 s, whatever the timeout says.
-const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
+const dispatcher = new BareAgent({ headersTimeout: 0, bodyTimeout: 0 });
 
 /** Providers send some twenty more, which the SDKs would check, sort and copy on every call. */
 const READ_HEADERS = ['content-type', 'content-length', 'retry-after', 'retry-after-ms', 'x-should-retry'];
@@ -73,19 +76,20 @@ export async function exchange(url: string | URL | Request, init: RequestInit = 
 }
 
 async function download(request: Dispatcher.DispatchOptions, signal?: AbortSignal | null): Promise<Response> {
+  await import('undici'); // It gives dispatchers their `request`.
   const { statusCode, headers, body } = await dispatcher.request({ ...request, signal });
   const head = headOf(statusCode, headers);
-  return statusCode === 200 ? new Response(body, head) : new TextResponse(await body.text(), head);
+  return statusCode === 200 ? new Response(body, head) : textResponse(await body.text(), head);
 }
 
 /** Without a stream, which would cost as much as the rest of the request. */
 function readWhole(request: Dispatcher.DispatchOptions, signal?: AbortSignal | null): Promise<Response> {
   let sending: Dispatcher.DispatchController | undefined;
   let abort = (): void => {};
-  return new Promise<[string, ResponseInit]>((resolve, reject) => {
+  return new Promise<Response>((resolve, reject) => {
     const chunks: Buffer[] = [];
     let bytes = 0;
-    let head: ResponseInit = {};
+    let head: Head = { status: 0, headers: [] };
     abort = () => (sending ? sending.abort(signal?.reason) : reject(signal?.reason));
     signal?.throwIfAborted();
     signal?.addEventListener('abort', abort);
@@ -101,29 +105,34 @@ function readWhole(request: Dispatcher.DispatchOptions, signal?: AbortSignal | n
         bytes += chunk.length;
         if (bytes <= MOST_RESPONSE_BYTES) return void chunks.push(chunk);
         // An error's status says enough without its body.
-        if (head.status !== 200) resolve(['', head]);
+        if (head.status !== 200) resolve(textResponse('', head));
         controller.abort(Object.assign(new Error('The response is too long.'), { code: RESPONSE_TOO_LONG }));
       },
-      onResponseEnd: () => resolve([UTF8.decode(Buffer.concat(chunks)), head]),
+      onResponseEnd: () => resolve(textResponse(UTF8.decode(Buffer.concat(chunks)), head)),
       onResponseError: (_, error) => reject(error),
     });
-  })
-    .then(([text, head]) => new TextResponse(text, head))
-    .finally(() => signal?.removeEventListener('abort', abort));
+  }).finally(() => signal?.removeEventListener('abort', abort));
 }
 
-function headOf(status: number, headers: Dispatcher.ResponseData['headers']): ResponseInit {
-  return { status, headers: READ_HEADERS.flatMap((name) => (name in headers ? [[name, String(headers[name])]] : [])) };
+interface Head {
+  status: number;
+  headers: [name: string, value: string][];
 }
 
-/** A response that is already read. Passing its text through a web stream again costs more than the request did. */
-class TextResponse extends Response {
-  override readonly text: () => Promise<string>;
-  override readonly json: () => Promise<unknown>;
+function headOf(status: number, all: Dispatcher.ResponseData['headers']): Head {
+  return { status, headers: READ_HEADERS.filter((name) => name in all).map((name) => [name, String(all[name])]) };
+}
 
-  constructor(content: string, head: ResponseInit) {
-    super(null, head);
-    this.text = async () => content;
-    this.json = async () => JSON.parse(content);
-  }
+/** As much of a `Response` as the SDKs use of one that is read already. A real one costs more than the request did. */
+function textResponse(content: string, { status, headers }: Head): Response {
+  const ok = status >= 200 && status < 300;
+  const read = { text: async () => content, json: async () => JSON.parse(content) };
+  return {
+    ok,
+    status,
+    url: '',
+    body: null,
+    headers: ok ? new Map(headers) : new Headers(headers),
+    ...read,
+  } as Response;
 }

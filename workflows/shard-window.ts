@@ -138,14 +138,14 @@ export class ShardWindow {
     }
   }
 
-  private async runShard(range: Range, { flow }: JobPlan): Promise<void> {
+  private async runShard(range: Range, { flow, reportsAfterMs }: JobPlan): Promise<void> {
     const isReleased = range.releasedGroup !== undefined;
     const execute = (): Promise<Counts | undefined> =>
       executeChild<typeof runShard>('tercetShard', {
         workflowId: `${this.job}/${isReleased ? 'reviewed' : range.first}`,
         workflowTaskTimeout: workflowInfo().taskTimeoutMs,
         staticSummary: isReleased ? 'reviewed documents' : `documents ${range.first + 1} to ${range.end}`,
-        args: [{ job: this.job, range, flow, queue: this.options.queues.work }],
+        args: [{ job: this.job, range, flow, reportsAfterMs, queue: this.options.queues.work }],
       }).catch(async (error: unknown) => {
         // An earlier run's shard of this id is terminated a moment after that run has closed.
         if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;

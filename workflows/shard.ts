@@ -2,6 +2,7 @@ import {
   CancellationScope,
   getExternalWorkflowHandle,
   makeContinueAsNewFunc,
+  sleep,
   workflowInfo,
 } from '@temporalio/workflow';
 import type { StageReport, StageTask } from '../activities/index.ts';
@@ -10,10 +11,9 @@ import { SHARD_MOVED, type ShardMoved } from '../shared/jobs/messages.ts';
 import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
 import { workActivities } from './activities.ts';
 
-export interface ShardInput {
+export interface ShardInput extends Pick<JobPlan, 'flow' | 'reportsAfterMs'> {
   job: string;
   range: Range;
-  flow: JobPlan['flow'];
   /** Where its activities go. */
   queue: string;
 }
@@ -36,8 +36,7 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
         await sideBySide(next.branches.map((branch) => () => follow(branch)));
         continue;
       }
-      report(next, next.place.phase);
-      const ended = await runStage(next);
+      const ended = await reporting(next, () => runStage(next));
       counts = ended.counts;
       if (ended.sentBack > 0) {
         index = flow.findIndex((earlier) => 'name' in earlier && earlier.name === next.sendsBackTo) - 1;
@@ -102,6 +101,17 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
       const { continueAsNewSuggested, taskTimeoutMs: workflowTaskTimeout } = workflowInfo();
       if (continueAsNewSuggested) await makeContinueAsNewFunc<typeof runShard>({ workflowTaskTimeout })(input);
     }
+  }
+
+  async function reporting(stage: PlannedStage, run: () => Promise<StageReport>): Promise<StageReport> {
+    const tell = (): void => report(stage, stage.place.phase);
+    if (!input.reportsAfterMs || !counts) {
+      tell();
+      return run();
+    }
+    const waiting = new CancellationScope();
+    waiting.run(() => sleep(input.reportsAfterMs ?? 0)).then(tell, () => {});
+    return run().finally(() => waiting.cancel());
   }
 
   /** Progress is a courtesy: the shard neither waits for it nor fails with it. */

@@ -28,6 +28,8 @@ export interface JobPlan {
    * first position, so there the parts wait for all shards before, and a window that starts again cuts the same shards.
    */
   grows?: 'at once' | 'in waves';
+  /** Only in a job of several shards: how long a stage runs before its shard reports it. Each report is work for Temporal. */
+  reportsAfterMs?: number;
 }
 
 const LARGEST_SHARD = 100;
@@ -38,6 +40,8 @@ const NARROWEST_WINDOW = 8;
 const WIDEST_WINDOW = 200;
 /** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
 const OVERLAP = 4;
+
+const REPORTS_AFTER_MS = 2000;
 
 /** Large, so that few batches are made: with three revisions it fills exactly three of OpenAI's. */
 const BATCH_SHARDS = { shardSize: 50_000, window: 20 };
@@ -56,6 +60,7 @@ export function planOf({ pipeline, options, total }: JobDefinition, hasUnread = 
     releases: releasesIn(flowOf(pipeline)),
     ...(splitOf(pipeline) && { grows: options.batch ? 'in waves' : 'at once' }),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
+    ...(!options.batch && total > shardSize && { reportsAfterMs: REPORTS_AFTER_MS }),
   };
 }
 
