@@ -2,10 +2,15 @@ import { basename } from 'node:path';
 import { countsIn, readRow } from '../db/jobs.ts';
 import { readOriginal } from '../db/originals.ts';
 import { findReading, listUnread, type Reading, saveReading, type UnreadDocument } from '../db/readings.ts';
+import type { ReadSettings } from '../documents/file-reader.ts';
 import { INSTALL_LIBREOFFICE } from '../documents/omissions.ts';
 import { documentInFile } from '../documents/original.ts';
+import { loadReading } from '../loader/load-reading.ts';
 import { sleep } from '../shared/async/sleep.ts';
+import { messageOf } from '../shared/errors.ts';
+import type { JobOptions } from '../shared/jobs/job.ts';
 import { FILES_MISSING } from '../shared/jobs/obstacles.ts';
+import { CallError } from '../shared/models/call.ts';
 import type { ReadingSettings } from '../shared/pipeline/input.ts';
 import type { JobContext } from './runtime/job-context.ts';
 import { runWork } from './runtime/run-work.ts';
@@ -24,12 +29,15 @@ const PATIENCE_MS = 10_000;
 export function readDocuments(worker: WorkerContext, task: StageTask): Promise<StageReport> {
   return runWork(worker, task, async (context, { signals }) => {
     const { database, job } = context;
+    const settings = await settingsOf(context);
     for (let lastCame = Date.now(); ; ) {
       const unread = await listUnread(database, job.key, task.range);
       if (unread.length === 0) return { openCalls: 0, sentBack: 0, counts: countsIn(await readRow(database, job.id)) };
       // Of those with the same content, the first fills the cache for the others.
       const stored = new Map(unread.toReversed().flatMap((one) => (one.size === null ? [] : [[one.reading, one]])));
-      await signals.all([...stored.values()].reverse().map((document) => readOne(context, signals, document)));
+      await signals.all(
+        [...stored.values()].reverse().map((document) => readOne(context, settings, signals, document)),
+      );
       if (stored.size > 0) lastCame = Date.now();
       else if (Date.now() - lastCame < PATIENCE_MS) await sleep(POLL_MS, signals.stop);
       else {
@@ -40,16 +48,29 @@ export function readDocuments(worker: WorkerContext, task: StageTask): Promise<S
   });
 }
 
+/** A worker may lack a language or a module that the client had. */
+function settingsOf({ job, loaded }: JobContext): Promise<ReadSettings> {
+  return loadReading(job.options.reading as ReadingSettings, loaded.folder).catch((error: unknown) => {
+    throw new CallError('pause', 'code', `A worker cannot read the files. ${messageOf(error)} Then resume the job.`);
+  });
+}
+
+/** A user's reader may have been mended since. So may an engine, but that is often paid for. */
+function mayReuse({ readers, ocrEngine }: ReadSettings, { cache }: JobOptions): boolean {
+  return readers.length === 0 && (!ocrEngine || cache !== false);
+}
+
 function readOne(
   { database, job, resources }: JobContext,
+  settings: ReadSettings,
   signals: StopSignals,
   document: UnreadDocument,
 ): Promise<void> {
   const { position, id, name, original, size } = document;
-  return resources.readers.use(job.options.reading as ReadingSettings, position, signals.stop, async (reader) => {
+  return resources.readers.use(settings, position, signals.stop, async (reader) => {
     const free = await resources.memory.reserve(COPIES * (size ?? 0), signals.stop);
     try {
-      const found = await findReading(database, document.reading);
+      const found = mayReuse(settings, job.options) ? await findReading(database, document.reading) : undefined;
       // The user may have done as its warning says.
       const known = found?.warnings?.some((warning) => warning.includes(INSTALL_LIBREOFFICE)) ? undefined : found;
       const bytes = known ? undefined : await readOriginal(database, original);

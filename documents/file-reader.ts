@@ -3,8 +3,9 @@ import { basename } from 'node:path';
 import { sumOf } from '../shared/lists.ts';
 import { type InputSettings, ocrLanguagesOf, type Reader, type ReadingSettings } from '../shared/pipeline/input.ts';
 import { OCR_FAILED, type OcrEngine } from '../shared/pipeline/ocr.ts';
+import type { ExportPlace } from '../shared/pipeline/pipeline.ts';
 import { type Content, isEmpty, joined, type NamedBytes, underFileHeading } from './content.ts';
-import { type ReaderExport, readWith } from './custom/read-custom.ts';
+import { readWith } from './custom/read-custom.ts';
 import { declaredCodePage, decode, guessWarnings, wideEncodingOf } from './encoding.ts';
 import { unreadable } from './files.ts';
 import { attachedAsItIs } from './image/as-it-is.ts';
@@ -13,12 +14,13 @@ import { PageFault, ParserPool } from './parsers/pool.ts';
 import { formatOf, type ImageFormat, isImage } from './sniff.ts';
 import { withSignWarnings } from './unknown-signs.ts';
 
-export interface ReadSettings extends ReadingSettings, Partial<Omit<InputSettings, 'readers' | keyof ReadingSettings>> {
-  /** Files that need a parser are left for a job's workers. */
-  leavesFilesUnread?: boolean;
-  ocrEngine?: OcrEngine;
+export interface ReadSettings extends Partial<Omit<InputSettings, 'readers'>> {
+  timeout: number;
+  /** What a job's workers read with. With it, the files that need a parser are left for them. */
+  ofWorkers?: ReadingSettings;
+  ocrEngine?: OcrEngine | ExportPlace;
   /** By the end of a file's name, in lower case and with its dot. */
-  readers: [ending: string, reader: Reader | ReaderExport][];
+  readers: [ending: string, reader: Reader | ExportPlace][];
 }
 
 /** Turns a file's bytes into its content, with that of the files within it. */
@@ -26,10 +28,11 @@ export class FileReader {
   readonly parsers: ParserPool;
 
   constructor(readonly settings: ReadSettings) {
-    this.parsers = new ParserPool(settings.timeout, settings.ocrEngine);
+    const { timeout, ocrEngine } = settings;
+    this.parsers = new ParserPool(timeout, typeof ocrEngine === 'function' ? ocrEngine : undefined);
   }
 
-  customReaderOf(name: string): Reader | ReaderExport | undefined {
+  customReaderOf(name: string): Reader | ExportPlace | undefined {
     return this.settings.readers.find(([ending]) => name.toLowerCase().endsWith(ending))?.[1];
   }
 
@@ -55,7 +58,9 @@ export class FileReader {
     format: 'pdf' | ImageFormat,
     languages = ocrLanguagesOf(this.settings) ?? [],
   ): Promise<Content> {
-    const ocr = languages.length > 0 ? { languages, hasEngine: this.settings.ocrEngine !== undefined } : undefined;
+    const { ocrEngine } = this.settings;
+    const engine = typeof ocrEngine === 'function' ? ('caller' as const) : ocrEngine;
+    const ocr = languages.length > 0 ? { languages, engine } : undefined;
     try {
       if (format === 'pdf') return await this.parsers.run('pdf', file, ocr);
       return (!ocr && attachedAsItIs(file, format)) || (await this.parsers.run('image', file, format, ocr));

@@ -15,7 +15,7 @@ import { documentInFile, zipOf } from './original.ts';
 import { PARSERS } from './parsers/pool.ts';
 import { formatOf, isOwnOutput, openingOf } from './sniff.ts';
 import { bytesOf, isRedirectedTo, openSource, type Source, STDIN, stampOf } from './source.ts';
-import { isForWorkers, originalIn, unreadDocument } from './unread.ts';
+import { isForWorkers, originalIn, unreadDocument, workersHaveAllReaders } from './unread.ts';
 
 type Documents = Iterable<NewDocument> | AsyncIterable<NewDocument>;
 
@@ -180,7 +180,7 @@ async function folderDocument(folder: string, files: InputFile[], reader: FileRe
   if (members.length === 0) return [];
   const original = { bytes: await zipOf(opened) };
   const forWorkers = await Promise.all(opened.map(({ name, bytes }) => isForWorkers(name, bytes, reader)));
-  const isWhole = opened.length === members.length && reader.settings.readers.length === 0;
+  const isWhole = opened.length === members.length && workersHaveAllReaders(reader.settings);
   if (isWhole && forWorkers.includes(true))
     return [unreadDocument(folder, { ...original, name: `${folder}/` }, reader.settings)];
   return [{ ...documentOf(folder, await readTogether(members)), original }];

@@ -3,7 +3,6 @@ import { digestOf } from '../../shared/digest.ts';
 import type { NewDocument } from '../../shared/documents.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { Failure } from '../../shared/jobs/job.ts';
-import type { ReadingSettings } from '../../shared/pipeline/input.ts';
 import { type Origin, sketchOf } from '../../shared/splitting/identity.ts';
 import type { Slice } from '../../shared/splitting/slice.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
@@ -20,7 +19,7 @@ export async function contentsOf(
   { position }: OpenDocument,
   slices: Slice[],
 ): Promise<PartContent[] | { error: Omit<Failure, 'step'> }> {
-  const settings = job.options.reading ?? ({ timeout: PARSER_TIMEOUT_MS } as ReadingSettings);
+  const settings = { timeout: job.options.reading?.timeout ?? PARSER_TIMEOUT_MS, readers: [] };
 
   async function pagesFrom({ base64, pages }: Attachment, ranges: [number, number][]): Promise<string[]> {
     if (pages === 1) return ranges.map(() => base64);

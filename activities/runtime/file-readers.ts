@@ -1,7 +1,6 @@
-import type { FileReader } from '../../documents/file-reader.ts';
+import type { FileReader, ReadSettings } from '../../documents/file-reader.ts';
 import { PARSERS } from '../../documents/parsers/pool.ts';
 import { digestOf } from '../../shared/digest.ts';
-import type { ReadingSettings } from '../../shared/pipeline/input.ts';
 import { PrioritySemaphore } from '../calls/priority-semaphore.ts';
 
 const LINGER_MS = 5000;
@@ -19,7 +18,7 @@ export class FileReaders {
 
   /** @param rank the lowest goes first, so that a job's first shard gets on to its next stage soon. */
   async use<Value>(
-    settings: ReadingSettings,
+    settings: ReadSettings,
     rank: number,
     signal: AbortSignal,
     read: (reader: FileReader) => Promise<Value>,
@@ -27,7 +26,7 @@ export class FileReaders {
     const { FileReader } = await import('../../documents/file-reader.ts');
     await this.slots.take(rank, signal);
     clearTimeout(this.linger);
-    const reader = this.readers.get(digestOf(settings)) ?? new FileReader({ ...settings, readers: [] });
+    const reader = this.readers.get(digestOf(settings)) ?? new FileReader(settings);
     this.readers.set(digestOf(settings), reader);
     try {
       return await read(reader);

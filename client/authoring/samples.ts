@@ -1,5 +1,6 @@
 import { contextOf } from '../../providers/context.ts';
 import type { Attachment } from '../../shared/attachment.ts';
+import { Excerpt } from '../../shared/chunks/excerpt.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { scansOf, sentAsFiles, textBeside } from '../../shared/extraction/scans.ts';
 import { tokensIn } from '../../shared/models/estimate.ts';
@@ -25,7 +26,7 @@ export async function readSamples(
   for await (const document of await openInput(inputs, options)) {
     const { id, status, error } = document;
     const scans = sentAsFiles(scansOf(document), (more) => !untakenFiles(model, [...attachments, ...more]));
-    const [text, files] = [textBeside(scans, document.text, undefined), scans.map(({ file }) => file)];
+    const [text, files] = [textBeside(scans, document.text, new Excerpt(document.text)), scans.map(({ file }) => file)];
     if (texts.size === MOST.documents) {
       onNotice(`Only the first ${MOST.documents} documents are shown to the model.`);
       break;

@@ -30,12 +30,12 @@ export async function startJob<Data>(
       folder: loaded.folder,
       ownFiles: [loaded.ownFiles, launch.outputFile ?? []].flat(),
       onNotice: servers.options.onNotice,
-      leavesFilesUnread: true,
+      ofWorkers: reading,
     },
     {
       files: filter && ((files) => filter.files(files)),
-      async *documents(all) {
-        const known = withVersion1Readings(await servers.database(), loaded.pipeline.name, reading, all);
+      async *documents(all, settings) {
+        const known = withVersion1Readings(await servers.database(), loaded.pipeline.name, settings, all);
         yield* filter ? filter.documents(known) : known;
       },
     },

@@ -1,4 +1,4 @@
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { readEnvironment } from '../../loader/environment.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -14,7 +14,13 @@ export async function withoutCode(servers: Servers, job: JobDefinition): Promise
   const { pipeline } = job;
   const file = await fileOf(servers, job);
   const env = { ...(await readEnvironment(file && dirname(file))), ...servers.options.env };
-  return { pipeline: { ...pipeline, codeDigest: null }, code: NO_CODE, env, file };
+  return {
+    pipeline: { ...pipeline, codeDigest: null },
+    code: NO_CODE,
+    env,
+    file,
+    folder: file ? dirname(file) : resolve(),
+  };
 }
 
 /** A stored job's pipeline, joined with its code from the file that it came from. */

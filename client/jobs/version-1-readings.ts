@@ -2,11 +2,10 @@ import { hash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { Sql } from '../../db/database.ts';
 import { hasVersion1Documents, readNotesOn, readPresentVersions } from '../../db/versions.ts';
-import { FileReader } from '../../documents/file-reader.ts';
+import { FileReader, type ReadSettings } from '../../documents/file-reader.ts';
 import { documentInFile } from '../../documents/original.ts';
 import type { NewDocument } from '../../shared/documents.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
-import type { ReadingSettings } from '../../shared/pipeline/input.ts';
 
 /**
  * Format version 1 kept no originals, and knows a document by what was read from it. So such a file is read here, as it was
@@ -15,11 +14,11 @@ import type { ReadingSettings } from '../../shared/pipeline/input.ts';
 export async function* withVersion1Readings(
   sql: Sql,
   pipeline: string,
-  settings: ReadingSettings,
+  settings: ReadSettings,
   documents: AsyncIterable<NewDocument>,
 ): AsyncIterable<NewDocument> {
   if (!(await hasVersion1Documents(sql, pipeline))) return yield* documents;
-  const reader = new FileReader({ ...settings, ocr: false, readers: [] });
+  const reader = new FileReader({ ...settings, ocr: false });
   try {
     for await (const document of documents) {
       const { id, input, original, reading } = document;

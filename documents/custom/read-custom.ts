@@ -1,12 +1,7 @@
 import { messageOf } from '../../shared/errors.ts';
 import type { Reader } from '../../shared/pipeline/input.ts';
+import type { ExportPlace } from '../../shared/pipeline/pipeline.ts';
 import { type Content, joined, type NamedBytes, onPage } from '../content.ts';
-
-/** Where a parser process finds a user's reader. */
-export interface ReaderExport {
-  path: string;
-  name: string;
-}
 
 export async function readWith(reader: Reader, file: NamedBytes): Promise<Content> {
   let read: unknown;
@@ -22,8 +17,13 @@ export async function readWith(reader: Reader, file: NamedBytes): Promise<Conten
   throw new Error('its reader must return a string, or a list of strings with one for each page');
 }
 
-export async function readWithExport({ path, name }: ReaderExport, file: NamedBytes): Promise<Content> {
+export async function readWithExport(place: ExportPlace, file: NamedBytes): Promise<Content> {
+  return readWith(await exportAt<Reader>(place), file);
+}
+
+/** For a parser process. The loader has checked what it is. */
+export async function exportAt<Code>({ path, name }: ExportPlace): Promise<Code> {
   const { createJiti } = await import('jiti');
   const exports = await createJiti(import.meta.url, { interopDefault: false }).import<Record<string, unknown>>(path);
-  return readWith(exports[name] as Reader, file);
+  return exports[name] as Code;
 }

@@ -1,16 +1,22 @@
 import type { Sharp } from 'sharp';
-import { askEngine } from '../parsers/caller.ts';
+import { replyOf } from '../custom/ask-engine.ts';
+import { exportAt } from '../custom/read-custom.ts';
+import { askCaller } from '../parsers/caller.ts';
 import { type Box, heightOf, middleOf, runsOf, turned } from '../pdf/geometry.ts';
 import type { Found } from './lines.ts';
+import type { OcrSettings } from './scan.ts';
 
 /** Of a word for which an engine gives none. */
 const USUAL_CONFIDENCE = 0.9;
 
 /** It gets the page as it is shown, and only once, since it may be paid for. */
-export async function askOwnEngine(picture: Sharp, languages: string[]): Promise<Found> {
+export async function askOwnEngine(picture: Sharp, { languages, engine }: Required<OcrSettings>): Promise<Found> {
   const { data: image, info } = await picture.png().toBuffer({ resolveWithObject: true });
   const { width, height } = info;
-  const words = await askEngine({ image, width, height, languages });
+  const page = { image, width, height, languages };
+  const reply = engine === 'caller' ? await askCaller(page) : await replyOf(await exportAt(engine), page);
+  if ('fault' in reply) throw new Error(reply.fault);
+  const { words } = reply;
   const linesAt = (turn: number): Found['lines'] =>
     runsOf(
       words

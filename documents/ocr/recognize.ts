@@ -19,21 +19,21 @@ const LEGIBLE = { word: 0.7, picture: 0.6 };
 const FONT_HEIGHT = 1.5;
 const UNSPACED = /^[\u0E00-\u0E7F\u3000-\u30FF\u3400-\u9FFF\uFF00-\uFF60]{2}$/;
 
-export async function recognize(scan: Scan, { languages, hasEngine }: OcrSettings): Promise<Content | undefined> {
+export async function recognize(scan: Scan, { languages, engine }: OcrSettings): Promise<Content | undefined> {
   const area = scan.area ?? WHOLE_PAGE;
   const known = (scan.known ?? [])
     .filter((box) => widthOf(box) * heightOf(box) < LARGEST_WORD)
     .map((box) => moved(box, area, WHOLE_PAGE));
   const picture = await scan.draw(MOST_PIXELS);
-  const found: Found | undefined = hasEngine
-    ? await askOwnEngine(picture, languages)
+  const found: Found | undefined = engine
+    ? await askOwnEngine(picture, { languages, engine })
     : await findWords(await greyOf(picture), known, languages);
   if (!found) return undefined;
   const isNew = (word: Box): boolean => !known.some((box) => holdsCentre(box, found.placeOf(word)));
   const lines = found.lines.map((line) => line.filter(isNew));
   const confidence = confidenceOf(lines);
   const hasWord = lines.flat().some((word) => word.confidence >= LEGIBLE.word && /[\p{L}\p{N}]{2}/u.test(word.text));
-  if (!hasEngine && (!hasWord || (scan.isPicture && confidence < LEGIBLE.picture))) return undefined;
+  if (!engine && (!hasWord || (scan.isPicture && confidence < LEGIBLE.picture))) return undefined;
   const inks = new Map<Box, Box>();
   const { text, words } = layOut(lines.flatMap((line) => glyphsOf(line, inks)));
   const placed = words.map(({ start, end, box }) => ({

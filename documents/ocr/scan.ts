@@ -1,10 +1,11 @@
+import type { ExportPlace } from '../../shared/pipeline/pipeline.ts';
 import type { Draw } from '../image/picture.ts';
 import type { Box } from '../pdf/geometry.ts';
 
 export interface OcrSettings {
   languages: string[];
-  /** The caller has the user's own. */
-  hasEngine: boolean;
+  /** Where the user's own is. */
+  engine?: ExportPlace | 'caller';
 }
 
 /** A page, or a part of one, whose text is only drawn. Its boxes are in shares of the page. */

@@ -10,12 +10,10 @@ export function beginPage(): void {
   globalThis.gc?.();
 }
 
-/** The user's OCR engine, which only the caller has. */
-export function askEngine(page: Parameters<OcrEngine>[0]): Promise<OcrWord[]> {
-  return new Promise((resolve, reject) => {
-    process.once('message', (reply: EngineReply) =>
-      'fault' in reply ? reject(new Error(reply.fault)) : resolve(reply.words),
-    );
+/** For an OCR engine that was passed as a function, which only the caller has. */
+export function askCaller(page: Parameters<OcrEngine>[0]): Promise<EngineReply> {
+  return new Promise((resolve) => {
+    process.once('message', resolve);
     send({ notice: 'engine', page });
   });
 }

@@ -1,5 +1,5 @@
+import type { ExportPlace } from '../../shared/pipeline/pipeline.ts';
 import type { Content, NamedBytes } from '../content.ts';
-import type { ReaderExport } from '../custom/read-custom.ts';
 import type { OcrSettings } from '../ocr/scan.ts';
 import type { ImageFormat } from '../sniff.ts';
 import type { Sheet } from '../tables/sheets.ts';
@@ -22,7 +22,7 @@ export const TASKS = {
     (await import('../html/read-html.ts')).readHtml(utf8.name, `${utf8.bytes}`),
   email: async (file: NamedBytes, encoding?: string): Promise<Content> =>
     (await import('../email/read-email.ts')).readEmail(file, encoding),
-  custom: async (file: NamedBytes, reader: ReaderExport): Promise<Content> =>
+  custom: async (file: NamedBytes, reader: ExportPlace): Promise<Content> =>
     (await import('../custom/read-custom.ts')).readWithExport(reader, file),
 };
 

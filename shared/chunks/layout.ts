@@ -5,7 +5,6 @@ import { type Line, TextLines } from '../evidence/text-lines.ts';
 import { ContextFinder } from './context.ts';
 import { furnitureIn } from './furniture.ts';
 import { headingsAmong } from './headings.ts';
-import { SCAN_MARK } from './line-kinds.ts';
 import { type Page, pageStartsOf, pagesOf } from './pages.ts';
 import { tablesIn } from './tables.ts';
 
@@ -16,7 +15,6 @@ export class Layout {
   /** Where each file and each sheet begins. */
   private readonly sources: Part[];
   private readonly pageStarts: number[];
-  private readonly hasScans: boolean;
   private paged?: { lines: TextLines; pages: Page[]; furniture: Line[] };
   private outlined?: { finder: ContextFinder; breaks: Pick<Span, 'start'>[] };
 
@@ -27,7 +25,6 @@ export class Layout {
       ({ file, sheet }, at, all) => file !== all[at - 1]?.file || sheet !== all[at - 1]?.sheet,
     );
     this.pageStarts = pageStartsOf(text, this.parts);
-    this.hasScans = text.includes(SCAN_MARK);
   }
 
   /** What is left of a span without the furniture that interrupts its tables. */
@@ -61,8 +58,7 @@ export class Layout {
     if (this.paged) return this.paged;
     const lines = new TextLines(this.text.replaceAll('\f', '\n'));
     const pages = pagesOf(lines, this.pageStarts, this.parts);
-    // A model that is sent scanned pages must be able to tell where each belongs.
-    const furniture = this.hasScans || pages.length < 2 ? [] : [...furnitureIn(lines, pages)];
+    const furniture = pages.length < 2 ? [] : [...furnitureIn(lines, pages)];
     this.paged = { lines, pages, furniture };
     return this.paged;
   }

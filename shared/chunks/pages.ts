@@ -2,6 +2,8 @@ import type { Part } from '../documents.ts';
 import { indexAt } from '../evidence/spans.ts';
 import type { Line, TextLines } from '../evidence/text-lines.ts';
 
+import { SCAN_MARK } from './line-kinds.ts';
+
 export interface Page {
   start: number;
   /** Those that are not blank. */
@@ -51,6 +53,7 @@ export function pagesOf(lines: TextLines, starts: number[], parts: Part[]): Page
 /** What a line says besides its page's number and that something is continued. */
 export function gistOf(lines: TextLines, line: Line, { numbered }: Page): string {
   const text = lines.textOf(line).trim().toLowerCase();
+  if (text.endsWith(SCAN_MARK)) return '';
   return (numbered.has(line) ? text.replace(BARE_NUMBER, '').replace(NUMBER_BESIDE, '') : text)
     .replace(/\s+/g, ' ')
     .replace(PAGE_PHRASE, '')

@@ -90,7 +90,7 @@ export class DocumentCalls {
 
   private formOf(excerpt: Excerpt, scans: Scan[], model: string): Form {
     const files = sentAsFiles(scans, (attachments) => this.stage.takes?.(model, attachments) ?? true);
-    const [shown, attachments] = [textBeside(files, this.document.text, excerpt.chunk), files.map(({ file }) => file)];
+    const [shown, attachments] = [textBeside(files, this.document.text, excerpt), files.map(({ file }) => file)];
     return { user: this.documentQuestions.questionFor(excerpt, shown, attachments).user, attachments };
   }
 

@@ -91,10 +91,14 @@ export function sentAsFiles(scans: Scan[], takes: (files: Attachment[]) => boole
   return takes(wanted.map(({ file }) => file)) ? wanted : needed;
 }
 
-/** A chunk's text for a model that gets some scans as files. OCR's slips would only mislead one that sees the page. */
-export function textBeside(files: Scan[], text: string, chunk: Span | undefined): string {
-  const { start, end } = chunk ?? { start: 0, end: text.length };
+/**
+ * An excerpt for a model that gets some scans as files. OCR's slips would only mislead one that sees the page. Such a model
+ * must be able to tell where each page belongs, so no table is joined for it.
+ */
+export function textBeside(files: Scan[], text: string, { chunk, body }: Pick<Excerpt, 'chunk' | 'body'>): string {
   const withoutFile = (piece: string): string => piece.replace(MARKER, '[$1, as read by OCR]');
+  if (files.length === 0) return withoutFile(body);
+  const { start, end } = chunk ?? { start: 0, end: text.length };
   let [shown, at] = ['', start];
   for (const { span, recognized } of files.toSorted((one, other) => one.span.start - other.span.start)) {
     shown += withoutFile(text.slice(at, Math.max(at, span.start)));

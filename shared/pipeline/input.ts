@@ -32,17 +32,26 @@ export const inputSource = z
 
 export type InputSettings = z.output<typeof inputSource>;
 
-/** What a worker needs of them to read a file. It is plain data, because a job stores it. */
+/** What a worker needs of them to read a file. It is plain data, because a job stores it, so it has only the code that has a path. */
 export type ReadingSettings = Pick<InputSettings, 'sheet' | 'encoding' | 'timeout'> & {
-  ocr?: boolean | { languages?: string[] };
+  ocr?: boolean | { languages?: string[]; engine?: string };
+  readers?: Record<string, string>;
 };
 
-export function readingSettingsOf({ sheet, encoding, timeout, ocr }: ReadingSettings): ReadingSettings {
+export function readingSettingsOf({ sheet, encoding, timeout, ocr, readers }: InputSettings): ReadingSettings {
   const languages = ocrLanguagesOf({ ocr });
-  return { sheet, encoding, timeout, ocr: languages ? { languages } : false };
+  const engine = typeof ocr === 'object' && typeof ocr.engine === 'string' ? ocr.engine : undefined;
+  const named = Object.entries(readers).filter((entry): entry is [string, string] => typeof entry[1] === 'string');
+  return {
+    sheet,
+    encoding,
+    timeout,
+    ocr: languages ? { languages, engine } : false,
+    readers: named.length > 0 ? Object.fromEntries(named) : undefined,
+  };
 }
 
 /** Nothing if OCR is off. */
-export function ocrLanguagesOf({ ocr = true }: Pick<ReadingSettings, 'ocr'>): string[] | undefined {
+export function ocrLanguagesOf({ ocr = true }: Pick<InputSettings, 'ocr'>): string[] | undefined {
   return ocr === false ? undefined : (ocr !== true && ocr.languages) || DEFAULT_LANGUAGES;
 }

@@ -61,13 +61,13 @@ export interface LoadedPipeline {
   env: Environment;
   /** Absolute. A pipeline that a program passed has none. */
   file?: string;
+  /** Which its paths are relative to. */
+  folder: string;
 }
 
 /** With what only the client that starts a job needs. */
 export interface FreshPipeline extends LoadedPipeline {
   input: InputSettings;
-  /** Which its paths are relative to. */
-  folder: string;
   /** The absolute paths of its file and of all that it names, which are no documents. */
   ownFiles: string[];
   budget?: number;

@@ -1,4 +1,4 @@
-// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [--rounds 3] [--peer 'NAME=COMMAND']
+// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [--rounds 3] [--peer 'NAME=COMMAND']
 // `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
 // A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
@@ -10,6 +10,7 @@ import { buildCommit } from '../support/build-commit.ts';
 import { ROOT } from '../support/programs.ts';
 import { STATEMENT, statementText } from '../support/statement.ts';
 import { until } from '../support/until.ts';
+import { bigScans, watchMemory } from './big-scans.ts';
 import { inSandbox, measure } from './sandbox.ts';
 import { lineOf } from './workload.ts';
 
@@ -20,6 +21,7 @@ const options = {
   documents: { type: 'string' },
   against: { type: 'string' },
   rounds: { type: 'string', default: '1' },
+  scans: { type: 'string', default: '20' },
   sizes: { type: 'string', default: '10000,100000' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -186,7 +188,30 @@ async function pages() {
   }
 }
 
-const PARTS = { throughput, scale, onlyNew, workers, waiting, pages };
+/** Scans of 50 MB through one worker that is told of 1,000 MB. They need twice their size on the disk. */
+function scans() {
+  return inSandbox(500, async ({ tercet, prepare, write, start, env }) => {
+    await tercet(...prepare(1));
+    const scanOf = await bigScans();
+    for (let number = 0; number < Number(values.scans); number++) write(`inbox/${number}.tif`, scanOf(number));
+    env.TERCET_MEMORY_MB = '1000';
+    const worker = start('worker', 'pipeline.yaml');
+    await once(worker.stderr, 'data');
+    const peak = watchMemory(worker.pid);
+    const client = await tercet('run', 'pipeline.yaml', 'inbox', '--detach', '--no-cache', '--job-id', 'scans');
+    const { seconds } = await tercet('status', 'scans', '--watch');
+    const outcome = await sql(
+      tercet,
+      `SELECT done, (SELECT count(*) FROM tercet.documents WHERE job = key AND strpos(text, 'To pay') > 0) AS legible,
+         (SELECT extract(epoch FROM min(finished_at) - created_at) FROM tercet.stage_results WHERE job = key AND stage = 'save') AS "firstRowAfter"
+       FROM tercet.jobs WHERE id = 'scans'`,
+    );
+    const ofClient = { clientSeconds: client.seconds, clientMegabytes: client.megabytes };
+    report(`${values.scans} scans`, { seconds: client.seconds + seconds, megabytes: peak(), ...ofClient, ...outcome });
+  });
+}
+
+const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans };
 for (let round = 0; round < Number(values.rounds); round++) {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
 }

@@ -74,6 +74,7 @@ export async function inSandbox(latency, work, { endpoint = undefined, root = RO
   try {
     return await work({
       url,
+      env: options.env,
       write(name, content) {
         mkdirSync(dirname(join(folder, name)), { recursive: true });
         writeFileSync(join(folder, name), content);

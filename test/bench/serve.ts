@@ -7,9 +7,10 @@ const [port, mean] = process.argv.slice(2).map(Number);
 let calls = 0;
 const simulator = new Simulator({
   keepCalls: false,
-  reply: ({ user }) => ({
-    json: user.includes('INV-') ? recordOf(Number(/INV-(\d+)/.exec(user)[1])) : readStatement(user),
-  }),
+  reply({ user }) {
+    const number = user.includes('[Image: ') ? 1 : /INV-(\d+)/.exec(user)?.[1];
+    return { json: number === undefined ? readStatement(user) : recordOf(Number(number)) };
+  },
   // Spread evenly from 0.4 to 1.4 times the mean, and every fiftieth call six times as slow.
   latency: () => mean * (++calls % 50 === 0 ? 6 : 0.4 + ((calls * 37) % 100) / 100),
   onPoll: (batch) => void batch.finish(),

@@ -12,16 +12,18 @@ beforeAll(() => {
 });
 
 /** A job of one stage, with activities that only note what they are asked. */
-async function startJob({ total, window = 4, store = async () => {}, ...input }) {
+async function startJob({ total: inputs, window = 4, store = async () => {}, grows = undefined, ...input }) {
   const [stored, transitions] = [[], []];
-  const counts = () => ({ done: stored.length, failed: 0, waiting: 0, total });
+  // In a job that grows, each input is a bundle of two parts.
+  const total = () => inputs + (grows ? 2 * stored.filter((position) => position < inputs).length : 0);
+  const counts = () => ({ done: stored.length, failed: 0, waiting: 0, total: total() });
   const flow = [{ name: 's', place: { step: 's', phase: 'storing' } }];
   const activities = {
     async transitionJob(transition) {
       transitions.push(transition);
       return { state: transition.state, counts: counts(), revision: 0, isBatch: false };
     },
-    openJob: async () => ({ plan: { flow, shardSize: 1, window }, counts: counts() }),
+    openJob: async () => ({ plan: { flow, shardSize: 1, window, grows }, counts: counts() }),
     async storeRecords({ range }) {
       await store();
       stored.push(range.first);
@@ -65,6 +67,15 @@ test('a long job keeps its window, does each shard once, and continues as new wi
   expect(peak).toBeLessThanOrEqual(4);
   expect([first.status.name, first.historyLength < 150]).toEqual(['CONTINUED_AS_NEW', true]);
   expect(last.memo).toMatchObject({ parent: 'old', state: 'completed', done: 40 });
+});
+
+test.each(['at once', 'in waves'])('a job that grows %s takes each part once, also across its runs', async (grows) => {
+  const { handle, firstRun, stored } = await startJob({ total: 8, grows, longestHistory: 60 });
+
+  await handle.result();
+
+  expect(stored.toSorted((a, b) => a - b)).toEqual([...Array(24).keys()]);
+  expect((await firstRun()).status.name).toBe('CONTINUED_AS_NEW');
 });
 
 test('a paused job stays paused, with its reason, through the messages that make it continue as new', async () => {

@@ -3,6 +3,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
+import { at, pdf } from '../documents/fixtures.ts';
 import { GPT, holdAfter, invoicePipeline, invoiceProject, readInvoice } from '../support/invoices.ts';
 import { ROOT } from '../support/programs.ts';
 import { temporalAddress } from '../support/servers.ts';
@@ -27,6 +28,22 @@ test('live', async () => {
   await (await invoiceProject(3, { models: { gpt: { ...GPT, concurrency: 3 } } })).run('--job-id', 'live');
   await save('live-job', 'live');
   await save('live-shard', 'live/1');
+});
+
+test('files that are read and split', async () => {
+  const { name, tercet, write } = await invoiceProject(0);
+  write('pipeline.yaml', {
+    name,
+    steps: [
+      { name: 'parts', type: 'split', every: 1 },
+      { name: 'check', type: 'validate', assert: 'true' },
+    ],
+  });
+  for (let number = 0; number < 20; number++)
+    write(`inbox/${number}.pdf`, pdf([at(50, 700, 'One'), at(50, 700, `${number}`)]));
+  await tercet('run', 'pipeline.yaml', 'inbox', '--job-id', 'split');
+  await save('split-job', 'split');
+  await save('split-shard', 'split/0');
 });
 
 test('batch', async () => {

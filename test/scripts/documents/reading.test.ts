@@ -1,13 +1,13 @@
-import { renameSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { at, pdf } from '../../documents/fixtures.ts';
+import { at, pdf, SCAN } from '../../documents/fixtures.ts';
 import { createProject } from '../../support/project.ts';
 import { until } from '../../support/until.ts';
 
 const LABEL = /Parcel (\d+)/;
 
 async function parcels(count, input = {}) {
-  const project = await createProject({ reply: ({ user }) => ({ json: { parcel: LABEL.exec(user)?.[1] } }) });
+  const project = await createProject({ reply: ({ user }) => ({ json: { parcel: LABEL.exec(user)?.[1] ?? 'scan' } }) });
   project.write('pipeline.yaml', {
     name: project.name,
     input,
@@ -57,6 +57,34 @@ test('a job works while its files come in, and the same command takes in those t
   const { lines, stderr } = await tercet(...RUN);
   expect(stderr).toContain(`This is job ${name} again`);
   expect([lines.map(({ data }) => data.parcel), simulator.callCount]).toEqual([['101', '102', '103'], 3]);
+});
+
+const OWN_CODE = `import { appendFileSync } from 'node:fs';
+const note = (what) => appendFileSync(new URL('ran.txt', import.meta.url), what + ' ');
+export const label = ({ bytes }) => (note('reader'), 'Parcel ' + bytes.readUInt8());
+export const words = () => (note('engine'), [{ text: 'Parcel 9', left: 1, top: 1, right: 90, bottom: 20 }]);`;
+
+test("a user's reader and OCR engine run on the workers, and only the engine's reading is kept for later jobs", async () => {
+  const { name, folder, tercet, write } = await parcels(0, {
+    readers: { lbl: './own.ts#label' },
+    ocr: { engine: './own.ts#words' },
+  });
+  write('own.ts', OWN_CODE);
+  write('inbox/a.lbl', Buffer.from([7]));
+  write('inbox/b.pdf', pdf([SCAN]));
+  const ran = () => readFileSync(join(folder, 'ran.txt'), 'utf8').trim().split(' ').sort();
+
+  await tercet(...RUN, '--detach', '--job-id', name);
+  expect(existsSync(join(folder, 'ran.txt'))).toBe(false);
+  renameSync(join(folder, 'own.ts'), join(folder, 'away.ts'));
+  expect((await tercet('resume', name)).stderr).toMatch(/paused.*cannot read the files.*own\.ts/s);
+  renameSync(join(folder, 'away.ts'), join(folder, 'own.ts'));
+
+  expect((await tercet('resume', name)).lines).toMatchObject([{ data: { parcel: '7' } }, { status: 'completed' }]);
+  await tercet(...RUN);
+  expect(ran()).toEqual(['engine', 'reader', 'reader']);
+  await tercet(...RUN, '--no-cache');
+  expect(ran().filter((what) => what === 'engine')).toHaveLength(2);
 });
 
 test("a folder's files are read by the workers as one document", async () => {

@@ -179,6 +179,28 @@ test('a kill loses no part, and a failed one is taken again alone', async () => 
   expect(brief(await tercet(...RUN, '--only-new'))).toEqual([all[0], all[2]]);
 });
 
+test.each([
+  ['its boundaries', 0, 3],
+  ['its parts', 3, 5],
+])('a bundle that is forgotten while models are asked about %s leaves nothing', async (_, answered, sent) => {
+  const { name, tercet, start, bundle, simulator, sql, rows } = await post();
+  bundle('a.pdf', 'Invoice A1', 'Invoice A2');
+  const release = holdAfter(simulator, answered);
+  const running = start(...RUN);
+  await until(() => simulator.callCount === sent, 'the calls');
+
+  expect((await tercet('forget', name, 'inbox/a.pdf', '--rows')).status).toBe(0);
+  release();
+  await running.ended;
+
+  const traces = await sql(`SELECT text FROM tercet.documents WHERE text <> '' UNION ALL SELECT id FROM tercet.versions
+    UNION ALL SELECT reply FROM tercet.calls WHERE reply IS NOT NULL UNION ALL SELECT stage FROM tercet.stage_results`);
+  expect([traces, await rows()]).toEqual([[], []]);
+  expect(await sql('SELECT state, done + failed = total AS adds_up FROM tercet.jobs')).toEqual([
+    { state: 'completed', adds_up: true },
+  ]);
+});
+
 test('a rule cuts scans anew, and knows them again on other pages', async () => {
   const { name, tercet, write, sql } = await post({ every: 3 });
   const scans = (letters) => pdf([...letters].map((letter) => SCAN.replace('ID x', `ID ${letter}`)));

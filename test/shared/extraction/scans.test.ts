@@ -1,4 +1,6 @@
 import { joined, onPage, recognized } from '../../../documents/content.ts';
+import { Excerpt } from '../../../shared/chunks/excerpt.ts';
+import { Layout } from '../../../shared/chunks/layout.ts';
 import { vote } from '../../../shared/consensus/vote.ts';
 import { recognizedIn, scansFor, scansOf, sentAsFiles, textBeside } from '../../../shared/extraction/scans.ts';
 
@@ -12,7 +14,7 @@ const ocr = (text, page) => recognized(text, page, [], 0.9);
 const SCANNED = joined([ONE, TWO, ocr('Second', 2), marker(3), ocr('Third', 3), FOUR, ocr('Fourth', 4)]);
 const shownWith = (takes, document = SCANNED) => {
   const files = sentAsFiles(scansOf(document), takes);
-  return [files.map(({ file }) => file.name), textBeside(files, document.text, undefined)];
+  return [files.map(({ file }) => file.name), textBeside(files, document.text, new Excerpt(document.text))];
 };
 
 test('a model that takes the files gets the very request that it would get without OCR', () => {
@@ -25,6 +27,24 @@ test('a model gets the text of the files that it does not take, where there is o
     'Cover\n\n[Page 2, as read by OCR]\n\nSecond\n\n[Page 3, as read by OCR]\n\nThird\n\n[Page 4: see the attached file]',
   ]);
   expect(shownWith(() => false, joined([ONE, FOUR]))[0]).toEqual(['page 4']);
+});
+
+test('a table that runs over scanned pages is joined for a model that gets their text, and for no other', () => {
+  const [header, ...rows] = [
+    'Item      Amount',
+    'Nails       1.50',
+    'Glue        2.50',
+    'Tape        3.50',
+    'Wire        4.50',
+  ];
+  const page = (number, lines) => ocr([header, ...lines, '', `Page ${number} of 2`].join('\n'), number);
+  const document = joined([attaching(1, 2), page(1, rows.slice(0, 2)), marker(2), page(2, rows.slice(2))]);
+  const excerpt = new Excerpt(document.text, undefined, new Layout(document));
+
+  expect(textBeside([], document.text, excerpt)).toBe(
+    ['[Page 1, as read by OCR]', '', header, ...rows, '', 'Page 2 of 2'].join('\n'),
+  );
+  expect(textBeside(scansOf(document), document.text, excerpt)).toBe(joined([marker(1), marker(2)]).text);
 });
 
 test('a file that no chunk holds whole goes as text', () => {
