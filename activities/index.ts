@@ -4,6 +4,7 @@ import type { Transition, Transitioned } from '../shared/jobs/transition.ts';
 import { awaitBatches } from './await-batches.ts';
 import { batchActivity } from './batches/task.ts';
 import { chooseBranch } from './choose-branch.ts';
+import { chooseRows } from './choose-rows.ts';
 import { closeBatches } from './close-batches.ts';
 import { collectBatches } from './collect-batches.ts';
 import { countEntities } from './count-entities.ts';
@@ -13,11 +14,13 @@ import { findBoundaries } from './find-boundaries.ts';
 import { gatherReleased } from './gather-released.ts';
 import { holdForReview } from './hold-for-review.ts';
 import { joinBranches } from './join-branches.ts';
+import { matchRecords } from './match-records.ts';
 import { openJob } from './open-job/open-job.ts';
 import { readDocuments } from './read-documents.ts';
 import { requestCancel } from './request-cancel.ts';
 import { runFunction } from './run-function.ts';
 import type { WorkerContext } from './runtime/worker-context.ts';
+import { shortlistRows } from './shortlist-rows.ts';
 import { stageActivity } from './stages/run-stage.ts';
 import type { StageReport, StageTask } from './stages/stage-run.ts';
 import { storeRecords } from './store-records.ts';
@@ -36,6 +39,9 @@ export interface WorkActivities {
   cutBundles(task: StageTask): Promise<StageReport>;
   countEntities(task: StageTask): Promise<StageReport>;
   extractLevel(task: StageTask): Promise<StageReport>;
+  shortlistRows(task: StageTask): Promise<StageReport>;
+  chooseRows(task: StageTask): Promise<StageReport>;
+  matchRecords(task: StageTask): Promise<StageReport>;
   runFunction(task: StageTask): Promise<StageReport>;
   validateRecords(task: StageTask): Promise<StageReport>;
   holdForReview(task: StageTask): Promise<StageReport>;
@@ -65,6 +71,9 @@ export function createWorkActivities(worker: WorkerContext): WorkActivities {
     cutBundles: stageActivity(worker, cutBundles),
     countEntities: stageActivity(worker, countEntities),
     extractLevel: stageActivity(worker, extractLevel),
+    shortlistRows: stageActivity(worker, shortlistRows),
+    chooseRows: stageActivity(worker, chooseRows),
+    matchRecords: stageActivity(worker, matchRecords),
     runFunction: stageActivity(worker, runFunction),
     validateRecords: stageActivity(worker, validateRecords),
     holdForReview: stageActivity(worker, holdForReview),

@@ -7,7 +7,7 @@ import { refinementProblems } from '../shared/review/check.ts';
 import { type OpenDocument, resultOfStep } from '../shared/steps/document.ts';
 import { ReviewGate, type Undecided } from './stages/review-gate.ts';
 import type { StageRun } from './stages/stage-run.ts';
-import type { StoreOutcome } from './user-tables/store.ts';
+import type { StoredDocument, StoreOutcome } from './user-tables/store.ts';
 
 const DUPLICATE_REMEDY = "The step's onDuplicate can skip such a document, update the record, or hold it for review.";
 
@@ -66,15 +66,20 @@ export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, doc
     ),
   ]);
   await signals.confirm();
-  const outcomes = await store.write(
-    open.map((one) => ({
+  const stored = open.map((one) => ({
+    document: one.document,
+    stored: {
       id: one.document.id,
       value: valueToStore(one),
       // By its content's age first, so that a retry of an old invoice does not pass for newer than its corrected copy.
       order: `${standings.get(one.document.id)?.cameAt ?? order} ${order}`,
       replaces: one.approval?.duplicate ?? undefined,
-    })),
-    { overwrite: options.overwrite ?? false },
-  );
+    },
+  }));
+  const write = (some: StoredDocument[]): Promise<StoreOutcome[]> =>
+    store.write(some, { overwrite: options.overwrite ?? false });
+  const outcomes = stage.step.matchedBy
+    ? await (await import('./matching/linked-store.ts')).writeLinked(run, stage.step, stored, write)
+    : await write(stored.map((one) => one.stored));
   await signals.all(open.map(({ document }, index) => conclude(document, outcomes[index] as StoreOutcome)));
 }

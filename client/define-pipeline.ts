@@ -13,7 +13,7 @@ export type DataOf<Source> = Source extends { steps: infer Steps extends readonl
   : Json;
 
 type LastWithValue<Steps> = Steps extends readonly [...infer Earlier, infer Last]
-  ? Last extends { type: 'store' | 'validate' | 'io' | 'review' }
+  ? Last extends { type: 'store' | 'validate' | 'io' | 'review' | 'match' }
     ? LastWithValue<Earlier>
     : Last
   : undefined;

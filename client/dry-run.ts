@@ -59,6 +59,10 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
     );
   }
 
+  for (const { step } of asking.filter(({ phase }) => phase === 'choosing')) {
+    onNotice(`Step "${step.name}" asks its model only about unsure matches, so those calls are not in the estimate.`);
+  }
+
   const plan: DryRun = {
     document: null,
     requests: [],
@@ -115,7 +119,10 @@ interface StagePreview {
 
 async function previewOf(stage: AskingStage, loaded: LoadedPipeline): Promise<StagePreview> {
   const { earlier, example } = placeholdersFor(stage, loaded.pipeline);
-  const unadaptive = stage.phase === 'splitting' ? stage : { ...stage, step: { ...stage.step, adaptive: false } };
+  const unadaptive =
+    stage.phase === 'splitting' || stage.phase === 'choosing'
+      ? stage
+      : { ...stage, step: { ...stage.step, adaptive: false } };
   const asking = await fittedStage(unadaptive, loaded, example);
   const split = splitOf(loaded.pipeline);
   const isAfterSplit = split !== undefined && split.name in stage.sees;
@@ -139,7 +146,7 @@ function partsOf({ rules }: SplitStep, bundle: NewDocument): NewDocument[] | und
 }
 
 function dependsOnCalls(stage: AskingStage): boolean {
-  if (stage.phase === 'splitting') return false;
+  if (stage.phase === 'splitting' || stage.phase === 'choosing') return stage.phase === 'choosing';
   const { prompt, example } = stage.step;
   if (prompt !== undefined && variablesIn(prompt).some(([name]) => name === 'steps')) return true;
   return stage.phase === 'extracting' && (example === 'auto' || (stage.countedBy ?? stage.after) !== undefined);

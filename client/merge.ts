@@ -7,6 +7,8 @@ import { toSchema } from '../shared/schema/to-schema.ts';
 import { MAX_DEPTH, problemsOf } from '../shared/schema/validate.ts';
 import { didYouMean } from '../shared/suggest.ts';
 
+export { type ObjectLine, readObjectLines } from '../documents/object-lines.ts';
+
 interface MergeAnswer {
   model?: string | null;
   /** JSON data. `null` stands for a revision that failed: it does not vote, and lowers confidence. */

@@ -50,7 +50,7 @@ export async function* read(documents: Documents, options: ReadOptions = {}): As
       loaded &&
       stagesOf(loaded.pipeline)
         .filter(isAskingStage)
-        .find(({ phase }) => phase !== 'splitting');
+        .find(({ phase }) => phase !== 'splitting' && phase !== 'choosing');
     if (!first)
       throw new TercetError(
         'usage',

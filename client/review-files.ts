@@ -1,13 +1,13 @@
 import { readDefinition } from '../db/jobs.ts';
 import { positionOf, readDecisionsOn } from '../db/reviews.ts';
+import { readObjectLines } from '../documents/object-lines.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { storableText } from '../shared/json/storable.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { isSameValue } from '../shared/review/decisions.ts';
 import { type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
-import { readObjectLines } from './object-lines.ts';
-import { announceDecisions, codeOf, Reviews, saveDecision } from './review.ts';
+import { announceDecisions, codeOf, Reviews, type Saved, saveDecision } from './review.ts';
 import type { Servers } from './servers.ts';
 
 type ImportedVerdict = ReviewDecision['verdict'] | 'undecided' | 'repeated';
@@ -22,14 +22,16 @@ export async function* exportQueue(servers: Servers, job: string): AsyncIterable
     for (const { position } of items) {
       const item = await ifWaiting(reviews, position);
       if (!item) continue;
-      const { id, data, reasons, confidence, disputes, candidates, warnings, text, step, version } = item;
+      const { id, data, reasons, confidence, disputes, candidates, matches, warnings, text, step, version } = item;
       const disputed = disputes.map(({ path }) => path);
       yield {
         id,
         verdict: null,
         data,
+        ...(matches && { picks: {} }),
         note: '',
         reasons,
+        matches,
         confidence,
         disputed,
         candidates,
@@ -48,13 +50,13 @@ export async function* exportQueue(servers: Servers, job: string): AsyncIterable
 export async function* importDecisions(servers: Servers, id: string, file: string): AsyncIterable<LineOutcome> {
   const job = await readDefinition(await servers.database(), id);
   const code = await codeOf(servers, job);
-  const decidedIn = new Set<string>();
+  const saved: Saved[] = [];
   try {
     for await (const line of readObjectLines(file)) {
       try {
         if ('problem' in line) throw new ReviewError('invalid', `It ${line.problem}. Keep each document on one line.`);
         const save = async (position: number, decision: ReviewDecision): Promise<unknown> =>
-          decidedIn.add(await saveDecision(servers, job, position, decision, code));
+          saved.push(await saveDecision(servers, job, position, decision, code));
         yield { outcome: await importDecision(servers, job, line.object, save) };
       } catch (error) {
         if (!(error instanceof ReviewError)) throw error;
@@ -63,7 +65,8 @@ export async function* importDecisions(servers: Servers, id: string, file: strin
       }
     }
   } finally {
-    for (const holder of decidedIn) await announceDecisions(servers, holder);
+    // Only now, or a later line's document would have gone on without its corrections.
+    await announceDecisions(servers, saved);
   }
 }
 
@@ -72,11 +75,11 @@ export async function holdsUnimported(servers: Servers, id: string, file: string
   const job = await readDefinition(await servers.database(), id);
   for await (const line of readObjectLines(file)) {
     if ('problem' in line) return true;
-    const { id: document, job: source = id, verdict, data = null, note } = line.object;
+    const { id: document, job: source = id, verdict, data = null, note, picks } = line.object;
     if (source !== id) return true;
     const position = await positionIn(servers, job, document);
     const item = position === undefined ? undefined : await ifWaiting(new Reviews(servers, id), position);
-    if (item && (verdict || note || !isSameValue(item.data, data))) return true;
+    if (item && (verdict || note || hasPicks(picks) || !isSameValue(item.data, data))) return true;
   }
   return false;
 }
@@ -87,13 +90,13 @@ async function importDecision(
   written: JsonObject,
   save: (position: number, decision: ReviewDecision) => Promise<unknown>,
 ): Promise<ImportedVerdict> {
-  const { id, version, verdict, data, note, job: source = job.id } = written;
+  const { id, version, verdict, data, picks, note, job: source = job.id } = written;
   if (source !== job.id)
     throw new ReviewError('invalid', `It was exported from another job, ${stringifyJson(source)}.`);
   const position = await positionIn(servers, job, id);
   if (position === undefined) throw new ReviewError('invalid', '"id" must name a document of this job.');
   if (verdict !== undefined && verdict !== null && verdict !== '') {
-    const decision = { version, verdict, data, note: note ?? undefined } as ReviewDecision;
+    const decision = { version, verdict, data, picks: picks ?? undefined, note: note ?? undefined } as ReviewDecision;
     try {
       await save(position, decision);
       return decision.verdict;
@@ -104,10 +107,14 @@ async function importDecision(
     }
   }
   const item = data === undefined ? undefined : await ifWaiting(new Reviews(servers, job.id), position);
-  if (item && item.version === version && !isSameValue(item.data, data)) {
+  if (item && item.version === version && (hasPicks(picks) || !isSameValue(item.data, data))) {
     throw new ReviewError('invalid', 'Its data is edited, but it has no verdict. Set "verdict" to "approve".');
   }
   return 'undecided';
+}
+
+function hasPicks(picks: Json | undefined): boolean {
+  return Object.keys(picks ?? {}).length > 0;
 }
 
 async function positionIn(servers: Servers, job: JobDefinition, id: Json | undefined): Promise<number | undefined> {

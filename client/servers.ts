@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Client, Connection } from '@temporalio/client';
+import type { Resources } from '../activities/runtime/resources.ts';
 import type { Database } from '../db/database.ts';
 import { readEnvironment } from '../loader/environment.ts';
 import { TercetError } from '../shared/errors.ts';
@@ -35,7 +36,7 @@ export class Servers {
   readonly lost: AbortSignal;
   private readonly losing = new AbortController();
   private readonly leases: Partial<Record<ServerName, Promise<ServerLease>>> = {};
-  private opened: { database?: Promise<Database>; client?: Promise<Client> } = {};
+  private opened: { database?: Promise<Database>; client?: Promise<Client>; resources?: Promise<Resources> } = {};
   private isClosed = false;
 
   private constructor(
@@ -89,6 +90,14 @@ export class Servers {
     return this.opened.client;
   }
 
+  /** The way to the user's tables, for a client that is no worker. */
+  resources(): Promise<Resources> {
+    this.opened.resources ??= Promise.all([import('../activities/runtime/resources.ts'), this.database()]).then(
+      ([{ Resources }, database]) => new Resources(database, this.options.onNotice),
+    );
+    return this.opened.resources;
+  }
+
   /** Stops tercet's own servers now. False when none ran. */
   stop(): Promise<boolean> {
     return stopServers(this.home);
@@ -96,9 +105,10 @@ export class Servers {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    const { database, client } = this.opened;
+    const { database, client, resources } = this.opened;
     this.opened = {};
     await Promise.allSettled([
+      resources?.then((opened) => opened.close()),
       database?.then((opened) => opened.close()),
       client?.then(({ connection }) => (connection as Connection).close()),
     ]);

@@ -3,6 +3,7 @@ import type { JobRecord } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
+import { Aliases } from './aliases.ts';
 import type { DataOf } from './define-pipeline.ts';
 import { PipelineDocuments } from './documents/pipeline-documents.ts';
 import type { Documents } from './input.ts';
@@ -70,6 +71,11 @@ export class Tercet {
   /** @param pipeline its name, or the path of its file. */
   documents(pipeline: string): PipelineDocuments {
     return new PipelineDocuments(this.servers, pipeline);
+  }
+
+  /** @param pipeline its name, or the path of its file. */
+  aliases(pipeline: string): Aliases {
+    return new Aliases(this.servers, pipeline);
   }
 
   /** Newest first. */

@@ -87,7 +87,7 @@ export async function writersUnderWay(sql: Sql, jobs: number[], storeStages: str
   const writers = await sql.query<{ writer: string }>(
     `SELECT virtualtransaction AS writer FROM pg_locks
      WHERE database = (SELECT oid FROM pg_database WHERE datname = current_database()) AND mode = 'RowExclusiveLock'
-       AND relation = ANY ('{tercet.calls, tercet.stage_results, tercet.reviews, tercet.terms, tercet.effects, tercet.versions}'::regclass[])
+       AND relation = ANY ('{tercet.calls, tercet.stage_results, tercet.reviews, tercet.terms, tercet.effects, tercet.versions, tercet.aliases}'::regclass[])
      UNION SELECT holder FROM tercet.shard_locks WHERE job = ANY ($1) AND stage = ANY ($2) AND expires_at > now()`,
     [jobs, storeStages],
   );
@@ -123,7 +123,7 @@ export function erase(database: Database, pipeline: string, ids: string[]): Prom
     const both = [pipeline, ids];
     await sql.query(`UPDATE tercet.calls SET key = '', reply = NULL, fault = ${KIND_OF_FAULT} WHERE ${OF_COPY}`, both);
     await sql.query(`DELETE FROM tercet.stage_results WHERE ${OF_COPY}`, both);
-    for (const table of ['reviews', 'effects']) {
+    for (const table of ['reviews', 'effects', 'aliases']) {
       await sql.query(`DELETE FROM tercet.${table} WHERE pipeline = $1 AND document = ANY ($2)`, both);
     }
     await sql.query(`DELETE FROM tercet.terms WHERE document = ANY ($1) AND status = 'queued'`, [ids]);

@@ -1,6 +1,8 @@
 import { randomInt } from 'node:crypto';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { HoldReason } from '../shared/jobs/results.ts';
+import { stringifyJson } from '../shared/json/text.ts';
+import type { Matches } from '../shared/matching/types.ts';
 import type { QueueEntry } from '../shared/review/types.ts';
 import { type Database, lock, type Sql } from './database.ts';
 import { endSupersededWaits } from './superseded.ts';
@@ -22,6 +24,9 @@ export interface Hold extends Omit<QueueEntry, 'step'> {
   reasons: HoldReason[];
   /** What stands for the record that it is a duplicate of. */
   duplicate?: string;
+  /** At a `match` step: what it has found, and the identities of the mentions that are open. */
+  matches?: Matches;
+  questions?: string[];
 }
 
 /** False when the job lets documents through. One that a newer job has taken is skipped, and left to wait there. */
@@ -34,7 +39,7 @@ export function holdDocuments(
   return withHolds(database, job, async (sql) => {
     const holding = await sql.query('SELECT key FROM tercet.jobs WHERE key = $1 AND holds', [job]);
     if (holding.length === 0) return false;
-    await sql.query(HOLD, [job, step, JSON.stringify(holds), holds.map(({ position }) => position)]);
+    await sql.query(HOLD, [job, step, stringifyJson(holds), holds.map(({ position }) => position)]);
     await endSupersededWaits(
       sql,
       pipeline.name,
@@ -48,8 +53,10 @@ const HOLD = `
   WITH held AS (
     UPDATE tercet.documents AS document
     SET status = 'waiting', version = version + 1, sureness = coalesce(confidence, 0),
-      hold = json_build_object('step', $2::text, 'confidence', confidence, 'disputes', disputes, 'reasons', reasons, 'duplicate', duplicate)
-    FROM json_to_recordset($3) AS doubtful (position integer, confidence float8, disputes integer, reasons json, duplicate text)
+      hold = json_build_object('step', $2::text, 'confidence', confidence, 'disputes', disputes, 'reasons', reasons, 'duplicate', duplicate,
+        'matches', matches, 'questions', coalesce(questions, '[]'))
+    FROM json_to_recordset($3) AS doubtful (position integer, confidence float8, disputes integer, reasons json, duplicate text,
+      matches json, questions json)
     WHERE job = $1 AND document.position = ANY ($4) AND document.position = doubtful.position AND status = 'pending'
       AND (SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $2) IS NULL
     RETURNING job

@@ -87,7 +87,8 @@ export async function* openDocuments(
   selection: Selection,
   reserve?: Reserve,
 ): AsyncIterable<OpenDocument[]> {
-  const readsAll = stage.phase !== 'storing' || readsScope(stage) || asksForReview(stage);
+  // A model that chooses among rows is shown neither the text nor its scans.
+  const readsAll = stage.phase === 'storing' ? readsScope(stage) || asksForReview(stage) : stage.phase !== 'choosing';
   const isCutting = stage.phase === 'cutting';
   const [among, chosen] = narrowing(selection);
   // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as

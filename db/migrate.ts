@@ -1,5 +1,6 @@
 import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
 import { CONNECTION, type Connections, type Sql } from './connections.ts';
+import { Aliases1798502400000 } from './migrations/aliases.ts';
 import { DocumentVersions1798243200000 } from './migrations/document-versions.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
 import { JobControl1798156800000 } from './migrations/job-control.ts';
@@ -13,6 +14,7 @@ export const MIGRATIONS = [
   DocumentVersions1798243200000,
   Readings1798329600000,
   Parts1798416000000,
+  Aliases1798502400000,
 ];
 const UNDEFINED_TABLE = '42P01';
 const INSUFFICIENT_PRIVILEGE = '42501';

@@ -3,6 +3,7 @@ import { withPlaces } from '../shared/evidence/places.ts';
 import { type Failure, failedStatusesIn, type JobDefinition, type JobRecord } from '../shared/jobs/job.ts';
 import type { DocumentStatus, HoldReason, Result, StageDetails, StoredRows } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
+import type { Matches } from '../shared/matching/types.ts';
 import { splitOf } from '../shared/pipeline/pipeline.ts';
 import { lastStageOf, type Stage, stagesOf } from '../shared/pipeline/stages.ts';
 import { reasonsIn } from '../shared/review/reasons.ts';
@@ -19,6 +20,7 @@ interface StageRow {
   warnings: string[] | null;
   stored: StoredRows | null;
   parts: string[] | null;
+  matches: Matches | null;
 }
 
 interface DocumentRow {
@@ -26,7 +28,7 @@ interface DocumentRow {
   id: string;
   status: DocumentStatus;
   error: Failure | null;
-  hold: { step: string; reasons?: HoldReason[] } | null;
+  hold: { step: string; reasons?: HoldReason[]; matches?: Matches | null } | null;
   parts: Part[] | null;
   warnings: string[] | null;
   bundle: string | null;
@@ -41,6 +43,7 @@ const SELECT = `
     SELECT coalesce(json_agg(json_build_object(
       'stage', stage, 'status', status, 'warnings', warnings, 'stored', CASE WHEN stage = ANY ($6) THEN details -> 'stored' END,
       'parts', CASE WHEN stage = $7 THEN details -> 'parts' END,
+      'matches', CASE WHEN stage = ANY ($8) THEN coalesce(details -> 'matches', value) END,
       'value', CASE WHEN stage = $3 THEN value END, 'details', CASE WHEN stage = $3 THEN details END
     )), '[]')
     FROM tercet.stage_results WHERE job = $1 AND position = document.position) AS stages
@@ -57,11 +60,22 @@ export async function* readResults(
 ): AsyncIterable<Result> {
   const stages = stagesOf(job.pipeline);
   const output = lastStageOf(stages, job.pipeline.output);
-  const stores = stages.flatMap(({ phase, name }) => (phase === 'storing' ? name : []));
+  const namesIn = (wanted: Stage['phase']): string[] =>
+    stages.flatMap(({ phase, name }) => (phase === wanted ? name : []));
+  const [stores, matching] = [namesIn('storing'), namesIn('matching')];
   const statuses = failedStatusesIn(record.state);
   const split = splitOf(job.pipeline)?.name;
   const read = (after: number, among = positions): Promise<DocumentRow[]> =>
-    sql.query(SELECT, [job.key, after, output, onlyFailed ? statuses : null, among ?? null, stores, split ?? null]);
+    sql.query(SELECT, [
+      job.key,
+      after,
+      output,
+      onlyFailed ? statuses : null,
+      among ?? null,
+      stores,
+      split ?? null,
+      matching,
+    ]);
   async function* withParts(): AsyncIterable<DocumentRow[]> {
     for await (const all of positionsWithParts(sql, job.key)) {
       for (let first = 0; first < all.length; first += PAGE_SIZE) {
@@ -107,6 +121,7 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
   const held = status === 'waiting' && row.hold ? { step: row.hold.step, reasons: reasonsIn(row.hold) } : undefined;
   if (held) steps.set(held.step, { status });
   const { value = null, details = null } = finished.get(output) ?? {};
+  const matches = [...row.stages, held ? row.hold : null].flatMap((source) => Object.entries(source?.matches ?? {}));
   return {
     id: row.id,
     status,
@@ -118,6 +133,7 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     warnings: [...(row.warnings ?? []), ...stages.flatMap(({ name }) => finished.get(name)?.warnings ?? [])],
     error,
     rows: Object.fromEntries(row.stages.flatMap(({ stage, stored }) => (stored ? [[stage, stored]] : []))),
+    ...(matches.length > 0 && { matches: Object.fromEntries(matches) }),
     ...(held && { held }),
     ...(parts && { parts }),
     ...(row.bundle !== null && row.pages && { parent: row.bundle, pages: row.pages }),

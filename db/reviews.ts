@@ -4,6 +4,7 @@ import type { HoldReason, StageSuccess } from '../shared/jobs/results.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { groupBy } from '../shared/lists.ts';
+import type { Matches } from '../shared/matching/types.ts';
 import { boundariesStageOf } from '../shared/pipeline/stages.ts';
 import type { PastDecision } from '../shared/review/decisions.ts';
 import { reasonsIn } from '../shared/review/reasons.ts';
@@ -24,6 +25,8 @@ export interface HeldDocument {
   version: number;
   reasons: HoldReason[];
   duplicate: string | null;
+  /** Only where a `match` step holds it. */
+  matches: Matches | null;
   text: string;
   parts: Part[] | null;
   warnings: string[] | null;
@@ -48,7 +51,8 @@ export async function readQueue(
 }
 
 const WITH_RESULTS = `
-  SELECT id, hold ->> 'step' AS step, version, hold -> 'reasons' AS reasons, hold ->> 'duplicate' AS duplicate, text, parts, warnings, (
+  SELECT id, hold ->> 'step' AS step, version, hold -> 'reasons' AS reasons, hold ->> 'duplicate' AS duplicate,
+    hold -> 'matches' AS matches, text, parts, warnings, (
     SELECT json_object_agg(stage, json_build_object('status', status, 'value', value, 'details', details, 'warnings', warnings) ORDER BY finished_at)
     FROM tercet.stage_results WHERE job = $1 AND position = $2) AS results
   FROM tercet.documents WHERE position = $2::bigint`;

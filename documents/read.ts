@@ -27,8 +27,8 @@ interface InputUnit {
 
 /** Enough to keep every parser busy while one file is slow. */
 const READ_AHEAD = 3 * PARSERS;
-const DELIMITED = /\.(csv|tsv|tab|psv)$/i;
-const WORKBOOK = /\.(xlsx?|ods)$/i;
+export const DELIMITED = /\.(csv|tsv|tab|psv)$/i;
+export const WORKBOOK = /\.(xlsx?|ods)$/i;
 
 /** The documents in files, in order. What cannot be read becomes a failed document; only wrong settings throw. */
 export function readDocuments(files: InputFile[], settings: ReadSettings): AsyncIterable<NewDocument> {

@@ -39,7 +39,7 @@ export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadCon
   const isFreeText = step.schema === undefined;
   const loaded = isFreeText
     ? TEXT
-    : await problems.attempt([...at, 'schema'], () => loadStepSchema({ ...step, schema: step.schema }, folder));
+    : await problems.attempt([...at, 'schema'], () => loadStepSchema({ ...step, schema: step.schema }, loadContext));
   if (!loaded) return undefined;
   const { schema, zod, entities } = loaded;
   code.steps.set(step.name, { zod, entities, resolver });

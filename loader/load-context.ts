@@ -12,6 +12,8 @@ export interface LoadContext {
   models: string[];
   /** Of every step that is written, sound or not. */
   stepNames: string[];
+  /** The fields that any `match` step names. */
+  matchedPaths: string[];
   /** Filled as the steps are loaded. */
   steps: Step[];
   vocabularies: Map<string, Vocabulary>;

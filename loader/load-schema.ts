@@ -4,6 +4,7 @@ import type { Schema } from '../shared/schema/model.ts';
 import { omitFields } from '../shared/schema/omit.ts';
 import { isZodSchema, listOf, toSchema } from '../shared/schema/to-schema.ts';
 import { entityModel, isEntity } from './entities/entity-model.ts';
+import type { LoadContext } from './load-context.ts';
 import { loadExports, loadReference } from './references.ts';
 
 interface Written {
@@ -16,7 +17,7 @@ interface Written {
 /** The schema of a step's value, with the code that it came from. */
 export async function loadStepSchema(
   { schema, many = false, entities = [], omit = [] }: Written,
-  folder: string,
+  { folder, matchedPaths: matched }: Pick<LoadContext, 'folder' | 'matchedPaths'>,
 ): Promise<StepCode & { schema: Schema }> {
   const written = typeof schema === 'string' ? await loadReference(schema, folder) : schema;
   if (isEntity(written)) {
@@ -24,7 +25,7 @@ export async function loadStepSchema(
     for (const source of [schema, ...entities]) {
       others.push(...(typeof source === 'string' ? await loadExports(source, folder) : [source]));
     }
-    const model = await entityModel(written, { many, others, omit });
+    const model = await entityModel(written, { many, others, omit, matched });
     return { schema: model.schema, entities: model };
   }
   const { schema: record, zod } = omitFields(toSchema(written), isZodSchema(written) ? written : undefined, omit);

@@ -13,6 +13,7 @@ import type { Schema } from '../shared/schema/model.ts';
 import { checkExpression, checkKeys, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
 import { loadAsking } from './load-asking.ts';
 import { type LoadContext, loadStepFunction } from './load-context.ts';
+import { loadMatch } from './load-match.ts';
 import { loadStepSchema } from './load-schema.ts';
 import { loadSplit } from './load-split.ts';
 import { loadStore } from './load-store.ts';
@@ -44,12 +45,12 @@ export async function loadSteps(
   return names;
 }
 
-/** Every name in some written steps, whatever else is wrong with them. */
-export function stepNamesIn(written: unknown): string[] {
-  if (Array.isArray(written)) return written.flatMap(stepNamesIn);
+/** Some written steps and all in their branches, whatever is wrong with them. */
+export function stepsIn(written: unknown): Record<string, unknown>[] {
+  if (Array.isArray(written)) return written.flatMap(stepsIn);
   if (typeof written !== 'object' || written === null) return [];
-  const { name, then, else: otherwise, branches } = written as Record<string, unknown>;
-  return [String(name), ...stepNamesIn([then, otherwise, branches])];
+  const step = written as Record<string, unknown>;
+  return [step, ...stepsIn([step.then, step.else, step.branches])];
 }
 
 async function loadStep(
@@ -73,6 +74,8 @@ async function loadStep(
     }
     case 'split':
       return loadSplit(source, at, context);
+    case 'match':
+      return loadMatch(source, at, before, context);
     case 'store':
       return loadStore(source, at, before, context);
     case 'transform':
@@ -98,14 +101,14 @@ async function loadFunctionStep(
   { latest }: PrecedingSteps,
   context: LoadContext,
 ): Promise<FunctionStep> {
-  const { folder, problems, code } = context;
+  const { problems, code } = context;
   const unset = { schema: undefined, many: undefined, omit: undefined };
   const { fn, schema: written, many, omit, ...settings } = { ...unset, maxAttempts: 1, ...source };
   if (written === undefined && (many || omit)) problems.add([...at, many ? 'many' : 'omit'], 'This needs a schema');
   const shaped =
     written === undefined
       ? undefined
-      : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written, many, omit }, folder));
+      : await problems.attempt([...at, 'schema'], () => loadStepSchema({ schema: written, many, omit }, context));
   const { schema = ANYTHING, ...parts } = shaped ?? {};
   code.steps.set(source.name, { ...parts, ...(await loadStepFunction(fn, [...at, 'fn'], context)) });
   return { ...settings, schema, hasEntities: shaped?.entities !== undefined, after: latest };

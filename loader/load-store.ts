@@ -1,6 +1,7 @@
+import { withKeyFields } from '../shared/matching/stored-keys.ts';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import type { SourceOf } from '../shared/pipeline/step-source.ts';
-import type { StoreStep } from '../shared/pipeline/steps.ts';
+import type { MatchStep, StoreStep } from '../shared/pipeline/steps.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { isArrayType } from '../shared/tables/column-types.ts';
 import { sqlName } from '../shared/tables/names.ts';
@@ -20,11 +21,16 @@ export async function loadStore(
   const from = valueNamedBy(source, at, before, context);
   if (from === undefined) return undefined;
   const [stored, table] = [before.earlier.get(from), source.table ?? from];
+  const matching = [...before.earlier.values()].filter(
+    (step): step is MatchStep => step?.type === 'match' && step.from === from,
+  );
+  const matched = matching.flatMap(({ fields }) => fields);
+  const withKeys = (schema: Schema): Schema => withKeyFields(schema, matched, () => ({ kind: 'string' }));
   if (stored && !('schema' in stored)) {
     problems.add(at, `Step "${from}" has no schema to make tables of. Name a step that has one in "from"`);
   } else if (stored?.hasEntities && source.table)
     problems.add([...at, 'table'], 'The entities name their own tables. Remove this key');
-  else if (stored && !stored.hasEntities) await problems.attempt(at, () => planTables(stored.schema, table));
+  else if (stored && !stored.hasEntities) await problems.attempt(at, () => planTables(withKeys(stored.schema), table));
 
   if (source.onDuplicate && !source.key) {
     problems.add(
@@ -34,7 +40,12 @@ export async function loadStore(
   }
   if (source.key && stored && 'schema' in stored) {
     const model = context.code.steps.get(from)?.entities as EntityModel | undefined;
-    const paths = model ? keyPathsOf(model.root) : await problems.attempt(at, () => keyFieldsOf(stored.schema, table));
+    const paths = model
+      ? keyPathsOf(model.root)
+      : await problems.attempt(at, () => keyFieldsOf(withKeys(stored.schema), table));
+    // A matched row has a key, whatever its entity declares.
+    for (const { path } of model ? matched : [])
+      if (paths?.has(path) && paths.get(path) !== NOT_SINGLE) paths.set(path, undefined);
     for (const path of paths ? source.key : []) checkKeyPath(path, paths ?? new Map(), [...at, 'key'], context);
   }
 
@@ -43,7 +54,7 @@ export async function loadStore(
       one.type === 'store' && sqlName([one.table]) === sqlName([table]) && one.databaseUrlEnv === source.databaseUrlEnv,
   );
   if (twin) problems.add([...at, 'table'], `Step "${twin.name}" stores in "${table}" too. Give each its own table`);
-  return { ...source, from, table };
+  return { ...source, from, table, ...(matching.length > 0 && { matchedBy: matching.map(({ name }) => name) }) };
 }
 
 function keyFieldsOf(schema: Schema, table: string): KeyPaths {

@@ -9,7 +9,8 @@ import { type PipelineSource, pipelineSource } from '../shared/pipeline/source.t
 import type { Environment } from '../shared/pipeline/variables.ts';
 import { readEnvironment } from './environment.ts';
 import { type LoadContext, loadFunction } from './load-context.ts';
-import { loadSteps, stepNamesIn } from './load-steps.ts';
+import { checkMatchesAreStored } from './load-match.ts';
+import { loadSteps, stepsIn } from './load-steps.ts';
 import { loadVocabularies } from './load-vocabularies.ts';
 import { watchingFiles } from './own-files.ts';
 import { readPipeline, type WrittenPipeline } from './read.ts';
@@ -78,7 +79,10 @@ async function loadAll(
     folder,
     problems,
     models: Object.keys(written.models),
-    stepNames: stepNamesIn(written.steps),
+    stepNames: stepsIn(written.steps).map(({ name }) => String(name)),
+    matchedPaths: stepsIn(written.steps).flatMap(({ type, fields }) =>
+      type === 'match' ? Object.keys(Object(fields)) : [],
+    ),
     steps: [],
     vocabularies: new Map(),
     code,
@@ -92,6 +96,7 @@ async function loadAll(
   await loadVocabularies(written.vocabularies, context);
   const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
   const outline = await loadSteps(written.steps, ['steps'], before, context);
+  if (!problems.exist) checkMatchesAreStored(context);
   if (outer?.output !== undefined) problems.expectKnown(['output'], 'step', outer.output, context.stepNames);
   if (outer && context.models.length === 0 && context.steps.some((step) => 'models' in step && step.revisions > 0)) {
     problems.add(['models'], 'Name at least one model');

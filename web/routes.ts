@@ -4,6 +4,7 @@ import { listRecords } from '../client/jobs/view.ts';
 import type { Servers } from '../client/servers.ts';
 import type { JobRecord } from '../shared/jobs/job.ts';
 import type { Json } from '../shared/json/json.ts';
+import type { RowPick } from '../shared/matching/types.ts';
 import type { FailedDocument, JobDetails, JobSummary } from './api.ts';
 import { HttpError } from './http.ts';
 
@@ -13,10 +14,14 @@ const QUEUE_PAGE = 200;
 
 const Position = z.coerce.number().pipe(z.int32().nonnegative());
 const Resumption = z.strictObject({ budget: z.number().positive().optional() });
-const Decision = z.strictObject({
+const Draft = z.strictObject({
+  data: z.custom<Json>().optional(),
+  picks: z.record(z.string(), z.custom<RowPick>()).optional(),
+});
+const Search = Draft.extend({ pointer: z.string(), query: z.string().max(1000) });
+const Decision = Draft.extend({
   version: z.int32(),
   verdict: z.enum(['approve', 'reject']),
-  data: z.custom<Json>().optional(),
   note: z.string().optional(),
 });
 
@@ -62,6 +67,13 @@ export function createRoutes(servers: Servers, { beforeChange, onGoingOn }: JobH
       reviews.queue({ after: query.get('after') ?? undefined, limit: QUEUE_PAGE }),
     ),
     'GET /api/item': forJob(({ reviews }, { query }) => reviews.item(positionIn(query))),
+    'POST /api/matches': forJob(({ reviews }, { query, body }) =>
+      reviews.matches(positionIn(query), checked(Draft, body, 'draft')),
+    ),
+    'POST /api/search': forJob(({ reviews }, request) => {
+      const { pointer, query, ...draft } = checked(Search, request.body, 'search');
+      return reviews.search(positionIn(request.query), pointer, query, draft);
+    }),
     'POST /api/decide': changingJob(async (job, { query, body }) => {
       await job.reviews.decide(positionIn(query), checked(Decision, body, 'decision'));
       return goOn(job);

@@ -25,10 +25,13 @@ const RETRIES: Record<keyof WorkActivities, RetryPolicy> = {
   findBoundaries: { initialInterval: '250ms', maximumInterval: '5s' },
   countEntities: { initialInterval: '250ms', maximumInterval: '5s' },
   extractLevel: { initialInterval: '250ms', maximumInterval: '5s' },
+  chooseRows: { initialInterval: '250ms', maximumInterval: '5s' },
   // Users' code may be what ended the last attempt, and its worker needs time to come back.
   runFunction: { initialInterval: '1s', maximumInterval: '10s' },
   validateRecords: { initialInterval: '1s', maximumInterval: '10s' },
   // A user's database that is struggling is given room.
+  shortlistRows: { initialInterval: '500ms', maximumInterval: '10s' },
+  matchRecords: { initialInterval: '500ms', maximumInterval: '10s' },
   storeRecords: { initialInterval: '500ms', maximumInterval: '10s' },
   holdForReview: { initialInterval: '100ms', maximumInterval: '2s' },
   chooseBranch: { initialInterval: '100ms', maximumInterval: '2s' },

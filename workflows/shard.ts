@@ -21,7 +21,7 @@ export interface ShardInput extends Pick<JobPlan, 'flow' | 'reportsAfterMs'> {
 /**
  * Takes some of a job's documents through one stage after another, and returns the job's counts as of its end.
  *
- *     readDocuments → countEntities → extractLevel, level by level → validateRecords → holdForReview → storeRecords
+ *     readDocuments → countEntities → extractLevel, level by level → matchRecords → validateRecords → holdForReview → storeRecords
  *
  * That is the usual order; the pipeline's steps give the real one.
  */
@@ -58,6 +58,12 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
         return untilAnswered(stage, task, activities.countEntities);
       case 'extracting':
         return untilAnswered(stage, task, activities.extractLevel);
+      case 'shortlisting':
+        return activities.shortlistRows(task);
+      case 'choosing':
+        return untilAnswered(stage, task, activities.chooseRows);
+      case 'matching':
+        return activities.matchRecords(task);
       case 'running':
         return activities.runFunction(task);
       case 'validating':

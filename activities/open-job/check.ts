@@ -3,6 +3,7 @@ import { missingKey } from '../../providers/provider.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { type LoadedPipeline, modelOf, modelsInUse } from '../../shared/pipeline/pipeline.ts';
 import { openModel } from '../calls/model.ts';
+import { openMatcher } from '../matching/open-matcher.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { checkRoom } from '../stages/model-stage.ts';
 import { openStore } from '../user-tables/open-store.ts';
@@ -15,6 +16,8 @@ export async function checkJob(resources: Resources, loaded: LoadedPipeline): Pr
     await provider.warmUp?.();
   }
   for (const step of loaded.pipeline.steps) if (step.type === 'store') await openStore(resources, loaded, step);
+  // After the stores, which may have made the tables.
+  for (const step of loaded.pipeline.steps) if (step.type === 'match') await openMatcher(resources, loaded, step);
 }
 
 export function checkKeys({ pipeline, env }: LoadedPipeline): void {

@@ -8,9 +8,11 @@ import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { exampleStageOf, type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
-import type { StoreStep } from '../../shared/pipeline/steps.ts';
+import type { MatchStep, StoreStep } from '../../shared/pipeline/steps.ts';
 import type { CallLimiter } from '../calls/call-limiter.ts';
 import { type Model, openModel } from '../calls/model.ts';
+import type { Matcher } from '../matching/matcher.ts';
+import { openMatcher } from '../matching/open-matcher.ts';
 import { openStore } from '../user-tables/open-store.ts';
 import type { Store } from '../user-tables/store.ts';
 import { groupCommit } from './group-commit.ts';
@@ -34,6 +36,7 @@ export class JobContext {
   private readonly models = new Map<string, Promise<JobModel>>();
   private readonly opened = new Set<JobModel>();
   readonly modelStages = new Map<string, Promise<ModelStage>>();
+  private readonly matchers = new Map<string, Promise<Matcher>>();
   private readonly stores = new Map<string, Promise<Store>>();
 
   constructor(
@@ -92,6 +95,10 @@ export class JobContext {
       this.opened.add(opened);
       return opened;
     });
+  }
+
+  matcher(step: MatchStep): Promise<Matcher> {
+    return remember(this.matchers, step.name, () => openMatcher(this.resources, this.loaded, step));
   }
 
   store(step: StoreStep): Promise<Store> {

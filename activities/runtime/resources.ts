@@ -4,21 +4,24 @@ import { remember } from '../../shared/async/remember.ts';
 import { digestOf } from '../../shared/digest.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { CallRecord } from '../../shared/extraction/call-record.ts';
-import type { StoreStep } from '../../shared/pipeline/steps.ts';
+import type { MatchStep, StoreStep } from '../../shared/pipeline/steps.ts';
 import type { Environment } from '../../shared/pipeline/variables.ts';
 import { CallLimiter, type Limits } from '../calls/call-limiter.ts';
 import type { Model } from '../calls/model.ts';
 import { FunctionRunner } from '../functions/function-runner.ts';
+import type { FollowedRows } from '../matching/row-reader.ts';
 import { FileReaders } from './file-readers.ts';
 import { MemoryBudget } from './memory-budget.ts';
 
-/** What all jobs of a process share: the database, the limiters of the models, users' functions, and connections for stored rows. */
+/** What all jobs of a process share: the database, the limiters of the models, users' functions, and the way to the user's tables. */
 export class Resources {
   readonly memory = MemoryBudget.ofProcess();
   readonly readers = new FileReaders();
   readonly functions = new FunctionRunner((message) => this.onNotice(message));
   private readonly limiters = new Map<string, CallLimiter>();
   private readonly targets = new Map<string, Promise<Connections>>();
+  private readonly followed = new Map<string, Promise<FollowedRows>>();
+  private creating: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly database: Database,
@@ -39,11 +42,26 @@ export class Resources {
     return limiter;
   }
 
-  async targetOf({ name, databaseUrlEnv }: StoreStep, env: Environment): Promise<Transactional> {
+  /** The index of a matched table is built once, and kept for later jobs. */
+  followedRows(name: string, open: () => Promise<FollowedRows>): Promise<FollowedRows> {
+    return remember(this.followed, name, open);
+  }
+
+  /** Runs work that makes matched rows, after all such work before it. */
+  creatingRows(work: () => Promise<void>): Promise<void> {
+    const done = this.creating.then(work);
+    this.creating = done.catch(() => {});
+    return done;
+  }
+
+  async targetOf({ name, type, databaseUrlEnv }: StoreStep | MatchStep, env: Environment): Promise<Transactional> {
     const url = databaseUrlEnv ? env[databaseUrlEnv] : this.database.url;
     if (!url) {
       const remedy = 'Set it to a PostgreSQL URL, in the environment or in .env';
-      throw new TercetError('usage', `Step "${name}" stores in ${databaseUrlEnv}, which is not set. ${remedy}.`);
+      throw new TercetError(
+        'usage',
+        `Step "${name}" ${type === 'store' ? 'stores' : 'matches'} in ${databaseUrlEnv}, which is not set. ${remedy}.`,
+      );
     }
     return remember(this.targets, url, () => new Connections(url).connect(databaseUrlEnv ?? 'TERCET_DATABASE_URL'));
   }

@@ -2,30 +2,42 @@ import type { Sql } from '../../db/database.ts';
 import { type HeldDocument, insertReview, replaceResult } from '../../db/reviews.ts';
 import { saveOutcomes } from '../../db/stage-results.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
+import type { StageSuccess } from '../../shared/jobs/results.ts';
+import type { Json } from '../../shared/json/json.ts';
 import type { PipelineCode } from '../../shared/pipeline/pipeline.ts';
 import { type HoldingStage, stagesOf, worksAfterApproval } from '../../shared/pipeline/stages.ts';
-import { rejectionOf } from '../../shared/review/decisions.ts';
+import type { MatchStep } from '../../shared/pipeline/steps.ts';
+import { isSameValue, rejectionOf } from '../../shared/review/decisions.ts';
+import { matchedBefore } from '../../shared/review/matched.ts';
 import { ReviewedValue } from '../../shared/review/reviewed-value.ts';
 import type { ReviewDecision } from '../../shared/review/types.ts';
+import type { Matcher } from '../matching/matcher.ts';
 
 export interface Decided
   extends Omit<ReviewDecision, 'version'>,
-    Pick<HeldDocument, 'id' | 'text' | 'results' | 'duplicate'> {
+    Pick<HeldDocument, 'id' | 'text' | 'results' | 'duplicate' | 'matches'> {
   position: number;
   isCarried: boolean;
+}
+
+/** What a decision is checked with. */
+export interface Means {
+  code?: PipelineCode;
+  matcherOf(step: MatchStep): Promise<Matcher>;
 }
 
 /**
  * Writes a decision and its corrections, and ends the document's stage by it. An approved document that a `store` or `split`
  * step held has yet to be stored or cut. Call it within a transaction, on a document that does not wait.
+ * @returns the identities of the mentions that it has made aliases for.
  */
 export async function applyDecision(
   sql: Sql,
   job: JobDefinition,
   stage: HoldingStage,
   decided: Decided,
-  code?: PipelineCode,
-): Promise<void> {
+  means: Means,
+): Promise<string[]> {
   const { position, id, text, results, verdict, data, note, duplicate, isCarried } = decided;
   const reviewed = new ReviewedValue(job.pipeline, stage, results);
   const review = {
@@ -39,14 +51,56 @@ export async function applyDecision(
     duplicate,
     isCarried,
   };
-  if (verdict === 'approve') reviewed.approve(data, text, code);
+  if (verdict === 'approve') reviewed.approve(data, text, means.code);
+  const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, means);
   await insertReview(sql, job, { ...review, approved: verdict === 'approve' ? reviewed.result.value : undefined });
-  for (const [name, result] of reviewed.corrected) await replaceResult(sql, job.key, position, name, result);
-  if (verdict === 'approve' && worksAfterApproval(stage)) return;
+  for (const [name, result] of [...reviewed.corrected, ...matched])
+    await replaceResult(sql, job.key, position, name, result);
+  if (verdict === 'approve' && worksAfterApproval(stage)) return answered;
 
   // A rejection ends the document, whatever the step does about its own errors.
   const ending = { ...stage, step: { ...stage.step, onError: 'fail' } } as HoldingStage;
   const isLast = stage.name === stagesOf(job.pipeline).at(-1)?.name;
-  const outcome = verdict === 'approve' ? { value: null, details: {} } : { error: rejectionOf(note) };
+  const approved = matched.get(stage.name) ?? { value: null, details: {} };
+  const outcome = verdict === 'approve' ? approved : { error: rejectionOf(note) };
   await saveOutcomes(sql, { job: job.key, stage: ending, isLast }, [{ position, outcome }]);
+  return answered;
+}
+
+/** Matches follow the record: a correction may name another row, or move a mention. Gives the new results by step. */
+async function matchAgain(
+  sql: Sql,
+  job: JobDefinition,
+  stage: HoldingStage,
+  reviewed: ReviewedValue,
+  { verdict, picks = {}, ...document }: Decided,
+  { matcherOf }: Means,
+): Promise<{ matched: Map<string, StageSuccess>; answered: string[] }> {
+  const hasPicks = Object.keys(picks).length > 0;
+  const outdated = matchedBefore(job.pipeline, stage, reviewed, document).filter(
+    ({ step, value, before, isShown }) =>
+      step.name === stage.name || (hasPicks && isShown) || !isSameValue(value, before.value),
+  );
+  const [matched, answered] = [new Map<string, StageSuccess>(), [] as string[]];
+  if (verdict !== 'approve' || (outdated.length === 0 && !hasPicks)) return { matched, answered };
+
+  const { refuseUnsettled, rememberPicks, resolveAgain } = await import('../matching/reviewed-matches.ts');
+  const resolutions = [];
+  for (const { step, value, before, isShown } of outdated) {
+    const resolution = await resolveAgain(sql, {
+      matcher: await matcherOf(step),
+      value,
+      before,
+      picks: isShown ? picks : {},
+    });
+    resolutions.push(resolution);
+    matched.set(step.name, {
+      value: resolution.matches as unknown as Json,
+      details: {},
+      warnings: resolution.warnings,
+    });
+  }
+  refuseUnsettled(resolutions, picks);
+  for (const resolution of resolutions) answered.push(...(await rememberPicks(sql, job, document, resolution, picks)));
+  return { matched, answered };
 }

@@ -2,6 +2,7 @@ import { remember } from '../../shared/async/remember.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import { modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
+import { isAsking } from '../../shared/pipeline/steps.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
 import { batchedModels } from '../batches/task.ts';
 import { answerAll } from '../calls/answer.ts';
@@ -37,7 +38,7 @@ export function modelStageOf(context: JobContext, stage: AskingStage, signals: S
     fittedStage(
       stage,
       context.loaded,
-      stage.phase === 'splitting' ? undefined : await exampleOf(context, stage.step, signals),
+      isAsking(stage.step) ? await exampleOf(context, stage.step, signals) : undefined,
     ),
   );
 }

@@ -33,7 +33,7 @@ export async function fittedStage(
   example: Json | undefined,
 ): Promise<ModelStage> {
   const takes: ModelStage['takes'] = (model, files) => !untakenFiles(modelOf(loaded.pipeline, model), files);
-  const stage = { ...modelStageFor(asking, loaded, example), takes };
+  const stage = { ...(await modelStageFor(asking, loaded, example)), takes };
   if (!isFittedToWindow(stage)) return stage;
   const rooms = (await fitsOf(stage, asking, loaded)).map(({ window, fixedTokens }) => roomIn(window, fixedTokens));
   const tokens = Math.max(SMALLEST_CHUNK, Math.min(...rooms));
@@ -43,7 +43,7 @@ export async function fittedStage(
 /** Refuses a pipeline with a step whose instructions and schema leave a model no room for the document. */
 export async function checkRoom(loaded: LoadedPipeline): Promise<void> {
   for (const asking of stagesOf(loaded.pipeline).filter(isAskingStage)) {
-    const stage = modelStageFor(asking, loaded, placeholdersFor(asking, loaded.pipeline).example);
+    const stage = await modelStageFor(asking, loaded, placeholdersFor(asking, loaded.pipeline).example);
     const full = (await fitsOf(stage, asking, loaded)).find(({ window, isStated, fixedTokens }) =>
       isFittedToWindow(stage) ? roomIn(window, fixedTokens) < SMALLEST_CHUNK : isStated && fixedTokens >= window.input,
     );
@@ -82,7 +82,13 @@ function noRoom({ step }: AskingStage, { model, window, fixedTokens }: Fit): Ter
   );
 }
 
-function modelStageFor(stage: AskingStage, loaded: LoadedPipeline, example: Json | undefined): ModelStage {
+async function modelStageFor(
+  stage: AskingStage,
+  loaded: LoadedPipeline,
+  example: Json | undefined,
+): Promise<ModelStage> {
+  if (stage.phase === 'choosing')
+    return (await import('../../shared/matching/choosing-stage.ts')).choosingStage(stage.step);
   if (stage.phase === 'splitting') return splittingStage(stage.step);
   const followsLayout = loaded.pipeline.layoutVersion !== undefined;
   if (stage.phase === 'counting') return { ...countingStage(stage.step, stage.count), followsLayout };

@@ -3,6 +3,7 @@ import { readDecisionsOn, readWithResults } from '../../db/reviews.ts';
 import type { HoldReason, StageOutcome } from '../../shared/jobs/results.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { type HoldingStage, worksAfterApproval } from '../../shared/pipeline/stages.ts';
+import type { MatchStep } from '../../shared/pipeline/steps.ts';
 import { decisionFor, isSameValue, type PastDecision } from '../../shared/review/decisions.ts';
 import { ReviewError } from '../../shared/review/types.ts';
 import { type OpenDocument, resultOfStep } from '../../shared/steps/document.ts';
@@ -24,6 +25,8 @@ export class ReviewGate {
   constructor(
     private readonly run: StageRun,
     private readonly stage: HoldingStage,
+    /** At a `match` step: what it has found for a document. */
+    private readonly matchedOf?: (document: OpenDocument) => Pick<Hold, 'matches' | 'questions'>,
   ) {
     const { database, job } = run.context;
     this.write = groupedLoader(async (holds: Hold[]) => {
@@ -62,7 +65,10 @@ export class ReviewGate {
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
     if (reviewed?.status !== 'completed') return false;
     const { confidence = null, disputes = [] } = reviewed.details ?? {};
+    const { matches, questions } = this.matchedOf?.(document) ?? {};
     return this.write({
+      matches,
+      questions,
       position: document.position,
       id: document.id,
       confidence,
@@ -88,7 +94,9 @@ export class ReviewGate {
     if (decision && (await this.carry(document, reviewed.value, decision))) {
       return goesOn && decision.verdict === 'approve' ? { document, approval: decision } : undefined;
     }
-    if (latest.verdict === 'approve' && !decision) return { document };
+    // The alias of a pick may have been removed, and the step then asks anew.
+    const wasOnlyPicked = this.matchedOf && decision && isSameValue(reviewed.value, decision.approved);
+    if ((latest.verdict === 'approve' && !decision) || wasOnlyPicked) return { document };
     // What a reviewer has rejected or corrected does not slip through because the models have since read it otherwise.
     const why = decision
       ? 'A correction from an earlier job does not fit any more.'
@@ -101,17 +109,20 @@ export class ReviewGate {
 
   /** False if the pipeline has changed so that the correction is not valid. */
   private async carry(
-    { position }: OpenDocument,
+    document: OpenDocument,
     value: Json,
     { verdict, note, approved, duplicate }: PastDecision,
   ): Promise<boolean> {
-    const { database, job, loaded } = this.run.context;
+    const { context } = this.run;
+    const { database, job, loaded } = context;
+    const [{ position }, matches] = [document, this.matchedOf?.(document).matches ?? null];
     const data = verdict === 'approve' && !isSameValue(value, approved) ? approved : undefined;
     try {
       await database.transaction(async (sql) => {
         const found = await readWithResults(sql, job.key, position);
-        const decided = { position, verdict, note: note ?? undefined, data, duplicate, isCarried: true };
-        if (found) await applyDecision(sql, job, this.stage, { ...found, ...decided }, loaded.code);
+        const decided = { position, verdict, note: note ?? undefined, data, duplicate, matches, isCarried: true };
+        const means = { code: loaded.code, matcherOf: (step: MatchStep) => context.matcher(step) };
+        if (found) await applyDecision(sql, job, this.stage, { ...found, ...decided }, means);
       });
       return true;
     } catch (error) {

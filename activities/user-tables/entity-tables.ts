@@ -14,13 +14,15 @@ interface EntitySettings extends StoreSettings {
   scope: string;
   /** The one that the values were made for. What the entities have gained since is left alone. */
   schema: Schema;
+  /** The dotted paths of relations whose rows are matched, and made only where a reviewer asks for it. */
+  onlyLinked?: string[];
 }
 
 /** The store that writes a user's own tables. */
 export function entityTables(database: Transactional, model: EntityModel, settings: EntitySettings): Store {
   const { scope, schema } = settings;
   return pagedStore(database, settings, async (): Promise<Layout> => {
-    const kinds = new Kinds(model, schema, await prepareEntityTables(database, model));
+    const kinds = new Kinds(model, schema, await prepareEntityTables(database, model, settings.onlyLinked));
     const tables = [...kinds.tables.values()];
     const root = kinds.of(model.root);
     const isUpgraded = await hasOldEntries(database);
@@ -30,7 +32,7 @@ export function entityTables(database: Transactional, model: EntityModel, settin
       tables,
       root,
       locks: tables.map(({ sql }) => sql),
-      recordsOf: (_id, value) => recordsOf(model, kinds, value),
+      recordsOf: (_id, value, links) => recordsOf(model, kinds, value, links),
       takeTraces: async (statements, ids) => (isUpgraded ? takeTraces(statements, origin, ids) : new Map()),
       writerOf: async (statements, row) => (isUpgraded ? writerOf(statements, scope, root.table, row) : undefined),
     };

@@ -3,6 +3,7 @@ import type { Json } from '../../shared/json/json.ts';
 import type { StoreStep } from '../../shared/pipeline/steps.ts';
 import type { Key, Kind, RecordRows, Slot, Table } from './row.ts';
 import type { Statements, Stored } from './statements.ts';
+import type { Links } from './store.ts';
 
 /** All that differs between generated tables and entities. Merging, duplicates and the ledger work on this alone. */
 export interface Layout {
@@ -13,7 +14,7 @@ export interface Layout {
   /** The advisory locks by which writers take turns. */
   locks: string[];
   /** Throws a `DocumentFault` if the value does not fit. */
-  recordsOf(id: string, value: Json): Promise<RecordRows[]> | RecordRows[];
+  recordsOf(id: string, value: Json, links?: Links): Promise<RecordRows[]> | RecordRows[];
   /** Alters the tables where these records need it. */
   makeRoom?(db: Sql, records: RecordRows[]): Promise<void>;
   /** What format version 1, which kept no ledger of values, has left of these documents. */

@@ -8,6 +8,7 @@ export interface LiveTable {
   /** Qualified and quoted. */
   sql: string;
   isTable: boolean;
+  isReadable: boolean;
   isWritable: boolean;
   primaryKey: string[];
   columns: LiveColumn[];
@@ -71,7 +72,7 @@ export function hasKey(alias: string, table: LiveTable, names: string[]): string
 
 export async function readTable(db: Sql, sql: string): Promise<LiveTable | undefined> {
   const [table] = await db.query<LiveTable>(
-    `SELECT $1::text AS sql, relkind IN ('r', 'p') AS "isTable",
+    `SELECT $1::text AS sql, relkind IN ('r', 'p') AS "isTable", has_table_privilege(oid, 'SELECT') AS "isReadable",
        has_table_privilege(oid, 'SELECT') AND has_table_privilege(oid, 'INSERT') AS "isWritable",
        ARRAY(SELECT attname::text FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY(indkey)
          WHERE indrelid = pg_class.oid AND indisprimary) AS "primaryKey",

@@ -64,7 +64,7 @@ async function writePage(target: Target, page: StoredDocument[], isRetry = false
   const documents: KeyedDocument[] = [];
   for (const document of page) {
     checkId(document.id);
-    const records = await layout.recordsOf(document.id, document.value);
+    const records = await layout.recordsOf(document.id, document.value, document.links);
     documents.push({ ...document, records, keys: businessKeysOf(layout, settings.key ?? [], records) });
   }
   let statements: Statements | undefined;

@@ -62,6 +62,8 @@ export interface Row {
   sharedKeys: SharedKey[];
   /** A digest of the first of them. */
   mention?: string;
+  /** A `match` step has found that it exists, or that it does not. It is shared either way. */
+  match?: 'linked' | 'new';
 }
 
 export interface SharedKey {

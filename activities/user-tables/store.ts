@@ -1,9 +1,23 @@
 import type { StoredRows } from '../../shared/jobs/results.ts';
-import type { Json } from '../../shared/json/json.ts';
+import type { Json, JsonObject } from '../../shared/json/json.ts';
+
+/** What stands for a related entity in place of its values: a row that exists, or one that is to be made. */
+export type Link =
+  | { key: JsonObject }
+  | {
+      /** The same for mentions of one row. */
+      newRow: string;
+      /** The relation by which it points at the row of another mention. */
+      within?: { relation: string; pointer: string };
+    };
+
+/** By JSON Pointer. Null leaves the relation empty. */
+export type Links = Record<string, Link | null>;
 
 export interface StoredDocument {
   id: string;
   value: Json;
+  links?: Links;
   /** Newer work, on any document, has a text that sorts later, byte by byte. A repeat of the same write has the same one. */
   order: string;
   /** A reviewer has approved it as the newer copy of this `Duplicate.record`, so it is stored as `onDuplicate: update` would. */
@@ -24,6 +38,8 @@ export interface Written extends StoredRows {
   /** How many rows were inserted or updated, by table. */
   rows: Record<string, number>;
   warnings: string[];
+  /** The keys of the rows that its links had it make, by their `newRow`. */
+  made?: Record<string, JsonObject>;
 }
 
 /** An error gives the column and the cause that kept the document out. */

@@ -1,10 +1,7 @@
-import { statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
 import {
   type DocumentEntry,
   type DocumentEvent,
   listDocuments,
-  listPipelines,
   type PresentDocument,
   readDocument,
   readHistory,
@@ -12,15 +9,14 @@ import {
 import { readDefinition } from '../../db/jobs.ts';
 import { readOriginal } from '../../db/originals.ts';
 import { readResults } from '../../db/results.ts';
-import { readEnvironment } from '../../loader/environment.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
-import { didYouMean } from '../../shared/suggest.ts';
 import { readRecord } from '../jobs/view.ts';
 import type { Servers } from '../servers.ts';
 import type { Forgotten } from './forget.ts';
 import type { ForgetOptions } from './forget-selection.ts';
+import { knownPipeline } from './known-pipeline.ts';
 
 export type { DocumentEntry, DocumentEvent };
 
@@ -47,7 +43,10 @@ export class PipelineDocuments {
     if (status !== undefined && !STATUSES.includes(status)) {
       throw new TercetError('usage', `There is no status "${status}". Use one of: ${STATUSES.join(', ')}.`);
     }
-    const [{ name }, database] = await Promise.all([this.known(), this.servers.database()]);
+    const [{ name }, database] = await Promise.all([
+      knownPipeline(this.servers, this.pipeline),
+      this.servers.database(),
+    ]);
     for (let after: string | undefined; ; ) {
       const page = await listDocuments(database, name, { after, status, limit: PAGE });
       yield* page;
@@ -98,36 +97,17 @@ export class PipelineDocuments {
 
   /** Erases all that tercet holds of some documents. It is safe while jobs work on them. */
   async forget(ids: string | readonly string[], options: ForgetOptions = {}): Promise<Forgotten> {
-    const [{ forget }, pipeline] = await Promise.all([import('./forget.ts'), this.known()]);
+    const [{ forget }, pipeline] = await Promise.all([
+      import('./forget.ts'),
+      knownPipeline(this.servers, this.pipeline),
+    ]);
     return forget(this.servers, pipeline, [ids].flat(), options);
   }
 
   private async find(id: string): Promise<{ name: string; document: PresentDocument }> {
-    const { name } = await this.known();
+    const { name } = await knownPipeline(this.servers, this.pipeline);
     const document = await readDocument(await this.servers.database(), name, storableText(String(id)));
     if (document) return { name, document };
     throw new TercetError('usage', `The pipeline ${name} has no document "${id}". \`tercet documents\` lists them.`);
-  }
-
-  /** Only the name is read from a file, so that one whose schemas or functions are gone will do. */
-  private async known(): Promise<{ name: string; file?: string }> {
-    const { pipeline, servers } = this;
-    if (statSync(pipeline, { throwIfNoEntry: false })?.isFile()) {
-      const { readPipeline } = await import('../../loader/read.ts');
-      const file = resolve(pipeline);
-      const { value } = await readPipeline(pipeline, {
-        ...(await readEnvironment(dirname(file))),
-        ...servers.options.env,
-      });
-      const { name } = Object(value);
-      if (typeof name === 'string') return { name, file };
-      throw new TercetError('usage', `${pipeline} is not a pipeline: it has no name.`);
-    }
-    const names = await listPipelines(await servers.database());
-    if (names.includes(pipeline)) return { name: pipeline };
-    throw new TercetError(
-      'usage',
-      `"${pipeline}" is neither a file nor the name of a pipeline that has run.${didYouMean(pipeline, names)}`,
-    );
   }
 }

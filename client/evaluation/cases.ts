@@ -2,12 +2,12 @@ import { stat } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
 import { readText } from '../../documents/files.ts';
 import { findFiles } from '../../documents/inputs.ts';
+import { readObjectLines } from '../../documents/object-lines.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { standsForScans } from '../../shared/extraction/scans.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
 import { parseJson } from '../../shared/json/text.ts';
 import { addTo } from '../../shared/lists.ts';
-import { readObjectLines } from '../object-lines.ts';
 
 export interface GoldCase {
   id?: string | number;

@@ -26,12 +26,12 @@ export interface EntityModel {
  */
 export async function entityModel(
   root: unknown,
-  options: { many: boolean; others: unknown[]; omit?: string[] },
+  options: { many: boolean; others: unknown[]; omit?: string[]; matched?: string[] },
 ): Promise<EntityModel> {
-  const { many, others, omit = [] } = options;
+  const { many, others, omit = [], matched = [] } = options;
   const { buildMetadata } = await import('./metadata.ts');
   const place = layOut(buildMetadata(root, others), many);
-  omitFromPlaces(place, omit);
+  omitFromPlaces(place, omit, matched);
   const record = schemaOf(place);
   return { schema: many ? listOf(record) : record, entities: entitiesOf(place), root: place, many };
 }

@@ -9,7 +9,10 @@ import { placeOf, propertyValue, transform } from './properties.ts';
 /** An object of a record, with its entity instance. */
 export interface Node {
   place: Place;
+  pointer: string;
   source: JsonObject;
+  /** Of the row that it has been matched to. Nothing nests in it then. */
+  key?: JsonObject;
   instance: ObjectLiteral;
   /** The object that it nests in. */
   holder: Node | undefined;
@@ -19,8 +22,16 @@ export interface Node {
   transformed: Map<Column, { stored: unknown; property: unknown }>;
 }
 
-/** All objects of a settled value, each after those that nest in it. Throws a `DocumentFault` if it does not fit. */
-export function nodesOf(root: Place, many: boolean, value: Json): Node[] {
+/**
+ * All objects of a settled value, each after those that nest in it. Throws a `DocumentFault` if it does not fit.
+ * @param matched by JSON Pointer. Null leaves an object out.
+ */
+export function nodesOf(
+  root: Place,
+  many: boolean,
+  value: Json,
+  matched: Record<string, { key: JsonObject } | object | null> = {},
+): Node[] {
   const nodes = new Map<string, Node>();
 
   function read(place: Place, found: Json, isList: boolean, at: string, holder?: Node): Node[] {
@@ -29,8 +40,11 @@ export function nodesOf(root: Place, many: boolean, value: Json): Node[] {
       if (source === null) return [];
       if (!isObject(source)) throw mismatch(table, source, 'an object');
       const pointer = isList ? pointerTo(at, index) : at;
-      const node = createNode(place, source, holder);
-      for (const { relation, place: inner } of place.branches) {
+      const match = matched[pointer];
+      if (match === null) return [];
+      const node = createNode(place, pointer, source, holder);
+      if (match && 'key' in match) node.key = match.key;
+      for (const { relation, place: inner } of node.key ? [] : place.branches) {
         if (!inner) continue;
         const path = relation.propertyPath.split('.');
         const nested = valueAt(source, path, table);
@@ -56,7 +70,7 @@ export function nodesOf(root: Place, many: boolean, value: Json): Node[] {
 
   read(root, value, many, '');
   for (const node of nodes.values()) {
-    for (const { relation, place } of node.place.branches) {
+    for (const { relation, place } of node.key ? [] : node.place.branches) {
       if (!place) node.related.set(relation, follow(relation, node.source));
       relate(node, relation);
     }
@@ -70,7 +84,7 @@ function itemsOf(value: Json, isList: boolean, place: string): Json[] {
   return value;
 }
 
-function createNode(place: Place, source: JsonObject, holder: Node | undefined): Node {
+function createNode(place: Place, pointer: string, source: JsonObject, holder: Node | undefined): Node {
   const instance: ObjectLiteral = place.entity.create();
   const transformed: Node['transformed'] = new Map();
   for (const asked of place.columns) {
@@ -88,7 +102,7 @@ function createNode(place: Place, source: JsonObject, holder: Node | undefined):
     }
     column.setEntityValue(instance, property);
   }
-  return { place, source, instance, holder, related: new Map(), transformed };
+  return { place, pointer, source, instance, holder, related: new Map(), transformed };
 }
 
 /** Sets the relation, and its other side where that holds a single entity, such as an employee's department. */

@@ -14,6 +14,8 @@ export interface Place {
   branches: Branch[];
   /** The columns that `omit` has left to the application. */
   omitted: Column[];
+  /** Those of them that a new row needs, which is allowed only where rows are matched. */
+  unfilled: Column[];
 }
 
 export interface Branch {
@@ -70,7 +72,15 @@ class Layout {
     const made = this.places.find((other) => other.via === via && other.place.owned === owned);
     if (made) return made.place;
 
-    const place: Place = { entity, owned, referred, columns: askedColumns(entity), branches: [], omitted: [] };
+    const place: Place = {
+      entity,
+      owned,
+      referred,
+      columns: askedColumns(entity),
+      branches: [],
+      omitted: [],
+      unfilled: [],
+    };
     this.places.push({ via, place });
     for (const relation of relationsOf(entity)) {
       const leadsBack = via !== undefined && via !== relation && inverseOf(via) === relation;

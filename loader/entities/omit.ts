@@ -3,8 +3,11 @@ import { didYouMean } from '../../shared/suggest.ts';
 import { type Column, isAutomatic, nameOfColumn } from './columns.ts';
 import { type Place, placesUnder } from './layout.ts';
 
-/** Takes the application's columns and relations out of the places that the dotted paths lead to. */
-export function omitFromPlaces(root: Place, paths: string[]): void {
+/**
+ * Takes the application's columns and relations out of the places that the dotted paths lead to.
+ * @param matched the paths of relations whose rows need not be made.
+ */
+export function omitFromPlaces(root: Place, paths: string[], matched: string[]): void {
   // All are found before any is taken, so that a path may lead through one that is omitted too.
   const targets = paths.map((path) => ({ path, ...targetOf(root, path, path) }));
   const required: { place: Place; path: string; column: Column }[] = [];
@@ -18,7 +21,9 @@ export function omitFromPlaces(root: Place, paths: string[]): void {
       ...columns.flatMap((asked) => (asked.required ? [asked.column] : [])),
       ...joins.filter((column) => !column.isNullable && (column.default ?? undefined) === undefined),
     ];
-    required.push(...unfilled.map((column) => ({ place, path, column })));
+    place.unfilled.push(...unfilled);
+    if (!matched.some((start) => path.startsWith(`${start}.`)))
+      required.push(...unfilled.map((column) => ({ place, path, column })));
     place.omitted.push(...columns.map(({ column }) => column), ...joins);
     place.columns = place.columns.filter(({ column }) => !isNamed(column));
     place.branches = place.branches.filter(({ relation }) => !isNamed(relation));

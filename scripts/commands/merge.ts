@@ -1,5 +1,4 @@
-import { type MergeFlags, type Merger, mergerFor } from '../../client/merge.ts';
-import { type ObjectLine, readObjectLines } from '../../client/object-lines.ts';
+import { type MergeFlags, type Merger, mergerFor, type ObjectLine, readObjectLines } from '../../client/merge.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { isObject, type Json } from '../../shared/json/json.ts';
 import { EXIT } from '../terminal/interrupt.ts';

@@ -33,7 +33,7 @@ export async function reviewByFile(job: string | undefined, flags: Flags): Promi
     tell(`Wrote ${counted(count, 'waiting document')}.`);
     if (count > 0) {
       const next = `tercet review ${quoted(job)} --import ${quoted(flags.export)}`;
-      tell(`On each line, correct "data" and set "verdict" to "approve" or "reject". Then: ${next}`);
+      tell(`On each line, correct "data", fill any "picks", and set "verdict" to "approve" or "reject". Then: ${next}`);
     }
     return EXIT.done;
   });

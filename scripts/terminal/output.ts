@@ -38,7 +38,7 @@ export function jsonText(value: unknown, indent?: number): string {
 }
 
 /** To standard output, or to a file that appears whole or not at all. */
-export async function writeLines(lines: AsyncIterable<string>, file?: string): Promise<void> {
+export async function writeLines(lines: AsyncIterable<string> | Iterable<string>, file?: string): Promise<void> {
   if (!file || file === '-') {
     for await (const line of lines) {
       await print(line);

@@ -8,6 +8,16 @@ export function addValueCommands({ command, onExit }: Usage): void {
     .option('--weighted', 'count shares in trust weights')
     .action(async (file, flags) => onExit(await (await import('../commands/merge.ts')).mergeCommand(file, flags)));
 
+  command('match <mentions>', 'link mentions to known rows, without servers')
+    .requiredOption('--known <rows>', 'a JSONL or CSV file, or a workbook, of id and fields')
+    .option('--by <fields>', 'such as name,vatId:exact (default: all, as similar)', repeated)
+    .action(async (file, flags) => onExit(await (await import('../commands/match.ts')).matchCommand(file, flags)));
+
+  command('aliases <pipeline>', 'list the spellings that its match steps remember')
+    .option('--remove <id>', 'forget one, so that it is asked about again', repeated)
+    .option('--json', 'as JSON')
+    .action(async (name, flags) => onExit(await (await import('../commands/aliases.ts')).aliasesCommand(name, flags)));
+
   const vocab = command('vocab', 'the new terms that jobs have come across');
   vocab
     .command('list [vocabulary]')

@@ -2,6 +2,7 @@ import type { Dispute, FieldReport } from '../consensus/types.ts';
 import type { PlacedReport } from '../evidence/places.ts';
 import type { Attempt } from '../extraction/call-record.ts';
 import type { Json } from '../json/json.ts';
+import type { Matches } from '../matching/types.ts';
 import type { Failure } from './job.ts';
 import type { StoredRows } from './stored-rows.ts';
 
@@ -24,6 +25,8 @@ export interface Result<Data = Json> {
   error: Failure | null;
   /** By each `store` step that the document has passed. */
   rows: Record<string, StoredRows>;
+  /** Only after a `match` step: what became of each row that the record names, by its JSON Pointer. */
+  matches?: Matches;
   /** Only while it waits for review. */
   held?: { step: string; reasons: HoldReason[] };
   /** Only of a bundle that has been split: the ids of its parts, in the order of their pages. */
@@ -54,6 +57,8 @@ export interface StageDetails {
   stored?: StoredRows;
   /** Why a bundle's boundaries may be wrong. */
   doubts?: HoldReason[];
+  /** Of a `match` step that failed, and so has no value. */
+  matches?: Matches;
   /** The ids of a bundle's parts. */
   parts?: string[];
   /** A part has this result from its bundle. */

@@ -6,6 +6,7 @@ import type {
   BranchingStep,
   Counting,
   FunctionStep,
+  MatchStep,
   ReviewStep,
   SplitStep,
   Step,
@@ -15,7 +16,7 @@ import type {
 
 /** The unit that a shard works through, that is saved per document, and that `status` names. */
 export type Stage = StageWork & StageConditions;
-export type AskingStage = Extract<Stage, { phase: 'splitting' | 'counting' | 'extracting' }>;
+export type AskingStage = Extract<Stage, { phase: 'splitting' | 'counting' | 'extracting' | 'choosing' }>;
 export type StageIn<Phase> = Extract<Stage, { phase: Phase }>;
 
 type StageWork = { name: string } & (
@@ -23,6 +24,9 @@ type StageWork = { name: string } & (
   | { phase: 'cutting'; step: SplitStep }
   | { phase: 'counting'; step: AskingStep; count: Counting }
   | ({ phase: 'extracting' } & Level)
+  | { phase: 'shortlisting'; step: MatchStep }
+  | { phase: 'choosing'; step: MatchStep }
+  | { phase: 'matching'; step: MatchStep }
   | { phase: 'storing'; step: StoreStep }
   | { phase: 'running'; step: FunctionStep }
   | { phase: 'validating'; step: ValidateStep }
@@ -67,7 +71,8 @@ export function flowOf(pipeline: Pipeline): Flow<Stage> {
     if (!('branches' in step)) {
       const works = stageWorkOf(step);
       return works.map((work, index) => {
-        const from = step.type === 'store' || step.type === 'review' ? sees[step.from] : undefined;
+        const from =
+          step.type === 'store' || step.type === 'review' || step.type === 'match' ? sees[step.from] : undefined;
         const needed = works[index - 1]?.name ?? from;
         return {
           ...work,
@@ -129,6 +134,13 @@ function stageWorkOf(step: Exclude<Step, BranchingStep>): StageWork[] {
       { phase: 'cutting', name, step },
     ];
   }
+  if (step.type === 'match') {
+    const asking: StageWork[] = [
+      { phase: 'shortlisting', name: shortlistStageOf(name), step },
+      { phase: 'choosing', name: choicesStageOf(name), step },
+    ];
+    return [...(step.revisions > 0 ? asking : []), { phase: 'matching', name, step }];
+  }
   if (!('models' in step)) return [{ phase: 'running', name, step }];
 
   const { count } = step;
@@ -152,10 +164,12 @@ function stageWorkOf(step: Exclude<Step, BranchingStep>): StageWork[] {
 }
 
 /** A stage at which a document may come to wait for a person. */
-export type HoldingStage = StageIn<'reviewing' | 'validating' | 'storing' | 'cutting'>;
+export type HoldingStage = StageIn<'reviewing' | 'validating' | 'storing' | 'cutting' | 'matching'>;
 
 export function asksForReview(stage: Stage): boolean {
   if (stage.phase === 'cutting') return stage.step.onDoubt === 'review';
+  if (stage.phase === 'matching')
+    return stage.step.fields.some(({ missing }) => missing === 'review' || missing === 'create');
   if (stage.phase === 'validating') return stage.step.onFail === 'review';
   return stage.phase === 'storing' ? stage.step.onDuplicate === 'review' : stage.phase === 'reviewing';
 }
@@ -166,7 +180,7 @@ export function worksAfterApproval({ phase }: HoldingStage): boolean {
 }
 
 export function isAskingStage(stage: Stage): stage is AskingStage {
-  return stage.phase === 'splitting' || stage.phase === 'counting' || stage.phase === 'extracting';
+  return ['splitting', 'counting', 'extracting', 'choosing'].includes(stage.phase);
 }
 
 /** A stage's name in progress reports. Counting and branching go by their step's, since the phase says the rest. */
@@ -189,6 +203,14 @@ export function stagesSentBack(stages: Stage[], validation: StageIn<'validating'
 
 export function boundariesStageOf(step: string): string {
   return `${step}#boundaries`;
+}
+
+export function shortlistStageOf(step: string): string {
+  return `${step}#shortlist`;
+}
+
+export function choicesStageOf(step: string): string {
+  return `${step}#choices`;
 }
 
 /** Where the ledger keeps the call that writes a step's example. */

@@ -90,15 +90,57 @@ const splitStep = z.strictObject({
   onDoubt: z.enum(['continue', 'review', 'fail']).default('continue'),
 });
 
+const databaseUrlEnv = z
+  .string()
+  .regex(/^[A-Za-z_]\w*$/, 'Expected the name of an environment variable, not the URL itself')
+  .optional();
+
+const scalar = z.union([z.string(), z.number(), z.boolean()]);
+const nonEmpty = <Value extends z.ZodType>(value: Value, what: string) =>
+  z.record(z.string().min(1), value).refine((given) => Object.keys(given).length > 0, `Name at least one ${what}`);
+
+const matchedField = z.strictObject({
+  by: nonEmpty(z.enum(['exact', 'similar']), 'field to compare'),
+  // YAML reads the word null as nothing.
+  missing: z.enum(['review', 'fail', 'create', 'null']).nullable().default('review'),
+  where: z
+    .union(
+      [z.string().trim().min(1), z.record(z.string(), z.union([scalar, z.null(), z.array(scalar)]))],
+      'Expected a condition in SQL, or columns with their values',
+    )
+    .optional(),
+  within: z
+    .union(
+      [z.string(), z.strictObject({ field: z.string(), column: z.string() })],
+      'Expected another matched field, or the keys field and column',
+    )
+    .optional(),
+  table: z.string().min(1).optional(),
+  file: z.string().min(1).optional(),
+  key: z.string().min(1).optional(),
+  columns: z.record(z.string(), z.string().min(1)).optional(),
+  into: z.string().min(1).optional(),
+});
+
+const matchStep = z.strictObject({
+  name,
+  when: common.when,
+  type: z.literal('match'),
+  from: z.string().optional(),
+  fields: nonEmpty(matchedField, 'field to match'),
+  threshold: z.number().gt(0.5).max(1).optional(),
+  databaseUrlEnv,
+  model: extractStep.shape.models,
+  revisions: revisions.optional(),
+  instructions: z.string().optional(),
+});
+
 const storeStep = z.strictObject({
   ...common,
   type: z.literal('store'),
   from: z.string().optional(),
   table: z.string().min(1).optional(),
-  databaseUrlEnv: z
-    .string()
-    .regex(/^[A-Za-z_]\w*$/, 'Expected the name of an environment variable, not the URL itself')
-    .optional(),
+  databaseUrlEnv,
   key: paths,
   onDuplicate: z.enum(['fail', 'skip', 'update', 'review']).optional(),
 });
@@ -149,6 +191,7 @@ const simpleSteps = [
   extractStep,
   llmStep,
   splitStep,
+  matchStep,
   storeStep,
   transformStep,
   ioStep,

@@ -2,10 +2,12 @@ import type { Chunking } from '../chunks/chunking.ts';
 import type { Dispute, Resolver } from '../consensus/types.ts';
 import type { StoredRows } from '../jobs/stored-rows.ts';
 import type { Json, JsonObject } from '../json/json.ts';
+import type { MatchedField } from '../matching/types.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Binding } from '../vocabulary/vocabulary.ts';
 
-export type Step = AskingStep | SplitStep | StoreStep | FunctionStep | ValidateStep | ReviewStep | BranchingStep;
+export type Step =
+  AskingStep | SplitStep | MatchStep | StoreStep | FunctionStep | ValidateStep | ReviewStep | BranchingStep;
 
 interface Common {
   name: string;
@@ -80,6 +82,22 @@ export interface SplitRules {
   separator?: 'blank';
 }
 
+export interface MatchStep extends Common {
+  type: 'match';
+  /** The step whose value names the rows. */
+  from: string;
+  /** Each after those that it depends on. */
+  fields: MatchedField[];
+  /** The least confidence with which a row is linked unseen. */
+  threshold: number;
+  databaseUrlEnv?: string;
+  /** Without these, it asks none. */
+  models: string[];
+  revisions: number;
+  maxAttempts: number;
+  instructions?: string;
+}
+
 export interface StoreStep extends Common {
   type: 'store';
   from: string;
@@ -89,6 +107,8 @@ export interface StoreStep extends Common {
   key?: string[];
   /** Default: `fail`. */
   onDuplicate?: 'fail' | 'skip' | 'update' | 'review';
+  /** The `match` steps whose links it stores. */
+  matchedBy?: string[];
 }
 
 export interface CallLimits {
@@ -176,5 +196,5 @@ export function isAsking(step: Step): step is AskingStep {
 
 /** Whether `output` and a store's `from` mean this type of step by default. */
 export function yieldsValue({ type }: Pick<Step, 'type'>): boolean {
-  return type !== 'store' && type !== 'validate' && type !== 'io' && type !== 'review' && type !== 'split';
+  return !['store', 'validate', 'io', 'review', 'split', 'match'].includes(type);
 }

@@ -4,6 +4,7 @@ import { TercetError } from '../errors.ts';
 import type { PlacedReport } from '../evidence/places.ts';
 import type { HoldReason } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
+import type { Match, RowPick } from '../matching/types.ts';
 import type { Schema } from '../schema/model.ts';
 
 export interface QueueEntry {
@@ -31,6 +32,11 @@ export interface Candidate {
   models: string[];
 }
 
+export interface ReviewedMatch extends Match {
+  canCreate: boolean;
+  canBeEmpty: boolean;
+}
+
 /** A waiting document, with all that a reviewer needs. */
 export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
   /** To be given back with the decision. */
@@ -48,6 +54,8 @@ export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
    * At a list's pointer stand the items that were left out of it.
    */
   candidates: Record<string, Candidate[]>;
+  /** By pointer, the rows that `data` names, if a `match` step has come that far. */
+  matches?: Record<string, ReviewedMatch>;
   warnings: string[];
 }
 
@@ -56,6 +64,8 @@ export interface ReviewDecision {
   verdict: 'approve' | 'reject';
   /** The whole corrected value. Without it, the value stays as it is. */
   data?: Json;
+  /** By the pointer of a matched field in that value: the key of its row, `create`, or null for none. */
+  picks?: Record<string, RowPick>;
   note?: string;
 }
 

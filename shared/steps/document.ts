@@ -49,6 +49,7 @@ export function readsOf(stage: Stage): string[] {
   return [
     stage.requires.map((required) => required.stage),
     countedBy,
+    stage.phase === 'storing' ? (stage.step.matchedBy ?? []) : [],
     readsScope(stage) ? Object.values(stage.sees) : [],
   ].flat();
 }

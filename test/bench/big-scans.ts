@@ -1,24 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import sharp from 'sharp';
-import { drawPage, withDocument } from '../../dist/documents/pdf/document.js';
-import { at, pdf } from '../documents/fixtures.ts';
 import { lineOf } from './workload.ts';
 
-const PIXELS = 16_700_000;
+const A4 = 'width="3440" height="4860" viewBox="0 0 595 841"';
 
 /** Gives a function that makes different files of one invoice: uncompressed colour TIFF of 50 MB, with a scanner's noise. */
 export async function bigScans() {
   const lines = JSON.parse(lineOf(1)).text.split('\n').slice(0, -1);
-  const page = Buffer.from(pdf([lines.map((line, index) => at(60, 700 - 24 * index, line)).join('')]));
-  const drawn = await withDocument(page, async (document) => (await drawPage(document, 0)(PIXELS)).png().toBuffer());
-  const { width, height } = await sharp(drawn).metadata();
-  const scale = Math.sqrt(PIXELS / (width * height));
-  const { data, info } = await sharp(drawn)
-    .resize(Math.ceil(width * scale))
-    .removeAlpha()
-    .toColourspace('srgb')
-    .raw()
-    .toBuffer({ resolveWithObject: true });
+  const texts = lines.map((line, index) => `<text x="60" y="${100 + 24 * index}">${line}</text>`);
+  const page = Buffer.from(`<svg ${A4} font-family="sans-serif" font-size="11">${texts.join('')}</svg>`);
+  const { data, info } = await sharp(page).flatten({ background: 'white' }).raw().toBuffer({ resolveWithObject: true });
   for (let index = 0; index < data.length; index++) data[index] = data[index] * 0.9 + Math.random() * 16;
   const file = await sharp(data, { raw: info }).tiff({ compression: 'none' }).toBuffer();
   return (number) => {

@@ -18,7 +18,15 @@ export function uniqueKeysOf(entity: EntityMetadata): { columns: Column[]; where
   return [{ columns: entity.primaryColumns }, ...entity.uniques, ...entity.indices.filter(({ isUnique }) => isUnique)];
 }
 
+export function isLinked({ link }: Row): boolean {
+  return link !== undefined && 'key' in link;
+}
+
 export function filledKeys(row: Row): FilledKey[] {
+  if (isLinked(row)) {
+    const parts = row.entity.primaryColumns.map((column) => ({ column, value: row.values.get(column.databaseName) }));
+    return [{ where: undefined, parts }];
+  }
   return uniqueKeysOf(row.entity).flatMap(({ columns, where }, index) => {
     const parts = columns.flatMap((column) => partOf(row, column, index === 0) ?? []);
     return parts.length > 0 && parts.length === columns.length ? [{ where, parts }] : [];
@@ -27,7 +35,7 @@ export function filledKeys(row: Row): FilledKey[] {
 
 /** The keys by which other documents can know the row. One that leads to a row of this document is none. */
 export function sharedKeys(row: Row): FilledKey[] {
-  if (!row.place?.referred) return [];
+  if (!row.place?.referred && !row.link) return [];
   return filledKeys(row).filter(({ parts }) => parts.every(({ target }) => !target || sharedKeys(target).length > 0));
 }
 
@@ -43,6 +51,7 @@ export function keyText(entity: EntityMetadata, { parts }: FilledKey, nameOf: (t
 
 /** How a document names a shared row, whatever key that row has or gets. */
 export function mentionOf(row: Row): string | undefined {
+  if (row.link && 'newRow' in row.link) return row.link.newRow;
   const [key] = sharedKeys(row);
   return key && digestOf(keyText(row.entity, key, mentionOf));
 }

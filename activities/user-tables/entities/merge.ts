@@ -1,4 +1,4 @@
-import { contentText, filledKeys, keyText } from './keys.ts';
+import { contentText, filledKeys, keyText, mentionOf } from './keys.ts';
 import type { Row } from './row.ts';
 
 /**
@@ -26,10 +26,10 @@ export function mergeRepeats(rows: Row[]): void {
     return [contentText(row), targets, parts.map((part) => fullText(part, row))];
   }
 
-  for (const row of rows) if (row.place?.owned) remember([...keysOf(row), contentText(row)], row);
+  for (const row of rows) if (row.place?.owned && !row.link) remember([...keysOf(row), contentText(row)], row);
   for (const row of rows) {
-    if (!row.place?.referred) continue;
-    const keys = keysOf(row);
+    if (!row.place?.referred && !row.link) continue;
+    const keys = row.link ? [`${row.entity.name} ${mentionOf(row)}`] : keysOf(row);
     const texts = keys.length > 0 ? keys : [JSON.stringify(fullText(row))];
     // An employee's company may be the root itself. A manager who has her report's name is someone else.
     const asOwned = keys.length === 0 && row.holder?.entity !== row.entity ? [contentText(row)] : [];

@@ -4,17 +4,20 @@ import type { Sql, Transactional } from '../../../db/connections.ts';
 import { createNamespace } from '../../../db/namespaces.ts';
 import { isAutomatic } from '../../../loader/entities/columns.ts';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
+import type { Place } from '../../../loader/entities/layout.ts';
 import { messageOf, TercetError } from '../../../shared/errors.ts';
 import { createLedger } from '../ledger/ledger.ts';
 import { type LiveTable, readTable } from '../live-tables.ts';
 import { currentNamespace, isRefusal, lock, qualified, transaction } from '../sql.ts';
 import { convertSharedEntries } from './version-1.ts';
 
-/** Creates the tables that are missing and checks the others, all or nothing. */
+/** Creates the tables that are missing and checks the others, all or nothing. Those behind `onlyLinked` need only be readable. */
 export async function prepareEntityTables(
   database: Transactional,
   { entities, root }: EntityModel,
+  onlyLinked: string[] = [],
 ): Promise<Map<EntityMetadata, LiveTable>> {
+  const written = writtenUnder(root, onlyLinked);
   try {
     return await transaction(database, async (db) => {
       // One lock for all models, since they may share a Postgres schema or an enum type.
@@ -26,7 +29,7 @@ export async function prepareEntityTables(
       const live = new Map<EntityMetadata, LiveTable>();
       for (const entity of entities) {
         const table = await read(entity);
-        if (table) live.set(entity, checked(entity, table));
+        if (table) live.set(entity, checked(entity, table, written.has(entity)));
         else missing.push(entity);
       }
       // A new foreign key locks the table that it points at, and must not deadlock with a writer.
@@ -48,11 +51,31 @@ export async function prepareEntityTables(
   }
 }
 
-function checked(entity: EntityMetadata, table: LiveTable): LiveTable {
+function writtenUnder(root: Place, onlyLinked: string[]): Set<EntityMetadata> {
+  const written = new Set<EntityMetadata>();
+  const paths = new Map([[root, '']]);
+  for (const [{ entity, branches }, start] of paths) {
+    written.add(entity);
+    for (const { relation, place } of branches) {
+      const path = start + relation.propertyPath;
+      const junction = relation.junctionEntityMetadata ?? relation.inverseRelation?.junctionEntityMetadata;
+      if (junction) written.add(junction);
+      if (place && !paths.has(place) && !onlyLinked.includes(path)) paths.set(place, `${path}.`);
+    }
+  }
+  return written;
+}
+
+function checked(entity: EntityMetadata, table: LiveTable, isWritten: boolean): LiveTable {
   const refusal = (reason: string, remedy: string): TercetError =>
     new TercetError('usage', `${entity.tablePath} ${reason}. tercet never alters your tables: ${remedy}.`);
   if (!table.isTable) throw refusal('is not a table', `give ${entity.name} another table name`);
-  if (!table.isWritable) throw refusal('is closed to this database user', 'grant SELECT, INSERT, UPDATE and DELETE');
+  if (isWritten ? !table.isWritable : !table.isReadable) {
+    throw refusal(
+      'is closed to this database user',
+      isWritten ? 'grant SELECT, INSERT, UPDATE and DELETE' : 'grant SELECT',
+    );
+  }
 
   const declared = entity.columns.filter(({ isVirtualProperty }) => !isVirtualProperty);
   const absent = declared.filter(({ databaseName }) => !table.columns.some(({ name }) => name === databaseName));
@@ -65,7 +88,7 @@ function checked(entity: EntityMetadata, table: LiveTable): LiveTable {
     ({ name, isNullable, hasDefault }) =>
       !isNullable && !hasDefault && !written.some((one) => one.databaseName === name),
   );
-  if (unfilled) {
+  if (unfilled && isWritten) {
     const reason = `needs a value in ${escapeIdentifier(unfilled.name)}, and ${entity.name} gives none`;
     throw refusal(reason, 'give the column a default, or make it a plain column of the entity');
   }

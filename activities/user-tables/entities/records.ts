@@ -4,14 +4,20 @@ import { digestOf } from '../../../shared/digest.ts';
 import { type Json, pointerTo } from '../../../shared/json/json.ts';
 import { addTo } from '../../../shared/lists.ts';
 import type { Join, KeyPart, RecordRows, Row, Table } from '../row.ts';
-import { mentionOf, sharedKeys } from './keys.ts';
+import type { Links } from '../store.ts';
+import { isLinked, mentionOf, sharedKeys } from './keys.ts';
 import { joinsOf, type Kinds } from './kinds.ts';
 import type { Row as EntityRow } from './row.ts';
 import { rowsOf } from './rows.ts';
 
 /** A document's records as rows. Runs the entities' `@BeforeInsert` hooks. */
-export async function recordsOf(model: EntityModel, kinds: Kinds, value: Json): Promise<RecordRows[]> {
-  const roots = await rowsOf(model, value);
+export async function recordsOf(
+  model: EntityModel,
+  kinds: Kinds,
+  value: Json,
+  links: Links = {},
+): Promise<RecordRows[]> {
+  const roots = await rowsOf(model, value, links);
   const reached = new Set(roots.map(({ row }) => row));
   for (const { parts, references } of reached)
     for (const other of [...[...parts.values()].flat(), ...references.values()]) reached.add(other);
@@ -31,6 +37,7 @@ export async function recordsOf(model: EntityModel, kinds: Kinds, value: Json): 
       }
     }
     row.mention = mentionOf(source);
+    if (source.link) row.match = isLinked(source) ? 'linked' : 'new';
     row.sharedKeys = sharedKeys(source).map(({ where, parts }) => ({
       where,
       parts: parts.map((part) =>
@@ -42,12 +49,15 @@ export async function recordsOf(model: EntityModel, kinds: Kinds, value: Json): 
   }
 
   const positions = new Map(Array.isArray(value) ? value.map((item, index) => [item, index]) : []);
-  return roots.map(({ row, source }) => ({
-    root: at(row),
-    pointer: model.many ? pointerTo('', positions.get(source) ?? 0) : '',
-    content: digestOf(source),
-    keyParts: (path) => keyPartsAt(row, path, at),
-  }));
+  return roots.map(({ row, source }) => {
+    const pointer = model.many ? pointerTo('', positions.get(source) ?? 0) : '';
+    const own = Object.entries(links).flatMap(([place, link]) =>
+      place.startsWith(`${pointer}/`) ? [[place.slice(pointer.length), link]] : [],
+    );
+    // The same words may come to mean another row.
+    const content = digestOf(own.length > 0 ? [source, own] : source);
+    return { root: at(row), pointer, content, keyParts: (path) => keyPartsAt(row, path, at) };
+  });
 }
 
 function joinOf({ databaseName, referencedColumn }: Column): Join {
@@ -61,14 +71,18 @@ function keyPartsAt(source: EntityRow, path: string, at: (source: EntityRow) => 
   for (const [relation, [target]] of source.parts) {
     if (!target || !`${path}.`.startsWith(`${relation.propertyPath}.`)) continue;
     const rest = path.slice(relation.propertyPath.length + 1);
-    const parts = rest === '' ? partsOfSharedKey(at(target)) : keyPartsAt(target, rest, at);
+    // However the document spells a matched row's fields, they stand for that row.
+    const parts = rest === '' || isLinked(target) ? partsOfSharedKey(at(target)) : keyPartsAt(target, rest, at);
     return behind(at(target).kind.table, joinsOf(relation), parts);
   }
   return [];
 }
 
 /** A relation in a key stands for the unique key of its target. */
-function partsOfSharedKey({ sharedKeys: [key] }: Row): KeyPart[] {
+function partsOfSharedKey({ sharedKeys: [key], match, kind, values }: Row): KeyPart[] {
+  if (!key && match) {
+    return kind.asked.flatMap((column) => (values.has(column) ? { via: [], column, value: values.get(column) } : []));
+  }
   return (key?.parts ?? []).flatMap((part) =>
     part.row
       ? behind(part.row.kind.table, [{ part: part.target, holder: part.column }], partsOfSharedKey(part.row))

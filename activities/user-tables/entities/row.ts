@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Column } from '../../../loader/entities/columns.ts';
 import type { Place, Relation } from '../../../loader/entities/layout.ts';
+import type { Link } from '../store.ts';
 
 /** A row that a document calls for, in TypeORM's terms. */
 export interface Row {
@@ -8,6 +9,8 @@ export interface Row {
   /** A junction table's row has none. */
   place?: Place;
   holder?: Row;
+  /** What a `match` step has decided it to be. */
+  link?: Link;
   /** By the name of the column. */
   values: Map<string, unknown>;
   /** The rows that its foreign keys point at, by their columns. */

@@ -11,7 +11,7 @@ import type { StoreOutcome, Written } from '../store.ts';
 import { Duplicates, isBefore, type KeyedDocument, type Resolution } from './duplicates.ts';
 import { Merge, type MergeContext } from './merge.ts';
 import { Pairing } from './pairing.ts';
-import { findSharedRows, isShared, rowsUnder } from './shared-rows.ts';
+import { checkSharedRows, findSharedRows, isShared, rowsUnder } from './shared-rows.ts';
 
 const OUTDATED = 'Newer work on this document has been stored already, so this result was not.';
 
@@ -79,13 +79,16 @@ class Turn {
     }
     const roots = document.records.map(({ root }) => root);
     // Earlier documents may be about to write a row that this one shares or repeats.
-    if (rowsUnder(roots).some(isShared) || this.duplicates.mayClash(document)) await this.flush();
+    const shared = rowsUnder(roots).filter(isShared);
+    if (shared.some(({ match }) => match !== 'linked') || this.duplicates.mayClash(document)) await this.flush();
     const found = await findSharedRows(this.context.statements, roots);
+    const doubts = shared.length > 0 ? await checkSharedRows(this.context.statements, roots, found) : [];
     const resolution = await this.duplicates.resolve(document, found);
     if ('duplicate' in resolution) {
       this.outcomes.set(document, resolution);
       return;
     }
+    resolution.warnings.push(...doubts);
     // The step may have lost its key.
     if (!this.context.settings.key) for (const entry of account.entries) if (!entry.hasLeft) delete entry.businessKey;
     const standing = new Map([...found, ...resolution.skipped]);
@@ -122,6 +125,7 @@ class Turn {
       keys: records.flatMap(({ root }) => keysOf(merge.storedOf(root))),
       rows: Object.fromEntries(this.context.tables.map((table) => [table.name, written.get(table)?.length ?? 0])),
       warnings: [...resolution.warnings, ...merge.warnings],
+      made: madeBy(merge),
     };
     account.last = { order, outcome };
     account.names = resolution.names.length > 0 ? resolution.names : undefined;
@@ -178,6 +182,13 @@ function actionOf(records: RecordRows[], { skipped, equal }: Resolution, merge: 
     return stored.length === 0 && records.length > 0 ? 'skipped' : 'unchanged';
   const own = stored.filter(({ root }) => !skipped.has(root));
   return own.length > 0 && own.every(({ root }) => merge.inserts.has(root)) ? 'inserted' : 'updated';
+}
+
+function madeBy(merge: Merge): Written['made'] {
+  const made = [...merge.inserts].flatMap((row) =>
+    row.match === 'new' ? keysOf(merge.storedOf(row)).map((key) => [row.mention, key]) : [],
+  );
+  return made.length > 0 ? Object.fromEntries(made) : undefined;
 }
 
 function keysOf(row: Stored | undefined): JsonObject[] {

@@ -6,6 +6,7 @@ import { aurocOf, type Rated } from '../../../client/evaluation/scoring/confiden
 import { type ConfidenceFeatures, confidenceOf, FEATURE_NAMES } from '../../../shared/consensus/confidence.ts';
 import { decideFields } from '../../../shared/consensus/vote.ts';
 import { sumOf } from '../../../shared/lists.ts';
+import { addMultiple, solve } from './newton.ts';
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 import type { Case } from './sets.ts';
 
@@ -60,18 +61,6 @@ function fit(samples: { examples: Example[]; share: number }[]): ConfidenceFeatu
     for (const [index, name] of FEATURE_NAMES.entries()) weights[name] += change[index] ?? 0;
   }
   return weights;
-}
-
-/** Gauss-Jordan elimination. The matrix is positive definite, so no pivot is zero. */
-function solve(rows: number[][]): number[] {
-  for (const [at, pivot] of rows.entries()) {
-    for (const row of rows) if (row !== pivot) addMultiple(row, pivot, -(row[at] ?? 0) / (pivot[at] ?? 1));
-  }
-  return rows.map((row, at) => (row.at(-1) ?? 0) / (row[at] ?? 1));
-}
-
-function addMultiple(row: number[], other: number[], factor: number): void {
-  for (let at = 0; factor !== 0 && at < row.length; at++) row[at] = (row[at] ?? 0) + factor * (other[at] ?? 0);
 }
 
 const sets = readSetsWithPanels();

@@ -1,8 +1,9 @@
 import { useMemo, useRef, useState } from 'preact/hooks';
 import type { Json } from '../../../shared/json/json.ts';
+import type { RowPick } from '../../../shared/matching/types.ts';
 import type { ReviewError, ReviewItem } from '../../../shared/review/types.ts';
 import { DOUBTFUL } from '../parts.tsx';
-import { type Draft, withSplice, withValue } from './draft.ts';
+import { type Draft, withPick, withSplice, withValue } from './draft.ts';
 import { isList, itemShape, type Row, rowsOf } from './rows.ts';
 import { blank, textFor, valueFrom } from './values.ts';
 
@@ -28,6 +29,8 @@ export interface Editor {
   finishTyping(): Draft;
   cancelTyping(): void;
   choose(choice: number): void;
+  /** For the matched field at a pointer. */
+  pick(pointer: string, pick: RowPick): void;
   clear(): void;
   addItem(): void;
   removeItem(): void;
@@ -103,6 +106,10 @@ export function useEditor(item: ReviewItem, kept: Draft | undefined): Editor {
       if (choice.isItem) insert(row, lengthOf(row), choice.value);
       else if (choice.value === null && typeof row.key === 'number') removeItem();
       else set(choice.value);
+    },
+    pick(pointer, pick) {
+      const place = rows.find((other) => other.pointer === pointer);
+      if (place) change(withPick(finishTyping(), place, pick), pointer);
     },
     clear: () => set(null),
     addItem() {

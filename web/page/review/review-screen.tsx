@@ -89,6 +89,8 @@ function Opened(props: { job: string; position: number; onDone: (position: numbe
     async () => unsaved.get(job, position)?.item ?? request<ReviewItem>('item', { job, position }),
     [],
   );
+  // It may have gone on by itself, on the answer that was just given for the same spelling.
+  useLayoutEffect(() => void (refusal?.reason === 'stale' && onDone(position)), [refusal]);
   if (item) return <Review job={job} item={item} onDone={() => onDone(position)} />;
   return (
     <section class="pane">

@@ -5,8 +5,11 @@ import type { ReviewDecision, ReviewItem } from '../../../shared/review/types.ts
 import type { Refusal } from '../../api.ts';
 import { MOD, useKeys } from '../keys.tsx';
 import { Alert, Confidence, Question } from '../parts.tsx';
+import { picksAmong } from '../record/draft.ts';
 import { useEditor } from '../record/editor.ts';
+import { MatchesView } from '../record/matches.tsx';
 import { RecordView } from '../record/record-view.tsx';
+import { rowsOf } from '../record/rows.ts';
 import { request } from '../requests.ts';
 import { DocumentView } from './document-view.tsx';
 import { unsaved } from './unsaved.ts';
@@ -38,8 +41,12 @@ export function Review({ job, item, onDone }: { job: string; item: ReviewItem; o
     });
   }
   function approve(): void {
-    const { data, previous } = editor.finishTyping();
-    void decide({ verdict: 'approve', data: previous && data });
+    const last = editor.finishTyping();
+    void decide({
+      verdict: 'approve',
+      data: last.previous && last.data,
+      picks: last.picks && picksAmong(rowsOf(item, last), last),
+    });
   }
   function reject(answer?: string): void {
     setRejecting(false);
@@ -94,6 +101,7 @@ export function Review({ job, item, onDone }: { job: string; item: ReviewItem; o
         ) : (
           <Alert>{fault && `Not saved. ${fault}`}</Alert>
         )}
+        {item.matches && <MatchesView job={job} item={item} editor={editor} />}
         <RecordView editor={editor} />
       </section>
       {isRejecting && (

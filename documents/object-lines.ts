@@ -1,7 +1,7 @@
-import { readLines } from '../documents/lines.ts';
 import { messageOf } from '../shared/errors.ts';
 import { isObject, type JsonObject } from '../shared/json/json.ts';
 import { parseJson } from '../shared/json/text.ts';
+import { readLines } from './lines.ts';
 
 /** `problem` goes on from a subject: "The line is not an object". */
 type Parsed = { object: JsonObject } | { problem: string };

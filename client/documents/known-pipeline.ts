@@ -1,0 +1,31 @@
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { listPipelines } from '../../db/document-history.ts';
+import { readEnvironment } from '../../loader/environment.ts';
+import { TercetError } from '../../shared/errors.ts';
+import { didYouMean } from '../../shared/suggest.ts';
+import type { Servers } from '../servers.ts';
+
+/**
+ * A pipeline by its file or its name. Only the name is read from a file, so that one whose schemas or functions are gone
+ * will do.
+ */
+export async function knownPipeline(servers: Servers, pipeline: string): Promise<{ name: string; file?: string }> {
+  if (statSync(pipeline, { throwIfNoEntry: false })?.isFile()) {
+    const { readPipeline } = await import('../../loader/read.ts');
+    const file = resolve(pipeline);
+    const { value } = await readPipeline(pipeline, {
+      ...(await readEnvironment(dirname(file))),
+      ...servers.options.env,
+    });
+    const { name } = Object(value);
+    if (typeof name === 'string') return { name, file };
+    throw new TercetError('usage', `${pipeline} is not a pipeline: it has no name.`);
+  }
+  const names = await listPipelines(await servers.database());
+  if (names.includes(pipeline)) return { name: pipeline };
+  throw new TercetError(
+    'usage',
+    `"${pipeline}" is neither a file nor the name of a pipeline that has run.${didYouMean(pipeline, names)}`,
+  );
+}

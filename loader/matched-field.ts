@@ -1,0 +1,68 @@
+import { resolve as resolvePath } from 'node:path';
+import { TercetError } from '../shared/errors.ts';
+import { own } from '../shared/json/json.ts';
+import type { MatchedField, RowSource } from '../shared/matching/types.ts';
+import type { SourceOf } from '../shared/pipeline/step-source.ts';
+import { type ConcreteShape, resolve, type Schema, type Shape } from '../shared/schema/model.ts';
+import { didYouMean } from '../shared/suggest.ts';
+import { noteFile } from './own-files.ts';
+
+/** A field of a schema that is no entity, matched against a named table or a file. */
+export function matchedPlainField(
+  schema: Schema,
+  path: string,
+  { by, where, within, table, file, key, columns = {}, into }: SourceOf<'match'>['fields'][string],
+  folder: string,
+): Omit<MatchedField, 'path' | 'missing'> {
+  if ((table === undefined) === (file === undefined)) throw usage('Name its rows in either `table` or `file`');
+  if (file !== undefined && typeof where === 'string')
+    throw usage('A file knows no SQL. Write `where` as columns with their values');
+  if (typeof within === 'string')
+    throw usage(`Name the column that points at that row too: within: { field: ${within}, column: ... }`);
+  const stray = Object.keys(columns).find((name) => !Object.hasOwn(by, name));
+  if (stray) throw usage(`\`columns\` names "${stray}", which is not in \`by\``);
+
+  const keys = path.split('.');
+  const [shape, holder] = [shapeAt(schema, schema.root, keys), shapeAt(schema, schema.root, keys.slice(0, -1))];
+  const isInside = shape.kind === 'object';
+  // A text is compared with each column, and an object field by field.
+  const texts = Object.keys(by).map((name) => (isInside ? name.split('.') : []));
+  for (const inner of texts) shapeAt(schema, shape, inner);
+  const name = into ?? (isInside ? 'key' : `${keys.at(-1)}Key`);
+  const around = isInside ? shape : holder;
+  if (around.kind === 'object' && around.fields.some((field) => field.name === name)) {
+    throw usage(
+      `The row's key is stored as "${name}", and the schema has such a field. Give it another name in \`into\``,
+    );
+  }
+  if (file !== undefined) noteFile(resolvePath(folder, file));
+  const [last = '', namespace] = table?.split(/\.(.*)/s, 2).reverse() ?? [];
+  const source: RowSource = {
+    ...(file === undefined ? { table: last, schema: namespace } : { file }),
+    key: key === undefined ? undefined : [key],
+    columns: Object.entries(by).map(([field, how]) => ({ name: own(columns, field) ?? field, how })),
+    scope: within && [within.column],
+    where,
+  };
+  const uncreatable = file === undefined ? undefined : 'tercet does not write to files';
+  return { source, texts, within: within && { path: within.field }, into: { name, isInside }, uncreatable };
+}
+
+/** Through any lists. */
+function shapeAt(schema: Schema, declared: Shape, keys: string[]): ConcreteShape {
+  const shape = resolve(schema, declared);
+  if (shape.kind === 'list') return shapeAt(schema, shape.item, keys);
+  const [key, ...rest] = keys;
+  if (key === undefined) return shape;
+  const fields = shape.kind === 'object' ? shape.fields : [];
+  const field = fields.find(({ name }) => name === key);
+  if (field) return shapeAt(schema, field.shape, rest);
+  const names = fields.map(({ name }) => name);
+  throw usage(
+    `The schema has no field "${key}" there.${didYouMean(key, names) || ` It has: ${names.join(', ') || 'none'}.`}`,
+  );
+}
+
+function usage(message: string): TercetError {
+  return new TercetError('usage', message);
+}
