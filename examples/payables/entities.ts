@@ -3,7 +3,7 @@ import { Column, Entity, Index, ManyToOne, OneToMany, PrimaryGeneratedColumn, Un
 @Entity()
 export class Supplier {
   @PrimaryGeneratedColumn() id!: number;
-  @Column('text', { unique: true }) vat!: string;
+  @Column('text', { unique: true, nullable: true }) vat!: string | null;
   @Column('text') name!: string;
 }
 
@@ -12,6 +12,9 @@ export class PurchaseOrder {
   @PrimaryGeneratedColumn() id!: number;
   @Column('text', { unique: true }) number!: string;
   @Column('numeric', { nullable: true }) budget!: string | null;
+  @Index()
+  @ManyToOne(() => Supplier, { nullable: false })
+  supplier!: Supplier;
 }
 
 @Entity()

@@ -10,7 +10,7 @@ steps:
   - name: invoice
     type: extract
     schema: ./entities.ts#Invoice
-    omit: [status, approvedBy, payments, order.budget]
+    omit: [status, approvedBy, payments, order.budget, order.supplier]
 
   - name: adds_up
     type: validate
@@ -19,9 +19,15 @@ steps:
     path: total
     onFail: review
 
+  - name: link
+    type: match
+    fields:
+      supplier: { by: { vat: exact, name: similar } }
+      order: { by: { number: exact }, within: supplier }
+
   - name: save
     type: store
-    key: [supplier.vat, number]
+    key: [supplier, number]
     onDuplicate: review
 
   - name: announce

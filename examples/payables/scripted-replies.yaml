@@ -31,3 +31,39 @@
       lines:
         - { description: Pallets, amount: 300 }
         - { description: Fuel surcharge, amount: 21 }
+
+- match: Invoice C-1
+  replies:
+    - number: C-1
+      total: 300
+      due: 2027-02-01
+      supplier: { vat: null, name: Acme Limited }
+      order: { number: po 9 }
+      lines: [{ description: Anvils, amount: 300 }]
+
+- match: Invoice C-2
+  replies:
+    - number: C-2
+      total: 45
+      due: 2027-02-08
+      supplier: { vat: GB 333, name: Acme Limited }
+      order: { number: PO-9 }
+      lines: [{ description: Rope, amount: 45 }]
+
+- match: Invoice C-3
+  replies:
+    - number: C-3
+      total: 80
+      due: 2027-02-15
+      supplier: { vat: GB333, name: ACME Ltd }
+      order: { number: PO-999 }
+      lines: [{ description: Springs, amount: 80 }]
+
+- match: Invoice C-4
+  replies:
+    - number: C-4
+      total: 60
+      due: 2027-02-22
+      supplier: { vat: GB333, name: ACME Ltd }
+      order: { number: PO-7 }
+      lines: [{ description: Magnets, amount: 60 }]

@@ -1,16 +1,19 @@
-// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [--rounds 3] [--peer 'NAME=COMMAND']
+// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [matching] [--rounds 3]
+// `--peer 'NAME=COMMAND'` measures another program's throughput.
 // `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
 // A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
 import { once } from 'node:events';
-import { copyFileSync, existsSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { RowIndex } from '../../shared/matching/row-index.ts';
 import { buildCommit } from '../support/build-commit.ts';
 import { ROOT } from '../support/programs.ts';
 import { STATEMENT, statementText } from '../support/statement.ts';
 import { until } from '../support/until.ts';
 import { bigScans, watchMemory } from './big-scans.ts';
+import { companies } from './companies.ts';
 import { inSandbox, measure } from './sandbox.ts';
 import { lineOf } from './workload.ts';
 
@@ -22,6 +25,7 @@ const options = {
   against: { type: 'string' },
   rounds: { type: 'string', default: '1' },
   scans: { type: 'string', default: '20' },
+  rows: { type: 'string', default: '1000000' },
   sizes: { type: 'string', default: '10000,100000' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -211,7 +215,50 @@ function scans() {
   });
 }
 
-const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans };
+/** 10,000 mentions against a file of firms, and then a job whose vendors are looked up in a table of them. */
+function matching() {
+  return inSandbox(0, async ({ tercet, prepare, write, documents }) => {
+    const { known, mentions } = companies(Number(values.rows), 10_000);
+    const jsonl = (lines) => lines.map(({ id, name }) => `${JSON.stringify({ id, name })}\n`).join('');
+    write('known.jsonl', jsonl(known));
+    write('mentions.jsonl', jsonl(mentions));
+    const { seconds, megabytes, stdout } = await tercet('match', 'mentions.jsonl', '--known', 'known.jsonl');
+    const links = stdout.trim().split('\n').map(JSON.parse);
+    const wanted = mentions.filter(({ match }) => match !== null);
+    const rightAmong = (some) => some.filter(({ id, match }) => match === mentions[id].match).length;
+    const linked = links.filter(({ match }) => match !== null);
+    const sure = linked.filter(({ confidence }) => confidence >= 0.9);
+    const index = new RowIndex(['similar']);
+    for (const { id, name } of known) index.add(JSON.stringify([[id], [name]]));
+    const lost = wanted.filter(({ name, match }) => !index.shortlist([name]).rows.some(([[id]]) => id === match));
+    report(`10,000 mentions, ${known.length} rows`, {
+      seconds,
+      megabytes,
+      lostByIndex: lost.length / wanted.length,
+      f1: (2 * rightAmong(linked)) / (linked.length + wanted.length),
+      sureRight: rightAmong(sure) / sure.length,
+      foundSurely: rightAmong(sure) / wanted.length,
+    });
+
+    write('known.tsv', known.map(({ id, name }) => `${id}\t${name}\n`).join(''));
+    const file = join(dirname(documents), 'known.tsv');
+    await tercet('sql', `CREATE TABLE firm (id integer PRIMARY KEY, name text); COPY firm FROM '${file}'`);
+    const run = prepare(2000, {}, { revisions: 1 });
+    const without = await tercet(...run);
+    const pipeline = JSON.parse(readFileSync(join(dirname(documents), 'pipeline.yaml'), 'utf8'));
+    const fields = { vendor: { table: 'firm', by: { name: 'similar' }, missing: null } };
+    pipeline.steps.splice(1, 0, { name: 'link', type: 'match', fields });
+    write('pipeline.yaml', JSON.stringify(pipeline));
+    const job = await tercet(...run, '--no-cache');
+    report('2,000 documents, those rows in a table', {
+      seconds: job.seconds,
+      megabytes: job.megabytes,
+      secondsWithout: without.seconds,
+    });
+  });
+}
+
+const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans, matching };
 for (let round = 0; round < Number(values.rounds); round++) {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
 }

@@ -7,12 +7,12 @@ import { createProject } from './project.ts';
 
 export const PAYABLES = join(ROOT, 'examples/payables');
 
-export function billText({ number, due = '2027-01-15', items = { Paper: 120, Toner: 64 }, total = undefined }) {
+export function billText(bill) {
+  const { number, due = '2027-01-15', items = { Paper: 120, Toner: 64 }, total } = bill;
+  const { from = 'Alder, VAT GB111', order = 'PO-7' } = bill;
   const lines = Object.entries(items).map(([description, amount]) => `Item: ${description} ${amount}`);
   const sum = total ?? Object.values(items).reduce((all, one) => all + one);
-  return [`Invoice ${number}`, 'From Alder, VAT GB111', 'Order PO-7', `Due ${due}`, ...lines, `Total ${sum}`].join(
-    '\n',
-  );
+  return [`Invoice ${number}`, `From ${from}`, `Order ${order}`, `Due ${due}`, ...lines, `Total ${sum}`].join('\n');
 }
 
 /** The right answer. */
@@ -22,8 +22,8 @@ function readBill({ user }) {
     number: found(/^Invoice (\S+)/m),
     total: Number(found(/^Total (\S+)/m)),
     due: found(/^Due (\S+)/m),
-    supplier: { vat: found(/VAT (\S+)/), name: found(/^From (.+),/m) },
-    order: { number: found(/^Order (\S+)/m) },
+    supplier: { vat: found(/VAT (\S+)/) ?? null, name: found(/^From ([^,\n]+)/m) },
+    order: found(/^Order (.*\d)/m) ? { number: found(/^Order (.+)/m) } : null,
     lines: [...user.matchAll(/^Item: (.+) (\S+)$/gm)].map(([, description, amount]) => ({
       description,
       amount: Number(amount),
@@ -52,6 +52,13 @@ export async function payablesProject(change = (_pipeline) => {}) {
     run: (...flags) => tercet(...command, ...flags),
     receive: (fileName, bill) => write(`inbox/${fileName}`, billText(bill)),
     notices: () => (existsSync(file) ? readFileSync(file, 'utf8').trim().split('\n').map(JSON.parse) : []),
+    links: async () =>
+      Object.fromEntries(
+        (await sql('SELECT number, "supplierId", "orderId" FROM invoice')).map(({ number, supplierId, orderId }) => [
+          number,
+          [supplierId, orderId],
+        ]),
+      ),
     invoices: () =>
       sql(`SELECT id, number, total::float8, due::text, status, "approvedBy",
         (SELECT count(*)::integer FROM payment WHERE "invoiceId" = invoice.id) AS payments,

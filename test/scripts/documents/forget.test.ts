@@ -39,7 +39,7 @@ test('no word of a forgotten document stays in any table, its costs do, and the 
   expect([forgotten.status, forgotten.stdout]).toEqual([0, `${id}\n`]);
   expect([await tablesWithWord(project), await tablesWithWord(project, 'public')]).toEqual([[], []]);
   expect([await costs(), await invoices()]).toMatchObject([paid, [{ number: 'B' }]]);
-  expect(await sql('SELECT FROM supplier')).toHaveLength(1);
+  expect(await sql('SELECT FROM supplier')).toHaveLength(3);
   expect((await tercet('results', name)).lines.map(({ error }) => error?.kind).sort()).toEqual([
     'forgotten',
     undefined,
@@ -94,8 +94,12 @@ test('a selection that is mistaken, or may hit somebody else, is refused and era
 });
 
 test.each(['review', 'fail', 'skip'])('its duplicate does not name it any more, under %s', async (onDuplicate) => {
-  const project = await payablesProject(({ steps }) => Object.assign(steps[2], { onDuplicate }));
+  const project = await payablesProject(({ steps: [, , link, save] }) => {
+    for (const field of Object.values(link.fields)) field.missing = 'create';
+    Object.assign(save, { onDuplicate });
+  });
   const { run, receive, tercet, name } = project;
+  await project.sql('TRUNCATE supplier RESTART IDENTITY CASCADE');
   receive(`${WORD} (ü) "1".txt`, { number: 'A' });
   receive('z.txt', { number: 'A' });
   const [{ id }, copy] = (await run()).lines;

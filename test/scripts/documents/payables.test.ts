@@ -101,7 +101,7 @@ test('five days of an inbox, with a kill each day, lose no edit, change no key a
     ]);
     expect(['A-1.txt', 'A-2.txt'].map((file) => lines[file].rows.save.action)).toEqual(['unchanged', 'updated']);
   }
-  expect(await sql('SELECT number, budget FROM purchase_order')).toEqual([{ number: 'PO-7', budget: null }]);
+  expect(await sql('SELECT budget FROM purchase_order WHERE id = 1')).toEqual([{ budget: '500' }]);
   expect(JSON.stringify(simulator.calls[0].schema)).not.toMatch(/status|approvedBy|payments|budget/);
 }, 240_000);
 
@@ -128,11 +128,14 @@ test('random days leave the tables and the notices as a simple model has them', 
   await fc.assert(property, { seed: 15, numRuns: Number(process.env.PAYABLES_RUNS ?? 2), endOnFailure: true });
 }, 600_000);
 
-test('the example runs as it is, and holds its duplicate and its wrong total with their reasons', async () => {
-  const { folder, write, name, tercet, env } = await createProject();
+test('the example runs as it is, links what it can, and holds the rest with its reasons', async () => {
+  const { folder, write, name, tercet, env, sql } = await createProject();
   cpSync(PAYABLES, folder, { recursive: true });
   write('pipeline.yaml', readFileSync(join(folder, 'pipeline.yaml'), 'utf8').replace('payables', name));
   env.PAYABLES_NOTICES = join(folder, 'notices.jsonl');
+  await tercet('sql', readFileSync(join(folder, 'tables.sql'), 'utf8'));
+  const known = () => sql('SELECT * FROM supplier FULL JOIN purchase_order ON supplier.id = "supplierId" ORDER BY vat');
+  const before = await known();
 
   const lines = byFile(await tercet('run', 'pipeline.yaml', 'inbox'));
 
@@ -142,4 +145,17 @@ test('the example runs as it is, and holds its duplicate and its wrong total wit
     reasons: [{ message: 'The lines add up to 321, and not to the total.', path: '/total' }],
   });
   expect(lines['reminder.txt'].held.reasons[0].message).toMatch(/a-101\.txt.*due/s);
+  expect(await sql(`SELECT number, "supplierId", "orderId" FROM invoice WHERE number LIKE 'C%' ORDER BY 1`)).toEqual([
+    { number: 'C-1', supplierId: 3, orderId: 3 },
+    { number: 'C-2', supplierId: 3, orderId: 3 },
+  ]);
+  expect([lines['c-3.txt'], lines['c-4.txt']].map(({ held }) => held.reasons)).toEqual(
+    ['PO-999', 'PO-7'].map((order) => [
+      {
+        message: `The order "${order}" matches no row of purchase_order that belongs to the supplier.`,
+        path: '/order',
+      },
+    ]),
+  );
+  expect(await known()).toEqual(before);
 });

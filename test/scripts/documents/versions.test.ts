@@ -93,7 +93,7 @@ test('a retry of an old job leaves a document that has been mended since, and th
 });
 
 test('a retry of an old invoice does not update the row of its corrected copy', async () => {
-  const project = await payablesProject(({ steps }) => Object.assign(steps[2], { onDuplicate: 'update' }));
+  const project = await payablesProject(({ steps }) => Object.assign(steps[3], { onDuplicate: 'update' }));
   const { run, receive, simulator, tercet, name, invoices } = project;
   const { reply } = simulator;
   simulator.reply = () => ({ text: 'no idea' });
