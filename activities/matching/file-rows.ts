@@ -9,7 +9,7 @@ import { isObject, type Json, type JsonObject, own } from '../../shared/json/jso
 import { stringifyJson } from '../../shared/json/text.ts';
 import { KnownRows } from '../../shared/matching/known-rows.ts';
 import { RowIndex } from '../../shared/matching/row-index.ts';
-import type { RowSource } from '../../shared/matching/types.ts';
+import type { KnownRow, RowSource } from '../../shared/matching/types.ts';
 import type { Shape } from '../../shared/schema/model.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 import type { RowReader } from './row-reader.ts';
@@ -76,7 +76,8 @@ export async function indexRecords(
     if (index.withKey([id]))
       throw new TercetError('usage', `${place} repeats the ${key} "${id}". Give each row its own.`);
     const values = columns.map(({ name }) => valueIn(record, name) ?? null);
-    index.add(stringifyJson([[id], values, ...(scope ? [scope.map((name) => valueIn(record, name) ?? null)] : [])]));
+    const known: KnownRow = scope ? [[id], values, scope.map((name) => valueIn(record, name) ?? null)] : [[id], values];
+    index.add(stringifyJson(known), known);
   }
   const [absent] = unseen;
   if (absent !== undefined && names && onAbsent && unseen.size < columns.length) onAbsent([...unseen]);

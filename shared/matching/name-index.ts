@@ -15,11 +15,13 @@ export interface WeighedName extends Omit<Name, 'own'> {
 /** Added to a table's rows, so that a word which two of three rows have is not yet taken for a common one. */
 const UNSEEN_ROWS = 30;
 const WEIGHT = { little: 0.15, afterName: 0.35 };
-const LETTER_SLOTS = 1 << 17;
+/** Three letters are hashed to so many bits, by Fibonacci hashing. */
+const [LETTER_BITS, GOLDEN_RATIO] = [17, 0x9e3779b1];
 /** A long text has enough rare words without its pairs. */
 const MOST_PAIRS = 6;
 const NEAR_WORDS = { count: 6, budget: 15_000, least: 0.3, unlessCommon: 20 };
-const WORTH = { pair: 0.5, joined: 1, initials: 0.6 };
+const WORTH = { pair: 0.5, mistypedPair: 0.8, joined: 1, initials: 0.6 };
+const SLIPS = { letters: [...'abcdefghijklmnopqrstuvwxyz', ''], inWords: /^[a-z]{4,24}$/, unlessCommon: 1 };
 
 /** One column's names: how rare their words and letters are, and which rows have them. */
 export class NameIndex {
@@ -27,7 +29,7 @@ export class NameIndex {
   private readonly byWord = new Postings();
   /** By two words that follow each other, and by initials. Either may be one word in another spelling. */
   private readonly byCompound = new Postings();
-  private readonly rowsWithLetters = new Uint32Array(LETTER_SLOTS);
+  private readonly rowsWithLetters = new Uint32Array(2 ** LETTER_BITS);
   /** Misspellings are looked up among the distinct words, which are far fewer than the rows' letters. */
   private readonly vocabulary: { terms: number[]; lengths: number[] } = { terms: [], lengths: [] };
   private readonly wordsByLetters = new Postings();
@@ -35,7 +37,8 @@ export class NameIndex {
   add(row: number, { words }: Name): void {
     this.rows++;
     for (const word of words) {
-      const [term, triples] = [termOf(word), triplesOf(word)];
+      const term = termOf(word);
+      const triples = triplesOf(word);
       if (this.byWord.countOf(term) === 0) {
         for (const triple of triples) this.wordsByLetters.add(triple, this.vocabulary.terms.length);
         this.vocabulary.terms.push(term);
@@ -83,6 +86,20 @@ export class NameIndex {
       follow(this.byWord, termOf(pair), WORTH.joined);
     }
     for (const initials of initialsOf(words)) follow(this.byWord, termOf(initials), WORTH.initials);
+    // In a large table, only a pair of common words leads anywhere. They may stand in another order, or be mistyped.
+    const first = words.slice(0, MOST_PAIRS);
+    for (const [at, word] of first.entries()) {
+      const others = first.filter((_, other) => other !== at);
+      for (const pair of others.map((other) => word + other)) {
+        if (!pairs.includes(pair)) follow(this.byCompound, termOf(pair), WORTH.pair);
+      }
+      for (const meant of this.isRare(word, SLIPS.unlessCommon) ? slipsOf(word) : []) {
+        follow(this.byCompound, termOf(meant), WORTH.pair);
+        if (this.byWord.countOf(termOf(meant)) === 0) continue;
+        for (const pair of others.flatMap((other) => [meant + other, other + meant]))
+          follow(this.byCompound, termOf(pair), WORTH.mistypedPair);
+      }
+    }
     // A code is parted in many ways.
     for (const word of new Set([...words, ...pairs.filter((pair) => /\d/.test(pair) && /\D/.test(pair))])) {
       for (const { term, likeness } of this.wordsNear(word)) follow(this.byWord, term, likeness);
@@ -92,12 +109,17 @@ export class NameIndex {
 
   private wordsNear(word: string): { term: number; likeness: number }[] {
     const own = termOf(word);
-    if (word.length < 3 || !/\D/.test(word) || this.byWord.countOf(own) > NEAR_WORDS.unlessCommon) return [];
+    if (!this.isRare(word, NEAR_WORDS.unlessCommon)) return [];
     const { terms, lengths } = this.vocabulary;
     const clues = triplesOf(word).map((triple) => ({ items: this.wordsByLetters.itemsOf(triple), worth: 2 }));
     return bestItems(clues, { ...NEAR_WORDS, total: terms.length }, (at) => 1 / (word.length + (lengths[at] as number)))
       .map(({ item, score }) => ({ term: terms[item] as number, likeness: Math.min(1, score) }))
       .filter(({ term, likeness }) => term !== own && likeness >= NEAR_WORDS.least);
+  }
+
+  /** Such a word may be a slip. */
+  private isRare(word: string, most: number): boolean {
+    return word.length >= 3 && /\D/.test(word) && this.byWord.countOf(termOf(word)) <= most;
   }
 
   private rarity(rowsWithIt: number): number {
@@ -108,10 +130,26 @@ export class NameIndex {
 
 /** One for each letter, with its neighbours. */
 function triplesOf(word: string): number[] {
-  const padded = ` ${word} `;
   const triples: number[] = [];
-  for (let at = 0; at < word.length; at++) triples.push(termOf(padded, at, at + 3) % LETTER_SLOTS);
+  for (let at = 0, before = 0, letter = word.charCodeAt(0); at < word.length; at++) {
+    const after = at + 1 < word.length ? word.charCodeAt(at + 1) : 0;
+    triples.push(Math.imul((before << 20) ^ (letter << 10) ^ after, GOLDEN_RATIO) >>> (32 - LETTER_BITS));
+    before = letter;
+    letter = after;
+  }
   return triples;
+}
+
+/** All that one slip of a finger makes of a word: a letter more, less or other, or two of them swapped. */
+function slipsOf(word: string): Set<string> {
+  const slips = new Set<string>();
+  for (let at = 0; at <= word.length && SLIPS.inWords.test(word); at++) {
+    const [head, tail, rest] = [word.slice(0, at), word.slice(at), word.slice(at + 1)];
+    for (const letter of SLIPS.letters) slips.add(head + letter + tail).add(head + letter + rest);
+    slips.add(head + rest.charAt(0) + tail.charAt(0) + rest.slice(1));
+  }
+  slips.delete(word);
+  return slips;
 }
 
 function pairsOf(words: string[], most = MOST_PAIRS): string[] {

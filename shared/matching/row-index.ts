@@ -48,9 +48,9 @@ export class RowIndex {
     this.filled = comparisons.map(() => 0);
   }
 
-  /** @param json a `KnownRow`. Gives its number. */
-  add(json: string): number {
-    const [[key, values, scope], number] = [parsed(json), this.rows.length];
+  /** Takes a row as JSON, and parsed too if that is at hand. Gives its number. */
+  add(json: string, [key, values, scope]: KnownRow = parsed(json)): number {
+    const number = this.rows.length;
     let words = 0;
     for (const [at, column] of this.columns.entries()) {
       const text = textOf(values[at]);
@@ -144,7 +144,8 @@ export class RowIndex {
   private alike(names: (Name | undefined)[], scope: Json[] | undefined): number[] {
     const clues = names.flatMap((name, at) => (name ? (this.columns[at] as NameIndex).cluesTo(name) : []));
     const wanted = scope && termOf(keyTextOf(scope));
-    const scaleOf = (number: number): number => (this.scopes[number] === wanted ? (this.scales[number] as number) : 0);
+    const scaleOf = (number: number): number =>
+      !scope || this.scopes[number] === wanted ? (this.scales[number] as number) : 0;
     // Within one parent, a word that is common in the whole table may well be the one that tells.
     const budget = scope ? Infinity : SHORTLIST.budget;
     return bestItems(clues, { ...SHORTLIST, budget, total: this.rows.length }, scaleOf).map(({ item }) => item);
