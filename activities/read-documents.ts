@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { countsIn, readRow } from '../db/jobs.ts';
 import { readOriginal } from '../db/originals.ts';
 import { findReading, listUnread, type Reading, saveReading, type UnreadDocument } from '../db/readings.ts';
-import type { ReadSettings } from '../documents/file-reader.ts';
+import type { FileReader, ReadSettings } from '../documents/file-reader.ts';
 import { INSTALL_LIBREOFFICE } from '../documents/omissions.ts';
 import { documentInFile } from '../documents/original.ts';
 import { loadReading } from '../loader/load-reading.ts';
@@ -56,8 +56,13 @@ function settingsOf({ job, loaded }: JobContext): Promise<ReadSettings> {
 }
 
 /** A user's reader may have been mended since. So may an engine, but that is often paid for. */
-function mayReuse({ readers, ocrEngine }: ReadSettings, { cache }: JobOptions): boolean {
-  return readers.length === 0 && (!ocrEngine || cache !== false);
+function mayReuse(reader: FileReader, { cache }: JobOptions, found: Reading & { name: string }): boolean {
+  const { readers, ocrEngine } = reader.settings;
+  const isOnlyPages = found.parts?.every(({ page, file }) => page !== undefined && file === undefined);
+  const isWithoutReader = readers.length === 0 || (isOnlyPages && !reader.customReaderOf(found.name));
+  // The user may have done as its warning says.
+  const lackedLibreOffice = found.warnings?.some((warning) => warning.includes(INSTALL_LIBREOFFICE));
+  return Boolean(isWithoutReader) && !lackedLibreOffice && (!ocrEngine || cache !== false);
 }
 
 function readOne(
@@ -70,9 +75,8 @@ function readOne(
   return resources.readers.use(settings, position, signals.stop, async (reader) => {
     const free = await resources.memory.reserve(COPIES * (size ?? 0), signals.stop);
     try {
-      const found = mayReuse(settings, job.options) ? await findReading(database, document.reading) : undefined;
-      // The user may have done as its warning says.
-      const known = found?.warnings?.some((warning) => warning.includes(INSTALL_LIBREOFFICE)) ? undefined : found;
+      const found = await findReading(database, document.reading);
+      const known = found && mayReuse(reader, job.options, found) ? found : undefined;
       const bytes = known ? undefined : await readOriginal(database, original);
       const reading = known
         ? renamed(known, known.name, name)

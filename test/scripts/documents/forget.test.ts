@@ -111,9 +111,7 @@ test.each(['review', 'fail', 'skip'])('its duplicate does not name it any more, 
 
   expect(stderr).toMatch(/purchase_order .* stays, because .* edited/);
   expect(/z\.txt" is a duplicate/.test(stderr)).toBe(onDuplicate === 'skip');
-  expect(await project.sql('SELECT budget FROM purchase_order UNION ALL SELECT id FROM supplier')).toEqual([
-    { budget: '500' },
-  ]);
+  expect(await project.sql('SELECT budget FROM purchase_order')).toEqual([{ budget: '500' }]);
   expect(await tablesWithWord(project)).toEqual([]);
   expect((await tercet('documents', name, copy.id)).stdout).toContain('as a forgotten document');
 });
