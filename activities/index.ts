@@ -1,5 +1,4 @@
 import type { Counts, Failure } from '../shared/jobs/job.ts';
-import type { JobPlan } from '../shared/jobs/plan.ts';
 import type { Transition, Transitioned } from '../shared/jobs/transition.ts';
 import { awaitBatches } from './await-batches.ts';
 import { batchActivity } from './batches/task.ts';
@@ -15,7 +14,7 @@ import { gatherReleased } from './gather-released.ts';
 import { holdForReview } from './hold-for-review.ts';
 import { joinBranches } from './join-branches.ts';
 import { matchRecords } from './match-records.ts';
-import { openJob } from './open-job/open-job.ts';
+import { type OpenedJob, openJob } from './open-job/open-job.ts';
 import { readDocuments } from './read-documents.ts';
 import { requestCancel } from './request-cancel.ts';
 import { runFunction } from './run-function.ts';
@@ -33,7 +32,7 @@ export type { StageReport, StageTask };
 /** These need a job's code and keys, and may spend money. Each does whatever the tables say is undone. */
 export interface WorkActivities {
   /** Finds what would stop the job before anything is paid for, makes its tables, and has its examples written. */
-  openJob(job: string): Promise<{ plan: JobPlan; counts: Counts }>;
+  openJob(job: string): Promise<OpenedJob>;
   readDocuments(task: StageTask): Promise<StageReport>;
   findBoundaries(task: StageTask): Promise<StageReport>;
   cutBundles(task: StageTask): Promise<StageReport>;

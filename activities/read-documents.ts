@@ -1,23 +1,24 @@
 import { basename } from 'node:path';
 import { countsIn, readRow } from '../db/jobs.ts';
 import { readOriginal } from '../db/originals.ts';
+import { isOutage } from '../db/outage.ts';
 import { findReading, listUnread, type Reading, saveReading, type UnreadDocument } from '../db/readings.ts';
 import type { FileReader, ReadSettings } from '../documents/file-reader.ts';
 import { INSTALL_LIBREOFFICE } from '../documents/omissions.ts';
 import { documentInFile } from '../documents/original.ts';
 import { loadReading } from '../loader/load-reading.ts';
 import { sleep } from '../shared/async/sleep.ts';
-import { messageOf } from '../shared/errors.ts';
+import { messageOf, TercetError } from '../shared/errors.ts';
 import type { JobOptions } from '../shared/jobs/job.ts';
 import { FILES_MISSING } from '../shared/jobs/obstacles.ts';
 import { CallError } from '../shared/models/call.ts';
 import type { ReadingSettings } from '../shared/pipeline/input.ts';
 import type { JobContext } from './runtime/job-context.ts';
-import { runWork } from './runtime/run-work.ts';
 import type { StopSignals } from './runtime/stop-signals.ts';
 import { TryLater } from './runtime/try-later.ts';
 import type { WorkerContext } from './runtime/worker-context.ts';
 import type { StageReport, StageTask } from './stages/stage-run.ts';
+import { runStageWork } from './stages/stragglers.ts';
 
 /** How often a file is held while it is read: here, on its way to a parser, there, and as its scans come back and are saved. */
 const COPIES = 8;
@@ -27,7 +28,7 @@ const PATIENCE_MS = 10_000;
 
 /** Turns the stored originals of a shard into text, and saves each as soon as it is read. */
 export function readDocuments(worker: WorkerContext, task: StageTask): Promise<StageReport> {
-  return runWork(worker, task, async (context, { signals }) => {
+  return runStageWork(worker, task, async (context, { signals }, { notePassed }) => {
     const { database, job } = context;
     const settings = await settingsOf(context);
     for (let lastCame = Date.now(); ; ) {
@@ -36,7 +37,9 @@ export function readDocuments(worker: WorkerContext, task: StageTask): Promise<S
       // Of those with the same content, the first fills the cache for the others.
       const stored = new Map(unread.toReversed().flatMap((one) => (one.size === null ? [] : [[one.reading, one]])));
       await signals.all(
-        [...stored.values()].reverse().map((document) => readOne(context, settings, signals, document)),
+        [...stored.values()]
+          .reverse()
+          .map((document) => readOne(context, settings, signals, document).then(notePassed)),
       );
       if (stored.size > 0) lastCame = Date.now();
       else if (Date.now() - lastCame < PATIENCE_MS) await sleep(POLL_MS, signals.stop);
@@ -77,7 +80,7 @@ function readOne(
     try {
       const found = await findReading(database, document.reading);
       const known = found && mayReuse(reader, job.options, found) ? found : undefined;
-      const bytes = known ? undefined : await readOriginal(database, original);
+      const bytes = known ? undefined : await readOriginal(database, original).catch(pauseForStore);
       const reading = known
         ? renamed(known, known.name, name)
         : bytes && (await untilStopped(documentInFile(id, { name, bytes }, reader), signals));
@@ -86,6 +89,12 @@ function readOne(
       free();
     }
   });
+}
+
+/** This worker may lack the settings of the object store, or the right to read it. */
+function pauseForStore(error: unknown): never {
+  if (!(error instanceof TercetError) || isOutage(error)) throw error;
+  throw new CallError('pause', 'originals', `${error.message} Then resume the job.`);
 }
 
 /** A parser that is ended with its worker must not pass for a bad file, and a long scan must not hold up a cancel. */

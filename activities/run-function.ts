@@ -19,13 +19,7 @@ const BUSY_POLL_MS = 500;
 /** `transform` and `io` steps. */
 export async function runFunction(run: StageRun, stage: FunctionStage, documents: OpenDocument[]): Promise<void> {
   const { database, job } = run.context;
-  const standings =
-    stage.step.once &&
-    (await readStandings(
-      database,
-      job,
-      documents.map(({ id }) => id),
-    ));
+  const standings = stage.step.once && (await readStandings(database, job, documents));
   await eachDocument(run, stage, documents, (document) =>
     standings
       ? runOnce(run, stage, document, standings.get(document.id))

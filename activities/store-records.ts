@@ -1,5 +1,5 @@
 import { correctedAmong } from '../db/reviews.ts';
-import { readStandings } from '../db/versions.ts';
+import { readStandings, type Standing } from '../db/versions.ts';
 import type { HoldReason } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import { asksForReview, type StageIn } from '../shared/pipeline/stages.ts';
@@ -59,20 +59,17 @@ export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, doc
   const [store, open, standings] = await Promise.all([
     context.store(stage.step),
     withoutInvalid(undecided),
-    readStandings(
-      context.database,
-      context.job,
-      documents.map(({ id }) => id),
-    ),
+    readStandings(context.database, context.job, documents),
   ]);
   await signals.confirm();
+  // By its content's age first, so that a retry of an old invoice does not pass for newer than its corrected copy.
+  const orderOf = ({ cameAt = order, takenAt = order }: Partial<Standing> = {}): string => `${cameAt} ${takenAt}`;
   const stored = open.map((one) => ({
     document: one.document,
     stored: {
       id: one.document.id,
       value: valueToStore(one),
-      // By its content's age first, so that a retry of an old invoice does not pass for newer than its corrected copy.
-      order: `${standings.get(one.document.id)?.cameAt ?? order} ${order}`,
+      order: orderOf(standings.get(one.document.id)),
       replaces: one.approval?.duplicate ?? undefined,
     },
   }));

@@ -1,34 +1,41 @@
 import { type AliasEntry, listAliases, removeAliases } from '../db/aliases.ts';
-import { TercetError } from '../shared/errors.ts';
-import { knownPipeline } from './documents/known-pipeline.ts';
+import type { Attribution } from '../shared/access.ts';
+import { NotFound, TercetError } from '../shared/errors.ts';
+import { allPages, numbersIn, type Page, type PageOptions, readPage } from '../shared/page.ts';
+import { recordAction } from './actions.ts';
+import { knownPipeline, type PipelineName } from './documents/known-pipeline.ts';
 import type { Servers } from './servers.ts';
 
 export type { AliasEntry };
-
-const PAGE = 1000;
 
 /** The spellings that a pipeline's `match` steps do not ask about again. */
 export class Aliases {
   /** @internal Use `tercet.aliases`. */
   constructor(
     private readonly servers: Servers,
-    private readonly pipeline: string,
+    private readonly pipeline: PipelineName,
   ) {}
 
   /** Oldest first, streamed. */
-  async *list(): AsyncIterable<AliasEntry> {
+  list(): AsyncIterable<AliasEntry> {
+    return allPages((options) => this.page(options));
+  }
+
+  async page(options: PageOptions = {}): Promise<Page<AliasEntry>> {
+    const [after = 0] = numbersIn(options);
     const [{ name }, database] = await Promise.all([
       knownPipeline(this.servers, this.pipeline),
       this.servers.database(),
     ]);
-    for (let page = await listAliases(database, name, 0, PAGE); page.length > 0; ) {
-      yield* page;
-      page = await listAliases(database, name, (page.at(-1) as AliasEntry).id, PAGE);
-    }
+    return readPage(
+      options,
+      (most) => listAliases(database, name, after, most),
+      ({ id }) => id,
+    );
   }
 
   /** All of them, or none if one is unknown. */
-  async remove(ids: readonly number[]): Promise<void> {
+  async remove(ids: readonly number[], who: Attribution = {}): Promise<void> {
     if (!ids.every(Number.isSafeInteger))
       throw new TercetError('usage', 'An alias is removed by its id, which is a number.');
     const [{ name }, database] = await Promise.all([
@@ -39,7 +46,8 @@ export class Aliases {
       const removed = await removeAliases(sql, name, [...ids]);
       const unknown = ids.filter((id) => !removed.includes(id));
       if (unknown.length > 0)
-        throw new TercetError('usage', `${name} has no alias ${unknown.join(', ')}. \`tercet aliases\` lists them.`);
+        throw new NotFound(`${name} has no alias ${unknown.join(', ')}. \`tercet aliases\` lists them.`);
     });
+    await recordAction(this.servers, who, { action: 'aliases.remove', pipeline: name, details: { ids } });
   }
 }

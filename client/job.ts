@@ -1,12 +1,16 @@
 import { readDefinition } from '../db/jobs.ts';
+import { sealJob } from '../db/open-jobs.ts';
 import { type JobReport, readReport } from '../db/report.ts';
-import { readResults } from '../db/results.ts';
+import { listPositions, readResults } from '../db/results.ts';
 import { readStepOutcomes, type StepOutcome } from '../db/step-outcomes.ts';
-import type { JobDefinition } from '../shared/jobs/job.ts';
+import type { Attribution } from '../shared/access.ts';
+import { failedStatusesIn, type JobDefinition } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
+import { numbersIn, type Page, type PageOptions, readPage } from '../shared/page.ts';
+import { recordAction } from './actions.ts';
 import type { ContinueOptions } from './jobs/continue.ts';
-import { sendAndWait } from './jobs/messages.ts';
+import { sendAndWait, sendArrivals } from './jobs/messages.ts';
 import { noticeStrayOptions } from './jobs/options.ts';
 import { checkBudget, type ResumeOptions, resumeJob } from './jobs/resume.ts';
 import { hasComeToRest, type JobStatus, readStatus, type WaitOptions, waitForJob } from './jobs/status.ts';
@@ -42,7 +46,7 @@ export class Job<Data = Json> {
 
   /** @internal `resume` and `work` with one worker. */
   async workAfter(resuming: ResumeOptions | undefined, options: WaitOptions): Promise<JobStatus> {
-    if (resuming) await checkBudget(this.servers, this.id, resuming);
+    if (resuming) await this.beforeResuming(resuming);
     const { workOn } = await import('./jobs/work.ts');
     const { prepared } = this;
     this.prepared = { loaded: prepared.loaded }; // Its worker ends with the work.
@@ -58,6 +62,21 @@ export class Job<Data = Json> {
   async *results({ failed = false }: { failed?: boolean } = {}): AsyncIterable<Result<Data>> {
     const [job, record] = await Promise.all([this.definition(), readRecord(this.servers, this.id)]);
     yield* readResults(await this.servers.database(), job, record, { failed }) as AsyncIterable<Result<Data>>;
+  }
+
+  /** A page of them, in the order in which the job took its documents and their parts. */
+  async resultsPage(options: PageOptions & { failed?: boolean } = {}): Promise<Page<Result<Data>>> {
+    const [database, job, record] = await Promise.all([
+      this.servers.database(),
+      this.definition(),
+      readRecord(this.servers, this.id),
+    ]);
+    const [{ failed }, [after = -1]] = [options, numbersIn(options)];
+    const statuses = failed ? failedStatusesIn(record.state) : null;
+    const page = await readPage(options, (most) => listPositions(database, job.key, statuses, after, most), Number);
+    const items: Result[] = [];
+    for await (const line of readResults(database, job, record, { failed, positions: page.items })) items.push(line);
+    return { ...page, items: items as Result<Data>[] };
   }
 
   /** The documents that a review step holds. After deciding, follow the job with `wait` or `work`. */
@@ -85,13 +104,15 @@ export class Job<Data = Json> {
   }
 
   /** Drops the calls in flight, keeps what is finished, and returns once the job has ended. */
-  async cancel(): Promise<JobStatus> {
+  async cancel(who: Attribution = {}): Promise<JobStatus> {
+    await this.record('cancel', who);
     await sendAndWait(this.servers, this.id, ['cancel'], ({ workflow }) => workflow?.isOpen === false);
     return this.status();
   }
 
   /** Lets the calls in flight finish, and returns once the job is paused. */
-  async pause(): Promise<JobStatus> {
+  async pause(who: Attribution = {}): Promise<JobStatus> {
+    await this.record('pause', who);
     // It is running again only if someone has resumed or is cancelling it meanwhile.
     await sendAndWait(this.servers, this.id, ['pause'], (view) => view.row.state === 'running' || hasComeToRest(view));
     return this.status();
@@ -99,7 +120,24 @@ export class Job<Data = Json> {
 
   /** Lets a paused job go on, and returns once it is running. Follow it with `wait` or `work`. */
   async resume(options: ResumeOptions = {}): Promise<void> {
-    await checkBudget(this.servers, this.id, options);
+    await this.beforeResuming(options);
     return resumeJob(this.servers, this.id, options);
+  }
+
+  /** Lets an open job take no more documents, so that it ends once it has done those that it has. */
+  async seal(who: Attribution = {}): Promise<JobStatus> {
+    await this.record('seal', who);
+    await sealJob(await this.servers.database(), this.id);
+    await sendArrivals(this.servers, this.id).catch(() => {});
+    return this.status();
+  }
+
+  private async beforeResuming(options: ResumeOptions): Promise<void> {
+    await checkBudget(this.servers, this.id, options);
+    await this.record('resume', options, { budget: options.budget, pause: options.pause });
+  }
+
+  private record(action: string, who: Attribution, details?: object): Promise<void> {
+    return recordAction(this.servers, who, { action: `job.${action}`, job: this.id, details });
   }
 }

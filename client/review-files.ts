@@ -128,7 +128,8 @@ async function isKnownDecision(
   { id, step, verdict, data }: JsonObject,
 ): Promise<boolean> {
   const [document, at] = [id, step].map((text) => storableText(String(text))) as [string, string];
-  const decisions = (await readDecisionsOn(await servers.database(), job, at, [document])).get(document) ?? [];
+  const position = (await positionIn(servers, job, document)) ?? -1;
+  const decisions = (await readDecisionsOn(await servers.database(), job, at, [{ position }])).get(document) ?? [];
   return decisions.some(
     (known) =>
       known.verdict === verdict &&

@@ -24,6 +24,7 @@ import { forReviewer, matchedBefore } from '../shared/review/matched.ts';
 import type { ReviewedValue } from '../shared/review/reviewed-value.ts';
 import type { ReviewedMatch } from '../shared/review/types.ts';
 import { type QueuePage, type ReviewDecision, ReviewError, type ReviewItem } from '../shared/review/types.ts';
+import { actorOf } from './actions.ts';
 import { sendDecisions } from './jobs/messages.ts';
 import { checkPicks, matcherFor } from './review-matches.ts';
 import type { Servers } from './servers.ts';
@@ -176,7 +177,7 @@ export async function saveDecision(
       sql,
       holder,
       stage,
-      { ...held, position: at, verdict, data, picks, note, isCarried: false },
+      { ...held, position: at, verdict, data, picks, note, by: actorOf(decision), isCarried: false },
       means,
     );
   });

@@ -68,7 +68,7 @@ export class Servers {
 
   database(): Promise<Database> {
     this.opened.database ??= Promise.all([import('../db/database.ts'), this.databaseUrl()]).then(
-      ([{ Database }, url]) => Database.open(url),
+      ([{ Database }, url]) => Database.open(url, this.env),
     );
     return this.opened.database;
   }

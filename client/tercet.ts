@@ -1,10 +1,15 @@
+import type { JobFilter } from '../db/jobs.ts';
+import { loadPipeline } from '../loader/load.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobRecord } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
+import type { Page, PageOptions } from '../shared/page.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
+import { type Action, readActions } from './actions.ts';
 import { Aliases } from './aliases.ts';
 import type { DataOf } from './define-pipeline.ts';
+import { Deliveries } from './deliveries.ts';
 import { PipelineDocuments } from './documents/pipeline-documents.ts';
 import type { Documents } from './input.ts';
 import { Job } from './job.ts';
@@ -13,7 +18,11 @@ import { noticeStrayOptions } from './jobs/options.ts';
 import { startJob } from './jobs/start.ts';
 import type { WaitOptions } from './jobs/status.ts';
 import { listRecords } from './jobs/view.ts';
+import { readWaiting, type Waiting } from './review-queue.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
+import type { Intake } from './service/intake.ts';
+import type { OpenOptions, WatchOptions } from './service/options.ts';
+import { Tokens } from './tokens.ts';
 
 type RunOptions = StartOptions & WaitOptions;
 
@@ -64,6 +73,31 @@ export class Tercet {
     return startJob(this.servers, pipeline, documents, { ...options, worksHere: false });
   }
 
+  /** Opens a job that takes documents at any time, or finds it open. A worker, or its `job.work()`, does the work. */
+  async open<const Source extends PipelineSource | string>(
+    pipeline: Source,
+    options: OpenOptions = {},
+  ): Promise<Intake<DataOf<Source>>> {
+    const { servers } = this;
+    noticeStrayOptions(servers, options);
+    const [{ Intake }, loaded] = await Promise.all([
+      import('./service/intake.ts'),
+      loadPipeline(pipeline, servers.options.env, servers.options.onNotice),
+    ]);
+    return Intake.open(servers, loaded, options);
+  }
+
+  /** Works on the files in some folders or globs as they appear or change, and gives each result as it comes, until `signal` aborts. */
+  async *watch<const Source extends PipelineSource | string>(
+    pipeline: Source,
+    paths: string | readonly string[],
+    options: WatchOptions = {},
+  ): AsyncIterable<Result<DataOf<Source>>> {
+    noticeStrayOptions(this.servers, options);
+    const { watch } = await import('./service/watch.ts');
+    yield* watch(this.servers, pipeline, [paths].flat(), options) as AsyncIterable<Result<DataOf<Source>>>;
+  }
+
   job<Data = Json>(id: string): Job<Data> {
     return new Job(this.servers, id);
   }
@@ -78,11 +112,30 @@ export class Tercet {
     return new Aliases(this.servers, pipeline);
   }
 
+  /** @param pipeline its name, or the path of its file. */
+  deliveries(pipeline: string): Deliveries {
+    return new Deliveries(this.servers, pipeline);
+  }
+
+  get tokens(): Tokens {
+    return new Tokens(this.servers);
+  }
+
+  /** The documents that wait for review in any job. Decide on one through its job's `reviews`. */
+  reviews(options: PageOptions & { pipelines?: string[] } = {}): Promise<Page<Waiting>> {
+    return readWaiting(this.servers, options);
+  }
+
+  /** Who has controlled jobs, forgotten documents or changed tokens, newest first. */
+  audit(options: PageOptions & { pipelines?: string[] } = {}): Promise<Page<Action>> {
+    return readActions(this.servers, options);
+  }
+
   /** Newest first. */
-  async jobs({ limit = 100 }: { limit?: number } = {}): Promise<JobRecord[]> {
+  async jobs({ limit = 100, ...filter }: JobFilter & { limit?: number } = {}): Promise<JobRecord[]> {
     if (limit < 0 || Number.isNaN(Number(limit)))
       throw new TercetError('usage', 'The limit must be a number of jobs, from 0.');
-    return listRecords(this.servers, limit);
+    return listRecords(this.servers, limit, filter);
   }
 
   close(): Promise<void> {

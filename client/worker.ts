@@ -3,18 +3,22 @@ import { Resources } from '../activities/runtime/resources.ts';
 import { loadPipeline } from '../loader/load.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobEvent } from '../shared/jobs/event.ts';
-import type { LoadedPipeline } from '../shared/pipeline/pipeline.ts';
+import type { FreshPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
-import { serveHealth } from '../workers/health.ts';
+import { startChores } from '../workers/chores.ts';
+import { type Checks, databaseCheck, serveHealth } from '../workers/health.ts';
 import { JobFit } from '../workers/job-fit.ts';
-import { callCounter } from '../workers/metrics.ts';
+import { metersOf, showFigures } from '../workers/metrics.ts';
+import { keysIn } from '../workers/webhooks/signature.ts';
 import type { RunningWorker } from '../workers/worker.ts';
 import { LOOPBACK } from './own-servers/ports.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 
-interface TercetWorker extends AsyncDisposable {
+export interface TercetWorker extends AsyncDisposable {
   /** The names of the pipelines whose jobs it works on. */
   pipelines: string[];
+  /** @internal What `/readyz` asks. */
+  checks: Checks;
   /** Settles when the worker has stopped, and rejects if it broke or lost its servers. */
   stopped: Promise<void>;
   /** Takes no more work, and gives the calls in flight `graceMs` (25 s) to finish and be recorded. */
@@ -36,21 +40,42 @@ export interface WorkerOptions extends ConnectOptions {
 
 /** Within the 30 s after which container platforms kill a process. */
 const GRACE_MS = 25_000;
+const CHORES_GRACE_MS = 2000;
 
 /** Works on every job of the given pipelines, or pipeline files, until it is closed. */
 export async function startWorker(
   pipelines: PipelineSource | string | readonly (PipelineSource | string)[],
   options: WorkerOptions = {},
 ): Promise<TercetWorker> {
+  return workOnAll(await loadPipelines([pipelines].flat(), options), options);
+}
+
+/** @internal */
+export async function loadPipelines(
+  sources: (PipelineSource | string)[],
+  { env }: ConnectOptions,
+): Promise<FreshPipeline[]> {
+  const all = await Promise.all(sources.map((source) => loadPipeline(source, env)));
+  const names = all.map(({ pipeline }) => pipeline.name);
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  if (repeated) throw new TercetError('usage', `Two pipelines are named "${repeated}". Give each its own name.`);
+  if (names.length === 0) throw new TercetError('usage', 'A worker needs at least one pipeline.');
+  return all;
+}
+
+/** @internal */
+export async function workOnAll(all: FreshPipeline[], options: WorkerOptions): Promise<TercetWorker> {
   const { healthPort, metricsPort, host = LOOPBACK, slots, onJob = () => {} } = options;
-  const all = await Promise.all([pipelines].flat().map((source) => loadPipeline(source, options.env)));
-  const names = namesOf(all);
+  const names = all.map(({ pipeline }) => pipeline.name);
   all.forEach(checkKeys);
+  for (const { service, env } of all) for (const { secretEnv } of service.notify ?? []) keysIn(env, secretEnv);
 
   const servers = await Servers.at(options);
   const { onNotice } = servers.options;
   const workers: RunningWorker[] = [];
+  const chores: ReturnType<typeof startChores>[] = [];
   let resources: Resources | undefined;
+  let stopFigures: (() => Promise<void>) | undefined;
   let stopHealth: (() => void) | undefined;
   let isWorking = false;
   let closed: Promise<void> | undefined;
@@ -58,12 +83,19 @@ export async function startWorker(
   function close({ graceMs = GRACE_MS } = {}): Promise<void> {
     const drained = Promise.allSettled(workers.map((worker) => worker.stop(graceMs)));
     closed ??= drained.then(async () => {
+      await Promise.all([stopFigures?.(), ...chores.map((chore) => chore.stop(Math.min(graceMs, CHORES_GRACE_MS)))]);
       stopHealth?.();
       await resources?.close();
       await servers.close();
     });
     return closed;
   }
+
+  const checks: Checks = {
+    working: async () => isWorking && !closed,
+    postgres: databaseCheck(() => servers.database()),
+    temporal: async () => workers[0]?.ping() ?? false,
+  };
 
   try {
     const [{ runWorker }, { installRuntime, runtimeMeter }, database, temporal] = await Promise.all([
@@ -73,15 +105,9 @@ export async function startWorker(
       servers.temporal(),
     ]);
     installRuntime(onNotice, metricsPort === undefined ? undefined : { host, port: metricsPort });
-    resources = new Resources(database, onNotice, callCounter(runtimeMeter()));
-    if (healthPort !== undefined) {
-      const checks = {
-        working: async () => isWorking && !closed,
-        postgres: () => database.query('SELECT'),
-        temporal: async () => workers[0]?.ping() ?? false,
-      };
-      stopHealth = await serveHealth({ host, port: healthPort }, checks);
-    }
+    resources = new Resources(database, onNotice, metersOf(runtimeMeter()));
+    if (metricsPort !== undefined) stopFigures = showFigures(runtimeMeter(), database, names);
+    if (healthPort !== undefined) stopHealth = await serveHealth({ host, port: healthPort }, checks);
     for (const loaded of all) {
       const fit = new JobFit(database, loaded);
       const worker = await runWorker(temporal, {
@@ -96,6 +122,8 @@ export async function startWorker(
       });
       workers.push(worker);
       await worker.started;
+      const { pipeline, env, service } = loaded;
+      chores.push(startChores(resources, { pipeline: pipeline.name, env, retention: service.retention }));
     }
     isWorking = true;
   } catch (error) {
@@ -108,13 +136,5 @@ export async function startWorker(
   );
   const stopped = Promise.race([Promise.all(workers.map(({ ended }) => ended)), lost]).then(() => {});
   stopped.catch(() => close({ graceMs: 0 }));
-  return { pipelines: names, stopped, close, [Symbol.asyncDispose]: close };
-}
-
-function namesOf(all: LoadedPipeline[]): string[] {
-  const names = all.map(({ pipeline }) => pipeline.name);
-  const repeated = names.find((name, index) => names.indexOf(name) < index);
-  if (repeated) throw new TercetError('usage', `Two pipelines are named "${repeated}". Give each its own name.`);
-  if (names.length === 0) throw new TercetError('usage', 'A worker needs at least one pipeline.');
-  return names;
+  return { pipelines: names, checks, stopped, close, [Symbol.asyncDispose]: close };
 }

@@ -5,7 +5,7 @@ import { stringifyJson } from '../shared/json/text.ts';
 import type { Alias, RowPick } from '../shared/matching/types.ts';
 import type { Database, Sql } from './database.ts';
 import { release, withHolds } from './holds.ts';
-import { FORGOTTEN } from './job-documents.ts';
+import { forgottenAmong } from './job-documents.ts';
 
 const SPELLING_LENGTH = 32;
 
@@ -48,7 +48,7 @@ export async function saveAliases(
      SELECT DISTINCT ON (identity) $2, left(identity, ${SPELLING_LENGTH}), substr(identity, ${SPELLING_LENGTH + 1}), field, "values",
        (alias -> 'pick'), "passedOver", $3, $4
      FROM json_array_elements($6) AS alias, json_to_record(alias) AS given (identity text, field text, "values" json, "passedOver" text)
-     WHERE $5 <> ALL (${FORGOTTEN})
+     WHERE $5 <> ALL (${forgottenAmong('ARRAY[$5::integer]')})
      ON CONFLICT (pipeline, spelling, scope) DO UPDATE SET (mention, pick, passed_over, origin, document, created_at) =
        (excluded.mention, excluded.pick, excluded.passed_over, excluded.origin, excluded.document, now())`,
     [key, pipeline.name, origin, id, position, stringifyJson(aliases)],

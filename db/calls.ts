@@ -1,7 +1,7 @@
 import type { Attempt, CallRecord } from '../shared/extraction/call-record.ts';
-import type { JobOptions } from '../shared/jobs/job.ts';
+import type { JobDefinition, JobOptions } from '../shared/jobs/job.ts';
 import type { Sql } from './database.ts';
-import { FORGOTTEN } from './job-documents.ts';
+import { forgottenAmong } from './job-documents.ts';
 
 export interface CachedReply {
   reply: string;
@@ -10,8 +10,14 @@ export interface CachedReply {
 }
 
 /** Writes calls and adds them to the job's bill. Writing one twice changes nothing. */
-export async function recordCalls(sql: Sql, job: number, calls: CallRecord[]): Promise<void> {
-  await sql.query(RECORD, [job, JSON.stringify(calls)]);
+export async function recordCalls(
+  sql: Sql,
+  { key, source, options }: JobDefinition,
+  calls: CallRecord[],
+): Promise<void> {
+  const positions = [...new Set(calls.map(({ position }) => position))];
+  const byDay = source !== null || options.budgetPer ? SPENT_TODAY : '';
+  await sql.query(`${RECORD}${byDay} ${BILL}`, [key, JSON.stringify(calls), positions]);
 }
 
 /** All that the ledger keeps of a forgotten document's `fault`. */
@@ -19,7 +25,7 @@ export const KIND_OF_FAULT = `CASE WHEN fault IS NOT NULL THEN json_build_object
 
 // Of a call that was in flight when its document was forgotten, only the cost is kept.
 const RECORD = `
-  WITH known AS MATERIALIZED (SELECT ${FORGOTTEN} AS forgotten), recorded AS (
+  WITH known AS MATERIALIZED (SELECT ${forgottenAmong('$3')} AS forgotten), recorded AS (
     INSERT INTO tercet.calls (job, position, stage, question, revision, attempt, model, key, outcome, reply, fault, cached,
       batch, input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
     SELECT $1, position, stage, question, revision, attempt, model, CASE WHEN is_kept THEN key ELSE '' END, outcome,
@@ -30,7 +36,14 @@ const RECORD = `
       "cachedInputTokens" integer, "outputTokens" integer, cost numeric, milliseconds integer, waits integer,
       "answeredAt" timestamptz), LATERAL (SELECT position <> ALL (forgotten) AS is_kept FROM known) AS standing
     ON CONFLICT DO NOTHING RETURNING cached, cost
-  )
+  )`;
+
+const SPENT_TODAY = `, spent AS (
+  INSERT INTO tercet.spending
+  SELECT name, (now() AT TIME ZONE 'UTC')::date, (SELECT coalesce(sum(cost), 0) FROM recorded) FROM tercet.jobs WHERE key = $1
+  ON CONFLICT (pipeline, day) DO UPDATE SET cost = spending.cost + excluded.cost)`;
+
+const BILL = `
   UPDATE tercet.jobs AS job SET (calls, cached_calls, unpriced_calls, cost) = (
     SELECT job.calls + count(*) FILTER (WHERE NOT cached), job.cached_calls + count(*) FILTER (WHERE cached),
            job.unpriced_calls + count(*) FILTER (WHERE cost IS NULL), job.cost + coalesce(sum(cost), 0)

@@ -16,6 +16,7 @@ export interface Source {
 
 /** A bundle comes along with any of its parts. */
 const takenOf = ({ keepsParts }: Source): string => `document.job = $1 AND (${keepsParts} OR document.bundle IS NULL)
+  AND document.replaced = 0 AND document.retention IS DISTINCT FROM 'erased'
   AND ($2::text[] IS NULL OR document.status = ANY ($2) OR EXISTS (
     SELECT FROM tercet.documents AS part WHERE part.bundle = document.id AND part.job = $1 AND part.status = ANY ($2)))`;
 const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3)
@@ -68,13 +69,15 @@ export async function copyDocuments(
 }
 
 const DECISION =
-  'step, stage, verdict, note, original, details, approved, decided_at, pipeline, document, version, job_id, hold';
+  'step, stage, verdict, note, original, details, approved, decided_at, pipeline, document, version, job_id, hold, reviewer';
 
 const SKIP_OVERTAKEN = `
   UPDATE tercet.documents AS copy SET status = 'skipped', error = ${supersededBy('overtaken.job')}
   FROM (
     SELECT version.id, jobs.id AS job FROM tercet.versions AS version ${LATEST_JOB}, tercet.jobs AS parent
     WHERE parent.key = $1 AND version.pipeline = $3 AND is_current AND version.job IS DISTINCT FROM $1 AND (
-      version.created_at > parent.registered_at OR version.origin ? 'isGone' OR NOT $4 AND ${STATUS} IN ('completed', 'waiting'))
+      version.created_at > coalesce(
+        (SELECT taken_at FROM tercet.documents WHERE id = version.id AND job = $1 AND replaced = 0), parent.registered_at)
+      OR version.origin ? 'isGone' OR NOT $4 AND ${STATUS} IN ('completed', 'waiting'))
   ) AS overtaken
   WHERE copy.job = $2 AND copy.id = overtaken.id AND (copy.status = 'pending' OR copy.status = 'failed')`;

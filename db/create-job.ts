@@ -3,10 +3,12 @@ import { ENGINE_VERSION } from '../shared/engine-version.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { JobOptions } from '../shared/jobs/job.ts';
 import type { JobChanges } from '../shared/jobs/messages.ts';
+import { WORKFLOW_VERSION } from '../shared/jobs/queues.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { type Pipeline, replySettingsOf } from '../shared/pipeline/pipeline.ts';
 import { type Database, lock, type Sql } from './database.ts';
 import { readDefinition } from './jobs.ts';
+import { sealJob } from './open-jobs.ts';
 import { dropRepeatedOriginals } from './originals.ts';
 import { endSupersededWaits } from './superseded.ts';
 import { IS_SAME_CONTENT, registerDocuments } from './versions.ts';
@@ -17,6 +19,8 @@ export interface JobRequest {
   pipeline: Pipeline;
   options: JobOptions;
   parent?: string;
+  /** Makes it the open job that this feeds, and seals the one before. */
+  source?: string;
   /** With `onlyNew`, once it is filled: the jobs whose documents were left out because they are under way there. */
   underWay?: ReadonlySet<string>;
   /** The first values of a new job. Those of a job that exists are its workflow's to change. */
@@ -26,6 +30,11 @@ export interface JobRequest {
   /** Writes the documents under the job's key, and passes on all that makes this job differ from another. */
   fill(sql: Sql, key: number, note: (content: string) => void): Promise<void>;
 }
+
+/** These may differ when the same job is run again. */
+const CHANGEABLE_OPTIONS: Partial<JobOptions> = Object.fromEntries(
+  ['before', 'file', 'reading', 'notify', 'retention', 'budgetPer', 'gather'].map((name) => [name, undefined]),
+);
 
 /** Ends the transaction without a trace of the new job. */
 class SameJob extends Error {
@@ -68,12 +77,12 @@ async function withLayoutOf(sql: Sql, job: string, pipeline: Pipeline): Promise<
 
 // The fingerprint is known only once the input has streamed by, so the documents are written first.
 async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
-  const { id, options, parent, initial, fill } = request;
+  const { id, options, parent, source, initial, fill } = request;
   const pipeline = parent === undefined ? request.pipeline : await withLayoutOf(sql, parent, request.pipeline);
   const madeUp = `${pipeline.name.replaceAll(' ', '-')}-${randomBytes(4).toString('hex')}`;
   const [{ key } = { key: 0 }] = await sql.query<{ key: number }>(
-    `INSERT INTO tercet.jobs (id, name, pipeline, options, parent, queue, budget, holds)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING key`,
+    `INSERT INTO tercet.jobs (id, name, pipeline, options, parent, queue, budget, holds, source, workflow_version)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, ${WORKFLOW_VERSION}) RETURNING key`,
     [
       madeUp,
       pipeline.name,
@@ -83,13 +92,15 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
       initial.queue,
       initial.budget,
       initial.holds ?? true,
+      source,
     ],
   );
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, replySettingsOf(settings)]);
   const essence = [
     { ...pipeline, models, pollInterval: undefined, decisions: undefined, layoutVersion: undefined },
-    { ...options, before: undefined, file: undefined, reading: undefined },
+    { ...options, ...CHANGEABLE_OPTIONS },
     parent,
+    ...(source === undefined ? [] : [source, options.reading]),
   ];
   const hash = createHash('sha256').update(stringifyJson(essence));
   // What is new changes as a job goes on, so a job of only the new documents is known by those that it has.
@@ -98,9 +109,9 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
   const fingerprint = (ENGINE_VERSION > 1 ? hash.update(`engine ${ENGINE_VERSION}`) : hash).digest('hex');
 
   await lock(sql, 'new job');
-  await attachToSame(sql, request, key, fingerprint);
+  await (source === undefined ? attachToSame : attachToOpen)(sql, request, key, fingerprint);
   await sql.query(
-    `UPDATE tercet.jobs SET id = $2, fingerprint = $3, registered_at = clock_timestamp(), (total, done, failed) = (
+    `UPDATE tercet.jobs SET id = $2, fingerprint = $3, is_open = source IS NOT NULL, registered_at = clock_timestamp(), (total, done, failed) = (
        SELECT count(*), count(*) FILTER (WHERE status IN ('completed', 'skipped')), count(*) FILTER (WHERE status = 'failed')
        FROM tercet.documents WHERE job = $1)
      WHERE key = $1`,
@@ -131,6 +142,21 @@ async function attachToSame(sql: Sql, request: JobRequest, key: number, fingerpr
       throw new TercetError('usage', `Job "${id}" exists, with another pipeline, input or flags. Choose another id.`);
     }
   }
+}
+
+/** Throws `SameJob` if the source's open job is the same as the new one, and else seals it. */
+async function attachToOpen(sql: Sql, request: JobRequest, key: number, fingerprint: string): Promise<void> {
+  const { id, pipeline, source, canGoOn } = request;
+  const [open] = await sql.query<{ id: string; fingerprint: string }>(
+    'SELECT id, fingerprint FROM tercet.jobs WHERE name = $1 AND source = $2 AND is_open',
+    [pipeline.name, source],
+  );
+  const isSame = open?.fingerprint === fingerprint && (id ?? open.id) === open.id;
+  if (open && (await canGoOn(open.id)) && isSame) throw new SameJob(open.id);
+  if ((await sql.query('SELECT FROM tercet.jobs WHERE id = $1 AND key <> $2', [id, key])).length > 0) {
+    throw new TercetError('usage', `Job "${id}" exists, and is sealed or has another pipeline. Choose another id.`);
+  }
+  if (open) await sealJob(sql, open.id);
 }
 
 // Content that has been replaced and has come back is new work, which the job that had it first could not store.

@@ -2,8 +2,10 @@ import pg from 'pg';
 import { databaseFaultOf, noteOrigin, type Origin, waitingFor } from '../shared/jobs/database-faults.ts';
 import type { Failure } from '../shared/jobs/job.ts';
 import { parseJson } from '../shared/json/text.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
 import { Connections, type Sql } from './connections.ts';
 import { migrate } from './migrate.ts';
+import { ObjectStore } from './object-store.ts';
 
 export type { Sql };
 
@@ -20,15 +22,18 @@ const FAULT_LASTS_MS = 3000;
 export class Database extends Connections {
   /** Made up when the tables were. It keeps apart the task queues of databases that share a Temporal namespace. */
   id = '';
+  /** Where new originals go, if not into this database. */
+  objects?: ObjectStore;
   protected override readonly origin: Origin = { setting: 'TERCET_DATABASE_URL', isOwn: true };
   private lastFault?: { obstacle: Failure; at: number };
 
-  static async open(url: string): Promise<Database> {
+  static async open(url: string, env: Environment = {}): Promise<Database> {
     const database = await new Database(url, types).connect('TERCET_DATABASE_URL');
     try {
       await migrate(database);
       database.lastFault = undefined; // A new database had no tables to ask.
       database.id = (await database.query<{ id: string }>('SELECT id FROM tercet.database'))[0]?.id ?? '';
+      database.objects = await ObjectStore.at(env, database.id);
     } catch (error) {
       await database.close();
       throw error;

@@ -1,6 +1,8 @@
 import type { DocumentStatus, Result } from '../shared/jobs/results.ts';
+import type { JsonObject } from '../shared/json/json.ts';
 import type { Sql } from './database.ts';
-import { LATEST_JOB, STATUS } from './versions.ts';
+import { SIZE } from './originals.ts';
+import { LATEST_JOB, STATUS, TAKEN_AT, TAKEN_VERSION } from './versions.ts';
 
 /** A document as its pipeline knows it. */
 export interface DocumentEntry {
@@ -27,24 +29,27 @@ export type DocumentEvent = { at: Date; version: number | null } & (
       verdict: 'approve' | 'reject';
       isCorrected: boolean;
       note: string | null;
+      /** Null if that was not recorded. */
+      by: string | null;
     }
 );
 
 const PRESENT = `
   SELECT *, CASE stated WHEN 'rejected' THEN 'failed' ELSE stated END AS status, stated = 'rejected' AS "isRejected" FROM (
     SELECT version.id, version.version, ${STATUS} AS stated, jobs.id AS job, version.created_at AS "createdAt", version.position,
-      coalesce(version.original, version.origin ->> 'source') AS original, version.pruned_result AS result
+      CASE WHEN NOT version.is_erased THEN coalesce(version.original, version.origin ->> 'source') END AS original,
+      coalesce(version.name, version.id) AS name, version.input, version.bundle, version.pruned_result AS result
     FROM tercet.versions AS version ${LATEST_JOB} WHERE version.pipeline = $1 AND is_current) AS present`;
-const ENTRY = 'id, version, status, "isRejected", job, "createdAt"';
+const WHOLE = 'id, version, status, "isRejected", job, "createdAt", position, original, name, input, bundle, result';
 
 /** In the order of their ids. */
 export function listDocuments(
   sql: Sql,
   pipeline: string,
   page: { after?: string; status?: string; limit: number },
-): Promise<DocumentEntry[]> {
+): Promise<PresentDocument[]> {
   return sql.query(
-    `SELECT ${ENTRY} FROM (${PRESENT}) AS entry WHERE ($2::text IS NULL OR id > $2) AND ($3::text IS NULL OR $3 IN (status, stated))
+    `SELECT ${WHOLE} FROM (${PRESENT}) AS entry WHERE ($2::text IS NULL OR id > $2) AND ($3::text IS NULL OR $3 IN (status, stated))
      ORDER BY id LIMIT $4`,
     [pipeline, page.after, page.status, page.limit],
   );
@@ -53,13 +58,18 @@ export function listDocuments(
 export interface PresentDocument extends DocumentEntry {
   position: number | null;
   original: string | null;
+  /** Of its file. */
+  name: string;
+  input: JsonObject | null;
+  bundle: string | null;
   /** Only once its job is pruned. */
   result: Result | null;
 }
 
-export async function readDocument(sql: Sql, pipeline: string, id: string): Promise<PresentDocument | undefined> {
-  const text = `SELECT ${ENTRY}, position, original, result FROM (${PRESENT}) AS entry WHERE id = $2`;
-  return (await sql.query<PresentDocument>(text, [pipeline, id]))[0];
+/** By id. */
+export async function readDocuments(sql: Sql, pipeline: string, ids: string[]): Promise<Map<string, PresentDocument>> {
+  const text = `SELECT ${WHOLE} FROM (${PRESENT}) AS entry WHERE id = ANY ($2)`;
+  return new Map((await sql.query<PresentDocument>(text, [pipeline, ids])).map((found) => [found.id, found]));
 }
 
 /** Oldest first. */
@@ -71,18 +81,17 @@ export async function readHistory(sql: Sql, pipeline: string, id: string): Promi
 const HISTORY = `
   SELECT at, version, event FROM (
     SELECT created_at AS at, 0 AS turn, version, json_build_object('type', 'version', 'bytes', (
-      SELECT length(bytes) FROM tercet.originals WHERE digest = original LIMIT 1)) AS event
+      SELECT ${SIZE} FROM tercet.originals WHERE digest = original LIMIT 1)) AS event
     FROM tercet.versions WHERE pipeline = $1 AND id = $2
     UNION ALL
-    SELECT registered_at, 1, CASE WHEN error ->> 'kind' IS DISTINCT FROM 'superseded' OR parent IS NULL THEN (
-        SELECT max(version) FROM tercet.versions WHERE pipeline = $1 AND id = $2 AND created_at <= registered_at) END,
+    SELECT ${TAKEN_AT}, 1, CASE WHEN error ->> 'kind' IS DISTINCT FROM 'superseded' OR parent IS NULL THEN ${TAKEN_VERSION} END,
       json_build_object('type', 'job', 'job', jobs.id, 'status',
         CASE WHEN status IN ('pending', 'waiting') AND state IN ('failed', 'cancelled') THEN state ELSE status END)
-    FROM tercet.documents JOIN tercet.jobs ON key = job
-    WHERE jobs.name = $1 AND documents.id = $2 AND strpos(jobs.pipeline::text, '"isTrial":true') = 0
+    FROM tercet.documents AS document JOIN tercet.jobs ON key = job
+    WHERE jobs.name = $1 AND document.id = $2 AND strpos(jobs.pipeline::text, '"isTrial":true') = 0
     UNION ALL
     SELECT decided_at, 2, version, json_build_object('type', 'decision', 'job', job_id, 'step', step, 'verdict', verdict,
-      'isCorrected', coalesce(approved::text <> original::text, false), 'note', note)
+      'isCorrected', coalesce(approved::text <> original::text, false), 'note', note, 'by', reviewer)
     FROM tercet.reviews WHERE pipeline = $1 AND document = $2 AND NOT is_carried
   ) AS events ORDER BY at, turn`;
 

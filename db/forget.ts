@@ -4,7 +4,7 @@
 import { mentionOf } from '../shared/documents.ts';
 import { KIND_OF_FAULT } from './calls.ts';
 import { type Database, lock, type Sql } from './database.ts';
-import { dropUnusedOriginals } from './originals.ts';
+import { dropUnusedOriginals, lockOriginals } from './originals.ts';
 
 /** The copies that one job has of the documents. */
 export interface Copies {
@@ -121,22 +121,22 @@ export async function findRemains(sql: Sql, pipeline: string, ids: string[]): Pr
 export function erase(database: Database, pipeline: string, ids: string[]): Promise<void> {
   return database.transaction(async (sql) => {
     const both = [pipeline, ids];
+    const originals = await sql.query<{ original: string }>(
+      'SELECT DISTINCT original FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2) AND original IS NOT NULL',
+      both,
+    );
+    const digests = originals.map(({ original }) => original);
+    await lockOriginals(sql, digests, 'delete');
     await sql.query(`UPDATE tercet.calls SET key = '', reply = NULL, fault = ${KIND_OF_FAULT} WHERE ${OF_COPY}`, both);
     await sql.query(`DELETE FROM tercet.stage_results WHERE ${OF_COPY}`, both);
-    for (const table of ['reviews', 'effects', 'aliases']) {
+    for (const table of ['reviews', 'effects', 'aliases', 'deliveries']) {
       await sql.query(`DELETE FROM tercet.${table} WHERE pipeline = $1 AND document = ANY ($2)`, both);
     }
     await sql.query(`DELETE FROM tercet.terms WHERE document = ANY ($1) AND status = 'queued'`, [ids]);
     await sql.query('UPDATE tercet.terms SET document = NULL WHERE document = ANY ($1)', [ids]);
     await eraseMentions(sql, pipeline, ids);
-    const versions = await sql.query<{ original: string | null }>(
-      'DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2) RETURNING original',
-      both,
-    );
-    await dropUnusedOriginals(
-      sql,
-      versions.flatMap(({ original }) => original ?? []),
-    );
+    await sql.query('DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2)', both);
+    await dropUnusedOriginals(sql, database.objects, digests);
     await sql.query(
       `UPDATE tercet.documents SET id = 'forgotten:' || job || ':' || (position + 1), text = '', input = NULL, parts = NULL,
          attachments = NULL, warnings = NULL, feedback = '{}', original = NULL, name = NULL, stamp = NULL, reading = NULL, bundle = NULL, origin = NULL

@@ -6,39 +6,44 @@ import { sumOf } from '../shared/lists.ts';
 import { asksForReview, isAskingStage, type Stage } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, readsOf, readsScope } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
-import { OriginalsWriter } from './originals.ts';
+import type { OriginalsWriter } from './originals.ts';
 
-/** The positions in the job `$1` about which nothing may be written any more. */
-export const FORGOTTEN = 'ARRAY(SELECT position FROM tercet.documents WHERE job = $1 AND is_forgotten)';
+/** Those of some positions in the job `$1` about which nothing may be written any more. */
+export const forgottenAmong = (positions: string): string =>
+  `ARRAY(SELECT position FROM tercet.documents WHERE job = $1 AND is_forgotten AND position = ANY (${positions}))`;
+
+/** Where in an open job documents go, and when it took them. */
+export interface Arrival {
+  first: number;
+  takenAt: string;
+}
 
 /** The most that is written or held at once. One larger document makes a page of its own. */
 const PAGE = { inserted: 1000, read: 100, bytes: 4_000_000 };
 
-/** @param keepsOriginals false for an evaluation, whose cases are not the pipeline's documents. */
+/** @param originals is left out for an evaluation, whose cases are not the pipeline's documents. */
 export async function insertDocuments(
   sql: Sql,
   job: number,
-  documents: AsyncIterable<NewDocument>,
-  note: (content: string) => void,
-  keepsOriginals = true,
+  documents: Iterable<NewDocument> | AsyncIterable<NewDocument>,
+  { note, originals, arrival }: { note?: (content: string) => void; originals?: OriginalsWriter; arrival?: Arrival },
 ): Promise<void> {
-  const originals = new OriginalsWriter(sql, job);
   let page: (Omit<NewDocument, 'original'> & { position: number })[] = [];
   let sources: { digest?: string; name?: string; stamp?: string }[] = [];
-  let [position, bytes] = [0, 0];
+  let [position, bytes] = [arrival?.first ?? 0, 0];
   const flush = async (): Promise<void> => {
     // These rows go into the job's fingerprint, so their text and the pages' bounds must stay as they are.
     const rows = stringifyJson(page.map(({ place, ...stored }) => stored));
-    note(rows);
+    note?.(rows);
     const columns = (['digest', 'name', 'stamp'] as const).map((key) => sources.map((source) => source[key] ?? null));
-    refuseRepeated(page, await sql.query(INSERT, [job, rows, ...columns]));
+    refuseRepeated(page, await sql.query(INSERT, [job, rows, ...columns, arrival?.takenAt]));
     [page, sources, bytes] = [[], [], 0];
   };
   for await (const whole of documents) {
     const { original, ...document } = whole;
     page.push({ position: position++, ...document });
     sources.push({
-      digest: keepsOriginals ? await originals.add(whole) : undefined,
+      digest: await originals?.add(whole),
       name: original?.name,
       stamp: original?.stamp,
     });
@@ -46,16 +51,16 @@ export async function insertDocuments(
     if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
   }
   await flush();
-  await originals.flush();
+  await originals?.flush();
 }
 
 const INSERT = `
-  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error, reading, original, name, stamp, is_unread)
-  SELECT $1, *, reading IS NOT NULL FROM ROWS FROM (
+  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, warnings, status, error, reading, original, name, stamp, is_unread, taken_at)
+  SELECT $1, *, reading IS NOT NULL, $6::timestamptz FROM ROWS FROM (
     json_to_recordset($2) AS (position integer, id text, text text, input json, parts json, attachments json, warnings json,
       status text, error json, reading text),
     unnest($3::text[]), unnest($4::text[]), unnest($5::text[]))
-  ON CONFLICT (id, job) DO NOTHING RETURNING position`;
+  ON CONFLICT (id, job, replaced) DO NOTHING RETURNING position`;
 
 function refuseRepeated(page: (NewDocument & { position: number })[], inserted: { position: number }[]): void {
   if (inserted.length === page.length) return;
@@ -71,6 +76,18 @@ function refuseRepeated(page: (NewDocument & { position: number })[], inserted: 
 export interface Selection extends Range {
   /** Only these, wherever they are: a batch's reply is kept also for a document that has been held meanwhile. */
   positions?: number[];
+  /** Only those that have passed all these stages. */
+  after?: string[];
+}
+
+const hasPassed = (stages: string): string => `NOT is_unread AND cardinality(${stages}) = (
+  SELECT count(*) FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = ANY (${stages}))`;
+
+/** Whether a range has documents that are read, have passed some stages, and have more to do. */
+export async function hasOpenAfter(sql: Sql, job: number, range: Range, stages: string[]): Promise<boolean> {
+  const text = `SELECT FROM tercet.documents AS document WHERE job = $1 AND position >= $2 AND position < $3
+    AND status = 'pending' AND pass IS NOT DISTINCT FROM $4 AND ${hasPassed('$5::text[]')} LIMIT 1`;
+  return (await sql.query(text, [job, range.first, range.end, range.releasedGroup, stages])).length > 0;
 }
 
 /** Waits until there is room for so many bytes, and gives the function that frees it. */
@@ -90,13 +107,15 @@ export async function* openDocuments(
   // A model that chooses among rows is shown neither the text nor its scans.
   const readsAll = stage.phase === 'storing' ? readsScope(stage) || asksForReview(stage) : stage.phase !== 'choosing';
   const isCutting = stage.phase === 'cutting';
-  const [among, chosen] = narrowing(selection);
+  const [narrowed, chosen] = narrowing(selection);
+  const { after } = selection;
+  const among = after ? `${narrowed} AND ${hasPassed('$8::text[]')}` : narrowed;
   // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
   // far as two pages would at the density last seen.
   let reach = 2 * PAGE.read;
   for (let { first } = selection; first < selection.end; ) {
     const end = chosen === null ? Math.min(selection.end, first + reach) : selection.end;
-    const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen];
+    const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen, ...(after ? [after] : [])];
     const page = await sql.query<OpenDocument & { attachedBytes: number }>(
       selectOpen(among, isCutting ? 'parts' : PARTS_WITHOUT_PLACES),
       parameters,

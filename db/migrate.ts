@@ -6,6 +6,7 @@ import { Initial1797811200000 } from './migrations/initial.ts';
 import { JobControl1798156800000 } from './migrations/job-control.ts';
 import { Parts1798416000000 } from './migrations/parts.ts';
 import { Readings1798329600000 } from './migrations/readings.ts';
+import { Service1798588800000 } from './migrations/service.ts';
 import { claimOwnNamespace } from './namespaces.ts';
 
 export const MIGRATIONS = [
@@ -15,6 +16,7 @@ export const MIGRATIONS = [
   Readings1798329600000,
   Parts1798416000000,
   Aliases1798502400000,
+  Service1798588800000,
 ];
 const UNDEFINED_TABLE = '42P01';
 const INSUFFICIENT_PRIVILEGE = '42501';
@@ -33,10 +35,17 @@ async function isBehind(sql: Sql): Promise<boolean> {
   const applied = await sql
     .query<{ name: string }>('SELECT name FROM tercet.migrations')
     .catch((error: unknown) => (codeOf(error) === UNDEFINED_TABLE ? [] : Promise.reject(error)));
-  if (applied.some(({ name }) => !MIGRATIONS.some((known) => known.name === name))) {
+  const newer = applied.flatMap(({ name }) => (MIGRATIONS.some((known) => known.name === name) ? [] : name));
+  if (newer.length > 0 && !(await areAdditive(sql, newer))) {
     throw new TercetError('server', 'A newer tercet has written this database. Upgrade tercet to open it.');
   }
   return applied.length < MIGRATIONS.length;
+}
+
+/** A migration that older code can work beside says so, and an old worker can then restart in the middle of a deploy. */
+async function areAdditive(sql: Sql, names: string[]): Promise<boolean> {
+  const additive = await sql.query('SELECT FROM tercet.additive_migrations WHERE name = ANY ($1)', [names]);
+  return additive.length === names.length;
 }
 
 // TypeORM takes no lock of its own, and several workers may start at once.

@@ -1,7 +1,12 @@
 import { hash } from 'node:crypto';
 import type { NewDocument } from '../shared/documents.ts';
-import type { Sql } from './database.ts';
+import { TercetError } from '../shared/errors.ts';
+import type { Database, Sql } from './database.ts';
+import { type ObjectStore, ORIGINALS_URL } from './object-store.ts';
 
+const OBJECTS_AT_ONCE = 16;
+/** Of a row of `originals`, which has either its bytes, or their number if they are in the object store. */
+export const SIZE = 'coalesce(object_bytes, octet_length(bytes))';
 const PAGE_BYTES = 4_000_000;
 /** The driver gets bytes as hex, and holds several copies of that. */
 const SLICE_BYTES = 2_000_000;
@@ -21,6 +26,7 @@ export class OriginalsWriter {
   constructor(
     private readonly sql: Sql,
     private readonly job: number,
+    private readonly objects: ObjectStore | undefined,
   ) {}
 
   /** Gives the original's digest. */
@@ -38,6 +44,24 @@ export class OriginalsWriter {
 
   async flush(): Promise<void> {
     if (this.page.size === 0) return;
+    await (this.objects ? this.writeObjects(this.objects) : this.writeRows());
+    this.page.clear();
+    this.bytes = 0;
+  }
+
+  private async writeObjects(objects: ObjectStore): Promise<void> {
+    const text = 'SELECT digest FROM tercet.originals WHERE digest = ANY ($1)';
+    for (const { digest } of await this.sql.query<{ digest: string }>(text, [[...this.page.keys()]])) {
+      this.page.delete(digest);
+    }
+    await fewAtOnce([...this.page], ([digest, bytes]) => objects.put(digest, bytes));
+    await this.sql.query(
+      'INSERT INTO tercet.originals (job, digest, object_bytes) SELECT $1, * FROM unnest($2::text[], $3::integer[])',
+      [this.job, [...this.page.keys()], [...this.page.values()].map(({ length }) => length)],
+    );
+  }
+
+  private async writeRows(): Promise<void> {
     const all = [...this.page.values()];
     // As one binary parameter: in an array, each byte would travel as two.
     await this.sql.query(INSERT, [
@@ -46,8 +70,12 @@ export class OriginalsWriter {
       all.map(({ length }) => length),
       all.length === 1 ? all[0] : Buffer.concat(all),
     ]);
-    this.page.clear();
-    this.bytes = 0;
+  }
+}
+
+async function fewAtOnce<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {
+  for (let first = 0; first < items.length; first += OBJECTS_AT_ONCE) {
+    await Promise.all(items.slice(first, first + OBJECTS_AT_ONCE).map(work));
   }
 }
 
@@ -69,22 +97,51 @@ export async function dropRepeatedOriginals(sql: Sql, job: number): Promise<void
   );
 }
 
-/** Deletes these originals, but for those of a present version, or of one whose job is still there. */
-export async function dropUnusedOriginals(sql: Sql, digests: string[]): Promise<void> {
-  await sql.query(
+/**
+ * Keeps originals from being deleted while a new document comes to rely on them, and the reverse, until the transaction ends.
+ * It must be its first lock. Digests share 256 locks, so that any number of them can be held.
+ */
+export async function lockOriginals(sql: Sql, digests: string[], purpose: 'use' | 'delete'): Promise<void> {
+  const names = [...new Set(digests.map((digest) => `tercet originals ${digest.slice(0, 2)}`))].sort();
+  const take = purpose === 'use' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
+  await sql.query(`SELECT ${take}(hashtextextended(name, 0)) FROM unnest($1::text[]) AS name`, [names]);
+}
+
+/**
+ * Deletes these originals, but for those of a present version, or of one whose job is still there. Call it within a
+ * transaction, so that a row stays if its object could not be deleted.
+ */
+export async function dropUnusedOriginals(
+  sql: Sql,
+  objects: ObjectStore | undefined,
+  digests: string[],
+): Promise<void> {
+  await lockOriginals(sql, digests, 'delete');
+  const dropped = await sql.query<{ digest: string; isObject: boolean }>(
     `DELETE FROM tercet.originals WHERE digest = ANY ($1) AND NOT EXISTS (
-       SELECT FROM tercet.versions WHERE original = digest AND (is_current OR job IS NOT NULL))`,
+       SELECT FROM tercet.versions WHERE original = digest AND (is_current OR job IS NOT NULL) AND NOT is_erased)
+     RETURNING digest, bytes IS NULL AS "isObject"`,
     [digests],
+  );
+  await fewAtOnce(
+    dropped.filter(({ isObject }) => isObject),
+    ({ digest }) => required(objects).delete(digest),
   );
 }
 
-export async function readOriginal(sql: Sql, digest: string): Promise<Buffer | undefined> {
+function required(objects: ObjectStore | undefined): ObjectStore {
+  if (objects) return objects;
+  throw new TercetError('usage', `An original is in an object store. Set ${ORIGINALS_URL} as it was when it came.`);
+}
+
+export async function readOriginal(database: Database, digest: string): Promise<Buffer | undefined> {
   const text = `SELECT octet_length(bytes) AS size, substring(bytes FROM $2 + 1 FOR ${SLICE_BYTES}) AS slice
     FROM tercet.originals WHERE digest = $1 LIMIT 1`;
   let whole: Buffer | undefined;
   for (let offset = 0; !whole || offset < whole.length; offset += SLICE_BYTES) {
-    const [found] = await sql.query<{ size: number; slice: Buffer }>(text, [digest, offset]);
+    const [found] = await database.query<{ size: number | null; slice: Buffer }>(text, [digest, offset]);
     if (!found) return undefined;
+    if (found.size === null) return required(database.objects).get(digest);
     whole ??= Buffer.allocUnsafe(found.size);
     found.slice.copy(whole, offset);
   }

@@ -1,4 +1,5 @@
 import { codeOf, messageOf } from '../shared/errors.ts';
+import { ObjectStoreAway } from './object-store.ts';
 
 // Network errors; then the SQLSTATE classes for connections, rolled-back transactions, resources and shutdowns.
 const CODES = /^(ECONN|EPIPE|ETIMEDOUT|EHOST|ENET|ENOTFOUND|EAI_AGAIN|08|40|53|57|25006)/;
@@ -12,5 +13,5 @@ export function isStatementTimeout(error: unknown): boolean {
 /** Whether the server is away, so that the same work will succeed when it is back. */
 export function isOutage(error: unknown): boolean {
   if (isStatementTimeout(error)) return false;
-  return CODES.test(codeOf(error) ?? '') || MESSAGES.test(messageOf(error));
+  return error instanceof ObjectStoreAway || CODES.test(codeOf(error) ?? '') || MESSAGES.test(messageOf(error));
 }

@@ -7,8 +7,8 @@ import type { Json } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import type { KnownPart, Origin } from '../shared/splitting/identity.ts';
 import type { Sql } from './database.ts';
-import { supersededBy } from './superseded.ts';
-import { LATEST_JOB, STATUS } from './versions.ts';
+import { replaceCopies, supersededBy } from './superseded.ts';
+import { LATEST_JOB, OF_JOB, STATUS, TAKEN_AT } from './versions.ts';
 
 export interface NewPart extends Pick<NewDocument, 'id' | 'text' | 'parts' | 'attachments'> {
   status: 'pending' | 'skipped' | 'completed';
@@ -45,7 +45,7 @@ export function readPresentParts(sql: Sql, { key, pipeline }: JobDefinition, bun
   return sql.query(
     `SELECT version.id, version.origin, ${STATUS} AS status, version.input::text IS NOT DISTINCT FROM (
          SELECT input::text FROM tercet.documents WHERE job = $1 AND position = $4) AS "hasSameInput",
-       greatest(version.created_at, jobs.registered_at) > (SELECT registered_at FROM tercet.jobs WHERE key = $1) AS "isNewer"
+       greatest(version.created_at, ${TAKEN_AT}) > (SELECT ${TAKEN_AT} FROM ${OF_JOB} WHERE position = $4) AS "isNewer"
      FROM tercet.versions AS version ${LATEST_JOB} WHERE version.pipeline = $2 AND version.bundle = $3 AND is_current`,
     [key, pipeline.name, bundle.id, bundle.position],
   );
@@ -81,6 +81,11 @@ export async function appendParts(
   stage: string,
   parts: NewPart[],
 ): Promise<number> {
+  await replaceCopies(
+    sql,
+    job,
+    parts.map(({ id }) => id),
+  );
   const ended = parts.filter(({ status }) => status !== 'pending').length;
   const [{ first } = { first: 0 }] = await sql.query<{ first: number }>(
     'UPDATE tercet.jobs SET total = total + $2, done = done + $3 WHERE key = $1 RETURNING total - $2 AS first',
@@ -103,8 +108,8 @@ const APPEND = `
     FROM part, tercet.stage_results AS result WHERE result.job = $1 AND result.position = $2
     UNION ALL SELECT $1, position, $3, 'completed', value, '{"isInherited":true}' FROM part
   )
-  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, status, bundle, origin)
-  SELECT $1, part.position, part.id, part.text, whole.input, part.parts, part.attachments, part.status, whole.id, part.origin
+  INSERT INTO tercet.documents (job, position, id, text, input, parts, attachments, status, bundle, origin, taken_at)
+  SELECT $1, part.position, part.id, part.text, whole.input, part.parts, part.attachments, part.status, whole.id, part.origin, whole.taken_at
   FROM part, tercet.documents AS whole WHERE whole.job = $1 AND whole.position = $2`;
 
 /** A part that has gone keeps its version, decisions and effects, in case it comes back. It waits for review no longer. */
@@ -167,7 +172,9 @@ const BUNDLES_AT_ONCE = 200;
 export async function* positionsWithParts(sql: Sql, job: number): AsyncIterable<number[]> {
   for (let after = -1; ; ) {
     const page = await sql.query<{ position: number; parts: number[] }>(
-      `SELECT position, ARRAY(SELECT position FROM tercet.documents WHERE bundle = whole.id AND job = $1 ORDER BY position) AS parts
+      `SELECT position, ARRAY(
+         SELECT position FROM tercet.documents WHERE bundle = whole.id AND job = $1 AND taken_at IS NOT DISTINCT FROM whole.taken_at
+         ORDER BY position) AS parts
        FROM tercet.documents AS whole WHERE job = $1 AND position > $2 AND bundle IS NULL ORDER BY position LIMIT ${BUNDLES_AT_ONCE}`,
       [job, after],
     );

@@ -2,7 +2,7 @@ import { TercetError } from '../shared/errors.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import type { Sql } from './database.ts';
+import type { Database, Sql } from './database.ts';
 import { readDefinition, readRow } from './jobs.ts';
 import { dropUnusedOriginals } from './originals.ts';
 import { readResults } from './results.ts';
@@ -40,47 +40,45 @@ export function listOldJobs(sql: Sql, milliseconds: number): Promise<OldJob[]> {
 }
 
 /** Deletes an ended job in many small transactions, unless it must stay. Gives the reason if so. */
-export async function pruneJob(sql: Sql, { key, documents }: OldJob): Promise<OldJob['keptFor']> {
+export async function pruneJob(database: Database, { key, documents }: OldJob): Promise<OldJob['keptFor']> {
   // Asked again, since deleting the jobs before this one may have taken long.
-  const [found] = await sql.query<Pick<OldJob, 'keptFor'>>(
+  const [found] = await database.query<Pick<OldJob, 'keptFor'>>(
     `WITH found AS (SELECT ${KEPT_FOR} AS "keptFor" FROM tercet.jobs AS job WHERE key = $1),
      renamed AS (UPDATE tercet.jobs SET id = $2 FROM found WHERE key = $1 AND "keptFor" IS NULL)
      TABLE found`,
     [key, PRUNING + key],
   );
   if (found?.keptFor) return found.keptFor;
-  await handOverToDocuments(sql, key);
+  await handOverToDocuments(database, key);
   for (let first = 0; first < documents; first += DOCUMENTS_AT_ONCE) {
     for (const table of LARGE_TABLES) {
       const text = `DELETE FROM tercet.${table} WHERE job = $1 AND position >= $2 AND position < $3`;
-      await sql.query(text, [key, first, first + DOCUMENTS_AT_ONCE]);
+      await database.query(text, [key, first, first + DOCUMENTS_AT_ONCE]);
     }
   }
   // What little is left goes with it.
-  await sql.query('DELETE FROM tercet.jobs WHERE key = $1', [key]);
+  await database.query('DELETE FROM tercet.jobs WHERE key = $1', [key]);
   return null;
 }
 
 /** A document outlives its job, with its result line, its decisions and the way to its rows. Of a replaced version, only the fact stays. */
-async function handOverToDocuments(sql: Sql, key: number): Promise<void> {
+async function handOverToDocuments(database: Database, key: number): Promise<void> {
   const pageOf = (): Promise<{ position: number }[]> =>
-    sql.query(`SELECT position FROM tercet.versions WHERE job = $1 ORDER BY position LIMIT ${DOCUMENTS_AT_ONCE}`, [
+    database.query(`SELECT position FROM tercet.versions WHERE job = $1 ORDER BY position LIMIT ${DOCUMENTS_AT_ONCE}`, [
       key,
     ]);
   let page = await pageOf();
   if (page.length === 0) return;
-  const [job, row] = await Promise.all([readDefinition(sql, PRUNING + key), readRow(sql, PRUNING + key)]);
-  await keepStoresOf(sql, job);
+  const [job, row] = await Promise.all([readDefinition(database, PRUNING + key), readRow(database, PRUNING + key)]);
+  await keepStoresOf(database, job);
   for (; page.length > 0; page = await pageOf()) {
     const positions = page.map(({ position }) => position);
     const results: Result[] = [];
-    for await (const result of readResults(sql, job, row, { positions })) results.push(result);
+    for await (const result of readResults(database, job, row, { positions })) results.push(result);
     const lines = positions.map((position, index) => ({ position, result: results[index] }));
-    const handed = await sql.query<{ original: string | null }>(HAND_OVER, [key, stringifyJson(lines)]);
-    await dropUnusedOriginals(
-      sql,
-      handed.flatMap(({ original }) => original ?? []),
-    );
+    const handed = await database.query<{ original: string | null }>(HAND_OVER, [key, stringifyJson(lines)]);
+    const digests = handed.flatMap(({ original }) => original ?? []);
+    await database.transaction((sql) => dropUnusedOriginals(sql, database.objects, digests));
   }
 }
 

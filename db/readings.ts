@@ -5,6 +5,7 @@ import type { Range } from '../shared/jobs/job.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { OCR_FAILED } from '../shared/pipeline/ocr.ts';
 import type { Sql } from './database.ts';
+import { SIZE } from './originals.ts';
 
 export interface UnreadDocument {
   position: number;
@@ -30,7 +31,7 @@ export async function hasUnread(sql: Sql, job: number): Promise<boolean> {
 export function listUnread(sql: Sql, job: number, { first, end }: Range): Promise<UnreadDocument[]> {
   return sql.query(
     `SELECT position, id, coalesce(name, id) AS name, original, reading,
-       (SELECT octet_length(bytes) FROM tercet.originals WHERE digest = original LIMIT 1) AS size
+       (SELECT ${SIZE} FROM tercet.originals WHERE digest = original LIMIT 1) AS size
      FROM tercet.documents WHERE ${UNREAD} AND position >= $2 AND position < $3 ORDER BY position LIMIT ${PAGE_SIZE}`,
     [job, first, end],
   );

@@ -104,6 +104,19 @@ export async function* readResults(
   }
 }
 
+/** The next positions of a job's documents that have one of some statuses, or any. */
+export async function listPositions(
+  sql: Sql,
+  job: number,
+  statuses: string[] | null,
+  after: number,
+  limit: number,
+): Promise<number[]> {
+  const text = `SELECT position FROM tercet.documents WHERE job = $1 AND position > $3::bigint AND ($2::text[] IS NULL OR status = ANY ($2))
+    ORDER BY position LIMIT $4`;
+  return (await sql.query<{ position: number }>(text, [job, statuses, after, limit])).map(({ position }) => position);
+}
+
 function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: string): Result {
   // Ending a job does not touch its documents, of which there may be a million.
   const endedWithJob =

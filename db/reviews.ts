@@ -11,8 +11,8 @@ import { reasonsIn } from '../shared/review/reasons.ts';
 import type { QueueEntry, ReviewDecision } from '../shared/review/types.ts';
 import type { StageResult } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
-import { FORGOTTEN } from './job-documents.ts';
 import { pagesOf } from './pages.ts';
+import { OF_JOB, TAKEN_VERSION } from './versions.ts';
 
 export interface QueuePlace {
   sureness: number;
@@ -50,6 +50,28 @@ export async function readQueue(
   );
 }
 
+export interface Waiting extends QueueEntry {
+  pipeline: string;
+  job: string;
+}
+
+/** The documents that wait in any job of some pipelines, in the order of their jobs and positions. */
+export function listWaiting(
+  sql: Sql,
+  pipelines: string[] | null,
+  after: { key: number; position: number },
+  limit: number,
+): Promise<(Waiting & { key: number })[]> {
+  return sql.query(
+    `SELECT key, jobs.name AS pipeline, jobs.id AS job, position, document.id, hold ->> 'step' AS step,
+       hold -> 'confidence' AS confidence, hold -> 'disputes' AS disputes
+     FROM tercet.jobs JOIN tercet.documents AS document ON job = key
+     WHERE finished_at IS NULL AND ($1::text[] IS NULL OR jobs.name = ANY ($1)) AND status = 'waiting' AND (key, position) > ($2, $3)
+     ORDER BY key, position LIMIT $4`,
+    [pipelines, after.key, after.position, limit],
+  );
+}
+
 const WITH_RESULTS = `
   SELECT id, hold ->> 'step' AS step, version, hold -> 'reasons' AS reasons, hold ->> 'duplicate' AS duplicate,
     hold -> 'matches' AS matches, text, parts, warnings, (
@@ -81,18 +103,18 @@ export async function findMovedWait(
     `SELECT newer.id AS job, version.position FROM tercet.documents AS document JOIN tercet.jobs AS old ON old.key = document.job
      JOIN tercet.versions AS version ON version.pipeline = old.name AND version.id = document.id AND is_current
      JOIN tercet.jobs AS newer ON newer.key = version.job AND newer.key <> old.key
-     WHERE document.job = $1 AND document.position = $2 AND error ->> 'kind' = 'superseded' AND version.created_at <= old.registered_at`,
+     WHERE document.job = $1 AND document.position = $2 AND error ->> 'kind' = 'superseded' AND version.created_at <= coalesce(taken_at, old.registered_at)`,
     [job, position],
   );
   return moved;
 }
 
 export async function positionOf(sql: Sql, job: number, id: string): Promise<number | undefined> {
-  const text = 'SELECT position FROM tercet.documents WHERE job = $1 AND id = $2';
+  const text = 'SELECT position FROM tercet.documents WHERE job = $1 AND id = $2 AND replaced = 0';
   return (await sql.query<{ position: number }>(text, [job, id]))[0]?.position;
 }
 
-export interface Review extends Pick<ReviewDecision, 'verdict' | 'note'> {
+export interface Review extends Pick<ReviewDecision, 'verdict' | 'note' | 'by'> {
   position: number;
   id: string;
   step: string;
@@ -106,34 +128,33 @@ export interface Review extends Pick<ReviewDecision, 'verdict' | 'note'> {
 }
 
 export async function insertReview(sql: Sql, job: JobDefinition, review: Review): Promise<void> {
-  const { position, id, step, stage, verdict, note, original, approved, duplicate, isCarried } = review;
+  const { position, id, step, stage, verdict, note, original, approved, duplicate, isCarried, by } = review;
   const values = [original.value, original.details, approved].map((one) =>
     one === undefined ? null : stringifyJson(one),
   );
   await sql.query(
     `INSERT INTO tercet.reviews (job, job_id, pipeline, position, document, step, stage, verdict, note, hold, is_carried,
-       original, details, approved, version)
-     SELECT key, id, name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, (
-       SELECT max(version) FROM tercet.versions WHERE pipeline = jobs.name AND id = $3 AND created_at <= registered_at)
-     FROM tercet.jobs WHERE key = $1 AND $2 <> ALL (${FORGOTTEN})`,
-    [job.key, position, id, step, stage, verdict, note, JSON.stringify({ duplicate }), isCarried, ...values],
+       original, details, approved, reviewer, version)
+     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, ${TAKEN_VERSION}
+     FROM ${OF_JOB} WHERE position = $2 AND NOT is_forgotten`,
+    [job.key, position, id, step, stage, verdict, note, JSON.stringify({ duplicate }), isCarried, ...values, by],
   );
 }
 
 /** The decisions at one step on the versions that a job has of some documents, by id, newest first. */
 export async function readDecisionsOn(
   sql: Sql,
-  { key, pipeline }: JobDefinition,
+  { key }: JobDefinition,
   step: string,
-  ids: string[],
+  documents: { position: number }[],
 ): Promise<Map<string, (PastDecision & { isOwn: boolean })[]>> {
   const rows = await sql.query<PastDecision & { isOwn: boolean; document: string }>(
-    `SELECT document, verdict, note, original, approved, hold ->> 'duplicate' AS duplicate, job IS NOT DISTINCT FROM $1 AS "isOwn"
-     FROM tercet.reviews AS review WHERE pipeline = $2 AND document = ANY ($4) AND step = $3 AND (job = $1 OR NOT is_carried) AND version = (
-       SELECT max(version) FROM tercet.versions
-       WHERE pipeline = $2 AND id = review.document AND created_at <= (SELECT registered_at FROM tercet.jobs WHERE key = $1))
-     ORDER BY key DESC`,
-    [key, pipeline.name, step, ids],
+    `SELECT review.document, verdict, note, review.original, approved, review.hold ->> 'duplicate' AS duplicate, "isOwn"
+     FROM ${OF_JOB} JOIN tercet.reviews AS review ON review.pipeline = jobs.name AND review.document = document.id,
+       LATERAL (SELECT (review.job, review.position) IS NOT DISTINCT FROM (document.job, document.position) AS "isOwn") AS facts
+     WHERE document.position = ANY ($3) AND step = $2 AND ("isOwn" OR NOT is_carried) AND review.version = ${TAKEN_VERSION}
+     ORDER BY review.key DESC`,
+    [key, step, documents.map(({ position }) => position)],
   );
   return groupBy(rows, ({ document }) => document);
 }
@@ -180,4 +201,4 @@ const APPROVED = `
     CASE WHEN parts IS NOT NULL OR attachments IS NOT NULL THEN documents.original END AS original
   FROM (SELECT DISTINCT ON (position) * FROM tercet.reviews WHERE job = $1 AND position > $2 ORDER BY position, key DESC) AS last
   JOIN tercet.documents USING (job, position)
-  WHERE verdict = 'approve' AND status <> 'waiting' AND stage NOT LIKE '${boundariesStageOf('%')}' ORDER BY position LIMIT 100`;
+  WHERE verdict = 'approve' AND status <> 'waiting' AND replaced = 0 AND retention IS DISTINCT FROM 'erased' AND stage NOT LIKE '${boundariesStageOf('%')}' ORDER BY position LIMIT 100`;

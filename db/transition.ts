@@ -41,7 +41,7 @@ const TRANSITION = `
   SET transition_at = $2, state = CASE WHEN $3 = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} THEN 'running' ELSE $3 END,
     stopping = $4, reason = $5, queue = $6, obstacle = $7, budget = coalesce($8, budget),
     revision = revision + (budget IS NULL AND $8::numeric IS NOT NULL)::integer,
-    finished_at = CASE WHEN $9 THEN now() END,
+    finished_at = CASE WHEN $9 THEN now() END, is_open = is_open AND NOT $9 AND $4::text IS DISTINCT FROM 'cancelling',
     failed = CASE WHEN $3 = 'failed' THEN total - done ELSE failed END, waiting = CASE WHEN $9 THEN 0 ELSE waiting END
   FROM earlier WHERE key = job_key AND finished_at IS NULL AND transition_at <= $2
   RETURNING ${JOB_ROW}, (options ->> 'batch')::boolean AS "isBatch",

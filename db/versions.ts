@@ -8,6 +8,16 @@ import { sortableTime } from './jobs.ts';
 /** Of a row `document` of a job. A part of a bundle and a version from format version 1 have no original, and are known by this. */
 const READING = `coalesce(document.origin ->> 'digest', md5(document.text || coalesce(document.attachments::text, '')))`;
 
+/** Of a row `document` and its row `jobs`: when the job took it. Work that was taken later is the newer. */
+export const TAKEN_AT = 'coalesce(document.taken_at, jobs.registered_at)';
+
+/** Of the same two rows: the version that the job took. */
+export const TAKEN_VERSION = `(
+  SELECT max(version) FROM tercet.versions WHERE pipeline = jobs.name AND id = document.id AND created_at <= ${TAKEN_AT})`;
+
+/** Those two rows, for the job `$1`. */
+export const OF_JOB = 'tercet.documents AS document JOIN tercet.jobs ON jobs.key = $1 AND document.job = $1';
+
 /** Those for which `--only-new` leaves a document out. */
 export const DONE_STATUSES = ['completed', 'waiting', 'rejected'];
 
@@ -52,6 +62,7 @@ const IS_TAKEN = 'version.pipeline = $2 AND version.id = taken.id AND version.ve
 const REGISTER = `
   WITH taken AS (
     SELECT document.position, document.id, document.original, document.name, document.stamp, document.input, document.bundle, document.origin,
+      document.taken_at,
       CASE WHEN document.original IS NULL THEN ${READING} END AS reading,
       version.version, version.version IS NOT NULL AND ${IS_SAME_CONTENT} AS is_known
     FROM tercet.documents AS document LEFT JOIN LATERAL (
@@ -60,7 +71,7 @@ const REGISTER = `
     WHERE document.job = $1 AND document.position >= $4 AND (NOT $3 OR document.status = 'pending') AND NOT document.is_forgotten
   ), known AS (
     UPDATE tercet.versions AS version
-    SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL, origin = taken.origin,
+    SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL, is_erased = false, origin = taken.origin,
       original = coalesce(version.original, taken.original), stamp = coalesce(taken.stamp, version.stamp)
     FROM taken WHERE is_known AND ${IS_TAKEN}
   ), replaced AS (
@@ -68,7 +79,7 @@ const REGISTER = `
   )
   INSERT INTO tercet.versions (pipeline, id, version, original, reading, input, name, stamp, bundle, origin, job, position, created_at)
   SELECT $2, id, coalesce(version, 0) + 1, original, reading, input, name, stamp, bundle, origin, $1, position,
-    (SELECT registered_at FROM tercet.jobs WHERE key = $1)
+    coalesce(taken_at, (SELECT registered_at FROM tercet.jobs WHERE key = $1))
   FROM taken WHERE NOT is_known`;
 
 /** How a job's copy of a document stands to the document. */
@@ -79,20 +90,24 @@ export interface Standing {
   isCurrent: boolean;
   /** When that version came, as a text that sorts by time. */
   cameAt: string;
+  /** When the job took it, likewise. */
+  takenAt: string;
 }
 
 /** By id. A document that has been forgotten has none, and neither has an evaluation's case. */
 export async function readStandings(
   sql: Sql,
-  { key, pipeline }: JobDefinition,
-  ids: string[],
+  { key }: JobDefinition,
+  documents: { position: number }[],
 ): Promise<Map<string, Standing>> {
   const rows = await sql.query<Standing & { id: string }>(
-    `SELECT DISTINCT ON (taken.id) taken.id, taken.version, taken.is_current AS "isCurrent", ${sortableTime('taken.created_at')} AS "cameAt"
-     FROM tercet.versions AS taken, tercet.jobs AS own
-     WHERE own.key = $1 AND taken.pipeline = $2 AND taken.id = ANY ($3) AND taken.created_at <= own.registered_at
-     ORDER BY taken.id, taken.version DESC`,
-    [key, pipeline.name, ids],
+    `SELECT taken.id, taken.version, taken.is_current AS "isCurrent", ${sortableTime('taken.created_at')} AS "cameAt",
+       ${sortableTime(TAKEN_AT)} AS "takenAt"
+     FROM ${OF_JOB}, LATERAL (
+       SELECT * FROM tercet.versions WHERE pipeline = jobs.name AND id = document.id AND created_at <= ${TAKEN_AT}
+       ORDER BY version DESC LIMIT 1) AS taken
+     WHERE document.position = ANY ($2)`,
+    [key, documents.map(({ position }) => position)],
   );
   return new Map(rows.map(({ id, ...standing }) => [id, standing]));
 }

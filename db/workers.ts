@@ -37,15 +37,27 @@ export interface WatchedJob {
   obstacle: string | null;
   /** It waits, although a reviewer has given it something to do. */
   hasDecisions: boolean;
+  /** Documents have come, or it was sealed, and its workflow may not know. */
+  hasArrivals: boolean;
+  /** It is paused for the budget of a day or month that is over. */
+  hasNewBudget: boolean;
 }
 
 /** A pipeline's unfinished jobs, but for those that rest on one of the served queues. */
 export function listWatchedJobs(sql: Sql, pipeline: string, served: string[]): Promise<WatchedJob[]> {
   return sql.query(
-    `SELECT id, created_at AS "createdAt", state, stopping, queue, obstacle, "hasDecisions"
+    `SELECT id, created_at AS "createdAt", state, stopping, queue, obstacle, facts.*
      FROM tercet.jobs, LATERAL (
-       SELECT coalesce(queue = ANY ($2), false) AS is_served, state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} AS "hasDecisions") AS facts
-     WHERE name = $1 AND finished_at IS NULL AND (state = 'running' OR NOT is_served OR "hasDecisions")`,
+       SELECT state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} AS "hasDecisions", NOT is_announced AS "hasArrivals",
+         state = 'paused' AND coalesce((reason ->> 'until')::timestamptz <= now(), false) AS "hasNewBudget") AS facts
+     WHERE name = $1 AND finished_at IS NULL
+       AND (state = 'running' OR NOT coalesce(queue = ANY ($2), false) OR "hasDecisions" OR "hasNewBudget")`,
     [pipeline, served],
   );
+}
+
+/** Those on whose queues a pipeline's unfinished jobs have their workflows. */
+export async function listWorkflowVersions(sql: Sql, pipeline: string): Promise<number[]> {
+  const text = 'SELECT DISTINCT workflow_version AS version FROM tercet.jobs WHERE name = $1 AND finished_at IS NULL';
+  return (await sql.query<{ version: number }>(text, [pipeline])).map(({ version }) => version);
 }

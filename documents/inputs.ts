@@ -16,6 +16,12 @@ const MOST_NAMED = 3;
 /** What tercet and version control keep beside the documents goes without saying. */
 const HOUSEKEEPING = /(?:^|\/)\.(?:tercet|git|gitkeep|gitignore|env)$/;
 
+export class NoFiles extends TercetError {
+  constructor(input: string) {
+    super('usage', `No files were found in ${input}. Check the path.`);
+  }
+}
+
 /**
  * The files that inputs name, each once.
  * @param own files such as the pipeline and the output, which a folder or a glob must not bring in.
@@ -56,7 +62,7 @@ async function filesIn(input: string, left: Set<string>, onNotice?: (message: st
       `Left out of ${input} as hidden, lock or backup files: ${leftOut.slice(0, MOST_NAMED).join(', ')}${more}.`,
     );
   }
-  if (files.length === 0) throw new TercetError('usage', `No files were found in ${input}. Check the path.`);
+  if (files.length === 0) throw new NoFiles(input);
   const { compare } = new Intl.Collator('en', { numeric: true });
   // The plain order settles names that the collator takes for equal, such as 1 and 01.
   return files.sort((one, other) => compare(one.path, other.path) || compareText(one.path, other.path));

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { LAYOUT_VERSION } from '../shared/engine-version.ts';
+import { GATHER } from '../shared/jobs/plan.ts';
 import { isCustomProvider, type ModelSettings, modelSettings, scriptedReplies } from '../shared/models/settings.ts';
 import { digestCode } from '../shared/pipeline/code.ts';
 import type { FreshPipeline, Pipeline } from '../shared/pipeline/pipeline.ts';
@@ -103,7 +104,9 @@ async function loadAll(
   }
   if (!outer || problems.exist) throw problems.error();
 
-  const { name, cache, budget, batch, input } = outer;
+  const { name, cache, budget, budgetPer, batch, input, notify, retention } = outer;
+  const { pollInterval, documents = GATHER.documents, wait = GATHER.wait } = batch;
+  const gather = (batch.documents ?? batch.wait) ? { documents, wait } : undefined;
   const output = outer.output ?? before.latest ?? outline.at(-1) ?? '';
   const pipeline: Pipeline = {
     name,
@@ -113,14 +116,15 @@ async function loadAll(
     vocabularies: Object.fromEntries(context.vocabularies),
     output,
     cache,
-    ...batch,
+    pollInterval,
     codeDigest: digestCode(code, { steps: context.steps, models }),
     layoutVersion: LAYOUT_VERSION,
   };
   for (const problem of retryProblems(pipeline)) problems.add(['steps'], problem);
   if (problems.exist) throw problems.error();
   for (const doubt of problems.doubts) onDoubt?.(doubt);
-  return { pipeline, code, env, budget, input, file, folder };
+  const service = { notify: notify.length > 0 ? notify : undefined, retention, budgetPer, gather };
+  return { pipeline, code, env, budget, service, input, file, folder };
 }
 
 async function loadModels(

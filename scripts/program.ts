@@ -8,6 +8,7 @@ import { addEvalCommands } from './usage/eval.ts';
 import { addJobCommands } from './usage/jobs.ts';
 import { addReviewCommands } from './usage/review.ts';
 import { addServerCommands } from './usage/servers.ts';
+import { addServiceCommands } from './usage/service.ts';
 import type { Usage } from './usage/usage.ts';
 import { addValueCommands } from './usage/values.ts';
 
@@ -16,6 +17,7 @@ const { version, description } = createRequire(import.meta.url)('tercet/package.
 const GROUPS: [heading: string, add: (usage: Usage) => void][] = [
   ['Jobs:', addJobCommands],
   ['Documents:', addDocumentCommands],
+  ['The service:', addServiceCommands],
   ['Writing pipelines:', addAuthoringCommands],
   ['Quality:', addEvalCommands],
   ['Quality:', addReviewCommands],

@@ -6,7 +6,7 @@ import { main } from './terminal/main.ts';
 
 const args = process.argv.slice(2);
 // What users' functions log must not land among the results. A worker has none, and keeps standard error for its log.
-if (args[0] !== 'worker') globalThis.console = new Console(process.stderr);
+if (args[0] !== 'worker' && args[0] !== 'serve') globalThis.console = new Console(process.stderr);
 
 claimProcess();
 await main(() => runCommand(args));

@@ -14,6 +14,13 @@ export class TercetError extends Error {
   }
 }
 
+/** There is no such job, document or pipeline. */
+export class NotFound extends TercetError {
+  constructor(message: string) {
+    super('usage', message);
+  }
+}
+
 /** Read by shape, since errors from Node's own modules fail `instanceof Error` in other realms. */
 export function messageOf(error: unknown): string {
   return propertyOf(error, 'message') || propertyOf(error, 'code') || String(error);

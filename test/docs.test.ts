@@ -39,7 +39,7 @@ describe('pipelines', () => {
     `import { definePipeline } from 'tercet';\nexport default ${text}`,
   ]);
   /** test/scripts/ runs these, and checks their results. */
-  const hasOwnTest = (path) => /^examples\/(mail|companies|invoices|payables)\/pipeline.yaml$/.test(path);
+  const hasOwnTest = (path) => /^examples\/(mail|companies|invoices|payables|service)\/pipeline.yaml$/.test(path);
 
   const accepts = new Ajv({ allowUnionTypes: true }).compile(editorSchema());
 

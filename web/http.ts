@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { z } from 'zod';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
 import { parseJson, stringifyJson } from '../shared/json/text.ts';
@@ -22,6 +23,12 @@ export class HttpError extends Error {
   }
 }
 
+export function checked<Value>(schema: z.ZodType<Value>, given: unknown, name: string): Value {
+  const { data, error } = schema.safeParse(given);
+  if (error) throw new HttpError(400, `The ${name} is not valid: ${z.prettifyError(error)}`);
+  return data;
+}
+
 export function jsonReply(value: unknown, status = 200): Reply {
   return { status, type: 'application/json', body: stringifyJson(value ?? null) };
 }
@@ -39,7 +46,7 @@ export function refusalOf(error: unknown): Reply {
 export async function readJson(request: IncomingMessage): Promise<Json> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of request as AsyncIterable<Buffer>) {
+  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
     size += chunk.length;
     if (size > MAX_BODY_MB * 2 ** 20) throw new HttpError(413, `A request may have up to ${MAX_BODY_MB} MB.`);
     chunks.push(chunk);

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { Job } from '../client/job.ts';
 import type { Servers } from '../client/servers.ts';
 import { codeOf, TercetError } from '../shared/errors.ts';
 import { HEADERS, readFiles } from './files.ts';
@@ -25,11 +26,12 @@ export async function servePage(
   const token = randomBytes(24).toString('hex');
   const files = await readFiles();
   const routes = createRoutes(servers, hooks);
+  const visitor = { job: (id: string) => new Job(servers, id) };
 
   async function answer(request: IncomingMessage): Promise<Reply> {
     const { pathname, searchParams } = admit(request, token);
     const route = routes.get(`${request.method} ${pathname}`);
-    if (route) return jsonReply(await route({ query: searchParams, body: await readJson(request) }));
+    if (route) return jsonReply(await route({ query: searchParams, body: await readJson(request), visitor }));
     const file = request.method === 'GET' && files.get(pathname);
     if (!file) throw new HttpError(404, `There is no ${request.method} ${pathname}.`);
     return file;

@@ -1,11 +1,21 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Database } from '../db/database.ts';
 import { cannotServe, type ListenAddress } from './listen-address.ts';
 
-/** What a worker needs in order to work, by name. A check passes by resolving to anything but false. */
-export type Checks = Record<string, () => Promise<unknown>>;
+/** What a process needs in order to work. A check passes by resolving to anything but false or the words of a reason. */
+export type Checks = Partial<Record<keyof typeof REASONS, () => Promise<unknown>>>;
 
+/** Each check's outcome, and if one has failed, why. */
+export type Readiness = Partial<Record<keyof Checks, boolean>> & { reason?: string };
+
+/** Anyone may ask, so they quote no error and no address. */
+const REASONS = {
+  working: 'It is starting or stopping.',
+  postgres: 'PostgreSQL does not answer.',
+  temporal: 'Temporal does not answer.',
+};
 const CHECK_TIMEOUT_MS = 2000;
 
 /**
@@ -17,7 +27,7 @@ export async function serveHealth(address: ListenAddress, checks: Checks): Promi
     const path = request.url?.split('?')[0];
     if (path !== '/livez' && path !== '/readyz') return void response.writeHead(404).end();
     const found = path === '/readyz' ? await runChecks(checks) : {};
-    response.writeHead(Object.values(found).includes(false) ? 503 : 200, { 'content-type': 'application/json' });
+    response.writeHead(found.reason ? 503 : 200, { 'content-type': 'application/json' });
     response.end(JSON.stringify(found));
   });
   try {
@@ -28,10 +38,25 @@ export async function serveHealth(address: ListenAddress, checks: Checks): Promi
   return () => server.close().closeAllConnections();
 }
 
-async function runChecks(checks: Checks): Promise<Record<string, boolean>> {
+export async function runChecks(checks: Checks): Promise<Readiness> {
   const late = sleep(CHECK_TIMEOUT_MS, false, { ref: false });
-  const found = Object.entries(checks).map(async ([name, check]) => {
-    return [name, (await Promise.race([check(), late]).catch(() => false)) !== false];
-  });
-  return Object.fromEntries(await Promise.all(found));
+  const found = await Promise.all(
+    Object.entries(checks).map(async ([name, check]) => {
+      const outcome = await Promise.race([check(), late]).catch(() => false);
+      return {
+        name,
+        reason: outcome === false ? REASONS[name as keyof Checks] : typeof outcome === 'string' && outcome,
+      };
+    }),
+  );
+  const reason = found.flatMap((one) => one.reason || []).join(' ');
+  return { ...Object.fromEntries(found.map((one) => [one.name, !one.reason])), ...(reason && { reason }) };
+}
+
+export function databaseCheck(open: () => Promise<Database>): () => Promise<unknown> {
+  return async () => {
+    const database = await open();
+    if (await database.isReadOnly()) return 'PostgreSQL is read-only.';
+    return database.obstacle ? `PostgreSQL refuses work (${database.obstacle.kind}).` : true;
+  };
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
 import type { Database } from '../db/database.ts';
+import { announceArrivals } from '../db/open-jobs.ts';
 import { isOutage } from '../db/outage.ts';
 import { listLiveWorkers, listWatchedJobs, registerWorker, unregisterWorker, type WatchedJob } from '../db/workers.ts';
 import { databaseFaultOf, waitingFor } from '../shared/jobs/database-faults.ts';
@@ -25,11 +26,12 @@ const FAREWELL_MS = 2000;
 
 /**
  * Once a second, says that its worker lives, and looks at the pipeline's unfinished jobs. It changes none of them. Where
- * one has lost its worker, has met an obstacle or has a decision to follow, it tells the job's workflow. It compares
- * states and relays no events, so any worker makes up for a message that another did not live to send.
+ * one has lost its worker, has met an obstacle, or has new documents or a decision to follow, it tells the job's workflow. It
+ * compares states and relays no events, so any worker makes up for a message that another did not live to send.
  */
 export class JobKeeper {
   private readonly sent = new Map<string, { message: string; at: number; delivered: Promise<void> }>();
+  private readonly announcing = new Set<string>();
   private readonly ending = new AbortController();
   private running: string[] = [];
   private rounds: Promise<void> = Promise.resolve();
@@ -95,6 +97,7 @@ export class JobKeeper {
     for (const job of jobs) {
       const message = await this.messageFor(job, workers);
       if (message) this.send(job.id, message);
+      if (job.hasArrivals) this.announce(job.id);
     }
   }
 
@@ -106,8 +109,17 @@ export class JobKeeper {
     }
     if (job.queue === null) return undefined;
     if (job.hasDecisions) return ['reviewed'];
+    if (job.hasNewBudget) return ['resume'];
     const obstacle = job.state === 'running' ? (obstacleOf(job, workers)?.kind ?? null) : null;
     return obstacle === job.obstacle ? undefined : ['obstacle', obstacle];
+  }
+
+  private announce(job: string): void {
+    if (this.announcing.has(job)) return;
+    this.announcing.add(job);
+    announceArrivals(this.database, job, (arrivals) => this.client.workflow.getHandle(job).signal('arrived', arrivals))
+      .catch(() => {})
+      .finally(() => this.announcing.delete(job));
   }
 
   /** Without Postgres, Temporal is the only place where a job can say what it waits for. */

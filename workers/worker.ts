@@ -7,9 +7,10 @@ import { Client } from '@temporalio/client';
 import { type ActivityInboundCallsInterceptor, NativeConnection, Worker, type WorkerOptions } from '@temporalio/worker';
 import { createControlActivities, createWorkActivities } from '../activities/index.ts';
 import { createWorkerContext, type WorkerParts } from '../activities/runtime/worker-context.ts';
+import { listWorkflowVersions } from '../db/workers.ts';
 import { disableIfClaimed } from '../shared/async/tracking.ts';
 import type { Failure } from '../shared/jobs/job.ts';
-import { controlQueueOf, workflowQueueOf } from '../shared/jobs/queues.ts';
+import { controlQueueOf, WORKFLOW_VERSION, workflowQueueOf } from '../shared/jobs/queues.ts';
 import { JobKeeper, type KeeperSettings } from './job-keeper.ts';
 import { installRuntime } from './runtime.ts';
 import { refusedWorker, type TemporalSettings, unreachableTemporal } from './temporal-settings.ts';
@@ -60,6 +61,7 @@ export async function runWorker(temporal: TemporalSettings, settings: WorkerSett
   const { namespace } = temporal;
   installRuntime(resources.onNotice);
   const code = await readFile(createRequire(import.meta.url).resolve('#workflow-bundle'), 'utf8');
+  const versions = new Set([WORKFLOW_VERSION, ...(await listWorkflowVersions(resources.database, pipeline))]);
   const connection = await NativeConnection.connect(temporal.connection).catch((error: unknown) => {
     throw unreachableTemporal(temporal, error);
   });
@@ -77,7 +79,9 @@ export async function runWorker(temporal: TemporalSettings, settings: WorkerSett
   }
 
   const steering = [
-    poll({ taskQueue: workflowQueueOf(pipeline), workflowBundle: { code } }),
+    ...[...versions]
+      .filter((version) => version <= WORKFLOW_VERSION)
+      .map((version) => poll({ taskQueue: workflowQueueOf(pipeline, version), workflowBundle: { code } })),
     poll({ taskQueue: controlQueue, activities: createControlActivities(context) }),
   ];
   const activities = createWorkActivities(context);

@@ -1,6 +1,6 @@
 import { CancellationScope, setDefaultSignalHandler } from '@temporalio/workflow';
 import type { Halt } from '../shared/jobs/job.ts';
-import type { JobChanges, JobInput, JobMessage, JobQueues } from '../shared/jobs/messages.ts';
+import type { Arrivals, JobChanges, JobInput, JobMessage, JobQueues } from '../shared/jobs/messages.ts';
 import { PAUSED_ON_REQUEST } from './halt.ts';
 import { showObstacle } from './memo.ts';
 
@@ -10,6 +10,8 @@ export class Inbox {
   queues: JobQueues;
   changes: JobChanges;
   obstacle: string | null = null;
+  /** What it has heard of an open job's documents in this run. */
+  readonly arrivals: Arrivals = { total: 0, isOpen: true };
   /** Something has come in that the job's row does not show yet. */
   hasNews = false;
 
@@ -37,6 +39,12 @@ export class Inbox {
     return changes;
   }
 
+  /** Several processes tell of them, in any order. */
+  noteArrivals({ total, isOpen }: Arrivals): void {
+    this.arrivals.total = Math.max(this.arrivals.total, total);
+    this.arrivals.isOpen &&= isOpen;
+  }
+
   private receive([name, given]: JobMessage): void {
     switch (name) {
       case 'pause':
@@ -58,6 +66,11 @@ export class Inbox {
         this.obstacle = given;
         // At once, since the obstacle may be that Postgres is away, and then so is the next transition.
         showObstacle(given);
+        break;
+      case 'arrived':
+        this.noteArrivals(given);
+        // The shards look for them by themselves.
+        if (!this.halt) return;
         break;
       case 'reviewed':
         break;

@@ -6,7 +6,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import { type Failure, type FinalState, type Halt, isFinal } from '../shared/jobs/job.ts';
-import { type JobInput, LONGEST_HISTORY } from '../shared/jobs/messages.ts';
+import { type JobInput, LONGEST_HISTORY, type ShardProgress } from '../shared/jobs/messages.ts';
 import type { NextState } from '../shared/jobs/transition.ts';
 import { controlActivities } from './activities.ts';
 import { haltFor } from './halt.ts';
@@ -21,13 +21,17 @@ import { ShardWindow } from './shard-window.ts';
  *     running, waiting ⇄ paused
  *     running → completed
  *     any of the three → cancelled, failed
+ *
+ * An open job is running also while it has nothing to do. Its documents have been acknowledged, so it pauses where another fails.
  */
 export async function runJob(input: JobInput): Promise<void> {
   const { workflowId: job } = workflowInfo();
   const { longestHistory = LONGEST_HISTORY } = input;
   const inbox = new Inbox(input);
   const state = new JobState(inbox);
-  let { cursor = 0, isHeld = false } = input;
+  const wasOpen = input.shards !== undefined;
+  let progress: ShardProgress = { cursor: input.cursor, shards: input.shards, gatheringSince: input.gatheringSince };
+  let { isHeld = false } = input;
   let isThrough = false;
 
   async function live(): Promise<{ state: FinalState; reason: Failure | null }> {
@@ -56,16 +60,19 @@ export async function runJob(input: JobInput): Promise<void> {
       workflowInfo().historyLength > 2 * longestHistory;
     if (isFinal(written) || mustStop()) return;
 
-    const shards = new ShardWindow({ queues, cursor, longestHistory, onHalt: (halt) => inbox.requestHalt(halt) });
+    const onHalt = (halt: Halt): void => inbox.requestHalt(wasOpen ? { ...halt, state: 'paused' } : halt);
+    // It does not wait for its shards. They end with this run, their calls in flight are recorded, and the next run starts them again.
+    const mustContinue = (): boolean => wasOpen && workflowInfo().historyLength > longestHistory;
+    const shards = new ShardWindow({ inbox, progress, longestHistory, onHalt });
     void shards.run();
     await state.stayUntil(
-      () => shards.hasEnded || mustStop(),
+      () => shards.hasEnded || mustStop() || mustContinue(),
       () => ({ state: 'running' }),
       () => shards.lookForReleased(),
     );
-    if (!shards.hasEnded) {
+    shards.freeze();
+    if (!shards.hasEnded && mustStop()) {
       // The row comes first: it tells the shards' activities whether to finish their calls in flight or drop them.
-      shards.freeze();
       await state.transition(whileStopping(inbox.halt));
       shards.stop();
       await state.stayUntil(
@@ -73,7 +80,7 @@ export async function runJob(input: JobInput): Promise<void> {
         () => whileStopping(inbox.halt),
       );
     }
-    cursor = shards.cursor;
+    progress = shards.progress;
     isHeld = shards.left === 'held documents';
     isThrough = shards.left === 'nothing';
   }
@@ -109,7 +116,7 @@ export async function runJob(input: JobInput): Promise<void> {
   function continueAsNew(): Promise<never> {
     const { memo, taskTimeoutMs: workflowTaskTimeout } = workflowInfo();
     const { queues, halt, changes } = inbox;
-    const next: JobInput = { queues, cursor, isHeld, halt, changes, longestHistory };
+    const next: JobInput = { queues, ...progress, isHeld, halt, changes, longestHistory };
     return makeContinueAsNewFunc<typeof runJob>({ memo, workflowTaskTimeout })(next);
   }
 

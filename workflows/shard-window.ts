@@ -1,30 +1,25 @@
-import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
-import {
-  CancellationScope,
-  condition,
-  defineSignal,
-  executeChild,
-  setHandler,
-  sleep,
-  workflowInfo,
-} from '@temporalio/workflow';
+import { CancellationScope, condition, defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
 import { type Counts, type Halt, type Place, type Range, rangeOfReleased } from '../shared/jobs/job.ts';
-import { type JobQueues, SHARD_MOVED, type ShardMoved } from '../shared/jobs/messages.ts';
-import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
+import { type JobQueues, SHARD_MOVED, type ShardMoved, type ShardProgress } from '../shared/jobs/messages.ts';
+import { type JobPlan, type PlannedStage, WIDEST_WINDOW } from '../shared/jobs/plan.ts';
+import { sumOf } from '../shared/lists.ts';
 import { controlActivities, workActivities } from './activities.ts';
+import { executeShard } from './child-shard.ts';
 import { haltFor } from './halt.ts';
+import type { Inbox } from './inbox.ts';
 import { latest, show } from './memo.ts';
-import type { runShard } from './shard.ts';
 
 interface WindowOptions {
-  queues: JobQueues;
-  /** The position at which to begin. */
-  cursor: number;
+  inbox: Inbox;
+  /** Where to begin. */
+  progress: ShardProgress;
   /** After so many events, it starts no more shards. */
   longestHistory: number;
   /** Called when a shard cannot go on. */
   onHalt(halt: Halt): void;
 }
+
+const LAST_POSITION = 2 ** 31 - 1;
 
 /** Keeps a bounded number of shards running, in the order of their documents. */
 export class ShardWindow {
@@ -33,27 +28,36 @@ export class ShardWindow {
   /** What remains of the job once it has ended. */
   left: 'work' | 'held documents' | 'nothing' = 'work';
   private readonly job = workflowInfo().workflowId;
+  private readonly queues: JobQueues;
   private next: number;
-  private total = Infinity;
+  private gatheringSince: number | undefined;
+  private counted = Infinity;
   private running = 0;
   private isFrozen = false;
   private mayHaveReleased = false;
   private hasReleasedAll = false;
   /** Shards that were started and have not finished, oldest first, by their first position. */
-  private readonly unfinished = new Map<number, Place>();
+  private readonly unfinished: Map<number, Range & { place?: Place }>;
   private readonly scope = new CancellationScope();
 
   constructor(private readonly options: WindowOptions) {
-    this.next = options.cursor;
+    const { cursor = 0, shards = [], gatheringSince } = options.progress;
+    this.queues = options.inbox.queues;
+    this.next = cursor;
+    this.gatheringSince = gatheringSince;
+    this.unfinished = new Map(shards.map((range) => [range.first, range]));
     setHandler(defineSignal<ShardMoved>(SHARD_MOVED), (first, place, counts) => {
-      if (this.unfinished.has(first)) this.unfinished.set(first, place);
+      const shard = this.unfinished.get(first);
+      if (shard) this.unfinished.set(first, { ...shard, place });
       this.showProgress(counts);
     });
   }
 
   /** Where the next window has to begin. */
-  get cursor(): number {
-    return [...this.unfinished.keys()].find((first) => first >= 0) ?? Math.min(this.next, this.total);
+  get progress(): ShardProgress {
+    if (!this.options.progress.shards) return { cursor: this.cursor };
+    const shards = this.shards.map(({ first, end }) => ({ first, end }));
+    return { cursor: this.next, shards, gatheringSince: this.gatheringSince };
   }
 
   /** Never rejects. */
@@ -61,10 +65,12 @@ export class ShardWindow {
     const fail = (error: unknown): void => this.fail(error);
     await this.scope
       .run(async () => {
-        const { plan, counts } = await workActivities(this.options.queues.work).openJob(this.job);
-        this.total = counts.total;
+        const { plan, counts, isOpen = false } = await workActivities(this.queues.work).openJob(this.job);
+        this.counted = counts.total;
+        this.options.inbox.noteArrivals({ total: counts.total, isOpen });
         this.showProgress(counts);
-        await Promise.all([this.startShards(plan).catch(fail), this.startReleased(plan).catch(fail)]);
+        const starting = plan.gathers ? this.startArrivals(plan, plan.gathers) : this.startShards(plan);
+        await Promise.all([starting.catch(fail), this.startReleased(plan).catch(fail)]);
         await condition(() => this.running === 0);
         if (!plan.releases && this.haveAllShardsFinished) this.left = 'nothing';
       })
@@ -86,12 +92,34 @@ export class ShardWindow {
     this.mayHaveReleased = true;
   }
 
+  private get total(): number {
+    return Math.max(this.counted, this.options.inbox.arrivals.total);
+  }
+
+  private get isOpen(): boolean {
+    return this.options.inbox.arrivals.isOpen;
+  }
+
+  private get shards(): Range[] {
+    return [...this.unfinished.values()].filter(({ first }) => first >= 0);
+  }
+
+  /** The first position that may be unfinished. */
+  private get cursor(): number {
+    return this.shards[0]?.first ?? Math.min(this.next, this.total);
+  }
+
   private get haveAllShardsFinished(): boolean {
-    return this.cursor === this.total;
+    return !this.isOpen && this.cursor === this.total;
   }
 
   private get mayStartMore(): boolean {
     return !this.isFrozen && workflowInfo().historyLength <= this.options.longestHistory;
+  }
+
+  /** No bundle is left that could add parts to the job. */
+  private isComplete({ releases }: JobPlan): boolean {
+    return releases ? this.hasReleasedAll : this.haveAllShardsFinished;
   }
 
   private async startShards(plan: JobPlan): Promise<void> {
@@ -100,26 +128,54 @@ export class ShardWindow {
       while (this.next < waveEnd) {
         await condition(() => this.running < plan.window);
         if (!this.mayStartMore) return;
-        const end = Math.min(this.next + plan.shardSize, plan.grows === 'at once' ? this.total : waveEnd);
-        void this.runShard({ first: this.next, end }, plan);
-        this.next = end;
-        this.showProgress();
+        this.startNext(plan, plan.grows === 'at once' ? this.total : waveEnd);
       }
     } while (plan.grows && (await this.untilPartsCome(plan)));
   }
 
   /** Waits for the parts that running shards and released bundles add to the job. False once no more can come. */
-  private async untilPartsCome({ grows, releases }: JobPlan): Promise<boolean> {
-    const haveCome = (): boolean => this.next < this.total && (grows === 'at once' || this.cursor === this.next);
-    const isOver = (): boolean => (releases ? this.hasReleasedAll : this.haveAllShardsFinished);
-    await condition(() => haveCome() || isOver() || !this.mayStartMore);
+  private async untilPartsCome(plan: JobPlan): Promise<boolean> {
+    const haveCome = (): boolean => this.next < this.total && (plan.grows === 'at once' || this.cursor === this.next);
+    await condition(() => haveCome() || this.isComplete(plan) || !this.mayStartMore);
     return haveCome() && this.mayStartMore;
+  }
+
+  /** Cuts shards as documents come. The window is measured in documents, so that slow ones that came alone do not fill it. */
+  private async startArrivals(plan: JobPlan, { milliseconds, after }: NonNullable<JobPlan['gathers']>): Promise<void> {
+    if (!this.mayStartMore) return;
+    for (const { first, end } of this.shards) void this.runShard({ first, end }, plan);
+    const hasRoom = (): boolean =>
+      this.running < WIDEST_WINDOW &&
+      sumOf(this.shards, ({ first, end }) => end - first) < plan.window * plan.shardSize;
+    const cannotWait = (): boolean => this.total - this.next >= plan.shardSize || !this.isOpen || !this.mayStartMore;
+    for (let lastStart = 0; ; lastStart = Date.now()) {
+      await condition(() => this.next < this.total || this.isComplete(plan) || !this.mayStartMore);
+      if (this.next >= this.total || !this.mayStartMore) return;
+      this.gatheringSince ??= Date.now();
+      const wait = (after === 'the last shard' ? lastStart : this.gatheringSince) + milliseconds - Date.now();
+      if (wait > 0 && !cannotWait()) {
+        this.showProgress();
+        await condition(cannotWait, wait);
+      }
+      await condition(() => hasRoom() || !this.mayStartMore);
+      if (!this.mayStartMore) return;
+      this.gatheringSince = undefined;
+      this.startNext(plan, this.total);
+    }
+  }
+
+  private startNext(plan: JobPlan, limit: number): void {
+    const end = Math.min(this.next + plan.shardSize, limit);
+    void this.runShard({ first: this.next, end }, plan);
+    this.next = end;
+    this.showProgress();
   }
 
   /** Takes the documents that reviewers have released through the flow, a group at a time, beside the shards. */
   private async startReleased(plan: JobPlan): Promise<void> {
-    const { gatherReleased } = controlActivities(this.options.queues.control);
-    const reach = (): number => (plan.releases === 'at once' ? this.total : this.cursor);
+    const { gatherReleased } = controlActivities(this.queues.control);
+    const all = (): number => (plan.gathers ? LAST_POSITION : this.total);
+    const reach = (): number => (plan.releases === 'at once' ? all() : this.cursor);
     while (plan.releases && this.mayStartMore) {
       const [before, wereFinished] = [reach(), this.haveAllShardsFinished];
       this.mayHaveReleased = false;
@@ -139,24 +195,10 @@ export class ShardWindow {
   }
 
   private async runShard(range: Range, { flow, reportsAfterMs }: JobPlan): Promise<void> {
-    const isReleased = range.releasedGroup !== undefined;
-    const execute = (): Promise<Counts | undefined> =>
-      executeChild<typeof runShard>('tercetShard', {
-        workflowId: `${this.job}/${isReleased ? 'reviewed' : range.first}`,
-        workflowTaskTimeout: workflowInfo().taskTimeoutMs,
-        staticSummary: isReleased ? 'reviewed documents' : `documents ${range.first + 1} to ${range.end}`,
-        args: [{ job: this.job, range, flow, reportsAfterMs, queue: this.options.queues.work }],
-      }).catch(async (error: unknown) => {
-        // An earlier run's shard of this id is terminated a moment after that run has closed.
-        if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
-        await sleep('1s');
-        return execute();
-      });
-
     this.running++;
-    this.unfinished.set(range.first, (flow[0] as PlannedStage).place);
+    this.unfinished.set(range.first, { ...range, place: (flow[0] as PlannedStage).place });
     try {
-      const counts = await execute();
+      const counts = await executeShard({ job: this.job, range, flow, reportsAfterMs, queue: this.queues.work });
       this.unfinished.delete(range.first);
       if (counts) this.showProgress(counts);
     } catch (error) {
@@ -173,8 +215,9 @@ export class ShardWindow {
   }
 
   private showProgress(counts?: Counts): void {
-    if (counts) this.total = Math.max(this.total, counts.total);
+    if (counts) this.counted = Math.max(this.counted, counts.total);
     const [oldest] = this.unfinished.values();
-    if (!this.isFrozen) show({ ...(counts && latest(counts)), ...oldest });
+    const idle = this.isOpen && !oldest && { phase: this.next < this.total ? 'gathering' : 'listening' };
+    if (!this.isFrozen) show({ ...(counts && latest(counts)), ...oldest?.place, ...idle });
   }
 }

@@ -1,15 +1,20 @@
 import {
   CancellationScope,
+  condition,
+  defineSignal,
   getExternalWorkflowHandle,
   makeContinueAsNewFunc,
+  setHandler,
   sleep,
   workflowInfo,
 } from '@temporalio/workflow';
 import type { StageReport, StageTask } from '../activities/index.ts';
 import type { Counts, Range } from '../shared/jobs/job.ts';
-import { SHARD_MOVED, type ShardMoved } from '../shared/jobs/messages.ts';
+import { SHARD_MOVED, type ShardMoved, SOME_PASSED } from '../shared/jobs/messages.ts';
 import type { JobPlan, PlannedStage } from '../shared/jobs/plan.ts';
 import { workActivities } from './activities.ts';
+
+type Flow = JobPlan['flow'];
 
 export interface ShardInput extends Pick<JobPlan, 'flow' | 'reportsAfterMs'> {
   job: string;
@@ -23,30 +28,54 @@ export interface ShardInput extends Pick<JobPlan, 'flow' | 'reportsAfterMs'> {
  *
  *     readDocuments → countEntities → extractLevel, level by level → matchRecords → validateRecords → holdForReview → storeRecords
  *
- * That is the usual order; the pipeline's steps give the real one.
+ * That is the usual order; the pipeline's steps give the real one. Where slow documents keep a stage going, those that
+ * have passed it are taken ahead through the stages after it.
  */
 export async function runShard(input: ShardInput): Promise<Counts | undefined> {
   const { job, range, queue } = input;
   let counts: Counts | undefined;
+  /** The stages that a validation has sent documents back to, and those at which documents wait for slow ones. */
+  const [toRepeat, passed] = [new Set<string | undefined>(), new Set<string>()];
+  setHandler(defineSignal<[string]>(SOME_PASSED), (stage) => void passed.add(stage));
 
-  async function follow(flow: JobPlan['flow']): Promise<void> {
+  /** @param ahead the stages just before the flow, if it is to take only the documents that have passed them. */
+  async function follow(flow: Flow, ahead?: string[]): Promise<void> {
     for (let index = 0; index < flow.length; index++) {
-      const next = flow[index] as (typeof flow)[number];
+      const next = flow[index] as Flow[number];
+      const after = ahead && index > 0 ? lastStagesOf(flow[index - 1]) : ahead;
       if ('branches' in next) {
-        await sideBySide(next.branches.map((branch) => () => follow(branch)));
+        await sideBySide(next.branches.map((branch) => () => follow(branch, after)));
         continue;
       }
-      const ended = await reporting(next, () => runStage(next));
-      counts = ended.counts;
-      if (ended.sentBack > 0) {
-        index = flow.findIndex((earlier) => 'name' in earlier && earlier.name === next.sendsBackTo) - 1;
-      }
+      await leadingAhead(next.name, flow.slice(index + 1), async () => {
+        const ended = await (ahead ? runStage(next, after) : reporting(next, () => runStage(next)));
+        counts = ended.counts;
+        if (ended.sentBack > 0) toRepeat.add(next.sendsBackTo);
+      });
+      const [back] = flow
+        .slice(0, index + 1)
+        .flatMap((item, at) => ('name' in item && toRepeat.delete(item.name) ? at : []));
+      if (back !== undefined) index = back - 1;
     }
   }
 
-  function runStage(stage: PlannedStage): Promise<StageReport> {
+  /** Runs a stage, and meanwhile the rest of the flow each time that its activity says some documents are kept waiting. */
+  function leadingAhead(stage: string, rest: Flow, run: () => Promise<void>): Promise<void> {
+    let isOver = false;
+    async function lead(): Promise<void> {
+      for (;;) {
+        await condition(() => isOver || passed.has(stage));
+        passed.delete(stage);
+        if (isOver) return;
+        await follow(rest, [stage]);
+      }
+    }
+    return rest.length === 0 ? run() : sideBySide([() => run().finally(() => (isOver = true)), lead]);
+  }
+
+  function runStage(stage: PlannedStage, after?: string[]): Promise<StageReport> {
     const activities = workActivities(queue, stage.name);
-    const task: StageTask = { job, range, stage: stage.name };
+    const task: StageTask = { job, range, stage: stage.name, after };
     switch (stage.place.phase) {
       case 'reading':
         return activities.readDocuments(task);
@@ -135,6 +164,11 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
     scope.consideredCancelled ? scope.cancelRequested : Promise.reject(error),
   );
   return counts;
+}
+
+function lastStagesOf(item: Flow[number] | undefined): string[] {
+  if (!item) return [];
+  return 'branches' in item ? item.branches.flatMap((branch) => lastStagesOf(branch.at(-1))) : [item.name];
 }
 
 /** The first failure stops the other branches, and is thrown once they have stopped. */

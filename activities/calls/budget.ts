@@ -8,10 +8,12 @@ import { dollars } from '../../shared/models/money.ts';
  * @param estimate of the batch that is to be sent. A live call needs only that something is left.
  */
 export async function budgetFault(sql: Sql, job: string, estimate = 0): Promise<CallError | undefined> {
-  const { cost, reserved, budget } = await readSpending(sql, job);
+  const { cost, reserved, budget, per, periodEnd } = await readSpending(sql, job);
   if (budget === null || cost + reserved + estimate < budget) return undefined;
-  const spent = `${dollars(cost)} of the budget of ${dollars(budget)} is spent`;
+  const spent = `${dollars(cost)} of the budget of ${dollars(budget)}${per ? ` a ${per}` : ''} is spent`;
   const underWay = reserved > 0 ? `, batches under way are estimated at ${dollars(reserved)}` : '';
   const next = estimate > 0 ? `, and the next batch is estimated at ${dollars(estimate)}` : '';
-  return new CallError('pause', 'budget', `${spent}${underWay}${next}. Resume with a higher --budget.`);
+  const remedy = per ? `A worker goes on with it in the next ${per} (UTC), or resume` : 'Resume';
+  const message = `${spent}${underWay}${next}. ${remedy} with a higher --budget.`;
+  return new CallError('pause', 'budget', message, periodEnd ? periodEnd.getTime() - Date.now() : undefined);
 }

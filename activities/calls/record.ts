@@ -37,6 +37,6 @@ export async function recordCall(
     outcome,
   );
   await context.record(record);
-  context.resources.onCall?.(context.job.pipeline.name, record);
+  context.resources.meters?.onCall(context.job.pipeline.name, record);
   questionCalls.note(revision, outcome);
 }

@@ -8,16 +8,22 @@ import type { WorkerContext } from '../runtime/worker-context.ts';
 import { exampleOf } from '../stages/example.ts';
 import { checkJob } from './check.ts';
 
-export function openJob(worker: WorkerContext, job: string): Promise<{ plan: JobPlan; counts: Counts }> {
+export interface OpenedJob {
+  plan: JobPlan;
+  counts: Counts;
+  /** It still takes documents. */
+  isOpen?: boolean;
+}
+
+export function openJob(worker: WorkerContext, job: string): Promise<OpenedJob> {
   return runWork(worker, { job, range: { first: 0, end: 0 } }, async (context, { signals, blame }) => {
     await checkJob(context.resources, context.loaded);
     for (const step of context.job.pipeline.steps) {
       blame(step.name);
       if (isAsking(step)) await exampleOf(context, step, signals);
     }
-    return {
-      plan: planOf(context.job, await hasUnread(context.database, context.job.key)),
-      counts: countsIn(await readRow(context.database, job)),
-    };
+    const plan = planOf(context.job, await hasUnread(context.database, context.job.key));
+    const row = await readRow(context.database, job);
+    return { plan, counts: countsIn(row), isOpen: row.isOpen };
   });
 }

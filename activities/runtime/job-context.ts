@@ -56,7 +56,7 @@ export class JobContext {
     const steps = this.stages.flatMap(({ name, step }) => (before?.stages.includes(name) ? step.name : []));
     const kept = new Set([...(before?.stages ?? []), ...steps.map(exampleStageOf)]);
     this.lookUp = (stage, key) => (kept.has(stage) ? readKept : readKey)(key);
-    this.record = groupCommit((calls) => recordCalls(this.database, job.key, calls), shutdown);
+    this.record = groupCommit((calls) => recordCalls(this.database, job, calls), shutdown);
   }
 
   /** Room in the worker's memory for scans that go to models. Each is also held in its requests, and in their bodies. */

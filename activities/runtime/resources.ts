@@ -13,6 +13,14 @@ import type { FollowedRows } from '../matching/row-reader.ts';
 import { FileReaders } from './file-readers.ts';
 import { MemoryBudget } from './memory-budget.ts';
 
+/** What a worker counts for its metrics. */
+export interface Meters {
+  onCall(pipeline: string, call: CallRecord): void;
+  /** With the time that each document has taken from its arrival to its end. */
+  onResults(pipeline: string, seconds: number[]): void;
+  onDelivery(pipeline: string, outcome: 'delivered' | 'retried' | 'failed'): void;
+}
+
 /** What all jobs of a process share: the database, the limiters of the models, users' functions, and the way to the user's tables. */
 export class Resources {
   readonly memory = MemoryBudget.ofProcess();
@@ -26,7 +34,7 @@ export class Resources {
   constructor(
     readonly database: Database,
     readonly onNotice: (message: string) => void,
-    readonly onCall?: (pipeline: string, call: CallRecord) => void,
+    readonly meters?: Meters,
   ) {}
 
   /** Limits are shared by all that give the same model the same limits, in any job and any worker. */

@@ -116,7 +116,9 @@ function haltFor(error: unknown, step: string | null): ApplicationFailure {
   const message = storableText(messageOf(error));
   const kind = error instanceof CallError || error instanceof TercetError ? error.kind : 'internal';
   const type = error instanceof CallError && error.action === 'pause' ? HALT.pause : HALT.fail;
-  const reason: Failure = { step, kind, message };
+  const lastsMs = error instanceof CallError && kind === 'budget' ? error.retryAfterMs : undefined;
+  const until = lastsMs === undefined ? undefined : new Date(Date.now() + lastsMs).toISOString();
+  const reason: Failure = { step, kind, message, ...(until && { until }) };
   const cause = kind === 'internal' && error instanceof Error ? error : undefined;
   return ApplicationFailure.create({ type, message, details: [reason], nonRetryable: true, cause, category: BENIGN });
 }

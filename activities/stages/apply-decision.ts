@@ -38,7 +38,7 @@ export async function applyDecision(
   decided: Decided,
   means: Means,
 ): Promise<string[]> {
-  const { position, id, text, results, verdict, data, note, duplicate, isCarried } = decided;
+  const { position, id, text, results, verdict, data, note, duplicate, isCarried, by } = decided;
   const reviewed = new ReviewedValue(job.pipeline, stage, results);
   const review = {
     position,
@@ -50,6 +50,7 @@ export async function applyDecision(
     original: reviewed.result,
     duplicate,
     isCarried,
+    by,
   };
   if (verdict === 'approve') reviewed.approve(data, text, means.code);
   const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, means);

@@ -38,12 +38,7 @@ export class ReviewGate {
   /** Applies earlier jobs' decisions on the same version and value, and gives the documents that are left. */
   async followDecisions(documents: OpenDocument[]): Promise<Undecided[]> {
     const { database, job } = this.run.context;
-    const decisions = await readDecisionsOn(
-      database,
-      job,
-      this.stage.name,
-      documents.map(({ id }) => id),
-    );
+    const decisions = await readDecisionsOn(database, job, this.stage.name, documents);
     const left = await this.run.signals.all(
       documents.map((document) => this.follow(document, decisions.get(document.id) ?? [])),
     );

@@ -5,9 +5,9 @@ import { isAskingStage, type Stage } from '../../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep } from '../../shared/steps/document.ts';
 import { outcomeIfSkipped } from '../../shared/steps/gate.ts';
 import { groupCommit } from '../runtime/group-commit.ts';
-import { runWork } from '../runtime/run-work.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
 import type { StageReport, StageRun, StageTask } from './stage-run.ts';
+import { runStageWork, withResults } from './stragglers.ts';
 
 /** Votes trickle in, and one that waits to be saved holds no slot and costs nothing to repeat. Fewer statements are quicker. */
 const VOTES_LINGER_MS = 50;
@@ -21,16 +21,17 @@ export function stageActivity<Its extends Stage>(
   work: PhaseWork<Its>,
 ): (task: StageTask) => Promise<StageReport> {
   return (task) =>
-    runWork(worker, task, async (context, { signals }, crashes) => {
-      const { database, job, stages } = context;
+    runStageWork(worker, task, async (context, { signals }, { crashes, notePassed }) => {
+      const { database, job, stages, resources } = context;
       const stage = context.stage(task.stage) as Its;
       const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
       const lingerMs = isAskingStage(stage) && task.range.end - task.range.first > 1 ? VOTES_LINGER_MS : 0;
-      const commit = groupCommit<Settled>(
-        (settled) => saveOutcomes(database, target, settled),
-        signals.abort,
-        lingerMs,
-      );
+      async function save(settled: Settled[]): Promise<void> {
+        const seconds = await saveOutcomes(database, target, settled);
+        resources.meters?.onResults(job.pipeline.name, seconds);
+        notePassed();
+      }
+      const commit = groupCommit(save, signals.abort, lingerMs);
       const settle: StageRun['settle'] = ({ position }, outcome) => commit({ position, outcome });
       const run: StageRun = {
         context,
@@ -41,7 +42,8 @@ export function stageActivity<Its extends Stage>(
       };
 
       const reserve: Reserve = (bytes) => context.reserveForScans(bytes, signals.stop);
-      for await (const page of openDocuments(database, job.key, stage, task.range, reserve)) {
+      const selection = { ...task.range, after: task.after && withResults(task.after) };
+      for await (const page of openDocuments(database, job.key, stage, selection, reserve)) {
         signals.stop.throwIfAborted();
         const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
         for (const document of page) {

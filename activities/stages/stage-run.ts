@@ -9,6 +9,8 @@ export interface StageTask {
   job: string;
   range: Range;
   stage: string;
+  /** For documents that go ahead of slow ones: it takes only those that have passed these stages. */
+  after?: string[];
 }
 
 /** What an activity could not finish of its stage by itself. */

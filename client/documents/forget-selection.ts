@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import type { Sql } from '../../db/database.ts';
 import { findByInput, listInputKeys } from '../../db/forget.ts';
+import type { Attribution } from '../../shared/access.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 
-export interface ForgetOptions {
+export interface ForgetOptions extends Attribution {
   /** Also takes the documents that have all these values among their other keys or columns, as in `{ supplier: 'S1' }`. */
   where?: Record<string, string | number | boolean>;
   /** Deletes their stored rows too, but for those that others use. */
@@ -21,6 +22,7 @@ const forgetOptions = z.strictObject({
     .optional(),
   rows: z.boolean().optional(),
   dryRun: z.boolean().optional(),
+  by: z.string().optional(),
 });
 
 /** Nothing can undo a forget, so a misspelt `dryRun` or a value that is missing must not be passed over. */

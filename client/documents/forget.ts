@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { dirname } from 'node:path';
 import { Resources } from '../../activities/runtime/resources.ts';
 import { TRUSTED_MS } from '../../activities/runtime/shard-lock.ts';
@@ -19,6 +20,7 @@ import { sleep } from '../../shared/async/sleep.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { quoted } from '../../shared/shell.ts';
+import { recordAction } from '../actions.ts';
 import { sendDecisions } from '../jobs/messages.ts';
 import { currentPathOf } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
@@ -64,6 +66,12 @@ export async function forget(
     kept: await keptOf(database, name, ids),
     unreached: [],
   };
+
+  if (!dryRun && (ids.length > 0 || rows)) {
+    // An id may tell of a person, so only its digest stays. Whoever knows the id can still find the entry.
+    const details = { documents: ids.length, rows, digests: chosen.map((id) => hash('sha256', id)) };
+    await recordAction(servers, options, { action: 'documents.forget', pipeline: name, details });
+  }
 
   const resources = new Resources(database, servers.options.onNotice);
   try {

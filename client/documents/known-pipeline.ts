@@ -6,11 +6,20 @@ import { TercetError } from '../../shared/errors.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 import type { Servers } from '../servers.ts';
 
+export interface KnownPipeline {
+  name: string;
+  file?: string;
+}
+
+/** A name or a path, or a pipeline that has been found already. */
+export type PipelineName = string | KnownPipeline;
+
 /**
  * A pipeline by its file or its name. Only the name is read from a file, so that one whose schemas or functions are gone
  * will do.
  */
-export async function knownPipeline(servers: Servers, pipeline: string): Promise<{ name: string; file?: string }> {
+export async function knownPipeline(servers: Servers, pipeline: PipelineName): Promise<KnownPipeline> {
+  if (typeof pipeline === 'object') return pipeline;
   if (statSync(pipeline, { throwIfNoEntry: false })?.isFile()) {
     const { readPipeline } = await import('../../loader/read.ts');
     const file = resolve(pipeline);

@@ -1,79 +1,118 @@
+import { groupedLoader } from '../../activities/runtime/grouped-loader.ts';
 import {
   type DocumentEntry,
   type DocumentEvent,
   listDocuments,
   type PresentDocument,
-  readDocument,
+  readDocuments,
   readHistory,
 } from '../../db/document-history.ts';
-import { readDefinition } from '../../db/jobs.ts';
+import { readDefinition, readRow } from '../../db/jobs.ts';
 import { readOriginal } from '../../db/originals.ts';
 import { readResults } from '../../db/results.ts';
-import { messageOf, TercetError } from '../../shared/errors.ts';
+import { sleep } from '../../shared/async/sleep.ts';
+import { messageOf, NotFound, TercetError } from '../../shared/errors.ts';
+import type { JobRecord } from '../../shared/jobs/job.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
+import { groupBy } from '../../shared/lists.ts';
+import { allPages, type Page, type PageOptions, readPage } from '../../shared/page.ts';
 import { readRecord } from '../jobs/view.ts';
 import type { Servers } from '../servers.ts';
 import type { Forgotten } from './forget.ts';
 import type { ForgetOptions } from './forget-selection.ts';
-import { knownPipeline } from './known-pipeline.ts';
+import { knownPipeline, type PipelineName } from './known-pipeline.ts';
 
 export type { DocumentEntry, DocumentEvent };
 
-/** A document's latest result line, with all that has happened to the document. */
-export interface DocumentDetails extends Result {
+/** A document's latest result line. */
+export interface DocumentResult extends Result {
   version: number;
   job: string | null;
+}
+
+/** With all that has happened to the document. */
+export interface DocumentDetails extends DocumentResult {
   history: DocumentEvent[];
 }
 
-const STATUSES = ['completed', 'skipped', 'failed', 'rejected', 'cancelled', 'waiting', 'pending'] as const;
-const PAGE = 1000;
+export const STATUSES = ['completed', 'skipped', 'failed', 'rejected', 'cancelled', 'waiting', 'pending'] as const;
+type Status = (typeof STATUSES)[number];
+const POLL_MS = { first: 25, longest: 500 };
+/** What a parser may take to draw one page. */
+const PAGE_IMAGE_BYTES = 400_000_000;
 
 /** The documents of a pipeline, whichever jobs have worked on them. */
 export class PipelineDocuments {
+  /** Many may wait at once, and are then looked up together. */
+  private readonly lookUp = groupedLoader(async (ids: string[]) => {
+    const found = await readDocuments(await this.servers.database(), await this.name(), ids);
+    return ids.map((id) => found.get(id));
+  });
+
   /** @internal Use `tercet.documents`. */
   constructor(
     private readonly servers: Servers,
-    private readonly pipeline: string,
+    private readonly pipeline: PipelineName,
   ) {}
 
   /** In the order of their ids, streamed. Those that were `rejected` are among the `failed`. */
-  async *list({ status }: { status?: (typeof STATUSES)[number] } = {}): AsyncIterable<DocumentEntry> {
-    if (status !== undefined && !STATUSES.includes(status)) {
-      throw new TercetError('usage', `There is no status "${status}". Use one of: ${STATUSES.join(', ')}.`);
+  async *list({ status }: { status?: Status } = {}): AsyncIterable<DocumentEntry> {
+    for await (const document of allPages((page) => this.present({ ...page, status }))) {
+      const { position, original, name, input, bundle, result, ...entry } = document;
+      yield entry;
     }
-    const [{ name }, database] = await Promise.all([
-      knownPipeline(this.servers, this.pipeline),
-      this.servers.database(),
-    ]);
-    for (let after: string | undefined; ; ) {
-      const page = await listDocuments(database, name, { after, status, limit: PAGE });
-      yield* page;
-      if (page.length < PAGE) return;
-      after = page.at(-1)?.id;
-    }
+  }
+
+  /** A page of result lines, in the order of their ids. */
+  async results(options: PageOptions & { status?: Status } = {}): Promise<Page<DocumentResult>> {
+    const page = await this.present(options);
+    return { ...page, items: await this.linesOf(page.items) };
   }
 
   async get(id: string): Promise<DocumentDetails> {
-    const database = await this.servers.database();
-    const { name, document } = await this.find(id);
-    const { version, job, position } = document;
-    let { result } = document;
-    if (job !== null && position !== null) {
-      const [definition, record] = await Promise.all([readDefinition(database, job), readRecord(this.servers, job)]);
-      for await (const line of readResults(database, definition, record, { positions: [position] })) result = line;
+    const [line] = await this.linesOf([await this.find(id)], (job) => readRecord(this.servers, job));
+    return { ...(line as DocumentResult), history: await this.history(id) };
+  }
+
+  /** Its result line as soon as it has ended or waits for review, or as it is when the time is up or `signal` aborts. */
+  async result(
+    id: string,
+    { waitMs = 0, signal }: { waitMs?: number; signal?: AbortSignal } = {},
+  ): Promise<DocumentResult> {
+    const began = Date.now();
+    let document = await this.find(id);
+    for (
+      let waited = 0;
+      document.status === 'pending' && waited < waitMs && !signal?.aborted;
+      waited = Date.now() - began
+    ) {
+      await sleep(Math.min(POLL_MS.longest, POLL_MS.first + waited / 10, waitMs - waited), this.servers.lost);
+      document = await this.find(id);
     }
-    return { ...(result as Result), version, job, history: await readHistory(database, name, document.id) };
+    return (await this.linesOf([document]))[0] as DocumentResult;
+  }
+
+  /** Oldest first. */
+  async history(id: string): Promise<DocumentEvent[]> {
+    return readHistory(await this.servers.database(), await this.name(), (await this.find(id)).id);
   }
 
   /**
-   * The present version as it came, and for a part its bundle. Undefined if it could not be opened, or was read by a
-   * tercet that kept no originals.
+   * The present version as it came, and for a part its bundle. Undefined if it could not be opened, is past its retention
+   * period, or was read by a tercet that kept no originals.
    */
   async original(id: string): Promise<Uint8Array | undefined> {
-    const { original } = (await this.find(id)).document;
-    return original === null ? undefined : readOriginal(await this.servers.database(), original);
+    return (await this.file(id))?.bytes;
+  }
+
+  /** @internal The original, with all that it came with. */
+  async file(id: string): Promise<(Pick<PresentDocument, 'id' | 'name' | 'input'> & { bytes: Buffer }) | undefined> {
+    const found = await this.find(id);
+    const bytes =
+      found.original === null ? undefined : await readOriginal(await this.servers.database(), found.original);
+    const whole = found.bundle === null ? found : await this.lookUp(found.bundle);
+    return bytes && { id: whole?.id ?? found.id, name: whole?.name ?? found.name, input: found.input, bytes };
   }
 
   /**
@@ -81,17 +120,19 @@ export class PipelineDocuments {
    * @param file as evidence names it, for an email's attachment or a file of a folder.
    */
   async page(id: string, page: number, { file }: { file?: string } = {}): Promise<Uint8Array> {
-    const original = await this.original(id);
-    const { pageOf } = await import('../../documents/page-of.ts');
+    const [{ pageOf }, { memory }] = await Promise.all([
+      import('../../documents/page-of.ts'),
+      this.servers.resources(),
+    ]);
+    const free = await memory.reserve(PAGE_IMAGE_BYTES, this.servers.lost);
+    const cannot = (why: string): never => {
+      throw new NotFound(`Page ${page} of "${id}" cannot be shown: ${why}.`);
+    };
     try {
-      if (!original) throw new Error('its original is not stored. Run it again');
-      return await pageOf(
-        { name: String(id), bytes: Buffer.from(original.buffer, original.byteOffset, original.length) },
-        page,
-        file,
-      );
-    } catch (error) {
-      throw new TercetError('usage', `Page ${page} of "${id}" cannot be shown: ${messageOf(error)}.`);
+      const original = (await this.file(id)) ?? cannot('its original is not stored. Run it again');
+      return await pageOf(original, page, file).catch((error: unknown) => cannot(messageOf(error)));
+    } finally {
+      free();
     }
   }
 
@@ -104,10 +145,50 @@ export class PipelineDocuments {
     return forget(this.servers, pipeline, [ids].flat(), options);
   }
 
-  private async find(id: string): Promise<{ name: string; document: PresentDocument }> {
-    const { name } = await knownPipeline(this.servers, this.pipeline);
-    const document = await readDocument(await this.servers.database(), name, storableText(String(id)));
-    if (document) return { name, document };
-    throw new TercetError('usage', `The pipeline ${name} has no document "${id}". \`tercet documents\` lists them.`);
+  private async name(): Promise<string> {
+    return (await knownPipeline(this.servers, this.pipeline)).name;
+  }
+
+  private async present({ status, ...options }: PageOptions & { status?: Status }): Promise<Page<PresentDocument>> {
+    if (status !== undefined && !STATUSES.includes(status)) {
+      throw new TercetError('usage', `There is no status "${status}". Use one of: ${STATUSES.join(', ')}.`);
+    }
+    const [name, database] = await Promise.all([this.name(), this.servers.database()]);
+    const after = options.after && storableText(options.after);
+    return readPage(
+      options,
+      (limit) => listDocuments(database, name, { after, status, limit }),
+      ({ id }) => id,
+    );
+  }
+
+  /** @param recordOf by default it reads a job's row alone, so that results can be read while Temporal is away. */
+  private async linesOf(
+    documents: PresentDocument[],
+    recordOf?: (job: string) => Promise<JobRecord>,
+  ): Promise<DocumentResult[]> {
+    const database = await this.servers.database();
+    const lines = new Map<string, Result>();
+    for (const [job, its] of groupBy(documents, ({ job }) => job)) {
+      if (job === null) continue;
+      const [definition, record] = await Promise.all([
+        readDefinition(database, job),
+        recordOf?.(job) ?? readRow(database, job),
+      ]);
+      const positions = its.flatMap(({ position }) => position ?? []);
+      for await (const line of readResults(database, definition, record, { positions })) lines.set(line.id, line);
+    }
+    return documents.map(({ id, version, job, result }) => ({
+      ...((lines.get(id) ?? result) as Result),
+      id,
+      version,
+      job,
+    }));
+  }
+
+  private async find(id: string): Promise<PresentDocument> {
+    const document = await this.lookUp(storableText(String(id)));
+    if (document) return document;
+    throw new NotFound(`The pipeline ${await this.name()} has no document "${id}". \`tercet documents\` lists them.`);
   }
 }

@@ -78,7 +78,7 @@ export async function runEvaluation(
       servers,
       runnable,
       { batch, cache, budget: left, worksHere: true },
-      { fill: (sql, key, note) => insertDocuments(sql, key, documents, note, false) },
+      { fill: (sql, key, note) => insertDocuments(sql, key, documents, { note }) },
     );
     const status = await work(new Job(servers, launched.id, launched));
     if (status.state !== 'completed') throw new Unfinished(status);

@@ -9,6 +9,7 @@ import { codeFits } from '../../shared/pipeline/code.ts';
 import { type LoadedPipeline, splitOf } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
+import { recordAction } from '../actions.ts';
 import type { Servers } from '../servers.ts';
 import { type Launch, type Launched, launchJob, type StartOptions } from './launch.ts';
 import { closeIfTerminated, sendAndWait } from './messages.ts';
@@ -37,6 +38,9 @@ export async function continueJob(
   const changed = pipeline ? await loadPipeline(pipeline, servers.options.env) : undefined;
   // A job that a deploy has blocked can never end by itself.
   const isBlocked = !isFinal(record.state) && changed !== undefined && !codeFits(changed, old.pipeline);
+  if (record.isOpen && !isBlocked) {
+    throw new TercetError('usage', `Job ${parent} is open. Seal it, and continue it once it has ended.`);
+  }
   if (!isFinal(record.state) && !isBlocked) {
     throw new TercetError('usage', `Job ${parent} is ${record.state}. Resume it, or cancel it before you continue it.`);
   }
@@ -60,6 +64,8 @@ export async function continueJob(
   // What is redone is really asked again. What merely goes on keeps the replies that it has paid for.
   const isFresh = from !== undefined || options.cache === false;
   const budget = options.budget ?? loaded.budget ?? record.budget ?? undefined;
+  const { notify, retention, budgetPer } = old.options;
+  await recordAction(servers, options, { action: 'job.continue', job: parent, details: { from, failed } });
   return launchJob(
     servers,
     loaded,
@@ -67,6 +73,7 @@ export async function continueJob(
     {
       parent,
       reading: old.options.reading,
+      service: changed?.service ?? { notify, retention, budgetPer },
       reuses: isFresh ? undefined : old.key,
       before: isFresh && options.cache !== false ? { stages: source.stages, reuses: old.key } : undefined,
       async fill(sql, key, note) {

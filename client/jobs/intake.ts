@@ -39,7 +39,9 @@ export async function takeInFiles(
 }
 
 async function storeMissing(database: Database, id: string, hasAll: boolean, signal?: AbortSignal): Promise<void> {
-  const { key, total } = await readRow(database, id);
+  const { key, total, source } = await readRow(database, id);
+  // Its documents came with their originals, and their ids need not be paths.
+  if (source !== null) return;
 
   function store(files: Loaded[]): Promise<void> {
     return database.transaction(async (sql) => {
@@ -48,7 +50,7 @@ async function storeMissing(database: Database, id: string, hasAll: boolean, sig
         key,
         files.map(({ position }) => position),
       );
-      const originals = new OriginalsWriter(sql, key);
+      const originals = new OriginalsWriter(sql, key, database.objects);
       for (const { position, original, bytes } of files) if (wanted.has(position)) await originals.put(original, bytes);
       await originals.flush();
     });

@@ -1,11 +1,14 @@
 import { checkBudgetable, checkJob, checkKeys } from '../../activities/open-job/check.ts';
 import { createJob, type JobRequest } from '../../db/create-job.ts';
-import { oldestOtherUnfinished } from '../../db/jobs.ts';
+import { oldestOtherUnfinished, readRow } from '../../db/jobs.ts';
 import { readDecisions } from '../../db/vocabulary.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { JobOptions } from '../../shared/jobs/job.ts';
 import { controlQueueOf, sharedQueueOf } from '../../shared/jobs/queues.ts';
+import type { BudgetPeriod, ServiceSettings } from '../../shared/jobs/service-settings.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import { quoted } from '../../shared/shell.ts';
+import { keysIn } from '../../workers/webhooks/signature.ts';
 import type { Servers } from '../servers.ts';
 import { takeInFiles } from './intake.ts';
 import { closeIfTerminated, send, sendDecisions } from './messages.ts';
@@ -24,6 +27,8 @@ export interface StartOptions extends ResumeOptions {
   onlyNew?: boolean;
   /** Writes rows also over the application's edits, and brings back those that it has deleted. */
   overwrite?: boolean;
+  /** Makes the budget one for all that the pipeline spends in a day or a month. */
+  budgetPer?: BudgetPeriod;
 }
 
 export interface Launch extends StartOptions {
@@ -33,7 +38,8 @@ export interface Launch extends StartOptions {
 
 export type Launched = Prepared & { id: string };
 
-type Content = Pick<JobRequest, 'fill' | 'parent' | 'underWay'> & Pick<JobOptions, 'reuses' | 'before' | 'reading'>;
+type Content = Pick<JobRequest, 'fill' | 'parent' | 'underWay' | 'source'> &
+  Pick<JobOptions, 'reuses' | 'before' | 'reading'> & { service?: ServiceSettings };
 
 /**
  * Checks all that can be checked, writes the job or finds it again, and sets its workflow going. With `worksHere`,
@@ -48,7 +54,9 @@ export async function launchJob(
   const { jobId, budget = loaded.budget, worksHere } = launch;
   if (jobId !== undefined) checkJobId(jobId);
   if (budget !== undefined) await checkBudgetable(loaded, budget);
+  checkBudgetPeriod(launch.budgetPer ?? content.service?.budgetPer, budget);
   if (worksHere) checkKeys(loaded);
+  if (worksHere) for (const { secretEnv } of content.service?.notify ?? []) keysIn(loaded.env, secretEnv);
 
   const connected = Promise.all([servers.database(), servers.client()]);
   const [workers, [database]] = await Promise.all([worksHere ? import('./private-worker.ts') : undefined, connected]);
@@ -66,7 +74,10 @@ export async function launchJob(
     });
     worker?.accept(id, loaded);
     if (attached) servers.options.onNotice(`This is job ${id} again. Going on from where it is.`);
-    await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
+    // A service that restarts must not undo an operator's pause.
+    const staysPaused = attached && content.source && (await readRow(database, id)).reason?.kind === 'requested';
+    if (staysPaused) servers.options.onNotice(`It stays paused until \`tercet resume ${quoted(id)} --detach\`.`);
+    else await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
     for (const older of superseded) await sendDecisions(servers, older);
     if (worksHere) await tellOfOtherJob(servers, name, id, superseded);
     // A process that works on the job takes its files in meanwhile.
@@ -81,8 +92,8 @@ export async function launchJob(
 async function writeJob(
   servers: Servers,
   { pipeline, file }: LoadedPipeline,
-  { jobId, cache, batch = false, onlyNew, overwrite }: Launch,
-  { reuses, before, reading, ...content }: Content & Pick<JobRequest, 'initial'>,
+  { jobId, cache, batch = false, onlyNew, overwrite, budgetPer }: Launch,
+  { reuses, before, reading, service, ...content }: Content & Pick<JobRequest, 'initial'>,
 ): ReturnType<typeof createJob> {
   const database = await servers.database();
   const options = {
@@ -94,6 +105,8 @@ async function writeJob(
     reading,
     onlyNew: onlyNew || undefined,
     overwrite: overwrite || undefined,
+    ...service,
+    ...(budgetPer && { budgetPer }),
   };
   const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
     ({ status }) => status !== 'queued',
@@ -121,6 +134,11 @@ async function tellOfOtherJob(servers: Servers, pipeline: string, id: string, su
   servers.options.onNotice(
     `Job ${other} of this pipeline is unfinished too. \`tercet resume\` or \`tercet cancel\` ends it.`,
   );
+}
+
+function checkBudgetPeriod(period: BudgetPeriod | undefined, budget: number | undefined): void {
+  if (period === undefined || (budget !== undefined && ['day', 'month'].includes(period))) return;
+  throw new TercetError('usage', 'A budget can be per "day" or per "month", and needs its amount as well.');
 }
 
 function checkJobId(id: string): void {

@@ -1,6 +1,7 @@
 // How a client changes a job: it sends the job's workflow a message, and the workflow writes what follows.
 import { hasDecisionsToFollow } from '../../db/holds.ts';
 import { countsIn, type JobRow, readDefinition, readRow } from '../../db/jobs.ts';
+import { announceArrivals, readPlaceToBegin } from '../../db/open-jobs.ts';
 import { isOutage } from '../../db/outage.ts';
 import { listLiveWorkers } from '../../db/workers.ts';
 import { sleep } from '../../shared/async/sleep.ts';
@@ -70,6 +71,14 @@ export async function sendDecisions(servers: Servers, id: string): Promise<void>
   if (workflow?.isOpen && workflow.historyLength < 3 * LONGEST_HISTORY) await signalWorkflow(client, id, ['reviewed']);
 }
 
+/** Tells an open job's workflow of new documents, or of its seal. Any worker of the pipeline makes up for a failure here. */
+export async function sendArrivals(servers: Servers, id: string): Promise<void> {
+  const [database, client] = await Promise.all([servers.database(), servers.client()]);
+  await announceArrivals(database, id, async (arrivals) => {
+    if (!(await signalWorkflow(client, id, ['arrived', arrivals]))) throw new Error(`Job ${id} has no workflow.`);
+  });
+}
+
 export async function assignmentOf(servers: Servers, row: JobRow, work?: string): Promise<JobMessage> {
   return ['assign', { queues: await queuesOf(servers, row, work), createdAt: row.createdAt.toISOString() }];
 }
@@ -122,7 +131,8 @@ async function start(servers: Servers, row: JobRow, message: JobMessage): Promis
   ]);
   const { state } = row;
   const reason = state === 'running' ? obstacleOf(row, workers) : row.reason;
-  const input: JobInput = { queues, ...(state === 'paused' && { halt: { state, reason } }) };
+  const progress = row.source === null ? {} : await readPlaceToBegin(database, row.key);
+  const input: JobInput = { queues, ...progress, ...(state === 'paused' && { halt: { state, reason } }) };
   const memo: JobMemo = {
     state,
     reason: reason ? { kind: reason.kind } : undefined,

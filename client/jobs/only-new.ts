@@ -53,7 +53,7 @@ export class OnlyNew implements InputFilter {
   private async newAmong(page: NewDocument[]): Promise<NewDocument[]> {
     const database = await this.servers.database();
     const known = await this.versionsOf(page.map(({ id }) => id));
-    const originals = new OriginalsWriter(database, 0);
+    const originals = new OriginalsWriter(database, 0, database.objects);
     const [fresh, sources]: [NewDocument[], Parameters<typeof noteSources>[2]] = [[], []];
     for (const document of page) {
       const [version, digest] = [known.get(document.id), originalOf(document)?.digest];

@@ -1,16 +1,23 @@
 import { didYouMean } from '../../shared/suggest.ts';
 import type { Servers } from '../servers.ts';
+import type { OpenOptions, WatchOptions } from '../service/options.ts';
 import type { ContinueOptions } from './continue.ts';
 import type { StartOptions } from './launch.ts';
 import type { WaitOptions } from './status.ts';
 
-const TYPES: Record<keyof (StartOptions & ContinueOptions & WaitOptions), string[]> = {
+const TYPES: Record<keyof (StartOptions & ContinueOptions & WaitOptions & OpenOptions & WatchOptions), string[]> = {
   jobId: ['string'],
   batch: ['boolean'],
   onlyNew: ['boolean'],
   overwrite: ['boolean'],
   cache: ['boolean'],
   budget: ['number'],
+  budgetPer: ['string'],
+  maxBacklog: ['number'],
+  maxBytes: ['number'],
+  settleMs: ['number'],
+  detach: ['boolean'],
+  by: ['string'],
   pause: ['boolean'],
   from: ['string', 'number'],
   failed: ['boolean'],

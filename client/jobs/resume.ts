@@ -1,4 +1,5 @@
 import { readDefinition } from '../../db/jobs.ts';
+import type { Attribution } from '../../shared/access.ts';
 import type { JobChanges, JobMessage } from '../../shared/jobs/messages.ts';
 import { isServed } from '../../shared/jobs/obstacles.ts';
 import { isSharedQueue } from '../../shared/jobs/queues.ts';
@@ -6,7 +7,7 @@ import type { Servers } from '../servers.ts';
 import { send, sendAndWait } from './messages.ts';
 import { type JobView, viewJob } from './view.ts';
 
-export interface ResumeOptions {
+export interface ResumeOptions extends Attribution {
   /** The most that the job may cost in all, in USD. */
   budget?: number;
   /** False lets documents through review steps, from now to the job's end, also those that wait already. */

@@ -1,4 +1,5 @@
 import { insertDocuments } from '../../db/job-documents.ts';
+import { OriginalsWriter } from '../../db/originals.ts';
 import { findMovedDocument } from '../../db/versions.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { readingSettingsOf } from '../../shared/pipeline/input.ts';
@@ -41,9 +42,13 @@ export async function startJob<Data>(
     },
   );
   const launched = await launchJob(servers, loaded, launch, {
-    fill: (sql, key, note) => insertDocuments(sql, key, input, note),
+    async fill(sql, key, note) {
+      const originals = new OriginalsWriter(sql, key, (await servers.database()).objects);
+      await insertDocuments(sql, key, input, { note, originals });
+    },
     underWay: filter?.underWay,
     reading,
+    service: loaded.service,
   });
   const { onNotice } = servers.options;
   const hasKeylessStore = loaded.pipeline.steps.some((step) => step.type === 'store' && !step.key);

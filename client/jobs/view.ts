@@ -1,5 +1,5 @@
 // What users are shown of a job, wherever they look. Nothing here changes anything.
-import { type JobRow, listRows, readRow } from '../../db/jobs.ts';
+import { type JobFilter, type JobRow, listRows, readRow } from '../../db/jobs.ts';
 import { listLiveWorkers } from '../../db/workers.ts';
 import { remember } from '../../shared/async/remember.ts';
 import { messageOf } from '../../shared/errors.ts';
@@ -44,9 +44,9 @@ export async function readRecord(servers: Servers, id: string): Promise<JobRecor
 }
 
 /** Newest first. */
-export async function listRecords(servers: Servers, limit: number): Promise<JobRecord[]> {
+export async function listRecords(servers: Servers, limit: number, filter?: JobFilter): Promise<JobRecord[]> {
   const database = await servers.database();
-  const rows = await listRows(database, limit);
+  const rows = await listRows(database, limit, filter);
   const workers = new Map<string, Promise<LiveWorker[]>>();
   let last: TemporalAnswer = {};
   async function recordOf(row: JobRow): Promise<JobRecord> {
@@ -77,7 +77,13 @@ async function viewOf(
   if (workflow && isTerminated) {
     const message = `Its workflow was ended from outside (${workflow.status.toLowerCase()}).`;
     const reason = { step: null, kind: 'terminated', message };
-    Object.assign(record, { state: 'cancelled', reason, waiting: 0, finishedAt: workflow.closedAt ?? null });
+    Object.assign(record, {
+      state: 'cancelled',
+      isOpen: false,
+      reason,
+      waiting: 0,
+      finishedAt: workflow.closedAt ?? null,
+    });
   } else if (row.state === 'running') record.reason = fault ?? (workflow ? obstacleOf(row, workers) : NO_WORKFLOW);
   if (record.reason?.kind === 'no-worker') {
     // Workers that cannot write cannot say that they live.
@@ -97,6 +103,6 @@ async function askTemporal(servers: Servers, row: JobRow): Promise<TemporalAnswe
   }
 }
 
-function recordIn({ key, stopping, queue, revision, ...record }: JobRow): JobRecord {
+function recordIn({ key, stopping, queue, revision, source, ...record }: JobRow): JobRecord {
   return record;
 }

@@ -29,13 +29,15 @@ export async function workOn(
   options: WaitOptions,
   resuming?: ResumeOptions,
 ): Promise<JobStatus> {
-  const loaded = prepared.loaded ?? (await withCode(servers, await readDefinition(await servers.database(), id)));
+  const job = await readDefinition(await servers.database(), id);
+  const loaded = prepared.loaded ?? (await withCode(servers, job));
   const worker = prepared.worker ?? (await PrivateWorker.open(servers));
   const ending = new AbortController();
   let intake: Promise<void> | undefined;
   try {
     const queue = await worker.serve(loaded.pipeline.name);
     worker.accept(id, loaded);
+    await worker.doChoresOf(job, loaded.env);
     async function take(view: JobView): Promise<void> {
       await send(servers, id, await assignmentOf(servers, view.row, hasStandingWorkers(view) ? undefined : queue));
     }

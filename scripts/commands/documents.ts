@@ -55,5 +55,5 @@ function wordsFor(event: DocumentEvent): string {
   if (event.type === 'version') return event.bytes === null ? 'came' : `came, with ${counted(event.bytes, 'byte')}`;
   if (event.type === 'job') return `taken by job ${event.job}: ${event.status}`;
   const verdict = event.verdict === 'reject' ? 'rejected' : event.isCorrected ? 'corrected' : 'approved';
-  return `${verdict} at step ${event.step}${event.note ? `: ${event.note.replaceAll('\n', ' ')}` : ''}`;
+  return `${verdict} at step ${event.step}${event.by ? ` by ${event.by}` : ''}${event.note ? `: ${event.note.replaceAll('\n', ' ')}` : ''}`;
 }

@@ -4,8 +4,8 @@ import { tell } from '../terminal/output.ts';
 import { summaryOf } from '../terminal/summary.ts';
 import { withServers } from './with-servers.ts';
 
-/** `cancel` and `pause`. */
-export function halt(request: 'cancel' | 'pause', id: string): Promise<number> {
+/** `cancel`, `pause` and `seal`. */
+export function halt(request: 'cancel' | 'pause' | 'seal', id: string): Promise<number> {
   return withServers(async (servers) => {
     const job = new Job(servers, id);
     if (request === 'cancel' && (await job.status()).batches.some(({ ended }) => !ended)) {

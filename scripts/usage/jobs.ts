@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { amount, type Usage, wholeNumber } from './usage.ts';
+import { amount, budgetPerOption, type Usage, wholeNumber } from './usage.ts';
 
 const formatOption = (): Option =>
   new Option('--format <format>', 'default: csv for a .csv file, else jsonl').choices(['jsonl', 'csv']);
@@ -22,6 +22,9 @@ export function addJobCommands({ command, onExit }: Usage): void {
 
   starting('run <pipeline> <input...>', 'run a pipeline on files, folders, globs or - (standard input)')
     .option('--only-new', 'leave out the documents that are done, wait for review or were rejected')
+    .addOption(new Option('--watch', 'keep the job open, and take files as they appear or change').conflicts('dryRun'))
+    .option('--settle <duration>', 'with --watch: how long a file must have stayed as it is (default: 2s)')
+    .addOption(budgetPerOption())
     .option('--dry-run', "print the first document's requests and an estimate, and make no call")
     .action(async (pipeline, inputs, flags) =>
       onExit(await (await import('../commands/run.ts')).run(pipeline, inputs, flags)),
@@ -53,6 +56,10 @@ export function addJobCommands({ command, onExit }: Usage): void {
 
   command('pause <job>', 'hold a job once its calls in flight are in').action(async (id) =>
     onExit(await (await import('../commands/halt.ts')).halt('pause', id)),
+  );
+
+  command('seal <job>', 'let an open job take no more documents, and so end').action(async (id) =>
+    onExit(await (await import('../commands/halt.ts')).halt('seal', id)),
   );
 
   following('resume <job>', 'go on with a paused, reviewed or interrupted job, to its end').action(async (id, flags) =>

@@ -1,5 +1,5 @@
-import { InvalidArgumentError, Option } from 'commander';
-import type { Usage } from './usage.ts';
+import { Option } from 'commander';
+import { port, type Usage } from './usage.ts';
 
 export function addReviewCommands({ command, onExit }: Usage): void {
   const ways = [
@@ -17,9 +17,4 @@ export function addReviewCommands({ command, onExit }: Usage): void {
         : await (await import('../commands/review.ts')).reviewByFile(job, flags),
     ),
   );
-}
-
-function port(text: string): number {
-  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('Give a port from 0 to 65535.');
-  return Number(text);
 }

@@ -1,13 +1,17 @@
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { type Usage, wholeNumber } from './usage.ts';
 
-export function addServerCommands({ command, onExit }: Usage): void {
-  command('worker <pipeline...>', "work on these pipelines' jobs until stopped")
+export function addWorkerFlags(command: Command): Command {
+  return command
     .option('--slots <count>', 'how many shards of each pipeline to work on at once (default: 200)', wholeNumber)
     .option('--grace <duration>', 'how long calls in flight may take after SIGTERM (default: 25s)')
     .addOption(new Option('--log <format>', 'default: text on a terminal, else json').choices(['json', 'text']))
+    .option('--metrics-port <port>', 'serve /metrics for Prometheus', wholeNumber);
+}
+
+export function addServerCommands({ command, onExit }: Usage): void {
+  addWorkerFlags(command('worker <pipeline...>', "work on these pipelines' jobs until stopped"))
     .option('--health-port <port>', 'serve /livez and /readyz', wholeNumber)
-    .option('--metrics-port <port>', 'serve /metrics for Prometheus', wholeNumber)
     .option('--host <ip>', 'the address that both listen on (default: 127.0.0.1)')
     .action(async (pipelines, flags) => onExit(await (await import('../commands/worker.ts')).worker(pipelines, flags)));
 

@@ -1,5 +1,6 @@
 import type { ReadingSettings } from '../pipeline/input.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import type { ServiceSettings } from './service-settings.ts';
 
 export type JobState = 'running' | 'paused' | 'waiting' | 'completed' | 'failed' | 'cancelled';
 export type FinalState = Extract<JobState, 'completed' | 'failed' | 'cancelled'>;
@@ -14,6 +15,8 @@ export interface Failure {
   step: string | null;
   kind: string;
   message: string;
+  /** For a pause that ends by itself: when, in ISO 8601. */
+  until?: string;
 }
 
 export interface Counts {
@@ -54,6 +57,8 @@ export interface JobRecord extends Counts {
   /** The jobs that continue this one, oldest first. */
   continuations: string[];
   state: JobState;
+  /** It still takes documents, and so does not end. */
+  isOpen: boolean;
   /** Why it is paused or has failed, or why it does not advance although it is running. */
   reason: Failure | null;
   /** Sent to a model by this job, whether they worked or not. */
@@ -67,7 +72,7 @@ export interface JobRecord extends Counts {
   finishedAt: Date | null;
 }
 
-export interface JobOptions {
+export interface JobOptions extends ServiceSettings {
   /** As `Pipeline.cache`, after the flags of the run. */
   cache: boolean | number;
   batch: boolean;
@@ -95,6 +100,8 @@ export interface JobDefinition {
   /** The job that this one continues. */
   parent: string | null;
   total: number;
+  /** What feeds it, if it is or was open. */
+  source: string | null;
   /** When it took its documents, to the microsecond. A later job's sorts later, and its work is the newer. */
   order: string;
 }

@@ -1,4 +1,4 @@
-import type { Counts, Failure, Halt, Place } from './job.ts';
+import type { Counts, Failure, Halt, Place, Range } from './job.ts';
 
 /** Where a job's activities go. */
 export interface JobQueues {
@@ -13,11 +13,25 @@ export interface JobChanges {
   holds?: false;
 }
 
-/** All that a run of the job workflow starts from. The rest is in Postgres. */
-export interface JobInput {
-  queues: JobQueues;
-  /** The position of the first document that may be unfinished. */
+/** What an open job has taken so far. */
+export interface Arrivals {
+  total: number;
+  isOpen: boolean;
+}
+
+/** How far a job's shards have come. */
+export interface ShardProgress {
+  /** The position from which on documents may be unfinished. */
   cursor?: number;
+  /** Only for a job that is or was open: its unfinished shards before the cursor. They were cut as documents came. */
+  shards?: Range[];
+  /** When the first document after the cursor came. */
+  gatheringSince?: number;
+}
+
+/** All that a run of the job workflow starts from. The rest is in Postgres. */
+export interface JobInput extends ShardProgress {
+  queues: JobQueues;
   /** All that is left of the job waits for review. */
   isHeld?: boolean;
   halt?: Halt;
@@ -37,6 +51,7 @@ export type JobMessage =
   | [name: 'cancel', reason?: Failure]
   /** Some held document has been decided on. The tables say which. */
   | [name: 'reviewed']
+  | [name: 'arrived', arrivals: Arrivals]
   /** The job's work is to go to other workers. */
   | [name: 'assign', to: { queues: JobQueues; createdAt: string }]
   /** The kind of what keeps a running job from advancing, or null when that is over. */
@@ -45,6 +60,9 @@ export type JobMessage =
 /** From a shard to its job. */
 export const SHARD_MOVED = 'shardMoved';
 export type ShardMoved = [first: number, place: Place, counts: Counts];
+
+/** From an activity to its shard, with its stage: some documents have passed it, and wait for slow ones. */
+export const SOME_PASSED = 'somePassed';
 
 /** The query that tells whether every message so far has had its effect on the job's row and memo. */
 export const HAS_CAUGHT_UP = 'hasCaughtUp';

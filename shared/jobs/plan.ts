@@ -1,7 +1,7 @@
 import { sumOf } from '../lists.ts';
 import { modelOf, type Pipeline, splitOf } from '../pipeline/pipeline.ts';
 import { asksForReview, type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
-import type { JobDefinition, Place } from './job.ts';
+import type { JobDefinition, JobOptions, Place } from './job.ts';
 
 export interface PlannedStage {
   name: string;
@@ -30,6 +30,8 @@ export interface JobPlan {
   grows?: 'at once' | 'in waves';
   /** Only in a job of several shards: how long a stage runs before its shard reports it. Each report is work for Temporal. */
   reportsAfterMs?: number;
+  /** Only for a job that is or was open: how long a shard that is not full waits for more documents, and from when on. */
+  gathers?: { milliseconds: number; after: 'the last shard' | 'its first document' };
 }
 
 const LARGEST_SHARD = 100;
@@ -37,7 +39,7 @@ const LARGEST_RELEASED_GROUP = 1000;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
 const FEWEST_SHARDS = 20;
 const NARROWEST_WINDOW = 8;
-const WIDEST_WINDOW = 200;
+export const WIDEST_WINDOW = 200;
 /** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
 const OVERLAP = 4;
 
@@ -46,22 +48,35 @@ const REPORTS_AFTER_MS = 2000;
 /** Large, so that few batches are made: with three revisions it fills exactly three of OpenAI's. */
 const BATCH_SHARDS = { shardSize: 50_000, window: 20 };
 
+/** A document that comes alone starts at once, and a stream of them makes a few shards a second. */
+const SHARDS_APART_MS = 150;
+export const GATHER = { documents: 10_000, wait: 3_600_000 };
+
 /** No step can have its name. */
 export const READING = '#read';
 
 /** @param hasUnread whether the job has files that are yet to be read. */
-export function planOf({ pipeline, options, total }: JobDefinition, hasUnread = false): JobPlan {
+export function planOf({ pipeline, options, total: present, source }: JobDefinition, hasUnread = false): JobPlan {
+  const isOpen = source !== null;
+  const total = isOpen ? Infinity : present;
   const place = { step: 'input', phase: 'reading', position: `0/${pipeline.outline.length}` } as const;
   const atOnce = documentsAtOnce(pipeline);
   const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
   return {
-    flow: [...(hasUnread ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
+    flow: [...(hasUnread || isOpen ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
     releases: releasesIn(flowOf(pipeline)),
     ...(splitOf(pipeline) && { grows: options.batch ? 'in waves' : 'at once' }),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
     ...(!options.batch && total > shardSize && { reportsAfterMs: REPORTS_AFTER_MS }),
+    ...(isOpen && gatheringOf(options)),
   };
+}
+
+function gatheringOf({ batch, gather = GATHER }: JobOptions): Partial<JobPlan> {
+  if (!batch) return { gathers: { milliseconds: SHARDS_APART_MS, after: 'the last shard' } };
+  const gathers = { milliseconds: gather.wait, after: 'its first document' } as const;
+  return { gathers, shardSize: gather.documents, window: WIDEST_WINDOW };
 }
 
 export function placeOf(stage: Stage, { outline }: Pipeline): PlannedStage['place'] {

@@ -1,13 +1,16 @@
 // A worker polls only the task queues whose work it can do, so none is ever taken and refused.
 
+/** Rises when older workers could not run the workflows of new jobs, so that they never get them during a deploy. */
+export const WORKFLOW_VERSION = 2;
+
 /** Workflows need neither a database nor users' code, so every worker of a pipeline runs them. */
-export function workflowQueueOf(pipeline: string): string {
-  return `tercet-${pipeline}`;
+export function workflowQueueOf(pipeline: string, version = WORKFLOW_VERSION): string {
+  return version === 1 ? `tercet-${pipeline}` : `tercet-${pipeline}/workflows-${version}`;
 }
 
 /** For the activities that need the job's database, and none of its code. */
 export function controlQueueOf(pipeline: string, databaseId: string): string {
-  return `${workflowQueueOf(pipeline)}/${databaseId}`;
+  return `tercet-${pipeline}/${databaseId}`;
 }
 
 /** For the work on documents, shared by the standing workers that have loaded this code. */

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { ServiceSettings } from '../jobs/service-settings.ts';
 import type { ModelSettings } from '../models/settings.ts';
 import type { Decision, Vocabulary } from '../vocabulary/vocabulary.ts';
 import type { InputSettings } from './input.ts';
@@ -71,6 +72,7 @@ export interface FreshPipeline extends LoadedPipeline {
   /** The absolute paths of its file and of all that it names, which are no documents. */
   ownFiles: string[];
   budget?: number;
+  service: ServiceSettings;
 }
 
 export function stepOf({ steps }: Pick<Pipeline, 'steps'>, name: string): Step {

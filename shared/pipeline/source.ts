@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { duration } from '../duration.ts';
+import { endpointSource } from '../jobs/notify.ts';
 import { modelSettings } from '../models/settings.ts';
 import { vocabularySource } from '../vocabulary/vocabulary.ts';
 import { inputSource } from './input.ts';
@@ -15,7 +16,16 @@ export const pipelineSource = z.strictObject({
   output: z.string().optional(),
   cache: z.union([z.boolean(), duration], 'Expected true, false or a lifetime such as 24h').default(true),
   budget: z.number().positive().optional(),
-  batch: z.strictObject({ pollInterval: duration.prefault('60s') }).prefault({}),
+  budgetPer: z.enum(['day', 'month']).optional(),
+  batch: z
+    .strictObject({
+      pollInterval: duration.prefault('60s'),
+      documents: z.int().positive().max(50_000).optional(),
+      wait: duration.optional(),
+    })
+    .prefault({}),
+  notify: z.array(endpointSource).default([]),
+  retention: duration.optional(),
 });
 
 export type PipelineSource = z.input<typeof pipelineSource>;

@@ -1,3 +1,4 @@
+import type { Attribution } from '../access.ts';
 import type { Dispute } from '../consensus/types.ts';
 import type { Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
@@ -59,7 +60,7 @@ export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
   warnings: string[];
 }
 
-export interface ReviewDecision {
+export interface ReviewDecision extends Attribution {
   version: number;
   verdict: 'approve' | 'reject';
   /** The whole corrected value. Without it, the value stays as it is. */

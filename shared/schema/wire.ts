@@ -38,6 +38,15 @@ export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObje
   return excess ? { unsupported: excess } : { schema: wire };
 }
 
+/** The JSON Schema of a finished record, and those of the shapes that it refers to as `#/$defs/NAME`. */
+export function recordSchemas({ root, definitions }: Schema): {
+  root: JsonObject;
+  definitions: Record<string, JsonObject>;
+} {
+  const written = Object.entries(definitions).map(([name, shape]) => [name, write(shape, plain)]);
+  return { root: write(root, plain), definitions: Object.fromEntries(written) };
+}
+
 function objectRoot(schema: Schema, rules: DialectRules): Shape {
   const root = resolve(schema, schema.root);
   const name = wrapperKey(schema);

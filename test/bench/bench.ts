@@ -1,4 +1,4 @@
-// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [matching] [--rounds 3]
+// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [matching] [service] [--rounds 3]
 // `--peer 'NAME=COMMAND'` measures another program's throughput.
 // `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
@@ -15,6 +15,7 @@ import { until } from '../support/until.ts';
 import { bigScans, watchMemory } from './big-scans.ts';
 import { companies } from './companies.ts';
 import { inSandbox, measure } from './sandbox.ts';
+import { measureService } from './service.ts';
 import { lineOf } from './workload.ts';
 
 const options = {
@@ -26,6 +27,9 @@ const options = {
   rounds: { type: 'string', default: '1' },
   scans: { type: 'string', default: '20' },
   rows: { type: 'string', default: '1000000' },
+  rate: { type: 'string', default: '100' },
+  seconds: { type: 'string', default: '60' },
+  revisions: { type: 'string', default: '3' },
   sizes: { type: 'string', default: '10000,100000' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -258,7 +262,12 @@ function matching() {
   });
 }
 
-const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans, matching };
+function service() {
+  const [rate, seconds, revisions] = [values.rate, values.seconds, values.revisions].map(Number);
+  return measureService({ rate, seconds, revisions }, report);
+}
+
+const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans, matching, service };
 for (let round = 0; round < Number(values.rounds); round++) {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
 }

@@ -8,7 +8,7 @@ import { CLI, environmentWith } from '../support/programs.ts';
 import { until } from '../support/until.ts';
 
 /** A folder with servers of its own and two workers, any of which can be killed. */
-export function createCluster(simulator) {
+export function createCluster(simulator, env = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'tercet-chaos-'));
   const options = {
     cwd: folder,
@@ -18,6 +18,7 @@ export function createCluster(simulator) {
       OPENAI_BASE_URL: simulator.openaiUrl,
       ANTHROPIC_API_KEY: 'key',
       ANTHROPIC_BASE_URL: simulator.anthropicUrl,
+      ...env,
     }),
   };
   const run = (args) => promisify(execFile)(process.execPath, [CLI, ...args], options);
@@ -35,23 +36,28 @@ export function createCluster(simulator) {
   }
 
   /** Like a process manager, it brings a worker back however it ended. */
-  function keepWorker(index) {
+  function keepWorker(index, [command, ...flags] = ['worker']) {
     if (isClosed) return;
-    workers[index] = spawn(process.execPath, [CLI, 'worker', 'pipeline.yaml'], { ...options, stdio: 'ignore' });
-    workers[index].on('exit', () => keepWorker(index));
+    workers[index] = spawn(process.execPath, [CLI, command, 'pipeline.yaml', ...flags], {
+      ...options,
+      stdio: 'ignore',
+    });
+    workers[index].on('exit', () => keepWorker(index, [command, ...flags]));
   }
 
   return {
     folder,
     tercet,
     sql: async (query) => JSON.parse(await tercet('sql', '--json', query)),
-    startWorkers: () => [0, 1].forEach(keepWorker),
+    startWorkers: () => [0, 1].forEach((index) => void keepWorker(index)),
+    /** A worker as number 0, and a server without one as number 1. */
+    startService: (port) => [keepWorker(0), keepWorker(1, ['serve', '--no-worker', '--port', String(port)])],
     killWorker: (index) => workers[index].kill('SIGKILL'),
-    async killServer(server) {
+    async killServer(server, answers = () => tercet('status', 'undisturbed').catch(() => false)) {
       const pid = pidOf(server);
       process.kill(pid, 'SIGKILL');
       await until(() => isClosed || pidOf(server) !== pid, `${server} to be started again`);
-      await until(() => isClosed || tercet('status', 'undisturbed').catch(() => false), `${server} to answer`);
+      await until(() => isClosed || answers(), `${server} to answer`);
     },
     async close() {
       isClosed = true;

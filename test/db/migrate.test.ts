@@ -26,3 +26,12 @@ test('a database that a newer tercet has migrated is refused', async () => {
     message: 'A newer tercet has written this database. Upgrade tercet to open it.',
   });
 });
+
+test('a newer migration that says it is additive lets this version go on', async () => {
+  const url = await createDatabase();
+  const name = `'Later9999999999999'`;
+  await (await open(url)).query(
+    `INSERT INTO tercet.migrations (timestamp, name) VALUES (1, ${name}); INSERT INTO tercet.additive_migrations VALUES (${name})`,
+  );
+  expect(await (await open(url)).query('SELECT * FROM tercet.jobs')).toEqual([]);
+});

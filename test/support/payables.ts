@@ -40,8 +40,11 @@ export async function payablesProject(change = (_pipeline) => {}) {
   rmSync(join(folder, 'inbox'), { recursive: true });
   const pipeline = parse(readFileSync(join(PAYABLES, 'pipeline.yaml'), 'utf8'));
   Object.assign(pipeline, { name, models: { gpt: GPT }, batch: { pollInterval: '50ms' } });
-  change(pipeline);
-  write('pipeline.yaml', pipeline);
+  function configure(edit) {
+    edit(pipeline);
+    write('pipeline.yaml', pipeline);
+  }
+  configure(change);
   await sql(readFileSync(join(PAYABLES, 'tables.sql'), 'utf8'));
   const file = join(folder, 'notices.jsonl');
   project.env.PAYABLES_NOTICES = file;
@@ -49,6 +52,7 @@ export async function payablesProject(change = (_pipeline) => {}) {
   return {
     ...project,
     command,
+    configure,
     run: (...flags) => tercet(...command, ...flags),
     receive: (fileName, bill) => write(`inbox/${fileName}`, billText(bill)),
     notices: () => (existsSync(file) ? readFileSync(file, 'utf8').trim().split('\n').map(JSON.parse) : []),

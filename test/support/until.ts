@@ -12,3 +12,10 @@ export async function until<T>(condition: () => T | Promise<T>, what = String(co
     await sleep(25);
   }
 }
+
+/** A promise, and the function that resolves it. */
+export function gate() {
+  let open = () => {};
+  const opened = new Promise<void>((resolve) => (open = resolve));
+  return { opened, open };
+}

@@ -14,7 +14,6 @@ test('a reviewer finds the supplier by a search, creates its order, and the row 
   await order.getByText('waits for another field').waitFor();
   await supplier.getByLabel('Search the table').pressSequentially('acm');
   await supplier.getByRole('button', { name: /ACME Ltd/ }).waitFor();
-  await tab.screenshot({ path: '/tmp/matches.png' });
   await supplier.getByRole('button', { name: /ACME Ltd/ }).click();
   await order.getByText('not found').waitFor();
   await order.getByRole('button', { name: 'order' }).click();

@@ -5,7 +5,7 @@ import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/wo
 import { ROOT } from '../support/programs.ts';
 import { afterTest } from '../support/project.ts';
 import { temporalAddress } from '../support/servers.ts';
-import { until } from '../support/until.ts';
+import { gate, until } from '../support/until.ts';
 
 beforeAll(() => {
   Runtime.install({ logger: new DefaultLogger('ERROR') });
@@ -15,17 +15,23 @@ beforeAll(() => {
 async function startJob({ total: inputs, window = 4, store = async () => {}, grows = undefined, ...input }) {
   const [stored, transitions] = [[], []];
   // In a job that grows, each input is a bundle of two parts.
-  const total = () => inputs + (grows ? 2 * stored.filter((position) => position < inputs).length : 0);
+  const intake = { total: inputs, isOpen: input.shards !== undefined };
+  const total = () => intake.total + (grows ? 2 * stored.filter((position) => position < inputs).length : 0);
   const counts = () => ({ done: stored.length, failed: 0, waiting: 0, total: total() });
   const flow = [{ name: 's', place: { step: 's', phase: 'storing' } }];
+  const gathers = input.shards && { milliseconds: 1, after: 'the last shard' };
   const activities = {
     async transitionJob(transition) {
       transitions.push(transition);
       return { state: transition.state, counts: counts(), revision: 0, isBatch: false };
     },
-    openJob: async () => ({ plan: { flow, shardSize: 1, window, grows }, counts: counts() }),
+    openJob: async () => ({
+      plan: { flow, shardSize: 1, window, grows, gathers },
+      counts: counts(),
+      isOpen: intake.isOpen,
+    }),
     async storeRecords({ range }) {
-      await store();
+      await store(range.first);
       stored.push(range.first);
       return { openCalls: 0, sentBack: 0, counts: counts() };
     },
@@ -48,7 +54,8 @@ async function startJob({ total: inputs, window = 4, store = async () => {}, gro
     await connection.close();
   });
   const firstRun = () => client.workflow.getHandle(id, handle.firstExecutionRunId).describe();
-  return { handle, firstRun, stored, transitions };
+  const announce = (change) => handle.signal('arrived', Object.assign(intake, change));
+  return { handle, firstRun, stored, transitions, announce };
 }
 
 test('a long job keeps its window, does each shard once, and continues as new with its memo', async () => {
@@ -76,6 +83,29 @@ test.each(['at once', 'in waves'])('a job that grows %s takes each part once, al
 
   expect(stored.toSorted((a, b) => a - b)).toEqual([...Array(24).keys()]);
   expect((await firstRun()).status.name).toBe('CONTINUED_AS_NEW');
+});
+
+test('an open job continues as new while a shard hangs, takes that up again, and ends once it is sealed', async () => {
+  const { opened: released, open: release } = gate();
+  const store = (position) => position === 0 && released;
+  const { handle, firstRun, stored, announce } = await startJob({ total: 0, shards: [], store, longestHistory: 80 });
+
+  for (let total = 1; total <= 12; total++) {
+    await announce({ total });
+    await until(() => total === 1 || stored.includes(total - 1));
+  }
+  const [first, last] = await Promise.all([firstRun(), handle.describe()]);
+  expect([first.status.name, last.status.name, last.historyLength < 120]).toEqual([
+    'CONTINUED_AS_NEW',
+    'RUNNING',
+    true,
+  ]);
+
+  await announce({ isOpen: false });
+  const attempts = stored.length;
+  release();
+  await handle.result();
+  expect([new Set(stored).size, stored.length - attempts > 1]).toEqual([12, true]);
 });
 
 test('a paused job stays paused, with its reason, through the messages that make it continue as new', async () => {

@@ -1,0 +1,40 @@
+import { hasOpenAfter } from '../../db/job-documents.ts';
+import { SOME_PASSED } from '../../shared/jobs/messages.ts';
+import { READING } from '../../shared/jobs/plan.ts';
+import type { JobContext } from '../runtime/job-context.ts';
+import type { Attempt } from '../runtime/run-activity.ts';
+import { runWork } from '../runtime/run-work.ts';
+import type { WorkerContext } from '../runtime/worker-context.ts';
+import type { StageTask } from './stage-run.ts';
+
+const QUIET_MS = 1000;
+
+/** The stages in whose results to look for documents that have passed these. Reading has none. */
+export function withResults(stages: string[]): string[] {
+  return stages.filter((stage) => stage !== READING);
+}
+
+/**
+ * Runs a stage's work. Whenever no document has passed the stage for a while, it tells the shard to take those that have
+ * ahead. Not in a batch job, whose documents share their batches.
+ */
+export function runStageWork<Value>(
+  worker: WorkerContext,
+  task: StageTask,
+  work: (context: JobContext, attempt: Attempt, more: { crashes: number; notePassed(): void }) => Promise<Value>,
+): Promise<Value> {
+  const { range, stage } = task;
+  return runWork(worker, task, (context, attempt, crashes) => {
+    const { database, job, stages } = context;
+    const { activity } = attempt;
+    async function tell(): Promise<void> {
+      if (!(await hasOpenAfter(database, job.key, range, withResults([stage])))) return;
+      const shard = activity.client.workflow.getHandle(activity.info.workflowExecution?.workflowId ?? '');
+      await shard.signal(SOME_PASSED, stage);
+    }
+    const mayLead = !job.options.batch && range.end - range.first > 1 && stage !== stages.at(-1)?.name;
+    // If that fails, they only wait for the end of the stage.
+    const quiet = mayLead ? setTimeout(() => tell().catch(() => {}), QUIET_MS) : undefined;
+    return work(context, attempt, { crashes, notePassed: () => quiet?.refresh() }).finally(() => clearTimeout(quiet));
+  });
+}

@@ -1,0 +1,106 @@
+import { readDefinition, UnknownJob } from '../../db/jobs.ts';
+import { type Caller, mayUse } from '../../shared/access.ts';
+import { storableText } from '../../shared/json/storable.ts';
+import { codeFits } from '../../shared/pipeline/code.ts';
+import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
+import { type Checks, databaseCheck, type Readiness, runChecks } from '../../workers/health.ts';
+import { Job } from '../job.ts';
+import { LOOPBACK } from '../own-servers/ports.ts';
+import { Servers } from '../servers.ts';
+import { Tokens } from '../tokens.ts';
+import { loadPipelines, type TercetWorker, type WorkerOptions, workOnAll } from '../worker.ts';
+import { Intake } from './intake.ts';
+import type { OpenOptions } from './options.ts';
+import { tend } from './tend.ts';
+
+export { isOutage } from '../../db/outage.ts';
+export { cannotServe } from '../../workers/listen-address.ts';
+
+export interface ServiceOptions extends Omit<WorkerOptions, 'healthPort'>, Omit<OpenOptions, 'jobId'> {
+  /** False leaves the work, and the models' keys, to other processes. */
+  worker: boolean;
+}
+
+/** What stands behind the API: an open job for each pipeline, and usually a worker. All of its state is in the database. */
+export class Service {
+  readonly tokens: Tokens;
+  /** By the names of their pipelines. */
+  readonly intakes = new Map<string, Intake>();
+  private readonly stops: (() => Promise<void>)[] = [];
+  private worker?: TercetWorker;
+  private isClosing = false;
+
+  private constructor(
+    readonly servers: Servers,
+    readonly pipelines: FreshPipeline[],
+  ) {
+    this.tokens = new Tokens(servers);
+  }
+
+  /** Checks the pipelines, and changes nothing yet. */
+  static async load(files: string[], options: ServiceOptions): Promise<Service> {
+    const pipelines = await loadPipelines(files, options);
+    return new Service(await Servers.at(options), pipelines);
+  }
+
+  /** The worker comes first, so that a process that lacks a key does not make its version the current one. */
+  async start(options: ServiceOptions): Promise<void> {
+    const { servers, pipelines } = this;
+    if (options.worker) this.worker = await workOnAll(pipelines, options);
+    else if (options.metricsPort !== undefined) await this.showFigures(options.host ?? LOOPBACK, options.metricsPort);
+    for (const loaded of pipelines) {
+      const intake = await Intake.open<never>(servers, loaded, options);
+      this.intakes.set(loaded.pipeline.name, intake);
+      this.stops.push(tend(servers, intake));
+    }
+  }
+
+  get isStarted(): boolean {
+    return this.intakes.size === this.pipelines.length;
+  }
+
+  /** Rejects if the worker breaks, or tercet's own servers are stopped. */
+  get broken(): Promise<never> {
+    const { lost } = this.servers;
+    return new Promise((_, reject) => {
+      lost.addEventListener('abort', () => reject(lost.reason));
+      this.worker?.stopped.catch(reject);
+    });
+  }
+
+  /** The served pipelines that a caller may use. */
+  pipelinesOf(caller: Caller): string[] {
+    return [...this.intakes.keys()].filter((name) => mayUse(caller, name));
+  }
+
+  /** Another pipeline's job is unknown to the caller. */
+  async job(caller: Caller, id: string): Promise<Job> {
+    const { pipeline } = await readDefinition(await this.servers.database(), storableText(id));
+    const loaded = mayUse(caller, pipeline.name) ? this.intakes.get(pipeline.name)?.loaded : undefined;
+    if (!loaded) throw new UnknownJob(id);
+    return new Job(this.servers, id, codeFits(loaded, pipeline) ? { loaded: { ...loaded, pipeline } } : {});
+  }
+
+  /** Documents are taken also while Temporal is away, so only a worker needs that to be ready. */
+  readiness(): Promise<Readiness> {
+    const working: Checks['working'] = async () => this.isStarted && !this.isClosing;
+    return runChecks({ postgres: databaseCheck(() => this.servers.database()), ...this.worker?.checks, working });
+  }
+
+  /** @param stopRequests is awaited while the worker drains. */
+  async close(stopRequests: () => Promise<void>, graceMs?: number): Promise<void> {
+    this.isClosing = true;
+    await Promise.allSettled([stopRequests(), this.worker?.close({ graceMs }), ...this.stops.map((stop) => stop())]);
+    await this.servers.close();
+  }
+
+  private async showFigures(host: string, port: number): Promise<void> {
+    const [{ installRuntime, runtimeMeter }, { showFigures }] = await Promise.all([
+      import('../../workers/runtime.ts'),
+      import('../../workers/metrics.ts'),
+    ]);
+    installRuntime(this.servers.options.onNotice, { host, port });
+    const names = this.pipelines.map(({ pipeline }) => pipeline.name);
+    this.stops.push(showFigures(runtimeMeter(), await this.servers.database(), names));
+  }
+}

@@ -1,0 +1,61 @@
+import { type JobRow, readDefinition } from '../../db/jobs.ts';
+import { listJobsOf, listUnfinished } from '../../db/open-jobs.ts';
+import { isOutage } from '../../db/outage.ts';
+import { messageOf, NotFound } from '../../shared/errors.ts';
+import { isServed } from '../../shared/jobs/obstacles.ts';
+import { codeFits } from '../../shared/pipeline/code.ts';
+import { repeating } from '../../workers/repeating.ts';
+import { closeIfTerminated, send } from '../jobs/messages.ts';
+import { type JobView, viewJob } from '../jobs/view.ts';
+import type { Servers } from '../servers.ts';
+import type { Intake } from './intake.ts';
+
+const ROUND_MS = 2000;
+/** Pauses that a new version of the pipeline does nothing about. */
+const DELIBERATE = ['requested', 'budget'];
+
+/**
+ * Sees to it that every job of an intake's source comes to its end: it starts a workflow that Temporal has lost, and
+ * takes over the documents of older jobs that cannot go on. Gives the function that stops it.
+ */
+export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<void> {
+  const { onNotice } = servers.options;
+  let told: string | undefined;
+
+  async function round(stopped: AbortSignal): Promise<void> {
+    const jobs = await listJobsOf(await servers.database(), intake.loaded.pipeline.name, intake.source);
+    const isNewest = jobs.some(({ id, isOpen }) => isOpen && id === intake.launched.id);
+    for (const { id } of jobs) {
+      const view = await viewJob(servers, id);
+      if (view.isTerminated) await closeIfTerminated(servers, id);
+      else if (view.record.reason?.kind === 'no-workflow') await send(servers, id, ['resume']);
+      else if (isNewest && !view.row.isOpen && (await isStuck(view))) await takeOver(view.row, stopped);
+    }
+  }
+
+  async function isStuck({ row, workers }: JobView): Promise<boolean> {
+    if (row.stopping) return false;
+    if (row.state === 'paused') return !DELIBERATE.includes(row.reason?.kind ?? '');
+    if (isServed(row.queue, workers)) return false;
+    return !codeFits(intake.loaded, (await readDefinition(await servers.database(), row.id)).pipeline);
+  }
+
+  /** The job is cancelled last, so that a kill in between leaves the rest for the next round. */
+  async function takeOver({ id: job, key }: JobRow, stopped: AbortSignal): Promise<void> {
+    for (const id of new Set((await listUnfinished(await servers.database(), key)).map((document) => document.id))) {
+      stopped.throwIfAborted();
+      await intake
+        .takeAgain(id, (known) => known.job === job)
+        .catch((error: unknown) => error instanceof NotFound || Promise.reject(error));
+    }
+    const message = `It could not go on after its pipeline had changed. Job ${intake.job.id} has taken its unfinished documents.`;
+    await send(servers, job, ['cancel', { step: null, kind: 'superseded', message }]);
+    onNotice(`Job ${job} is cancelled. ${message}`);
+  }
+
+  return repeating(ROUND_MS, round, (error) => {
+    if (!isOutage(error) && told !== messageOf(error))
+      onNotice(`An older job could not be looked after: ${messageOf(error)}`);
+    told = messageOf(error);
+  });
+}

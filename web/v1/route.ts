@@ -1,0 +1,54 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Job } from '../../client/job.ts';
+import type { Intake } from '../../client/service/intake.ts';
+import type { Service } from '../../client/service/service.ts';
+import type { Caller, Role } from '../../shared/access.ts';
+import { PAGE_SIZES } from '../../shared/page.ts';
+
+/** A request whose token has the route's role, and may use the pipeline or the job in its path. */
+export interface Call<Params = unknown, Query = unknown, Body = unknown> {
+  params: Params;
+  query: Query;
+  body: Body;
+  caller: Caller;
+  service: Service;
+  /** Where the path has `{pipeline}`. */
+  intake: Intake;
+  /** Where the path has `{job}`. */
+  job: Job;
+  /** Aborts when the caller has gone, or the server stops. */
+  signal: AbortSignal;
+  request: FastifyRequest;
+  reply: FastifyReply;
+}
+
+/** All that is known of a route. Its requests are checked by this, and the OpenAPI document is made from it. */
+export interface Route<Params = unknown, Query = unknown, Body = unknown> {
+  /** Its `operationId`. */
+  name: string;
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Under `/v1`. */
+  path: string;
+  role: Role;
+  summary: string;
+  /** Those besides `pipeline` and `job`. */
+  params?: z.ZodType<Params>;
+  query?: z.ZodType<Query>;
+  /** A file is left for the handler to read. */
+  body?: z.ZodType<Body> | 'file';
+  /** By status: the schema of JSON, another media type, or null for no content. The first is the usual one. */
+  replies: [status: number, content: z.ZodType | string | null, description: string][];
+  handle(call: Call<Params, Query, Body>): Promise<unknown>;
+}
+
+export function route<Params, Query, Body>(definition: Route<Params, Query, Body>): Route {
+  return definition;
+}
+
+export const flag = z.enum(['true', 'false']).transform((text) => text === 'true');
+
+export const paging = z.strictObject({
+  after: z.string().max(2000).optional().describe('The `next` of the page before.'),
+  limit: z.coerce.number().int().min(1).max(PAGE_SIZES.largest).optional().describe(`Default: ${PAGE_SIZES.usual}.`),
+});
