@@ -98,7 +98,7 @@ const HISTORY = `
 export async function listPipelines(sql: Sql): Promise<string[]> {
   const text = `WITH RECURSIVE named AS (
       SELECT min(pipeline) AS name FROM tercet.versions
-      UNION ALL SELECT (SELECT min(pipeline) FROM tercet.versions WHERE pipeline > name) FROM named WHERE name IS NOT NULL
+      UNION ALL SELECT (SELECT min(pipeline) FROM tercet.versions WHERE pipeline > named.name) FROM named WHERE name IS NOT NULL
     )
     SELECT name FROM named WHERE name IS NOT NULL UNION SELECT name FROM tercet.jobs UNION SELECT pipeline FROM tercet.pruned_stores ORDER BY 1`;
   return (await sql.query<{ name: string }>(text)).map(({ name }) => name);

@@ -11,8 +11,27 @@ function lease(name: ServerName): Promise<ServerLease> {
     throw new Error(
       'This run has no servers. A test that needs one belongs outside the folders of jest.unit.config.js.',
     );
-  leases[name] ??= acquireServers({ home, need: [name] });
+  leases[name] ??= acquireServers({ home, need: [name] }).then(async (acquired) => {
+    if (name === 'postgres') await makeQuick(acquired.databaseUrl as string);
+    return acquired;
+  });
   return leases[name];
+}
+
+/** Its data is thrown away, and it would else visit each of the run's hundreds of databases every minute. */
+async function makeQuick(url: string): Promise<void> {
+  const settings = ['fsync', 'synchronous_commit', 'full_page_writes', 'autovacuum'];
+  await runAll(url, [...settings.map((setting) => `ALTER SYSTEM SET ${setting} = off`), 'SELECT pg_reload_conf()']);
+}
+
+async function runAll(url: string, statements: string[]): Promise<void> {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    for (const statement of statements) await client.query(statement);
+  } finally {
+    await client.end();
+  }
 }
 
 export async function temporalAddress(): Promise<string> {
@@ -23,14 +42,7 @@ export async function temporalAddress(): Promise<string> {
 export async function createDatabase(): Promise<string> {
   const url = new URL((await lease('postgres')).databaseUrl as string);
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  const client = new pg.Client(url.href);
-  await client.connect();
-  try {
-    await client.query(`CREATE DATABASE ${name}`);
-    await client.query(`ALTER DATABASE ${name} SET synchronous_commit = off`);
-  } finally {
-    await client.end();
-  }
+  await runAll(url.href, [`CREATE DATABASE ${name}`]);
   url.pathname = name;
   return url.href;
 }

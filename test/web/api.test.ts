@@ -82,7 +82,7 @@ test('documents are handed in, read, replaced, retried and forgotten', async () 
   expect((await put('bad', invoiceText(6))).json.status).toBe('failed');
   expect((await api('GET', `${documents}?status=failed`)).json.items).toMatchObject([{ id: 'bad' }]);
   expect((await api('POST', `${at('bad')}/retry?wait=60s`)).json).toMatchObject({ status: 'completed', version: 1 });
-  expect((await put('binary', Buffer.from([0, 1, 2, 3, 0, 255]), 'wait=60s')).json.error.kind).toBe('input');
+  expect((await put('binary', '%PDF-1.7 and no more', 'wait=60s')).json.error.kind).toBe('input');
 
   const pages = [];
   for (let after = ''; after !== undefined; after = pages.at(-1).next) {
