@@ -1,4 +1,4 @@
-# Temporal, its web page, tercet's database and workers on one machine. See docs/production.md.
+# Temporal, its web page, tercet's database, its API and its workers on one machine. See docs/production.md.
 name: tercet
 
 x-postgres: &postgres
@@ -12,25 +12,33 @@ x-postgres: &postgres
 
 x-password: &password ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD to letters and digits of your choice}
 
+x-tercet: &tercet
+  build: .
+  # tercet reads the project's .env, which is the place for the models' keys.
+  volumes: ["${TERCET_PROJECT:-./examples/invoices}:/app/project:ro"]
+  environment:
+    TEMPORAL_ADDRESS: temporal:7233
+    TERCET_DATABASE_URL: postgres://tercet:${POSTGRES_PASSWORD}@database:5432/tercet
+  depends_on:
+    database: { condition: service_healthy }
+    temporal-namespace: { condition: service_completed_successfully }
+  healthcheck:
+    test: [CMD, node, -e, "fetch('http://127.0.0.1:8080/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
+    start_period: 30s
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 30s
+
 services:
+  api:
+    <<: *tercet
+    command: [serve, "${TERCET_PIPELINE:-pipeline.yaml}", --no-worker, --host, 0.0.0.0, --port, "8080"]
+    ports: ["127.0.0.1:8700:8080"]
+
   worker:
-    build: .
+    <<: *tercet
     command:
       [worker, "${TERCET_PIPELINE:-pipeline.yaml}", --host, 0.0.0.0, --health-port, "8080", --metrics-port, "9464"]
-    # tercet reads the project's .env, which is the place for the models' keys.
-    volumes: ["${TERCET_PROJECT:-./examples/invoices}:/app/project:ro"]
-    environment:
-      TEMPORAL_ADDRESS: temporal:7233
-      TERCET_DATABASE_URL: postgres://tercet:${POSTGRES_PASSWORD}@database:5432/tercet
-    depends_on:
-      database: { condition: service_healthy }
-      temporal-namespace: { condition: service_completed_successfully }
-    healthcheck:
-      test: [CMD, node, -e, "fetch('http://127.0.0.1:8080/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
-      start_period: 30s
-    init: true
-    restart: unless-stopped
-    stop_grace_period: 30s
 
   database:
     <<: *postgres

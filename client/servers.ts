@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
 import type { Client, Connection } from '@temporalio/client';
 import type { Resources } from '../activities/runtime/resources.ts';
@@ -45,6 +46,7 @@ export class Servers {
     private readonly ports: ServerRequest['ports'],
   ) {
     this.lost = this.losing.signal;
+    setMaxListeners(0, this.lost); // Every request that waits listens to it.
   }
 
   static async at(options: ConnectOptions = {}, ports?: ServerRequest['ports']): Promise<Servers> {

@@ -6,7 +6,7 @@ import type { JobEvent } from '../shared/jobs/event.ts';
 import type { FreshPipeline } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { startChores } from '../workers/chores.ts';
-import { type Checks, databaseCheck, serveHealth } from '../workers/health.ts';
+import { type Checks, serveHealth, storageChecks } from '../workers/health.ts';
 import { JobFit } from '../workers/job-fit.ts';
 import { metersOf, showFigures } from '../workers/metrics.ts';
 import { keysIn } from '../workers/webhooks/signature.ts';
@@ -93,7 +93,6 @@ export async function workOnAll(all: FreshPipeline[], options: WorkerOptions): P
 
   const checks: Checks = {
     working: async () => isWorking && !closed,
-    postgres: databaseCheck(() => servers.database()),
     temporal: async () => workers[0]?.ping() ?? false,
   };
 
@@ -104,6 +103,7 @@ export async function workOnAll(all: FreshPipeline[], options: WorkerOptions): P
       servers.database(),
       servers.temporal(),
     ]);
+    Object.assign(checks, storageChecks(database));
     installRuntime(onNotice, metricsPort === undefined ? undefined : { host, port: metricsPort });
     resources = new Resources(database, onNotice, metersOf(runtimeMeter()));
     if (metricsPort !== undefined) stopFigures = showFigures(runtimeMeter(), database, names);

@@ -14,12 +14,16 @@ export interface Known {
   /** The latest that took it, and what feeds that. */
   job: string | null;
   source: string | null;
+  /** Of its file. */
+  name: string | null;
 }
 
 export interface Offer {
   document: NewDocument;
   /** Whether it is to be worked on although its content is known. */
   retakes(known: Known): boolean;
+  /** It is made from a stored original. So no backlog keeps it out, and it never undoes a newer version or a forget. */
+  isRepeat?: boolean;
 }
 
 /** What has become of an offered document. */
@@ -51,14 +55,15 @@ export function appendDocuments(
     const ids = offers.map(({ document }) => document.id);
     const all = new Map((await sql.query<Present>(PRESENT, [pipeline.name, ids])).map((one) => [one.id, one]));
     let left = room;
-    return offers.map(({ document, original, retakes }) => {
+    return offers.map(({ document, original, retakes, isRepeat }) => {
       const known = all.get(document.id);
-      if (known?.isForgotten) return 'being forgotten';
+      if (known ? known.isForgotten : isRepeat) return 'being forgotten';
       const input = document.input && stringifyJson(document.input);
-      if (known && original && known.original === original.digest && known.input === input && !retakes(known)) {
+      const isSame = known && original && known.original === original.digest && known.input === input;
+      if (known && (isSame ? !retakes(known) : isRepeat)) {
         return { status: known.status === 'rejected' ? 'failed' : known.status, isTaken: false };
       }
-      return left-- > 0 ? { status: document.status, isTaken: true } : 'backlog';
+      return isRepeat || left-- > 0 ? { status: document.status, isTaken: true } : 'backlog';
     });
   }
   const takenIn = (judged: Appended[]): typeof offers =>
@@ -102,7 +107,7 @@ export function appendDocuments(
 
 const PRESENT = `
   SELECT found.* FROM unnest($2::text[]) AS wanted (wanted_id), LATERAL (
-    SELECT version.id, version.original, version.input::text, ${STATUS} AS status, jobs.id AS job, jobs.source,
+    SELECT version.id, version.original, version.input::text, ${STATUS} AS status, jobs.id AS job, jobs.source, version.name,
       coalesce(document.is_forgotten, false) AS "isForgotten"
     FROM tercet.versions AS version ${LATEST_JOB} WHERE version.pipeline = $1 AND version.id = wanted_id AND is_current LIMIT 1) AS found`;
 

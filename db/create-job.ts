@@ -96,11 +96,12 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
     ],
   );
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, replySettingsOf(settings)]);
+  // A job's budget can be changed but not taken away, so an open job with one is not the same as one without.
   const essence = [
     { ...pipeline, models, pollInterval: undefined, decisions: undefined, layoutVersion: undefined },
     { ...options, ...CHANGEABLE_OPTIONS },
     parent,
-    ...(source === undefined ? [] : [source, options.reading]),
+    ...(source === undefined ? [] : [source, options.reading, initial.budget === undefined]),
   ];
   const hash = createHash('sha256').update(stringifyJson(essence));
   // What is new changes as a job goes on, so a job of only the new documents is known by those that it has.

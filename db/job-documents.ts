@@ -85,9 +85,10 @@ const hasPassed = (stages: string): string => `NOT is_unread AND cardinality(${s
 
 /** Whether a range has documents that are read, have passed some stages, and have more to do. */
 export async function hasOpenAfter(sql: Sql, job: number, range: Range, stages: string[]): Promise<boolean> {
+  const [among, chosen] = narrowing(range);
   const text = `SELECT FROM tercet.documents AS document WHERE job = $1 AND position >= $2 AND position < $3
-    AND status = 'pending' AND pass IS NOT DISTINCT FROM $4 AND ${hasPassed('$5::text[]')} LIMIT 1`;
-  return (await sql.query(text, [job, range.first, range.end, range.releasedGroup, stages])).length > 0;
+    AND ${among.replace('$7', '$4')} AND ${hasPassed('$5::text[]')} LIMIT 1`;
+  return (await sql.query(text, [job, range.first, range.end, chosen, stages])).length > 0;
 }
 
 /** Waits until there is room for so many bytes, and gives the function that frees it. */

@@ -19,12 +19,15 @@ export const MIGRATIONS = [
   Service1798588800000,
 ];
 const UNDEFINED_TABLE = '42P01';
+const DEADLOCK = '40P01';
 const INSUFFICIENT_PRIVILEGE = '42501';
 
 export async function migrate(database: Connections): Promise<void> {
   try {
     if (await isBehind(database)) await runMigrations(database.url);
   } catch (error) {
+    // Old workers go on meanwhile, and take their locks in any order.
+    if (codeOf(error) === DEADLOCK) return migrate(database);
     if (codeOf(error) !== INSUFFICIENT_PRIVILEGE) throw error;
     const remedy = 'Let this user create the schema "tercet", or own it';
     throw new TercetError('server', `Cannot set up tercet's tables (${messageOf(error)}). ${remedy}.`);

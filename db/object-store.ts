@@ -51,6 +51,14 @@ export class ObjectStore {
     await this.request('DELETE', digest);
   }
 
+  /** A refusal is an answer too. */
+  answers(): Promise<boolean> {
+    return this.request('HEAD', 'probe').then(
+      () => true,
+      (error: unknown) => !(error instanceof ObjectStoreAway),
+    );
+  }
+
   private async request(method: string, digest: string, init?: RequestInit): Promise<Buffer> {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const { status, body } = await this.client

@@ -72,7 +72,8 @@ const REGISTER = `
   ), known AS (
     UPDATE tercet.versions AS version
     SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL, is_erased = false, origin = taken.origin,
-      original = coalesce(version.original, taken.original), stamp = coalesce(taken.stamp, version.stamp)
+      original = coalesce(version.original, taken.original), stamp = coalesce(taken.stamp, version.stamp),
+      name = coalesce(taken.name, version.name)
     FROM taken WHERE is_known AND ${IS_TAKEN}
   ), replaced AS (
     UPDATE tercet.versions AS version SET is_current = false FROM taken WHERE NOT is_known AND ${IS_TAKEN}

@@ -30,8 +30,8 @@ export class WatchedFiles {
     private readonly settings: WatchSettings,
   ) {}
 
-  /** They are given again until `markTaken`. */
-  async ready(): Promise<InputFile[]> {
+  /** Each by itself, or with those of its folder. They are given again until `markTaken`. */
+  async ready(): Promise<InputFile[][]> {
     const files = await this.list();
     const [now, before] = [Date.now(), this.seen];
     this.seen = new Map(
@@ -50,9 +50,7 @@ export class WatchedFiles {
     const units = this.settings.byFolder
       ? [...groupBy(files, ({ path }) => posix.dirname(path)).values()]
       : files.map((file) => [file]);
-    return units
-      .filter((unit) => unit.some(({ path }) => !this.seen.get(path)?.isTaken) && unit.every(isWritten))
-      .flat();
+    return units.filter((unit) => unit.some(({ path }) => !this.seen.get(path)?.isTaken) && unit.every(isWritten));
   }
 
   markTaken(files: InputFile[]): void {

@@ -15,6 +15,7 @@ const REASONS = {
   working: 'It is starting or stopping.',
   postgres: 'PostgreSQL does not answer.',
   temporal: 'Temporal does not answer.',
+  originals: 'The object store does not answer.',
 };
 const CHECK_TIMEOUT_MS = 2000;
 
@@ -53,10 +54,12 @@ export async function runChecks(checks: Checks): Promise<Readiness> {
   return { ...Object.fromEntries(found.map((one) => [one.name, !one.reason])), ...(reason && { reason }) };
 }
 
-export function databaseCheck(open: () => Promise<Database>): () => Promise<unknown> {
-  return async () => {
-    const database = await open();
+/** For where a process keeps its documents. */
+export function storageChecks(database: Database): Checks {
+  const { objects } = database;
+  async function postgres(): Promise<unknown> {
     if (await database.isReadOnly()) return 'PostgreSQL is read-only.';
     return database.obstacle ? `PostgreSQL refuses work (${database.obstacle.kind}).` : true;
-  };
+  }
+  return { postgres, ...(objects && { originals: () => objects.answers() }) };
 }

@@ -14,7 +14,7 @@ const ANNOUNCEMENTS_APART_MS = 200;
 
 /** This process's way into one open job. Documents that come at the same time share a transaction. */
 export class Feed {
-  private readonly grouped = groupedLoader((offers: Offer[]) => this.append(offers, this.maxBacklog));
+  private readonly grouped = groupedLoader((offers: Offer[]) => this.append(offers));
   private isAnnouncing = false;
   private hasNews = false;
 
@@ -27,20 +27,20 @@ export class Feed {
   ) {}
 
   /** Resolves once the document is durable. Throws `JobIsSealed` if the job takes no more. */
-  async offer(offer: Offer, { pastBacklog = false } = {}): Promise<Appended> {
+  async offer(offer: Offer): Promise<Appended> {
     const { original, text } = offer.document;
-    if (!pastBacklog && (original?.bytes ?? text).length <= GROUPED_BYTES) return this.grouped(offer);
-    return (await this.append([offer], pastBacklog ? Infinity : this.maxBacklog))[0] as Appended;
+    if ((original?.bytes ?? text).length <= GROUPED_BYTES) return this.grouped(offer);
+    return (await this.append([offer]))[0] as Appended;
   }
 
-  private async append(offers: Offer[], maxBacklog: number): Promise<Appended[]> {
+  private async append(offers: Offer[]): Promise<Appended[]> {
     const database = await this.servers.database();
     const outcomes = new Map<Offer, Appended>();
     // Two under one id are two versions, in their order.
     const turns = [...groupBy(offers, ({ document }) => document.id).values()];
     while (outcomes.size < offers.length) {
       const turn = turns.flatMap((same) => same.shift() ?? []);
-      const appended = await appendDocuments(database, this.job, turn, maxBacklog);
+      const appended = await appendDocuments(database, this.job, turn, this.maxBacklog);
       for (const [index, offer] of turn.entries()) outcomes.set(offer, appended[index] as Appended);
       if (appended.some((one) => typeof one === 'object' && one.isTaken)) void this.announce();
     }

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { MemoryBudget } from '../../activities/runtime/memory-budget.ts';
-import { type Appended, JobIsSealed, type Offer } from '../../db/append-documents.ts';
+import { type Appended, JobIsSealed, type Known, type Offer } from '../../db/append-documents.ts';
 import { readDefinition } from '../../db/jobs.ts';
 import { listJobsOf } from '../../db/open-jobs.ts';
-import { LIMITS } from '../../documents/limits.ts';
+import { LIMITS, megabytes } from '../../documents/limits.ts';
 import { readObjects } from '../../documents/read.ts';
 import { loadReading } from '../../loader/load-reading.ts';
 import { remember } from '../../shared/async/remember.ts';
@@ -22,7 +22,7 @@ import type { Servers } from '../servers.ts';
 import { Feed } from './feed.ts';
 import type { OpenOptions } from './options.ts';
 import { Refused } from './refused.ts';
-import { checkSize, Spool } from './spool.ts';
+import { Spool } from './spool.ts';
 
 /** One document. It has `bytes` or `text`. */
 export interface Upload {
@@ -82,7 +82,12 @@ export class Intake<Data = Json> {
     { source = UPLOADS, worksHere = false } = {},
   ): Promise<Intake<Data>> {
     const intake = new Intake<Data>(servers, loaded, options, source);
-    checkSize(intake.maxBytes, LIMITS.fileBytes);
+    if (!(intake.maxBytes > 0 && intake.maxBytes <= LIMITS.fileBytes)) {
+      throw new TercetError(
+        'usage',
+        `The limit on a document's size can be at most ${megabytes(LIMITS.fileBytes)}. Lower it.`,
+      );
+    }
     await loadReading(loaded.input, loaded.folder); // Its faults are told before there is a job.
     intake.feed = await intake.feedOf(await intake.launch(options.jobId, worksHere));
     return intake;
@@ -121,10 +126,13 @@ export class Intake<Data = Json> {
         id: own,
         bytes,
         // Never a path.
-        name: (name ?? own).split(/[/\\]/).at(-1)?.slice(-255) || 'document',
+        name: storableText((name ?? own).split(/[/\\]/).at(-1)?.slice(-255) || 'document'),
         input: keys.length > 0 ? (storableJson(Object.fromEntries(keys)) as JsonObject) : null,
       };
-      return await this.take(content, ({ status }) => status === 'cancelled');
+      // It may have failed only because its name told the wrong format.
+      const retakes = (known: Known): boolean =>
+        known.status === 'cancelled' || (known.status === 'failed' && known.name !== content.name);
+      return await this.take(content, { retakes });
     } finally {
       free();
     }
@@ -139,11 +147,11 @@ export class Intake<Data = Json> {
     return this.takeAgain(id, (known) => known.status !== 'pending');
   }
 
-  /** @internal It has been acknowledged before, so no backlog keeps it out. */
+  /** @internal */
   async takeAgain(id: string, retakes: Offer['retakes']): Promise<Receipt> {
     const file = await this.documents.file(id);
     if (!file) throw new Refused('conflict', `The original of "${id}" is not kept. Forget it, and hand it in again.`);
-    return this.take(file, retakes, true);
+    return this.take(file, { retakes, isRepeat: true });
   }
 
   /** @internal For a source that ends with its job. */
@@ -151,11 +159,11 @@ export class Intake<Data = Json> {
     return this.feed;
   }
 
-  private async take({ input, ...file }: Content, retakes: Offer['retakes'], pastBacklog = false): Promise<Receipt> {
+  private async take({ input, ...file }: Content, terms: Omit<Offer, 'document'>): Promise<Receipt> {
     for (let { feed } = this; ; feed = await this.feedAfter(feed)) {
       try {
         for await (const read of readObjects([file], feed.settings)) {
-          return receiptOf(file.id, await feed.offer({ document: { ...read, input }, retakes }, { pastBacklog }));
+          return receiptOf(file.id, await feed.offer({ ...terms, document: { ...read, input } }));
         }
       } catch (error) {
         if (!(error instanceof JobIsSealed)) throw error;

@@ -3,7 +3,7 @@ import { type Caller, mayUse } from '../../shared/access.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
-import { type Checks, databaseCheck, type Readiness, runChecks } from '../../workers/health.ts';
+import { type Checks, type Readiness, runChecks, storageChecks } from '../../workers/health.ts';
 import { Job } from '../job.ts';
 import { LOOPBACK } from '../own-servers/ports.ts';
 import { Servers } from '../servers.ts';
@@ -82,9 +82,10 @@ export class Service {
   }
 
   /** Documents are taken also while Temporal is away, so only a worker needs that to be ready. */
-  readiness(): Promise<Readiness> {
+  async readiness(): Promise<Readiness> {
     const working: Checks['working'] = async () => this.isStarted && !this.isClosing;
-    return runChecks({ postgres: databaseCheck(() => this.servers.database()), ...this.worker?.checks, working });
+    const others = this.isStarted && (this.worker?.checks ?? storageChecks(await this.servers.database()));
+    return runChecks({ ...others, working });
   }
 
   /** @param stopRequests is awaited while the worker drains. */

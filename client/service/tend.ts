@@ -11,8 +11,6 @@ import type { Servers } from '../servers.ts';
 import type { Intake } from './intake.ts';
 
 const ROUND_MS = 2000;
-/** Pauses that a new version of the pipeline does nothing about. */
-const DELIBERATE = ['requested', 'budget'];
 
 /**
  * Sees to it that every job of an intake's source comes to its end: it starts a workflow that Temporal has lost, and
@@ -35,7 +33,7 @@ export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<v
 
   async function isStuck({ row, workers }: JobView): Promise<boolean> {
     if (row.stopping) return false;
-    if (row.state === 'paused') return !DELIBERATE.includes(row.reason?.kind ?? '');
+    if (row.state === 'paused') return row.reason?.kind !== 'requested' && !row.reason?.until;
     if (isServed(row.queue, workers)) return false;
     return !codeFits(intake.loaded, (await readDefinition(await servers.database(), row.id)).pipeline);
   }

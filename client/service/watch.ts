@@ -3,6 +3,7 @@ import { JobIsSealed, type Offer } from '../../db/append-documents.ts';
 import { readDefinition } from '../../db/jobs.ts';
 import { listJobsOf } from '../../db/open-jobs.ts';
 import { isOutage } from '../../db/outage.ts';
+import { badDocument } from '../../documents/document.ts';
 import type { InputFile } from '../../documents/inputs.ts';
 import { readDocuments } from '../../documents/read.ts';
 import { WatchedFiles } from '../../documents/watched-files.ts';
@@ -73,6 +74,19 @@ export async function* watch(
 }
 
 async function takeFiles(servers: Servers, feed: Feed, files: WatchedFiles, signal: AbortSignal): Promise<void> {
+  /** A file that does not fit the pipeline's `input` would stop a run. Here it is found by halving, and fails alone. */
+  async function take(units: InputFile[][]): Promise<void> {
+    try {
+      await offerAll(feed, await newDocumentsIn(servers, feed, units.flat()), signal);
+    } catch (error) {
+      if (!(error instanceof TercetError && error.kind === 'usage')) throw error;
+      const half = units.length >> 1;
+      if (half === 0) return offerAll(feed, [badDocument(units[0]?.[0]?.path ?? '', error.message)], signal);
+      await take(units.slice(0, half));
+      await take(units.slice(half));
+    }
+  }
+
   let told: string | undefined;
   for (;;) {
     const began = Date.now();
@@ -84,8 +98,8 @@ async function takeFiles(servers: Servers, feed: Feed, files: WatchedFiles, sign
     });
     const listingMs = Date.now() - began;
     try {
-      if (ready.length > 0) await offerAll(feed, await newDocumentsIn(servers, feed, ready), signal);
-      files.markTaken(ready);
+      if (ready.length > 0) await take(ready);
+      files.markTaken(ready.flat());
     } catch (error) {
       if (!isOutage(error)) throw error;
     }
@@ -113,7 +127,11 @@ async function newDocumentsIn(
 const retakes: Offer['retakes'] = ({ status, source }) =>
   status === 'pending' ? source === null : status === 'failed' || status === 'cancelled';
 
-async function offerAll(feed: Feed, documents: AsyncIterable<NewDocument>, signal: AbortSignal): Promise<void> {
+async function offerAll(
+  feed: Feed,
+  documents: NewDocument[] | AsyncIterable<NewDocument>,
+  signal: AbortSignal,
+): Promise<void> {
   let [group, bytes]: [NewDocument[], number] = [[], 0];
   async function flush(): Promise<void> {
     while (group.length > 0) {

@@ -4,9 +4,19 @@ import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
 import { at, pdf } from '../documents/fixtures.ts';
-import { GPT, holdAfter, invoicePipeline, invoiceProject, readInvoice } from '../support/invoices.ts';
+import {
+  GPT,
+  holdAfter,
+  invoicePipeline,
+  invoiceProject,
+  invoices,
+  invoiceText,
+  readInvoice,
+} from '../support/invoices.ts';
 import { ROOT } from '../support/programs.ts';
+import { jsonl } from '../support/project.ts';
 import { temporalAddress } from '../support/servers.ts';
+import { until } from '../support/until.ts';
 
 /** Those of version 1 have no prefix. */
 const PREFIX = 'version-2-';
@@ -83,6 +93,21 @@ test('held for review, and let through', async () => {
   await run('--job-id', 'held', '--no-pause');
   await save('held-job', 'held');
   await save('held-pass', 'held/reviewed');
+});
+
+test('open, with a slow document that others go ahead of', async () => {
+  const { start, tercet, write, simulator } = await invoiceProject(0, { extract: { revisions: 1 } });
+  const release = holdAfter(simulator, 1);
+  write('inbox/first.jsonl', jsonl(invoices(2)));
+  const { output, ended } = start('run', 'pipeline.yaml', 'inbox', '--watch', '--settle', '50ms', '--job-id', 'open');
+  await until(() => output.stdout);
+  release();
+  write('inbox/later.txt', invoiceText(7));
+  await until(() => output.stdout.includes('later.txt'));
+  await tercet('seal', 'open');
+  await ended;
+  await save('open-job', 'open');
+  await save('open-shard', 'open/0');
 });
 
 test('failed', async () => {

@@ -13,7 +13,6 @@ const FORM = { fields: 100, fieldSize: 100_000, overheadBytes: 1_000_000 };
 const ENDINGS: Record<string, string> = {
   'text/html': '.html',
   'text/csv': '.csv',
-  'text/markdown': '.md',
   'message/rfc822': '.eml',
   'application/x-ndjson': '.jsonl',
 };

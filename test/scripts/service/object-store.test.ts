@@ -2,7 +2,8 @@ import { hash } from 'node:crypto';
 import { at, pdf } from '../../documents/fixtures.ts';
 import { invoiceProject } from '../../support/invoices.ts';
 import { hasS3, startS3 } from '../../support/s3.ts';
-import { startService } from '../../support/service.ts';
+import { caller, startService } from '../../support/service.ts';
+import { until } from '../../support/until.ts';
 
 const scan = (number) => Buffer.from(pdf([at(50, 700, `Invoice INV-${number}`)]));
 
@@ -16,7 +17,7 @@ const scan = (number) => Buffer.from(pdf([at(50, 700, `Invoice INV-${number}`)])
     Object.assign(env, s3.env);
     write('later/2.pdf', scan(2));
     await tercet('run', 'pipeline.yaml', 'later', '--detach');
-    const { put, api, at: path, resultOf } = await startService(project);
+    const { url, put, api, at: path, resultOf } = await startService(project);
 
     await put('3.pdf', scan(3));
     for (const [number, id] of ['inbox/1.pdf', 'later/2.pdf', '3.pdf'].entries()) {
@@ -36,6 +37,7 @@ const scan = (number) => Buffer.from(pdf([at(50, 700, `Invoice INV-${number}`)])
     expect(await digests()).toEqual([hash('sha256', scan(2))]);
 
     s3.stop();
+    await until(async () => (await caller(url)('GET', '/readyz')).json.reason === 'The object store does not answer.');
     expect([(await put('4.pdf', scan(4))).status, (await api('GET', path('4.pdf'))).status]).toEqual([503, 404]);
   },
 );

@@ -6,7 +6,7 @@ import { jsonl } from '../../support/project.ts';
 import { until } from '../../support/until.ts';
 
 test('files are taken once they are fully written, also those that came while nobody watched', async () => {
-  const project = await invoiceProject(0, { extract: { revisions: 1 } });
+  const project = await invoiceProject(0, { extract: { revisions: 1 }, input: { rows: true, text: 'text' } });
   const { folder, write, simulator, tercet } = project;
   const command = ['run', 'pipeline.yaml', 'inbox', '--watch', '--settle', '100ms'];
   expect(await tercet(...command)).toMatchObject({ status: 2, stderr: expect.stringContaining('inbox') });
@@ -44,14 +44,15 @@ test('files are taken once they are fully written, also those that came while no
     jsonl([4, 6].map((number, at) => ({ id: `inbox/${'xy'[at]}`, text: invoiceText(number) }))),
   );
   write('inbox/broken.pdf', '%PDF-1.7 and no more');
+  write('inbox/other-columns.csv', 'name,city\nAda,London\n');
   const second = watch();
-  await Promise.all(['copy.txt INV-5', 'y INV-6', 'broken.pdf failed'].map(second.sees));
+  await Promise.all(['copy.txt INV-5', 'y INV-6', 'broken.pdf failed', 'other-columns.csv failed'].map(second.sees));
   const [{ id, isOpen }, ...others] = (await tercet('jobs', '--json')).json;
   await tercet('seal', id);
 
   expect([(await second.ended).status, second.lines().length, simulator.callCount - paid, isOpen, others]).toEqual([
     1,
-    3,
+    4,
     2,
     true,
     [],
