@@ -7,6 +7,6 @@ export default {
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   testTimeout: 120_000,
   testSequencer: '<rootDir>/test/support/sequencer.js',
-  // One more than a small machine's cores, since tests of recovery and limits spend their time waiting.
-  maxWorkers: 3,
+  // More than a small machine's cores, since tests of recovery and limits spend their time waiting.
+  maxWorkers: 4,
 };

@@ -11,6 +11,7 @@ import type { Servers } from '../servers.ts';
 import type { Intake } from './intake.ts';
 
 const ROUND_MS = 2000;
+const SETTLING_MS = 30_000;
 
 /**
  * Sees to it that every job of an intake's source comes to its end: it starts a workflow that Temporal has lost, and
@@ -18,6 +19,7 @@ const ROUND_MS = 2000;
  */
 export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<void> {
   const { onNotice } = servers.options;
+  const began = Date.now();
   let told: string | undefined;
 
   async function round(stopped: AbortSignal): Promise<void> {
@@ -35,6 +37,8 @@ export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<v
     if (row.stopping) return false;
     if (row.state === 'paused') return row.reason?.kind !== 'requested' && !row.reason?.until;
     if (isServed(row.queue, workers)) return false;
+    // One that has done all its documents is most likely about to complete.
+    if (row.done + row.failed === row.total && Date.now() - began < SETTLING_MS) return false;
     return !codeFits(intake.loaded, (await readDefinition(await servers.database(), row.id)).pipeline);
   }
 

@@ -16,7 +16,8 @@ const eventType = z
 /** An entry of a pipeline's `notify`. */
 export const endpointSource = z.strictObject({
   url: z
-    .url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
+    .string()
+    .refine((url) => /^https?:\/\//i.test(url) && URL.canParse(url), 'Expected an http or https URL')
     .refine(
       (url) => !/^\w+:\/\/[^/?#]*@/.test(url),
       'Expected a URL without a user or password: the signature stands for those',

@@ -101,7 +101,10 @@ test('SIGTERM lets the calls in flight finish within the grace, and another work
   await until(() => simulator.callCount === 2);
   patient.child.kill('SIGTERM');
   await patient.logged('draining');
-  expect(await patient.readiness()).toEqual([503, { working: false, postgres: true, temporal: true }]);
+  expect(await patient.readiness()).toEqual([
+    503,
+    { working: false, postgres: true, temporal: true, reason: 'It is starting or stopping.' },
+  ]);
   release();
   expect([(await patient.ended).status, patient.log().at(-1).event]).toEqual([0, 'stopped']);
   expect([simulator.callCount, await recorded()]).toEqual([2, 2]);

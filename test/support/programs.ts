@@ -13,4 +13,4 @@ export function environmentWith(settings) {
 }
 
 /** A program that runs for seconds never wins back what optimising its code and sweeping a small heap cost. */
-export const SHORT_LIVED = ['--max-opt=1', '--min-semi-space-size=64', '--max-semi-space-size=64'];
+export const SHORT_LIVED = ['--max-opt=1', '--min-semi-space-size=16'];

@@ -49,7 +49,8 @@ const readable = (outcome) => ({
 export function launch(script, args, { cwd, env, input = '' }) {
   const child = spawn(process.execPath, [...SHORT_LIVED, join(ROOT, 'dist/scripts', script), ...args], {
     cwd,
-    env: environmentWith(env),
+    // As in a warm process. The chaos run and the upgrade test keep the workflows' own thread.
+    env: environmentWith({ TEMPORAL_DEBUG: 'true', ...env }),
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

@@ -6,10 +6,12 @@ const DEADLINE_MS = 60_000;
 export async function until<T>(condition: () => T | Promise<T>, what = String(condition)): Promise<NonNullable<T>> {
   const deadline = Date.now() + DEADLINE_MS;
   for (;;) {
+    const asked = Date.now();
     const value = await condition();
     if (value) return value;
     if (Date.now() > deadline) throw new Error(`Gave up after ${DEADLINE_MS / 1000} s of waiting for ${what}`);
-    await sleep(25);
+    // A condition that runs a command must leave the cores to what it waits for.
+    await sleep(Math.min(1000, 25 + 2 * (Date.now() - asked)));
   }
 }
 

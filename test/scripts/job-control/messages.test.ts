@@ -1,4 +1,4 @@
-import { answered, GPT, holdAfter, invoiceProject, readInvoice } from '../../support/invoices.ts';
+import { answered, GPT, holdAfter, invoiceProject, numberIn, readInvoice } from '../../support/invoices.ts';
 import { killedBeforeSignal, statusOf, untilAllSay, viewsOf } from '../../support/job-control.ts';
 import { until } from '../../support/until.ts';
 
@@ -11,7 +11,8 @@ test('cancel drops the calls that a pause is still waiting for', async () => {
   const pausing = start('pause', name);
   await until(async () => (await sql('SELECT state FROM tercet.jobs'))[0].state === 'paused');
   // Until the shard has passed the request on, which is when the calls are left to finish.
-  const shard = () => tercet('temporal', 'workflow', 'describe', '-w', `${name}/0`, '-o', 'json');
+  const shard = () =>
+    tercet('temporal', 'workflow', 'describe', '-w', `${name}/${numberIn(simulator.calls[0])}`, '-o', 'json');
   await until(async () => /CANCEL_REQUESTED/.test((await shard()).stdout));
   await untilAllSay(project, 'paused requested');
   expect([(await statusOf(project)).phase, simulator.aborted]).toEqual(['pausing', 0]);
