@@ -32,7 +32,8 @@ export function readDocuments(worker: WorkerContext, task: StageTask): Promise<S
     const { database, job } = context;
     const settings = await settingsOf(context);
     for (let lastCame = Date.now(); ; ) {
-      const unread = await listUnread(database, job.key, task.range);
+      // Released documents have been read, and the others in their range belong to other shards.
+      const unread = task.range.releasedGroup === undefined ? await listUnread(database, job.key, task.range) : [];
       if (unread.length === 0) return { openCalls: 0, sentBack: 0, counts: countsIn(await readRow(database, job.id)) };
       // Of those with the same content, the first fills the cache for the others.
       const stored = new Map(unread.toReversed().flatMap((one) => (one.size === null ? [] : [[one.reading, one]])));

@@ -6,7 +6,7 @@ import { type Database, lock, type Sql } from './database.ts';
 import { type Arrival, insertDocuments } from './job-documents.ts';
 import { lockOriginals, OriginalsWriter, originalOf } from './originals.ts';
 import { endSupersededWaits, replaceCopies } from './superseded.ts';
-import { LATEST_JOB, registerDocuments, STATUS } from './versions.ts';
+import { LATEST_JOB, lockVersions, registerDocuments, STATUS } from './versions.ts';
 
 /** What is known of a document's present version when it arrives again. */
 export interface Known {
@@ -85,7 +85,7 @@ export function appendDocuments(
     await originals.flush();
 
     await lock(sql, `holds ${key}`);
-    await lock(sql, 'new job');
+    await lockVersions(sql, pipeline.name);
     // Another process may have taken the same document meanwhile. What was left out stays so, as it has no original.
     const judged = (await judge(sql, Infinity)).map((now, index) => {
       const before = foreseen[index] as Appended;

@@ -141,3 +141,10 @@ export async function knownBatchIds(sql: Sql, ids: string[]): Promise<string[]> 
   const rows = await sql.query<{ id: string }>('SELECT id FROM tercet.batches WHERE id = ANY ($1)', [ids]);
   return rows.map(({ id }) => id);
 }
+
+/** Those in the batches of a shard's stage that have yet to be collected. */
+export async function countCallsOut(sql: Sql, job: number, shard: number, stage: string): Promise<number> {
+  const text = `SELECT coalesce(sum(calls), 0) AS calls FROM tercet.batches
+    WHERE job = $1 AND shard = $2 AND stage = $3 AND state NOT IN ('collected', 'void')`;
+  return (await sql.query<{ calls: number }>(text, [job, shard, stage]))[0]?.calls ?? 0;
+}

@@ -8,10 +8,10 @@ import { stringifyJson } from '../shared/json/text.ts';
 import { type Pipeline, replySettingsOf } from '../shared/pipeline/pipeline.ts';
 import { type Database, lock, type Sql } from './database.ts';
 import { readDefinition } from './jobs.ts';
-import { sealJob } from './open-jobs.ts';
+import { sealSource } from './open-jobs.ts';
 import { dropRepeatedOriginals } from './originals.ts';
 import { endSupersededWaits } from './superseded.ts';
-import { IS_SAME_CONTENT, registerDocuments } from './versions.ts';
+import { IS_SAME_CONTENT, lockVersions, registerDocuments } from './versions.ts';
 
 export interface JobRequest {
   /** Made up from the pipeline's name when the user gives none. */
@@ -111,6 +111,9 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
 
   await lock(sql, 'new job');
   await (source === undefined ? attachToSame : attachToOpen)(sql, request, key, fingerprint);
+  // Only now, since uploads wait for this one, and Temporal may have been slow to answer.
+  await lockVersions(sql, pipeline.name);
+  await sealSource(sql, pipeline.name, source);
   await sql.query(
     `UPDATE tercet.jobs SET id = $2, fingerprint = $3, is_open = source IS NOT NULL, registered_at = clock_timestamp(), (total, done, failed) = (
        SELECT count(*), count(*) FILTER (WHERE status IN ('completed', 'skipped')), count(*) FILTER (WHERE status = 'failed')
@@ -145,7 +148,7 @@ async function attachToSame(sql: Sql, request: JobRequest, key: number, fingerpr
   }
 }
 
-/** Throws `SameJob` if the source's open job is the same as the new one, and else seals it. */
+/** Throws `SameJob` if the source's open job is the same as the new one. */
 async function attachToOpen(sql: Sql, request: JobRequest, key: number, fingerprint: string): Promise<void> {
   const { id, pipeline, source, canGoOn } = request;
   const [open] = await sql.query<{ id: string; fingerprint: string }>(
@@ -157,7 +160,6 @@ async function attachToOpen(sql: Sql, request: JobRequest, key: number, fingerpr
   if ((await sql.query('SELECT FROM tercet.jobs WHERE id = $1 AND key <> $2', [id, key])).length > 0) {
     throw new TercetError('usage', `Job "${id}" exists, and is sealed or has another pipeline. Choose another id.`);
   }
-  if (open) await sealJob(sql, open.id);
 }
 
 // Content that has been replaced and has come back is new work, which the job that had it first could not store.

@@ -118,8 +118,10 @@ export async function findRemains(sql: Sql, pipeline: string, ids: string[]): Pr
 }
 
 /** Erases all of the marked documents but what their calls cost. */
-export function erase(database: Database, pipeline: string, ids: string[]): Promise<void> {
-  return database.transaction(async (sql) => {
+export async function erase(database: Database, pipeline: string, ids: string[]): Promise<void> {
+  // It reads all of the pipeline's results, so it comes before the locks that uploads wait for.
+  await eraseMentions(database, pipeline, ids);
+  await database.transaction(async (sql) => {
     const both = [pipeline, ids];
     const originals = await sql.query<{ original: string }>(
       'SELECT DISTINCT original FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2) AND original IS NOT NULL',
@@ -134,7 +136,6 @@ export function erase(database: Database, pipeline: string, ids: string[]): Prom
     }
     await sql.query(`DELETE FROM tercet.terms WHERE document = ANY ($1) AND status = 'queued'`, [ids]);
     await sql.query('UPDATE tercet.terms SET document = NULL WHERE document = ANY ($1)', [ids]);
-    await eraseMentions(sql, pipeline, ids);
     await sql.query('DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2)', both);
     await dropUnusedOriginals(sql, database.objects, digests);
     await sql.query(

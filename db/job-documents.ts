@@ -74,7 +74,7 @@ function refuseRepeated(page: (NewDocument & { position: number })[], inserted: 
 }
 
 export interface Selection extends Range {
-  /** Only these, wherever they are: a batch's reply is kept also for a document that has been held meanwhile. */
+  /** Only these, wherever they are: a batch's reply is kept also for a document that has been held or replaced meanwhile. */
   positions?: number[];
   /** Only those that have passed all these stages. */
   after?: string[];
@@ -145,19 +145,29 @@ async function loadAttachments(sql: Sql, job: number, documents: OpenDocument[])
 }
 
 function narrowing({ positions, releasedGroup }: Selection): [condition: string, parameter: unknown] {
-  if (positions) return [`status IN ('pending', 'waiting') AND position = ANY ($7)`, positions];
+  if (positions)
+    return [
+      `(status IN ('pending', 'waiting') OR replaced > 0 AND NOT is_forgotten) AND position = ANY ($7)`,
+      positions,
+    ];
   if (releasedGroup !== undefined) return [`status = 'pending' AND pass = $7`, releasedGroup];
   return [`status = 'pending' AND pass IS NOT DISTINCT FROM $7`, null];
 }
 
 export const PARTS_WITHOUT_PLACES = `(SELECT json_agg(part::jsonb - 'words' - 'cells') FROM json_array_elements(parts) AS part) AS parts`;
 
+/** A validation that ran ahead has sent it back to a stage before this one, which it has not passed again yet. */
+const IS_BEHIND = `cardinality(feedback) > 0 AND EXISTS (
+  SELECT FROM unnest(feedback) AS sent, LATERAL (SELECT sent -> 'stages' ->> 0 AS target) AS back
+  WHERE target <> $4 AND (sent -> 'stages')::jsonb ? $4
+    AND NOT EXISTS (SELECT FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = target))`;
+
 const selectOpen = (among: string, parts: string): string => `
   WITH open AS (
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN coalesce(pg_column_size(attachments), 0) ELSE 0 END AS attached,
       CASE WHEN $6 THEN input END AS input, CASE WHEN $6 THEN parts END AS parts, to_json(feedback) AS feedback
     FROM tercet.documents AS document
-    WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND (
+    WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND NOT (${IS_BEHIND}) AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
     ORDER BY position LIMIT ${PAGE.read}
   ), sized AS (

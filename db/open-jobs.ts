@@ -2,6 +2,8 @@
 // of a pipeline has one open job at a time. Its documents and its seal are written first, and then announced to its workflow.
 import type { Range } from '../shared/jobs/job.ts';
 import type { Arrivals } from '../shared/jobs/messages.ts';
+import { stringifyJson } from '../shared/json/text.ts';
+import type { Pipeline } from '../shared/pipeline/pipeline.ts';
 import type { Sql } from './database.ts';
 import { JOB_ROW, type JobRow } from './jobs.ts';
 import { LEASE_MS } from './leases.ts';
@@ -12,8 +14,21 @@ export function listJobsOf(sql: Sql, pipeline: string, source: string): Promise<
   return sql.query(text, [pipeline, source]);
 }
 
+const SEAL = 'UPDATE tercet.jobs SET is_open = false, is_announced = false WHERE is_open';
+
 export async function sealJob(sql: Sql, id: string): Promise<void> {
-  await sql.query('UPDATE tercet.jobs SET is_open = false, is_announced = false WHERE id = $1 AND is_open', [id]);
+  await sql.query(`${SEAL} AND id = $1`, [id]);
+}
+
+export async function sealSource(sql: Sql, pipeline: string, source: string | undefined): Promise<void> {
+  if (source !== undefined) await sql.query(`${SEAL} AND name = $1 AND source = $2`, [pipeline, source]);
+}
+
+/** Gives an open job its pipeline with other decisions on vocabulary terms. Its work goes on under a new revision. */
+export async function revisePipeline(sql: Sql, id: string, pipeline: Pipeline): Promise<void> {
+  const text =
+    'UPDATE tercet.jobs SET pipeline = $2::text::json, revision = revision + 1 WHERE id = $1 AND pipeline::text <> $2';
+  await sql.query(text, [id, stringifyJson(pipeline)]);
 }
 
 /**
@@ -26,7 +41,7 @@ export async function announceArrivals(
   tell: (arrivals: Arrivals) => Promise<unknown>,
 ): Promise<void> {
   const [arrivals] = await sql.query<Arrivals>(
-    `SELECT total, is_open AS "isOpen" FROM tercet.jobs WHERE id = $1 AND NOT is_announced AND EXISTS (
+    `SELECT total, done + failed + waiting AS settled, is_open AS "isOpen" FROM tercet.jobs WHERE id = $1 AND NOT is_announced AND EXISTS (
        SELECT FROM tercet.workers WHERE pipeline = name AND seen_at > now() - interval '${LEASE_MS} milliseconds')`,
     [id],
   );

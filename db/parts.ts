@@ -20,6 +20,8 @@ export interface NewPart extends Pick<NewDocument, 'id' | 'text' | 'parts' | 'at
 export interface PresentPart extends KnownPart {
   status: string;
   hasSameInput: boolean;
+  /** Its latest job is the one that asks. */
+  isOwn: boolean;
   /** A later job has split the bundle. */
   isNewer: boolean;
 }
@@ -43,7 +45,7 @@ export async function lockBundle(
 /** The parts that any version of a bundle has had. */
 export function readPresentParts(sql: Sql, { key, pipeline }: JobDefinition, bundle: Bundle): Promise<PresentPart[]> {
   return sql.query(
-    `SELECT version.id, version.origin, ${STATUS} AS status, version.input::text IS NOT DISTINCT FROM (
+    `SELECT version.id, version.origin, ${STATUS} AS status, version.job IS NOT DISTINCT FROM $1 AS "isOwn", version.input::text IS NOT DISTINCT FROM (
          SELECT input::text FROM tercet.documents WHERE job = $1 AND position = $4) AS "hasSameInput",
        greatest(version.created_at, ${TAKEN_AT}) > (SELECT ${TAKEN_AT} FROM ${OF_JOB} WHERE position = $4) AS "isNewer"
      FROM tercet.versions AS version ${LATEST_JOB} WHERE version.pipeline = $2 AND version.bundle = $3 AND is_current`,

@@ -5,7 +5,8 @@ import type { Database, Sql } from './database.ts';
 import { dropUnusedOriginals, lockOriginals } from './originals.ts';
 import { TAKEN_AT } from './versions.ts';
 
-const PAGE = 500;
+/** Small, since uploads may wait while a page's originals are deleted. */
+const PAGE = 100;
 const LIMIT = `now() - $2 * interval '1 millisecond'`;
 
 /** Erases the originals, texts and replies of some documents that a pipeline took longer ago than this. True if there may be more. */

@@ -2,7 +2,7 @@
 // had, which points at the latest job that took that content. Once that job is pruned, the row keeps its result line.
 import type { NewDocument } from '../shared/documents.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
-import type { Sql } from './database.ts';
+import { lock, type Sql } from './database.ts';
 import { sortableTime } from './jobs.ts';
 
 /** Of a row `document` of a job. A part of a bundle and a version from format version 1 have no original, and are known by this. */
@@ -40,9 +40,13 @@ export const IS_SAME_CONTENT = `(CASE
   ELSE version.reading IS NOT DISTINCT FROM ${READING} END
   AND (document.status = 'failed' OR document.input::text IS NOT DISTINCT FROM version.input::text))`;
 
+/** A pipeline's jobs register their documents one at a time, which gives their work its order. */
+export function lockVersions(sql: Sql, pipeline: string): Promise<void> {
+  return lock(sql, `versions of ${pipeline}`);
+}
+
 /**
- * Makes a new job the latest of its documents, with a new version for each that has new content. Only one job at a time may
- * do this.
+ * Makes a new job the latest of its documents, with a new version for each that has new content. Call it after `lockVersions`.
  * @param onlyOpen leaves out the documents that a continuation does nothing more with.
  * @param first is the position from which on they are new to the job.
  */

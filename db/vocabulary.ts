@@ -53,3 +53,9 @@ export async function readVocabularies(sql: Sql): Promise<Map<string, Vocabulary
   );
   return new Map(rows.flatMap(({ pipeline }) => Object.entries(pipeline.vocabularies)));
 }
+
+/** A pipeline with what has been decided by now about the new terms of its vocabularies. */
+export async function withDecisions(sql: Sql, pipeline: Pipeline): Promise<Pipeline> {
+  const all = await readDecisions(sql, Object.keys(pipeline.vocabularies));
+  return { ...pipeline, decisions: all.filter(({ status }) => status !== 'queued') };
+}

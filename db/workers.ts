@@ -35,7 +35,7 @@ export interface WatchedJob {
   queue: string | null;
   /** The kind that its workflow knows of. */
   obstacle: string | null;
-  /** It waits, although a reviewer has given it something to do. */
+  /** A reviewer has given it something to do, and it would not look for that by itself: it waits, or is open. */
   hasDecisions: boolean;
   /** Documents have come, or it was sealed, and its workflow may not know. */
   hasArrivals: boolean;
@@ -48,7 +48,9 @@ export function listWatchedJobs(sql: Sql, pipeline: string, served: string[]): P
   return sql.query(
     `SELECT id, created_at AS "createdAt", state, stopping, queue, obstacle, facts.*
      FROM tercet.jobs, LATERAL (
-       SELECT state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} AS "hasDecisions", NOT is_announced AS "hasArrivals",
+       SELECT state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD} OR state = 'running' AND source IS NOT NULL AND EXISTS (
+           SELECT FROM tercet.documents WHERE job = key AND status = 'pending' AND pass = 0) AS "hasDecisions",
+         NOT is_announced AS "hasArrivals",
          state = 'paused' AND coalesce((reason ->> 'until')::timestamptz <= now(), false) AS "hasNewBudget") AS facts
      WHERE name = $1 AND finished_at IS NULL
        AND (state = 'running' OR NOT coalesce(queue = ANY ($2), false) OR "hasDecisions" OR "hasNewBudget")`,

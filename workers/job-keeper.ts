@@ -108,10 +108,10 @@ export class JobKeeper {
       return ['assign', { queues: { control, work }, createdAt: job.createdAt.toISOString() }];
     }
     if (job.queue === null) return undefined;
-    if (job.hasDecisions) return ['reviewed'];
     if (job.hasNewBudget) return ['resume'];
     const obstacle = job.state === 'running' ? (obstacleOf(job, workers)?.kind ?? null) : null;
-    return obstacle === job.obstacle ? undefined : ['obstacle', obstacle];
+    if (obstacle !== job.obstacle) return ['obstacle', obstacle];
+    return job.hasDecisions ? ['reviewed'] : undefined;
   }
 
   private announce(job: string): void {

@@ -11,11 +11,13 @@ export class Inbox {
   changes: JobChanges;
   obstacle: string | null = null;
   /** What it has heard of an open job's documents in this run. */
-  readonly arrivals: Arrivals = { total: 0, isOpen: true };
+  readonly arrivals: Arrivals = { total: 0, settled: 0, isOpen: true };
+  private readonly wasOpen: boolean;
   /** Something has come in that the job's row does not show yet. */
   hasNews = false;
 
-  constructor({ halt, queues, changes = {} }: JobInput) {
+  constructor({ halt, queues, changes = {}, shards }: JobInput) {
+    this.wasOpen = shards !== undefined;
     this.halt = halt;
     this.queues = queues;
     this.changes = changes;
@@ -40,7 +42,8 @@ export class Inbox {
   }
 
   /** Several processes tell of them, in any order. */
-  noteArrivals({ total, isOpen }: Arrivals): void {
+  noteArrivals({ total, settled, isOpen }: Arrivals): void {
+    if (settled > this.arrivals.settled) this.arrivals.settled = settled;
     this.arrivals.total = Math.max(this.arrivals.total, total);
     this.arrivals.isOpen &&= isOpen;
   }
@@ -48,6 +51,8 @@ export class Inbox {
   private receive([name, given]: JobMessage): void {
     switch (name) {
       case 'pause':
+        // An open job's other pauses end by themselves, with a new day's budget or with a deploy.
+        if (this.wasOpen && this.halt?.state === 'paused') this.halt = undefined;
         this.requestHalt(PAUSED_ON_REQUEST);
         break;
       case 'cancel':

@@ -7,7 +7,7 @@ import { controlActivities, workActivities } from './activities.ts';
 import { executeShard } from './child-shard.ts';
 import { haltFor } from './halt.ts';
 import type { Inbox } from './inbox.ts';
-import { latest, show } from './memo.ts';
+import { latest, show, shown } from './memo.ts';
 
 interface WindowOptions {
   inbox: Inbox;
@@ -67,7 +67,7 @@ export class ShardWindow {
       .run(async () => {
         const { plan, counts, isOpen = false } = await workActivities(this.queues.work).openJob(this.job);
         this.counted = counts.total;
-        this.options.inbox.noteArrivals({ total: counts.total, isOpen });
+        this.options.inbox.noteArrivals({ total: counts.total, settled: 0, isOpen });
         this.showProgress(counts);
         const starting = plan.gathers ? this.startArrivals(plan, plan.gathers) : this.startShards(plan);
         await Promise.all([starting.catch(fail), this.startReleased(plan).catch(fail)]);
@@ -102,6 +102,16 @@ export class ShardWindow {
 
   private get shards(): Range[] {
     return [...this.unfinished.values()].filter(({ first }) => first >= 0);
+  }
+
+  /** At most so many documents are being worked on. */
+  private get underWay(): number {
+    const { done = 0, failed = 0, waiting = 0 } = shown();
+    const settled = Math.max(done + failed + waiting, this.options.inbox.arrivals.settled);
+    return Math.min(
+      this.next - settled,
+      sumOf(this.shards, ({ first, end }) => end - first),
+    );
   }
 
   /** The first position that may be unfinished. */
@@ -140,13 +150,11 @@ export class ShardWindow {
     return haveCome() && this.mayStartMore;
   }
 
-  /** Cuts shards as documents come. The window is measured in documents, so that slow ones that came alone do not fill it. */
+  /** Cuts shards as documents come. The window is measured in documents, so that shards with a slow one left do not fill it. */
   private async startArrivals(plan: JobPlan, { milliseconds, after }: NonNullable<JobPlan['gathers']>): Promise<void> {
     if (!this.mayStartMore) return;
     for (const { first, end } of this.shards) void this.runShard({ first, end }, plan);
-    const hasRoom = (): boolean =>
-      this.running < WIDEST_WINDOW &&
-      sumOf(this.shards, ({ first, end }) => end - first) < plan.window * plan.shardSize;
+    const hasRoom = (): boolean => this.running < WIDEST_WINDOW && this.underWay < plan.window * plan.shardSize;
     const cannotWait = (): boolean => this.total - this.next >= plan.shardSize || !this.isOpen || !this.mayStartMore;
     for (let lastStart = 0; ; lastStart = Date.now()) {
       await condition(() => this.next < this.total || this.isComplete(plan) || !this.mayStartMore);

@@ -47,7 +47,7 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
         await sideBySide(next.branches.map((branch) => () => follow(branch, after)));
         continue;
       }
-      await leadingAhead(next.name, flow.slice(index + 1), async () => {
+      await leadingAhead(next, flow.slice(index + 1), async () => {
         const ended = await (ahead ? runStage(next, after) : reporting(next, () => runStage(next)));
         counts = ended.counts;
         if (ended.sentBack > 0) toRepeat.add(next.sendsBackTo);
@@ -60,14 +60,15 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
   }
 
   /** Runs a stage, and meanwhile the rest of the flow each time that its activity says some documents are kept waiting. */
-  function leadingAhead(stage: string, rest: Flow, run: () => Promise<void>): Promise<void> {
+  function leadingAhead(stage: PlannedStage, rest: Flow, run: () => Promise<void>): Promise<void> {
     let isOver = false;
     async function lead(): Promise<void> {
       for (;;) {
-        await condition(() => isOver || passed.has(stage));
-        passed.delete(stage);
+        await condition(() => isOver || passed.has(stage.name));
+        passed.delete(stage.name);
         if (isOver) return;
-        await follow(rest, [stage]);
+        await follow(rest, [stage.name]);
+        report(stage, stage.place.phase); // The job may have got parts, and has room for more documents.
       }
     }
     return rest.length === 0 ? run() : sideBySide([() => run().finally(() => (isOver = true)), lead]);

@@ -1,4 +1,3 @@
-import { lock } from '../../db/database.ts';
 import { withHolds } from '../../db/holds.ts';
 import {
   appendParts,
@@ -6,13 +5,15 @@ import {
   markGone,
   type NewPart,
   newPartIds,
+  type PresentPart,
   readPresentParts,
   skipSuperseded,
 } from '../../db/parts.ts';
 import { saveOutcomes } from '../../db/stage-results.ts';
 import { endSupersededWaits } from '../../db/superseded.ts';
-import { DONE_STATUSES, registerDocuments } from '../../db/versions.ts';
+import { DONE_STATUSES, lockVersions, registerDocuments } from '../../db/versions.ts';
 import { mentionOf } from '../../shared/documents.ts';
+import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { StageSuccess } from '../../shared/jobs/results.ts';
 import type { StageIn } from '../../shared/pipeline/stages.ts';
 import { type PartPages, valueOfPart } from '../../shared/splitting/boundaries.ts';
@@ -30,10 +31,10 @@ export function saveParts(
   contents: PartContent[],
   outcome: StageSuccess,
 ): Promise<void> {
-  const { key, pipeline, options } = job;
+  const { key, pipeline } = job;
   // With the lock of the holds, a forget finds either no part or all of them.
   return withHolds(database, key, async (sql) => {
-    await lock(sql, 'new job');
+    await lockVersions(sql, pipeline.name);
     const open = await lockBundle(sql, key, bundle.position);
     if (!open) return;
     const origins = contents.map(({ digest, sketch }, index): Origin => {
@@ -54,7 +55,7 @@ export function saveParts(
       const origin = { ...(origins[index] as Origin), ...(same && { digest: same.origin.digest }) };
       // One that has moved is taken all the same, so that its line tells the right pages.
       const isInPlace = same?.hasSameInput && String(same.origin.pages) === String(origin.pages);
-      if (options.onlyNew && isInPlace && DONE_STATUSES.includes(same.status)) return [];
+      if (isInPlace && needsNoWork(job, same)) return [];
       const status = text === '' ? 'skipped' : stage === stages.at(-1) ? 'completed' : 'pending';
       const value = valueOfPart(stage.step, ranges[index]);
       return [{ id: ids[index] as string, text, parts, attachments, status, origin, value }];
@@ -75,4 +76,10 @@ export function saveParts(
     const completed = { ...outcome, details: { ...outcome.details, parts: ids }, warnings };
     await saveOutcomes(sql, { job: key, stage, isLast: true }, [{ position: bundle.position, outcome: completed }]);
   });
+}
+
+/** Of an unchanged part. An open job takes over those that an older job has not ended, since that may be unable to. */
+function needsNoWork({ source, options }: JobDefinition, { status, isOwn }: PresentPart): boolean {
+  if (source === null) return options.onlyNew === true && DONE_STATUSES.includes(status);
+  return status === 'completed' || status === 'rejected' || (isOwn && (status === 'pending' || status === 'waiting'));
 }

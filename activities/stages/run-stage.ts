@@ -1,3 +1,4 @@
+import { countCallsOut } from '../../db/batches.ts';
 import { openDocuments, type Reserve } from '../../db/job-documents.ts';
 import { countsIn, readRow } from '../../db/jobs.ts';
 import { type Settled, saveOutcomes } from '../../db/stage-results.ts';
@@ -53,6 +54,10 @@ export function stageActivity<Its extends Stage>(
           else admitted.push(document);
         }
         await signals.all(admitted.length > 0 ? [...others, work(run, stage, admitted)] : others);
+      }
+      // A batch is paid for also if newer versions have replaced all its documents.
+      if (job.source !== null && job.options.batch && run.left.openCalls === 0) {
+        run.left.openCalls = await countCallsOut(database, job.key, task.range.first, stage.name);
       }
       return { ...run.left, counts: countsIn(await readRow(database, job.id)) };
     });

@@ -1,7 +1,7 @@
 import { checkBudgetable, checkJob, checkKeys } from '../../activities/open-job/check.ts';
 import { createJob, type JobRequest } from '../../db/create-job.ts';
 import { oldestOtherUnfinished, readRow } from '../../db/jobs.ts';
-import { readDecisions } from '../../db/vocabulary.ts';
+import { withDecisions } from '../../db/vocabulary.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { JobOptions } from '../../shared/jobs/job.ts';
 import { controlQueueOf, sharedQueueOf } from '../../shared/jobs/queues.ts';
@@ -108,9 +108,6 @@ async function writeJob(
     ...service,
     ...(budgetPer && { budgetPer }),
   };
-  const decisions = (await readDecisions(database, Object.keys(pipeline.vocabularies))).filter(
-    ({ status }) => status !== 'queued',
-  );
   let terminated: string | undefined;
   async function canGoOn(id: string): Promise<boolean> {
     if ((await viewJob(servers, id)).isTerminated) terminated = id;
@@ -118,7 +115,7 @@ async function writeJob(
   }
   const written = await createJob(database, {
     id: jobId,
-    pipeline: { ...pipeline, decisions },
+    pipeline: await withDecisions(database, pipeline),
     options,
     canGoOn,
     ...content,

@@ -194,7 +194,15 @@ export class Intake<Data = Json> {
     const job = await readDefinition(await this.servers.database(), id);
     const { input, folder } = this.loaded;
     const { reading = readingSettingsOf(input), batch } = job.options;
-    const settings = await loadReading(isSameJson(reading, readingSettingsOf(input)) ? input : reading, folder);
+    const settings = await loadReading(isSameJson(reading, readingSettingsOf(input)) ? input : reading, folder).catch(
+      (cause: unknown) => {
+        throw new TercetError(
+          'server',
+          `This process cannot read files as the newer job ${id} does. Deploy that version here too.`,
+          { cause },
+        );
+      },
+    );
     const maxBacklog = this.options.maxBacklog ?? MAX_BACKLOG[batch ? 'batch' : 'live'];
     return new Feed(this.servers, job, { ...settings, ofWorkers: reading }, maxBacklog);
   }

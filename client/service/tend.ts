@@ -1,8 +1,10 @@
 import { type JobRow, readDefinition } from '../../db/jobs.ts';
-import { listJobsOf, listUnfinished } from '../../db/open-jobs.ts';
+import { listJobsOf, listUnfinished, revisePipeline } from '../../db/open-jobs.ts';
 import { isOutage } from '../../db/outage.ts';
+import { withDecisions } from '../../db/vocabulary.ts';
 import { messageOf, NotFound } from '../../shared/errors.ts';
 import { isServed } from '../../shared/jobs/obstacles.ts';
+import { isSameJson } from '../../shared/json/text.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
 import { repeating } from '../../workers/repeating.ts';
 import { closeIfTerminated, send } from '../jobs/messages.ts';
@@ -15,7 +17,8 @@ const SETTLING_MS = 30_000;
 
 /**
  * Sees to it that every job of an intake's source comes to its end: it starts a workflow that Temporal has lost, and
- * takes over the documents of older jobs that cannot go on. Gives the function that stops it.
+ * takes over the documents of older jobs that cannot go on. It also passes decisions on vocabulary terms to the open
+ * job. Gives the function that stops it.
  */
 export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<void> {
   const { onNotice } = servers.options;
@@ -30,7 +33,16 @@ export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<v
       if (view.isTerminated) await closeIfTerminated(servers, id);
       else if (view.record.reason?.kind === 'no-workflow') await send(servers, id, ['resume']);
       else if (isNewest && !view.row.isOpen && (await isStuck(view))) await takeOver(view.row, stopped);
+      else if (view.row.isOpen) await followVocabularies(id);
     }
+  }
+
+  async function followVocabularies(id: string): Promise<void> {
+    if (Object.keys(intake.loaded.pipeline.vocabularies).length === 0) return;
+    const database = await servers.database();
+    const { pipeline } = await readDefinition(database, id);
+    const now = await withDecisions(database, pipeline);
+    if (!isSameJson(now.decisions, pipeline.decisions)) await revisePipeline(database, id, now);
   }
 
   async function isStuck({ row, workers }: JobView): Promise<boolean> {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { JobIsSealed, type Offer } from '../../db/append-documents.ts';
+import { JobIsSealed, type Known } from '../../db/append-documents.ts';
 import { readDefinition } from '../../db/jobs.ts';
 import { listJobsOf } from '../../db/open-jobs.ts';
 import { isOutage } from '../../db/outage.ts';
@@ -14,6 +14,7 @@ import type { NewDocument } from '../../shared/documents.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
+import { splitOf } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { OnlyNew } from '../jobs/only-new.ts';
 import { withVersion1Readings } from '../jobs/version-1-readings.ts';
@@ -123,9 +124,11 @@ async function newDocumentsIn(
   return filter.documents(withVersion1Readings(await servers.database(), job.pipeline.name, settings, all));
 }
 
-/** What has failed is tried again, as is what a run has left undone. An open job goes on with its own. */
-const retakes: Offer['retakes'] = ({ status, source }) =>
-  status === 'pending' ? source === null : status === 'failed' || status === 'cancelled';
+/** Of the documents that `OnlyNew` lets through. This source's jobs go on with their own, and a completed one has unfinished parts. */
+function isWanted({ job }: Feed, { status, source }: Known): boolean {
+  if (status === 'pending') return source !== job.source;
+  return status === 'completed' ? splitOf(job.pipeline) !== undefined : status === 'failed' || status === 'cancelled';
+}
 
 async function offerAll(
   feed: Feed,
@@ -133,6 +136,7 @@ async function offerAll(
   signal: AbortSignal,
 ): Promise<void> {
   let [group, bytes]: [NewDocument[], number] = [[], 0];
+  const retakes = (known: Known): boolean => isWanted(feed, known);
   async function flush(): Promise<void> {
     while (group.length > 0) {
       const outcomes = await Promise.all(group.map((document) => feed.offer({ document, retakes })));

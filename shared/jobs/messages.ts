@@ -16,6 +16,8 @@ export interface JobChanges {
 /** What an open job has taken so far. */
 export interface Arrivals {
   total: number;
+  /** Those that have ended or wait for review. */
+  settled: number;
   isOpen: boolean;
 }
 

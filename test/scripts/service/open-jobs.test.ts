@@ -77,16 +77,20 @@ test('in batch, arrivals are gathered by count or age, and a kill neither loses 
   const first = await startService(project, 'pipeline.yaml', '--batch');
   for (const number of [0, 1, 2, 3]) await first.put(number, invoiceText(number));
   await until(async () => (await project.sql('SELECT FROM tercet.batches WHERE id IS NOT NULL')).length === 1);
+  // All of that batch is replaced, and is still to be collected and billed.
+  for (const id of [0, 1, 2]) await first.put(id, invoiceText(id + 10));
+  await until(async () => (await project.sql('SELECT FROM tercet.batches WHERE id IS NOT NULL')).length === 2);
   first.child.kill('SIGKILL');
 
   project.configure({ extract: ONCE, batch: { pollInterval: '100ms', documents: 3, wait: '1s' } });
   const second = await startService(project, 'pipeline.yaml', '--batch');
-  await simulator.until(() => simulator.batches[1]);
+  await simulator.until(() => simulator.batches[2]);
   for (const batch of simulator.batches) await batch.finish();
-  for (const number of [0, 3]) expect((await second.resultOf(number)).data).toEqual(invoice(number));
+  expect([(await second.resultOf(2)).data, (await second.resultOf(3)).data]).toEqual([invoice(12), invoice(3)]);
+  await until(async () => (await second.jobs())[0].calls === 7);
   const [{ id }, ...others] = await second.jobs();
   expect([(await second.api('GET', `/jobs/${id}`)).json.batches.map(({ calls }) => calls), others]).toEqual([
-    [3, 1],
+    [3, 3, 1],
     [],
   ]);
 });
@@ -145,4 +149,57 @@ test("a day's budget pauses the job until the next, the metrics tell of it, and 
   );
   expect(await resultOf('b')).toMatchObject({ status: 'completed' });
   await until(async () => (await sql('SELECT FROM tercet.originals')).length === 0);
+});
+
+test("a bundle's new version and its retry redo only some parts, and decisions reach the job without a message", async () => {
+  const project = await invoiceProject(0);
+  const { name, write, simulator, sql, tercet } = project;
+  const hook = await notifying(project, ['completed']);
+  const steps = [
+    { name: 'parts', type: 'split', every: 1 },
+    { name: 'invoice', type: 'extract', schema: INVOICE, maxAttempts: 1, vocabulary: { note: 'terms' }, ...ONCE },
+    { name: 'check', type: 'review', when: 'steps.invoice.value.number == "INV-3"' },
+    { name: 'save', type: 'store' },
+  ];
+  write('pipeline.yaml', {
+    name,
+    models: { gpt: GPT },
+    vocabularies: { terms: { terms: ['net 30'], policy: 'queue' } },
+    steps,
+    notify: hook.notify,
+  });
+  let isBroken = true;
+  simulator.reply = (call) =>
+    numberIn(call) === 2 && isBroken ? { text: 'Sorry.' } : { json: { ...invoice(numberIn(call)), note: 'cash' } };
+  const { put, api, at, resultOf } = await startService(project);
+  const statuses = (count) =>
+    Promise.all(Array.from({ length: count }, async (_, part) => (await resultOf(`b#${part + 1}`)).status));
+  const bundle = (...numbers) => numbers.map(invoiceText).join('\f');
+
+  await put('b', bundle(1, 2, 3), 'wait=60s');
+  expect(await statuses(3)).toEqual(['completed', 'failed', 'waiting']);
+  isBroken = false;
+  await api('POST', `${at('b#2')}/retry?wait=60s`);
+  expect(await statuses(3)).toEqual(['completed', 'completed', 'waiting']);
+  expect((await put('b', bundle(1, 2, 3, 4), 'wait=60s')).json).toMatchObject({
+    version: 2,
+    parts: ['b#1', 'b#2', 'b#3', 'b#4'],
+  });
+
+  // As if the server had been killed between a decision and its message.
+  await sql(`UPDATE tercet.documents SET status = 'pending', hold = NULL, pass = 0 WHERE status = 'waiting';
+    UPDATE tercet.jobs SET waiting = 0, holds = false`);
+  expect(await statuses(4)).toEqual(Array(4).fill('completed'));
+  await until(() => hook.events.filter(({ data }) => data.id !== 'b').length >= 4);
+  expect(
+    told(hook)
+      .filter((event) => event.includes('#'))
+      .sort(),
+  ).toEqual([1, 2, 3, 4].map((part) => `document.completed b#${part}`));
+
+  expect((await tercet('vocab', 'review', 'terms', '--accept', 'cash')).status).toBe(0);
+  await until(async () => (await sql(`SELECT FROM tercet.jobs WHERE pipeline::text ~ 'cash'`)).length === 1);
+  await put('c', invoiceText(5), 'wait=60s');
+  await resultOf('c#1');
+  expect(JSON.stringify(simulator.calls.at(-1))).toContain('cash');
 });
