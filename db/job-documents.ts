@@ -78,6 +78,8 @@ export interface Selection extends Range {
   positions?: number[];
   /** Only those that have passed all these stages. */
   after?: string[];
+  /** Some may have been sent back by a validation, and are then left out until they have caught up. */
+  mayBeBehind?: boolean;
 }
 
 const hasPassed = (stages: string): string => `NOT is_unread AND cardinality(${stages}) = (
@@ -109,8 +111,10 @@ export async function* openDocuments(
   const readsAll = stage.phase === 'storing' ? readsScope(stage) || asksForReview(stage) : stage.phase !== 'choosing';
   const isCutting = stage.phase === 'cutting';
   const [narrowed, chosen] = narrowing(selection);
-  const { after } = selection;
-  const among = after ? `${narrowed} AND ${hasPassed('$8::text[]')}` : narrowed;
+  const { after, mayBeBehind } = selection;
+  const among = [narrowed, after && hasPassed('$8::text[]'), mayBeBehind && `NOT (${IS_BEHIND})`]
+    .filter(Boolean)
+    .join(' AND ');
   // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
   // far as two pages would at the density last seen.
   let reach = 2 * PAGE.read;
@@ -167,7 +171,7 @@ const selectOpen = (among: string, parts: string): string => `
     SELECT position, id, CASE WHEN $6 THEN text ELSE '' END AS text, CASE WHEN $6 THEN coalesce(pg_column_size(attachments), 0) ELSE 0 END AS attached,
       CASE WHEN $6 THEN input END AS input, CASE WHEN $6 THEN parts END AS parts, to_json(feedback) AS feedback
     FROM tercet.documents AS document
-    WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND NOT (${IS_BEHIND}) AND (
+    WHERE job = $1 AND position >= $2 AND position < $3 AND ${among} AND (
       SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $4) IS NULL
     ORDER BY position LIMIT ${PAGE.read}
   ), sized AS (

@@ -43,7 +43,8 @@ export function stageActivity<Its extends Stage>(
       };
 
       const reserve: Reserve = (bytes) => context.reserveForScans(bytes, signals.stop);
-      const selection = { ...task.range, after: task.after && withResults(task.after) };
+      const mayBeBehind = stages.some((other) => other.phase === 'validating' && other.step.retry);
+      const selection = { ...task.range, after: task.after && withResults(task.after), mayBeBehind };
       for await (const page of openDocuments(database, job.key, stage, selection, reserve)) {
         signals.stop.throwIfAborted();
         const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];

@@ -70,6 +70,7 @@ const OUTBOX = `
 
   CREATE FUNCTION tercet.announce_document() RETURNS trigger LANGUAGE plpgsql AS $$
   BEGIN
+    IF NOT EXISTS (SELECT FROM tercet.jobs WHERE key = NEW.job AND options -> 'notify' IS NOT NULL) THEN RETURN NULL; END IF;
     PERFORM tercet.announce(jobs, NEW.id, 'document.' || NEW.status, json_build_object(
       'pipeline', jobs.name, 'id', NEW.id,
       'version', (SELECT max(version) FROM tercet.versions
@@ -77,7 +78,7 @@ const OUTBOX = `
       'status', NEW.status,
       'rows', (SELECT coalesce(json_object_agg(stage, details -> 'stored'), '{}') FROM tercet.stage_results
         WHERE job = NEW.job AND position = NEW.position AND CASE WHEN value IS NULL THEN details ->> 'stored' IS NOT NULL END)))
-    FROM tercet.jobs WHERE key = NEW.job AND options -> 'notify' IS NOT NULL AND (TG_OP = 'UPDATE' OR parent IS NULL)
+    FROM tercet.jobs WHERE key = NEW.job AND (TG_OP = 'UPDATE' OR parent IS NULL)
       AND NOT (NEW.error ->> 'kind' IS NOT DISTINCT FROM 'superseded' AND EXISTS (SELECT FROM tercet.versions
         WHERE pipeline = jobs.name AND id = NEW.id AND is_current AND created_at <= coalesce(NEW.taken_at, jobs.registered_at)));
     RETURN NULL;

@@ -197,9 +197,8 @@ test("a bundle's new version and its retry redo only some parts, and decisions r
       .sort(),
   ).toEqual([1, 2, 3, 4].map((part) => `document.completed b#${part}`));
 
-  expect((await tercet('vocab', 'review', 'terms', '--accept', 'cash')).status).toBe(0);
+  expect((await tercet('vocab', 'review', 'terms', '--map', 'cash=net 30')).status).toBe(0);
   await until(async () => (await sql(`SELECT FROM tercet.jobs WHERE pipeline::text ~ 'cash'`)).length === 1);
   await put('c', invoiceText(5), 'wait=60s');
-  await resultOf('c#1');
-  expect(JSON.stringify(simulator.calls.at(-1))).toContain('cash');
+  expect((await resultOf('c#1')).data.note).toBe('net 30');
 });
