@@ -15,13 +15,18 @@ export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, doc
   const { context, signals, settle } = run;
   const { order, options } = context.job;
   const gate = new ReviewGate(run, stage);
+  const [store, standings] = await Promise.all([
+    context.store(stage.step),
+    readStandings(context.database, context.job, documents),
+  ]);
+  const isReviewed = ({ document }: Undecided): boolean => standings.get(document.id)?.isReviewed ?? false;
   const valueToStore = ({ document, approval }: Undecided): Json =>
     approval?.approved ?? resultOfStep(stage, document, stage.step.from)?.value ?? null;
 
   /** A reviewer's program or page may have been unable to load the Zod schema, and so to check a correction. */
   async function withoutInvalid(all: Undecided[]): Promise<Undecided[]> {
     const { zod } = context.loaded.code.steps.get(stage.step.from) ?? {};
-    if (!zod || !context.stages.some(asksForReview)) return all;
+    if (!zod || !all.some(isReviewed)) return all;
     const corrected = await correctedAmong(
       context.database,
       context.job.key,
@@ -44,23 +49,20 @@ export async function storeRecords(run: StageRun, stage: StageIn<'storing'>, doc
   function conclude(document: OpenDocument, outcome: StoreOutcome): Promise<void> {
     if ('error' in outcome) return settle(document, { error: { kind: 'store', message: outcome.error } });
     if ('duplicate' in outcome) {
-      const { message, paths, record } = outcome.duplicate;
+      const { message, paths, record, other } = outcome.duplicate;
       const failure = { error: { kind: 'duplicate', message: `${message} ${DUPLICATE_REMEDY}` } };
       const reasons: HoldReason[] = [{ message, path: paths.at(-1) }];
-      return asksForReview(stage) ? gate.hold(document, reasons, failure, record) : settle(document, failure);
+      return asksForReview(stage)
+        ? gate.hold(document, reasons, failure, { duplicate: record, other })
+        : settle(document, failure);
     }
     const { action, keys, rows, warnings } = outcome;
     return settle(document, { value: null, details: { rows, stored: { action, keys } }, warnings });
   }
 
-  const undecided = asksForReview(stage)
-    ? await gate.followDecisions(documents)
-    : documents.map((document) => ({ document }));
-  const [store, open, standings] = await Promise.all([
-    context.store(stage.step),
-    withoutInvalid(undecided),
-    readStandings(context.database, context.job, documents),
-  ]);
+  // Also a step that holds nothing by itself may have had a reopened document.
+  const all = documents.map((document) => ({ document }));
+  const open = await withoutInvalid(all.some(isReviewed) ? await gate.followDecisions(documents) : all);
   await signals.confirm();
   // By its content's age first, so that a retry of an old invoice does not pass for newer than its corrected copy.
   const orderOf = ({ cameAt = order, takenAt = order }: Partial<Standing> = {}): string => `${cameAt} ${takenAt}`;

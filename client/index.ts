@@ -8,7 +8,7 @@ export type { Page } from '../shared/page.ts';
 export type { Reader } from '../shared/pipeline/input.ts';
 export type { OcrEngine, OcrWord } from '../shared/pipeline/ocr.ts';
 export type { StepContext } from '../shared/pipeline/steps.ts';
-export { ReviewError } from '../shared/review/types.ts';
+export { type DocumentView, ReviewError, type Waiting } from '../shared/review/types.ts';
 export type { Action } from './actions.ts';
 export type { AliasEntry } from './aliases.ts';
 export { definePipeline } from './define-pipeline.ts';

@@ -16,7 +16,7 @@ import { checkBudget, type ResumeOptions, resumeJob } from './jobs/resume.ts';
 import { hasComeToRest, type JobStatus, readStatus, type WaitOptions, waitForJob } from './jobs/status.ts';
 import { readRecord } from './jobs/view.ts';
 import type { Prepared } from './jobs/work.ts';
-import { Reviews } from './review.ts';
+import { Reviews } from './reviews/job-reviews.ts';
 import type { Servers } from './servers.ts';
 
 export type { JobReport, StepOutcome };
@@ -99,7 +99,7 @@ export class Job<Data = Json> {
   async continue(options: ContinueOptions = {}): Promise<Job<Data>> {
     noticeStrayOptions(this.servers, options);
     const { continueJob } = await import('./jobs/continue.ts');
-    const launched = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.prepared.loaded);
+    const launched = await continueJob(this.servers, this.id, { ...options, worksHere: false }, this.prepared);
     return new Job(this.servers, launched.id, launched);
   }
 

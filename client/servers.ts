@@ -12,6 +12,7 @@ import {
   type TemporalSettings,
   unreachableTemporal,
 } from '../workers/temporal-settings.ts';
+import type { PageImages } from './documents/page-images.ts';
 import {
   acquireServers,
   type ServerLease,
@@ -37,7 +38,12 @@ export class Servers {
   readonly lost: AbortSignal;
   private readonly losing = new AbortController();
   private readonly leases: Partial<Record<ServerName, Promise<ServerLease>>> = {};
-  private opened: { database?: Promise<Database>; client?: Promise<Client>; resources?: Promise<Resources> } = {};
+  private opened: {
+    database?: Promise<Database>;
+    client?: Promise<Client>;
+    resources?: Promise<Resources>;
+    pageImages?: Promise<PageImages>;
+  } = {};
   private isClosed = false;
 
   private constructor(
@@ -100,6 +106,13 @@ export class Servers {
     return this.opened.resources;
   }
 
+  pageImages(): Promise<PageImages> {
+    this.opened.pageImages ??= Promise.all([import('./documents/page-images.ts'), this.database()]).then(
+      ([{ PageImages }, database]) => new PageImages(database),
+    );
+    return this.opened.pageImages;
+  }
+
   /** Stops tercet's own servers now. False when none ran. */
   stop(): Promise<boolean> {
     return stopServers(this.home);
@@ -107,9 +120,10 @@ export class Servers {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    const { database, client, resources } = this.opened;
+    const { database, client, resources, pageImages } = this.opened;
     this.opened = {};
     await Promise.allSettled([
+      pageImages?.then((opened) => opened.close()),
       resources?.then((opened) => opened.close()),
       database?.then((opened) => opened.close()),
       client?.then(({ connection }) => (connection as Connection).close()),

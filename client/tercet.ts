@@ -6,6 +6,7 @@ import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { Page, PageOptions } from '../shared/page.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
+import type { QueueFilter, Waiting } from '../shared/review/types.ts';
 import { type Action, readActions } from './actions.ts';
 import { Aliases } from './aliases.ts';
 import type { DataOf } from './define-pipeline.ts';
@@ -18,7 +19,7 @@ import { noticeStrayOptions } from './jobs/options.ts';
 import { startJob } from './jobs/start.ts';
 import type { WaitOptions } from './jobs/status.ts';
 import { listRecords } from './jobs/view.ts';
-import { readWaiting, type Waiting } from './review-queue.ts';
+import { readWaiting } from './reviews/queue.ts';
 import { type ConnectOptions, Servers } from './servers.ts';
 import type { Intake } from './service/intake.ts';
 import type { OpenOptions, WatchOptions } from './service/options.ts';
@@ -122,7 +123,7 @@ export class Tercet {
   }
 
   /** The documents that wait for review in any job. Decide on one through its job's `reviews`. */
-  reviews(options: PageOptions & { pipelines?: string[] } = {}): Promise<Page<Waiting>> {
+  reviews(options: PageOptions & QueueFilter = {}): Promise<Page<Waiting> & { total: number }> {
     return readWaiting(this.servers, options);
   }
 

@@ -12,13 +12,22 @@ export interface Source {
   stages: string[];
   /** The split is among them. Otherwise the parts stay behind, and their bundles are split again. */
   keepsParts: boolean;
+  /** Takes only the document at this position. */
+  position?: number;
 }
 
 /** A bundle comes along with any of its parts. */
-const takenOf = ({ keepsParts }: Source): string => `document.job = $1 AND (${keepsParts} OR document.bundle IS NULL)
+const takenOf = ({
+  keepsParts,
+  position,
+}: Source): string => `document.job = $1 AND (${keepsParts} OR document.bundle IS NULL)
+  ${position === undefined ? '' : `AND document.position = ANY (${withBundle(position)})`}
   AND document.replaced = 0 AND document.retention IS DISTINCT FROM 'erased'
   AND ($2::text[] IS NULL OR document.status = ANY ($2) OR EXISTS (
     SELECT FROM tercet.documents AS part WHERE part.bundle = document.id AND part.job = $1 AND part.status = ANY ($2)))`;
+const withBundle = (position: number): string => `${position} || ARRAY(
+  SELECT bundle.position FROM tercet.documents AS part JOIN tercet.documents AS bundle ON bundle.job = $1 AND bundle.id = part.bundle
+  WHERE part.job = $1 AND part.position = ${position})`;
 const KEPT = `result.job = $1 AND result.position = document.position AND result.stage = ANY ($3)
   AND (result.status = 'completed' OR document.status = 'completed' OR result.details -> 'isInherited' IS NOT NULL)`;
 

@@ -33,7 +33,10 @@ export interface JobRequest {
 
 /** These may differ when the same job is run again. */
 const CHANGEABLE_OPTIONS: Partial<JobOptions> = Object.fromEntries(
-  ['before', 'file', 'reading', 'notify', 'retention', 'budgetPer', 'gather'].map((name) => [name, undefined]),
+  ['before', 'file', 'reading', 'notify', 'retention', 'budgetPer', 'gather', 'reopenedBy'].map((name) => [
+    name,
+    undefined,
+  ]),
 );
 
 /** Ends the transaction without a trace of the new job. */
@@ -81,8 +84,8 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
   const pipeline = parent === undefined ? request.pipeline : await withLayoutOf(sql, parent, request.pipeline);
   const madeUp = `${pipeline.name.replaceAll(' ', '-')}-${randomBytes(4).toString('hex')}`;
   const [{ key } = { key: 0 }] = await sql.query<{ key: number }>(
-    `INSERT INTO tercet.jobs (id, name, pipeline, options, parent, queue, budget, holds, source, workflow_version)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, ${WORKFLOW_VERSION}) RETURNING key`,
+    `INSERT INTO tercet.jobs (id, name, pipeline, options, parent, queue, budget, holds, source, purpose, workflow_version)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, ${WORKFLOW_VERSION}) RETURNING key`,
     [
       madeUp,
       pipeline.name,
@@ -93,6 +96,7 @@ async function insertJob(sql: Sql, request: JobRequest): Promise<Created> {
       initial.budget,
       initial.holds ?? true,
       source,
+      pipeline.isTrial ? 'evaluation' : options.reopenedBy === undefined ? null : 'reopening',
     ],
   );
   const models = Object.entries(pipeline.models).map(([name, settings]) => [name, replySettingsOf(settings)]);

@@ -1,7 +1,10 @@
+import type { DocumentEvent } from '../shared/document-events.ts';
 import type { DocumentStatus, Result } from '../shared/jobs/results.ts';
-import type { JsonObject } from '../shared/json/json.ts';
+import type { Json, JsonObject } from '../shared/json/json.ts';
+import { changesBetween } from '../shared/review/changes.ts';
 import type { Sql } from './database.ts';
 import { SIZE } from './originals.ts';
+import { containing } from './review-queue.ts';
 import { LATEST_JOB, STATUS, TAKEN_AT, TAKEN_VERSION } from './versions.ts';
 
 /** A document as its pipeline knows it. */
@@ -19,21 +22,6 @@ export interface DocumentEntry {
   createdAt: Date;
 }
 
-export type DocumentEvent = { at: Date; version: number | null } & (
-  | { type: 'version' /** Null if its original is not kept. */; bytes: number | null }
-  | { type: 'job'; job: string; status: DocumentStatus }
-  | {
-      type: 'decision';
-      job: string;
-      step: string;
-      verdict: 'approve' | 'reject';
-      isCorrected: boolean;
-      note: string | null;
-      /** Null if that was not recorded. */
-      by: string | null;
-    }
-);
-
 const PRESENT = `
   SELECT *, CASE stated WHEN 'rejected' THEN 'failed' ELSE stated END AS status, stated = 'rejected' AS "isRejected" FROM (
     SELECT version.id, version.version, ${STATUS} AS stated, jobs.id AS job, version.created_at AS "createdAt", version.position,
@@ -46,12 +34,12 @@ const WHOLE = 'id, version, status, "isRejected", job, "createdAt", position, or
 export function listDocuments(
   sql: Sql,
   pipeline: string,
-  page: { after?: string; status?: string; limit: number },
+  page: { after?: string; status?: string; search?: string; limit: number },
 ): Promise<PresentDocument[]> {
   return sql.query(
     `SELECT ${WHOLE} FROM (${PRESENT}) AS entry WHERE ($2::text IS NULL OR id > $2) AND ($3::text IS NULL OR $3 IN (status, stated))
-     ORDER BY id LIMIT $4`,
-    [pipeline, page.after, page.status, page.limit],
+       AND ($5::text IS NULL OR id ILIKE $5 OR name ILIKE $5) ORDER BY id LIMIT $4`,
+    [pipeline, page.after, page.status, page.limit, page.search ? containing(page.search) : null],
   );
 }
 
@@ -74,8 +62,11 @@ export async function readDocuments(sql: Sql, pipeline: string, ids: string[]): 
 
 /** Oldest first. */
 export async function readHistory(sql: Sql, pipeline: string, id: string): Promise<DocumentEvent[]> {
-  const rows = await sql.query<{ at: Date; version: number | null; event: object }>(HISTORY, [pipeline, id]);
-  return rows.map(({ event, ...when }) => ({ ...when, ...event }) as DocumentEvent);
+  type Row = { at: Date; version: number | null; event: { corrected?: [Json, Json] | null } };
+  return (await sql.query<Row>(HISTORY, [pipeline, id])).map(
+    ({ event: { corrected, ...event }, ...when }) =>
+      ({ ...when, ...event, ...(corrected && { changes: changesBetween(...corrected) }) }) as DocumentEvent,
+  );
 }
 
 const HISTORY = `
@@ -85,13 +76,15 @@ const HISTORY = `
     FROM tercet.versions WHERE pipeline = $1 AND id = $2
     UNION ALL
     SELECT ${TAKEN_AT}, 1, CASE WHEN error ->> 'kind' IS DISTINCT FROM 'superseded' OR parent IS NULL THEN ${TAKEN_VERSION} END,
-      json_build_object('type', 'job', 'job', jobs.id, 'status',
-        CASE WHEN status IN ('pending', 'waiting') AND state IN ('failed', 'cancelled') THEN state ELSE status END)
+      json_strip_nulls(json_build_object('type', 'job', 'job', jobs.id, 'reopenedBy', options -> 'reopenedBy', 'status',
+        CASE WHEN status IN ('pending', 'waiting') AND state IN ('failed', 'cancelled') THEN state ELSE status END))
     FROM tercet.documents AS document JOIN tercet.jobs ON key = job
-    WHERE jobs.name = $1 AND document.id = $2 AND strpos(jobs.pipeline::text, '"isTrial":true') = 0
+    WHERE jobs.name = $1 AND document.id = $2 AND purpose IS DISTINCT FROM 'evaluation'
+      AND (purpose IS NULL OR NOT EXISTS (SELECT FROM tercet.documents WHERE bundle = $2 AND job = key) OR document.version > 0)
     UNION ALL
     SELECT decided_at, 2, version, json_build_object('type', 'decision', 'job', job_id, 'step', step, 'verdict', verdict,
-      'isCorrected', coalesce(approved::text <> original::text, false), 'note', note, 'by', reviewer)
+      'isCorrected', coalesce(approved::text <> original::text, false), 'note', note, 'by', reviewer,
+      'corrected', CASE WHEN approved::text <> original::text THEN json_build_array(original, approved) END)
     FROM tercet.reviews WHERE pipeline = $1 AND document = $2 AND NOT is_carried
   ) AS events ORDER BY at, turn`;
 

@@ -130,13 +130,15 @@ export async function erase(database: Database, pipeline: string, ids: string[])
     const digests = originals.map(({ original }) => original);
     await lockOriginals(sql, digests, 'delete');
     await sql.query(`UPDATE tercet.calls SET key = '', reply = NULL, fault = ${KIND_OF_FAULT} WHERE ${OF_COPY}`, both);
-    await sql.query(`DELETE FROM tercet.stage_results WHERE ${OF_COPY}`, both);
-    for (const table of ['reviews', 'effects', 'aliases', 'deliveries']) {
+    for (const table of ['stage_results', 'claims'])
+      await sql.query(`DELETE FROM tercet.${table} WHERE ${OF_COPY}`, both);
+    // This waits for a draft that is being saved, and none is saved after it.
+    await sql.query('DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2)', both);
+    for (const table of ['reviews', 'effects', 'aliases', 'deliveries', 'drafts']) {
       await sql.query(`DELETE FROM tercet.${table} WHERE pipeline = $1 AND document = ANY ($2)`, both);
     }
     await sql.query(`DELETE FROM tercet.terms WHERE document = ANY ($1) AND status = 'queued'`, [ids]);
     await sql.query('UPDATE tercet.terms SET document = NULL WHERE document = ANY ($1)', [ids]);
-    await sql.query('DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2)', both);
     await dropUnusedOriginals(sql, database.objects, digests);
     await sql.query(
       `UPDATE tercet.documents SET id = 'forgotten:' || job || ':' || (position + 1), text = '', input = NULL, parts = NULL,

@@ -3,7 +3,7 @@ import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { HoldReason } from '../shared/jobs/results.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import type { Matches } from '../shared/matching/types.ts';
-import type { QueueEntry } from '../shared/review/types.ts';
+import type { OtherRecord, QueueEntry } from '../shared/review/types.ts';
 import { type Database, lock, type Sql } from './database.ts';
 import { endSupersededWaits } from './superseded.ts';
 
@@ -24,6 +24,7 @@ export interface Hold extends Omit<QueueEntry, 'step'> {
   reasons: HoldReason[];
   /** What stands for the record that it is a duplicate of. */
   duplicate?: string;
+  other?: OtherRecord;
   /** At a `match` step: what it has found, and the identities of the mentions that are open. */
   matches?: Matches;
   questions?: string[];
@@ -39,7 +40,7 @@ export function holdDocuments(
   return withHolds(database, job, async (sql) => {
     const holding = await sql.query('SELECT key FROM tercet.jobs WHERE key = $1 AND holds', [job]);
     if (holding.length === 0) return false;
-    await sql.query(HOLD, [job, step, stringifyJson(holds), holds.map(({ position }) => position)]);
+    await writeHolds(sql, job, step, holds);
     await endSupersededWaits(
       sql,
       pipeline.name,
@@ -49,14 +50,18 @@ export function holdDocuments(
   });
 }
 
+export async function writeHolds(sql: Sql, job: number, step: string, holds: Hold[]): Promise<void> {
+  await sql.query(HOLD, [job, step, stringifyJson(holds), holds.map(({ position }) => position)]);
+}
+
 const HOLD = `
   WITH held AS (
     UPDATE tercet.documents AS document
     SET status = 'waiting', version = version + 1, sureness = coalesce(confidence, 0),
       hold = json_build_object('step', $2::text, 'confidence', confidence, 'disputes', disputes, 'reasons', reasons, 'duplicate', duplicate,
-        'matches', matches, 'questions', coalesce(questions, '[]'))
+        'other', other, 'matches', matches, 'questions', coalesce(questions, '[]'))
     FROM json_to_recordset($3) AS doubtful (position integer, confidence float8, disputes integer, reasons json, duplicate text,
-      matches json, questions json)
+      other json, matches json, questions json)
     WHERE job = $1 AND document.position = ANY ($4) AND document.position = doubtful.position AND status = 'pending'
       AND (SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $2) IS NULL
     RETURNING job

@@ -7,6 +7,7 @@ import { JobControl1798156800000 } from './migrations/job-control.ts';
 import { Parts1798416000000 } from './migrations/parts.ts';
 import { Readings1798329600000 } from './migrations/readings.ts';
 import { Service1798588800000 } from './migrations/service.ts';
+import { Teams1798848000000 } from './migrations/teams.ts';
 import { claimOwnNamespace } from './namespaces.ts';
 
 export const MIGRATIONS = [
@@ -17,6 +18,7 @@ export const MIGRATIONS = [
   Parts1798416000000,
   Aliases1798502400000,
   Service1798588800000,
+  Teams1798848000000,
 ];
 const UNDEFINED_TABLE = '42P01';
 const DEADLOCK = '40P01';

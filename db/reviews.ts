@@ -8,16 +8,12 @@ import type { Matches } from '../shared/matching/types.ts';
 import { boundariesStageOf } from '../shared/pipeline/stages.ts';
 import type { PastDecision } from '../shared/review/decisions.ts';
 import { reasonsIn } from '../shared/review/reasons.ts';
-import type { QueueEntry, ReviewDecision } from '../shared/review/types.ts';
+import type { Ended } from '../shared/review/reopening.ts';
+import type { OtherRecord, Reading, ReviewDecision } from '../shared/review/types.ts';
 import type { StageResult } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
 import { pagesOf } from './pages.ts';
 import { OF_JOB, TAKEN_VERSION } from './versions.ts';
-
-export interface QueuePlace {
-  sureness: number;
-  position: number;
-}
 
 export interface HeldDocument {
   id: string;
@@ -25,6 +21,7 @@ export interface HeldDocument {
   version: number;
   reasons: HoldReason[];
   duplicate: string | null;
+  other: OtherRecord | null;
   /** Only where a `match` step holds it. */
   matches: Matches | null;
   text: string;
@@ -36,47 +33,13 @@ export interface HeldDocument {
 
 const IS_HELD = `job = $1 AND status = 'waiting' AND (SELECT finished_at IS NULL FROM tercet.jobs WHERE key = $1)`;
 
-/** Least sure first. */
-export async function readQueue(
-  sql: Sql,
-  job: number,
-  after: QueuePlace,
-  limit: number,
-): Promise<(QueueEntry & QueuePlace)[]> {
-  return sql.query(
-    `SELECT position, id, hold ->> 'step' AS step, hold -> 'confidence' AS confidence, hold -> 'disputes' AS disputes, sureness
-     FROM tercet.documents WHERE ${IS_HELD} AND (sureness, position) > ($2, $3) ORDER BY sureness, position LIMIT $4`,
-    [job, after.sureness, after.position, limit],
-  );
-}
-
-export interface Waiting extends QueueEntry {
-  pipeline: string;
-  job: string;
-}
-
-/** The documents that wait in any job of some pipelines, in the order of their jobs and positions. */
-export function listWaiting(
-  sql: Sql,
-  pipelines: string[] | null,
-  after: { key: number; position: number },
-  limit: number,
-): Promise<(Waiting & { key: number })[]> {
-  return sql.query(
-    `SELECT key, jobs.name AS pipeline, jobs.id AS job, position, document.id, hold ->> 'step' AS step,
-       hold -> 'confidence' AS confidence, hold -> 'disputes' AS disputes
-     FROM tercet.jobs JOIN tercet.documents AS document ON job = key
-     WHERE finished_at IS NULL AND ($1::text[] IS NULL OR jobs.name = ANY ($1)) AND status = 'waiting' AND (key, position) > ($2, $3)
-     ORDER BY key, position LIMIT $4`,
-    [pipelines, after.key, after.position, limit],
-  );
-}
+const RESULTS = `(
+  SELECT coalesce(json_object_agg(stage, json_build_object('status', status, 'value', value, 'details', details, 'warnings', warnings) ORDER BY finished_at), '{}')
+  FROM tercet.stage_results WHERE job = $1 AND position = $2) AS results`;
 
 const WITH_RESULTS = `
   SELECT id, hold ->> 'step' AS step, version, hold -> 'reasons' AS reasons, hold ->> 'duplicate' AS duplicate,
-    hold -> 'matches' AS matches, text, parts, warnings, (
-    SELECT json_object_agg(stage, json_build_object('status', status, 'value', value, 'details', details, 'warnings', warnings) ORDER BY finished_at)
-    FROM tercet.stage_results WHERE job = $1 AND position = $2) AS results
+    hold -> 'other' AS other, hold -> 'matches' AS matches, text, parts, warnings, ${RESULTS}
   FROM tercet.documents WHERE position = $2::bigint`;
 
 export async function readHeld(sql: Sql, job: number, position: number): Promise<HeldDocument | undefined> {
@@ -91,6 +54,23 @@ export async function readWithResults(
   position: number,
 ): Promise<Pick<HeldDocument, 'id' | 'text' | 'results'> | undefined> {
   return (await sql.query<HeldDocument>(`${WITH_RESULTS} AND job = $1 AND NOT is_forgotten`, [job, position]))[0];
+}
+
+/** Undefined once its text has been erased. */
+export async function readEnded(sql: Sql, job: number, position: number): Promise<Ended | undefined> {
+  const [ended] = await sql.query<Ended>(
+    `SELECT ${RESULTS}, (SELECT coalesce(json_agg(json_build_object('step', step, 'verdict', verdict) ORDER BY key), '[]')
+       FROM tercet.reviews WHERE job = $1 AND position = $2) AS decisions
+     FROM tercet.documents WHERE job = $1 AND position = $2 AND retention IS DISTINCT FROM 'erased' AND NOT is_forgotten`,
+    [job, position],
+  );
+  return ended;
+}
+
+export async function readReading(sql: Sql, job: string, position: number): Promise<Reading | undefined> {
+  const text = `SELECT text, parts FROM tercet.documents
+    WHERE job = (SELECT key FROM tercet.jobs WHERE id = $1) AND position = $2 AND retention IS DISTINCT FROM 'erased'`;
+  return (await sql.query<Reading>(text, [job, position]))[0];
 }
 
 /** Where the wait of a job's document has moved, if a newer job has taken the same version. */
@@ -125,19 +105,39 @@ export interface Review extends Pick<ReviewDecision, 'verdict' | 'note' | 'by'> 
   stage: string;
   original: StageSuccess;
   approved?: Json;
+  /** Stands for the request that has brought it. */
+  request?: string;
+}
+
+export async function hasTakenRequest(sql: Sql, job: number, position: number, request: string): Promise<boolean> {
+  const text = 'SELECT FROM tercet.reviews WHERE job = $1 AND position = $2 AND request = $3';
+  return (await sql.query(text, [job, position, request])).length > 0;
 }
 
 export async function insertReview(sql: Sql, job: JobDefinition, review: Review): Promise<void> {
-  const { position, id, step, stage, verdict, note, original, approved, duplicate, isCarried, by } = review;
+  const { position, id, step, stage, verdict, note, original, approved, duplicate, isCarried, by, request } = review;
   const values = [original.value, original.details, approved].map((one) =>
     one === undefined ? null : stringifyJson(one),
   );
   await sql.query(
     `INSERT INTO tercet.reviews (job, job_id, pipeline, position, document, step, stage, verdict, note, hold, is_carried,
-       original, details, approved, reviewer, version)
-     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, ${TAKEN_VERSION}
+       original, details, approved, reviewer, request, version)
+     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, ${TAKEN_VERSION}
      FROM ${OF_JOB} WHERE position = $2 AND NOT is_forgotten`,
-    [job.key, position, id, step, stage, verdict, note, JSON.stringify({ duplicate }), isCarried, ...values, by],
+    [
+      job.key,
+      position,
+      id,
+      step,
+      stage,
+      verdict,
+      note,
+      JSON.stringify({ duplicate }),
+      isCarried,
+      ...values,
+      by,
+      request,
+    ],
   );
 }
 

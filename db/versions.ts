@@ -72,7 +72,7 @@ const REGISTER = `
     FROM tercet.documents AS document LEFT JOIN LATERAL (
       SELECT * FROM tercet.versions WHERE pipeline = $2 AND id = document.id ORDER BY version DESC LIMIT 1
     ) AS version ON true
-    WHERE document.job = $1 AND document.position >= $4 AND (NOT $3 OR document.status = 'pending') AND NOT document.is_forgotten
+    WHERE document.job = $1 AND document.position >= $4 AND (NOT $3 OR document.status IN ('pending', 'waiting')) AND NOT document.is_forgotten
   ), known AS (
     UPDATE tercet.versions AS version
     SET job = $1, position = taken.position, pruned_status = NULL, pruned_result = NULL, is_erased = false, origin = taken.origin,
@@ -97,6 +97,8 @@ export interface Standing {
   cameAt: string;
   /** When the job took it, likewise. */
   takenAt: string;
+  /** A reviewer has decided on the document, at any step and in any job. */
+  isReviewed: boolean;
 }
 
 /** By id. A document that has been forgotten has none, and neither has an evaluation's case. */
@@ -107,7 +109,8 @@ export async function readStandings(
 ): Promise<Map<string, Standing>> {
   const rows = await sql.query<Standing & { id: string }>(
     `SELECT taken.id, taken.version, taken.is_current AS "isCurrent", ${sortableTime('taken.created_at')} AS "cameAt",
-       ${sortableTime(TAKEN_AT)} AS "takenAt"
+       ${sortableTime(TAKEN_AT)} AS "takenAt",
+       (SELECT true FROM tercet.reviews AS review WHERE review.pipeline = jobs.name AND review.document = taken.id LIMIT 1) IS NOT NULL AS "isReviewed"
      FROM ${OF_JOB}, LATERAL (
        SELECT * FROM tercet.versions WHERE pipeline = jobs.name AND id = document.id AND created_at <= ${TAKEN_AT}
        ORDER BY version DESC LIMIT 1) AS taken

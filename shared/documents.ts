@@ -54,3 +54,9 @@ export interface NewDocument {
 export function mentionOf(id: string): string {
   return `the document ${JSON.stringify(id)}`;
 }
+
+/** Undefined once that document has been forgotten. */
+export function idInMention(mention: string): string | undefined {
+  const [, written] = /^the document (".*")$/s.exec(mention) ?? [];
+  return written && JSON.parse(written);
+}

@@ -4,7 +4,6 @@ import { messageOf, TercetError } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
 import { parseJson, stringifyJson } from '../shared/json/text.ts';
 import { ReviewError } from '../shared/review/types.ts';
-import type { Refusal } from './api.ts';
 
 const MAX_BODY_MB = 64;
 
@@ -29,13 +28,13 @@ export function checked<Value>(schema: z.ZodType<Value>, given: unknown, name: s
   return data;
 }
 
-export function jsonReply(value: unknown, status = 200): Reply {
-  return { status, type: 'application/json', body: stringifyJson(value ?? null) };
-}
-
+/** As the released routes refuse. */
 export function refusalOf(error: unknown): Reply {
-  const refuse = (status: number, more?: Omit<Refusal, 'message'>): Reply =>
-    jsonReply({ message: messageOf(error), ...more }, status);
+  const refuse = (status: number, more?: object): Reply => ({
+    status,
+    type: 'application/json',
+    body: stringifyJson({ message: messageOf(error), ...more }),
+  });
   if (error instanceof ReviewError) {
     return refuse(error.reason === 'stale' ? 409 : 422, { reason: error.reason, problems: error.problems });
   }

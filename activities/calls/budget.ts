@@ -10,7 +10,9 @@ import { dollars } from '../../shared/models/money.ts';
 export async function budgetFault(sql: Sql, job: string, estimate = 0): Promise<CallError | undefined> {
   const { cost, reserved, budget, per, periodEnd } = await readSpending(sql, job);
   if (budget === null || cost + reserved + estimate < budget) return undefined;
-  const spent = `${dollars(cost)} of the budget of ${dollars(budget)}${per ? ` a ${per}` : ''} is spent`;
+  // It names no sum as spent, since the calls in flight will add to that.
+  const left = cost < budget ? `has only ${dollars(budget - cost)} left` : 'is used up';
+  const spent = `The budget of ${dollars(budget)}${per ? ` a ${per}` : ''} ${left}`;
   const underWay = reserved > 0 ? `, batches under way are estimated at ${dollars(reserved)}` : '';
   const next = estimate > 0 ? `, and the next batch is estimated at ${dollars(estimate)}` : '';
   const remedy = per ? `A worker goes on with it in the next ${per} (UTC), or resume` : 'Resume';

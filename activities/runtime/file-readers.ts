@@ -11,7 +11,7 @@ export class FileReaders {
   private readonly slots = new PrioritySemaphore();
   private linger: NodeJS.Timeout | undefined;
 
-  constructor() {
+  constructor(private readonly lingerMs = LINGER_MS) {
     // One more, whose bytes are fetched while the parsers are busy.
     this.slots.resize(PARSERS + 1);
   }
@@ -32,7 +32,7 @@ export class FileReaders {
       return await read(reader);
     } finally {
       this.slots.give();
-      if (this.slots.isIdle) this.linger = setTimeout(() => this.close(), LINGER_MS).unref();
+      if (this.slots.isIdle) this.linger = setTimeout(() => this.close(), this.lingerMs).unref();
     }
   }
 

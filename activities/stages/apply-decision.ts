@@ -18,6 +18,7 @@ export interface Decided
     Pick<HeldDocument, 'id' | 'text' | 'results' | 'duplicate' | 'matches'> {
   position: number;
   isCarried: boolean;
+  request?: string;
 }
 
 /** What a decision is checked with. */
@@ -38,7 +39,7 @@ export async function applyDecision(
   decided: Decided,
   means: Means,
 ): Promise<string[]> {
-  const { position, id, text, results, verdict, data, note, duplicate, isCarried, by } = decided;
+  const { position, id, text, results, verdict, data, note, duplicate, isCarried, by, request } = decided;
   const reviewed = new ReviewedValue(job.pipeline, stage, results);
   const review = {
     position,
@@ -51,6 +52,7 @@ export async function applyDecision(
     duplicate,
     isCarried,
     by,
+    request,
   };
   if (verdict === 'approve') reviewed.approve(data, text, means.code);
   const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, means);

@@ -50,13 +50,17 @@ export class ReviewGate {
     document: OpenDocument,
     reasons: HoldReason[],
     otherwise: StageOutcome,
-    duplicate?: string,
+    duplicate?: Pick<Hold, 'duplicate' | 'other'>,
   ): Promise<void> {
     if (!(await this.tryToHold(document, reasons, duplicate))) await this.run.settle(document, otherwise);
   }
 
   /** False if the job holds none. */
-  async tryToHold(document: OpenDocument, reasons: HoldReason[], duplicate?: string): Promise<boolean> {
+  async tryToHold(
+    document: OpenDocument,
+    reasons: HoldReason[],
+    duplicate?: Pick<Hold, 'duplicate' | 'other'>,
+  ): Promise<boolean> {
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
     if (reviewed?.status !== 'completed') return false;
     const { confidence = null, disputes = [] } = reviewed.details ?? {};
@@ -69,7 +73,7 @@ export class ReviewGate {
       confidence,
       disputes: disputes.length,
       reasons,
-      duplicate,
+      ...duplicate,
     });
   }
 

@@ -1,5 +1,6 @@
 import type { StoredRows } from '../../shared/jobs/results.ts';
 import type { Json, JsonObject } from '../../shared/json/json.ts';
+import type { OtherRecord } from '../../shared/review/types.ts';
 
 /** What stands for a related entity in place of its values: a row that exists, or one that is to be made. */
 export type Link =
@@ -32,6 +33,8 @@ export interface Duplicate {
   message: string;
   /** The JSON Pointers of the key's fields in this value. */
   paths: string[];
+  /** Its `document` is a mention, so that `forget` finds it. */
+  other: OtherRecord;
 }
 
 export interface Written extends StoredRows {

@@ -1,7 +1,6 @@
 import { groupedLoader } from '../../activities/runtime/grouped-loader.ts';
 import {
   type DocumentEntry,
-  type DocumentEvent,
   listDocuments,
   type PresentDocument,
   readDocuments,
@@ -11,22 +10,28 @@ import { readDefinition, readRow } from '../../db/jobs.ts';
 import { readOriginal } from '../../db/originals.ts';
 import { readResults } from '../../db/results.ts';
 import { sleep } from '../../shared/async/sleep.ts';
-import { messageOf, NotFound, TercetError } from '../../shared/errors.ts';
+import type { DocumentEvent } from '../../shared/document-events.ts';
+import { NotFound, TercetError } from '../../shared/errors.ts';
 import type { JobRecord } from '../../shared/jobs/job.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { groupBy } from '../../shared/lists.ts';
 import { allPages, type Page, type PageOptions, readPage } from '../../shared/page.ts';
+import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
 import { readRecord } from '../jobs/view.ts';
+import { PipelineReviews } from '../reviews/pipeline-reviews.ts';
 import type { Servers } from '../servers.ts';
 import type { Forgotten } from './forget.ts';
 import type { ForgetOptions } from './forget-selection.ts';
 import { knownPipeline, type PipelineName } from './known-pipeline.ts';
+import type { ImageOptions } from './page-images.ts';
 
 export type { DocumentEntry, DocumentEvent };
 
 /** A document's latest result line. */
 export interface DocumentResult extends Result {
+  /** Of its file. */
+  name: string;
   version: number;
   job: string | null;
 }
@@ -39,8 +44,12 @@ export interface DocumentDetails extends DocumentResult {
 export const STATUSES = ['completed', 'skipped', 'failed', 'rejected', 'cancelled', 'waiting', 'pending'] as const;
 type Status = (typeof STATUSES)[number];
 const POLL_MS = { first: 25, longest: 500 };
-/** What a parser may take to draw one page. */
-const PAGE_IMAGE_BYTES = 400_000_000;
+
+interface Filter {
+  status?: Status;
+  /** A part of their id or file name, in any letter case. */
+  search?: string;
+}
 
 /** The documents of a pipeline, whichever jobs have worked on them. */
 export class PipelineDocuments {
@@ -54,18 +63,28 @@ export class PipelineDocuments {
   constructor(
     private readonly servers: Servers,
     private readonly pipeline: PipelineName,
+    private readonly served?: FreshPipeline,
   ) {}
 
+  /** Drafts, reopening, and a document as the review page shows it. */
+  get reviews(): PipelineReviews {
+    return new PipelineReviews(
+      this.servers,
+      { name: () => this.name(), find: (id) => this.find(id), result: (id) => this.result(id) },
+      this.served,
+    );
+  }
+
   /** In the order of their ids, streamed. Those that were `rejected` are among the `failed`. */
-  async *list({ status }: { status?: Status } = {}): AsyncIterable<DocumentEntry> {
-    for await (const document of allPages((page) => this.present({ ...page, status }))) {
+  async *list(filter: Filter = {}): AsyncIterable<DocumentEntry> {
+    for await (const document of allPages((page) => this.present({ ...page, ...filter }))) {
       const { position, original, name, input, bundle, result, ...entry } = document;
       yield entry;
     }
   }
 
   /** A page of result lines, in the order of their ids. */
-  async results(options: PageOptions & { status?: Status } = {}): Promise<Page<DocumentResult>> {
+  async results(options: PageOptions & Filter = {}): Promise<Page<DocumentResult>> {
     const page = await this.present(options);
     return { ...page, items: await this.linesOf(page.items) };
   }
@@ -115,25 +134,22 @@ export class PipelineDocuments {
     return bytes && { id: whole?.id ?? found.id, name: whole?.name ?? found.name, input: found.input, bytes };
   }
 
-  /**
-   * A page of a PDF or an image as a viewer shows it, as PNG. The boxes of evidence are shares of this.
-   * @param file as evidence names it, for an email's attachment or a file of a folder.
-   */
-  async page(id: string, page: number, { file }: { file?: string } = {}): Promise<Uint8Array> {
-    const [{ pageOf }, { memory }] = await Promise.all([
-      import('../../documents/page-of.ts'),
-      this.servers.resources(),
-    ]);
-    const free = await memory.reserve(PAGE_IMAGE_BYTES, this.servers.lost);
-    const cannot = (why: string): never => {
-      throw new NotFound(`Page ${page} of "${id}" cannot be shown: ${why}.`);
-    };
-    try {
-      const original = (await this.file(id)) ?? cannot('its original is not stored. Run it again');
-      return await pageOf(original, page, file).catch((error: unknown) => cannot(messageOf(error)));
-    } finally {
-      free();
-    }
+  /** A page of a PDF or an image as a viewer shows it. The boxes of evidence are shares of this. */
+  async page(
+    id: string,
+    page: number,
+    { signal, ...options }: ImageOptions & { signal?: AbortSignal } = {},
+  ): Promise<Uint8Array> {
+    const [images, found] = await Promise.all([this.servers.pageImages(), this.find(id)]);
+    const { name } = (found.bundle !== null && (await this.lookUp(found.bundle))) || found;
+    const drawn =
+      found.original === null
+        ? undefined
+        : await images.draw({ digest: found.original, name }, { ...options, page }, signal ?? this.servers.lost);
+    if (drawn instanceof Uint8Array) return drawn;
+    throw new NotFound(
+      `Page ${page} of "${id}" cannot be shown: ${drawn?.fault ?? 'its original is not stored. Run it again'}.`,
+    );
   }
 
   /** Erases all that tercet holds of some documents. It is safe while jobs work on them. */
@@ -149,7 +165,7 @@ export class PipelineDocuments {
     return (await knownPipeline(this.servers, this.pipeline)).name;
   }
 
-  private async present({ status, ...options }: PageOptions & { status?: Status }): Promise<Page<PresentDocument>> {
+  private async present({ status, search, ...options }: PageOptions & Filter): Promise<Page<PresentDocument>> {
     if (status !== undefined && !STATUSES.includes(status)) {
       throw new TercetError('usage', `There is no status "${status}". Use one of: ${STATUSES.join(', ')}.`);
     }
@@ -157,7 +173,7 @@ export class PipelineDocuments {
     const after = options.after && storableText(options.after);
     return readPage(
       options,
-      (limit) => listDocuments(database, name, { after, status, limit }),
+      (limit) => listDocuments(database, name, { after, status, search: search && storableText(search), limit }),
       ({ id }) => id,
     );
   }
@@ -178,9 +194,10 @@ export class PipelineDocuments {
       const positions = its.flatMap(({ position }) => position ?? []);
       for await (const line of readResults(database, definition, record, { positions })) lines.set(line.id, line);
     }
-    return documents.map(({ id, version, job, result }) => ({
+    return documents.map(({ id, name, version, job, result }) => ({
       ...((lines.get(id) ?? result) as Result),
       id,
+      name,
       version,
       job,
     }));

@@ -1,9 +1,9 @@
-import { copyDocuments, finishedStages } from '../../db/continuation.ts';
+import { copyDocuments, finishedStages, type Source } from '../../db/continuation.ts';
 import { readDefinition, readRow } from '../../db/jobs.ts';
 import { holdAgainstPruning } from '../../db/prune.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
-import { checkKept, stagesBefore } from '../../shared/jobs/continuation.ts';
+import { checkKept, firstChangeIn, stagesBefore } from '../../shared/jobs/continuation.ts';
 import { isFinal } from '../../shared/jobs/job.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
 import { type LoadedPipeline, splitOf } from '../../shared/pipeline/pipeline.ts';
@@ -13,7 +13,8 @@ import { recordAction } from '../actions.ts';
 import type { Servers } from '../servers.ts';
 import { type Launch, type Launched, launchJob, type StartOptions } from './launch.ts';
 import { closeIfTerminated, sendAndWait } from './messages.ts';
-import { withCode } from './stored-pipeline.ts';
+import { latestOf, withCode } from './stored-pipeline.ts';
+import type { Prepared } from './work.ts';
 
 export interface ContinueOptions extends Omit<StartOptions, 'onlyNew'> {
   /** The step or stage to redo from: its name, or a step's number from 1. Default: where each document stopped. */
@@ -22,6 +23,8 @@ export interface ContinueOptions extends Omit<StartOptions, 'onlyNew'> {
   failed?: boolean;
   /** A changed pipeline, or its file. Default: the old job's, as it was. */
   pipeline?: PipelineSource | string;
+  /** Takes the pipeline as its file is now, if it has one, and redoes the steps that have changed there. */
+  latest?: boolean;
 }
 
 /** Starts a job from an ended one. It reads only Postgres, so Temporal may long have forgotten the old job. */
@@ -29,13 +32,14 @@ export async function continueJob(
   servers: Servers,
   parent: string,
   options: ContinueOptions & Launch,
-  own?: LoadedPipeline,
+  { loaded: own, served }: Prepared = {},
 ): Promise<Launched> {
-  const { from, failed = false, pipeline } = options;
+  const { from, failed = false, pipeline, latest } = options;
   const database = await servers.database();
   if (!isFinal((await readRow(database, parent)).state)) await closeIfTerminated(servers, parent);
   const [old, record] = await Promise.all([readDefinition(database, parent), readRow(database, parent)]);
-  const changed = pipeline ? await loadPipeline(pipeline, servers.options.env) : undefined;
+  const given = pipeline ? await loadPipeline(pipeline, servers.options.env) : undefined;
+  const changed = given ?? (latest ? (served ?? (await latestOf(servers, old))) : undefined);
   // A job that a deploy has blocked can never end by itself.
   const isBlocked = !isFinal(record.state) && changed !== undefined && !codeFits(changed, old.pipeline);
   if (record.isOpen && !isBlocked) {
@@ -47,14 +51,15 @@ export async function continueJob(
   if (failed && record.failed === 0) throw new TercetError('usage', `Job ${parent} has no failed documents.`);
 
   const loaded: LoadedPipeline & { budget?: number } = changed ?? own ?? (await withCode(servers, old));
-  const stages = stagesBefore(from, loaded.pipeline, old.pipeline);
-  const source = {
-    job: old.key,
-    state: isFinal(record.state) ? record.state : ('cancelled' as const),
-    onlyFailed: failed,
-    stages,
-    keepsParts: stages.includes(splitOf(loaded.pipeline)?.name ?? ''),
-  };
+  function sourceUpTo(step: typeof from): Source {
+    const stages = stagesBefore(step, loaded.pipeline, old.pipeline);
+    const keepsParts = stages.includes(splitOf(loaded.pipeline)?.name ?? '');
+    const state = isFinal(record.state) ? record.state : 'cancelled';
+    return { job: old.key, state, onlyFailed: failed, stages, keepsParts };
+  }
+  const change =
+    latest && firstChangeIn(await finishedStages(database, sourceUpTo(from)), loaded.pipeline, old.pipeline);
+  const source = sourceUpTo(change ? change.step : from);
   checkKept(await finishedStages(database, source), loaded.pipeline, old.pipeline, !failed && record.failed > 0);
   if (isBlocked) {
     servers.options.onNotice(`Job ${parent} cannot go on with this pipeline, and is cancelled for its continuation.`);
@@ -80,7 +85,7 @@ export async function continueJob(
         await holdAgainstPruning(sql, old);
         note(JSON.stringify({ ...source, keepsParts: undefined }));
         const lastStage = stagesOf(loaded.pipeline).at(-1)?.name ?? '';
-        const redoes = from !== undefined || changed !== undefined;
+        const redoes = from !== undefined || given !== undefined;
         await copyDocuments(sql, source, { job: key, lastStage, pipeline: loaded.pipeline.name, redoes });
       },
     },

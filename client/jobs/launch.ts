@@ -39,7 +39,7 @@ export interface Launch extends StartOptions {
 export type Launched = Prepared & { id: string };
 
 type Content = Pick<JobRequest, 'fill' | 'parent' | 'underWay' | 'source'> &
-  Pick<JobOptions, 'reuses' | 'before' | 'reading'> & { service?: ServiceSettings };
+  Pick<JobOptions, 'reuses' | 'before' | 'reading' | 'reopenedBy'> & { service?: ServiceSettings };
 
 /**
  * Checks all that can be checked, writes the job or finds it again, and sets its workflow going. With `worksHere`,
@@ -93,7 +93,7 @@ async function writeJob(
   servers: Servers,
   { pipeline, file }: LoadedPipeline,
   { jobId, cache, batch = false, onlyNew, overwrite, budgetPer }: Launch,
-  { reuses, before, reading, service, ...content }: Content & Pick<JobRequest, 'initial'>,
+  { reuses, before, reading, reopenedBy, service, ...content }: Content & Pick<JobRequest, 'initial'>,
 ): ReturnType<typeof createJob> {
   const database = await servers.database();
   const options = {
@@ -103,6 +103,7 @@ async function writeJob(
     before,
     file,
     reading,
+    reopenedBy,
     onlyNew: onlyNew || undefined,
     overwrite: overwrite || undefined,
     ...service,

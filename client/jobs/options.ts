@@ -20,6 +20,7 @@ const TYPES: Record<keyof (StartOptions & ContinueOptions & WaitOptions & OpenOp
   by: ['string'],
   pause: ['boolean'],
   from: ['string', 'number'],
+  latest: ['boolean'],
   failed: ['boolean'],
   pipeline: ['string', 'object'],
   onProgress: ['function'],

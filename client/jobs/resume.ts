@@ -35,6 +35,11 @@ export async function resumeJob(
   ownQueue?: string,
 ): Promise<void> {
   const view = await viewJob(servers, id);
+  // The server that was to take them may have been killed.
+  if (view.row.waiting > 0) {
+    const { takeDueDecisions } = await import('../reviews/delayed.ts');
+    await takeDueDecisions(servers, { pipelines: [view.row.pipeline] });
+  }
   const { budget, holds } = changesIn(options);
   const message: JobMessage = ['resume', { budget, holds, queue: hasStandingWorkers(view) ? undefined : ownQueue }];
   const isShownAlready =

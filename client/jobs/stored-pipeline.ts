@@ -5,7 +5,7 @@ import { TercetError } from '../../shared/errors.ts';
 import { misfitOf } from '../../shared/jobs/continuation.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
-import { type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
+import { type FreshPipeline, type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
 import { currentPathOf, isThere } from './moved-file.ts';
 
@@ -37,6 +37,13 @@ export async function withCode(servers: Servers, job: JobDefinition): Promise<Lo
   if (loaded) throw new TercetError('usage', misfitOf(job, loaded).message);
   const remedy = 'Run it again as it was started, or continue it with a pipeline';
   throw new TercetError('usage', `Job ${id} needs its pipeline's code, and it was started by a program. ${remedy}.`);
+}
+
+/** A job's pipeline as its file is now. Undefined if a program has started it, or the file has gone. */
+export async function latestOf(servers: Servers, job: JobDefinition): Promise<FreshPipeline | undefined> {
+  const file = await fileOf(servers, job);
+  const loaded = file && isThere(file) ? await loadPipeline(file, servers.options.env) : undefined;
+  return loaded?.pipeline.name === job.pipeline.name ? loaded : undefined;
 }
 
 async function fileOf(servers: Servers, { pipeline, options: { file } }: JobDefinition): Promise<string | undefined> {

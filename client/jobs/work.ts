@@ -1,5 +1,5 @@
 import { readDefinition } from '../../db/jobs.ts';
-import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
+import type { FreshPipeline, LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Servers } from '../servers.ts';
 import { takeInFiles } from './intake.ts';
 import { assignmentOf, closeIfTerminated, send } from './messages.ts';
@@ -12,6 +12,8 @@ import { type JobView, viewJob } from './view.ts';
 /** What this process has already for a job that it has started. */
 export interface Prepared {
   loaded?: LoadedPipeline;
+  /** The version of the pipeline that this process serves. */
+  served?: FreshPipeline;
   /** It has been given the job. */
   worker?: PrivateWorker;
   /** It has just listed the job's files. */

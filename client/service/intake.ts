@@ -71,7 +71,7 @@ export class Intake<Data = Json> {
     readonly source: string,
   ) {
     this.maxBytes = options.maxBytes ?? LIMITS.fileBytes;
-    this.documents = new PipelineDocuments(servers, { name: loaded.pipeline.name, file: loaded.file });
+    this.documents = new PipelineDocuments(servers, { name: loaded.pipeline.name, file: loaded.file }, loaded);
   }
 
   /** @internal Use `tercet.open`. */

@@ -4,11 +4,13 @@ import { storableText } from '../../shared/json/storable.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
 import { type Checks, type Readiness, runChecks, storageChecks } from '../../workers/health.ts';
+import type { PipelineDocuments } from '../documents/pipeline-documents.ts';
 import { Job } from '../job.ts';
 import { LOOPBACK } from '../own-servers/ports.ts';
 import { Servers } from '../servers.ts';
 import { Tokens } from '../tokens.ts';
 import { loadPipelines, type TercetWorker, type WorkerOptions, workOnAll } from '../worker.ts';
+import { type Backend, takeDecisionsFor } from './backend.ts';
 import { Intake } from './intake.ts';
 import type { OpenOptions } from './options.ts';
 import { tend } from './tend.ts';
@@ -21,8 +23,8 @@ export interface ServiceOptions extends Omit<WorkerOptions, 'healthPort'>, Omit<
   worker: boolean;
 }
 
-/** What stands behind the API: an open job for each pipeline, and usually a worker. All of its state is in the database. */
-export class Service {
+/** An open job for each pipeline, and usually a worker. All of its state is in the database. */
+export class Service implements Backend {
   readonly tokens: Tokens;
   /** By the names of their pipelines. */
   readonly intakes = new Map<string, Intake>();
@@ -53,6 +55,7 @@ export class Service {
       this.intakes.set(loaded.pipeline.name, intake);
       this.stops.push(tend(servers, intake));
     }
+    this.stops.push(takeDecisionsFor(this, [...this.intakes.keys()]));
   }
 
   get isStarted(): boolean {
@@ -68,17 +71,26 @@ export class Service {
     });
   }
 
-  /** The served pipelines that a caller may use. */
-  pipelinesOf(caller: Caller): string[] {
+  async pipelinesOf(caller: Caller): Promise<string[]> {
     return [...this.intakes.keys()].filter((name) => mayUse(caller, name));
   }
 
-  /** Another pipeline's job is unknown to the caller. */
+  documentsOf(pipeline: string): PipelineDocuments {
+    return (this.intakes.get(pipeline) as Intake).documents;
+  }
+
+  async intakeOf(pipeline: string): Promise<Intake> {
+    return this.intakes.get(pipeline) as Intake;
+  }
+
   async job(caller: Caller, id: string): Promise<Job> {
     const { pipeline } = await readDefinition(await this.servers.database(), storableText(id));
-    const loaded = mayUse(caller, pipeline.name) ? this.intakes.get(pipeline.name)?.loaded : undefined;
-    if (!loaded) throw new UnknownJob(id);
-    return new Job(this.servers, id, codeFits(loaded, pipeline) ? { loaded: { ...loaded, pipeline } } : {});
+    const served = mayUse(caller, pipeline.name) ? this.intakes.get(pipeline.name)?.loaded : undefined;
+    if (!served) throw new UnknownJob(id);
+    return new Job(this.servers, id, {
+      served,
+      ...(codeFits(served, pipeline) && { loaded: { ...served, pipeline } }),
+    });
   }
 
   /** Documents are taken also while Temporal is away, so only a worker needs that to be ready. */

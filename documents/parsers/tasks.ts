@@ -1,5 +1,6 @@
 import type { ExportPlace } from '../../shared/pipeline/pipeline.ts';
 import type { Content, NamedBytes } from '../content.ts';
+import type { PageRequest } from '../image/page-image.ts';
 import type { OcrSettings } from '../ocr/scan.ts';
 import type { ImageFormat } from '../sniff.ts';
 import type { Sheet } from '../tables/sheets.ts';
@@ -12,7 +13,7 @@ export const TASKS = {
     (await import('../pdf/attached-pages.ts')).cutAgain(base64, ranges),
   image: async (file: NamedBytes, format: ImageFormat, ocr?: OcrSettings): Promise<Content> =>
     (await import('../image/read-image.ts')).readImage(file, format, ocr),
-  page: async (bytes: Buffer, format: 'pdf' | ImageFormat, page: number): Promise<Buffer> =>
+  page: async (bytes: Buffer, format: 'pdf' | ImageFormat, page: PageRequest): Promise<Buffer> =>
     (await import('../image/page-image.ts')).pageImage(bytes, format, page),
   office: async (file: NamedBytes, sheet?: string, encoding?: string): Promise<Content> =>
     (await import('../office/read-any.ts')).readAny(file, sheet, encoding),

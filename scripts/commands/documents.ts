@@ -1,12 +1,9 @@
-import {
-  type DocumentEntry,
-  type DocumentEvent,
-  PipelineDocuments,
-} from '../../client/documents/pipeline-documents.ts';
+import { type DocumentEntry, PipelineDocuments } from '../../client/documents/pipeline-documents.ts';
+import { describeEvent } from '../../shared/document-events.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
-import { counted, table } from '../terminal/text.ts';
+import { table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 type Flags = NonNullable<Parameters<PipelineDocuments['list']>[0]> & { json?: boolean };
@@ -19,11 +16,11 @@ export function documents(pipeline: string, id: string | undefined, { status, js
     if (id === undefined) await (json ? printJson : printTable)(known.list({ status }));
     else if (json) await print(jsonText(await known.get(id), 2));
     else {
-      const { history, version: _version, job: _job, ...line } = await known.get(id);
+      const { history, name: _name, version: _version, job: _job, ...line } = await known.get(id);
       const rows = history.map((event) => [
         event.at.toLocaleString('sv'),
         String(event.version ?? ''),
-        wordsFor(event),
+        describeEvent(event),
       ]);
       await print(`${jsonText(line)}\n\n${table(['when', 'version', 'what'], rows)}`);
     }
@@ -49,11 +46,4 @@ async function printTable(entries: AsyncIterable<DocumentEntry>): Promise<void> 
   }
   if (rows.length > 0) await print(table(['document', 'version', 'status', 'job', 'since'], rows));
   else tell('There are no such documents.');
-}
-
-function wordsFor(event: DocumentEvent): string {
-  if (event.type === 'version') return event.bytes === null ? 'came' : `came, with ${counted(event.bytes, 'byte')}`;
-  if (event.type === 'job') return `taken by job ${event.job}: ${event.status}`;
-  const verdict = event.verdict === 'reject' ? 'rejected' : event.isCorrected ? 'corrected' : 'approved';
-  return `${verdict} at step ${event.step}${event.by ? ` by ${event.by}` : ''}${event.note ? `: ${event.note.replaceAll('\n', ' ')}` : ''}`;
 }

@@ -8,10 +8,10 @@ import { withServers } from './with-servers.ts';
 export function jobs({ json, limit }: { json?: boolean; limit: number }): Promise<number> {
   return withServers(async (servers) => {
     const records = await listRecords(servers, limit);
-    const rows = records.map(({ id, pipeline, state, reason, done, failed, total, cost, createdAt }) =>
+    const rows = records.map(({ id, pipeline, purpose, state, reason, done, failed, total, cost, createdAt }) =>
       [
         id,
-        pipeline,
+        purpose ? `${pipeline} (${purpose})` : pipeline,
         reason ? `${state} (${reason.kind})` : state,
         done,
         failed,

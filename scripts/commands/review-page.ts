@@ -1,32 +1,31 @@
 import { once } from 'node:events';
 import { Job } from '../../client/job.ts';
-import { PrivateWorker } from '../../client/jobs/private-worker.ts';
-import { servePage } from '../../web/server.ts';
+import { StoredJobs } from '../../client/service/stored-jobs.ts';
+import { serveLocally } from '../../web/local-site.ts';
+import type { WebServer } from '../../web/server.ts';
 import { EXIT, interruption } from '../terminal/interrupt.ts';
 import { print, tell } from '../terminal/output.ts';
 import { withServers } from './with-servers.ts';
 
+const CLOSING_MS = 1000;
+
 export function openReviewPage(job: string | undefined, { port }: { port?: number }): Promise<number> {
   return withServers(async (servers) => {
-    const [worker] = await Promise.all([PrivateWorker.open(servers), servers.client()]);
     if (job !== undefined) await new Job(servers, job).definition();
-    // The page is a client. One worker stands beside it, for the jobs that the page sets going.
-    const page = await servePage(servers, {
-      port,
-      beforeChange: (id) => worker.serveThePipelineOf(id),
-      onGoingOn: (id) => worker.acceptStored(id),
-    });
-    const ended = AbortSignal.any([interruption(), servers.lost, worker.broken]);
+    const jobs = await StoredJobs.open(servers);
+    const ended = AbortSignal.any([interruption(), servers.lost, jobs.broken]);
+    let page: WebServer | undefined;
     try {
-      await print(page.link(job));
+      page = await serveLocally(jobs, port);
+      await print(`${page.url}/${job === undefined ? '' : `#${new URLSearchParams({ job })}`}`);
       tell('Open this link in a browser. The page stays up until Ctrl-C.');
       if (!ended.aborted) await once(ended, 'abort');
     } finally {
-      page.close();
-      await worker.stop();
+      await page?.close(CLOSING_MS);
+      await jobs.close();
     }
     servers.lost.throwIfAborted();
-    worker.broken.throwIfAborted();
+    jobs.broken.throwIfAborted();
     return EXIT.done;
   });
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { copyFile, stat } from 'node:fs/promises';
 import { goldCases } from '../../client/gold-cases.ts';
-import { exportQueue, holdsUnimported, importDecisions } from '../../client/review-files.ts';
+import { exportQueue, holdsUnimported, importDecisions } from '../../client/reviews/files.ts';
 import type { Servers } from '../../client/servers.ts';
 import { checkWritable } from '../../client/writable.ts';
 import { TercetError } from '../../shared/errors.ts';

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { LOOPBACK } from '../../client/own-servers/ports.ts';
 import { Service, type ServiceOptions } from '../../client/service/service.ts';
-import { type Served, type ServiceServer, serveService } from '../../web/service-server.ts';
+import type { Served, WebServer } from '../../web/server.ts';
+import { serveService } from '../../web/service-site.ts';
 import { interruption } from '../terminal/interrupt.ts';
 import { print } from '../terminal/output.ts';
 import { type DaemonFlags, runDaemon } from './daemon.ts';
@@ -21,7 +22,7 @@ export function serve(files: string[], { port, maxUpload, ...flags }: ServeFlags
     }
     const options = { ...flags, ...hooks, maxBytes: maxUpload && Math.round(maxUpload * 1_000_000) };
     const service = await Service.load(files, options);
-    let server: ServiceServer | undefined;
+    let server: WebServer | undefined;
     try {
       // A port that is taken is found before this process makes its version of the pipelines the current one.
       server = await serveService(service, { host: flags.host ?? LOOPBACK, port, onRequest });

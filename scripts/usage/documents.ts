@@ -14,6 +14,10 @@ export function addDocumentCommands({ command, onExit }: Usage): void {
       onExit(await (await import('../commands/documents.ts')).documents(pipeline, id, flags)),
     );
 
+  command('reopen <pipeline> <id>', 'hold a finished document for review again, and print the job that has it').action(
+    async (pipeline, id) => onExit(await (await import('../commands/reopen.ts')).reopen(pipeline, id)),
+  );
+
   command('forget <pipeline> [id...]', 'erase all that tercet holds of some documents')
     .option('--where <input.KEY=VALUE>', 'take the documents that have this value in another key or column', repeated)
     .option('--rows', 'delete their stored rows too')

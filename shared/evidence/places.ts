@@ -17,8 +17,16 @@ export type PlacedReport = FieldReport & { evidence: (Span & Place) | null };
 
 /** Adds to each evidence where it stands in the original. */
 export function withPlaces(fields: Record<string, FieldReport>, parts: Part[]): Record<string, PlacedReport> {
-  const unpacked = new Map<Part, ReturnType<typeof unpackWords>>();
+  const placeOf = placeFinder(parts);
+  for (const { evidence } of parts.length > 0 ? Object.values(fields) : []) {
+    if (evidence) Object.assign(evidence, placeOf(evidence));
+  }
+  return fields;
+}
 
+/** Gives the function that tells where a stretch of a document's text stands. */
+export function placeFinder(parts: Part[]): (evidence: Span) => Place {
+  const unpacked = new Map<Part, ReturnType<typeof unpackWords>>();
   const sheets = new Map<Part, CellPlace[]>();
 
   function cellAt(part: Part, offset: number): string | undefined {
@@ -37,8 +45,7 @@ export function withPlaces(fields: Record<string, FieldReport>, parts: Part[]): 
     return [...groupBy(own, ({ line }) => line).values()].map((line) => ({ page: part.page ?? 1, ...boxAround(line) }));
   }
 
-  for (const { evidence } of parts.length > 0 ? Object.values(fields) : []) {
-    if (!evidence) continue;
+  return (evidence) => {
     const reached = parts.slice(Math.max(0, indexAt(parts, evidence.start)), indexAt(parts, evidence.end - 1) + 1);
     const first = parts[indexAt(parts, evidence.start)];
     const { page, file, sheet } = first ?? {};
@@ -50,7 +57,6 @@ export function withPlaces(fields: Record<string, FieldReport>, parts: Part[]): 
       cell: first?.cells && cellAt(first, evidence.start),
       boxes: boxes.length > 0 ? boxes : undefined,
     };
-    Object.assign(evidence, Object.fromEntries(Object.entries(place).filter(([, value]) => value !== undefined)));
-  }
-  return fields;
+    return Object.fromEntries(Object.entries(place).filter(([, value]) => value !== undefined));
+  };
 }

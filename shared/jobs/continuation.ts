@@ -27,11 +27,26 @@ function indexOf(from: string, pipeline: Pipeline): number {
 }
 
 /**
- * Refuses to take over results that the new pipeline would not have made. Of a step that is taken over only in part,
- * the models and prompts may change for the rest, but not what its stages are.
+ * Refuses to take over results that the new pipeline would not have made.
  * @param hasFailures whether leaving out the finished documents is a way out.
  */
 export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline, hasFailures: boolean): void {
+  const change = firstChangeIn(kept, pipeline, old);
+  if (!change) return;
+  const onlyFailed = hasFailures ? ' take only the failed documents with --failed,' : '';
+  const remedy = `Redo it with --from ${change.step},${onlyFailed} or undo the change`;
+  throw new TercetError(
+    'usage',
+    `Step "${change.step}" would be kept, but has changed in: ${change.keys.join(', ')}. ${remedy}.`,
+  );
+}
+
+/** Of a step whose stages are kept only in part, the models and prompts may change for the rest, but not what its stages are. */
+export function firstChangeIn(
+  kept: string[],
+  pipeline: Pipeline,
+  old: Pipeline,
+): { step: string; keys: string[] } | undefined {
   const stages = stagesOf(pipeline);
   for (const step of pipeline.steps) {
     if (!stages.some((stage) => stage.step === step && kept.includes(stage.name))) continue;
@@ -40,15 +55,10 @@ export function checkKept(kept: string[], pipeline: Pipeline, old: Pipeline, has
     const binding = kept.includes(lastStageOf(stages, step.name))
       ? Object.keys({ ...now, ...then })
       : ['schema', 'hierarchical'];
-    const changed = binding.filter((key) => !isSameJson(now[key], then[key]));
-    if (changed.length === 0) continue;
-    const onlyFailed = hasFailures ? ' take only the failed documents with --failed,' : '';
-    const remedy = `Redo it with --from ${step.name},${onlyFailed} or undo the change`;
-    throw new TercetError(
-      'usage',
-      `Step "${step.name}" would be kept, but has changed in: ${changed.join(', ')}. ${remedy}.`,
-    );
+    const keys = binding.filter((key) => !isSameJson(now[key], then[key]));
+    if (keys.length > 0) return { step: step.name, keys };
   }
+  return undefined;
 }
 
 /** Why a job cannot go on with a pipeline whose code has changed, and the one command that continues it. */

@@ -52,6 +52,8 @@ export interface JobMemo extends Counts, Place {
 export interface JobRecord extends Counts {
   id: string;
   pipeline: string;
+  /** Null for a job that works on the pipeline's documents as they come. */
+  purpose: 'evaluation' | 'reopening' | null;
   /** The job that this one continues. */
   parent: string | null;
   /** The jobs that continue this one, oldest first. */
@@ -86,6 +88,8 @@ export interface JobOptions extends ServiceSettings {
   before?: { stages: string[]; reuses: number };
   /** Where the pipeline was loaded from, so that `resume` finds its code and its `.env`. */
   file?: string;
+  /** Who has reopened the one document that it is for. */
+  reopenedBy?: string;
   /** How its workers read its files. */
   reading?: ReadingSettings;
 }

@@ -14,6 +14,15 @@ export function valueAt(value: Json, pointer: string): Json | undefined {
   );
 }
 
+export function parentOf(pointer: string): string {
+  return pointer.slice(0, Math.max(0, pointer.lastIndexOf('/')));
+}
+
+/** Whether a pointer is another, or leads into it. */
+export function isWithin(pointer: string, other: string): boolean {
+  return `${pointer}/`.startsWith(`${other}/`);
+}
+
 /** The pointer of every scalar and null. */
 export function leafPointers(value: Json, pointer = ''): string[] {
   if (!Array.isArray(value) && !isObject(value)) return [pointer];

@@ -4,7 +4,7 @@ import { Evidence } from '../evidence/evidence.ts';
 import type { Spot } from '../evidence/spot.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
-import { leafPointers, valueAt } from '../json/pointers.ts';
+import { leafPointers, parentOf, valueAt } from '../json/pointers.ts';
 import { isSameJson } from '../json/text.ts';
 import { bestOf, groupBy, sumOf } from '../lists.ts';
 import { movesOf } from './moves.ts';
@@ -59,8 +59,4 @@ function nearest(spots: Spot[], near: Span | null | undefined): Span | null {
   const sound = spots.filter(({ strength }) => strength !== 'doubtful');
   const spot = bestOf(sound, ({ start }) => -Math.abs(start - (near?.start ?? 0)));
   return spot ? { start: spot.start, end: spot.end } : null;
-}
-
-function parentOf(pointer: string): string {
-  return pointer.slice(0, Math.max(0, pointer.lastIndexOf('/')));
 }

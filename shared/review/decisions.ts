@@ -12,12 +12,17 @@ export interface PastDecision extends Pick<ReviewDecision, 'verdict'> {
   duplicate: string | null;
 }
 
-/** The decision that holds for a value, of some that are given newest first. */
+/** The decision that holds for a value, of some that are given newest first. A correction may itself have been corrected. */
 export function decisionFor(value: Json, decisions: PastDecision[]): PastDecision | undefined {
-  return decisions.find(
-    ({ verdict, original, approved }) =>
-      isSameValue(value, original) || (verdict === 'approve' && isSameValue(value, approved)),
-  );
+  const values = [value];
+  let last: PastDecision | undefined;
+  for (const decision of decisions.toReversed()) {
+    const about = decision.verdict === 'approve' ? [decision.original, decision.approved] : [decision.original];
+    if (!about.some((one) => values.some((known) => isSameValue(known, one)))) continue;
+    values.push(...about);
+    last = decision;
+  }
+  return last;
 }
 
 export function rejectionOf(note: string | null | undefined): { kind: string; message: string } {

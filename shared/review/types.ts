@@ -3,8 +3,8 @@ import type { Dispute } from '../consensus/types.ts';
 import type { Part } from '../documents.ts';
 import { TercetError } from '../errors.ts';
 import type { PlacedReport } from '../evidence/places.ts';
-import type { HoldReason } from '../jobs/results.ts';
-import type { Json } from '../json/json.ts';
+import type { HoldReason, Result } from '../jobs/results.ts';
+import type { Json, JsonObject } from '../json/json.ts';
 import type { Match, RowPick } from '../matching/types.ts';
 import type { Schema } from '../schema/model.ts';
 
@@ -24,6 +24,46 @@ export interface QueuePage {
   items: QueueEntry[];
   /** The `after` of the next page, if there is one. */
   next?: string;
+}
+
+/** Somebody has a document open. */
+export interface Claim {
+  by: string;
+  /** Tells one person's browser tabs or programs apart. */
+  holder: string;
+}
+
+/** An entry of the queue of all jobs. */
+export interface Waiting extends QueueEntry {
+  pipeline: string;
+  job: string;
+  /** Of its file, where the id does not tell. */
+  name: string | null;
+  /** The first of the reasons for which it is held. */
+  reason: string | null;
+  claim: Claim | null;
+}
+
+/** A pipeline's queue. */
+export interface QueueSummary {
+  name: string;
+  waiting: number;
+  /** Those that hold documents in the newest job that has any. */
+  steps: string[];
+}
+
+export const QUEUE_ORDERS = ['oldest', 'least-sure'] as const;
+
+export interface QueueFilter {
+  /** Their names. Default: all. */
+  pipelines?: string[];
+  job?: string;
+  /** The one that holds them. */
+  step?: string;
+  /** A part of their id, file name, text or reasons, in any letter case. */
+  search?: string;
+  /** Default: `oldest`. */
+  order?: (typeof QUEUE_ORDERS)[number];
 }
 
 export interface Candidate {
@@ -57,7 +97,59 @@ export interface ReviewItem extends Omit<QueueEntry, 'disputes'> {
   candidates: Record<string, Candidate[]>;
   /** By pointer, the rows that `data` names, if a `match` step has come that far. */
   matches?: Record<string, ReviewedMatch>;
+  /** Where a `store` step holds it: the record that has its key. */
+  duplicateOf?: OtherRecord;
   warnings: string[];
+}
+
+export interface OtherRecord {
+  /** Its table and key, in words. */
+  row: string;
+  /** The id of the document that it came from. */
+  document?: string;
+  /** Of a row of the application's own: the columns that the pipeline would write. */
+  values?: JsonObject;
+}
+
+/** A page, or a text that has none. */
+export interface PageOfDocument extends Pick<Part, 'page' | 'file'> {
+  hasImage: boolean;
+}
+
+/** A document as the review page shows it, whether it waits or not. It leaves out the text, which may be long. */
+export interface DocumentView
+  extends Omit<ReviewItem, 'position' | 'step' | 'version' | 'text' | 'parts'>,
+    Pick<Result, 'status' | 'error' | 'parts' | 'parent'> {
+  name: string;
+  job: string | null;
+  /** While it waits. Its record is a bundle's boundaries if `isBundle`. */
+  hold?: Pick<ReviewItem, 'position' | 'step' | 'version'> & { isBundle: boolean };
+  pages: PageOfDocument[];
+  /** The caller's own. */
+  draft?: ReviewDraft;
+}
+
+/** A document's text, and where its pages and words are. */
+export type Reading = Pick<ReviewItem, 'text' | 'parts'>;
+
+export interface DraftEntry {
+  /** The document's. */
+  id: string;
+  /** Of its file. */
+  name: string | null;
+  isWaiting: boolean;
+  savedAt: Date;
+}
+
+/** What a reviewer has typed, and not yet decided. */
+export interface ReviewDraft extends Pick<ReviewDecision, 'picks' | 'note'> {
+  /** The decision with this key ends the draft. */
+  key: string;
+  /** The record that it began from. */
+  base: Json;
+  data: Json;
+  /** Text that is still in its box. */
+  typing?: { pointer: string; text: string };
 }
 
 export interface ReviewDecision extends Attribution {
@@ -68,6 +160,10 @@ export interface ReviewDecision extends Attribution {
   /** By the pointer of a matched field in that value: the key of its row, `create`, or null for none. */
   picks?: Record<string, RowPick>;
   note?: string;
+  /** Any text of the caller's. With it, the same decision can be sent again, and succeeds if it has been taken. */
+  key?: string;
+  /** It is checked and saved at once, but taken only after so many milliseconds. Until then it can be undone. */
+  delayMs?: number;
 }
 
 /** `stale`: the document does not wait any more, or not in this version. `invalid`: the decision cannot be taken. */

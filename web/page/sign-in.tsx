@@ -1,37 +1,37 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Refusal } from '../api.ts';
-import { Alert, Brand } from './parts.tsx';
-import { request, TOKEN } from './requests.ts';
+import { token } from './api.ts';
+import { Alert } from './parts.tsx';
 
-export function SignIn({ onDone }: { onDone(): void }): JSX.Element {
+/** @param signIn rejects if the token will not do. */
+export function SignIn({ signIn }: { signIn(): Promise<void> }): JSX.Element {
   const [fault, setFault] = useState('');
   function submit(event: SubmitEvent): void {
     event.preventDefault();
-    sessionStorage.setItem(TOKEN, String(new FormData(event.target as HTMLFormElement).get('token')).trim());
-    request('jobs').then(onDone, ({ message }: Refusal) => {
-      sessionStorage.removeItem(TOKEN);
+    const form = new FormData(event.target as HTMLFormElement);
+    token.clear();
+    token.set(String(form.get('token')).trim(), form.has('stay'));
+    signIn().catch(({ message }: Error) => {
+      token.clear();
       setFault(message);
     });
   }
   return (
-    <>
-      <header class="top">
-        <Brand />
-      </header>
-      <Alert>{fault}</Alert>
-      <main class="sheet">
-        <h1>Sign in</h1>
-        <form class="sign-in" onSubmit={submit}>
-          <label>
-            Your token, with the role review or admin
-            <input name="token" type="password" autocomplete="current-password" pattern="\s*[\w\-]+\s*" required />
-          </label>
-          <button type="submit" class="primary">
-            Sign in
-          </button>
-        </form>
-      </main>
-    </>
+    <main class="sheet">
+      <h1>Sign in</h1>
+      <form class="sign-in" onSubmit={submit}>
+        <label>
+          Your token, with the role review or admin
+          <input name="token" type="password" autocomplete="current-password" pattern="\s*[\w\-]+\s*" required />
+        </label>
+        <label class="check">
+          <input name="stay" type="checkbox" /> Stay signed in on this browser
+        </label>
+        <button type="submit" class="primary">
+          Sign in
+        </button>
+        <Alert>{fault}</Alert>
+      </form>
+    </main>
   );
 }

@@ -4,14 +4,12 @@ import type { Receipt } from '../../client/service/intake.ts';
 import { duration } from '../../shared/duration.ts';
 import { NotFound } from '../../shared/errors.ts';
 import { HttpError } from '../http.ts';
-import { type Call, flag, paging, type Route, route } from './route.ts';
+import { type Call, DOCUMENTS, flag, paging, ofDocument as params, type Route, route } from './route.ts';
 import * as schemas from './schemas.ts';
 import { isUploadField, submitUpload } from './upload.ts';
 
-export const DOCUMENTS = '/pipelines/{pipeline}/documents';
 const LONGEST_WAIT_MS = 300_000;
 
-const params = z.object({ id: z.string().describe('Percent-encoded, its slashes too.') });
 const wait = z
   .string()
   .transform((text) => duration.safeParse(text).data ?? Infinity)
@@ -32,14 +30,14 @@ const taken: Route['replies'] = [
 ];
 
 async function acknowledge(
-  { intake, reply, signal }: Call,
+  { pipeline, documents, reply, signal }: Call,
   receipt: Receipt,
   waitMs: number | undefined,
 ): Promise<unknown> {
-  const path = `/v1${DOCUMENTS.replace('{pipeline}', encodeURIComponent(intake.loaded.pipeline.name))}`;
+  const path = `/v1${DOCUMENTS.replace('{pipeline}', encodeURIComponent(pipeline))}`;
   reply.header('location', `${path}/${encodeURIComponent(receipt.id)}`);
   // It is durable, whatever goes wrong with the wait.
-  const result = waitMs && (await intake.documents.result(receipt.id, { waitMs, signal }).catch(() => undefined));
+  const result = waitMs && (await documents.result(receipt.id, { waitMs, signal }).catch(() => undefined));
   if (!result || result.status === 'pending') return receipt;
   reply.code(200);
   return result;
@@ -47,7 +45,8 @@ async function acknowledge(
 
 async function upload(call: Call<unknown, z.output<typeof uploadQuery>>, id?: string): Promise<unknown> {
   const { wait: waitMs, ...fields } = call.query;
-  return acknowledge(call, await submitUpload(call.request, call.intake, id, fields), waitMs);
+  const intake = await call.backend.intakeOf(call.pipeline);
+  return acknowledge(call, await submitUpload(call.request, intake, id, fields), waitMs);
 }
 
 export const documentRoutes: Route[] = [
@@ -84,7 +83,10 @@ export const documentRoutes: Route[] = [
     params,
     query: z.strictObject({ wait }),
     replies: taken,
-    handle: async (call) => acknowledge(call, await call.intake.retry(call.params.id), call.query.wait),
+    async handle(call) {
+      const intake = await call.backend.intakeOf(call.pipeline);
+      return acknowledge(call, await intake.retry(call.params.id), call.query.wait);
+    },
   }),
   route({
     name: 'listDocuments',
@@ -92,9 +94,12 @@ export const documentRoutes: Route[] = [
     path: DOCUMENTS,
     role: 'submit',
     summary: 'List result lines, in the order of their ids',
-    query: paging.extend({ status: z.enum(STATUSES).optional() }),
+    query: paging.extend({
+      status: z.enum(STATUSES).optional(),
+      search: z.string().max(1000).optional().describe('A part of their id or file name.'),
+    }),
     replies: [[200, schemas.ResultPage, 'A page of them.']],
-    handle: ({ intake, query }) => intake.documents.results(query),
+    handle: ({ documents, query }) => documents.results(query),
   }),
   route({
     name: 'getDocument',
@@ -105,7 +110,7 @@ export const documentRoutes: Route[] = [
     params,
     query: z.strictObject({ wait }),
     replies: [[200, schemas.Result, 'That of its present version.']],
-    handle: ({ intake, params: { id }, query, signal }) => intake.documents.result(id, { waitMs: query.wait, signal }),
+    handle: ({ documents, params: { id }, query, signal }) => documents.result(id, { waitMs: query.wait, signal }),
   }),
   route({
     name: 'getOriginal',
@@ -115,8 +120,8 @@ export const documentRoutes: Route[] = [
     summary: 'Download the file as it came',
     params,
     replies: [[200, 'application/octet-stream', 'Always as an attachment.']],
-    async handle({ intake, params: { id }, reply }) {
-      const file = await intake.documents.file(id);
+    async handle({ documents, params: { id }, reply }) {
+      const file = await documents.file(id);
       if (!file) throw new NotFound(`The original of "${id}" is not kept. It may be past the retention period.`);
       const name = encodeURIComponent(file.name.replace(/\/$/, '.zip').split('/').at(-1) ?? '');
       const escaped = name.replace(/['()*]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
@@ -133,10 +138,17 @@ export const documentRoutes: Route[] = [
     role: 'submit',
     summary: 'Get a page of a PDF or an image. The boxes of evidence are shares of it',
     params: params.extend({ page: z.coerce.number().int().min(1) }),
-    query: z.strictObject({ file: z.string().optional().describe('As evidence names it, for an attachment.') }),
+    query: z.strictObject({
+      file: z.string().optional().describe('As evidence names it, for an attachment.'),
+      format: z.enum(['png', 'jpeg']).optional().describe('Default: png.'),
+      pixels: z.coerce.number().int().min(1000).optional().describe('About the most. Default, and at most: 4 million.'),
+    }),
     replies: [[200, 'image/png', 'The page as a viewer shows it.']],
-    handle: async ({ intake, params: { id, page }, query }) =>
-      Buffer.from(await intake.documents.page(id, page, query)),
+    async handle({ documents, params: { id, page }, query, reply, signal }) {
+      const image = await documents.page(id, page, { ...query, signal });
+      reply.type(`image/${query.format ?? 'png'}`);
+      return Buffer.from(image);
+    },
   }),
   route({
     name: 'getHistory',
@@ -146,7 +158,7 @@ export const documentRoutes: Route[] = [
     summary: "List a document's versions, jobs and decisions",
     params,
     replies: [[200, schemas.History, 'Oldest first.']],
-    handle: ({ intake, params: { id } }) => intake.documents.history(id),
+    handle: ({ documents, params: { id } }) => documents.history(id),
   }),
   route({
     name: 'forgetDocument',
@@ -157,8 +169,8 @@ export const documentRoutes: Route[] = [
     params,
     query: z.strictObject({ rows: flag.optional().describe('Its stored rows too.'), dryRun: flag.optional() }),
     replies: [[200, schemas.Forgotten, 'What has gone, and what stays.']],
-    async handle({ intake, params: { id }, query, caller }) {
-      const { unknown, ...forgotten } = await intake.documents.forget(id, { ...query, by: caller.name });
+    async handle({ documents, params: { id }, query, by }) {
+      const { unknown, ...forgotten } = await documents.forget(id, { ...query, by });
       if (forgotten.unreached.length > 0)
         throw new HttpError(503, `${forgotten.unreached.join(' ')} Send the request again.`);
       if (unknown.length > 0 && !Object.values(forgotten.rows).some(Boolean))

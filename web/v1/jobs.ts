@@ -11,8 +11,8 @@ const pause = z.boolean().optional().describe('False lets documents through revi
 export const byPipeline = paging.extend({ pipeline: z.string().optional() });
 
 /** Those that the caller may use, or the one of them that the query names. */
-export function pipelinesIn({ service, caller, query }: Call<unknown, { pipeline?: string }>): string[] {
-  return service.pipelinesOf(caller).filter((name) => (query.pipeline ?? name) === name);
+export async function pipelinesIn({ backend, caller, query }: Call<unknown, { pipeline?: string }>): Promise<string[]> {
+  return (await backend.pipelinesOf(caller)).filter((name) => (query.pipeline ?? name) === name);
 }
 
 const control = (action: 'pause' | 'cancel' | 'seal', summary: string): Route =>
@@ -23,7 +23,10 @@ const control = (action: 'pause' | 'cancel' | 'seal', summary: string): Route =>
     role: 'admin',
     summary,
     replies: [[200, schemas.Job, 'The job after that.']],
-    handle: ({ job, caller }) => job[action]({ by: caller.name }),
+    async handle({ backend, job, by }) {
+      await backend.beforeChange?.(job.id);
+      return job[action]({ by });
+    },
   });
 
 export const jobRoutes: Route[] = [
@@ -35,11 +38,11 @@ export const jobRoutes: Route[] = [
     summary: 'List jobs, newest first',
     query: byPipeline,
     replies: [[200, schemas.JobPage, 'A page of them.']],
-    handle(call) {
-      const filter = { pipelines: pipelinesIn(call), after: call.query.after };
+    async handle(call) {
+      const filter = { pipelines: await pipelinesIn(call), after: call.query.after };
       return readPage(
         call.query,
-        (most) => listRecords(call.service.servers, most, filter),
+        (most) => listRecords(call.backend.servers, most, filter),
         ({ id }) => id,
       );
     },
@@ -92,8 +95,10 @@ export const jobRoutes: Route[] = [
     summary: 'Let a paused job go on',
     body: z.strictObject({ budget, pause }),
     replies: [[200, schemas.Job, 'The job after that.']],
-    async handle({ job, body, caller }) {
-      await job.resume({ ...body, by: caller.name });
+    async handle({ backend, job, body, by }) {
+      await backend.beforeChange?.(job.id);
+      await job.resume({ ...body, by });
+      await backend.onGoingOn?.([job.id]);
       return job.status();
     },
   }),
@@ -107,6 +112,7 @@ export const jobRoutes: Route[] = [
     body: z.strictObject({
       from: z.union([z.string(), z.int()]).optional().describe('The step to redo from.'),
       failed: z.boolean().optional().describe('Only the documents that failed.'),
+      latest: z.boolean().optional().describe('With the pipeline as it is served now. Its changed steps are redone.'),
       batch: z.boolean().optional(),
       cache: z.boolean().optional(),
       overwrite: z.boolean().optional(),
@@ -114,6 +120,11 @@ export const jobRoutes: Route[] = [
       pause,
     }),
     replies: [[201, schemas.Job, 'The new job.']],
-    handle: async ({ job, body, caller }) => (await job.continue({ ...body, by: caller.name })).status(),
+    async handle({ backend, job, body, by }) {
+      await backend.beforeChange?.(job.id);
+      const next = await job.continue({ ...body, by });
+      await backend.onGoingOn?.([next.id]);
+      return next.status();
+    },
   }),
 ];

@@ -4,8 +4,7 @@ import type { JsonObject } from '../../shared/json/json.ts';
 import { parseJson, stringifyJson } from '../../shared/json/text.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { recordSchemas } from '../../shared/schema/wire.ts';
-import { DOCUMENTS } from './documents.ts';
-import type { Route } from './route.ts';
+import { DOCUMENTS, type Route } from './route.ts';
 import { ROUTES } from './routes.ts';
 import { components, Problem, Result, WebhookEvent } from './schemas.ts';
 

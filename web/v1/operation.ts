@@ -8,8 +8,8 @@ import * as schemas from './schemas.ts';
 
 const PIPELINE = '/pipelines/{pipeline}';
 
-const deliveriesOf = ({ service, intake }: Call): Deliveries => new Deliveries(service.servers, intake.loaded.pipeline);
-const aliasesOf = ({ service, intake }: Call): Aliases => new Aliases(service.servers, intake.loaded.pipeline);
+const deliveriesOf = ({ backend, pipeline: name }: Call): Deliveries => new Deliveries(backend.servers, { name });
+const aliasesOf = ({ backend, pipeline: name }: Call): Aliases => new Aliases(backend.servers, { name });
 
 export const operationRoutes: Route[] = [
   route({
@@ -19,7 +19,7 @@ export const operationRoutes: Route[] = [
     role: 'submit',
     summary: "Read the token's name, its role and its pipelines",
     replies: [[200, schemas.Caller, 'The token.']],
-    handle: async ({ caller, service }) => ({ ...caller, pipelines: service.pipelinesOf(caller) }),
+    handle: async ({ caller, backend }) => ({ ...caller, pipelines: await backend.pipelinesOf(caller) }),
   }),
   route({
     name: 'listAliases',
@@ -39,7 +39,7 @@ export const operationRoutes: Route[] = [
     summary: 'Have a spelling asked about again',
     params: z.object({ alias: z.coerce.number().int() }),
     replies: [[204, null, 'It is removed.']],
-    handle: (call) => aliasesOf(call).remove([call.params.alias], { by: call.caller.name }),
+    handle: (call) => aliasesOf(call).remove([call.params.alias], { by: call.by }),
   }),
   route({
     name: 'listDeliveries',
@@ -61,7 +61,7 @@ export const operationRoutes: Route[] = [
       ids: z.array(z.string().regex(/^\w+$/)).optional().describe('Default: all that have not got through.'),
     }),
     replies: [[202, schemas.Retried, 'Workers will send them.']],
-    handle: async (call) => ({ count: await deliveriesOf(call).retry({ ...call.body, by: call.caller.name }) }),
+    handle: async (call) => ({ count: await deliveriesOf(call).retry({ ...call.body, by: call.by }) }),
   }),
   route({
     name: 'listActions',
@@ -71,6 +71,6 @@ export const operationRoutes: Route[] = [
     summary: 'List who has controlled jobs and forgotten documents, newest first',
     query: byPipeline,
     replies: [[200, schemas.ActionPage, 'A page of them.']],
-    handle: (call) => readActions(call.service.servers, { ...call.query, pipelines: pipelinesIn(call) }),
+    handle: async (call) => readActions(call.backend.servers, { ...call.query, pipelines: await pipelinesIn(call) }),
   }),
 ];

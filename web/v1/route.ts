@@ -1,8 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import type { PipelineDocuments } from '../../client/documents/pipeline-documents.ts';
 import type { Job } from '../../client/job.ts';
-import type { Intake } from '../../client/service/intake.ts';
-import type { Service } from '../../client/service/service.ts';
+import type { Backend } from '../../client/service/backend.ts';
 import type { Caller, Role } from '../../shared/access.ts';
 import { PAGE_SIZES } from '../../shared/page.ts';
 
@@ -12,9 +12,12 @@ export interface Call<Params = unknown, Query = unknown, Body = unknown> {
   query: Query;
   body: Body;
   caller: Caller;
-  service: Service;
+  /** The caller's name. */
+  by: string;
+  backend: Backend;
   /** Where the path has `{pipeline}`. */
-  intake: Intake;
+  pipeline: string;
+  documents: PipelineDocuments;
   /** Where the path has `{job}`. */
   job: Job;
   /** Aborts when the caller has gone, or the server stops. */
@@ -45,6 +48,9 @@ export interface Route<Params = unknown, Query = unknown, Body = unknown> {
 export function route<Params, Query, Body>(definition: Route<Params, Query, Body>): Route {
   return definition;
 }
+
+export const DOCUMENTS = '/pipelines/{pipeline}/documents';
+export const ofDocument = z.object({ id: z.string().describe('Percent-encoded, its slashes too.') });
 
 export const flag = z.enum(['true', 'false']).transform((text) => text === 'true');
 

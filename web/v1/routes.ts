@@ -1,3 +1,4 @@
+import { documentReviewRoutes } from './document-reviews.ts';
 import { documentRoutes } from './documents.ts';
 import { jobRoutes } from './jobs.ts';
 import { operationRoutes } from './operation.ts';
@@ -7,7 +8,7 @@ import type { Route } from './route.ts';
 /** By the tag that they have in the OpenAPI document. */
 export const ROUTES: Record<string, Route[]> = {
   documents: documentRoutes,
-  reviews: reviewRoutes,
+  reviews: [...reviewRoutes, ...documentReviewRoutes],
   jobs: jobRoutes,
   operation: operationRoutes,
 };

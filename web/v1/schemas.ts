@@ -12,8 +12,9 @@ function named<Shape extends z.ZodRawShape>(id: string, shape: Shape): z.ZodObje
   return schema;
 }
 
-const pageOf = (id: string, item: z.ZodType): z.ZodType =>
+const pageOf = (id: string, item: z.ZodType, more: z.ZodRawShape = {}): z.ZodType =>
   named(id, {
+    ...more,
     items: z.array(item),
     next: z.string().optional().describe('The `after` of the next page, if there is one.'),
   });
@@ -62,6 +63,7 @@ export const Result = named('Result', {
   parts: strings.optional(),
   parent: z.string().optional(),
   pages: z.array(z.int()).optional(),
+  name: z.string().optional().describe('Of its file.'),
   version: z.int().optional(),
   job: z.string().nullish(),
 });
@@ -80,6 +82,7 @@ export const Forgotten = named('Forgotten', {
 export const Job = named('Job', {
   id: z.string(),
   pipeline: z.string(),
+  purpose: z.enum(['evaluation', 'reopening']).nullable(),
   state: z.enum(['running', 'paused', 'waiting', 'completed', 'failed', 'cancelled']),
   isOpen: z.boolean(),
   reason: Failure.nullable(),
@@ -103,19 +106,44 @@ export const Steps = z.array(
 );
 
 const held = { position: z.int(), id: z.string(), step: z.string(), confidence };
-export const WaitingPage = pageOf('WaitingPage', named('Waiting', { pipeline: z.string(), job: z.string(), ...held }));
-export const QueuePage = pageOf('QueuePage', named('QueueEntry', held));
-export const ReviewItem = named('ReviewItem', {
+export const Claim = named('Claim', { by: z.string(), holder: z.string() });
+const Waiting = named('Waiting', {
+  pipeline: z.string(),
+  job: z.string(),
   ...held,
-  version: z.int().describe('To be given back with the decision.'),
+  name: z.string().nullable(),
+  reason: z.string().nullable(),
+  claim: Claim.nullable(),
+});
+export const WaitingPage = pageOf('WaitingPage', Waiting, { total: z.int().describe('On all pages.') });
+export const Queues = z.array(named('Queue', { name: z.string(), waiting: z.int(), steps: strings }));
+export const QueuePage = pageOf('QueuePage', named('QueueEntry', held));
+const version = z.int().describe('To be given back with the decision.');
+const record = {
   reasons: z.array(Reason),
-  text: z.string(),
   data: z.unknown(),
   fields: z.record(z.string(), Field),
   candidates: z.record(z.string(), z.array(z.object({ value: z.unknown(), models: strings }))),
   matches: Matches.optional(),
+  duplicateOf: z.object({ row: z.string(), document: z.string().optional(), values: object.optional() }).optional(),
   warnings: strings,
+};
+export const ReviewItem = named('ReviewItem', { ...held, version, text: z.string(), ...record });
+export const DocumentView = named('DocumentView', {
+  id: z.string(),
+  name: z.string(),
+  status,
+  job: z.string().nullable(),
+  hold: z.object({ position: z.int(), step: z.string(), version, isBundle: z.boolean() }).optional(),
+  ...record,
+  pages: z.array(z.object({ page: z.int().optional(), file: z.string().optional(), hasImage: z.boolean() })),
+  draft: object.optional(),
 });
+export const Reading = named('Reading', { text: z.string(), parts: z.array(object).nullable() });
+export const Reopened = named('Reopened', { job: z.string(), position: z.int() });
+export const Drafts = z.array(
+  named('DraftEntry', { id: z.string(), name: z.string().nullable(), isWaiting: z.boolean(), savedAt: time }),
+);
 
 export const DeliveryPage = pageOf(
   'DeliveryPage',

@@ -126,10 +126,13 @@ export class Duplicates {
     const open = clashes.filter(({ hasYielded }) => !hasYielded);
     const record = digestOf(open.map(({ rival }) => rowDigest(rival.root)));
     const isApproved = document.replaces === record;
-    if (open.length > 0 && !isApproved && (onDuplicate === 'fail' || onDuplicate === 'review')) {
+    const [first] = open;
+    if (first && !isApproved && (onDuplicate === 'fail' || onDuplicate === 'review')) {
       const more = open.length > 1 ? ` ${open.length - 1} more of its records are duplicates.` : '';
       const pointers = open.flatMap((clash) => pointersOf(clash.record, paths));
-      return { duplicate: { record, message: `${open[0]?.message}${more}`, paths: pointers } };
+      return {
+        duplicate: { record, message: first.message + more, paths: pointers, other: this.describe(first.rival) },
+      };
     }
     for (const { record, key, rival, message, hasYielded, isEqual } of clashes) {
       const updates = isApproved || onDuplicate !== 'skip';
@@ -236,10 +239,18 @@ export class Duplicates {
     account.entries = [...account.entries.filter((entry) => !gone.has(entry)), ...entries];
   }
 
-  private messageOf(record: RecordRows, { root, owner }: Rival, differences: string[]): string {
-    const { layout, settings } = this.context;
-    const row = rowName(layout.root.table.name, root.key);
-    const other = owner ? `${mentionOf(owner.document)}, stored as ${row}` : `the application's ${row}`;
+  /** Another document's values are not copied, since they would outlive its `forget`. */
+  private describe({ root, owner }: Rival): Duplicate['other'] {
+    const { table, asked } = this.context.layout.root;
+    const row = rowName(table.name, root.key);
+    if (owner) return { row, document: mentionOf(owner.document) };
+    return { row, values: Object.fromEntries(asked.map((column) => [column, root.current?.values[column] ?? null])) };
+  }
+
+  private messageOf(record: RecordRows, rival: Rival, differences: string[]): string {
+    const { settings } = this.context;
+    const { row, document } = this.describe(rival);
+    const other = document ? `${document}, stored as ${row}` : `the application's ${row}`;
     const verdict = differences.length === 0 ? 'The records are equal' : `They differ in ${someOf(differences)}`;
     return `${subjectOf(record)} has the same ${settings.key?.join(' and ')} as ${other}. ${verdict}.`;
   }

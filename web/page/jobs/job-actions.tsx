@@ -1,71 +1,134 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { isFinal } from '../../../shared/jobs/job.ts';
+import { isFinal, type JobRecord } from '../../../shared/jobs/job.ts';
 import { needsResuming } from '../../../shared/jobs/obstacles.ts';
 import { dollars } from '../../../shared/models/money.ts';
-import type { JobAction, JobSummary, Refusal } from '../../api.ts';
-import { Question } from '../parts.tsx';
-import { request } from '../requests.ts';
+import { linkTo } from '../address.ts';
+import { path, request, token } from '../api.ts';
+import { notifyOfFault } from '../notices.tsx';
+import { Dialog } from '../parts.tsx';
+import { caller } from '../session.ts';
 
-const ACTIONS: { action: JobAction; label: string; busy: string; fits: (job: JobSummary) => boolean }[] = [
-  { action: 'pause', label: 'Pause', busy: 'Pausing…', fits: ({ state }) => state === 'running' },
-  { action: 'resume', label: 'Resume', busy: 'Resuming…', fits: needsResuming },
-  { action: 'cancel', label: 'Cancel job', busy: 'Cancelling…', fits: ({ state }) => !isFinal(state) },
+interface Action {
+  label: string;
+  busy: string;
+  route: string;
+  fits(job: JobRecord): boolean;
+  /** What is asked first. */
+  question?(job: JobRecord): { title: string; confirm: string; children: JSX.Element } | undefined;
+  body?(answer?: string): object;
+}
+
+const CENT = 0.01;
+
+const ACTIONS: Action[] = [
+  { label: 'Pause', busy: 'Pausing…', route: 'pause', fits: ({ state }) => state === 'running' },
   {
-    action: 'retry-failed',
+    label: 'Resume',
+    busy: 'Resuming…',
+    route: 'resume',
+    fits: needsResuming,
+    question: (job) =>
+      job.reason?.kind === 'budget'
+        ? { title: 'Raise the budget', confirm: 'Resume', children: <Budget job={job} /> }
+        : undefined,
+    body: (answer) => (answer ? { budget: Number(answer) } : {}),
+  },
+  {
+    label: 'Cancel job',
+    busy: 'Cancelling…',
+    route: 'cancel',
+    fits: ({ state }) => !isFinal(state),
+    question: ({ id }) => ({
+      title: `Cancel ${id}?`,
+      confirm: 'Cancel it',
+      children: (
+        <p>What is finished stays. The other documents stop, with those that wait for review, until you continue it.</p>
+      ),
+    }),
+  },
+  {
+    label: 'Continue',
+    busy: 'Starting…',
+    route: 'continue',
+    fits: ({ state, purpose, continuations }) =>
+      state === 'cancelled' && purpose !== 'evaluation' && continuations.length === 0,
+  },
+  {
     label: 'Retry failed',
     busy: 'Starting…',
-    fits: ({ state, failed }) => isFinal(state) && failed > 0,
+    route: 'continue',
+    fits: ({ state, failed, purpose }) => isFinal(state) && failed > 0 && purpose !== 'evaluation',
+    question: () => ({
+      title: 'Retry the failed documents?',
+      confirm: 'Retry',
+      children: (
+        <p>
+          A new job takes them with the pipeline as {token.get() ? 'this server has loaded it' : 'its file is now'}, and
+          redoes the steps that have changed. If the pipeline is what made them fail, mend it
+          {token.get() ? ' and restart the server' : ''} first, or they will fail alike. Rejected ones stay rejected
+          until you reopen them.
+        </p>
+      ),
+    }),
+    body: () => ({ failed: true, latest: true }),
   },
 ];
 
-export const linkTo = (job: string): string => `#${new URLSearchParams({ job })}`;
+export function JobActions({ job }: { job: JobRecord }): JSX.Element {
+  const [underWay, setUnderWay] = useState<Action[]>([]);
+  const [asking, setAsking] = useState<Action>();
 
-export function JobActions({ job, onFault }: { job: JobSummary; onFault: (message: string) => void }): JSX.Element {
-  const [underWay, setUnderWay] = useState<JobAction[]>([]);
-  const [asking, setAsking] = useState<JobAction>();
-
-  async function act(action: JobAction, body: object = {}): Promise<void> {
+  async function act(action: Action, answer?: string): Promise<void> {
     setUnderWay((others) => [...others, action]);
-    onFault('');
-    await request<{ id: string }>(action, { job: job.id }, body).then(
-      ({ id }) => id === job.id || location.assign(linkTo(id)),
-      ({ message }: Refusal) => onFault(message),
+    await request<JobRecord>('POST', path`/jobs/${job.id}/${action.route}`, { body: action.body?.(answer) }).then(
+      ({ id }) => id === job.id || location.assign(linkTo({ job: id })),
+      notifyOfFault,
     );
     setUnderWay((all) => all.filter((other) => other !== action));
   }
-  const needsAnswer = (action: JobAction): boolean =>
-    action === 'cancel' || (action === 'resume' && job.reason?.kind === 'budget');
   function answered(answer?: string): void {
     setAsking(undefined);
-    if (asking && answer !== undefined) void act(asking, asking === 'resume' ? { budget: Number(answer) } : {});
+    if (asking && answer !== undefined) void act(asking, answer);
   }
+  const question = asking?.question?.(job);
 
   return (
     <div class="actions">
-      {ACTIONS.filter(({ fits }) => fits(job)).map(({ action, label, busy }) => (
+      {ACTIONS.filter(({ fits }) => caller.value?.role === 'admin' && fits(job)).map((action) => (
         <button
-          key={action}
+          key={action.label}
           type="button"
-          disabled={action === 'cancel' ? underWay.includes(action) : underWay.length > 0}
-          onClick={() => (needsAnswer(action) ? setAsking(action) : act(action))}
+          disabled={action.route === 'cancel' ? underWay.includes(action) : underWay.length > 0}
+          onClick={() => (action.question?.(job) ? setAsking(action) : act(action))}
         >
-          {underWay.includes(action) ? busy : label}
+          {underWay.includes(action) ? action.busy : action.label}
         </button>
       ))}
-      {asking === 'cancel' && (
-        <Question title={`Cancel ${job.id}?`} confirm="Cancel it" onClose={answered}>
-          <p>What is finished stays. The other documents are dropped, with those that wait for review.</p>
-        </Question>
-      )}
-      {asking === 'resume' && (
-        <Question title="Raise the budget" confirm="Resume" onClose={answered}>
-          <label>
-            The most that the job may cost in all, in USD. It is {dollars(job.budget)} now.
-            <input name="answer" type="number" step="any" min={job.budget ?? 0} required />
-          </label>
-        </Question>
-      )}
+      {question && <Dialog {...question} onClose={answered} />}
     </div>
+  );
+}
+
+function Budget({ job: { budget, cost, reason } }: { job: JobRecord }): JSX.Element {
+  // A budget for a day or a month is not about this job's cost.
+  const isPerPeriod = reason?.until !== undefined;
+  const floor = Math.max(budget ?? 0, isPerPeriod ? 0 : (cost ?? 0));
+  const check = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void =>
+    input.setCustomValidity(input.valueAsNumber > floor ? '' : `Give more than ${dollars(floor)}.`);
+  return (
+    <label>
+      {isPerPeriod
+        ? `The most that the pipeline may spend in its period, in USD. It is ${dollars(budget)} now.`
+        : `The most that the job may cost in all, in USD. It is ${dollars(budget)} now, and ${dollars(cost)} is spent.`}
+      <input
+        name="answer"
+        type="number"
+        step="any"
+        placeholder={(2 * floor + CENT).toFixed(2)}
+        onInput={check}
+        required
+      />
+    </label>
   );
 }

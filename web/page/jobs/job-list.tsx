@@ -1,57 +1,48 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import type { JobRecord } from '../../../shared/jobs/job.ts';
 import { dollars } from '../../../shared/models/money.ts';
-import type { JobSummary } from '../../api.ts';
-import { Alert, Brand, count } from '../parts.tsx';
-import { request, useLoaded } from '../requests.ts';
-import { JobActions, linkTo } from './job-actions.tsx';
-import { Progress, State } from './progress.tsx';
+import type { Page } from '../../../shared/page.ts';
+import { linkTo } from '../address.ts';
+import { request } from '../api.ts';
+import { useLoaded } from '../loading.ts';
+import { count, Table, time } from '../parts.tsx';
+import { JobActions } from './job-actions.tsx';
+import { Progress, Purpose, State } from './progress.tsx';
 
-const COLUMNS = ['Job', 'State', 'Progress', 'Calls', 'Cost', 'Started', ''];
-const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+const MOST_JOBS = 200;
 
 export function JobList(): JSX.Element {
-  const { value: jobs, refusal } = useLoaded(() => request<JobSummary[]>('jobs'), [], true);
-  const [fault, setFault] = useState('');
+  const { value: page } = useLoaded(
+    () => request<Page<JobRecord>>('GET', '/jobs', { query: { limit: MOST_JOBS } }),
+    [],
+    true,
+  );
   return (
-    <>
-      <header class="top">
-        <Brand />
-      </header>
-      <Alert>{refusal?.message ?? fault}</Alert>
-      <main class="sheet">
-        <h1>Jobs</h1>
-        {jobs?.length === 0 ? (
-          <p class="muted">
-            There are no jobs yet. <code>tercet run PIPELINE INPUT...</code> starts one.
-          </p>
-        ) : (
-          <table>
-            <thead>
-              <tr>
-                {COLUMNS.map((name) => (
-                  <th key={name}>{name}</th>
-                ))}
-              </tr>
-            </thead>
-            <tbody>
-              {jobs?.map((job) => (
-                <JobRow key={job.id} job={job} onFault={setFault} />
-              ))}
-            </tbody>
-          </table>
-        )}
-      </main>
-    </>
+    <main class="sheet">
+      <h1>Jobs</h1>
+      {page?.items.length === 0 ? (
+        <p class="muted">
+          There are no jobs yet. <code>tercet run PIPELINE INPUT...</code> starts one.
+        </p>
+      ) : (
+        <Table columns={['Job', 'State', 'Progress', 'Cost', 'Started', 'Actions']}>
+          {page?.items.map((job) => (
+            <JobRow key={job.id} job={job} />
+          ))}
+        </Table>
+      )}
+    </main>
   );
 }
 
-function JobRow({ job, onFault }: Parameters<typeof JobActions>[0]): JSX.Element {
+function JobRow({ job }: { job: JobRecord }): JSX.Element {
   return (
     <tr>
       <td>
-        <a href={linkTo(job.id)}>{job.id}</a>
-        <div class="muted">{job.pipeline}</div>
+        <a href={linkTo({ job: job.id })}>{job.id}</a>
+        <div class="muted">
+          {job.pipeline} <Purpose job={job} />
+        </div>
       </td>
       <td title={job.reason?.message}>
         <State job={job} />
@@ -59,11 +50,13 @@ function JobRow({ job, onFault }: Parameters<typeof JobActions>[0]): JSX.Element
       <td>
         <Progress job={job} />
       </td>
-      <td>{count(job.calls)}</td>
-      <td>{dollars(job.cost)}</td>
-      <td class="muted">{TIME.format(new Date(job.createdAt))}</td>
       <td>
-        <JobActions job={job} onFault={onFault} />
+        {dollars(job.cost)}
+        <div class="muted">{count(job.calls)} calls</div>
+      </td>
+      <td class="muted">{time(job.createdAt)}</td>
+      <td>
+        <JobActions job={job} />
       </td>
     </tr>
   );

@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
-import type { JobSummary } from '../../api.ts';
+import type { JobRecord } from '../../../shared/jobs/job.ts';
 import { count } from '../parts.tsx';
 
 const SHARES = ['done', 'waiting', 'failed'] as const;
 
-export function Progress({ job }: { job: JobSummary }): JSX.Element {
+export function Progress({ job }: { job: JobRecord }): JSX.Element {
   return (
     <div class="progress">
       <div class="bar">
@@ -21,8 +21,23 @@ export function Progress({ job }: { job: JobSummary }): JSX.Element {
   );
 }
 
-export function State({ job }: { job: JobSummary }): JSX.Element {
-  const { state, reason } = job;
+export function Purpose({ job: { purpose } }: { job: JobRecord }): JSX.Element | null {
+  return (
+    purpose && (
+      <span class="tag">{purpose === 'evaluation' ? 'evaluation, stores nothing' : 'a reopened document'}</span>
+    )
+  );
+}
+
+export function State({ job }: { job: JobRecord }): JSX.Element {
+  const { state, reason, done, failed } = job;
+  if (state === 'completed' && failed > 0) {
+    return (
+      <span class={`tag state ${done > 0 ? 'paused' : 'failed'}`}>
+        {done > 0 ? 'completed with failures' : 'all failed'}
+      </span>
+    );
+  }
   if (state !== 'running' || !reason) return <span class={`tag state ${state}`}>{state}</span>;
   return <span class="tag state paused">running ({reason.kind})</span>;
 }

@@ -1,147 +1,163 @@
 import { useMemo, useRef, useState } from 'preact/hooks';
-import type { Json } from '../../../shared/json/json.ts';
+import { isObject, type Json } from '../../../shared/json/json.ts';
+import { isWithin, valueAt } from '../../../shared/json/pointers.ts';
 import type { RowPick } from '../../../shared/matching/types.ts';
-import type { ReviewError, ReviewItem } from '../../../shared/review/types.ts';
+import { isSameValue } from '../../../shared/review/decisions.ts';
+import type { DocumentView, ReviewDraft, ReviewError } from '../../../shared/review/types.ts';
+import { dismiss, notify } from '../notices.tsx';
 import { DOUBTFUL } from '../parts.tsx';
-import { type Draft, withPick, withSplice, withValue } from './draft.ts';
-import { isList, itemShape, type Row, rowsOf } from './rows.ts';
-import { blank, textFor, valueFrom } from './values.ts';
+import { replaced, withData } from './draft.ts';
+import { firstToLookAt, isList, itemShape, type Row, rowsOf } from './rows.ts';
+import { type Undoable, useUndoable } from './undoable.ts';
+import { blank, isAbsent, nameOfField, textFor, valueFrom } from './values.ts';
 
 /** A record under review: its draft, the selected row, and all that can be done to them. */
-export interface Editor {
-  draft: Draft;
+export interface Editor extends Pick<Undoable, 'draft' | 'canUndo' | 'canRedo' | 'undo' | 'redo'> {
+  isLocked: boolean;
   rows: Row[];
-  index: number;
   row: Row;
-  /** The text that the selected row's input starts with, while it has one. */
-  typing: string | undefined;
   /** By pointer. */
   problems: ReadonlyMap<string, string>;
   /** Why the document is held, as far as that is about this row. */
   reasonFor(row: Row): string | undefined;
   canAdd: boolean;
   canRemove: boolean;
-  select(index: number): void;
+  select(row: Row | undefined): void;
   selectOrigin(origin: string): void;
   nextDoubt(): void;
-  startTyping(): void;
-  type(text: string): void;
-  finishTyping(): Draft;
+  /** Opens the selected row's box, with its value or this text. */
+  type(text?: string): void;
+  finishTyping(): ReviewDraft;
   cancelTyping(): void;
+  /** Sets the selected row, and says what has happened if that may not have been meant. */
+  set(value: Json, notice?: string): void;
   choose(choice: number): void;
   /** For the matched field at a pointer. */
   pick(pointer: string, pick: RowPick): void;
-  clear(): void;
   addItem(): void;
   removeItem(): void;
-  undo(): void;
+  replace(data: Json): void;
+  restore(draft: ReviewDraft): void;
+  setNote(note: string): void;
   showProblems(problems: ReviewError['problems']): void;
 }
 
-export function useEditor(item: ReviewItem, kept: Draft | undefined): Editor {
-  const [draft, setDraft] = useState<Draft>(kept ?? { data: item.data, moves: new Map() });
-  const rows = useMemo(() => rowsOf(item, draft), [draft]);
-  const [wanted, setWanted] = useState(() => firstToLookAt(rows, item));
-  const [typing, setTyping] = useState<string>();
+interface Options {
+  kept: ReviewDraft | undefined;
+  isLocked: boolean;
+  /** Gets null when nothing is left of the edits. */
+  onChange(draft: ReviewDraft | null): void;
+}
+
+export function useEditor(view: DocumentView, { kept, isLocked, onChange }: Options): Editor {
+  const { draft, latest, amend, change, ...history } = useUndoable(view.data, kept, onChange);
+  const rows = useMemo(() => rowsOf(view, draft.data), [draft.data]);
+  const [wanted, setWanted] = useState(() => firstToLookAt(rows, view).pointer);
   const [problems, setProblems] = useState<ReadonlyMap<string, string>>(new Map());
-  const typed = useRef<string | undefined>(undefined);
-  const index = Math.min(wanted, rows.length - 1);
-  const row = rows[index] as Row;
+  const nearest = (pointer: string): Row => rows.findLast((one) => isWithin(pointer, one.pointer)) as Row;
+  const selected = draft.typing?.pointer ?? wanted;
+  const row = useMemo(() => nearest(selected), [rows, selected]);
   const around = itemAround(row);
+  const self = useRef<Editor>(null);
 
-  /** Problems at or below the change no longer hold, or no longer point at the right item. */
-  function change(next: Draft, pointer: string): Draft {
-    setDraft(next);
-    setProblems(new Map([...problems].filter(([at]) => !`${at}/`.startsWith(`${pointer}/`))));
-    return next;
+  /** Problems at, above or below the change no longer hold, or no longer point at the right item. */
+  function edit(next: ReviewDraft, pointer: string, notice?: string): void {
+    change(next);
+    setProblems((all) => new Map([...all].filter(([at]) => !isWithin(at, pointer) && !isWithin(pointer, at))));
+    if (notice) notify('edit', { text: notice, actions: [{ label: 'Undo', act: () => self.current?.undo() }] });
+    else dismiss('edit');
   }
-  const set = (value: Json): Draft =>
-    change(withValue(draft, row, value ?? (row.isRequired ? null : undefined)), row.pointer);
-
-  function insert(list: Row, at: number, value: Json): void {
-    const next = change(withSplice(draft, list, at, 0, value), list.pointer);
-    const after = rowsOf(item, next);
-    const added = after.findIndex(({ pointer }) => pointer === `${list.pointer}/${at}`);
-    setWanted(after[added + 1]?.parent === after[added] ? added + 1 : added);
+  function set(value: Json, notice?: string, at = row): void {
+    const data = value === null && isAbsent(at.value) ? latest().data : dataWith(view, latest().data, at, value);
+    if (isSameValue(data, latest().data)) cancelTyping();
+    else edit(withData(latest(), data), at.pointer, notice);
+  }
+  function splice(list: Row, at: number, removed: number, added: Json[], notice?: string): void {
+    const items = valueAt(finishTyping().data, list.pointer);
+    const next = (Array.isArray(items) ? items : []).toSpliced(at, removed, ...added);
+    set(next, notice, list);
+    const [item = null] = added;
+    const place = next.length === 0 ? list.pointer : `${list.pointer}/${Math.min(at, next.length - 1)}`;
+    const { shape } = list.children[0] ?? { shape: itemShape(list.shape) };
+    const first = isObject(item) && shape.kind === 'object' ? shape.fields[0]?.name : undefined;
+    setWanted(first === undefined ? place : `${place}/${first}`);
   }
   function removeItem(): void {
-    if (!around?.parent) return;
-    change(withSplice(draft, around.parent, Number(around.key), 1), around.parent.pointer);
-    setWanted(rows.indexOf(around));
+    if (around?.parent) splice(around.parent, Number(around.key), 1, [], `Removed ${nameOfField(around.pointer)}.`);
   }
   function cancelTyping(): void {
-    typed.current = undefined;
-    setTyping(undefined);
+    if (latest().typing) amend({ typing: undefined });
   }
-  function finishTyping(): Draft {
-    const text = typed.current;
-    cancelTyping();
-    return text === undefined || text === typing ? draft : set(valueFrom(text, row.shape));
+  function finishTyping(): ReviewDraft {
+    const { typing } = latest();
+    if (typing) setWanted(typing.pointer);
+    if (typing?.text === textFor(row.value, row.shape)) cancelTyping();
+    else if (typing) set(valueFrom(typing.text, row.shape));
+    return latest();
   }
-  function select(at: number): void {
-    const next = Math.max(0, Math.min(at, rows.length - 1));
-    if (next !== index) finishTyping();
-    setWanted(next);
+  function select(next: Row | undefined): void {
+    if (!next || next === row) return;
+    finishTyping();
+    setWanted(next.pointer);
   }
   function selectNext(fits: (other: Row) => boolean, after = -1): void {
-    const later = rows.findIndex((other, at) => at > after && fits(other));
-    const next = later >= 0 ? later : rows.findIndex(fits);
-    if (next >= 0) select(next);
+    select(rows.find((other, at) => at > after && fits(other)) ?? rows.find(fits));
   }
 
-  return {
-    ...{ draft, rows, index, row, typing, problems, select, finishTyping, cancelTyping, removeItem },
-    reasonFor: ({ origin }) => item.reasons.find(({ path }) => path !== undefined && path === origin)?.message,
-    canAdd: isList(row) || around !== undefined,
-    canRemove: around !== undefined,
-    selectOrigin: (origin) => selectNext((other) => other.origin === origin),
-    nextDoubt: () => selectNext((other) => problems.has(other.pointer) || isDoubtful(other), index),
-    startTyping: () => setTyping(textFor(row.value, row.shape)),
-    type(text) {
-      typed.current = text;
-    },
-    choose(at) {
+  const edits = {
+    ...{ set, removeItem, undo: history.undo, redo: history.redo },
+    type: (text = textFor(row.value, row.shape)) => amend({ typing: { pointer: row.pointer, text } }),
+    choose(at: number) {
       const choice = row.choices[at];
-      if (!choice || choice.isTaken) return;
-      if (choice.isItem) insert(row, lengthOf(row), choice.value);
+      if (!choice || choice.isTaken) cancelTyping();
+      else if (choice.isItem) splice(row, row.children.length, 0, [choice.value]);
       else if (choice.value === null && typeof row.key === 'number') removeItem();
       else set(choice.value);
     },
-    pick(pointer, pick) {
-      const place = rows.find((other) => other.pointer === pointer);
-      if (place) change(withPick(finishTyping(), place, pick), pointer);
+    pick(pointer: string, pick: RowPick) {
+      const finished = finishTyping();
+      edit({ ...finished, picks: { ...finished.picks, [pointer]: pick } }, pointer);
     },
-    clear: () => set(null),
     addItem() {
-      const [list, at] = isList(row) ? [row, lengthOf(row)] : [around?.parent, Number(around?.key) + 1];
-      if (list) insert(list, at, blank(item.schema, itemShape(list.shape)));
+      const [list, at] = isList(row) ? [row, row.children.length] : [around?.parent, Number(around?.key) + 1];
+      if (list) splice(list, at, 0, [blank(view.schema, itemShape(list.shape))]);
     },
-    undo: () => draft.previous && change(draft.previous, ''),
+    replace: (data: Json) => edit(withData(latest(), data), ''),
+    setNote: (note: string) => amend({ note: note || undefined }),
+  };
+  self.current = {
+    ...{ draft, isLocked, rows, row, problems, select, finishTyping, cancelTyping, restore: change },
+    ...(isLocked
+      ? (Object.fromEntries(Object.keys(edits).map((name) => [name, () => {}])) as unknown as typeof edits)
+      : edits),
+    canUndo: !isLocked && history.canUndo,
+    canRedo: !isLocked && history.canRedo,
+    canAdd: !isLocked && (isList(row) || around !== undefined),
+    canRemove: !isLocked && around !== undefined,
+    reasonFor: ({ origin }) => view.reasons.find(({ path }) => path !== undefined && path === origin)?.message,
+    selectOrigin: (path) => select(rows.findLast(({ origin }) => origin !== undefined && isWithin(path, origin))),
+    nextDoubt: () => selectNext((other) => problems.has(other.pointer) || isDoubtful(other), rows.indexOf(row)),
     showProblems(found) {
-      // A problem below the rows, as in an object that is missing, shows at the nearest one.
-      const nearest = (at: string): string =>
-        rows.findLast(({ pointer }) => `${at}/`.startsWith(`${pointer}/`))?.pointer ?? '';
-      const placed = new Map(found.map(({ pointer, message }) => [nearest(pointer), message]));
+      // A problem below the rows shows at the nearest one.
+      const placed = new Map(found.map(({ pointer, message }) => [nearest(pointer).pointer, message]));
       setProblems(placed);
-      selectNext(({ pointer }) => placed.has(pointer));
+      if (found[0]) setWanted(nearest(found[0].pointer).pointer);
     },
   };
+  return self.current;
 }
 
-const lengthOf = ({ value }: Row): number => (Array.isArray(value) ? value.length : 0);
+/** An absent object comes into being with its first value. */
+function dataWith(view: DocumentView, data: Json, { pointer, parent, isRequired }: Row, value: Json): Json {
+  const isMissing = parent && value !== null && isAbsent(valueAt(data, parent.pointer));
+  const around = isMissing ? dataWith(view, data, parent, blank(view.schema, parent.shape)) : data;
+  return replaced(around, pointer, value ?? (isRequired ? null : undefined));
+}
 
 function itemAround(row: Row | undefined): Row | undefined {
   return !row || typeof row.key === 'number' ? row : itemAround(row.parent);
 }
 
-function isDoubtful({ isEdited, isDisputed, choices, report }: Row): boolean {
+export function isDoubtful({ isEdited, isDisputed, choices, report }: Row): boolean {
   return !isEdited && (isDisputed || choices.length > 0 || (report?.confidence ?? 1) < DOUBTFUL);
-}
-
-/** The field that it is held for, or else the least sure. */
-function firstToLookAt(rows: Row[], { reasons }: ReviewItem): number {
-  const named = rows.findIndex(({ origin }) => origin !== undefined && origin === reasons[0]?.path);
-  if (named >= 0) return named;
-  const sureness = rows.map(({ isDisputed, report }) => (isDisputed ? 0 : (report?.confidence ?? 1)));
-  return sureness.indexOf(sureness.reduce((least, value) => Math.min(least, value)));
 }

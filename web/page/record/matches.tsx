@@ -1,20 +1,24 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
+import { isWithin } from '../../../shared/json/pointers.ts';
 import { isSameJson } from '../../../shared/json/text.ts';
-import { isOpen, type MatchCandidate, type RowPick } from '../../../shared/matching/types.ts';
-import type { ReviewDecision, ReviewedMatch, ReviewItem } from '../../../shared/review/types.ts';
+import { isOpen, type MatchCandidate } from '../../../shared/matching/types.ts';
+import type { DocumentView, ReviewedMatch } from '../../../shared/review/types.ts';
+import { type Refusal, request } from '../api.ts';
+import { useKeys } from '../keys.tsx';
+import { useLoaded } from '../loading.ts';
 import { Alert, Confidence } from '../parts.tsx';
-import { request, useLoaded } from '../requests.ts';
-import { picksAmong } from './draft.ts';
+import { pathOfWait, type Wait } from '../review/claim.ts';
 import type { Editor } from './editor.ts';
-import { shown } from './values.ts';
+import { said } from './inspector.tsx';
+import { nameOfField, shown } from './values.ts';
 
 type Row = Omit<MatchCandidate, 'confidence'> & { confidence?: number };
 
-/** What the server needs to match the record as the reviewer has it. */
-interface Asking {
-  of: { job: string; position: number };
-  draft: Pick<ReviewDecision, 'data' | 'picks'>;
+interface Matching {
+  wait: Wait;
+  matches: [pointer: string, match: ReviewedMatch][];
+  refusal?: Refusal;
 }
 
 const STATUS_WORDS: Record<ReviewedMatch['status'], string> = {
@@ -28,100 +32,106 @@ const STATUS_WORDS: Record<ReviewedMatch['status'], string> = {
   pending: 'waits for another field',
 };
 
-/** The rows that the record names. They are matched again whenever it changes, and one at a time shows its candidates. */
-export function MatchesView({ job, item, editor }: { job: string; item: ReviewItem; editor: Editor }): JSX.Element {
-  const { draft, rows, row } = editor;
-  const asking: Asking = {
-    of: { job, position: item.position },
-    draft: { data: draft.data, picks: picksAmong(rows, draft) },
-  };
+/** The rows that the record names. They are matched again whenever it changes. */
+export function useMatches(
+  view: DocumentView,
+  wait: Wait | undefined,
+  { draft: { data, picks } }: Editor,
+): Matching | undefined {
   const { value, refusal } = useLoaded(
-    () => request<ReviewItem['matches']>('matches', asking.of, asking.draft),
-    [draft],
+    async () =>
+      wait &&
+      view.matches &&
+      request<DocumentView['matches']>('POST', `${pathOfWait(wait)}/matches`, { body: { data, picks } }),
+    [data, picks],
   );
-  const matches = Object.entries(value ?? item.matches ?? {});
-  const around = matches.findLast(([pointer]) => `${row.pointer}/`.startsWith(`${pointer}/`));
-  const [opened] = around ?? matches.find(([, match]) => isOpen(match)) ?? [];
+  return wait && view.matches && { wait, matches: Object.entries(value ?? view.matches), refusal };
+}
+
+export function MatchList({ matching: { matches }, editor }: { matching: Matching; editor: Editor }): JSX.Element {
   return (
     <section class="matches" aria-label="Matches">
-      <Alert>{refusal?.message}</Alert>
       {matches.map(([pointer, match]) => (
-        <div key={pointer} class="match" data-match={pointer}>
-          <header>
-            <button type="button" onClick={() => editor.select(rows.findIndex((other) => other.pointer === pointer))}>
-              <code>{pointer.slice(1)}</code>
-            </button>
-            <span class="said">{textOf(match.candidates.find(({ key }) => isSameJson(key, match.key)))}</span>
-            <span class={`tag ${isOpen(match) ? 'failed' : 'completed'}`}>{STATUS_WORDS[match.status]}</span>
-          </header>
-          {pointer === opened && match.status !== 'pending' && (
-            <Picker pointer={pointer} match={match} asking={asking} onPick={(pick) => editor.pick(pointer, pick)} />
-          )}
-        </div>
+        <button
+          key={pointer}
+          type="button"
+          data-match={pointer}
+          aria-pressed={isWithin(editor.row.pointer, pointer)}
+          onClick={() => editor.select(editor.rows.find((row) => row.pointer === pointer))}
+        >
+          <span class="name">{nameOfField(pointer)}</span>
+          <span class="value">
+            {said(match.candidates.find(({ key }) => isSameJson(key, match.key))?.values ?? {})}
+          </span>
+          <span class={`tag ${isOpen(match) ? 'failed' : 'completed'}`}>{STATUS_WORDS[match.status]}</span>
+        </button>
       ))}
     </section>
   );
 }
 
-interface PickerProps {
-  pointer: string;
-  match: ReviewedMatch;
-  asking: Asking;
-  onPick: (pick: RowPick) => void;
+/** The candidates for the match that the selected field belongs to, and a search of its table. */
+export function Picker({ matching, editor }: { matching: Matching; editor: Editor }): JSX.Element | null {
+  const [pointer, match] = matching.matches.findLast(([at]) => isWithin(editor.row.pointer, at)) ?? [];
+  if (pointer === undefined || !match) return null;
+  if (match.status === 'pending')
+    return <p class="muted">Its row can be chosen once the field that it depends on has one.</p>;
+  return <Candidates key={pointer} {...{ pointer, match, matching, editor }} />;
 }
 
-function Picker({ pointer, match, asking, onPick }: PickerProps): JSX.Element {
+function Candidates(props: { pointer: string; match: ReviewedMatch; matching: Matching; editor: Editor }): JSX.Element {
+  const { pointer, match, matching, editor } = props;
+  const { data, picks } = editor.draft;
+  const input = useRef<HTMLInputElement>(null);
+  useKeys({ 'Alt+s': () => input.current?.focus() });
   const [query, setQuery] = useState('');
   const search = async (): Promise<Row[] | undefined> =>
-    query.trim() === '' ? undefined : request<Row[]>('search', asking.of, { ...asking.draft, pointer, query });
-  const { value: found, refusal } = useLoaded(search, [query]);
+    query.trim() === ''
+      ? undefined
+      : request('POST', `${pathOfWait(matching.wait)}/search`, { body: { data, picks, pointer, query } });
+  const { value: found, refusal = matching.refusal } = useLoaded(search, [query]);
   const rows: Row[] = found ?? match.candidates;
   return (
     <>
       <div class="actions">
         <input
+          ref={input}
           type="search"
           aria-label="Search the table"
           placeholder="Search the table"
           value={query}
-          onInput={(event) => setQuery(event.currentTarget.value)}
+          onInput={({ currentTarget }) => setQuery(currentTarget.value)}
         />
         {match.canCreate && (
-          <button type="button" class="choice" aria-pressed={match.status === 'new'} onClick={() => onPick('create')}>
+          <button type="button" aria-pressed={match.status === 'new'} onClick={() => editor.pick(pointer, 'create')}>
             Create a row
           </button>
         )}
         {match.canBeEmpty && (
-          <button type="button" class="choice" aria-pressed={match.status === 'empty'} onClick={() => onPick(null)}>
+          <button type="button" aria-pressed={match.status === 'empty'} onClick={() => editor.pick(pointer, null)}>
             No row
           </button>
         )}
       </div>
       <Alert>{refusal?.message}</Alert>
-      {rows.map((row) => (
+      {rows.map(({ key, values, confidence }) => (
         <button
-          key={shown(row.key)}
+          key={shown(key)}
           type="button"
           class="choice"
-          aria-pressed={isSameJson(row.key, match.key)}
-          onClick={() => onPick(row.key)}
+          aria-pressed={isSameJson(key, match.key)}
+          onClick={() => editor.pick(pointer, key)}
         >
-          <span class="said">{textOf(row)}</span>
+          <span class="said">{said(values)}</span>
           <span class="muted">
-            {Object.entries(row.key)
+            {Object.entries(key)
               .map(([name, part]) => `${name} ${shown(part)}`)
               .join(', ')}
           </span>
-          <Confidence value={row.confidence || null} />
+          <Confidence value={confidence || null} />
         </button>
       ))}
       {rows.length === 0 && <p class="muted">{found ? 'No row has that.' : 'No row is like it.'}</p>}
     </>
   );
-}
-
-function textOf(row: Row | undefined): string {
-  return Object.values(row?.values ?? {})
-    .flatMap((value) => (value === null ? [] : shown(value)))
-    .join(' · ');
 }

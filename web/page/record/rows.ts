@@ -1,10 +1,11 @@
 import type { PlacedReport } from '../../../shared/evidence/places.ts';
 import { isObject, type Json, own, pointerTo } from '../../../shared/json/json.ts';
 import { valueAt } from '../../../shared/json/pointers.ts';
-import type { Candidate, ReviewItem } from '../../../shared/review/types.ts';
+import { isSameValue } from '../../../shared/review/decisions.ts';
+import { movesOf } from '../../../shared/review/moves.ts';
+import type { Candidate, DocumentView } from '../../../shared/review/types.ts';
 import { type ConcreteShape, resolve, type Shape } from '../../../shared/schema/model.ts';
-import { type Draft, formerIndex, type Place } from './draft.ts';
-import { isSame } from './values.ts';
+import { isAbsent } from './values.ts';
 
 const ANY: Shape = { kind: 'any' };
 
@@ -14,9 +15,13 @@ export interface Choice extends Candidate {
   isTaken: boolean;
 }
 
-/** A line of the record: a field, a list's item, or the record itself. */
-export interface Row extends Place {
+/** A part of the record: a field, a list's item, or the record itself. */
+export interface Row {
+  pointer: string;
+  /** The pointer that it had in the models' record, by which its votes and evidence are found. Undefined in an added item. */
+  origin: string | undefined;
   parent?: Row;
+  children: Row[];
   /** A number in a list. */
   key: string | number;
   depth: number;
@@ -36,36 +41,53 @@ export const isList = ({ shape, value }: Row): boolean => shape.kind === 'list' 
 
 export const itemShape = (list: ConcreteShape): Shape => (list.kind === 'list' ? list.item : ANY);
 
-/** The schema's fields have a row even without a value, so that one can be given. */
-export function rowsOf(item: ReviewItem, draft: Draft): Row[] {
-  const disputed = new Set(item.disputes.map(({ path }) => path));
-  const withCandidates = new Set(Object.keys(item.candidates).flatMap(ancestorsOf));
+/** The schema's fields have a row even without a value, so that one can be given. Items are followed as an approval follows them. */
+export function rowsOf(view: DocumentView, data: Json): Row[] {
+  const disputed = new Set(view.disputes.map(({ path }) => path));
+  const origins =
+    data === view.data ? undefined : new Map([...movesOf(view.data, data)].map(([from, to]) => [to, from]));
   const rows: Row[] = [];
 
-  function visit(place: Place, [key, declared, isRequired, value]: Child, parent?: Row): void {
-    const { pointer, origin } = place;
-    const shape = resolve(item.schema, declared);
-    const isOpen = isObject(value) || (shape.kind === 'object' && origin !== undefined && withCandidates.has(origin));
-    const isGroup = isOpen || Array.isArray(value);
-    const former = origin === undefined ? undefined : valueAt(item.data, origin);
+  function visit(
+    pointer: string,
+    origin: string | undefined,
+    [key, declared, isRequired, value]: Child,
+    parent?: Row,
+  ): Row {
+    const shape = resolve(view.schema, declared);
+    const isEmptyGroup =
+      isAbsent(value) && (shape.kind === 'list' || (shape.kind === 'object' && !recurs(shape, parent)));
+    const former = origin === undefined ? undefined : valueAt(view.data, origin);
     const row: Row = {
-      ...place,
-      ...{ parent, key, shape, isRequired, value, isGroup },
+      ...{ pointer, origin, parent, key, shape, isRequired, value, children: [] },
       depth: parent ? parent.depth + 1 : 0,
-      isEdited: origin === undefined || !isSame(value, former),
+      isGroup: isObject(value) || Array.isArray(value) || isEmptyGroup,
+      isEdited: origin === undefined || (value !== former && !isSameValue(value, former)),
       isDisputed: origin !== undefined && disputed.has(origin),
-      report: origin === undefined ? undefined : own(item.fields, origin),
-      choices: choicesOf((origin !== undefined && own(item.candidates, origin)) || [], former, value),
+      report: origin === undefined ? undefined : own(view.fields, origin),
+      choices: choicesOf((origin !== undefined && own(view.candidates, origin)) || [], former, value),
     };
     rows.push(row);
-    for (const child of isGroup ? childrenOf(shape, value) : []) {
-      const was = typeof child[0] === 'number' ? formerIndex(draft, place, child[0]) : child[0];
-      const from = origin === undefined || was === undefined ? undefined : pointerTo(origin, was);
-      visit({ pointer: pointerTo(pointer, child[0]), origin: from }, child, row);
+    for (const child of row.isGroup ? childrenOf(shape, value) : []) {
+      const at = pointerTo(pointer, child[0]);
+      const from =
+        origins && typeof child[0] === 'number'
+          ? origins.get(at)
+          : origin === undefined
+            ? origin
+            : pointerTo(origin, child[0]);
+      row.children.push(visit(at, from, child, row));
     }
+    return row;
   }
-  visit({ pointer: '', origin: '' }, ['record', item.schema.root, true, draft.data]);
+  visit('', '', ['record', view.schema.root, true, data]);
   return rows;
+}
+
+/** An absent object of a kind that contains itself would unfold without end. */
+function recurs(shape: Extract<ConcreteShape, { kind: 'object' }>, above: Row | undefined): boolean {
+  if (!above || !isAbsent(above.value)) return false;
+  return (above.shape.kind === 'object' && above.shape.fields === shape.fields) || recurs(shape, above.parent);
 }
 
 function childrenOf(shape: ConcreteShape, value: Json | undefined): Child[] {
@@ -80,15 +102,25 @@ function childrenOf(shape: ConcreteShape, value: Json | undefined): Child[] {
   return Object.entries(object).map(([key, child]) => [key, shape.kind === 'map' ? shape.value : ANY, false, child]);
 }
 
-/** The candidates of a list that the vote kept are the items that it left out. */
+/** The candidates of a list that the vote kept are the items that it left out, also further copies of one that it has. */
 function choicesOf(candidates: Candidate[], former: Json | undefined, value: Json | undefined): Choice[] {
-  return candidates.map((candidate) => {
+  return candidates.map((candidate, at) => {
+    const copiesIn = (list: Json | undefined): number =>
+      Array.isArray(list) ? list.filter((item) => isSameValue(item, candidate.value)).length : 0;
     const isItem = Array.isArray(former) && candidate.value !== null;
-    const holders = isItem && Array.isArray(value) ? value : [value];
-    return { ...candidate, isItem, isTaken: holders.some((held) => isSame(held, candidate.value)) };
+    if (!isItem) return { ...candidate, isItem, isTaken: isSameValue(value, candidate.value) };
+    const offeredBefore = copiesIn(candidates.slice(0, at).map((other) => other.value));
+    return { ...candidate, isItem, isTaken: copiesIn(value) - copiesIn(former) > offeredBefore };
   });
 }
 
-function ancestorsOf(pointer: string): string[] {
-  return [...pointer.matchAll(/\//g)].map(({ index }) => pointer.slice(0, index));
+/** The field that it is held for, or else the least sure. */
+export function firstToLookAt(rows: Row[], { reasons }: DocumentView): Row {
+  const path = reasons[0]?.path;
+  const sureness = ({ isDisputed, report, isGroup }: Row): number =>
+    isDisputed ? 0 : (report?.confidence ?? (isGroup ? 3 : 2));
+  return (
+    rows.find(({ origin }) => origin !== undefined && origin === path) ??
+    rows.reduce((least, row) => (sureness(row) < sureness(least) ? row : least))
+  );
 }

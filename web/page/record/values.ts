@@ -1,34 +1,57 @@
+import { readingsOf } from '../../../shared/consensus/amounts.ts';
 import { isObject, type Json } from '../../../shared/json/json.ts';
+import { numberFrom } from '../../../shared/json/numbers.ts';
+import { keysOf } from '../../../shared/json/pointers.ts';
 import { parseJson, stringifyJson } from '../../../shared/json/text.ts';
 import { type ConcreteShape, resolve, type Schema, type Shape } from '../../../shared/schema/model.ts';
 
 export const isAbsent = (value: Json | undefined): value is null | undefined => (value ?? null) === null;
 
-export const isSame = (one: Json | undefined, other: Json | undefined): boolean =>
-  one === other || stringifyJson(one ?? null) === stringifyJson(other ?? null);
+export const isNumeric = ({ kind }: ConcreteShape): boolean => kind === 'number' || kind === 'integer';
 
 export function shown(value: Json): string {
   return Array.isArray(value) || isObject(value) ? stringifyJson(value) : String(value);
 }
 
+/** Items count from 1, as on screen. */
+export function nameOfField(pointer: string): string {
+  const keys = keysOf(pointer).map((key) => (/^\d+$/.test(key) ? `#${Number(key) + 1}` : key));
+  return keys.join(' ') || 'record';
+}
+
 /** The text that `valueFrom` turns back into the value. */
 export function textFor(value: Json | undefined, shape: ConcreteShape): string {
   if (isAbsent(value)) return '';
-  return typeof value === 'string' && valueFrom(value, shape) === value ? value : stringifyJson(value, 2);
+  return typeof value === 'string' && valueFrom(value, shape) === value.trim() ? value : stringifyJson(value, 2);
 }
 
-/** Text is JSON, unless the field wants a string. What is not JSON stays text, for the schema to judge. */
-export function valueFrom(text: string, shape: ConcreteShape): Json {
-  if (text.trim() === '') return null;
-  if (shape.kind === 'string' || (shape.kind === 'enum' && shape.values.includes(text))) return text;
+/** Text is JSON, unless the field wants a string. What cannot be read stays text, for the schema to judge. */
+export function valueFrom(typed: string, shape: ConcreteShape): Json {
+  const text = typed.trim();
+  if (text === '') return null;
+  if (shape.kind === 'string') return text;
+  const option = shape.kind === 'enum' ? optionFor(text, shape.values) : undefined;
+  if (option !== undefined) return option;
   try {
-    return parseJson(text);
+    return parseJson(shape.kind === 'boolean' ? text.toLowerCase() : text);
   } catch {
-    return text;
+    return (isNumeric(shape) ? groupedNumber(text) : undefined) ?? text;
   }
 }
 
-/** What a new list item starts as. */
+function optionFor(text: string, options: Json[]): Json | undefined {
+  const alike = options.filter((option) => String(option).toLowerCase() === text.toLowerCase());
+  return alike.find((option) => option === text) ?? (alike.length === 1 ? alike[0] : undefined);
+}
+
+/** Such as `1,234.50` or `12,5`, but not `1,234`, which has two readings. */
+function groupedNumber(text: string): Json | undefined {
+  const [, sign, digits = ''] = /^([+-]?)([\d.][\d.,'’ ]*)$/.exec(text) ?? [];
+  const [only, other] = new Set(Object.values(readingsOf(digits)).filter(Boolean));
+  return only === undefined || other !== undefined ? undefined : numberFrom(sign === '-' ? `-${only}` : only);
+}
+
+/** What a new list item or object starts as. */
 export function blank(schema: Schema, declared: Shape): Json {
   const shape = resolve(schema, declared);
   if (shape.kind === 'list') return [];

@@ -1,117 +1,105 @@
-import type { JSX } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
-import { stringifyJson } from '../../../shared/json/text.ts';
-import type { ReviewDecision, ReviewItem } from '../../../shared/review/types.ts';
-import type { Refusal } from '../../api.ts';
-import { MOD, useKeys } from '../keys.tsx';
-import { Alert, Confidence, Question } from '../parts.tsx';
-import { picksAmong } from '../record/draft.ts';
+import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { isSameValue } from '../../../shared/review/decisions.ts';
+import type { ReviewDraft } from '../../../shared/review/types.ts';
+import type { DocumentName } from '../api.ts';
+import { useKeys } from '../keys.tsx';
+import { OriginalPane } from '../original/original-pane.tsx';
+import { Confidence } from '../parts.tsx';
+import { rebased } from '../record/draft.ts';
 import { useEditor } from '../record/editor.ts';
-import { MatchesView } from '../record/matches.tsx';
 import { RecordView } from '../record/record-view.tsx';
-import { rowsOf } from '../record/rows.ts';
-import { request } from '../requests.ts';
-import { DocumentView } from './document-view.tsx';
-import { unsaved } from './unsaved.ts';
+import { Status } from '../results/document-list.tsx';
+import { Splitter } from '../splitter.tsx';
+import { Boundaries } from './boundaries.tsx';
+import { useClaim } from './claim.ts';
+import { DecisionBar } from './decision-bar.tsx';
+import { draftOf, saveDraft } from './drafts.ts';
+import { Duplicate } from './duplicate.tsx';
+import { EndedBar } from './ended-bar.tsx';
+import { History } from './history.tsx';
+import { OutdatedDraft } from './outdated-draft.tsx';
+import { Reasons } from './reasons.tsx';
+import type { Viewed } from './views.ts';
 
-/** One waiting document beside its record, until it is decided. */
-export function Review({ job, item, onDone }: { job: string; item: ReviewItem; onDone: () => void }): JSX.Element {
-  const { position, version } = item;
-  const editor = useEditor(item, unsaved.get(job, position)?.draft);
-  const [refusal, setRefusal] = useState<Refusal>();
-  const [isRejecting, setRejecting] = useState(false);
-  const [note, setNote] = useState('');
+interface Props {
+  name: DocumentName;
+  view: Viewed;
+  /** The view is out of date. */
+  onChanged(): void;
+  onDecided(): Promise<void>;
+  children: ComponentChildren;
+}
+
+/** One document beside its record. */
+export function Review({ name, view, onChanged, onDecided, children }: Props): JSX.Element {
+  const { job, hold } = view;
+  const wait = hold && job !== null ? { job, position: hold.position } : undefined;
+  const [kept] = useState(() => draftOf(name, view.draft, view.askedAt));
+  const fits = wait !== undefined && isSameValue(kept?.base, view.data);
+  // Nothing else is edited until its owner has said what becomes of it.
+  const [outdated, setOutdated] = useState(fits ? undefined : kept);
   const [isSending, setSending] = useState(false);
-  const { draft } = editor;
-  useLayoutEffect(() => unsaved.set(job, position, draft.previous && { item, draft }), [draft]);
+  const editor = useEditor(view, {
+    kept: fits ? kept : undefined,
+    isLocked: !wait || outdated !== undefined || isSending,
+    onChange: (draft) => saveDraft(name, draft),
+  });
+  const standing = useClaim(wait, onChanged);
+  const [page, setPage] = useState<number>();
+  useKeys({ 'Mod+z': editor.undo, 'Mod+y': editor.redo, 'Mod+Shift+z': editor.redo });
 
-  const fault = refusal?.problems?.length ? editor.problems.size > 0 && 'Correct the marked fields.' : refusal?.message;
-
-  function leave(): void {
-    unsaved.set(job, position, undefined);
-    onDone();
+  function settle(draft?: ReviewDraft): void {
+    setOutdated(undefined);
+    if (draft) editor.restore(rebased(draft, view.data));
+    else saveDraft(name, null);
   }
-  async function decide(decision: Omit<ReviewDecision, 'version'>): Promise<void> {
-    if (isSending) return;
-    setSending(true);
-    await request('decide', { job, position }, { ...decision, version }).then(leave, (refused: Refusal) => {
-      setRefusal(refused);
-      editor.showProblems(refused.problems ?? []);
-      setSending(false);
-    });
-  }
-  function approve(): void {
-    const last = editor.finishTyping();
-    void decide({
-      verdict: 'approve',
-      data: last.previous && last.data,
-      picks: last.picks && picksAmong(rowsOf(item, last), last),
-    });
-  }
-  function reject(answer?: string): void {
-    setRejecting(false);
-    if (answer === undefined) return;
-    setNote(answer);
-    void decide({ verdict: 'reject', note: answer || undefined });
-  }
-  useKeys({ 'Mod+Enter': approve, 'Mod+Backspace': () => setRejecting(true) });
 
   return (
     <>
-      <DocumentView item={item} row={editor.row} onPick={editor.selectOrigin} />
-      <section class="pane record" aria-label="Record" inert={isSending}>
+      <OriginalPane name={name} view={view} editor={editor} page={page} onPage={setPage}>
+        {children}
+      </OriginalPane>
+      <Splitter name="record" usual={40} side="right" />
+      <section class="pane record" aria-label="Record">
         <header>
-          <h2>Record</h2>
-          <Confidence value={item.confidence} />
+          <h2>{hold?.isBundle ? 'Parts' : 'Record'}</h2>
+          {hold ? <span class="muted wide-only">held at {hold.step}</span> : <Status {...view} />}
+          <Confidence value={view.confidence} />
           <div class="actions">
-            <button type="button" onClick={() => setRejecting(true)}>
-              Reject <kbd>{MOD} ⌫</kbd>
-            </button>
-            <button type="button" class="primary" onClick={approve}>
-              Approve <kbd>{MOD} ↵</kbd>
-            </button>
+            {wait && (
+              <>
+                <button type="button" disabled={!editor.canUndo} onClick={editor.undo}>
+                  Undo edit
+                </button>
+                <button type="button" disabled={!editor.canRedo} onClick={editor.redo}>
+                  Redo
+                </button>
+              </>
+            )}
+            <History name={name} />
           </div>
         </header>
-        <ul class="reasons" aria-label="Why it is held">
-          {item.reasons
-            .filter(({ message }, at) => at === item.reasons.findIndex((other) => other.message === message))
-            .map(({ message, path }) => (
-              <li key={message}>
-                {path && (
-                  <button type="button" onClick={() => editor.selectOrigin(path)}>
-                    <code>{path.slice(1)}</code>
-                  </button>
-                )}{' '}
-                {message}
-              </li>
-            ))}
-        </ul>
-        {refusal?.reason === 'stale' ? (
-          <Alert>
-            <b>Not saved.</b> {refusal.message} Your edits are still here.
-            <div class="actions">
-              <button type="button" onClick={() => navigator.clipboard.writeText(stringifyJson(draft.data, 2))}>
-                Copy my record
-              </button>
-              <button type="button" onClick={leave}>
-                Drop my edits
-              </button>
-            </div>
-          </Alert>
+        <div class="lead">
+          <Reasons view={view} pipeline={name.pipeline} onField={editor.selectOrigin} />
+          {outdated && <OutdatedDraft draft={outdated} isHeld={wait !== undefined} onSettle={settle} />}
+          {view.duplicateOf && <Duplicate pipeline={name.pipeline} other={view.duplicateOf} data={editor.draft.data} />}
+        </div>
+        {hold?.isBundle ? (
+          <Boundaries name={name} view={view} editor={editor} shown={page} onShow={setPage} />
         ) : (
-          <Alert>{fault && `Not saved. ${fault}`}</Alert>
+          <RecordView view={view} wait={wait} editor={editor} />
         )}
-        {item.matches && <MatchesView job={job} item={item} editor={editor} />}
-        <RecordView editor={editor} />
+        {wait && hold ? (
+          <DecisionBar
+            {...{ name, view, editor, standing, isSending, onChanged, onDecided }}
+            wait={{ ...wait, version: hold.version }}
+            onSending={setSending}
+          />
+        ) : (
+          <EndedBar name={name} view={view} onChanged={onChanged} />
+        )}
       </section>
-      {isRejecting && (
-        <Question title={`Reject ${item.id}?`} confirm="Reject" onClose={reject}>
-          <label>
-            It counts as failed. You may say why.
-            <input name="answer" defaultValue={note} autocomplete="off" />
-          </label>
-        </Question>
-      )}
     </>
   );
 }
