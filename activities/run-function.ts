@@ -3,6 +3,7 @@ import { readStandings, type Standing } from '../db/versions.ts';
 import { sleep } from '../shared/async/sleep.ts';
 import { digestOf } from '../shared/digest.ts';
 import type { StageOutcome } from '../shared/jobs/results.ts';
+import type { Matches } from '../shared/matching/types.ts';
 import { stepOf } from '../shared/pipeline/pipeline.ts';
 import type { StageIn } from '../shared/pipeline/stages.ts';
 import { type OpenDocument, resultOfStep, scopeOf } from '../shared/steps/document.ts';
@@ -55,9 +56,12 @@ async function runOnce(
   // News of content that has been replaced would come after that of its replacement.
   if (!standing?.isCurrent) return settle(document, { skipped: true });
   // A check that was added, or the receipt that another effect returned, is no reason to repeat this one.
-  const values = Object.entries(scopeOf(stage, document).steps).flatMap(([name, { value }]) =>
-    value === null || stepOf(context.job.pipeline, name).type === 'io' ? [] : [value],
-  );
+  // Nor is it that the same row was now found by an alias, and before by a reviewer.
+  const values = Object.entries(scopeOf(stage, document).steps).flatMap(([name, { value }]): unknown[] => {
+    const { type } = stepOf(context.job.pipeline, name);
+    if (value === null || type === 'io') return [];
+    return [type === 'match' ? Object.entries(value as unknown as Matches).map(([at, { key }]) => [at, key]) : value];
+  });
   const effect = {
     pipeline: context.job.pipeline.name,
     document: document.id,

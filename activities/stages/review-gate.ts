@@ -1,5 +1,6 @@
 import { type Hold, holdDocuments } from '../../db/holds.ts';
 import { readDecisionsOn, readWithResults } from '../../db/reviews.ts';
+import { mayHold } from '../../shared/jobs/plan.ts';
 import type { HoldReason, StageOutcome } from '../../shared/jobs/results.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { type HoldingStage, worksAfterApproval } from '../../shared/pipeline/stages.ts';
@@ -21,6 +22,7 @@ export interface Undecided {
 /** The one way in which any step holds documents for a person, and heeds what reviewers have decided before. */
 export class ReviewGate {
   private readonly write: (hold: Hold) => Promise<boolean>;
+  private readonly mayHold: boolean;
 
   constructor(
     private readonly run: StageRun,
@@ -29,6 +31,7 @@ export class ReviewGate {
     private readonly matchedOf?: (document: OpenDocument) => Pick<Hold, 'matches' | 'questions'>,
   ) {
     const { database, job } = run.context;
+    this.mayHold = mayHold(job);
     this.write = groupedLoader(async (holds: Hold[]) => {
       const areHeld = await holdDocuments(database, job, stage.name, holds);
       return holds.map(() => areHeld);
@@ -62,7 +65,7 @@ export class ReviewGate {
     duplicate?: Pick<Hold, 'duplicate' | 'other'>,
   ): Promise<boolean> {
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
-    if (reviewed?.status !== 'completed') return false;
+    if (reviewed?.status !== 'completed' || !this.mayHold) return false;
     const { confidence = null, disputes = [] } = reviewed.details ?? {};
     const { matches, questions } = this.matchedOf?.(document) ?? {};
     return this.write({

@@ -65,7 +65,7 @@ export function planOf({ pipeline, options, total: present, source }: JobDefinit
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
   return {
     flow: [...(hasUnread || isOpen ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
-    releases: releasesIn(flowOf(pipeline)),
+    releases: mayHold({ pipeline, options }) ? releasesIn(flowOf(pipeline)) : undefined,
     ...(splitOf(pipeline) && { grows: options.batch ? 'in waves' : 'at once' }),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
     ...(!options.batch && total > shardSize && { reportsAfterMs: REPORTS_AFTER_MS }),
@@ -88,10 +88,13 @@ export function releasedGroupSizeOf({ options }: JobDefinition): number {
   return options.batch ? BATCH_SHARDS.shardSize : LARGEST_RELEASED_GROUP;
 }
 
+/** Whether its workflow looks out for documents that reviewers have released. */
+export function mayHold({ pipeline, options }: Pick<JobDefinition, 'pipeline' | 'options'>): boolean {
+  return options.reopenedBy !== undefined || flatten(flowOf(pipeline)).some(asksForReview);
+}
+
 function releasesIn(flow: Flow<Stage>): JobPlan['releases'] {
-  const holds = (part: Flow<Stage>): boolean => flatten(part).some(asksForReview);
-  if (!holds(flow)) return undefined;
-  return holds(flow.filter((item) => 'branches' in item)) ? 'after their shard' : 'at once';
+  return flatten(flow.filter((item) => 'branches' in item)).some(asksForReview) ? 'after their shard' : 'at once';
 }
 
 function plannedFlowOf(pipeline: Pipeline): Flow<PlannedStage> {

@@ -33,7 +33,8 @@ export function approved({ value: old, details }: StageSuccess, value: Json, tex
   function edited(pointer: string): FieldReport {
     const leaf = valueAt(value, pointer) ?? null;
     const votes = said.get(pointer)?.find((candidate) => isSameJson(candidate.value, leaf))?.votes ?? 0;
-    const near = siblings.get(parentOf(pointer))?.find(([, report]) => report.evidence)?.[1].evidence;
+    const before = details.fields?.[origins.get(pointer) ?? '']?.evidence;
+    const near = before ?? siblings.get(parentOf(pointer))?.find(([, report]) => report.evidence)?.[1].evidence;
     return { confidence: 1, votes, of, evidence: nearest(evidence.find(leaf).spots, near), edited: true };
   }
 

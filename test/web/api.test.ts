@@ -6,7 +6,7 @@ import { invoice, invoicePipeline, invoiceProject, invoiceText, numberIn, readIn
 import { billText, payablesProject } from '../support/payables.ts';
 import { caller, notifying, startService, tokenFor, told } from '../support/service.ts';
 import { until } from '../support/until.ts';
-import { press, startBrowser } from './browser.ts';
+import { decideBy, inspect, press, shows, startBrowser } from './browser.ts';
 
 const LONG = '12345678901234567890.25';
 
@@ -164,7 +164,7 @@ test('every route needs a token with its role and its pipeline, and a server wit
     ),
   ];
   const ADMIN = /^DELETE .*\{id\}$|\/(pause|resume|cancel|seal|continue|retry-failed|audit)$|deliveries/;
-  const SUBMIT = /\/documents(?!.*history)|\/me$/;
+  const SUBMIT = /\/documents(?!.*\/(history|view|reading|reopen|draft))|\/me$/;
   expect(ofApi.length).toBeGreaterThan(30);
 
   for (const route of [...ofApi, ...ofPage]) {
@@ -282,6 +282,14 @@ test('a client that is made from the OpenAPI document reviews and steers, and th
     by: 'root',
   });
   const place = { job, position: other.position };
+  await call('claimReview', place, {});
+  await call('saveDraft', { pipeline, id: 'B' }, { key: 'k', base: {}, data: {} });
+  expect(await call('listDrafts', { pipeline })).toMatchObject([{ id: 'B', isWaiting: true }]);
+  for (const name of ['viewDocument', 'getReading', 'dropDraft', 'reopenDocument'])
+    await call(name, { pipeline, id: 'B' });
+  expect((await call('undoDecision', place)).status).toBe(409);
+  await call('leaveReview', place);
+  expect(await call('listQueues')).toEqual([{ name: pipeline, waiting: 1, steps: ['adds_up', 'link', 'save'] }]);
   expect(await call('searchRows', place, { pointer: '/supplier', query: 'acme' })).toMatchObject([{ key: { id: 3 } }]);
   expect(await call('previewMatches', place, { picks: { '/supplier': { id: 1 } } })).toMatchObject({
     '/order': { key: { id: 1 } },
@@ -294,13 +302,17 @@ test('a client that is made from the OpenAPI document reviews and steers, and th
   await until(async () => (await call('getJob', { job })).state === 'waiting');
 
   const tab = await open(`${url}/#job=${job}`);
+  await tab.getByLabel('Your token').fill(await tokenFor(project, 'app', 'submit'));
+  await press(tab, 'Enter');
+  await shows(tab, '[role=alert]', 'cannot review');
+  await inspect(tab, 'sign-in');
   await tab.getByLabel('Your token').fill(await tokenFor(project, 'clerk', 'review'));
   await press(tab, 'Enter');
   await tab.getByLabel('Search the table').first().pressSequentially('alder');
   await tab.getByRole('button', { name: /Alder Paper/ }).click();
   await tab.getByText('PO-7').first().waitFor();
   await until(async () => (await tab.getByText('waits for another field').count()) === 0);
-  await press(tab, 'Control+Enter');
+  await decideBy(tab);
   await until(() => told(hook).includes('job.completed'));
   expect([Object.keys(await project.links()).sort(), faults]).toEqual([['A', 'B', 'C', 'D'], []]);
   expect((await call('getHistory', { pipeline, id: 'B' })).at(-1).by).toBe('clerk');

@@ -1,5 +1,5 @@
-import { at, pdf } from '../support/pdf.ts';
 import { CLAUDE, GPT } from '../support/invoices.ts';
+import { at, pdf } from '../support/pdf.ts';
 
 const ITEMS = [
   ['Copy paper A4, 80 g', 12, '58.80'],
@@ -13,7 +13,9 @@ const text = (x, y, words, size = 13) => at(x, y, words).replace('10 Tf', `${siz
 /** The total is on its second page, after six small prints of the figure that one model takes for it. */
 export function billPdf(number, morePages = []) {
   const line = ([item, quantity, amount], index) =>
-    [text(60, 540 - 26 * index, item), text(360, 540 - 26 * index, quantity), text(480, 540 - 26 * index, amount)].join('');
+    [text(60, 540 - 26 * index, item), text(360, 540 - 26 * index, quantity), text(480, 540 - 26 * index, amount)].join(
+      '',
+    );
   const first = [
     text(60, 720, 'Alder Paper Ltd', 22),
     text(60, 698, '14 Mill Lane, Leeds'),
@@ -60,10 +62,24 @@ export const BILL = {
 /** Each answer has a total of its own, and only Claude sees that there are two deliveries. */
 export function readBill({ user, model, repeat }) {
   const isClaude = model === CLAUDE.model;
-  const lines = ITEMS.slice(0, isClaude ? 4 : 3).map(([item, quantity, amount]) => ({ item, quantity, amount: Number(amount) }));
+  const lines = ITEMS.slice(0, isClaude ? 4 : 3).map(([item, quantity, amount]) => ({
+    item,
+    quantity,
+    amount: Number(amount),
+  }));
   if (isClaude) lines[1].amount = 120;
   const total = isClaude ? 41.36 : [206.8, 206.08][repeat % 2];
-  return { json: { number: /INV-\w+/.exec(user)?.[0], supplier: 'Alder Paper Ltd', issued: '2027-01-15', due: null, bank: null, total, lines } };
+  return {
+    json: {
+      number: /INV-\w+/.exec(user)?.[0],
+      supplier: 'Alder Paper Ltd',
+      issued: '2027-01-15',
+      due: null,
+      bank: null,
+      total,
+      lines,
+    },
+  };
 }
 
 export const billPipeline = (name) => ({

@@ -29,10 +29,21 @@ export async function startBrowser(name = 'chromium') {
     const tab = await context.newPage();
     const { origin } = new URL(link);
     tab.on('pageerror', (error) => faults.push(error.message));
-    tab.on('console', (message) => /Content.Security|Trusted/.test(message.text()) && faults.push(message.text()));
-    tab.on('request', (request) => new URL(request.url()).hostname.replace(/^$/, '127.0.0.1') === new URL(origin).hostname || faults.push(request.url()));
+    // In Firefox, a screenshot adds a style.
+    const breach = process.env.SCREENSHOTS ? /Trusted/ : /Content.Security|Trusted|violates/;
+    tab.on('console', (message) => breach.test(message.text()) && faults.push(message.text()));
+    tab.on(
+      'request',
+      (request) =>
+        new URL(request.url()).hostname.replace(/^$/, '127.0.0.1') === new URL(origin).hostname ||
+        faults.push(request.url()),
+    );
     await tab.goto(link);
-    if (token) await tab.getByLabel('Your token').fill(token).then(() => press(tab, 'Enter'));
+    if (token)
+      await tab
+        .getByLabel('Your token')
+        .fill(token)
+        .then(() => press(tab, 'Enter'));
     expect(faults).toEqual([]);
     return tab;
   }

@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { CLAUDE, GPT, holdAfter, INVOICE, invoice, invoiceProject, invoices, numberIn } from '../support/invoices.ts';
 import { createProject, jsonl } from '../support/project.ts';
 import { until } from '../support/until.ts';
-import { press, startBrowser, startPage } from './browser.ts';
+import { button, decideBy, enter, field, inspect, press, shows, startBrowser, startPage } from './browser.ts';
 
 const MARKUP = '<img src="x" onerror="document.title = 1"><script>document.title = 2</script>';
 const LONG = '12345678901234567890.25';
@@ -18,16 +18,7 @@ function reply(call) {
   return { json };
 }
 
-const shows = (tab, selector, text) => tab.locator(selector, { hasText: text }).waitFor();
-const field = (pointer) => `.line[data-pointer="${pointer}"]`;
-
-async function enter(tab, text) {
-  await press(tab, 'Enter');
-  await tab.keyboard.type(text);
-  await press(tab, 'Enter');
-}
-
-test('a disputed value is corrected by keyboard after a worker restart, and reaches the table', async () => {
+test('a disputed value is corrected by keyboard, outlasts kills and a lost reply, and reaches the table', async () => {
   const project = await createProject({ reply });
   const { name, write, start, tercet, sql } = project;
   const steps = [
@@ -39,63 +30,60 @@ test('a disputed value is corrected by keyboard after a worker restart, and reac
   write('docs.jsonl', jsonl(invoices(3).map(({ id, text }) => ({ id, text: `${text}\n${MARKUP}` }))));
   const first = start('worker', 'pipeline.yaml');
   await tercet('run', 'pipeline.yaml', 'docs.jsonl', '--job-id', name, '--detach');
-  const [{ link }, { open, faults }] = await Promise.all([startPage(project, name), startBrowser()]);
-  const tab = await open(link);
-  await shows(tab, '.top', /waiting.*1 of 3 done · 2 to review/);
+  const [page, { open, faults }] = await Promise.all([startPage(project, name), startBrowser()]);
+  let tab = await open(page.link);
+  await shows(tab, '.job-bar', /waiting.*1 of 3 done · 2 to review/);
 
   first.child.kill('SIGKILL');
   await first.ended;
-  const second = start('worker', 'pipeline.yaml');
-  await until(() => second.output.stderr.includes('Working on'));
 
-  await shows(tab, '.document h2', 'doc-2');
-  expect(await tab.locator('.entry b').allTextContents()).toEqual(['doc-2', 'doc-1']);
+  await shows(tab, '.original h2', 'doc-2');
+  await until(async () => String(await tab.locator('.entry .clipped').allTextContents()) === 'doc-2,doc-1');
+  await shows(tab, '.paper', 'Ink');
   expect(await tab.locator('.paper').textContent()).toBe(`${invoices(3)[2].text}\n${MARKUP}`);
-  await shows(tab, `[aria-selected=true] ${field('/total')}`, 'disputed');
+  await shows(tab, `${field('/total')}[aria-selected=true]`, 'disputed');
   await tab.locator('mark', { hasText: 'Ink' }).click();
-  await shows(tab, '.inspector code', 'lines/1/description');
-  await press(tab, 'Home', 'n');
+  await shows(tab, '.inspector h3', 'lines #2 description');
+  await tab.locator(field('/number')).click();
+  // As under Caps Lock.
+  await press(tab, 'Alt+N');
 
   await enter(tab, 'much');
-  await press(tab, 'Control+Enter');
-  await shows(tab, `${field('/total')} .problem`, 'expected a number');
+  await decideBy(tab);
+  await shows(tab, '.decision', /Not saved.*expected a number/);
   const choices = await tab.locator('.choice').allTextContents();
-  await press(tab, String(choices.findIndex((text) => text.includes('claude')) + 1));
+  await press(tab, `Alt+${choices.findIndex((text) => text.includes('claude')) + 1}`);
   await shows(tab, field('/total'), '300');
   await enter(tab, '9.25');
   await shows(tab, 'mark.selected', '9.25');
 
   // At the list: take the item that only Claude saw, and think better of it.
-  await press(tab, 'ArrowDown', 'ArrowDown', '1');
+  await press(tab, 'ArrowDown', 'ArrowDown', 'Alt+1');
   await shows(tab, field('/lines/2/description'), MARKUP);
-  await press(tab, 'u', 'ArrowUp', 'ArrowUp', 'ArrowUp', '-');
-  await shows(tab, field('/lines/0/amount'), '2 of 3');
-  await press(tab, '+');
-  await enter(tab, 'Toner');
-  await press(tab, 'ArrowDown');
-  await enter(tab, LONG);
-  await press(tab, 'ArrowRight');
-  await shows(tab, '.document h2', 'doc-1');
-  await press(tab, 'ArrowLeft');
-  await shows(tab, field('/lines/1/amount'), LONG);
-  await press(tab, 'Control+Enter');
-  await shows(tab, '.document h2', 'doc-1');
-  await shows(tab, '.top', '2 of 3 done');
+  await press(tab, 'Control+Z', 'ArrowDown', 'Alt+r');
+  await shows(tab, `${field('/lines/0/amount')}.doubtful`, '7');
+  await press(tab, 'Alt+a');
+  await tab.keyboard.type('Toner');
+  await press(tab, 'Tab');
+  await tab.keyboard.type(LONG);
 
-  const late = await open(link);
-  await shows(late, '.document h2', 'doc-1');
-  await enter(late, '555');
+  // The next server has another address, so the browser's storage is of no use.
+  await until(async () => (await sql(`SELECT FROM tercet.drafts WHERE draft #>> '{typing,text}' = $1`, [LONG])).length);
+  page.child.kill('SIGKILL');
+  await shows(tab, '[role=alert]', 'The server does not answer');
+  tab = await open((await startPage(project, name)).link);
+  await tab.locator('.entry', { hasText: 'doc-2' }).click();
+  await button(tab, 'Take it over').click();
+  expect(await tab.getByLabel('Value of lines #2 amount').inputValue()).toBe(LONG);
 
-  // From here on, the page alone does the work.
-  second.child.kill('SIGTERM');
-  await second.ended;
-  await press(tab, 'Control+Backspace');
-  await tab.keyboard.type('a copy\n');
-  await shows(tab, '.empty', 'The job is completed');
-  await press(late, 'Control+Enter');
-  await shows(late, '.record [role=alert]', /Not saved.*does not wait/);
-  await shows(late, field('/total'), '555');
-  await tab.getByText('Show failures').click();
+  // The first reply to the decision is lost.
+  await tab.route(/reviews\/[^/]+\/2\?/, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await decideBy(tab);
+  await shows(tab, '.decision', 'may be saved already');
+  await shows(tab, '.original h2', 'doc-1');
+  await decideBy(tab, 'Control+Backspace');
+  await enter(tab, 'a copy');
+  await shows(tab, '.job-bar', /completed with failures.*2 of 3 done/);
   await shows(tab, 'tr', /doc-1.*Rejected in review: a copy/);
 
   expect(
@@ -114,14 +102,13 @@ async function statusOf(url, { body = undefined, ...options } = {}) {
 }
 
 test('the page steers jobs, works only on those, and answers only its own link', async () => {
-  const project = await invoiceProject(2, {
-    models: { gpt: { ...GPT, concurrency: 1 } },
-    extract: { revisions: 1, maxAttempts: 1 },
-  });
-  const { name, simulator, run, write } = project;
+  const settings = { models: { gpt: { ...GPT, concurrency: 1 } }, extract: { revisions: 1, maxAttempts: 1 } };
+  const project = await invoiceProject(2, settings);
+  const { name, simulator, run, write, configure } = project;
   const answer = simulator.reply;
-  simulator.reply = (call) => (numberIn(call) === 1 ? { refusal: 'No.' } : answer(call));
-  expect((await run('--budget', '0.0000001', '--job-id', `${name}-mine`)).status).toBe(3);
+  simulator.reply = (call) =>
+    JSON.stringify(call).includes('Mended') || numberIn(call) === 2 ? answer(call) : { refusal: 'No.' };
+  expect((await run('--budget', '0.0000001', '--job-id', `${name}-mine 1`)).status).toBe(3);
   write('docs.jsonl', jsonl(invoices(3).slice(2)));
   await run('--detach', '--job-id', `${name}-other`);
   const [page, { open, faults }] = await Promise.all([startPage(project), startBrowser()]);
@@ -139,7 +126,7 @@ test('the page steers jobs, works only on those, and answers only its own link',
     statusOf(cancel),
     statusOf(`${link}web/server.js`),
     statusOf(cancel, { method: 'POST', body: '{' }),
-    statusOf(`${link}api/item?job=${name}-mine&position=x`),
+    statusOf(`${link}api/item?job=${name}-mine+1&position=x`),
   ]);
   expect(statuses).toEqual([200, 403, 403, 403, 403, 403, 404, 404, 400, 400]);
   expect((await fetch(link)).headers.get('content-security-policy')).toContain("default-src 'none'");
@@ -149,26 +136,42 @@ test('the page steers jobs, works only on those, and answers only its own link',
   const act = (job, action) => row(job).getByRole('button', { name: action }).click();
   const release = holdAfter(simulator, 0);
   await act('mine', 'Resume');
-  await tab.keyboard.type('5\n');
+  await enter(tab, '0.00000001');
+  expect(await tab.locator('dialog input').evaluate(({ validationMessage }) => validationMessage)).toMatch(
+    /Give more than/,
+  );
+  await inspect(tab, 'budget');
+  await tab.locator('dialog input').fill('5');
+  await press(tab, 'Enter');
   await until(() => simulator.inFlight === 1);
   await act('mine', 'Pause');
   await row('mine').getByText('paused').waitFor();
   release();
   await act('mine', 'Resume');
-  await row('mine').getByText('1 of 2 done · 1 failed').waitFor();
-  simulator.reply = answer;
-  await act('mine', 'Retry failed');
-  await shows(tab, '.top', /completed.*1 of 1 done.*\$0\.0+[1-9]/);
+  await row('mine').getByText('all failed').waitFor();
+  await row('mine').getByRole('link').click();
+  await shows(tab, '.sheet code', `tercet results '${name}-mine 1' --failed`);
+  await shows(tab, 'tr', /doc-1.*refused/);
+  await inspect(tab, 'failures');
+  configure({ ...settings, extract: { ...settings.extract, instructions: 'Mended.' } });
+  await button(tab, 'Retry failed').click();
+  await press(tab, 'Enter');
+  await shows(tab, '.job-bar', /completed.*2 of 2 done.*\$0\.0+[1-9]/);
 
-  await tab.getByTitle('All jobs').click();
+  expect(simulator.calls.map(numberIn).sort()).toEqual([0, 0, 1, 1]);
+  write('cases.jsonl', jsonl([{ ...invoices(1)[0], gold: invoice(0) }]));
+  await project.tercet('eval', 'cases.jsonl', '--pipeline', 'pipeline.yaml');
+  await tab.getByRole('link', { name: 'Jobs' }).click();
+  await shows(tab, 'tr', 'evaluation, stores nothing');
   await act('other', 'Cancel job');
   await press(tab, 'Enter');
   await row('other').getByText('cancelled').waitFor();
-  expect(simulator.calls.map(numberIn).sort()).toEqual([0, 1, 1]);
+  await inspect(tab, 'jobs');
+  await act('other', 'Continue');
+  await shows(tab, '.job-bar', /completed.*1 of 1 done/);
   expect(faults).toEqual([]);
   page.child.kill('SIGINT');
   expect((await page.ended).status).toBe(0);
-  await shows(tab, '[role=alert]', 'The server does not answer');
 }, 180_000);
 
 test('the reason for a hold stands first and beside its field, as text', async () => {
@@ -183,8 +186,12 @@ test('the reason for a hold stands first and beside its field, as text', async (
   const tab = await open(link);
 
   await shows(tab, '.reasons li', message);
-  await shows(tab, `[aria-selected=true] ${field('/lines/1/amount')}`, message);
-  await press(tab, 'Control+Enter');
+  await shows(tab, `${field('/lines/1/amount')}[aria-selected=true].faulty`);
+  await shows(tab, '.inspector', message);
+  await press(tab, 'F1');
+  await inspect(tab, 'keys');
+  await press(tab, 'Escape');
+  await decideBy(tab);
   await shows(tab, '.empty', 'The job is completed');
   expect([await tab.title(), ...faults]).toEqual(['tercet']);
 });

@@ -1,63 +1,117 @@
-import { createProject, jsonl } from '../support/project.ts';
-import { press, startBrowser, startPage } from './browser.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { at } from '../support/pdf.ts';
+import { createProject } from '../support/project.ts';
+import { startService } from '../support/service.ts';
+import { BILL, billPdf, billPipeline, readBill } from './bills.ts';
+import { press, shows, startBrowser } from './browser.ts';
 
-const [DOCUMENTS, ROWS] = [100_000, 2000];
-const lines = Array.from({ length: ROWS }, (_, at) => ({
-  item: `Part P${at}X`,
-  quantity: at + 1,
-  amount: at * 3 + 0.25,
+const [WAITING, PAGES, ITEMS, ROUNDS] = [Number(process.env.WAITING ?? 10_000), 300, 2000, 20];
+/** How long the reviewer looks at a document. */
+const LOOK_MS = 1000;
+
+const terms = (page) =>
+  Array.from({ length: 50 }, (_, line) =>
+    at(
+      60,
+      740 - 13 * line,
+      `Clause ${page}.${line} The buyer shall pay for the goods within thirty days of their delivery.`,
+    ),
+  ).join('');
+const items = Array.from({ length: ITEMS }, (_, index) => ({
+  item: `Part P${index}X`,
+  quantity: index + 1,
+  amount: index * 3 + 0.25,
 }));
-const schema = { total: 'number', lines: [{ item: 'string', quantity: 'integer', amount: 'number' }] };
-const steps = [
-  { name: 'order', type: 'extract', schema },
-  { name: 'check', type: 'review' },
-];
 
 /** Not a test: it prints the figures of docs/review-page.md. */
-test('the page with a long queue and a long record', async () => {
+test('the page with a long queue, a long document and a long record', async () => {
   const project = await createProject({
-    reply: ({ user, repeat }) => ({ json: { total: repeat, lines: user.includes('P7X') ? lines : lines.slice(0, 2) } }),
+    reply: (call) => ({ json: { ...readBill(call).json, ...(call.user.includes('INV-items') && { lines: items }) } }),
   });
-  const { name, write, tercet, sql } = project;
-  const textOf = (rows) => rows.map((row) => Object.values(row).join('  ')).join('\n');
-  write('pipeline.yaml', {
-    name,
-    models: { gpt: { provider: 'openai', model: 'gpt-5.6-luna', maxOutputTokens: 100_000 } },
-    steps,
-  });
-  write('docs.jsonl', jsonl([lines.slice(0, 2), lines].map((rows, at) => ({ id: `doc-${at}`, text: textOf(rows) }))));
-  expect(await tercet('run', 'pipeline.yaml', 'docs.jsonl', '--job-id', name)).toMatchObject({ status: 3 });
-  await sql(`
-    INSERT INTO tercet.documents (job, position, id, text, status, hold, sureness, version)
-      SELECT job, at, 'copy-' || at, text, status, hold, 1, version
-      FROM tercet.documents, generate_series(2, ${DOCUMENTS - 1}) AS at WHERE position = 0;
-    INSERT INTO tercet.stage_results (job, position, stage, status, value, details)
-      SELECT job, at, stage, status, value, details
-      FROM tercet.stage_results, generate_series(2, ${DOCUMENTS - 1}) AS at WHERE position = 0;
-    UPDATE tercet.documents SET sureness = position WHERE position < 2;
-    UPDATE tercet.jobs SET total = ${DOCUMENTS}, waiting = ${DOCUMENTS};
-    ANALYZE`);
-
-  const [{ link }, { open }] = await Promise.all([startPage(project, name), startBrowser()]);
-  const tab = await open(`${link}api/jobs`);
-  const figures = {};
-  async function time(what, act, selector, text) {
-    const start = performance.now();
-    await act();
-    await tab.waitForFunction(
-      ([where, wanted]) => document.querySelector(where)?.textContent.includes(wanted),
-      [selector, text],
-    );
-    figures[what] = Math.round(performance.now() - start);
+  const { name, write, sql } = project;
+  const pipeline = billPipeline(name);
+  for (const model of Object.keys(pipeline.models))
+    pipeline.models[model] = { ...pipeline.models[model], maxOutputTokens: 60_000 };
+  write('bill.schema.json', BILL);
+  write('pipeline.yaml', pipeline);
+  const [service, { open }] = await Promise.all([startService(project), startBrowser(process.env.BROWSER)]);
+  const long = Array.from({ length: PAGES - 2 }, (_, page) => terms(page));
+  for (const [id, more] of Object.entries({ short: [], long, items: [] })) {
+    expect((await service.put(id, billPdf(id, more), 'wait=300s')).json.status).toBe('waiting');
   }
-  const selected = '.record [aria-selected=true]';
-  await time('open the job', () => tab.goto(link), selected, 'total');
-  await time('open the long record', () => press(tab, 'ArrowRight'), '.document h2', 'doc-1');
-  await time('go to its last field', () => press(tab, 'End'), 'mark.selected', '5997.25');
-  await time('move up', () => press(tab, 'ArrowUp'), selected, 'quantity');
-  await press(tab, 'Enter', '7');
-  await time('edit', () => press(tab, 'Enter'), selected, 'edited');
-  await time('remove an item', () => press(tab, '-'), selected, 'amount');
-  await time('approve, and see the next', () => press(tab, 'Control+Enter'), '.document h2', 'copy-2');
-  process.stderr.write(`${JSON.stringify(figures, null, 2)} ms\n`);
-}, 300_000);
+  await copy(sql, 0, 'copy', 3, WAITING - ROUNDS);
+  await copy(sql, 1, 'long', WAITING - ROUNDS, WAITING);
+  await sql(`UPDATE tercet.jobs SET total = ${WAITING}, waiting = ${WAITING}; ANALYZE`);
+
+  const tab = await open(`${service.url}/#pipeline=${name}&order=oldest&document=copy-3`, project.token);
+  await shows(tab, '.box.selected');
+  const figures = {};
+  /** From the key or the link to the frame after the one that has all of it. */
+  async function time(what, act, wanted) {
+    await tab.evaluate((all) => {
+      let began = performance.now();
+      for (const type of ['keydown', 'hashchange'])
+        addEventListener(type, () => (began = performance.now()), { once: true, capture: true });
+      globalThis.timing = new Promise((resolve) => {
+        const has = ([selector, text = '']) => document.querySelector(selector)?.textContent.includes(text);
+        const look = () =>
+          all.every(has)
+            ? requestAnimationFrame(() => resolve(performance.now() - began))
+            : requestAnimationFrame(look);
+        look();
+      });
+    }, wanted);
+    await act();
+    figures[what] = [...(figures[what] ?? []), await tab.evaluate(() => globalThis.timing)];
+    await sleep(LOOK_MS);
+  }
+  const onScreen = (id) => [['.original h2', id], ['.page img'], ['.box.selected'], ['.cell[aria-selected=true]']];
+  const follow = (id) => () =>
+    tab.evaluate((to) => (location.hash = location.hash.replace(/document=[^&]*/, `document=${to}`)), id);
+
+  await sleep(LOOK_MS);
+  for (let round = 1; round <= ROUNDS; round++) {
+    await time('approve, and see the next', () => press(tab, 'Control+Enter'), onScreen(`copy-${3 + round}`));
+  }
+  for (let round = 0; round < ROUNDS / 2; round++) {
+    await time('a link to 2 pages', follow(`copy-${500 + round}`), onScreen(`copy-${500 + round}`));
+    await time(
+      `a link to ${PAGES} pages`,
+      follow(`long-${WAITING - 1 - round}`),
+      onScreen(`long-${WAITING - 1 - round}`),
+    );
+  }
+  await tab.getByLabel('Search the queue').fill('long-');
+  await shows(tab, '.total', `${ROUNDS} waiting`);
+  await tab.locator('.entry').first().click();
+  await sleep(LOOK_MS);
+  for (let round = 1; round < ROUNDS / 2; round++) {
+    await time(
+      `the next, of ${PAGES} pages`,
+      () => press(tab, 'Alt+ArrowDown'),
+      onScreen(`long-${WAITING - ROUNDS + round}`),
+    );
+  }
+  await time(`a link to ${ITEMS} items`, follow('items'), onScreen('items'));
+  await time('go to the last item', () => press(tab, 'End'), [['.inspector h3', `#${ITEMS}`]]);
+  await tab.keyboard.type('x');
+  await time('edit it', () => press(tab, 'Enter'), [['.cell.edited']]);
+
+  const summary = Object.entries(figures).map(([what, times]) => {
+    const sorted = times.map(Math.round).sort((one, other) => one - other);
+    return `${what}: median ${sorted[sorted.length >> 1]} ms, longest ${sorted.at(-1)} ms of ${sorted.length}`;
+  });
+  process.stderr.write(`${summary.join('\n')}\n`);
+}, 900_000);
+
+/** More waiting documents like the one at a position. */
+function copy(sql, position, label, first, end) {
+  const places = `generate_series(${first}, ${end - 1}) AS at WHERE position = ${position}`;
+  return sql(`
+    INSERT INTO tercet.documents (job, position, id, text, parts, original, status, hold, sureness, version, taken_at)
+      SELECT job, at, '${label}-' || at, text, parts, original, status, hold, sureness, version, taken_at FROM tercet.documents, ${places};
+    INSERT INTO tercet.versions (pipeline, id, version, original, job, position, created_at)
+      SELECT pipeline, '${label}-' || at, version, original, job, at, created_at FROM tercet.versions, ${places};
+    INSERT INTO tercet.stage_results (job, position, stage, status, value, details)
+      SELECT job, at, stage, status, value, details FROM tercet.stage_results, ${places}`);
+}

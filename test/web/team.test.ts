@@ -18,16 +18,23 @@ async function office(browser, ids) {
   for (const id of ids) await service.put(id, billPdf(id), 'wait=60s');
   const link = `${service.url}/#pipeline=${project.name}&order=oldest`;
   const signIn = async (name) => open(link, await tokenFor(project, name, 'review'));
-  const totals = async () => Object.fromEntries((await project.sql('SELECT _document, total::float8 FROM bill')).map(Object.values));
+  const totals = async () =>
+    Object.fromEntries((await project.sql('SELECT _document, total::float8 FROM bill')).map(Object.values));
   return { ...project, service, faults, signIn, totals };
 }
 
 /** Drags over the page between two points of the PDF, or clicks at one. */
 async function takeWords(tab, from, to = from) {
-  await tab.locator('.page').evaluate((page, y) => page.closest('.scroller').scrollTo(0, (1 - y / 792) * page.clientHeight - 200), from[1]);
+  await tab
+    .locator('.page')
+    .evaluate((page, y) => page.closest('.scroller').scrollTo(0, (1 - y / 792) * page.clientHeight - 200), from[1]);
   const { x, y, width, height } = await tab.locator('.page').boundingBox();
   const move = ([across, up]) => tab.mouse.move(x + (across / 612) * width, y + (1 - up / 792) * height);
-  await until(() => move([from[0] + 1, from[1]]).then(() => move(from)).then(() => tab.locator('.box.touched').count()));
+  await until(() =>
+    move([from[0] + 1, from[1]])
+      .then(() => move(from))
+      .then(() => tab.locator('.box.touched').count()),
+  );
   await tab.mouse.down();
   await move(to);
   await tab.mouse.up();
@@ -50,9 +57,21 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     await press(ann, 'Alt+ArrowDown');
     await title(ann, 'B');
     await enter(ann, '248.16');
+    // A second press, which comes just after the next document has appeared.
+    await ann.evaluate(() => {
+      const observer = new MutationObserver(() => {
+        if (document.querySelector('.original h2')?.textContent !== 'D') return;
+        observer.disconnect();
+        setTimeout(
+          () =>
+            document.body.dispatchEvent(new KeyboardEvent('keydown', { key: 'Enter', ctrlKey: true, bubbles: true })),
+          100,
+        );
+      });
+      observer.observe(document.body, { childList: true, subtree: true });
+    });
     await decideBy(ann);
     await title(ann, 'D');
-    await press(ann, 'Control+Enter');
     await shows(ben, '.left-drafts a', 'B');
     expect(await until(async () => (await totals()).B)).toBe(248.16);
     expect(await sql('SELECT document, reviewer FROM tercet.reviews')).toEqual([{ document: 'B', reviewer: 'ann' }]);
@@ -89,7 +108,10 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     await button(ben, 'History').press('Enter');
     await shows(ben, '.history', /corrected at step check by ann.*reopened by ben.*by ben: by phone.*total248.16777/);
     await inspect(ben, `${browser}-history`);
-    expect([await sql('SELECT document, reviewer FROM tercet.drafts'), faults]).toEqual([[{ document: 'D', reviewer: 'ann' }], []]);
+    expect([await sql('SELECT document, reviewer FROM tercet.drafts'), faults]).toEqual([
+      [{ document: 'D', reviewer: 'ann' }],
+      [],
+    ]);
   }, 180_000);
 
   test('a record is corrected on the real page, in a table, and nothing changes unnoticed', async () => {
@@ -147,7 +169,7 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     const lowest = await tab.locator('#fields').boundingBox();
     const [x, y] = [lowest.x + lowest.width / 2, lowest.y + lowest.height - 24];
     const aimed = await tab.evaluate((at) => document.elementFromPoint(...at).closest('.cell').dataset.pointer, [x, y]);
-    await tab.mouse.dblclick(x, y, { delay: 50 });
+    await tab.mouse.dblclick(x, y);
     await shows(tab, `${field(aimed)} textarea`);
     await press(tab, 'Escape');
 
@@ -158,12 +180,11 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     await button(tab, 'Rotate').click();
     await button(tab, 'Zoom in').click();
     await select(tab, '/number');
-    await tab.locator('.box.selected').click({ force: true, trial: true });
-    const number = await tab.locator('.box.selected').boundingBox();
-    await select(tab, '/bank/account');
-    await press(tab, 'Alt+PageUp');
-    await select(tab, '/number');
-    expect(number.height).toBeGreaterThan(number.width);
+    const number = await tab.locator('img[alt="Page 1"] ~ .box.selected').boundingBox();
+    await tab.mouse.move(number.x + number.width / 2, number.y + number.height / 2);
+    await until(async () => (await tab.locator('.box.touched').count()) === 1);
+    const touched = await tab.locator('.box.touched').boundingBox();
+    expect([number.height > number.width, touched]).toEqual([true, await tab.locator('.box.selected').boundingBox()]);
 
     await select(tab, '/supplier');
     await tab.keyboard.type('Alder P');
@@ -175,9 +196,17 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     expect([approve.x + approve.width <= 390, approve.y + approve.height <= 760]).toEqual([true, true]);
     await decideBy(tab);
 
-    const { data } = await until(async () => [await service.resultOf('A')].find(({ status }) => status === 'completed'));
+    const { data } = await until(async () =>
+      [await service.resultOf('A')].find(({ status }) => status === 'completed'),
+    );
     expect(data).toMatchObject({
-      ...{ supplier: 'Alder Plc', issued: '2027-01-16', due: '2027-04-03', total: 248.16, bank: { name: 'Northern Bank' } },
+      ...{
+        supplier: 'Alder Plc',
+        issued: '2027-01-16',
+        due: '2027-04-03',
+        total: 248.16,
+        bank: { name: 'Northern Bank' },
+      },
       lines: [{ amount: 129 }, { item: 'Delivery' }, { item: 'Delivery' }],
     });
     expect([await sql('SELECT FROM bill_lines'), faults]).toEqual([[{}, {}, {}], []]);

@@ -21,11 +21,17 @@ export function LongList<Item>(props: Props<Item>): JSX.Element {
   const [top, setTop] = useState(0);
   useLayoutEffect(() => {
     const list = frame.current as HTMLDivElement;
-    // Nothing may move between the clicks of a double click.
-    if (selected < 0 || wasJustClicked(list)) return;
-    const lowest = (selected + 1 + MARGIN_ROWS) * rowHeight - list.clientHeight;
-    list.scrollTop = Math.min(Math.max(list.scrollTop, lowest), Math.max(0, selected - 1) * rowHeight);
-    setTop(list.scrollTop);
+    function reveal(): void {
+      // Nothing may move between the clicks of a double click.
+      if (selected < 0 || wasJustClicked(list)) return;
+      const lowest = (selected + 1 + MARGIN_ROWS) * rowHeight - list.clientHeight;
+      list.scrollTop = Math.min(Math.max(list.scrollTop, lowest), Math.max(0, selected - 1) * rowHeight);
+      setTop(list.scrollTop);
+    }
+    reveal();
+    const observer = new ResizeObserver(reveal);
+    observer.observe(list);
+    return () => observer.disconnect();
   }, [selected]);
 
   const first = Math.max(0, Math.floor(top / rowHeight) - MARGIN_ROWS);

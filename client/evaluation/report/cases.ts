@@ -42,7 +42,7 @@ function caseOf(row: Row, most: number, isOpen: boolean): Markup {
   const isCompared = row.length > 1;
   const scores = row.map(
     ({ pipeline, score, error }) =>
-      html`<span>${isCompared ? clip(pipeline, 24) : 'F1'} <b>${error ? 'failed' : share(score.f1)}</b></span>`,
+      html`<span>${isCompared ? pipeline : 'F1'} <b>${error ? 'failed' : share(score.f1)}</b></span>`,
   );
   const bodies = row
     .filter(isFlawed)

@@ -1,4 +1,3 @@
-import { clip } from '../../../shared/schema/problems.ts';
 import type { ConfidenceQuality, Interval } from '../types.ts';
 import { type Content, html, type Markup } from './html.ts';
 import { count, percent, share } from './wording.ts';
@@ -10,6 +9,7 @@ export interface Bar {
   isMuted?: boolean;
 }
 
+const LABEL = { characterWidth: 7.5, leastWidth: 218 };
 const PLOT = { left: 48, right: 456, top: 22, bottom: 200 };
 
 export function chart(title: string, width: number, height: number, content: Content): Markup {
@@ -18,7 +18,9 @@ export function chart(title: string, width: number, height: number, content: Con
 
 /** On the whole scale from 0 to 1, so that a small gap looks small. */
 export function f1Bars(title: string, bars: Bar[]): Markup {
-  const x = (f1: number): number => 230 + 660 * f1;
+  // The chart makes room for whole names, which may differ anywhere.
+  const left = Math.max(LABEL.leastWidth, ...bars.map(({ label }) => Math.ceil(label.length * LABEL.characterWidth)));
+  const x = (f1: number): number => left + 12 + 660 * f1;
   const bottom = 30 * bars.length + 4;
   const ticks = [0, 0.2, 0.4, 0.6, 0.8, 1].map(
     (f1) => html`<path class="grid" d="M${x(f1)} 0V${bottom}"/>
@@ -26,12 +28,12 @@ export function f1Bars(title: string, bars: Bar[]): Markup {
   );
   const rows = bars.map(
     ({ label, f1, interval, isMuted }, row) => html`<g transform="translate(0 ${30 * row + 17})">
-      <text class="end" x="218" y="4">${clip(label, 28)}</text>
+      <text class="end" x="${left}" y="4">${label}</text>
       <rect class="${isMuted ? 'muted' : 'bar'}" x="${x(0)}" y="-9" width="${x(f1) - x(0)}" height="18" rx="2"/>
       ${interval && html`<path class="whisker" d="M${x(interval[0])} -5v10m0 -5H${x(interval[1])}m0 -5v10"/>`}
-      <text class="strong end" x="945" y="4">${share(f1)}</text></g>`,
+      <text class="strong end" x="${x(1) + 55}" y="4">${share(f1)}</text></g>`,
   );
-  return chart(title, 950, bottom + 22, [ticks, rows]);
+  return chart(title, x(1) + 60, bottom + 22, [ticks, rows]);
 }
 
 export function bandChart({ bands }: ConfidenceQuality): Markup {

@@ -64,7 +64,7 @@ export function fields(step: Pick<PipelineEvaluation, 'fields'>, most: number): 
   return {
     header: ['field', ...SCORE, 'right', 'given', 'in gold'],
     rows: shown.map((row) => [fieldName(row.field), ...cellsOf(row), ...[row.right, row.given, row.wanted].map(count)]),
-    footnote: more > 0 ? `${count(more)} more fields, with fewer errors, are in the JSON.` : undefined,
+    footnote: `The fields with the most errors, wrong or missing, come first.${more > 0 ? ` ${count(more)} more are in the JSON.` : ''}`,
   };
 }
 

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import sharp from 'sharp';
+import { FileReader } from '../../../dist/documents/file-reader.js';
 import { zipOf } from '../../../dist/documents/original.js';
-import { pageOf } from '../../../dist/documents/page-of.js';
+import { pageOf as drawWith, FOR_PAGES } from '../../../dist/documents/page-of.js';
 import { attached, email, pdf, read, SCAN } from '../fixtures.ts';
 import { AMOUNT, bill, near, placeOf } from '../ocr/scans.ts';
 
@@ -58,6 +59,10 @@ test('an image or a scanned page over 10 MB is shrunk, and the pages beside it a
     'b.pdf, pages 3 to 4 application/pdf',
   ]);
 });
+
+const reader = new FileReader(FOR_PAGES);
+afterAll(() => reader.parsers.close());
+const pageOf = (original, page, file) => drawWith(reader, original, { page, file });
 
 test('a page is given as it is shown, also from within an email in a folder', async () => {
   const turned = pdf(['', '1 0 0 rg 0 0 36 72 re f'], { page: '/CropBox[0 0 144 72]/Rotate 90' });

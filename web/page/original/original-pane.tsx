@@ -63,7 +63,7 @@ export function OriginalPane({ name, view, editor, page: chosen, onPage, childre
   const evidence = useMemo(() => (view.hold?.isBundle ? [] : evidenceIn(view)), []);
   const [picked, setPicked] = useState<Span & { pointer: string }>();
   const { marks, main } = useMemo(
-    () => marksOf(row, read?.evidence, picked?.pointer === row.pointer ? picked : undefined),
+    () => marksOf(row, read?.evidence, evidence, picked?.pointer === row.pointer ? picked : undefined),
     [row, read, picked],
   );
   useLayoutEffect(() => {

@@ -4,10 +4,9 @@ import type { Span } from '../../../shared/consensus/types.ts';
 import { type Box, unpackWords, type Word } from '../../../shared/evidence/boxes.ts';
 import { decimalMarkOf, numberTokensIn } from '../../../shared/evidence/number-tokens.ts';
 import type { Json } from '../../../shared/json/json.ts';
-import { numberFrom } from '../../../shared/json/numbers.ts';
 import type { PageOfDocument, Reading } from '../../../shared/review/types.ts';
 import type { ConcreteShape } from '../../../shared/schema/model.ts';
-import { isNumeric, valueFrom } from '../record/values.ts';
+import { isNumeric, numberOf, valueFrom } from '../record/values.ts';
 
 /** How much of the text around some words tells which decimal mark it uses. */
 const CONTEXT = 5000;
@@ -64,5 +63,5 @@ function numbersIn(written: string, around: string): Json[] {
     const meant = mark && token[mark] ? [token[mark]] : [token.point, token.comma];
     return meant.flatMap((amount) => (amount === undefined ? [] : sign + amount));
   });
-  return [...new Set(readings)].map(numberFrom);
+  return [...new Set(readings)].map(numberOf);
 }

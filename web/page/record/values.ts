@@ -48,7 +48,16 @@ function optionFor(text: string, options: Json[]): Json | undefined {
 function groupedNumber(text: string): Json | undefined {
   const [, sign, digits = ''] = /^([+-]?)([\d.][\d.,'’ ]*)$/.exec(text) ?? [];
   const [only, other] = new Set(Object.values(readingsOf(digits)).filter(Boolean));
-  return only === undefined || other !== undefined ? undefined : numberFrom(sign === '-' ? `-${only}` : only);
+  return only === undefined || other !== undefined ? undefined : numberOf(sign === '-' ? `-${only}` : only);
+}
+
+/** From a canonical decimal. A long one is written out, as it will be shown and stored. */
+export function numberOf(canonical: string): Json {
+  const [, sign = '', digits = '', exponent] = /^(-?)(\d+)(?:e(-?\d+))?$/.exec(canonical) ?? [];
+  const places = -Number(exponent ?? 0);
+  if (places <= 0) return numberFrom(sign + digits + '0'.repeat(-places));
+  const padded = digits.padStart(places + 1, '0');
+  return numberFrom(`${sign}${padded.slice(0, -places)}.${padded.slice(-places)}`);
 }
 
 /** What a new list item or object starts as. */

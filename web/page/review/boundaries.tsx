@@ -41,7 +41,7 @@ export function Boundaries({ name, view, editor, shown, onShow }: Props): JSX.El
     const move = (to: number, label: string): JSX.Element => (
       <button
         type="button"
-        aria-label={`Part ${number} starts ${label}`}
+        aria-label={`Start ${label}, part ${number}`}
         disabled={at === 0 || roles[to]?.role !== 'continues'}
         onClick={() => change(withStartMoved(roles, at, to))}
       >
