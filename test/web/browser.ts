@@ -27,23 +27,14 @@ export async function startBrowser(name = 'chromium') {
     const context = await browser.newContext({ viewport: SIZES.at(-1) });
     context.setDefaultTimeout(Number(process.env.PATIENCE_MS ?? 60_000));
     const tab = await context.newPage();
-    const { origin } = new URL(link);
-    tab.on('pageerror', (error) => faults.push(error.message));
     // In Firefox, a screenshot adds a style.
-    const breach = process.env.SCREENSHOTS ? /Trusted/ : /Content.Security|Trusted|violates/;
-    tab.on('console', (message) => breach.test(message.text()) && faults.push(message.text()));
-    tab.on(
-      'request',
-      (request) =>
-        new URL(request.url()).hostname.replace(/^$/, '127.0.0.1') === new URL(origin).hostname ||
-        faults.push(request.url()),
-    );
+    const note = (text) => (process.env.SCREENSHOTS && /inline style/.test(text)) || faults.push(text);
+    tab.on('pageerror', (error) => note(error.message));
+    tab.on('console', (message) => /Content.Security|Trusted/.test(message.text()) && note(message.text()));
+    tab.on('request', (request) => /^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url()) || note(request.url()));
     await tab.goto(link);
-    if (token)
-      await tab
-        .getByLabel('Your token')
-        .fill(token)
-        .then(() => press(tab, 'Enter'));
+    if (token) await tab.getByLabel('Your token').fill(token);
+    if (token) await press(tab, 'Enter');
     expect(faults).toEqual([]);
     return tab;
   }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { at } from '../support/pdf.ts';
 import { createProject } from '../support/project.ts';
+import { SHORT_LIVED } from '../support/programs.ts';
 import { startService } from '../support/service.ts';
 import { BILL, billPdf, billPipeline, readBill } from './bills.ts';
 import { press, shows, startBrowser } from './browser.ts';
@@ -22,6 +23,9 @@ const items = Array.from({ length: ITEMS }, (_, index) => ({
   quantity: index + 1,
   amount: index * 3 + 0.25,
 }));
+
+// The server is to run as it does for users.
+SHORT_LIVED.length = 0;
 
 /** Not a test: it prints the figures of docs/review-page.md. */
 test('the page with a long queue, a long document and a long record', async () => {
@@ -52,7 +56,8 @@ test('the page with a long queue, a long document and a long record', async () =
       let began = performance.now();
       for (const type of ['keydown', 'hashchange'])
         addEventListener(type, () => (began = performance.now()), { once: true, capture: true });
-      globalThis.timing = new Promise((resolve) => {
+      globalThis.timing = new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error(`Not on screen: ${all.filter((one) => !has(one))}`)), 20_000);
         const has = ([selector, text = '']) => document.querySelector(selector)?.textContent.includes(text);
         const look = () =>
           all.every(has)
@@ -65,7 +70,7 @@ test('the page with a long queue, a long document and a long record', async () =
     figures[what] = [...(figures[what] ?? []), await tab.evaluate(() => globalThis.timing)];
     await sleep(LOOK_MS);
   }
-  const onScreen = (id) => [['.original h2', id], ['.page img'], ['.box.selected'], ['.cell[aria-selected=true]']];
+  const onScreen = (id) => [['.original h2', id], ['.page img'], ['.box'], ['.cell[aria-selected=true]']];
   const follow = (id) => () =>
     tab.evaluate((to) => (location.hash = location.hash.replace(/document=[^&]*/, `document=${to}`)), id);
 

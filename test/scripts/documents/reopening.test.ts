@@ -90,7 +90,7 @@ test('a part is reopened alone, and what cannot be reopened says why', async () 
 
   expect((await run([SAVE])).lines.map(({ data }) => data?.number)).toEqual([undefined, 'INV-1', 'INV-9']);
   expect(await sql('SELECT number FROM bill ORDER BY 1')).toEqual([{ number: 'INV-1' }, { number: 'INV-9' }]);
-  await tercet('prune', '--older-than', '0s');
+  await tercet('prune', '--older-than', '1ms');
   expect(await refusal('a.pdf#1')).toContain('pruned');
 });
 

@@ -100,7 +100,7 @@ test('parts follow their bundle, keep their rows and effects in its next version
   expect([(await rows()).slice(1), told().slice(4)]).toEqual([before, ['a.pdf#4']]);
   expect((await tercet(...RUN, '--only-new')).lines).toEqual([]);
 
-  await tercet('prune', '--older-than', '0s');
+  await tercet('prune', '--older-than', '1ms');
   expect((await tercet('documents', name, 'inbox/a.pdf#2', '--json')).json).toMatchObject({
     version: 1,
     error: { kind: 'gone' },
