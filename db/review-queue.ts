@@ -28,6 +28,7 @@ export function readJobQueue(
 
 const JOBS = `finished_at IS NULL AND waiting > 0 AND ($1::text[] IS NULL OR jobs.name = ANY ($1)) AND ($2::text IS NULL OR jobs.id = $2)`;
 const DECIDED = 'SELECT job, position FROM tercet.claims WHERE decision IS NOT NULL';
+const UNDECIDED = `greatest(0, waiting - (SELECT count(*) FROM (${DECIDED}) AS decided WHERE job = key))`;
 const DOCUMENTS = `job = jobs.key AND status = 'waiting' AND (job, position) NOT IN (${DECIDED})
   AND ($3::text IS NULL OR hold ->> 'step' = $3)
   AND ($4::text IS NULL OR document.id ILIKE $4 OR document.name ILIKE $4 OR text ILIKE $4 OR (hold -> 'reasons')::text ILIKE $4)`;
@@ -78,20 +79,18 @@ export function listWaiting(
 
 export async function countWaiting(sql: Sql, filter: QueueFilter): Promise<number> {
   const isNarrowed = filter.step !== undefined || Boolean(filter.search);
-  const ofJob = isNarrowed
-    ? `(SELECT count(*) FROM tercet.documents AS document WHERE ${DOCUMENTS})`
-    : `waiting - (SELECT count(*) FROM (${DECIDED}) AS decided WHERE job = key)`;
+  const ofJob = isNarrowed ? `(SELECT count(*) FROM tercet.documents AS document WHERE ${DOCUMENTS})` : UNDECIDED;
   const [counted] = await sql.query<{ total: number }>(
-    `SELECT greatest(0, sum(${ofJob}))::integer AS total FROM tercet.jobs WHERE ${JOBS}`,
+    `SELECT coalesce(sum(${ofJob}), 0)::integer AS total FROM tercet.jobs WHERE ${JOBS}`,
     parametersOf(filter).slice(0, isNarrowed ? 4 : 2),
   );
   return counted?.total ?? 0;
 }
 
-/** By the name of each pipeline that has any: how many documents wait, and the steps of its jobs that may hold them. */
+/** By the name of each pipeline that has any: how many documents wait, and the newest job that holds some. */
 export async function readQueues(sql: Sql): Promise<Map<string, { waiting: number; job: string }>> {
   const rows = await sql.query<{ name: string; waiting: number; job: string }>(
-    `SELECT name, sum(waiting)::integer AS waiting, (array_agg(id ORDER BY key DESC))[1] AS job
+    `SELECT name, sum(${UNDECIDED})::integer AS waiting, (array_agg(id ORDER BY key DESC))[1] AS job
      FROM tercet.jobs WHERE finished_at IS NULL AND waiting > 0 GROUP BY name`,
   );
   return new Map(rows.map(({ name, ...queue }) => [name, queue]));

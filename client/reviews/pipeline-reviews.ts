@@ -58,7 +58,8 @@ export class PipelineReviews {
    */
   async reopen(id: string, who: Attribution = {}): Promise<{ job: string; position: number }> {
     const { reopen } = await import('./reopen.ts');
-    return reopen(this.servers, await this.documents.name(), await this.documents.find(id), who, this.served);
+    const [document, { error }] = await Promise.all([this.documents.find(id), this.documents.result(id)]);
+    return reopen(this.servers, await this.documents.name(), { ...document, error }, who, this.served);
   }
 
   /** Each reviewer has one draft of a document. */

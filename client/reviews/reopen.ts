@@ -7,7 +7,7 @@ import { findWait } from '../../db/review-queue.ts';
 import { positionOf, readEnded } from '../../db/reviews.ts';
 import type { Attribution } from '../../shared/access.ts';
 import { firstChangeIn, stagesBefore } from '../../shared/jobs/continuation.ts';
-import type { JobDefinition } from '../../shared/jobs/job.ts';
+import type { Failure, JobDefinition } from '../../shared/jobs/job.ts';
 import { own } from '../../shared/json/json.ts';
 import type { Matches } from '../../shared/matching/types.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
@@ -26,7 +26,7 @@ const RUN_AGAIN = 'Run it or hand it in again, and reopen it then';
 export async function reopen(
   servers: Servers,
   pipeline: string,
-  { id, job, position, status }: PresentDocument,
+  { id, job, position, status, error }: PresentDocument & { error: Failure | null },
   who: Attribution,
   served?: FreshPipeline,
 ): Promise<{ job: string; position: number }> {
@@ -37,6 +37,7 @@ export async function reopen(
   const waiting = await findWait(database, pipeline, id);
   if (waiting) return waiting;
   if (status === 'pending') refuse('it is still being worked on. Wait until it has ended');
+  if (error?.kind === 'gone') refuse('its bundle no longer holds it');
   const old = await readDefinition(database, job ?? refuse(`its job has been pruned. ${RUN_AGAIN}`));
   const ended = (await readEnded(database, old.key, position ?? -1)) ?? refuse('it is past its retention period');
   const loaded = await pipelineToGoOnWith(servers, old, served);

@@ -36,7 +36,7 @@ test('a match is searched and picked, a duplicate shows the other record, and a 
     },
     billText({ number: 'B', due: '2027-02-01' }),
   );
-  await shows(tab, '.notice.fault', /empty.txt was not taken.*no content/);
+  await shows(tab, '.notice.fault', /empty.txt is empty/);
   await shows(tab, '.original h2', 'copy of b.txt');
   await shows(tab, '.duplicate .differs', /due2027-01-152027-02-01/);
   await shows(tab, '.duplicate a', 'inbox/b.txt');

@@ -162,7 +162,7 @@ test('the page steers jobs, works only on those, and answers only its own link',
   write('cases.jsonl', jsonl([{ ...invoices(1)[0], gold: invoice(0) }]));
   await project.tercet('eval', 'cases.jsonl', '--pipeline', 'pipeline.yaml');
   await tab.getByRole('link', { name: 'Jobs' }).click();
-  await shows(tab, 'tr', 'evaluation, stores nothing');
+  await shows(tab, 'tr', 'evaluation');
   await act('other', 'Cancel job');
   await press(tab, 'Enter');
   await row('other').getByText('cancelled').waitFor();

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { at } from '../support/pdf.ts';
-import { createProject } from '../support/project.ts';
 import { SHORT_LIVED } from '../support/programs.ts';
+import { createProject } from '../support/project.ts';
 import { startService } from '../support/service.ts';
 import { BILL, billPdf, billPipeline, readBill } from './bills.ts';
 import { press, shows, startBrowser } from './browser.ts';

@@ -22,11 +22,7 @@ export function Progress({ job }: { job: JobRecord }): JSX.Element {
 }
 
 export function Purpose({ job: { purpose } }: { job: JobRecord }): JSX.Element | null {
-  return (
-    purpose && (
-      <span class="tag">{purpose === 'evaluation' ? 'evaluation, stores nothing' : 'a reopened document'}</span>
-    )
-  );
+  return purpose && <span class="tag">{purpose === 'evaluation' ? 'evaluation' : 'a reopened document'}</span>;
 }
 
 export function State({ job }: { job: JobRecord }): JSX.Element {

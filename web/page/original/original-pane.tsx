@@ -63,12 +63,15 @@ export function OriginalPane({ name, view, editor, page: chosen, onPage, childre
   const evidence = useMemo(() => (view.hold?.isBundle ? [] : evidenceIn(view)), []);
   const [picked, setPicked] = useState<Span & { pointer: string }>();
   const { marks, main } = useMemo(
-    () => marksOf(row, read?.evidence, evidence, picked?.pointer === row.pointer ? picked : undefined),
+    () =>
+      view.hold?.isBundle
+        ? { marks: [], main: undefined }
+        : marksOf(row, read?.evidence, evidence, picked?.pointer === row.pointer ? picked : undefined),
     [row, read, picked],
   );
   useLayoutEffect(() => {
     const at = indexOfPage(pages, main && (read?.placeOf(main) ?? main));
-    if (at >= 0 && !view.hold?.isBundle) onPage(at);
+    if (at >= 0) onPage(at);
   }, [row.pointer, main?.start]);
   useEffect(() => {
     const next = pages[index + 1];

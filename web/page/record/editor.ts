@@ -134,7 +134,10 @@ export function useEditor(view: DocumentView, { kept, isLocked, onChange }: Opti
     canRedo: !isLocked && history.canRedo,
     canAdd: !isLocked && (isList(row) || around !== undefined),
     canRemove: !isLocked && around !== undefined,
-    reasonFor: ({ origin }) => view.reasons.find(({ path }) => path !== undefined && path === origin)?.message,
+    reasonFor: ({ origin, pointer }) =>
+      draft.picks && pointer in draft.picks
+        ? undefined
+        : view.reasons.find(({ path }) => path !== undefined && path === origin)?.message,
     selectOrigin: (path) => select(rows.findLast(({ origin }) => origin !== undefined && isWithin(path, origin))),
     nextDoubt: () => selectNext((other) => problems.has(other.pointer) || isDoubtful(other), rows.indexOf(row)),
     showProblems(found) {

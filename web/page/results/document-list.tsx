@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { Result } from '../../../shared/jobs/results.ts';
 import type { Page } from '../../../shared/page.ts';
 import { address, amend, linkTo } from '../address.ts';
@@ -46,13 +46,16 @@ interface ResultsProps {
 /** Result lines, a page at a time. */
 export function Results({ pipeline, route, query, revision }: ResultsProps): JSX.Element {
   const [cursors, setCursors] = useState<string[]>([]);
+  const [isMoving, setMoving] = useState(false);
   const { value: page, refusal } = useLoaded(
     () =>
       request<Page<Result & { name?: string }>>('GET', route, {
         query: { ...query, after: cursors.at(-1), limit: PAGE },
       }),
-    [cursors, revision],
+    [cursors, revision, isMoving],
+    isMoving,
   );
+  useEffect(() => setMoving(page?.items.some(({ status }) => status === 'pending') ?? false), [page]);
   const next = page?.next;
   return (
     <>

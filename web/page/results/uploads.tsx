@@ -40,6 +40,13 @@ async function handIn(pipeline: string, files: File[]): Promise<void> {
   const ids: string[] = [];
   for (const [index, file] of files.entries()) {
     notify('upload', { text: `Handing in ${file.name}, ${index + 1} of ${files.length}…`, milliseconds: 600_000 });
+    if (file.size === 0) {
+      notify(`upload ${file.name}`, {
+        text: `${file.name} is empty, or a folder. Drop the files in it.`,
+        isFault: true,
+      });
+      continue;
+    }
     const upload = { query: { name: file.name }, body: file };
     await request<{ id: string }>('POST', path`/pipelines/${pipeline}/documents`, upload).then(
       ({ id }) => ids.push(id),

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { changesBetween } from '../../../shared/review/changes.ts';
 import { isSameValue } from '../../../shared/review/decisions.ts';
 import type { DocumentView, ReviewDecision } from '../../../shared/review/types.ts';
 import type { DocumentName, Refusal } from '../api.ts';
@@ -39,8 +40,8 @@ export function DecisionBar(props: Props): JSX.Element {
   async function send(verdict: ReviewDecision['verdict']): Promise<void> {
     if (!isReady) return;
     const { key, data, picks, note } = editor.finishTyping();
-    const edits = verdict === 'approve' && { picks, data: isSameValue(data, view.data) ? undefined : data };
-    const decision = { key, version: wait.version, verdict, note, ...edits };
+    const corrections = verdict === 'approve' && { picks, data: isSameValue(data, view.data) ? undefined : data };
+    const decision = { key, version: wait.version, verdict, note, ...corrections };
     onSending(true);
     setFault(undefined);
     try {
@@ -58,6 +59,9 @@ export function DecisionBar(props: Props): JSX.Element {
       if (status === 409) onChanged();
     }
   }
+  const { data, picks } = editor.draft;
+  // Some may be out of view.
+  const edits = useMemo(() => changesBetween(view.data, data).length + Object.keys(picks ?? {}).length, [data, picks]);
   const askToReject = (): void => setRejecting(isReady);
   useKeys({ 'Mod+Enter': () => send('approve'), 'Mod+Backspace': askToReject });
   const note = {
@@ -86,7 +90,7 @@ export function DecisionBar(props: Props): JSX.Element {
           Reject
         </button>
         <button type="button" class="primary" aria-disabled={!isReady} onClick={() => send('approve')}>
-          Approve <Keys>{MOD} ↵</Keys>
+          Approve{edits > 0 && ` ${edits} ${edits === 1 ? 'edit' : 'edits'}`} <Keys>{MOD} ↵</Keys>
         </button>
       </div>
       {isRejecting && (
