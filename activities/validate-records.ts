@@ -44,7 +44,8 @@ async function sendBackIfAble(
   message: string,
 ): Promise<boolean> {
   const { name, retry } = stage.step;
-  if (!retry) return false;
+  // New answers would undo what the document was reopened for.
+  if (!retry || context.job.options.reopenedBy !== undefined) return false;
   const answered = resultOfStep(stage, document, retry.step);
   const tries = document.feedback.filter(({ from }) => from === name).length;
   if (answered?.status !== 'completed' || tries >= retry.times) return false;

@@ -1,4 +1,4 @@
-import { readDefinition } from '../db/jobs.ts';
+import { readDefinition, readRow } from '../db/jobs.ts';
 import { sealJob } from '../db/open-jobs.ts';
 import { type JobReport, readReport } from '../db/report.ts';
 import { listPositions, readResults } from '../db/results.ts';
@@ -12,7 +12,7 @@ import { recordAction } from './actions.ts';
 import type { ContinueOptions } from './jobs/continue.ts';
 import { sendAndWait, sendArrivals } from './jobs/messages.ts';
 import { noticeStrayOptions } from './jobs/options.ts';
-import { checkBudget, type ResumeOptions, resumeJob } from './jobs/resume.ts';
+import { checkBudget, type ResumeOptions, resumeJob, takeDelayedDecisions } from './jobs/resume.ts';
 import { hasComeToRest, type JobStatus, readStatus, type WaitOptions, waitForJob } from './jobs/status.ts';
 import { readRecord } from './jobs/view.ts';
 import type { Prepared } from './jobs/work.ts';
@@ -106,6 +106,7 @@ export class Job<Data = Json> {
   /** Drops the calls in flight, keeps what is finished, and returns once the job has ended. */
   async cancel(who: Attribution = {}): Promise<JobStatus> {
     await this.record('cancel', who);
+    await takeDelayedDecisions(this.servers, await readRow(await this.servers.database(), this.id), true);
     await sendAndWait(this.servers, this.id, ['cancel'], ({ workflow }) => workflow?.isOpen === false);
     return this.status();
   }

@@ -4,7 +4,7 @@ import type { JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import type { Alias, RowPick } from '../shared/matching/types.ts';
 import type { Database, Sql } from './database.ts';
-import { release, withHolds } from './holds.ts';
+import { isUntouched, release, withHolds } from './holds.ts';
 import { forgottenAmong } from './job-documents.ts';
 
 const SPELLING_LENGTH = 32;
@@ -84,7 +84,7 @@ export async function releaseAnswered(database: Database, pipeline: string, iden
 }
 
 const ANSWERED = `
-  SELECT position FROM tercet.documents WHERE job = $1 AND status = 'waiting' AND (hold -> 'questions')::jsonb ?| $3 AND NOT EXISTS (
+  SELECT position FROM tercet.documents WHERE job = $1 AND ${isUntouched('$2')} AND (hold -> 'questions')::jsonb ?| $3 AND NOT EXISTS (
     SELECT FROM json_array_elements_text(hold -> 'questions') AS identity WHERE NOT EXISTS (
       SELECT FROM tercet.aliases
       WHERE pipeline = $2 AND spelling = left(identity, ${SPELLING_LENGTH}) AND scope = substr(identity, ${SPELLING_LENGTH + 1})))`;

@@ -74,12 +74,13 @@ export async function copyDocuments(
      FROM taken JOIN tercet.documents AS document USING (position) WHERE job = $1`,
     [...parametersOf(source), target.job, target.lastStage],
   );
-  await sql.query(SKIP_OVERTAKEN, [source.job, target.job, target.pipeline, target.redoes]);
+  await sql.query(SKIP_OVERTAKEN, [source.job, target.job, target.pipeline, target.redoes, source.stages]);
 }
 
 const DECISION =
   'step, stage, verdict, note, original, details, approved, decided_at, pipeline, document, version, job_id, hold, reviewer';
 
+// A decision at a step whose result is taken over would not be heeded.
 const SKIP_OVERTAKEN = `
   UPDATE tercet.documents AS copy SET status = 'skipped', error = ${supersededBy('overtaken.job')}
   FROM (
@@ -87,6 +88,8 @@ const SKIP_OVERTAKEN = `
     WHERE parent.key = $1 AND version.pipeline = $3 AND is_current AND version.job IS DISTINCT FROM $1 AND (
       version.created_at > coalesce(
         (SELECT taken_at FROM tercet.documents WHERE id = version.id AND job = $1 AND replaced = 0), parent.registered_at)
-      OR version.origin ? 'isGone' OR NOT $4 AND ${STATUS} IN ('completed', 'waiting'))
+      OR version.origin ? 'isGone' OR NOT $4 AND ${STATUS} IN ('completed', 'waiting')
+      OR EXISTS (SELECT FROM tercet.reviews AS review WHERE review.pipeline = $3 AND review.document = version.id AND review.step = ANY ($5)
+        AND NOT is_carried AND decided_at > parent.registered_at AND review.job IS DISTINCT FROM $1))
   ) AS overtaken
   WHERE copy.job = $2 AND copy.id = overtaken.id AND (copy.status = 'pending' OR copy.status = 'failed')`;

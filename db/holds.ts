@@ -68,6 +68,11 @@ const HOLD = `
   )
   UPDATE tercet.jobs SET waiting = waiting + (SELECT count(*) FROM held) WHERE key = $1 AND finished_at IS NULL`;
 
+/** Of a row `documents` of a pipeline: it waits, and nobody has begun to edit it or decided on it. Only then may it go on unseen. */
+export const isUntouched = (pipeline: string): string => `status = 'waiting'
+  AND NOT EXISTS (SELECT FROM tercet.claims WHERE (claims.job, claims.position) = (documents.job, documents.position) AND decision IS NOT NULL)
+  AND NOT EXISTS (SELECT FROM tercet.drafts WHERE drafts.pipeline = ${pipeline} AND drafts.document = documents.id)`;
+
 /** Lets one held document go on, or all of them. Call it within `withHolds`. */
 export async function release(sql: Sql, job: number, position?: number): Promise<void> {
   await sql.query(

@@ -29,7 +29,7 @@ export class UnknownJob extends NotFound {
 }
 
 export const JOB_ROW = `id, name AS pipeline, purpose, parent,
-  ARRAY(SELECT id FROM tercet.jobs AS later WHERE later.parent = jobs.id AND later.key > jobs.key ORDER BY key) AS continuations,
+  ARRAY(SELECT id FROM tercet.jobs AS later WHERE later.parent = jobs.id AND later.key > jobs.key AND later.purpose IS NULL ORDER BY key) AS continuations,
   state, is_open AS "isOpen", done, failed, waiting, total, reason, calls,
   cached_calls AS "cachedCalls", CASE WHEN unpriced_calls = 0 THEN cost END AS cost, budget, created_at AS "createdAt",
   finished_at AS "finishedAt", key, stopping, queue, revision, source`;

@@ -8,9 +8,9 @@ import type { Sql } from './database.ts';
 import { JOB_ROW, type JobRow } from './jobs.ts';
 import { LEASE_MS } from './leases.ts';
 
-/** A source's unfinished jobs, newest first. */
+/** A source's unfinished jobs, and those of the pipeline's reopened documents, newest first. */
 export function listJobsOf(sql: Sql, pipeline: string, source: string): Promise<JobRow[]> {
-  const text = `SELECT ${JOB_ROW} FROM tercet.jobs WHERE name = $1 AND source = $2 AND finished_at IS NULL ORDER BY key DESC`;
+  const text = `SELECT ${JOB_ROW} FROM tercet.jobs WHERE name = $1 AND (source = $2 OR purpose = 'reopening') AND finished_at IS NULL ORDER BY key DESC`;
   return sql.query(text, [pipeline, source]);
 }
 

@@ -59,7 +59,7 @@ export async function readWithResults(
 /** Undefined once its text has been erased. */
 export async function readEnded(sql: Sql, job: number, position: number): Promise<Ended | undefined> {
   const [ended] = await sql.query<Ended>(
-    `SELECT ${RESULTS}, (SELECT coalesce(json_agg(json_build_object('step', step, 'verdict', verdict) ORDER BY key), '[]')
+    `SELECT ${RESULTS}, error ->> 'step' AS "failedAt", (SELECT coalesce(json_agg(json_build_object('step', step, 'verdict', verdict) ORDER BY key), '[]')
        FROM tercet.reviews WHERE job = $1 AND position = $2) AS decisions
      FROM tercet.documents WHERE job = $1 AND position = $2 AND retention IS DISTINCT FROM 'erased' AND NOT is_forgotten`,
     [job, position],

@@ -19,6 +19,8 @@ export interface Decided
   position: number;
   isCarried: boolean;
   request?: string;
+  /** Counts its holds in this job. */
+  version?: number;
 }
 
 /** What a decision is checked with. */
@@ -59,7 +61,9 @@ export async function applyDecision(
   await insertReview(sql, job, { ...review, approved: verdict === 'approve' ? reviewed.result.value : undefined });
   for (const [name, result] of [...reviewed.corrected, ...matched])
     await replaceResult(sql, job.key, position, name, result);
-  if (verdict === 'approve' && worksAfterApproval(stage)) return answered;
+  // A document that is reopened at a check has not failed it, so its approval overrules nothing.
+  const isUnchecked = stage.phase === 'validating' && job.options.reopenedBy !== undefined && decided.version === 1;
+  if (verdict === 'approve' && (worksAfterApproval(stage) || isUnchecked)) return answered;
 
   // A rejection ends the document, whatever the step does about its own errors.
   const ending = { ...stage, step: { ...stage.step, onError: 'fail' } } as HoldingStage;

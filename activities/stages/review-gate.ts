@@ -124,7 +124,11 @@ export class ReviewGate {
         const found = await readWithResults(sql, job.key, position);
         const decided = { position, verdict, note: note ?? undefined, data, duplicate, matches, isCarried: true };
         const means = { code: loaded.code, matcherOf: (step: MatchStep) => context.matcher(step) };
-        if (found) await applyDecision(sql, job, this.stage, { ...found, ...decided }, means);
+        if (!found) return;
+        await applyDecision(sql, job, this.stage, { ...found, ...decided }, means);
+        // The stage may go on with it, and a correction has replaced its matches too.
+        if (data !== undefined)
+          Object.assign(document.earlier, (await readWithResults(sql, job.key, position))?.results);
       });
       return true;
     } catch (error) {

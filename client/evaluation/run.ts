@@ -7,6 +7,7 @@ import { dollars } from '../../shared/models/money.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
 import { yieldsValue } from '../../shared/pipeline/steps.ts';
+import { leadOf } from '../../shared/scoring/bootstrap.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 import { Job } from '../job.ts';
 import { launchJob, type StartOptions } from '../jobs/launch.ts';
@@ -15,7 +16,6 @@ import type { Servers } from '../servers.ts';
 import { type Case, type GoldCases, readCases } from './cases.ts';
 import { openCases } from './documents.ts';
 import { measure } from './measure.ts';
-import { leadOf } from './scoring/bootstrap.ts';
 import { isLeftOut, withoutSideEffects } from './side-effects.ts';
 import type { Evaluation, PipelineEvaluation, Tally } from './types.ts';
 

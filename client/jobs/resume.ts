@@ -1,5 +1,6 @@
 import { readDefinition } from '../../db/jobs.ts';
 import type { Attribution } from '../../shared/access.ts';
+import type { JobRecord } from '../../shared/jobs/job.ts';
 import type { JobChanges, JobMessage } from '../../shared/jobs/messages.ts';
 import { isServed } from '../../shared/jobs/obstacles.ts';
 import { isSharedQueue } from '../../shared/jobs/queues.ts';
@@ -35,16 +36,22 @@ export async function resumeJob(
   ownQueue?: string,
 ): Promise<void> {
   const view = await viewJob(servers, id);
-  // The server that was to take them may have been killed.
-  if (view.row.waiting > 0) {
-    const { takeDueDecisions } = await import('../reviews/delayed.ts');
-    await takeDueDecisions(servers, { pipelines: [view.row.pipeline] });
-  }
+  await takeDelayedDecisions(servers, view.row, options.pause === false);
   const { budget, holds } = changesIn(options);
   const message: JobMessage = ['resume', { budget, holds, queue: hasStandingWorkers(view) ? undefined : ownQueue }];
   const isShownAlready =
     view.row.state === 'running' && holds === undefined && (budget ?? view.row.budget) === view.row.budget;
   await (isShownAlready ? send : sendAndWait)(servers, id, message);
+}
+
+/**
+ * The server that was to take them may have been killed.
+ * @param isLastChance the job's documents are about to stop waiting.
+ */
+export async function takeDelayedDecisions(servers: Servers, job: JobRecord, isLastChance: boolean): Promise<void> {
+  if (job.waiting === 0) return;
+  const { takeDueDecisions } = await import('../reviews/delayed.ts');
+  await takeDueDecisions(servers, { job: job.id, isLastChance });
 }
 
 /** Then the job stays with them: there may be many, and one process would only slow it down. */

@@ -2,26 +2,40 @@ import { dropDelayedDecision, listDueDecisions } from '../../db/claims.ts';
 import { readRow } from '../../db/jobs.ts';
 import { ReviewError } from '../../shared/review/types.ts';
 import type { Servers } from '../servers.ts';
+import { LONGEST_DELAY_MS } from './decide.ts';
 import { Reviews } from './job-reviews.ts';
 
-export interface Taker {
+interface Selection {
   /** Default: all. */
   pipelines?: string[];
-  /** Also takes those that are due within so long. */
-  aheadMs?: number;
+  job?: string;
+  /** Also those that could still be undone, since they could not be taken later. */
+  isLastChance?: boolean;
+  onGoingOn?(jobs: string[]): Promise<void> | undefined;
 }
 
-/** Takes the delayed decisions whose time is up, and gives the jobs that go on. One that no longer fits is dropped. */
-export async function takeDueDecisions(servers: Servers, { pipelines, aheadMs = 0 }: Taker): Promise<string[]> {
+/** Takes the delayed decisions whose time is up. One that no longer fits is dropped, and one that fails holds up no other. */
+export async function takeDueDecisions(servers: Servers, selection: Selection): Promise<void> {
+  const { pipelines = null, isLastChance, onGoingOn } = selection;
   const database = await servers.database();
-  const goingOn: string[] = [];
-  for (const { job, position, decision } of await listDueDecisions(database, pipelines ?? null, aheadMs)) {
+  const faults: unknown[] = [];
+  for (const { job, position, decision } of await listDueDecisions(
+    database,
+    pipelines,
+    isLastChance ? LONGEST_DELAY_MS : 0,
+  )) {
+    if ((selection.job ?? job) !== job) continue;
     try {
-      goingOn.push(...(await new Reviews(servers, job).decideAndTell(position, decision, { isDue: true })));
+      const jobs = await new Reviews(servers, job).decideAndTell(position, decision, { isDue: true });
+      await onGoingOn?.(jobs);
     } catch (error) {
-      if (!(error instanceof ReviewError)) throw error;
-      await dropDelayedDecision(database, [(await readRow(database, job)).key, position], decision);
+      if (!(error instanceof ReviewError)) faults.push(error);
+      else if (await dropDelayedDecision(database, [(await readRow(database, job)).key, position], decision)) {
+        servers.options.onNotice(
+          `A decision by ${decision.by} in job ${job} is dropped, as it has become ${error.reason}.`,
+        );
+      }
     }
   }
-  return goingOn;
+  if (faults.length > 0) throw faults[0];
 }

@@ -51,7 +51,7 @@ export async function* exportQueue(servers: Servers, job: string): AsyncIterable
 /** Takes each line on its own, so that a bad one costs no other its decision. */
 export async function* importDecisions(servers: Servers, id: string, file: string): AsyncIterable<LineOutcome> {
   const job = await readDefinition(await servers.database(), id);
-  await takeDueDecisions(servers, { pipelines: [job.pipeline.name] });
+  await takeDueDecisions(servers, { job: id });
   const code = await codeOf(servers, job);
   const saved: Saved[] = [];
   try {

@@ -43,7 +43,8 @@ export async function reopen(
   const loaded = await pipelineToGoOnWith(servers, old, served);
   const stage = stageToReopenAt(loaded.pipeline, ended) ?? refuse(whyNoStage(old, ended));
 
-  const stages = stagesBefore(stage.name, loaded.pipeline, old.pipeline);
+  const earlier = stagesOf(loaded.pipeline).findIndex(({ name }) => name === stage.name);
+  const stages = stagesBefore(undefined, loaded.pipeline, old.pipeline).slice(0, earlier);
   const keepsParts = stages.includes(splitOf(loaded.pipeline)?.name ?? '');
   const source: Source = {
     job: old.key,
@@ -100,7 +101,9 @@ function holdAt(stage: HoldingStage, { results }: Ended, by: string): Omit<Hold,
   return { confidence, disputes: disputes.length, reasons: [{ message: `${by} has reopened it.` }], matches };
 }
 
-function whyNoStage({ pipeline }: JobDefinition, { results }: Ended): string {
+function whyNoStage({ pipeline }: JobDefinition, { results, failedAt }: Ended): string {
+  if (failedAt)
+    return `it has failed at the step "${failedAt}", before any that can hold it. Mend the cause, and retry it`;
   if (Object.values(results).some(({ details }) => details.parts)) {
     return 'it is a bundle whose split holds none for review. Reopen its parts';
   }

@@ -1,8 +1,9 @@
+import { isOutage } from '../../db/outage.ts';
 import type { Caller } from '../../shared/access.ts';
+import { messageOf } from '../../shared/errors.ts';
 import { repeating } from '../../workers/repeating.ts';
 import type { PipelineDocuments } from '../documents/pipeline-documents.ts';
 import type { Job } from '../job.ts';
-import { LONGEST_DELAY_MS } from '../reviews/decide.ts';
 import { takeDueDecisions } from '../reviews/delayed.ts';
 import type { Servers } from '../servers.ts';
 import type { Intake } from './intake.ts';
@@ -29,13 +30,18 @@ const ROUND_MS = 500;
  * @param pipelines default: all, as there is then no other server, and so the rest is taken at the stop.
  */
 export function takeDecisionsFor(backend: Backend, pipelines?: string[]): () => Promise<void> {
-  const take = async (aheadMs: number): Promise<void> => {
-    const jobs = await takeDueDecisions(backend.servers, { pipelines, aheadMs });
-    await backend.onGoingOn?.(jobs);
-  };
-  const stop = repeating(ROUND_MS, () => take(0));
+  const take = (isLastChance: boolean): Promise<void> =>
+    takeDueDecisions(backend.servers, { pipelines, isLastChance, onGoingOn: (jobs) => backend.onGoingOn?.(jobs) });
+  let told: string | undefined;
+  function tell(error: unknown): void {
+    if (!isOutage(error) && told !== messageOf(error)) {
+      backend.servers.options.onNotice(`A saved decision cannot be taken yet: ${messageOf(error)}`);
+    }
+    told = messageOf(error);
+  }
+  const stop = repeating(ROUND_MS, () => take(false), tell);
   return async () => {
     await stop();
-    if (!pipelines) await take(LONGEST_DELAY_MS);
+    if (!pipelines) await take(true).catch(tell);
   };
 }

@@ -61,9 +61,7 @@ export class StoredJobs implements Backend {
       if (!loaded) {
         throw new Refused('conflict', `The file of the pipeline ${pipeline} is not known here. Use \`tercet serve\`.`);
       }
-      const intake = await Intake.open<never>(this.servers, loaded, {}, { source: DROPPED });
-      await this.onGoingOn([intake.job.id]);
-      return intake;
+      return Intake.open<never>(this.servers, loaded, {}, { source: DROPPED });
     });
   }
 
@@ -77,7 +75,7 @@ export class StoredJobs implements Backend {
 
   /** Takes the decisions that could still be undone, and lets the jobs of dropped files end. */
   async close(): Promise<void> {
-    await this.stopDecisions().catch(() => {});
+    await this.stopDecisions();
     await Promise.allSettled(
       [...this.intakes.values()].map(async (intake) => {
         const { job } = await intake;

@@ -32,6 +32,8 @@ export interface VoteOptions {
   resolver?: Resolver;
   /** Count shares in trust weights rather than in revisions. Default: false. */
   weighted?: boolean;
+  /** By model: how much its answers weigh, beside their likeness to the others. Default: 1 each. */
+  trust?: Record<string, number>;
 }
 
 /** A stretch of the document, in UTF-16 units. */

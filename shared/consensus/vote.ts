@@ -1,5 +1,6 @@
 import { TercetError } from '../errors.ts';
 import { Evidence } from '../evidence/evidence.ts';
+import { own } from '../json/json.ts';
 import { sumOf } from '../lists.ts';
 import { align } from './align.ts';
 import { confidenceOf, rounded } from './confidence.ts';
@@ -48,7 +49,8 @@ export function decideFields(answers: Answer[], options: VoteOptions): Outcome {
   const evidence = text ? new Evidence(text, options.recognized, options.contextLength) : undefined;
   const values = answers.map(({ value }) => value);
   const root = align(readAnswers(values, schema, evidence), evidence);
-  const { weights, similarity } = voterWeightsOf(root);
+  const trust = answers.map(({ model = '' }) => own(options.trust ?? {}, model) ?? 1);
+  const { weights, similarity } = voterWeightsOf(root, trust);
   const counter = new VoteCounter(weights, threshold, weighted);
   const fieldVoter = new FieldVoter(counter, resolver, schema, evidence);
   const result = fieldVoter.decide(root, '', 'required') ?? unvotedResult(null, root);

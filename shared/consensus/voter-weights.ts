@@ -12,7 +12,8 @@ interface VoterWeights {
   similarity: number | null;
 }
 
-export function voterWeightsOf(root: Slot): VoterWeights {
+/** @param trust by voter. */
+export function voterWeightsOf(root: Slot, trust: number[]): VoterWeights {
   const answers = root.nodes;
   if (answers.length === 1) return { weights: [1], similarity: null };
   const shared = new Uint32Array(answers.length ** 2);
@@ -38,9 +39,10 @@ export function voterWeightsOf(root: Slot): VoterWeights {
     );
     return total / others.length;
   });
-  const total = sumOf(likeness, (value) => value + LEAST_WEIGHT);
+  const unscaled = likeness.map((value, voter) => (value + LEAST_WEIGHT) * (trust[voter] ?? 1));
+  const total = sumOf(unscaled, (weight) => weight);
   return {
-    weights: likeness.map((value) => (value + LEAST_WEIGHT) / total),
+    weights: unscaled.map((weight) => weight / total),
     similarity: sumOf(likeness, (value) => value) / answers.length,
   };
 }

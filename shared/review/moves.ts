@@ -25,7 +25,7 @@ export function movesOf(before: Json, after: Json): Map<string, string> {
 }
 
 /** Pairs the items that are the same, then those that share the rarest values, then those that stand in the same place. */
-function pairItems(old: Json[], edited: Json[]): Map<number, number> {
+export function pairItems(old: Json[], edited: Json[]): Map<number, number> {
   const pairs = new Map<number, number>();
   const unpaired = new Set(edited.keys());
   function pair(was: number | undefined, is: number): void {

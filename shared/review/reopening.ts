@@ -8,6 +8,8 @@ import { outcomeOfRequirements } from '../steps/gate.ts';
 export interface Ended {
   /** By stage. */
   results: Record<string, StageResult>;
+  /** The step that has failed it. */
+  failedAt: string | null;
   /** The steps at which reviewers have decided, in order. */
   decisions: { step: string; verdict: 'approve' | 'reject' }[];
 }
@@ -17,9 +19,12 @@ export interface Ended {
  * the first such that shows the pipeline's output, so that the checks after it are made again. It is never before an
  * earlier correction, since the reviewer is to see that too.
  */
-export function stageToReopenAt(pipeline: Pipeline, { results, decisions }: Ended): HoldingStage | undefined {
+export function stageToReopenAt(pipeline: Pipeline, { results, decisions, failedAt }: Ended): HoldingStage | undefined {
+  // A later job would fail there again, and never come to the correction.
+  const stages = stagesOf(pipeline);
+  const reached = stages.slice(0, stages.findLastIndex(({ step }) => step.name === failedAt) + 1 || undefined);
   const isBundle = Object.values(results).some(({ details }) => details.parts);
-  const able = stagesOf(pipeline).filter((stage): stage is HoldingStage => {
+  const able = reached.filter((stage): stage is HoldingStage => {
     if (!asksForReview(stage) && stage.phase !== 'storing') return false;
     const [result, shown] = [own(results, stage.name), own(stage.sees, (stage as HoldingStage).step.from ?? '')];
     if (result?.details.isInherited || (isBundle && stage.phase !== 'cutting')) return false;

@@ -47,6 +47,10 @@ test('the page with a long queue, a long document and a long record', async () =
   await copy(sql, 1, 'long', WAITING - ROUNDS, WAITING);
   await sql(`UPDATE tercet.jobs SET total = ${WAITING}, waiting = ${WAITING}; ANALYZE`);
 
+  const [{ id: job }] = await service.jobs();
+  await service.api('POST', `/reviews/${job}/0`, { version: 1, verdict: 'approve' });
+  await service.resultOf('short');
+
   const tab = await open(`${service.url}/#pipeline=${name}&order=oldest&document=copy-3`, project.token);
   await shows(tab, '.box.selected');
   const figures = {};

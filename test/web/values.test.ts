@@ -24,6 +24,7 @@ test.each([
 test.each([
   ['€1.234,50', '', NUMBER, [1234.5]],
   ['($40.00)', '', NUMBER, [-40]],
+  ['- 12.25', '', NUMBER, [-12.25, 12.25]],
   ['1 234,50', '', NUMBER, [1234.5]],
   ['1.234', '', NUMBER, [1.234, 1234]],
   ['1.234', ' and 12,50 and 7,25', NUMBER, [1234]],
@@ -53,6 +54,13 @@ test('picks follow their items, and edits are made again on a record that has ch
     lines: [line('b', 2), line('c', 30)],
   });
   expect(rebased(mine, { total: 9, lines: base.lines.slice(0, 2) }).data.lines).toEqual(mine.data.lines);
+});
+
+test("a line that one reviewer has added does not undo another's correction of its list", () => {
+  const base = [line('a', 1), line('b', 2)];
+  const mine = { key: 'k', base, data: [...base, line('c', 3)] };
+  expect(rebased(mine, [line('a', 10), line('b', 2)]).data).toEqual([line('a', 10), line('b', 2), line('c', 3)]);
+  expect(rebased(mine, mine.data).data).toEqual(mine.data);
 });
 
 test('a kind that contains itself unfolds once, and a list within an item follows it', () => {

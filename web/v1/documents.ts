@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { STATUSES } from '../../client/documents/pipeline-documents.ts';
-import type { Receipt } from '../../client/service/intake.ts';
+import type { Intake, Receipt } from '../../client/service/intake.ts';
 import { duration } from '../../shared/duration.ts';
 import { NotFound } from '../../shared/errors.ts';
 import { HttpError } from '../http.ts';
@@ -29,11 +29,14 @@ const taken: Route['replies'] = [
   [200, schemas.Result, 'With `wait`: it has ended, or waits for review.'],
 ];
 
-async function acknowledge(
-  { pipeline, documents, reply, signal }: Call,
-  receipt: Receipt,
+async function handIn(
+  { backend, pipeline, documents, reply, signal }: Call,
   waitMs: number | undefined,
+  submit: (intake: Intake) => Promise<Receipt>,
 ): Promise<unknown> {
+  const intake = await backend.intakeOf(pipeline);
+  const receipt = await submit(intake);
+  await backend.onGoingOn?.([intake.job.id]);
   const path = `/v1${DOCUMENTS.replace('{pipeline}', encodeURIComponent(pipeline))}`;
   reply.header('location', `${path}/${encodeURIComponent(receipt.id)}`);
   // It is durable, whatever goes wrong with the wait.
@@ -45,8 +48,7 @@ async function acknowledge(
 
 async function upload(call: Call<unknown, z.output<typeof uploadQuery>>, id?: string): Promise<unknown> {
   const { wait: waitMs, ...fields } = call.query;
-  const intake = await call.backend.intakeOf(call.pipeline);
-  return acknowledge(call, await submitUpload(call.request, intake, id, fields), waitMs);
+  return handIn(call, waitMs, (intake) => submitUpload(call.request, intake, id, fields));
 }
 
 export const documentRoutes: Route[] = [
@@ -83,10 +85,7 @@ export const documentRoutes: Route[] = [
     params,
     query: z.strictObject({ wait }),
     replies: taken,
-    async handle(call) {
-      const intake = await call.backend.intakeOf(call.pipeline);
-      return acknowledge(call, await intake.retry(call.params.id), call.query.wait);
-    },
+    handle: (call) => handIn(call, call.query.wait, (intake) => intake.retry(call.params.id)),
   }),
   route({
     name: 'listDocuments',

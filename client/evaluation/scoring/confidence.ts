@@ -1,12 +1,6 @@
 import { groupBy, sumOf, TIE } from '../../../shared/lists.ts';
+import { aurocOf, levelsOf, type Rated, rightIn } from '../../../shared/scoring/ranking.ts';
 import type { ConfidenceQuality, CutOff } from '../types.ts';
-
-/** A value or a document. The accuracy of several is the sum of their `right` over the sum of their `of`. */
-export interface Rated {
-  confidence: number;
-  right: number;
-  of: number;
-}
 
 /** Finer at the top, where most values are. */
 const BAND_STARTS = [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
@@ -44,24 +38,4 @@ function cutOffsOf(all: Rated[]): CutOff[] {
     of -= sumOf(equals, (one) => one.of);
     return cutOff;
   });
-}
-
-/** The chance that a right value is surer than a wrong one. */
-export function aurocOf(values: Rated[]): number | null {
-  let [orderedPairs, wrongBelow] = [0, 0];
-  for (const [, equals] of levelsOf(values)) {
-    const wrong = equals.length - rightIn(equals);
-    orderedPairs += rightIn(equals) * (wrongBelow + wrong / 2);
-    wrongBelow += wrong;
-  }
-  const pairs = rightIn(values) * wrongBelow;
-  return pairs > 0 ? orderedPairs / pairs : null;
-}
-
-function levelsOf(all: Rated[]): [confidence: number, equals: Rated[]][] {
-  return [...groupBy(all, ({ confidence }) => confidence)].sort(([a], [b]) => a - b);
-}
-
-function rightIn(all: Rated[]): number {
-  return sumOf(all, ({ right }) => right);
 }

@@ -4,11 +4,12 @@ import type { StageDetails } from '../../../shared/jobs/results.ts';
 import { type Json, type JsonObject, own } from '../../../shared/json/json.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { lastStageOf, type Stage, stagesOf } from '../../../shared/pipeline/stages.ts';
+import { compare, type Leaf } from '../../../shared/scoring/compare.ts';
+import type { Rated } from '../../../shared/scoring/ranking.ts';
+import { scoreOf, tallyOf } from '../../../shared/scoring/score.ts';
 import type { OpenDocument } from '../../../shared/steps/document.ts';
 import type { CaseResult, PipelineEvaluation } from '../types.ts';
-import { compare, type Leaf } from './compare.ts';
-import { confidenceQualityOf, type Rated } from './confidence.ts';
-import { scoreOf, tallyOf } from './score.ts';
+import { confidenceQualityOf } from './confidence.ts';
 import { revisionNamesOf, type SingleRevisionStage, tallyOfRevision, votingStepOf } from './single-revision.ts';
 import { StepScores, totalOf } from './step-scores.ts';
 

@@ -6,11 +6,11 @@ import { leafPointers, valueAt } from '../../../shared/json/pointers.ts';
 import { type Pipeline, stepOf } from '../../../shared/pipeline/pipeline.ts';
 import { lastStageOf, type Stage, type StageIn } from '../../../shared/pipeline/stages.ts';
 import { type AskingStep, isAsking } from '../../../shared/pipeline/steps.ts';
+import { compare, type Leaf } from '../../../shared/scoring/compare.ts';
+import { tallyOf } from '../../../shared/scoring/score.ts';
 import { endsOf } from '../../../shared/steps/branching.ts';
 import type { OpenDocument } from '../../../shared/steps/document.ts';
 import type { Tally } from '../types.ts';
-import { compare, type Leaf } from './compare.ts';
-import { tallyOf } from './score.ts';
 
 /** A stage that asks for a step's value or a level of it, with how it settles a single revision. */
 export interface SingleRevisionStage {

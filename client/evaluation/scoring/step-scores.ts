@@ -1,8 +1,8 @@
 import { addTo, groupBy } from '../../../shared/lists.ts';
+import { intervalOf, leadOf } from '../../../shared/scoring/bootstrap.ts';
+import type { Leaf } from '../../../shared/scoring/compare.ts';
+import { scoreOf, tallyOf } from '../../../shared/scoring/score.ts';
 import type { StepEvaluation, Tally } from '../types.ts';
-import { intervalOf, leadOf } from './bootstrap.ts';
-import type { Leaf } from './compare.ts';
-import { scoreOf, tallyOf } from './score.ts';
 
 /** Gathers one step's counts, case by case. */
 export class StepScores {

@@ -1,11 +1,11 @@
 // Fits the weights in shared/consensus/confidence.ts, and checks them on each set with that set left out of the fit.
 // Usage: npx jiti test/bench/parts/consensus-fit.ts SET_FOLDER...
 
-import { compare } from '../../../client/evaluation/scoring/compare.ts';
-import { aurocOf, type Rated } from '../../../client/evaluation/scoring/confidence.ts';
 import { type ConfidenceFeatures, confidenceOf, FEATURE_NAMES } from '../../../shared/consensus/confidence.ts';
 import { decideFields } from '../../../shared/consensus/vote.ts';
 import { sumOf } from '../../../shared/lists.ts';
+import { compare } from '../../../shared/scoring/compare.ts';
+import { aurocOf, type Rated } from '../../../shared/scoring/ranking.ts';
 import { addMultiple, solve } from './newton.ts';
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 import type { Case } from './sets.ts';

@@ -1,13 +1,13 @@
 // Accuracy of the vote on recorded answers, and what `adaptive` saves and costs.
 // Usage: npx jiti test/bench/parts/consensus.ts SET_FOLDER...
 
-import { compare } from '../../../client/evaluation/scoring/compare.ts';
-import { aurocOf } from '../../../client/evaluation/scoring/confidence.ts';
-import { scoreOf, tallyOf } from '../../../client/evaluation/scoring/score.ts';
 import { firstRound, isSettled } from '../../../shared/consensus/adaptive.ts';
 import { type Answer, type VoteOptions, vote } from '../../../shared/consensus/vote.ts';
 import { DEFAULT_THRESHOLD } from '../../../shared/consensus/vote-counter.ts';
 import type { Json } from '../../../shared/json/json.ts';
+import { compare } from '../../../shared/scoring/compare.ts';
+import { aurocOf } from '../../../shared/scoring/ranking.ts';
+import { scoreOf, tallyOf } from '../../../shared/scoring/score.ts';
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 import type { Case } from './sets.ts';
 

@@ -149,3 +149,48 @@ test('the library claims, pages the queue of all jobs, delays, undoes and repeat
   await expect(documents.reviews.saveDraft('doc-1', draft)).rejects.toThrow('no document');
   expect(await sql('SELECT 1 FROM tercet.drafts UNION SELECT 1 FROM tercet.claims')).toEqual([]);
 });
+
+test('a correction is checked again, outlasts a continuation of the first job, and keeps its row at a store step', async () => {
+  const project = await payablesProject();
+  const { run, receive, name, tercet, invoices, links, configure } = project;
+  receive('a.txt', { number: 'A' });
+  await run('--job-id', name);
+
+  const mistyped = await correct(project, 'inbox/a.txt', { data: { total: 1840 } });
+  expect(mistyped.held.reasons[0].message).toContain('add up');
+  await correct(project, 'inbox/a.txt', { data: { total: 184, due: '2027-03-03' } });
+  await tercet('continue', name, '--from', 'save');
+  expect(await invoices()).toMatchObject([{ total: 184, due: '2027-03-03' }]);
+  expect((await tercet('status', name, '--json')).json.continuations).toHaveLength(1);
+
+  configure((pipeline) => {
+    pipeline.steps = pipeline.steps.filter(({ type }) => type !== 'validate' && type !== 'io');
+    pipeline.steps[1].fields = { supplier: { by: { name: 'similar' }, missing: 'fail' } };
+    pipeline.steps[0].omit = [...pipeline.steps[0].omit.filter((path) => !path.startsWith('order')), 'order'];
+    pipeline.steps[2].onDuplicate = 'fail';
+  });
+  receive('b.txt', { number: 'B', from: 'Alder Paper', order: 'none' });
+  await run();
+  await correct(project, 'inbox/b.txt', { data: { supplier: { vat: null, name: 'ACME Ltd' } } });
+  await run();
+  expect((await links()).B[0]).toBe(3);
+});
+
+test('a bundle is reopened at its boundaries, and a pick leaves a delayed rejection its document', async () => {
+  const project = await payablesProject();
+  const { run, receive, name, write, tercet, links } = project;
+  for (const number of 'AB') receive(`${number}.txt`, { number, from: 'Roadrunner' });
+  await run('--job-id', name);
+  const { reviews } = (await libraryOf(project)).job(name);
+  await reviews.decide(1, { version: 1, verdict: 'reject', delayMs: 60_000 });
+  await reviews.decide(0, { version: 1, verdict: 'approve', picks: { '/supplier': { id: 1 } } });
+  const { lines } = await tercet('resume', name, '--no-pause');
+  expect([lines[1].error.kind, Object.keys(await links())]).toEqual(['rejected', ['A']]);
+
+  project.simulator.reply = () => ({ json: { parts: [{ firstPage: 1 }] } });
+  write('a.pdf', pdf([at(50, 700, 'One'), at(50, 700, 'Two')]));
+  write('split.yaml', { name, models: { gpt: GPT }, steps: [{ name: 'parts', type: 'split', onDoubt: 'review' }] });
+  await tercet('run', 'split.yaml', 'a.pdf');
+  const parts = [1, 2].map((page) => ({ firstPage: page, lastPage: page }));
+  expect((await correct(project, 'a.pdf', { data: { parts } })).pages).toEqual([2, 2]);
+});

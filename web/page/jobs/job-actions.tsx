@@ -66,8 +66,8 @@ const ACTIONS: Action[] = [
         <p>
           A new job takes them with the pipeline as {token.get() ? 'this server has loaded it' : 'its file is now'}, and
           redoes the steps that have changed. If the pipeline is what made them fail, mend it
-          {token.get() ? ' and restart the server' : ''} first, or they will fail alike. Rejected ones stay rejected
-          until you reopen them.
+          {token.get() ? ' and restart the server' : ', and after a change to code restart this command,'} first, or
+          they will fail alike. Rejected ones stay rejected until you reopen them.
         </p>
       ),
     }),

@@ -59,9 +59,10 @@ function numbersIn(written: string, around: string): Json[] {
       ),
   );
   const readings = whole.flatMap((token) => {
-    const sign = negationOf(written, token)?.isSure ? '-' : '';
+    const negation = negationOf(written, token);
+    const signs = negation ? (negation.isSure ? ['-'] : ['-', '']) : [''];
     const meant = mark && token[mark] ? [token[mark]] : [token.point, token.comma];
-    return meant.flatMap((amount) => (amount === undefined ? [] : sign + amount));
+    return meant.flatMap((amount) => (amount === undefined ? [] : signs.map((sign) => sign + amount)));
   });
   return [...new Set(readings)].map(numberOf);
 }

@@ -48,10 +48,10 @@ export function DecisionBar(props: Props): JSX.Element {
       await decide({ ...name, ...wait, label: labelOf(view), decision }, () => setFault({ message: UNSURE }));
       await onDecided();
     } catch (error) {
-      const { status, message, problems } = error as Refusal;
+      const { status, message, problems, isUnsure } = error as Refusal;
       const isInFields = problems.length > 0 && !view.hold?.isBundle;
       setFault({
-        message: `Not saved. ${isInFields ? `Correct the marked fields: ${problems[0]?.message}` : message}`,
+        message: `${isUnsure ? '' : 'Not saved. '}${isInFields ? `Correct the marked fields: ${problems[0]?.message}` : message}`,
         isInFields,
       });
       editor.showProblems(problems);

@@ -1,6 +1,6 @@
 import type { ReviewDecision } from '../../../shared/review/types.ts';
 import { linkToDocument } from '../address.ts';
-import { type DocumentName, type Refusal, request } from '../api.ts';
+import { type DocumentName, Refusal, request } from '../api.ts';
 import { dismiss, notify, notifyOfFault } from '../notices.tsx';
 import { pathOfWait, type Wait } from './claim.ts';
 import { forgetDraft } from './drafts.ts';
@@ -30,7 +30,8 @@ export async function decide(decided: Decided, onUnsure: () => void): Promise<vo
     if (undoLast === undo) undoLast = undefined;
     send(decided, 0).then(
       () => forgetDraft(decided, decision.key),
-      ({ message }: Refusal) =>
+      ({ message, isUnsure }: Refusal) =>
+        isUnsure ||
         notify(`refused ${id}`, {
           text: `Your decision on ${label} was not taken. ${message}`,
           isFault: true,
@@ -54,11 +55,13 @@ export async function decide(decided: Decided, onUnsure: () => void): Promise<vo
 
 /** Until there is an answer. The decision's key makes that safe. */
 async function send(decided: Decided, delayMs: number, onUnsure?: () => void): Promise<void> {
-  for (;;) {
+  for (let mayBeSaved = delayMs === 0; ; mayBeSaved = true) {
     try {
       return await request('POST', pathOfWait(decided), { body: { ...decided.decision, delayMs } });
     } catch (error) {
-      if (!(error as Refusal).isUnsure) throw error;
+      const { status, message, isUnsure } = error as Refusal;
+      const isAboutIt = status === 409 || status === 422;
+      if (!isUnsure) throw mayBeSaved && !isAboutIt ? new Refusal(0, `The decision may be saved. ${message}`) : error;
       onUnsure?.();
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     }

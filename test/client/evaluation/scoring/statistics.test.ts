@@ -1,5 +1,5 @@
-import { intervalOf, leadOf } from '../../../../client/evaluation/scoring/bootstrap.ts';
 import { confidenceQualityOf } from '../../../../client/evaluation/scoring/confidence.ts';
+import { intervalOf, leadOf } from '../../../../shared/scoring/bootstrap.ts';
 
 const casesWith = (rights, of = 10) => rights.map((right) => ({ right, given: of, wanted: of }));
 const UNEVEN = Array.from({ length: 40 }, (_, at) => at % 10);

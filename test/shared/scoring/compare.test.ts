@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { compare } from '../../../../client/evaluation/scoring/compare.ts';
-import { scoreOf, tallyOf } from '../../../../client/evaluation/scoring/score.ts';
-import { parseJson } from '../../../../shared/json/text.ts';
+import { parseJson } from '../../../shared/json/text.ts';
+import { compare } from '../../../shared/scoring/compare.ts';
+import { scoreOf, tallyOf } from '../../../shared/scoring/score.ts';
 
 const tally = (value, gold) => tallyOf(compare(value, gold));
 

@@ -1,6 +1,6 @@
-import { sumOf } from '../../../shared/lists.ts';
-import type { Interval, Lead, Tally } from '../types.ts';
+import { sumOf } from '../lists.ts';
 import { f1Of, scoreOf } from './score.ts';
+import type { Interval, Lead, Tally } from './types.ts';
 
 const RESAMPLES = 2000;
 const TAIL = 0.025;

@@ -1,6 +1,6 @@
-import { assign } from '../../../shared/consensus/best-matching.ts';
-import { isObject, type Json, pointerTo, type Scalar } from '../../../shared/json/json.ts';
-import { compareText, groupBy, sumOf } from '../../../shared/lists.ts';
+import { assign } from '../consensus/best-matching.ts';
+import { isObject, type Json, pointerTo, type Scalar } from '../json/json.ts';
+import { compareText, groupBy, sumOf } from '../lists.ts';
 
 /** A value of the result, of the gold, or of both. */
 export interface Leaf {

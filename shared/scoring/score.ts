@@ -1,6 +1,6 @@
-import { sumOf } from '../../../shared/lists.ts';
-import type { Score, Tally } from '../types.ts';
+import { sumOf } from '../lists.ts';
 import type { Leaf } from './compare.ts';
+import type { Score, Tally } from './types.ts';
 
 export function tallyOf(leaves: Leaf[]): Tally {
   return {
