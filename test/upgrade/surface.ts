@@ -5,7 +5,8 @@ import { join } from 'node:path';
 const LIBRARY = `
   const built = (path) => import(process.argv[1] + '/dist/' + path);
   const exported = await built('client/index.js');
-  const classes = { ...(await built('client/tercet.js')), ...(await built('client/job.js')), ...(await built('client/review.js')) };
+  const reviews = await built('client/reviews/job-reviews.js').catch(() => built('client/review.js')); // As in version 1.
+  const classes = { ...(await built('client/tercet.js')), ...(await built('client/job.js')), ...reviews };
   const methods = ['Tercet', 'Job', 'Reviews'].flatMap((name) =>
     Object.getOwnPropertyNames(classes[name].prototype).map((method) => name + '.' + method));
   const commandsOf = (command, words) => [
