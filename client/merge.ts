@@ -1,8 +1,14 @@
+import { checkedProfile, loadProfile } from '../loader/load-profile.ts';
 import { loadExport, loadSchema, namesModule } from '../loader/references.ts';
 import { RESOLVER_NAMES, type Resolver } from '../shared/consensus/types.ts';
 import { type Answer, type Consensus, type VoteOptions, vote } from '../shared/consensus/vote.ts';
 import { TercetError } from '../shared/errors.ts';
+import type { Chances } from '../shared/jobs/results.ts';
 import { ExactNumber, isObject, type Json, pointerTo } from '../shared/json/json.ts';
+import { underProfile } from '../shared/learning/calibrate.ts';
+import { type LabelledCase, voteOn } from '../shared/learning/cases.ts';
+import { schemaMisfitOf } from '../shared/learning/misfit.ts';
+import type { Profile } from '../shared/learning/profile.ts';
 import { toSchema } from '../shared/schema/to-schema.ts';
 import { MAX_DEPTH, problemsOf } from '../shared/schema/validate.ts';
 import { didYouMean } from '../shared/suggest.ts';
@@ -20,6 +26,8 @@ interface MergeOptions extends Pick<VoteOptions, 'threshold' | 'resolver' | 'wei
   schema?: unknown;
   /** The document, in which each value is looked for. */
   text?: string | null;
+  /** What `learn` has given, or the content of its file. */
+  profile?: unknown;
 }
 
 /** The options as a command line gives them. `schema` and `resolver` may name files. */
@@ -28,16 +36,18 @@ export interface MergeFlags {
   threshold?: string;
   resolver?: string;
   weighted?: boolean;
+  profile?: string;
 }
 
-export type Merger = (answers: unknown, text: unknown) => Consensus;
+export type Merged = Consensus & Partial<Chances> & { warnings?: string[] };
+export type Merger = (answers: unknown, text: unknown) => Merged;
 
-const OPTION_NAMES = ['schema', 'text', 'threshold', 'resolver', 'weighted'];
+const OPTION_NAMES = ['schema', 'text', 'threshold', 'resolver', 'weighted', 'profile'];
 /** Every answer is compared with every other. */
 const MAX_ANSWERS = 200;
 
 /** Votes on several answers to one question, field by field. It needs no server and calls no model. */
-export function merge(answers: readonly MergeAnswer[], options: MergeOptions = {}): Consensus {
+export function merge(answers: readonly MergeAnswer[], options: MergeOptions = {}): Merged {
   if (!isObject(options)) throw usage('The options of merge must be an object, such as { threshold: 0.5 }.');
   const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
   if (unknown) {
@@ -45,11 +55,17 @@ export function merge(answers: readonly MergeAnswer[], options: MergeOptions = {
     throw usage(`merge has no option "${unknown}".${hint}`);
   }
   const schema = options.schema === undefined ? undefined : toSchema(options.schema);
-  return mergeWith({ ...checkedRules(options), schema }, answers, options.text);
+  const profile = options.profile === undefined ? undefined : checkedProfile(options.profile, '"profile"');
+  return mergerWith({ ...checkedRules(options), schema }, profile)(answers, options.text);
 }
 
 /** Checks and loads the flags once, for merging many documents whose answers and text are yet to be checked. */
 export async function mergerFor(flags: MergeFlags, folder: string): Promise<Merger> {
+  const profile = flags.profile === undefined ? undefined : await loadProfile(flags.profile, folder);
+  return mergerWith(await voteOptionsIn(flags, folder), profile);
+}
+
+export async function voteOptionsIn(flags: MergeFlags, folder: string): Promise<VoteOptions> {
   const { schema, threshold, resolver, weighted } = flags;
   const isNumber = threshold?.trim() && Number.isFinite(Number(threshold));
   const rules = checkedRules({
@@ -57,8 +73,7 @@ export async function mergerFor(flags: MergeFlags, folder: string): Promise<Merg
     resolver: resolver !== undefined && namesModule(resolver) ? await loadResolver(resolver, folder) : resolver,
     weighted,
   });
-  const options = { ...rules, schema: schema === undefined ? undefined : await loadSchema(schema, folder) };
-  return (answers, text) => mergeWith(options, answers, text);
+  return { ...rules, schema: schema === undefined ? undefined : await loadSchema(schema, folder) };
 }
 
 async function loadResolver(reference: string, folder: string): Promise<unknown> {
@@ -67,23 +82,46 @@ async function loadResolver(reference: string, folder: string): Promise<unknown>
   throw usage(`${reference} is not a function. Export (path, values, weights) => value.`);
 }
 
-function mergeWith(options: VoteOptions, given: unknown, text: unknown): Consensus {
-  if (text !== undefined && text !== null && typeof text !== 'string') {
-    throw usage('"text" must be the document as a string, or be left out.');
-  }
-  const answers = checkedAnswers(given);
-  const voters = answers.filter(({ value }) => value !== null);
-  if (voters.length === 0)
-    throw usage('There is nothing to vote on. Give at least one answer whose value is not null.');
-  const consensus = vote(voters, { ...options, text: text ?? undefined, asked: answers.length });
-  const problems = options.schema ? problemsOf(options.schema, consensus.data) : [];
-  if (problems.length === 0) return consensus;
-  throw usage(
-    `The answers give no record that fits the schema: ${problems.join('; ')}. Mend them, or loosen the schema.`,
-  );
+function mergerWith(options: VoteOptions, profile: Profile | undefined): Merger {
+  const misfit = profile && options.schema && schemaMisfitOf(profile, options.schema);
+  if (misfit) throw usage(`The profile does not fit: ${misfit}. Make it anew with \`tercet learn\`.`);
+  return (given, givenText) => {
+    const [text, answers] = [checkedText(givenText), checkedAnswers(given)];
+    const voters = answers.filter(({ value }) => value !== null);
+    if (voters.length === 0)
+      throw usage('There is nothing to vote on. Give at least one answer whose value is not null.');
+    const merged = profile
+      ? mergedUnder(profile, { answers, text }, options)
+      : vote(voters, { ...options, text, asked: answers.length });
+    const problems = options.schema ? problemsOf(options.schema, merged.data) : [];
+    if (problems.length === 0) return merged;
+    throw usage(
+      `The answers give no record that fits the schema: ${problems.join('; ')}. Mend them, or loosen the schema.`,
+    );
+  };
 }
 
-function checkedRules(given: { threshold?: unknown; resolver?: unknown; weighted?: unknown }): VoteOptions {
+function mergedUnder(profile: Profile, given: Pick<LabelledCase, 'answers' | 'text'>, options: VoteOptions): Merged {
+  const voted = voteOn(given, options, profile);
+  const { fields, ...figures } = underProfile(voted, voted.confidence, profile);
+  const known = Object.keys(profile.models);
+  const strangers = new Set(
+    given.answers.flatMap(({ model }) =>
+      known.length === 0 || known.includes(model ?? '') ? [] : (model ?? 'unnamed models'),
+    ),
+  );
+  const warnings = [
+    `The profile was learnt without ${[...strangers].join(', ')}, so its chances may not hold. Make it anew with \`tercet learn\`.`,
+  ];
+  return { data: voted.data, ...figures, fields, disputes: voted.disputes, ...(strangers.size > 0 && { warnings }) };
+}
+
+export function checkedText(text: unknown): string | undefined {
+  if (text === undefined || text === null || typeof text === 'string') return text ?? undefined;
+  throw usage('"text" must be the document as a string, or be left out.');
+}
+
+export function checkedRules(given: { threshold?: unknown; resolver?: unknown; weighted?: unknown }): VoteOptions {
   const { threshold, resolver, weighted } = given;
   if (threshold !== undefined && !(typeof threshold === 'number' && threshold >= 0 && threshold <= 1)) {
     throw usage(`The threshold must be a number from 0 to 1, such as 0.5, not "${threshold}".`);
@@ -107,7 +145,7 @@ function checkedResolver(resolver: unknown): Resolver {
   );
 }
 
-function checkedAnswers(answers: unknown): Answer[] {
+export function checkedAnswers(answers: unknown): Answer[] {
   if (!Array.isArray(answers)) throw usage('"answers" must be a list, such as [{ "value": { "total": 12.5 } }].');
   if (answers.length > MAX_ANSWERS) throw usage(`At most ${MAX_ANSWERS} answers can be merged, not ${answers.length}.`);
   return Array.from(answers, (answer: unknown, index) => {
@@ -122,7 +160,7 @@ function checkedAnswers(answers: unknown): Answer[] {
 }
 
 /** A Date or a Map would otherwise vote as an empty object, and be lost without a word. */
-function checkedJson(root: unknown, subject: string): Json {
+export function checkedJson(root: unknown, subject: string): Json {
   const path: string[] = [];
   const check = (value: unknown): void => {
     if (path.length > MAX_DEPTH) throw usage(`${subject} is nested more than ${MAX_DEPTH} levels deep.`);

@@ -4,7 +4,7 @@ import type { JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import type { Alias, RowPick } from '../shared/matching/types.ts';
 import type { Database, Sql } from './database.ts';
-import { isUntouched, release, withHolds } from './holds.ts';
+import { isUntouched, listHoldingJobs, release, withHolds } from './holds.ts';
 import { forgottenAmong } from './job-documents.ts';
 
 const SPELLING_LENGTH = 32;
@@ -71,12 +71,15 @@ export async function removeAliases(sql: Sql, pipeline: string, ids: number[]): 
 
 /** Releases the documents that wait only for questions which these identities, and other aliases, answer. Gives their jobs. */
 export async function releaseAnswered(database: Database, pipeline: string, identities: string[]): Promise<string[]> {
-  const text = 'SELECT key, id FROM tercet.jobs WHERE name = $1 AND finished_at IS NULL AND waiting > 0';
   const jobs: string[] = [];
-  for (const { key, id } of await database.query<{ key: number; id: string }>(text, [pipeline])) {
+  for (const { key, id } of await listHoldingJobs(database, pipeline)) {
     await withHolds(database, key, async (sql) => {
       const answered = await sql.query<{ position: number }>(ANSWERED, [key, pipeline, identities]);
-      for (const { position } of answered) await release(sql, key, position);
+      await release(
+        sql,
+        key,
+        answered.map(({ position }) => position),
+      );
       if (answered.length > 0) jobs.push(id);
     });
   }

@@ -1,3 +1,4 @@
+import { SECOND_LOOK } from '../shared/extraction/document-calls.ts';
 import type { Failure } from '../shared/jobs/job.ts';
 import type { DocumentStatus } from '../shared/jobs/results.ts';
 import type { OpenDocument } from '../shared/steps/document.ts';
@@ -15,7 +16,8 @@ interface FinishedDocument extends OpenDocument {
 interface Effort {
   position: number;
   stage: string;
-  revision: number;
+  /** Null for a second look. */
+  revision: number | null;
   cost: number | null;
   seconds: number | null;
 }
@@ -36,10 +38,10 @@ export function finishedDocuments(sql: Sql, job: number): AsyncIterable<Finished
 // A cached reply keeps the time of the call that it came from, and stands for all the attempts that led to that one.
 const EFFORTS = `
   WITH made AS (
-    SELECT position, stage, revision, cost, CASE WHEN batch IS NULL THEN coalesce(milliseconds, 0) END AS milliseconds
+    SELECT position, stage, question, revision, cost, CASE WHEN batch IS NULL THEN coalesce(milliseconds, 0) END AS milliseconds
     FROM tercet.calls WHERE job = $1 AND NOT cached
     UNION ALL
-    SELECT copy.position, copy.stage, copy.revision, attempt.cost,
+    SELECT copy.position, copy.stage, copy.question, copy.revision, attempt.cost,
       CASE WHEN attempt.batch IS NULL AND attempt.job IS NOT NULL THEN coalesce(attempt.milliseconds, 0) END
     FROM tercet.calls AS copy
     LEFT JOIN LATERAL (
@@ -50,9 +52,9 @@ const EFFORTS = `
       = (original.job, original.position, original.stage, original.question, original.revision)
     WHERE copy.job = $1 AND copy.cached
   )
-  SELECT position, stage, revision, CASE WHEN count(cost) = count(*) THEN sum(cost) END AS cost,
+  SELECT position, stage, CASE WHEN question NOT LIKE '%${SECOND_LOOK}' THEN revision END AS revision, CASE WHEN count(cost) = count(*) THEN sum(cost) END AS cost,
     CASE WHEN count(milliseconds) = count(*) THEN sum(milliseconds) / 1000.0 END AS seconds
-  FROM made GROUP BY position, stage, revision ORDER BY position, stage, revision`;
+  FROM made GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`;
 
 export function readEfforts(sql: Sql, job: number): Promise<Effort[]> {
   return sql.query(EFFORTS, [job]);

@@ -87,7 +87,7 @@ export async function writersUnderWay(sql: Sql, jobs: number[], storeStages: str
   const writers = await sql.query<{ writer: string }>(
     `SELECT virtualtransaction AS writer FROM pg_locks
      WHERE database = (SELECT oid FROM pg_database WHERE datname = current_database()) AND mode = 'RowExclusiveLock'
-       AND relation = ANY ('{tercet.calls, tercet.stage_results, tercet.reviews, tercet.terms, tercet.effects, tercet.versions, tercet.aliases}'::regclass[])
+       AND relation = ANY ('{tercet.calls, tercet.stage_results, tercet.reviews, tercet.terms, tercet.effects, tercet.versions, tercet.aliases, tercet.pins}'::regclass[])
      UNION SELECT holder FROM tercet.shard_locks WHERE job = ANY ($1) AND stage = ANY ($2) AND expires_at > now()`,
     [jobs, storeStages],
   );
@@ -134,7 +134,7 @@ export async function erase(database: Database, pipeline: string, ids: string[])
       await sql.query(`DELETE FROM tercet.${table} WHERE ${OF_COPY}`, both);
     // This waits for a draft that is being saved, and none is saved after it.
     await sql.query('DELETE FROM tercet.versions WHERE pipeline = $1 AND id = ANY ($2)', both);
-    for (const table of ['reviews', 'effects', 'aliases', 'deliveries', 'drafts']) {
+    for (const table of ['reviews', 'effects', 'aliases', 'deliveries', 'drafts', 'pins']) {
       await sql.query(`DELETE FROM tercet.${table} WHERE pipeline = $1 AND document = ANY ($2)`, both);
     }
     await sql.query(`DELETE FROM tercet.terms WHERE document = ANY ($1) AND status = 'queued'`, [ids]);

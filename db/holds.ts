@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { HoldReason } from '../shared/jobs/results.ts';
 import { stringifyJson } from '../shared/json/text.ts';
+import type { Audit } from '../shared/learning/audit.ts';
 import type { Matches } from '../shared/matching/types.ts';
 import type { OtherRecord, QueueEntry } from '../shared/review/types.ts';
 import { type Database, lock, type Sql } from './database.ts';
@@ -28,6 +29,10 @@ export interface Hold extends Omit<QueueEntry, 'step'> {
   /** At a `match` step: what it has found, and the identities of the mentions that are open. */
   matches?: Matches;
   questions?: string[];
+  /** At a `review` step with `accuracy` or `sample`. */
+  audit?: Audit;
+  /** Its place in the queue of the least sure. Default: its confidence. At 0, it never goes on unseen. */
+  sureness?: number;
 }
 
 /** False when the job lets documents through. One that a newer job has taken is skipped, and left to wait there. */
@@ -57,11 +62,11 @@ export async function writeHolds(sql: Sql, job: number, step: string, holds: Hol
 const HOLD = `
   WITH held AS (
     UPDATE tercet.documents AS document
-    SET status = 'waiting', version = version + 1, sureness = coalesce(confidence, 0),
+    SET status = 'waiting', version = version + 1, sureness = coalesce(doubtful.sureness, confidence, 0),
       hold = json_build_object('step', $2::text, 'confidence', confidence, 'disputes', disputes, 'reasons', reasons, 'duplicate', duplicate,
-        'other', other, 'matches', matches, 'questions', coalesce(questions, '[]'))
+        'other', other, 'matches', matches, 'questions', coalesce(questions, '[]'), 'audit', audit)
     FROM json_to_recordset($3) AS doubtful (position integer, confidence float8, disputes integer, reasons json, duplicate text,
-      other json, matches json, questions json)
+      other json, matches json, questions json, audit json, sureness float8)
     WHERE job = $1 AND document.position = ANY ($4) AND document.position = doubtful.position AND status = 'pending'
       AND (SELECT true FROM tercet.stage_results WHERE job = $1 AND position = document.position AND stage = $2) IS NULL
     RETURNING job
@@ -73,15 +78,15 @@ export const isUntouched = (pipeline: string): string => `status = 'waiting'
   AND NOT EXISTS (SELECT FROM tercet.claims WHERE (claims.job, claims.position) = (documents.job, documents.position) AND decision IS NOT NULL)
   AND NOT EXISTS (SELECT FROM tercet.drafts WHERE drafts.pipeline = ${pipeline} AND drafts.document = documents.id)`;
 
-/** Lets one held document go on, or all of them. Call it within `withHolds`. */
-export async function release(sql: Sql, job: number, position?: number): Promise<void> {
+/** Lets some held documents go on, or all of them. Call it within `withHolds`. */
+export async function release(sql: Sql, job: number, positions?: number[]): Promise<void> {
   await sql.query(
     `WITH released AS (
        UPDATE tercet.documents SET status = 'pending', hold = NULL, pass = 0
-       WHERE job = $1 AND status = 'waiting' AND ($2::integer IS NULL OR position = $2) RETURNING job
+       WHERE job = $1 AND status = 'waiting' AND ($2::integer[] IS NULL OR position = ANY ($2)) RETURNING job
      )
      UPDATE tercet.jobs SET waiting = waiting - (SELECT count(*) FROM released) WHERE key = $1 AND finished_at IS NULL`,
-    [job, position ?? null],
+    [job, positions ?? null],
   );
 }
 
@@ -112,6 +117,13 @@ export const HAS_NOTHING_BUT_HELD = `(jobs.waiting > 0 AND NOT EXISTS (
 export async function hasDecisionsToFollow(sql: Sql, id: string): Promise<boolean> {
   const text = `SELECT FROM tercet.jobs WHERE id = $1 AND state = 'waiting' AND NOT ${HAS_NOTHING_BUT_HELD}`;
   return (await sql.query(text, [id])).length > 0;
+}
+
+/** A pipeline's jobs in which documents wait. */
+export function listHoldingJobs(sql: Sql, pipeline: string): Promise<{ key: number; id: string }[]> {
+  return sql.query('SELECT key, id FROM tercet.jobs WHERE name = $1 AND finished_at IS NULL AND waiting > 0', [
+    pipeline,
+  ]);
 }
 
 /** The step that holds a job's least sure document. */

@@ -4,6 +4,7 @@ import { Aliases1798502400000 } from './migrations/aliases.ts';
 import { DocumentVersions1798243200000 } from './migrations/document-versions.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
 import { JobControl1798156800000 } from './migrations/job-control.ts';
+import { Learning1798848000001 } from './migrations/learning.ts';
 import { Parts1798416000000 } from './migrations/parts.ts';
 import { Readings1798329600000 } from './migrations/readings.ts';
 import { Service1798588800000 } from './migrations/service.ts';
@@ -19,6 +20,7 @@ export const MIGRATIONS = [
   Aliases1798502400000,
   Service1798588800000,
   Teams1798848000000,
+  Learning1798848000001,
 ];
 const UNDEFINED_TABLE = '42P01';
 const DEADLOCK = '40P01';

@@ -1,10 +1,13 @@
 import type { JobDefinition, JobRecord } from '../shared/jobs/job.ts';
-import { lastStageOf, stagesOf } from '../shared/pipeline/stages.ts';
+import { asksForReview, lastStageOf, stagesOf } from '../shared/pipeline/stages.ts';
 import type { Sql } from './database.ts';
 import { OF_STEP, readStepOutcomes, type StepOutcome } from './step-outcomes.ts';
+import { readWeeks, type Week } from './weeks.ts';
 
 export interface JobReport extends JobRecord {
   steps: StepReport[];
+  /** Of all the pipeline's jobs, if it can hold documents for review. */
+  weeks: Week[];
 }
 
 interface StepReport extends StepOutcome, Agreement {
@@ -100,5 +103,5 @@ export async function readReport(sql: Sql, job: JobDefinition, record: JobRecord
     const written = Object.fromEntries(rows.map((table) => [table.name, table.count]));
     steps.push({ ...outcome, ...(agreement as Agreement), models, disputed, rows: written, events });
   }
-  return { ...record, steps };
+  return { ...record, steps, weeks: stages.some(asksForReview) ? await readWeeks(sql, pipeline.name) : [] };
 }

@@ -140,6 +140,8 @@ function resultOf(row: DocumentRow, job: JobRecord, stages: Stage[], output: str
     status,
     data: value,
     confidence: details?.confidence ?? null,
+    ...(details?.probabilityCorrect !== undefined && { probabilityCorrect: details.probabilityCorrect }),
+    ...(details?.critical && { critical: details.critical }),
     fields: withPlaces(details?.fields ?? {}, row.parts ?? []),
     disputes: details?.disputes ?? [],
     steps: Object.fromEntries(steps),

@@ -12,10 +12,9 @@ const LIMIT = `now() - $2 * interval '1 millisecond'`;
 /** Erases the originals, texts and replies of some documents that a pipeline took longer ago than this. True if there may be more. */
 export async function eraseExpired(database: Database, pipeline: string, milliseconds: number): Promise<boolean> {
   const marked = await database.query(MARK_DUE, [pipeline, milliseconds]);
-  await database.query(`DELETE FROM tercet.drafts WHERE pipeline = $1 AND saved_at < ${LIMIT}`, [
-    pipeline,
-    milliseconds,
-  ]);
+  for (const aged of ['drafts WHERE saved_at', 'examples WHERE taken_at']) {
+    await database.query(`DELETE FROM tercet.${aged} < ${LIMIT} AND pipeline = $1`, [pipeline, milliseconds]);
+  }
   const erased = await database.transaction(async (sql) => {
     const copies = await sql.query<Copy>(ENDED_AND_DUE, [pipeline]);
     const pruned = await sql.query<{ id: string; original: string | null }>(PRUNED, [pipeline, milliseconds]);

@@ -3,6 +3,7 @@ import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { HoldReason, StageSuccess } from '../shared/jobs/results.ts';
 import type { Json, JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
+import type { Audit } from '../shared/learning/audit.ts';
 import { groupBy } from '../shared/lists.ts';
 import type { Matches } from '../shared/matching/types.ts';
 import { boundariesStageOf } from '../shared/pipeline/stages.ts';
@@ -24,6 +25,7 @@ export interface HeldDocument {
   other: OtherRecord | null;
   /** Only where a `match` step holds it. */
   matches: Matches | null;
+  audit: Audit | null;
   text: string;
   parts: Part[] | null;
   warnings: string[] | null;
@@ -39,7 +41,7 @@ const RESULTS = `(
 
 const WITH_RESULTS = `
   SELECT id, hold ->> 'step' AS step, version, hold -> 'reasons' AS reasons, hold ->> 'duplicate' AS duplicate,
-    hold -> 'other' AS other, hold -> 'matches' AS matches, text, parts, warnings, ${RESULTS}
+    hold -> 'other' AS other, hold -> 'matches' AS matches, hold -> 'audit' AS audit, text, parts, warnings, ${RESULTS}
   FROM tercet.documents WHERE position = $2::bigint`;
 
 export async function readHeld(sql: Sql, job: number, position: number): Promise<HeldDocument | undefined> {
@@ -107,6 +109,8 @@ export interface Review extends Pick<ReviewDecision, 'verdict' | 'note' | 'by'> 
   approved?: Json;
   /** Stands for the request that has brought it. */
   request?: string;
+  /** Makes it a label, which is right until it is marked as wrong. */
+  audit?: Audit | null;
 }
 
 export async function hasTakenRequest(sql: Sql, job: number, position: number, request: string): Promise<boolean> {
@@ -114,16 +118,18 @@ export async function hasTakenRequest(sql: Sql, job: number, position: number, r
   return (await sql.query(text, [job, position, request])).length > 0;
 }
 
-export async function insertReview(sql: Sql, job: JobDefinition, review: Review): Promise<void> {
-  const { position, id, step, stage, verdict, note, original, approved, duplicate, isCarried, by, request } = review;
+/** Gives its key, unless the document has been forgotten. */
+export async function insertReview(sql: Sql, job: JobDefinition, review: Review): Promise<number | undefined> {
+  const { position, id, step, stage, verdict, note, original, approved, duplicate, isCarried, by, request, audit } =
+    review;
   const values = [original.value, original.details, approved].map((one) =>
     one === undefined ? null : stringifyJson(one),
   );
-  await sql.query(
+  const [inserted] = await sql.query<{ key: number }>(
     `INSERT INTO tercet.reviews (job, job_id, pipeline, position, document, step, stage, verdict, note, hold, is_carried,
-       original, details, approved, reviewer, request, version)
-     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, ${TAKEN_VERSION}
-     FROM ${OF_JOB} WHERE position = $2 AND NOT is_forgotten`,
+       original, details, approved, reviewer, request, scorer, score, weight, is_spot_check, is_right, version)
+     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, ${TAKEN_VERSION}
+     FROM ${OF_JOB} WHERE position = $2 AND NOT is_forgotten RETURNING key`,
     [
       job.key,
       position,
@@ -137,8 +143,10 @@ export async function insertReview(sql: Sql, job: JobDefinition, review: Review)
       ...values,
       by,
       request,
+      ...[audit?.scorer, audit?.score, audit?.weight, audit?.isSpotCheck, audit && true],
     ],
   );
+  return inserted?.key;
 }
 
 /** The decisions at one step on the versions that a job has of some documents, by id, newest first. */

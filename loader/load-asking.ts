@@ -12,6 +12,7 @@ import type { Schema } from '../shared/schema/model.ts';
 import { objectShapesOf } from '../shared/schema/walk.ts';
 import { withoutExit } from './guard.ts';
 import { type LoadContext, loadFunction } from './load-context.ts';
+import { withProfile } from './load-profile.ts';
 import { loadStepSchema } from './load-schema.ts';
 import { bindingsOf, guidelineFor } from './load-vocabularies.ts';
 import { loadReference, loadText, namesModule } from './references.ts';
@@ -20,7 +21,17 @@ type Source = SourceOf<'extract' | 'llm'>;
 
 const TEXT: StepCode & { schema: Schema } = { schema: { root: { kind: 'string' }, definitions: {} } };
 const PROMPT_FILE = /^\.{0,2}[\\/][^\n{]*\.\w+$|^[^\s{]+\.(md|txt|liquid)$/i;
-const NEED_A_SCHEMA = ['many', 'count', 'hierarchical', 'chunk', 'example', 'omit'] as const;
+const NEED_A_SCHEMA = [
+  'many',
+  'count',
+  'hierarchical',
+  'chunk',
+  'example',
+  'omit',
+  'profile',
+  'examples',
+  'secondLook',
+] as const;
 
 export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadContext): Promise<AskingStep | undefined> {
   const { folder, problems, code } = loadContext;
@@ -29,6 +40,8 @@ export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadCon
   if (typeof step.count === 'object' && step.count.model) {
     problems.expectKnown([...at, 'count', 'model'], 'model', step.count.model, loadContext.models);
   }
+  if (typeof step.secondLook === 'string')
+    problems.expectKnown([...at, 'secondLook'], 'model', step.secondLook, loadContext.models);
   const resolver = await loadResolver(step.consensus.resolver, [...at, 'consensus', 'resolver'], loadContext);
   const written = step.type === 'llm' ? step.prompt : undefined;
   const prompt =
@@ -51,7 +64,7 @@ export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadCon
   const ofTerms = bindings.flatMap((binding) =>
     guidelineFor(binding, loadContext.vocabularies.get(binding.vocabulary)),
   );
-  return {
+  const asking: AskingStep = {
     bindings,
     name,
     type,
@@ -73,7 +86,11 @@ export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadCon
       : await problems.attempt([...at, 'example'], () => loadExample(step, schema, folder)),
     count: countingOf(step, models),
     chunk: chunk === true ? {} : chunk || undefined,
+    examples: step.examples && { count: step.examples.count, tokens: step.examples.tokens },
+    secondLook: step.secondLook === true ? models[0] : step.secondLook || undefined,
   };
+  const profile = loadContext.ignoresProfiles ? undefined : step.profile;
+  return profile ? withProfile(asking, profile, [...at, 'profile'], loadContext) : asking;
 }
 
 function checkAgainstSchema(step: Source, schema: Schema, at: KeyPath, { problems }: LoadContext): void {

@@ -1,4 +1,5 @@
 import { TercetError } from '../shared/errors.ts';
+import type { ModelSettings } from '../shared/models/settings.ts';
 import type { PipelineCode, StepCode } from '../shared/pipeline/pipeline.ts';
 import type { KeyPath, Problems } from '../shared/pipeline/problems.ts';
 import type { Step, StepFunction } from '../shared/pipeline/steps.ts';
@@ -10,6 +11,10 @@ export interface LoadContext {
   folder: string;
   problems: Problems;
   models: string[];
+  /** Of the models that are sound. */
+  settings: Record<string, ModelSettings>;
+  /** A profile is to be learnt, so any that a step names may be missing. */
+  ignoresProfiles: boolean;
   /** Of every step that is written, sound or not. */
   stepNames: string[];
   /** The fields that any `match` step names. */

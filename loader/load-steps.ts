@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hasPath } from '../shared/learning/fields.ts';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import { type SourceOf, stepSourceOver } from '../shared/pipeline/step-source.ts';
 import {
@@ -145,7 +146,24 @@ function loadReview(
   before: PrecedingSteps,
   context: LoadContext,
 ): ReviewStep | undefined {
+  const { problems } = context;
+  const { accuracy, below, fields, sample } = source;
   const from = reviewedStep(source, at, before, context);
+  const reviewed = before.earlier.get(from ?? '');
+  if (accuracy !== undefined && below !== undefined) problems.add([...at, 'below'], 'Give either accuracy or below');
+  if (accuracy === undefined && fields)
+    problems.add([...at, 'fields'], 'These are the fields that `accuracy` is about. Add that, or remove them');
+  if (accuracy !== undefined && sample === undefined) {
+    problems.doubt(
+      [...at, 'accuracy'],
+      'Without `sample`, nobody would notice if what passes unseen got worse. Add, say, sample: 0.05',
+    );
+  }
+  for (const path of reviewed && 'schema' in reviewed
+    ? (fields ?? []).filter((one) => !hasPath(reviewed.schema, one))
+    : []) {
+    problems.add([...at, 'fields'], `Step "${from}" has no field "${path}". Name one as in total or lines.amount`);
+  }
   return from === undefined ? undefined : { ...source, from, onError: 'fail' };
 }
 

@@ -28,9 +28,10 @@ export async function loadPipeline(
   source: string | PipelineSource,
   settings: Environment = {},
   onNotice?: (message: string) => void,
+  { ignoresProfiles = false }: { ignoresProfiles?: boolean } = {},
 ): Promise<FreshPipeline> {
   const files = new Set<string>();
-  const loaded = await watchingFiles({ files, onNotice }, () => loadAll(source, settings, onNotice));
+  const loaded = await watchingFiles({ files, onNotice }, () => loadAll(source, settings, ignoresProfiles, onNotice));
   return { ...loaded, ownFiles: [...files] };
 }
 
@@ -60,6 +61,7 @@ async function open(
 async function loadAll(
   source: string | PipelineSource,
   settings: Environment,
+  ignoresProfiles: boolean,
   onDoubt?: (message: string) => void,
 ): Promise<Omit<FreshPipeline, 'ownFiles'>> {
   const { value, problems, file, folder, env } = await open(source, settings);
@@ -76,7 +78,10 @@ async function loadAll(
       .parse(Object(value));
 
   const code = { providers: new Map(), steps: new Map() };
+  const models = await loadModels(written.models, { folder, problems, code });
   const context: LoadContext = {
+    settings: models,
+    ignoresProfiles,
     folder,
     problems,
     models: Object.keys(written.models),
@@ -88,7 +93,6 @@ async function loadAll(
     vocabularies: new Map(),
     code,
   };
-  const models = await loadModels(written.models, context);
   for (const [extension, reader] of Object.entries(written.input?.readers ?? {})) {
     await loadFunction(reader, ['input', 'readers', extension], context);
   }

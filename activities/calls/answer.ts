@@ -35,6 +35,7 @@ export async function answerAll(
   }
 
   await signals.all(open.documentCalls.questions.map(pursue));
+  await signals.all(open.documentCalls.followUps().map(pursue));
   return left;
 }
 

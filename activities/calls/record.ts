@@ -15,8 +15,8 @@ export function outcomeOfError({ action, kind, message }: CallError): CallOutcom
 }
 
 /** What the cache knows a call by. A correction has the key of the question that it corrects. */
-export function keyOf({ identity }: Model, { questionCalls, model, revision }: OpenCall): string {
-  return digestOf([identity, questionCalls.digestFor(model), revision]);
+export function keyOf({ identity }: Model, { questionCalls, model, request }: OpenCall): string {
+  return digestOf([identity, questionCalls.digestFor(model), request.revision]);
 }
 
 /** Writes a call to the ledger, and only then lets its document go on. */

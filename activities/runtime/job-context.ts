@@ -9,10 +9,12 @@ import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { exampleStageOf, type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
 import type { MatchStep, StoreStep } from '../../shared/pipeline/steps.ts';
+import type { OpenDocument } from '../../shared/steps/document.ts';
 import type { CallLimiter } from '../calls/call-limiter.ts';
 import { type Model, openModel } from '../calls/model.ts';
 import type { Matcher } from '../matching/matcher.ts';
 import { openMatcher } from '../matching/open-matcher.ts';
+import { ExamplePool } from '../stages/example-pool.ts';
 import { openStore } from '../user-tables/open-store.ts';
 import type { Store } from '../user-tables/store.ts';
 import { groupCommit } from './group-commit.ts';
@@ -37,6 +39,7 @@ export class JobContext {
   private readonly opened = new Set<JobModel>();
   readonly modelStages = new Map<string, Promise<ModelStage>>();
   private readonly matchers = new Map<string, Promise<Matcher>>();
+  private readonly examplePools = new Map<string, Promise<ExamplePool>>();
   private readonly stores = new Map<string, Promise<Store>>();
 
   constructor(
@@ -99,6 +102,19 @@ export class JobContext {
 
   matcher(step: MatchStep): Promise<Matcher> {
     return remember(this.matchers, step.name, () => openMatcher(this.resources, this.loaded, step));
+  }
+
+  /** The documents as a stage's models get them. */
+  async withExamples(name: string, documents: OpenDocument[]): Promise<OpenDocument[]> {
+    const stage = this.stages.find((candidate) => candidate.name === name);
+    if (stage?.phase !== 'extracting' || !stage.step.examples) return documents;
+    const { step } = stage;
+    const pool = await remember(
+      this.examplePools,
+      step.name,
+      async () => new ExamplePool(this.database, this.job, step),
+    );
+    return pool.withExamples(documents);
   }
 
   store(step: StoreStep): Promise<Store> {

@@ -1,9 +1,12 @@
 import type { Sql } from '../../db/database.ts';
+import { markWrong, noteDrift } from '../../db/labels.ts';
 import { type HeldDocument, insertReview, replaceResult } from '../../db/reviews.ts';
 import { saveOutcomes } from '../../db/stage-results.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { StageSuccess } from '../../shared/jobs/results.ts';
 import type { Json } from '../../shared/json/json.ts';
+import { Scorer } from '../../shared/learning/audit.ts';
+import { isRightAs } from '../../shared/learning/fields.ts';
 import type { PipelineCode } from '../../shared/pipeline/pipeline.ts';
 import { type HoldingStage, stagesOf, worksAfterApproval } from '../../shared/pipeline/stages.ts';
 import type { MatchStep } from '../../shared/pipeline/steps.ts';
@@ -19,6 +22,7 @@ export interface Decided
   position: number;
   isCarried: boolean;
   request?: string;
+  audit?: HeldDocument['audit'];
   /** Counts its holds in this job. */
   version?: number;
 }
@@ -41,7 +45,7 @@ export async function applyDecision(
   decided: Decided,
   means: Means,
 ): Promise<string[]> {
-  const { position, id, text, results, verdict, data, note, duplicate, isCarried, by, request } = decided;
+  const { position, id, text, results, verdict, data, note, duplicate, isCarried, by, request, audit } = decided;
   const reviewed = new ReviewedValue(job.pipeline, stage, results);
   const review = {
     position,
@@ -55,10 +59,14 @@ export async function applyDecision(
     isCarried,
     by,
     request,
+    audit,
   };
   if (verdict === 'approve') reviewed.approve(data, text, means.code);
   const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, means);
-  await insertReview(sql, job, { ...review, approved: verdict === 'approve' ? reviewed.result.value : undefined });
+  const right = verdict === 'approve' ? reviewed.result.value : undefined;
+  const key = await insertReview(sql, job, { ...review, approved: right });
+  if (key !== undefined && !isCarried)
+    await label(sql, job, key, { from: reviewed.from, given: review.original.value, right });
   for (const [name, result] of [...reviewed.corrected, ...matched])
     await replaceResult(sql, job.key, position, name, result);
   // A document that is reopened at a check has not failed it, so its approval overrules nothing.
@@ -72,6 +80,21 @@ export async function applyDecision(
   const outcome = verdict === 'approve' ? approved : { error: rejectionOf(note) };
   await saveOutcomes(sql, { job: job.key, stage: ending, isLast }, [{ position, outcome }]);
   return answered;
+}
+
+/** Tells the labels of every step that has audited this value what a decision has shown. A rejected one has no right value. */
+async function label(
+  sql: Sql,
+  job: JobDefinition,
+  review: number,
+  { from, given, right }: { from: string; given: Json; right?: Json },
+): Promise<void> {
+  for (const step of job.pipeline.steps) {
+    if (step.type !== 'review' || step.from !== from || (step.accuracy ?? step.sample) === undefined) continue;
+    if (right !== undefined && isRightAs(given, right, step.fields)) continue;
+    await markWrong(sql, review, step.name);
+    if (step.accuracy !== undefined) await noteDrift(sql, job, new Scorer(job.pipeline, step), step.accuracy);
+  }
 }
 
 /** Matches follow the record: a correction may name another row, or move a mention. Gives the new results by step. */

@@ -28,19 +28,19 @@ export async function* openAskedDocuments(
 }
 
 export async function askedDocumentsOf(
-  { database, job }: JobContext,
+  context: JobContext,
   stage: string,
   asking: ModelStage,
   documents: OpenDocument[],
 ): Promise<AskedDocument[]> {
   const attempts = await readAttempts(
-    database,
-    job.key,
+    context.database,
+    context.job.key,
     documents.map(({ position }) => position),
     stage,
   );
   const byPosition = groupBy(attempts, ({ position }) => position);
-  return documents.map((document) => {
+  return (await context.withExamples(stage, documents)).map((document) => {
     const { position, feedback } = document;
     const round = feedback.filter(({ stages }) => stages.includes(stage)).length;
     return {

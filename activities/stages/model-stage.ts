@@ -61,11 +61,18 @@ async function fitsOf(stage: ModelStage, asking: AskingStage, { pipeline }: Load
   if (!('user' in question)) return [];
   const { system, schema, user } = question;
   const fits: Fit[] = [];
-  for (const model of modelsAsked(stage)) {
+  const ofExamples = asking.phase === 'extracting' ? (asking.step.examples?.tokens ?? 0) : 0;
+  for (const model of modelsAsked({ ...stage, secondLook: undefined })) {
     const settings = modelOf(pipeline, model);
     const window = await contextOf(settings);
     const fixed = estimateUsage({ system, schema, messages: [{ role: 'user', content: user }], revision: 0 }, settings);
-    if (window) fits.push({ model, window, isStated: settings.contextTokens !== undefined, fixedTokens: fixed.input });
+    if (window)
+      fits.push({
+        model,
+        window,
+        isStated: settings.contextTokens !== undefined,
+        fixedTokens: fixed.input + ofExamples,
+      });
   }
   return fits;
 }
@@ -77,7 +84,7 @@ function noRoom({ step }: AskingStage, { model, window, fixedTokens }: Fit): Ter
   return new TercetError(
     'usage',
     `Step "${step.name}" leaves no room for a document's text. Of the ${all} tokens that model "${model}" takes, ` +
-      `the instructions, schema and example need about ${fixed}, and ${reply} are kept for the reply. ` +
+      `the instructions, schema and ${'examples' in step && step.examples ? 'examples' : 'example'} need about ${fixed}, and ${reply} are kept for the reply. ` +
       'Shorten them, lower maxOutputTokens, or use a model with a larger window and state that in contextTokens.',
   );
 }

@@ -19,6 +19,8 @@ export interface Undecided {
   approval?: Pick<PastDecision, 'approved' | 'duplicate'>;
 }
 
+type Particulars = Pick<Hold, 'duplicate' | 'other' | 'audit' | 'sureness'>;
+
 /** The one way in which any step holds documents for a person, and heeds what reviewers have decided before. */
 export class ReviewGate {
   private readonly write: (hold: Hold) => Promise<boolean>;
@@ -53,17 +55,13 @@ export class ReviewGate {
     document: OpenDocument,
     reasons: HoldReason[],
     otherwise: StageOutcome,
-    duplicate?: Pick<Hold, 'duplicate' | 'other'>,
+    particulars?: Particulars,
   ): Promise<void> {
-    if (!(await this.tryToHold(document, reasons, duplicate))) await this.run.settle(document, otherwise);
+    if (!(await this.tryToHold(document, reasons, particulars))) await this.run.settle(document, otherwise);
   }
 
   /** False if the job holds none. */
-  async tryToHold(
-    document: OpenDocument,
-    reasons: HoldReason[],
-    duplicate?: Pick<Hold, 'duplicate' | 'other'>,
-  ): Promise<boolean> {
+  async tryToHold(document: OpenDocument, reasons: HoldReason[], particulars?: Particulars): Promise<boolean> {
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
     if (reviewed?.status !== 'completed' || !this.mayHold) return false;
     const { confidence = null, disputes = [] } = reviewed.details ?? {};
@@ -76,7 +74,7 @@ export class ReviewGate {
       confidence,
       disputes: disputes.length,
       reasons,
-      ...duplicate,
+      ...particulars,
     });
   }
 

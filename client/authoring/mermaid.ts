@@ -47,7 +47,9 @@ export function mermaidOf(pipeline: Pipeline): string {
 function captionOf(step: Step): string[] {
   return [
     `${step.name} (${step.type})`,
-    'models' in step && step.revisions > 0 && `${step.revisions} × ${modelsAsked(step).join(', ')}`,
+    'models' in step &&
+      step.revisions > 0 &&
+      `${step.revisions} × ${modelsAsked({ ...step, secondLook: undefined }).join(', ')}`,
     'if' in step && step.if,
     'assert' in step && step.assert,
     step.when && `when ${step.when}`,

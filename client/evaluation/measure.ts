@@ -11,7 +11,7 @@ import { Scoring } from './scoring/scoring.ts';
 import { totalOf } from './scoring/step-scores.ts';
 import { outlineOf } from './side-effects.ts';
 import { singleRevisionStagesOf } from './single-revision-stages.ts';
-import type { Cost, PipelineEvaluation } from './types.ts';
+import type { Aim, Cost, PipelineEvaluation } from './types.ts';
 
 /**
  * Scores a completed job whose documents are these cases. It makes no call.
@@ -22,10 +22,15 @@ export async function measure(
   job: JobRecord,
   written: LoadedPipeline,
   cases: Case[],
-  accuracy: number,
+  aim: Aim,
 ): Promise<PipelineEvaluation> {
   const { key, pipeline } = await readDefinition(sql, job.id);
-  const scoring = new Scoring(pipeline, await singleRevisionStagesOf(sql, key, { ...written, pipeline }));
+  const scoring = new Scoring(
+    pipeline,
+    written.code,
+    await singleRevisionStagesOf(sql, key, { ...written, pipeline }),
+    aim,
+  );
   const efforts = await readEfforts(sql, key);
   const costs = groupBy(efforts, ({ position }) => position);
 
@@ -53,7 +58,7 @@ export async function measure(
     seconds: (Number(job.finishedAt) - Number(job.createdAt)) / 1000,
     callSeconds: totalOf(efforts.map(({ seconds }) => seconds)),
   };
-  const { results, ...scores } = scoring.scores(accuracy);
+  const { results, ...scores } = scoring.scores();
   const evaluation = { ...scores, job: job.id, outline: outlineOf(written.pipeline), cost, results };
   return { ...evaluation, notes: notesOn(written.pipeline, evaluation) };
 }

@@ -3,6 +3,7 @@ import { insertDocuments } from '../../db/job-documents.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import type { NewDocument } from '../../shared/documents.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { checkFields } from '../../shared/learning/fields.ts';
 import { dollars } from '../../shared/models/money.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../../shared/pipeline/source.ts';
@@ -24,13 +25,17 @@ export interface EvaluationSettings extends Pick<StartOptions, 'batch' | 'cache'
   budget?: number;
   /** What the confidence cut-offs are to reach, from 0 to 1. Default: 0.95. */
   accuracy?: number;
+  /** The dotted paths of the fields in which a record must be right. Default: all. */
+  fields?: string[];
 }
+
+export type Work = (job: Job) => Promise<JobStatus>;
 
 /** A job paused, failed or was cancelled. It is not scored: a part of the cases would mislead. */
 export class Unfinished extends TercetError {
   constructor(readonly status: JobStatus) {
     const { id, state, reason } = status;
-    const remedy = 'Evaluate again to go on: what is paid for is kept.';
+    const remedy = 'Run the command again to go on: what is paid for is kept.';
     super('job', [`Job ${id} is ${state}, so nothing is scored.`, reason?.message ?? [], remedy].flat().join(' '));
   }
 }
@@ -46,8 +51,8 @@ export async function runEvaluation(
   servers: Servers,
   source: GoldCases,
   pipelines: readonly (PipelineSource | string)[],
-  { accuracy = 0.95, budget, batch, cache }: EvaluationSettings,
-  work: (job: Job) => Promise<JobStatus>,
+  { accuracy = 0.95, fields, budget, batch, cache }: EvaluationSettings,
+  work: Work,
 ): Promise<Evaluation> {
   if (pipelines.length === 0) throw new TercetError('usage', 'An evaluation needs at least one pipeline.');
   if (!(accuracy > 0 && accuracy <= 1)) {
@@ -57,36 +62,60 @@ export async function runEvaluation(
   const cases = await readCases(source, servers.options.onNotice);
   const candidates: Candidate[] = [];
   for (const pipeline of pipelines) {
-    const written = await loadPipeline(pipeline, servers.options.env);
-    const runnable = { ...written, pipeline: withoutSideEffects(written.pipeline) };
-    checkKeys(runnable);
-    const limit = budget ?? written.budget;
-    if (limit !== undefined) await checkBudgetable(runnable, limit);
-    candidates.push({ written, runnable, documents: await openCases(cases, written) });
+    candidates.push(
+      await prepareTrial(await loadPipeline(pipeline, servers.options.env, servers.options.onNotice), cases, budget),
+    );
   }
+  checkFields(
+    cases.map(({ gold }) => gold),
+    fields,
+  );
   checkStepGold(cases, candidates);
 
   const names = namesOf(candidates, pipelines);
   const evaluated: PipelineEvaluation[] = [];
   let left = budget;
-  for (const [index, { written, runnable, documents }] of candidates.entries()) {
+  for (const [index, candidate] of candidates.entries()) {
     if (left !== undefined && left <= 0) {
       const spent = `The budget of ${dollars(budget ?? null)} was spent before ${names[index]} began.`;
       throw new TercetError('job', `${spent} Evaluate again to go on: what is paid for is kept.`);
     }
-    const launched = await launchJob(
-      servers,
-      runnable,
-      { batch, cache, budget: left, worksHere: true },
-      { fill: (sql, key, note) => insertDocuments(sql, key, documents, { note }) },
-    );
-    const status = await work(new Job(servers, launched.id, launched));
-    if (status.state !== 'completed') throw new Unfinished(status);
+    const status = await runTrial(servers, candidate, { batch, cache, budget: left }, work);
     if (left !== undefined) left -= status.cost ?? 0;
-    const measured = await measure(await servers.database(), status, written, cases, accuracy);
+    const measured = await measure(await servers.database(), status, candidate.written, cases, { accuracy, fields });
     evaluated.push({ ...measured, name: names[index] as string });
   }
-  return { cases: cases.length, accuracy, comparisons: comparisonsOf(evaluated), pipelines: evaluated };
+  return {
+    cases: cases.length,
+    accuracy,
+    fields: fields ?? null,
+    comparisons: comparisonsOf(evaluated),
+    pipelines: evaluated,
+  };
+}
+
+export async function prepareTrial(written: FreshPipeline, cases: Case[], budget = written.budget): Promise<Candidate> {
+  const runnable = { ...written, pipeline: withoutSideEffects(written.pipeline) };
+  checkKeys(runnable);
+  if (budget !== undefined) await checkBudgetable(runnable, budget);
+  return { written, runnable, documents: await openCases(cases, written) };
+}
+
+export async function runTrial(
+  servers: Servers,
+  { runnable, documents }: Candidate,
+  { batch, cache, budget }: Pick<EvaluationSettings, 'batch' | 'cache' | 'budget'>,
+  work: Work,
+): Promise<JobStatus> {
+  const launched = await launchJob(
+    servers,
+    runnable,
+    { batch, cache, budget, worksHere: true },
+    { fill: (sql, key, note) => insertDocuments(sql, key, documents, { note }) },
+  );
+  const status = await work(new Job(servers, launched.id, launched));
+  if (status.state !== 'completed') throw new Unfinished(status);
+  return status;
 }
 
 function checkStepGold(cases: Case[], candidates: Candidate[]): void {

@@ -20,7 +20,7 @@ export async function singleRevisionStagesOf(
   for (const stage of stagesOf(loaded.pipeline)) {
     if (stage.phase !== 'extracting') continue;
     const example = await exampleOf(sql, job, loaded, stage.step);
-    const once = { ...stage, step: { ...stage.step, revisions: 1, adaptive: false } };
+    const once = { ...stage, step: { ...stage.step, revisions: 1, adaptive: false, secondLook: undefined } };
     // The ledger knows a chunk by its place, so the text must be cut as it was for all the models.
     const { chunking } = await fittedStage(stage, loaded, example);
     singleRevision.push({ stage, asking: { ...(await fittedStage(once, loaded, example)), chunking } });

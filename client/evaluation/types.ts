@@ -7,12 +7,57 @@ export interface Evaluation {
   cases: number;
   /** The accuracy that the cut-offs are to reach. */
   accuracy: number;
+  /** Those in which a record must be right. Null means all. */
+  fields: string[] | null;
   pipelines: PipelineEvaluation[];
   /** Each later pipeline against the first. */
   comparisons: (Lead & { pipeline: string; baseline: string })[];
 }
 
+export interface Aim {
+  accuracy: number;
+  fields?: string[];
+}
+
+/** A share of some cases, with its exact 95% interval. */
+export interface Share {
+  right: number;
+  cases: number;
+  interval: [low: number, high: number];
+}
+
+export interface RecordQuality extends Share {
+  /** The same, in the evaluation's `fields` alone. */
+  critical: Share | null;
+  /** For each score that a review step could cut at: the share of the delivered records below it, and how right the rest is. */
+  curve: ReviewPoint[];
+  /** The point that a review step with `accuracy` would take, if these cases were its labels. */
+  cutOff: ReviewPoint | null;
+  /** The fewest cases that could show the accuracy. Null for an accuracy of 1, which none can. */
+  needed: number | null;
+}
+
+export interface ReviewPoint extends Share {
+  score: number;
+  reviewed: number;
+}
+
+/** The vote of some of a step's revisions. */
+export interface PanelEvaluation {
+  models: string[];
+  score: Score;
+  /** Against the best panel. */
+  lead: Lead;
+  /** In USD, for all cases. */
+  cost: number | null;
+  /** `cheapest` of those that the cases show to be as good as the `best`. */
+  roles: ('all' | 'best' | 'cheapest')[];
+}
+
 export interface PipelineEvaluation extends StepEvaluation {
+  /** Those without a wrong or a missing value. */
+  records: RecordQuality;
+  panels: PanelEvaluation[];
   /** Its name, or its file where names repeat. */
   name: string;
   job: string;

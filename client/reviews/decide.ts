@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { releaseAnswered } from '../../db/aliases.ts';
 import { delayDecision, endClaim } from '../../db/claims.ts';
-import type { Sql } from '../../db/database.ts';
+import type { Database, Sql } from '../../db/database.ts';
 import { deleteDraft } from '../../db/drafts.ts';
-import { release, withHolds } from '../../db/holds.ts';
+import { listHoldingJobs, release, withHolds } from '../../db/holds.ts';
 import { readDefinition } from '../../db/jobs.ts';
+import { releaseSure } from '../../db/labels.ts';
 import { findMovedWait, hasTakenRequest, readWithResults } from '../../db/reviews.ts';
 import { remember } from '../../shared/async/remember.ts';
 import { cached } from '../../shared/cached.ts';
@@ -12,8 +13,9 @@ import { digestOf } from '../../shared/digest.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import { storableText } from '../../shared/json/storable.ts';
+import { Scorer } from '../../shared/learning/audit.ts';
 import type { LoadedPipeline, PipelineCode } from '../../shared/pipeline/pipeline.ts';
-import type { MatchStep } from '../../shared/pipeline/steps.ts';
+import type { MatchStep, ReviewStep } from '../../shared/pipeline/steps.ts';
 import { isSameValue } from '../../shared/review/decisions.ts';
 import { type ReviewDecision, ReviewError } from '../../shared/review/types.ts';
 import { actorOf } from '../actions.ts';
@@ -74,7 +76,7 @@ export async function saveDecision(
         `${held.id} has changed since version ${decision.version} was read. Look at it again.`,
       );
     }
-    await release(sql, holder.key, at);
+    await release(sql, holder.key, [at]);
     const decided = { ...held, ...decision, position: at, request, isCarried: false };
     const answered = await applyDecision(sql, holder, stage, decided, means);
     if (decision.key) await deleteDraft(sql, [holder.pipeline.name, held.id, actorOf(decision)], decision.key);
@@ -106,18 +108,39 @@ export async function codeOf(servers: Servers, job: JobDefinition): Promise<Pipe
 }
 
 /**
- * Sends on the decided documents, and those that waited for the same answers. A failure here is only a delay.
+ * Sends on the decided documents, those that waited for the same answers, and those that the labels now let pass. A failure
+ * here is only a delay.
  * @returns the jobs that go on.
  */
 export async function announceDecisions(servers: Servers, saved: Saved[]): Promise<string[]> {
   const [answered, pipeline = ''] = [saved.flatMap((one) => one.answered), saved[0]?.job.pipeline.name];
   const others = answered.length > 0 ? await releaseAnswered(await servers.database(), pipeline, answered) : [];
-  const jobs = [...new Set([...saved.map((one) => one.job.id), ...others])];
+  const sure = saved.some(({ job }) => asksForAccuracy(job).length > 0)
+    ? await releaseSureOf(await servers.database(), pipeline)
+    : [];
+  const jobs = [...new Set([...saved.map((one) => one.job.id), ...others, ...sure])];
   try {
     for (const job of jobs) await sendDecisions(servers, job);
   } catch (error) {
     const remedy = 'Any worker of the pipeline finds it, as does `tercet resume`';
     servers.options.onNotice(`The decision is saved, but Temporal could not be told (${messageOf(error)}). ${remedy}.`);
+  }
+  return jobs;
+}
+
+function asksForAccuracy({ pipeline }: JobDefinition): { step: ReviewStep; accuracy: number }[] {
+  return pipeline.steps.flatMap((step) =>
+    step.type === 'review' && step.accuracy ? { step, accuracy: step.accuracy } : [],
+  );
+}
+
+async function releaseSureOf(database: Database, pipeline: string): Promise<string[]> {
+  const jobs: string[] = [];
+  for (const { id } of await listHoldingJobs(database, pipeline)) {
+    const job = await readDefinition(database, id);
+    for (const { step, accuracy } of asksForAccuracy(job)) {
+      if (await releaseSure(database, job, new Scorer(job.pipeline, step), accuracy)) jobs.push(id);
+    }
   }
   return jobs;
 }

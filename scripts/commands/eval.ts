@@ -1,11 +1,12 @@
 import { Readable } from 'node:stream';
 import { reportPage } from '../../client/evaluation/report/page.ts';
 import * as tables from '../../client/evaluation/report/tables.ts';
-import { adviceOn, sentenceOn } from '../../client/evaluation/report/wording.ts';
-import { type EvaluationSettings, runEvaluation, Unfinished } from '../../client/evaluation/run.ts';
+import { adviceOn, headlineOn, sentenceOn } from '../../client/evaluation/report/wording.ts';
+import { type EvaluationSettings, runEvaluation, Unfinished, type Work } from '../../client/evaluation/run.ts';
 import type { Evaluation } from '../../client/evaluation/types.ts';
 import type { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
+import type { Servers } from '../../client/servers.ts';
 import { checkWritable } from '../../client/writable.ts';
 import { TIE } from '../../shared/lists.ts';
 import { EXIT } from '../terminal/interrupt.ts';
@@ -26,10 +27,17 @@ const FIELDS_SHOWN = 25;
 class Interrupted extends Error {}
 
 export function evalCommand(cases: string, flags: EvalFlags): Promise<number> {
-  return withServers(async (servers) => {
+  return withTrials(async (servers, onScreen) => {
     await checkWritable(flags.report, [cases, ...flags.pipeline]);
+    return show(await runEvaluation(servers, cases, flags.pipeline, flags, onScreen), flags);
+  });
+}
+
+/** For a command that runs jobs on cases, which may be interrupted or pause. */
+export function withTrials(command: (servers: Servers, work: Work) => Promise<number>): Promise<number> {
+  return withServers(async (servers) => {
     try {
-      return await show(await runEvaluation(servers, cases, flags.pipeline, flags, work), flags);
+      return await command(servers, work);
     } catch (error) {
       if (error instanceof Interrupted) return EXIT.interrupted;
       if (!(error instanceof Unfinished) || error.status.state !== 'paused') throw error;
@@ -62,11 +70,17 @@ function textOf(evaluation: Evaluation): string {
     rows.length > 0 ? [[table(header, rows), footnote ?? []].flat().join('\n')] : [];
   const details = evaluation.pipelines.flatMap((pipeline) => [
     `== ${pipeline.name} ==`,
-    ...[tables.steps(pipeline), tables.models(pipeline), tables.fields(pipeline, FIELDS_SHOWN)].flatMap(drawn),
-    ...drawn(tables.bands(pipeline)),
-    [...adviceOn(pipeline, evaluation.accuracy), ...pipeline.notes].join('\n'),
+    ...[
+      tables.steps(pipeline),
+      tables.models(pipeline),
+      tables.panels(pipeline),
+      tables.fields(pipeline, FIELDS_SHOWN),
+    ].flatMap(drawn),
+    ...[tables.bands(pipeline), tables.reviewing(pipeline)].flatMap(drawn),
+    [adviceOn(pipeline, evaluation), ...pipeline.notes].join('\n'),
   ]);
   const summary = [...drawn(tables.scores(evaluation)), ...drawn(tables.costs(evaluation))];
-  const parts = [...details, '== Summary ==', ...summary, evaluation.comparisons.map(sentenceOn).join('\n')];
+  const headlines = evaluation.pipelines.map((pipeline) => headlineOn(pipeline, evaluation)).join('\n');
+  const parts = [headlines, ...details, '== Summary ==', ...summary, evaluation.comparisons.map(sentenceOn).join('\n')];
   return printable(parts.filter(Boolean).join('\n\n'));
 }

@@ -1,3 +1,4 @@
+import { percent, shareText } from '../../client/evaluation/report/wording.ts';
 import { Job, type JobReport } from '../../client/job.ts';
 import { dollars } from '../../shared/models/money.ts';
 import { EXIT } from '../terminal/interrupt.ts';
@@ -14,7 +15,7 @@ export function report(id: string, { json }: { json?: boolean }): Promise<number
   });
 }
 
-function tablesOf({ steps }: JobReport): string[] {
+function tablesOf({ steps, weeks }: JobReport): string[] {
   const time = (seconds: number | null): string => (seconds === null ? '' : timeSpan(seconds * 1000));
   const share = (value: number | null): string => value?.toFixed(2) ?? '';
   const models = steps.flatMap(({ name, models: used }) => used.map((model) => ({ step: name, ...model })));
@@ -65,6 +66,16 @@ function tablesOf({ steps }: JobReport): string[] {
     [
       ['step', 'event', 'count', 'total'],
       steps.flatMap(({ name, events }) => events.map((event) => [name, event.name, event.count, event.total])),
+    ],
+    [
+      ['week of the pipeline', 'documents', 'passed unseen', 'right in spot checks', 'most corrected'],
+      weeks.map(({ week, documents, unseen, audited, corrected, hasDrifted }) => [
+        hasDrifted ? `${week} (drift)` : week,
+        documents,
+        percent(unseen / documents),
+        audited ? shareText(audited) : '',
+        corrected.map(({ path, documents: times }) => `${path} (${times})`).join(', '),
+      ]),
     ],
   ];
   return tables.flatMap(([header, rows]) =>

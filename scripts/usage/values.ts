@@ -6,6 +6,7 @@ export function addValueCommands({ command, onExit }: Usage): void {
     .option('--threshold <share>', 'a value wins with a share above this (default: 0.5)')
     .option('--resolver <name>', 'omit (default), most-common, cluster, or ./file.ts#name')
     .option('--weighted', 'count shares in trust weights')
+    .option('--profile <file>', 'vote under what `tercet learn` has made')
     .action(async (file, flags) => onExit(await (await import('../commands/merge.ts')).mergeCommand(file, flags)));
 
   command('match <mentions>', 'link mentions to known rows, without servers')

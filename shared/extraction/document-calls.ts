@@ -7,10 +7,13 @@ import type { StageOutcome } from '../jobs/results.ts';
 import { storableText } from '../json/storable.ts';
 import { groupBy } from '../lists.ts';
 import type { OpenDocument } from '../steps/document.ts';
-import type { Attempt, CallOutcome } from './call-record.ts';
+import type { Attempt, CallOutcome, Fault } from './call-record.ts';
 import type { DocumentQuestions, ModelStage, Vote } from './question.ts';
 import { type Form, type OpenCall, QuestionCalls } from './question-calls.ts';
 import { type Scan, scansFor, scansOf, scansReaching, sentAsFiles, textBeside } from './scans.ts';
+
+/** Ends the label of a follow-up question in the ledger. */
+export const SECOND_LOOK = 'second look';
 
 /**
  * One document in one model stage: a question about the whole, or one per chunk. A question that proves too long for
@@ -25,6 +28,7 @@ export class DocumentCalls {
   private readonly scans: Scan[];
   private readonly ownScans = new Map<QuestionCalls, Scan[]>();
   private readonly parts = new Map<QuestionCalls, QuestionCalls[]>();
+  private voted?: { votes: Vote[]; followUps: QuestionCalls[] } | { error: Fault };
 
   constructor(
     private readonly stage: ModelStage,
@@ -56,6 +60,7 @@ export class DocumentCalls {
 
   /** What a question would be split into, if its revisions ended like this. */
   chunksAfter({ scope }: QuestionCalls, ends: CallOutcome[]): Chunk[] {
+    if (scope.label.endsWith(SECOND_LOOK)) return [];
     const [{ text }, { chunking }, { windows }] = [this.document, this.stage, this.documentQuestions];
     if (windows) return (provesTooLong(ends) && windows.smaller(scope.excerpt.chunk)) || [];
     const span = scope.excerpt.chunk ?? { start: 0, end: text.length };
@@ -63,22 +68,55 @@ export class DocumentCalls {
   }
 
   openCalls(): OpenCall[] {
-    return this.leaves(this.questions).flatMap((questionCalls) => questionCalls.openCalls());
+    return [...this.leaves(this.questions), ...this.followUps()].flatMap((questionCalls) => questionCalls.openCalls());
+  }
+
+  /** What is asked about the votes on all the others. None while one of those is open. */
+  followUps(): QuestionCalls[] {
+    if (!this.stage.secondLook || this.leaves(this.questions).some((leaf) => leaf.openCalls().length > 0)) return [];
+    const voted = this.vote();
+    return 'error' in voted ? [] : voted.followUps;
   }
 
   /** For when no call is open. One chunk without an answer fails the document, which is never silently cut. */
   settle(): StageOutcome {
-    try {
+    const voted = this.vote();
+    if ('error' in voted) return voted;
+    return unlessItFails(() => {
+      const followUp = voted.followUps[0]?.settle();
+      if (!followUp || !('error' in followUp)) return this.documentQuestions.conclude(voted.votes, followUp);
+      const outcome = this.documentQuestions.conclude(voted.votes);
+      const warning = `The second look did not vote. ${followUp.error.message}`;
+      return 'value' in outcome ? { ...outcome, warnings: [...(outcome.warnings ?? []), warning] } : outcome;
+    });
+  }
+
+  private vote(): NonNullable<DocumentCalls['voted']> {
+    this.voted ??= unlessItFails(() => {
       const votes: Vote[] = [];
       for (const questionCalls of this.leaves(this.questions)) {
         const outcome = questionCalls.settle();
         if (outcome && 'error' in outcome) return outcome;
         if (outcome) votes.push(outcome);
       }
-      return this.documentQuestions.conclude(votes);
-    } catch (error) {
-      return { error: { kind: 'consensus', message: storableText(`The vote failed: ${messageOf(error)}`) } };
-    }
+      const { secondLook } = this.stage;
+      const question = secondLook && this.documentQuestions.followUp?.(votes);
+      if (!question) return { votes, followUps: [] };
+      const once = { ...this.stage, models: [secondLook], revisions: 1, numbers: undefined };
+      const scope = { label: this.labelOf(SECOND_LOOK), excerpt: new Excerpt('') };
+      return { votes, followUps: [this.caughtUp(new QuestionCalls(once, question, scope))] };
+    });
+    return this.voted;
+  }
+
+  private labelOf(subject: string | undefined): string {
+    return [this.round > 0 && `round ${this.round}`, subject].filter(Boolean).join(' ');
+  }
+
+  private caughtUp(questionCalls: QuestionCalls): QuestionCalls {
+    for (const attempt of this.attempts.get(questionCalls.scope.label) ?? [])
+      questionCalls.note(attempt.revision, attempt);
+    return questionCalls;
   }
 
   private leaves(questions: QuestionCalls[]): QuestionCalls[] {
@@ -97,18 +135,23 @@ export class DocumentCalls {
   private questionsAbout(chunks: (Chunk | undefined)[], scans: Scan[]): QuestionCalls[] {
     const own = this.documentQuestions.windows ? scansReaching(scans, chunks) : scansFor(scans, chunks);
     return chunks.map((chunk, index) => {
-      const label = [this.round > 0 && `round ${this.round}`, chunk && `${chunk.start}-${chunk.end}`]
-        .filter(Boolean)
-        .join(' ');
       const excerpt = new Excerpt(this.document.text, chunk, this.layout);
       const questionCalls = new QuestionCalls(this.stage, this.documentQuestions.questionFor(excerpt), {
-        label,
+        label: this.labelOf(chunk && `${chunk.start}-${chunk.end}`),
         excerpt,
         formFor: this.scans.length > 0 ? (model) => this.formOf(excerpt, own[index] ?? [], model) : undefined,
       });
       this.ownScans.set(questionCalls, own[index] ?? []);
-      for (const attempt of this.attempts.get(label) ?? []) questionCalls.note(attempt.revision, attempt);
-      return questionCalls;
+      return this.caughtUp(questionCalls);
     });
+  }
+}
+
+/** A user's resolver may throw. */
+function unlessItFails<Outcome>(work: () => Outcome): Outcome | { error: Fault } {
+  try {
+    return work();
+  } catch (error) {
+    return { error: { kind: 'consensus', message: storableText(`The vote failed: ${messageOf(error)}`) } };
   }
 }

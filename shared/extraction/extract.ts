@@ -5,8 +5,10 @@ import type { Answer } from '../consensus/types.ts';
 import type { StageDetails, StageOutcome, StageSuccess } from '../jobs/results.ts';
 import { isObject, type Json } from '../json/json.ts';
 import { patched } from '../json/pointers.ts';
+import { learntResult } from '../learning/learnt-result.ts';
 import type { StepCode } from '../pipeline/pipeline.ts';
 import type { StageIn } from '../pipeline/stages.ts';
+import { correctedSection } from '../prompts/corrected.ts';
 import { extractionSystem, findingsOf } from '../prompts/extraction.ts';
 import { userMessage } from '../prompts/user.ts';
 import { type Reading, readReply } from '../replies/read-reply.ts';
@@ -25,6 +27,7 @@ import { isLinkedVoteSettled, linkedVote } from './linked-vote.ts';
 import type { ModelStage, Question, Vote } from './question.ts';
 import { voteOptionsOf, wantedRevisions } from './revisions.ts';
 import { recognizedIn } from './scans.ts';
+import { SecondLook } from './second-look.ts';
 import { exampleReply, knownRecord } from './shown.ts';
 
 type LevelStage = Omit<StageIn<'extracting'>, 'phase' | 'name' | 'requires' | 'isFirst' | 'number'>;
@@ -38,7 +41,7 @@ const FEW_PARENTS = 30;
 /** The stage that asks for one level of a record, votes on the answers, and adds the outcome to the levels before. */
 export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms, example?: Json): ModelStage {
   const { step, types, type, countedBy, after, isFinal } = stage;
-  const { models, revisions, maxAttempts } = step;
+  const { models, revisions, numbers, secondLook, maxAttempts } = step;
   const counted = countedBy ? countedTypesOf(step.schema) : [];
   const formOf = (isPart: boolean): { level: Level; system: string } => {
     const level = levelOf(step.schema, types, type, isPart);
@@ -72,6 +75,9 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
       system,
       schema: level.asked,
       user: userMessage(stage, document, shown, {
+        examples:
+          step.examples &&
+          correctedSection(document.examples ?? [], step.examples.tokens, (right) => exampleReply(level, right)),
         context,
         findings: findingsOf({
           known: knownRecord(level, record, chunkItems?.elsewhere),
@@ -103,29 +109,40 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
     return isListed(type) ? inventoryOf(here, type) : undefined;
   }
 
-  function conclude({ earlier }: OpenDocument, votes: Vote[]): StageOutcome {
+  /** The record with this level, and the second look that its disputes may get. */
+  function grownBy({ earlier, text }: OpenDocument, votes: Vote[]): { grown: StageOutcome; look?: SecondLook } {
     const before = earlier[after ?? ''] ?? { value: {}, details: {} };
     const schema = type.parent ? new LevelSlots(whole.level, before.value).schema : whole.level.content;
     const voted = votes.length > 0 ? combine(schema, votes) : undefined;
-    if (voted && !('value' in voted)) return voted;
+    if (voted && !('value' in voted)) return { grown: voted };
     const grown = !voted
       ? { value: before.value, details: before.details }
       : type.parent
         ? withLevel(whole.level, before, voted)
         : voted;
-    return isFinal
-      ? finishRecord(grown, { zod: code.zod, counted, inventory: earlier[countedBy ?? '']?.value })
-      : grown;
+    const { disputes = [] } = voted?.details ?? {};
+    return { grown, look: secondLook && disputes.length > 0 ? new SecondLook(step, text, grown, disputes) : undefined };
+  }
+
+  function conclude(document: OpenDocument, votes: Vote[], followUp: Vote | undefined): StageOutcome {
+    const { grown, look } = grownBy(document, votes);
+    const record = look && followUp ? look.resultAfter(followUp.data) : grown;
+    if (!isFinal || !('value' in record)) return record;
+    const inventory = document.earlier[countedBy ?? '']?.value;
+    return learntResult(finishRecord(record, { zod: code.zod, counted, inventory }), step, document.examples);
   }
 
   return {
     models,
     revisions,
+    numbers,
+    secondLook,
     maxAttempts,
     chunking: step.chunk,
     questionsOf: (document) => ({
       questionFor: (excerpt, shown) => questionFor(document, excerpt ?? new Excerpt(document.text), shown),
-      conclude: (votes) => conclude(document, votes),
+      conclude: (votes, followUp) => conclude(document, votes, followUp),
+      followUp: (votes) => grownBy(document, votes).look?.question,
     }),
   };
 }

@@ -167,7 +167,7 @@ export class QuestionCalls {
         { role: 'user', content: correctionOf(invalid.fault.message) },
       );
     }
-    const request = { system, messages, schema, revision };
+    const request = { system, messages, schema, revision: this.stage.numbers?.[revision] ?? revision };
     return { questionCalls: this, model: this.modelOf(revision), revision, attempt: attempts.length, losses, request };
   }
 

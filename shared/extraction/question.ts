@@ -12,6 +12,10 @@ export interface ModelStage {
   /** Revisions take them in rotation. */
   models: string[];
   revisions: number;
+  /** What the cache and the provider know each revision by, where a profile has left some out. */
+  numbers?: number[];
+  /** The model that gets the follow-up question. */
+  secondLook?: string;
   maxAttempts: number;
   /** Without it, a document is never split. */
   chunking: Chunking | undefined;
@@ -31,7 +35,9 @@ export interface DocumentQuestions {
    */
   questionFor(excerpt: Excerpt | undefined, shown?: string, files?: Attachment[]): Question;
   /** From the vote on the whole, or those on all chunks. There is none when there was nothing to ask. */
-  conclude(votes: Vote[]): StageOutcome;
+  conclude(votes: Vote[], followUp?: Vote): StageOutcome;
+  /** One more question, once all votes are in. */
+  followUp?(votes: Vote[]): Question | undefined;
   /** For a stage whose chunks are whole pages. */
   windows?: Windows;
 }

@@ -1,5 +1,6 @@
 import { firstRound } from '../consensus/adaptive.ts';
 import type { Answer, VoteOptions } from '../consensus/types.ts';
+import { trustingOptions } from '../learning/profile.ts';
 import type { StepCode } from '../pipeline/pipeline.ts';
 import type { AskingStep } from '../pipeline/steps.ts';
 import type { Question } from './question.ts';
@@ -17,6 +18,7 @@ export function wantedRevisions(
   };
 }
 
-export function voteOptionsOf({ consensus }: AskingStep, code: StepCode): VoteOptions {
-  return { ...consensus, resolver: consensus.resolver === 'custom' ? code.resolver : consensus.resolver };
+export function voteOptionsOf({ consensus, profile, revisions }: AskingStep, code: StepCode): VoteOptions {
+  const resolver = consensus.resolver === 'custom' ? code.resolver : consensus.resolver;
+  return { ...consensus, resolver, ...(profile && trustingOptions(profile, revisions)) };
 }

@@ -5,6 +5,7 @@ const OF_JOBS = ['paused', 'blocked', 'completed', 'failed', 'cancelled'] as con
 export const EVENT_TYPES = [
   ...OF_DOCUMENTS.map((status) => `document.${status}` as const),
   ...OF_JOBS.map((state) => `job.${state}` as const),
+  'review.drift' as const,
 ];
 export type EventType = (typeof EVENT_TYPES)[number];
 

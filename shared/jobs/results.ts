@@ -10,8 +10,16 @@ export type { StoredRows };
 
 export type DocumentStatus = 'completed' | 'skipped' | 'failed' | 'cancelled' | 'waiting' | 'pending';
 
+/** What a profile tells of a record. */
+export interface Chances {
+  /** The chance that it has no wrong and no missing value. */
+  probabilityCorrect: number;
+  /** The same for the fields that the profile was learnt for, if any. */
+  critical?: { fields: string[]; probabilityCorrect: number };
+}
+
 /** What became of one document. */
-export interface Result<Data = Json> {
+export interface Result<Data = Json> extends Partial<Chances> {
   id: string;
   status: DocumentStatus;
   /** Null until the pipeline's output step has finished. */
@@ -46,13 +54,17 @@ export interface HoldReason {
 }
 
 /** How a value came about. Model stages give the vote's figures, and a store stage the rows it wrote. */
-export interface StageDetails {
+export interface StageDetails extends Partial<Chances> {
   confidence?: number;
   fields?: Record<string, FieldReport>;
   disputes?: Dispute[];
   /** Every place where the revisions differed, also those that the vote settled. Reviewers choose from it. */
   dissent?: Dispute[];
   similarity?: number;
+  /** Under a profile: each value's confidence without it, and each revision's model. The next profile is learnt from these. */
+  unlearnt?: { confidences: Record<string, number>; models: string[] };
+  /** The pointers of the values that seem to be taken from an example. */
+  leaks?: string[];
   rows?: Record<string, number>;
   stored?: StoredRows;
   /** Why a bundle's boundaries may be wrong. */

@@ -93,8 +93,17 @@ export function modelOf(pipeline: Pipeline, name: string): ModelSettings {
 }
 
 /** Revisions take the models in rotation, so with few revisions the last models get none. */
-export function modelsAsked({ models, revisions }: { models: string[]; revisions: number }): string[] {
-  return models.slice(0, revisions);
+export function modelsAsked({
+  models,
+  revisions,
+  secondLook,
+}: {
+  models: string[];
+  revisions: number;
+  secondLook?: string;
+}): string[] {
+  const asked = models.slice(0, revisions);
+  return secondLook === undefined || asked.includes(secondLook) ? asked : [...asked, secondLook];
 }
 
 /** The names of the models that some revision of some step is given to. */

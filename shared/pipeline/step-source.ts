@@ -59,6 +59,15 @@ const extractStep = z.strictObject({
   vocabulary: z.record(z.string(), z.string()).default({}),
   hierarchical: z.boolean().default(false),
   omit: paths,
+  profile: z.string().min(1).optional(),
+  examples: z
+    .strictObject({
+      from: z.literal('reviews'),
+      count: count.max(10).default(2),
+      tokens: z.int().min(200).default(4000),
+    })
+    .optional(),
+  secondLook: z.union([z.boolean(), z.string()], 'Expected true, false, or the name of a model').optional(),
   entities: z.union([z.string().transform((path) => [path]), z.array(z.unknown())]).default([]),
 });
 
@@ -179,12 +188,18 @@ const validateStep = z.strictObject({
   path: z.string().optional(),
 });
 
+const ACCURACY = 'Expected a share from 0.5 to 0.999, such as 0.98';
+const SAMPLE = 'Expected a share above 0 and up to 1, such as 0.05';
+
 const reviewStep = z.strictObject({
   name,
   when: common.when,
   type: z.literal('review'),
   from: z.string().optional(),
   below: z.number().positive().max(1).optional(),
+  accuracy: z.number().min(0.5, ACCURACY).max(0.999, ACCURACY).optional(),
+  fields: paths,
+  sample: z.number().positive(SAMPLE).max(1, SAMPLE).optional(),
 });
 
 const simpleSteps = [

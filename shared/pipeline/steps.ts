@@ -2,6 +2,8 @@ import type { Chunking } from '../chunks/chunking.ts';
 import type { Dispute, Resolver } from '../consensus/types.ts';
 import type { StoredRows } from '../jobs/stored-rows.ts';
 import type { Json, JsonObject } from '../json/json.ts';
+import type { ExampleSettings } from '../learning/examples/example.ts';
+import type { Profile } from '../learning/profile.ts';
 import type { MatchedField } from '../matching/types.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Binding } from '../vocabulary/vocabulary.ts';
@@ -42,6 +44,13 @@ export interface AskingStep extends Common, WithSchema {
   bindings: Binding[];
   /** Without it, a document is never split. */
   chunk?: Chunking;
+  /** Only one that fits. `models` and `revisions` are then those that it finds worth asking. */
+  profile?: Profile;
+  /** Where it has left revisions out: the numbers of the others, so that their cached replies still serve. */
+  numbers?: number[];
+  examples?: ExampleSettings;
+  /** The model that looks at disputes again. */
+  secondLook?: string;
 }
 
 export interface Counting {
@@ -144,6 +153,12 @@ export interface ReviewStep extends Common {
   from: string;
   /** Holds only documents with less confidence. Without it and without `when`, those with a dispute are held. */
   below?: number;
+  /** The share of the documents that pass unseen which is to be right, in `fields` or in all. */
+  accuracy?: number;
+  /** Dotted paths. */
+  fields?: string[];
+  /** The share of the others that is held too. */
+  sample?: number;
 }
 
 export interface BranchingStep extends Common {
@@ -170,6 +185,8 @@ export interface Scope {
       status: 'completed' | 'skipped' | 'failed';
       value: Json;
       confidence: number | null;
+      /** With a profile. */
+      probabilityCorrect?: number;
       disputes: Dispute[];
       /** Of a `store` step. */
       rows?: StoredRows;

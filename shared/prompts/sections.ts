@@ -25,7 +25,7 @@ export function fenced(text: string): string {
   return inTag('document', text);
 }
 
-function inTag(name: string, text: string): string {
+export function inTag(name: string, text: string): string {
   const taken = new Set(text.match(new RegExp(`(?<=</)${name}(?:-\\d+)?`, 'gi'))?.map((tag) => tag.toLowerCase()));
   let tag = name;
   for (let number = 2; taken.has(tag); number++) tag = `${name}-${number}`;

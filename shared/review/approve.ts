@@ -41,7 +41,15 @@ export function approved({ value: old, details }: StageSuccess, value: Json, tex
   const reports = leaves.map((pointer): [string, FieldReport] => [pointer, kept.get(pointer) ?? edited(pointer)]);
   const mean = reports.length > 0 ? sumOf(reports, ([, { confidence }]) => confidence) / reports.length : 1;
   const confidence = rounded(mean);
-  return { value, details: { ...details, confidence, fields: Object.fromEntries(reports), disputes: [], dissent } };
+  const settled = { disputes: [], leaks: undefined, unlearnt: undefined };
+  return { value, details: { ...details, confidence, fields: Object.fromEntries(reports), ...settled, dissent } };
+}
+
+/** A record that a person was asked to check, and has approved. */
+export function checked({ value, details }: StageSuccess): StageSuccess {
+  const { probabilityCorrect, critical } = details;
+  const sure = { probabilityCorrect: 1, critical: critical && { ...critical, probabilityCorrect: 1 } };
+  return { value, details: probabilityCorrect === undefined ? details : { ...details, ...sure } };
 }
 
 /** A link that has followed its target was not edited either. */

@@ -8,7 +8,7 @@ import { type Boundaries, boundariesSchema, boundaryProblems } from '../splittin
 import { endsOf, joined } from '../steps/branching.ts';
 import type { StageResult } from '../steps/document.ts';
 import { Terms } from '../vocabulary/terms.ts';
-import { approved } from './approve.ts';
+import { approved, checked } from './approve.ts';
 import { checkRefinements, checkShape, checkTerms, refuse, relinked } from './check.ts';
 import { isSameValue } from './decisions.ts';
 import type { Candidate } from './types.ts';
@@ -82,7 +82,8 @@ export class ReviewedValue {
       const linked = relinked(step.schema, old.value, value, path);
       const { zod } = this.code.steps.get(name) ?? {};
       if (zod && !isSameValue(old.value, linked)) checkRefinements(zod, linked, path);
-      this.replace(name, approved(old, linked, text));
+      const result = approved(old, linked, text);
+      this.replace(name, this.review.phase === 'reviewing' ? checked(result) : result);
     }
     for (const end of 'branches' in step ? this.endsOf(step) : []) {
       if (step.type === 'condition') this.correct(end.name, value, text, path);

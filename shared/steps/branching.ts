@@ -1,3 +1,4 @@
+import { rounded } from '../consensus/confidence.ts';
 import type { Dispute } from '../consensus/types.ts';
 import type { StageOutcome, StageSuccess } from '../jobs/results.ts';
 import { pointerTo } from '../json/json.ts';
@@ -57,6 +58,8 @@ export function joined({ type }: BranchingStep, ends: BranchResult[]): StageSucc
 function sideBySide(ends: BranchResult[]): StageSuccess {
   const under = (name: string, pointer: string): string => pointerTo('', name) + pointer;
   const confidences = ends.flatMap(({ details }) => details.confidence ?? []);
+  const chances = ends.flatMap(({ details }) => details.probabilityCorrect ?? []);
+  const leaks = ends.flatMap(({ name, details }) => details.leaks?.map((pointer) => under(name, pointer)) ?? []);
   const fields = ends.flatMap(({ name, details }) =>
     Object.entries(details.fields ?? {}).map(([pointer, report]) => [under(name, pointer), report]),
   );
@@ -69,6 +72,9 @@ function sideBySide(ends: BranchResult[]): StageSuccess {
       fields: Object.fromEntries(fields),
       disputes: gathered('disputes'),
       dissent: gathered('dissent'),
+      ...(leaks.length > 0 && { leaks }),
+      ...(chances.length > 0 &&
+        chances.length === ends.length && { probabilityCorrect: rounded(chances.reduce((all, one) => all * one)) }),
     },
   };
 }

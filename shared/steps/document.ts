@@ -2,6 +2,7 @@ import type { Attachment } from '../attachment.ts';
 import type { Part } from '../documents.ts';
 import type { StageSuccess } from '../jobs/results.ts';
 import type { Json, JsonObject } from '../json/json.ts';
+import type { Example } from '../learning/examples/example.ts';
 import type { Stage } from '../pipeline/stages.ts';
 import type { Scope } from '../pipeline/steps.ts';
 
@@ -20,6 +21,8 @@ export interface OpenDocument {
   /** The results of the earlier stages that this one reads, by name. */
   earlier: Record<string, StageResult>;
   feedback: Feedback[];
+  /** Those that its step shows with it. */
+  examples?: Example[];
 }
 
 /** Why a validation sent the document back. */
@@ -66,8 +69,12 @@ export function resultOfStep(
 export function scopeOf({ sees }: Pick<Stage, 'sees'>, { id, text, input, earlier }: OpenDocument): Scope {
   const steps = Object.entries(sees).map(([step, stage]): [string, Scope['steps'][string]] => {
     const { status = 'skipped', value = null, details } = earlier[stage] ?? {};
-    const { confidence = null, disputes = [], stored } = details ?? {};
-    return [step, { status, value, confidence, disputes, ...(stored && { rows: stored }) }];
+    const { confidence = null, disputes = [], stored, probabilityCorrect } = details ?? {};
+    const optional = {
+      ...(stored && { rows: stored }),
+      ...(probabilityCorrect !== undefined && { probabilityCorrect }),
+    };
+    return [step, { status, value, confidence, disputes, ...optional }];
   });
   return { id, document: text, input: input ?? {}, steps: Object.fromEntries(steps) };
 }

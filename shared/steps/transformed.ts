@@ -22,7 +22,15 @@ export function transformed(
   const reading = readReturned(returned, schema, zod);
   if ('error' in reading) return reading;
   const { value } = reading;
-  const { confidence = 1, fields = {}, disputes = [], dissent = [] } = before?.details ?? {};
+  const {
+    confidence = 1,
+    fields = {},
+    disputes = [],
+    dissent = [],
+    probabilityCorrect,
+    critical,
+    leaks,
+  } = before?.details ?? {};
   const isKept = (pointer: string): boolean =>
     stringifyJson(valueAt(value, pointer)) === stringifyJson(valueAt(before?.value ?? null, pointer));
   const computed = { confidence, votes: 0, of: 0, evidence: null };
@@ -34,6 +42,7 @@ export function transformed(
       fields: Object.fromEntries(reports),
       disputes: disputes.filter(({ path }) => isKept(path)),
       dissent: dissent.filter(({ path }) => isKept(path)),
+      ...{ probabilityCorrect, critical, leaks },
     },
   };
 }

@@ -10,7 +10,7 @@ export interface StepsInScope {
 }
 
 const GLOBALS = ['document', 'input', 'steps', 'id'];
-const OF_A_STEP = ['value', 'status', 'confidence', 'disputes', 'rows'];
+const OF_A_STEP = ['value', 'status', 'confidence', 'probabilityCorrect', 'disputes', 'rows'];
 const OF_A_LIST = ['size', 'first', 'last'];
 
 /** Liquid reads an unknown name as nil, which would quietly skip a step or leave a hole in a prompt. */

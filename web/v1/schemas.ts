@@ -52,6 +52,8 @@ export const Result = named('Result', {
   status,
   data: z.unknown().describe('The record. Its numbers keep all their digits.'),
   confidence,
+  probabilityCorrect: z.number().optional().describe('With a profile: the chance that no value is wrong or missing.'),
+  critical: z.object({ fields: strings, probabilityCorrect: z.number() }).optional(),
   fields: z.record(z.string(), Field).describe('By JSON Pointer.'),
   disputes: z.array(object),
   steps: z.record(z.string(), z.object({ status })),

@@ -1,4 +1,4 @@
-import type { ConfidenceQuality, Interval } from '../types.ts';
+import type { ConfidenceQuality, Interval, RecordQuality, ReviewPoint } from '../types.ts';
 import { type Content, html, type Markup } from './html.ts';
 import { count, percent, share } from './wording.ts';
 
@@ -49,20 +49,22 @@ export function bandChart({ bands }: ConfidenceQuality): Markup {
   return chart('Accuracy by confidence', 470, 240, [scale(0), columns]);
 }
 
-export function reviewChart({ curve, values: cutOff }: ConfidenceQuality, wanted: number): Markup {
-  const floor = Math.min(0.9, Math.floor(10 * Math.min(wanted, ...curve.map(({ accuracy }) => accuracy))) / 10);
+export function reviewChart({ curve, cutOff }: RecordQuality, wanted: number): Markup {
+  const floor = Math.min(0.9, Math.floor(10 * Math.min(wanted, ...curve.map(({ interval: [low] }) => low))) / 10);
   const x = (reviewed: number): number => PLOT.left + (PLOT.right - PLOT.left) * reviewed;
   const y = (accuracy: number): number => heightOf(accuracy, floor);
-  const points = [...curve, ...(cutOff ? [cutOff] : [])].sort((one, other) => one.reviewed - other.reviewed);
+  const line = (points: ReviewPoint[], height: (point: ReviewPoint) => number): Markup[] =>
+    points.map((point) => html`${x(point.reviewed)},${y(height(point))} `);
   return chart('Accuracy by share of review', 470, 240, [
     scale(floor),
     [0, 0.25, 0.5, 0.75, 1].map(
       (at) => html`<text class="tick" x="${x(at)}" y="${PLOT.bottom + 16}">${percent(at)}</text>`,
     ),
-    html`<text class="tick" x="${x(0.5)}" y="${PLOT.bottom + 32}">share of the values reviewed, least sure first</text>
+    html`<text class="tick" x="${x(0.5)}" y="${PLOT.bottom + 32}">share of the records reviewed, least sure first</text>
+      <polygon class="band" points="${line(curve, ({ interval }) => interval[0])}${line(curve.toReversed(), ({ interval }) => interval[1])}"/>
       <path class="aim" d="M${PLOT.left} ${y(wanted)}H${PLOT.right}"/>
-      <polyline class="curve" points="${points.map((point) => html`${x(point.reviewed)},${y(point.accuracy)} `)}"/>`,
-    cutOff && html`<circle class="cut" cx="${x(cutOff.reviewed)}" cy="${y(cutOff.accuracy)}" r="5"/>`,
+      <polyline class="curve" points="${line(curve, ({ right, cases }) => right / cases)}"/>`,
+    cutOff && html`<circle class="cut" cx="${x(cutOff.reviewed)}" cy="${y(cutOff.right / cutOff.cases)}" r="5"/>`,
   ]);
 }
 

@@ -6,13 +6,13 @@ import { pipelineGraph } from './graph.ts';
 import { type Content, html, type Markup } from './html.ts';
 import { STYLE } from './style.ts';
 import * as tables from './tables.ts';
-import { adviceOn, count, percent, range, sentenceOn, share } from './wording.ts';
+import { adviceOn, count, percent, range, sentenceOn, share, shareText } from './wording.ts';
 
 const FIELDS_SHOWN = 200;
 
 /** One HTML page, which has no script and loads nothing. */
 export function reportPage(evaluation: Evaluation): string {
-  const { cases, accuracy, pipelines, comparisons } = evaluation;
+  const { cases, pipelines, comparisons } = evaluation;
   const bars = pipelines.map(({ name, score, interval }) => ({ label: name, f1: score.f1, interval }));
   return html`<!doctype html>
     <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -22,44 +22,47 @@ export function reportPage(evaluation: Evaluation): string {
     <p class="note">${count(cases)} gold ${cases === 1 ? 'case' : 'cases'}, scored value by value by tercet</p>
     <nav>${pipelines.map(({ name }, index) => html`<a href="#pipeline-${index}">${name}</a>`)}
     <a href="#cases">Cases</a><a href="#method">Method</a></nav>
-    <div class="cards">${pipelines.map(card)}</div>
+    <div class="cards">${pipelines.map((pipeline) => card(pipeline, evaluation))}</div>
     ${comparisons.map((one) => html`<p class="finding ${one.verdict}">${sentenceOn(one)}</p>`)}
     <h3>Accuracy</h3>${pipelines.length > 1 && f1Bars('F1 of each pipeline', bars)}${table(tables.scores(evaluation))}
     <h3>Cost and time</h3>${table(tables.costs(evaluation))}
-    ${pipelines.map((pipeline, index) => section(pipeline, index, accuracy))}
+    ${pipelines.map((pipeline, index) => section(pipeline, index, evaluation))}
     <h2 id="cases">Cases</h2>${caseList(evaluation)}
     <h2 id="method">Method</h2>
     <p class="note">A value is right when it equals the gold's as text, apart from letter case and outer spaces. Blanks
     do not count, and list items are paired in any order. Precision is the share of the given values that are right,
     recall the share of the gold's values that were found, and F1 their harmonic mean. A failed case misses all its
-    values. Intervals come from resampling whole cases, with the same draws for both sides of a difference. Cut-offs are
-    chosen on these very cases, so expect a little less of them on new documents.</p></html>`.text;
+    values. A record is wholly right when it has no wrong, missing or extra value, and the intervals of such shares are exact.
+    Those of F1 come from resampling whole cases, with the same draws for both sides of a difference. Panels are
+    chosen on these very cases, so expect a little less of the best on new documents.</p></html>`.text;
 }
 
-function card({ name, score, interval, cost, cases }: PipelineEvaluation): Markup {
+function card({ name, records, score, interval, cost, cases }: PipelineEvaluation, { fields }: Evaluation): Markup {
   return html`<div class="card"><h3>${name}</h3>
-    <strong>${share(score.f1)}</strong> <span class="note">F1${interval && ` (${range(interval)})`}</span>
+    <strong>${percent(records.right / cases)}</strong> <span class="note">of records wholly right (${range(records.interval, percent)})</span>
+    ${records.critical && html`<div>Right in ${fields?.join(', ')}: ${shareText(records.critical)}</div>`}
+    <div>F1 ${share(score.f1)}${interval && ` (${range(interval)})`}</div>
     <div class="note">${count(score.right)} of ${count(score.wanted)} gold values found
     ${cost.full !== null && `· ${dollars((1000 * cost.full) / cases)} per 1,000 cases`}</div></div>`;
 }
 
-function section(pipeline: PipelineEvaluation, index: number, accuracy: number): Markup {
+function section(pipeline: PipelineEvaluation, index: number, evaluation: Evaluation): Markup {
   const { name, output, job, notes, steps, confidence } = pipeline;
   const scored = [{ ...pipeline, name: output }, ...steps];
   return html`<h2 id="pipeline-${index}">${name}</h2><p class="note">Job ${job}</p>
     ${pipelineGraph(pipeline)}${table(tables.steps(pipeline))}
     ${notes.map((note) => html`<p class="note">${note}</p>`)}
     ${scored.some(({ models }) => models.length > 0) && html`<h3>What voting buys</h3>`}
-    ${votingChart(pipeline)}${table(tables.models(pipeline))}
+    ${votingChart(pipeline)}${table(tables.models(pipeline))}${table(tables.panels(pipeline))}
     ${scored.map((step) => html`<h3>Fields of ${step.name}</h3>${table(tables.fields(step, FIELDS_SHOWN))}`)}
     ${
       confidence.bands.length > 0 &&
       html`<h3>What confidence is worth</h3>
-      ${adviceOn(pipeline, accuracy).map((advice) => html`<p class="finding">${advice}</p>`)}
+      <p class="finding">${adviceOn(pipeline, evaluation)}</p>
       <div class="pair"><figure>${bandChart(confidence)}<figcaption>The share of right values, by confidence.
       ${confidence.auroc !== null && `A right value is surer than a wrong one ${percent(confidence.auroc)} of the time.`}</figcaption></figure>
-      <figure>${reviewChart(confidence, accuracy)}<figcaption>The accuracy of what is left unreviewed. The dashed line is
-      the aim.</figcaption></figure></div>`
+      <figure>${reviewChart(pipeline.records, evaluation.accuracy)}<figcaption>The share of right records among those left unreviewed,
+      with its 95% interval. The dashed line is the aim.</figcaption></figure></div>${table(tables.reviewing(pipeline))}`
     }`;
 }
 

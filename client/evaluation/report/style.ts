@@ -32,6 +32,7 @@ export const STYLE = html`<style>
   .tick { fill: var(--soft); font-size: 11px } .tick, .middle { text-anchor: middle } .end { text-anchor: end }
   .strong { font-weight: 600 } .bar { fill: var(--main) } .muted { fill: #b9c4d6 } .grid { stroke: var(--line) }
   .whisker, .curve, .aim, .edge { fill: none; stroke: var(--ink); stroke-width: 1.5 }
+  .band { fill: var(--main); opacity: 0.15 }
   .curve { stroke: var(--main); stroke-width: 2.5; stroke-linejoin: round } .edge { stroke: #8b96a8 }
   .aim { stroke: var(--good); stroke-dasharray: 5 4 } .cut { fill: var(--good); stroke: #fff; stroke-width: 1.5 }
   .step rect { fill: #fff; stroke: #8b96a8 } .scored rect { fill: #e9f0fd; stroke: var(--main); stroke-width: 1.5 }

@@ -1,4 +1,5 @@
 import { dollars } from '../../../shared/models/money.ts';
+import { MARGIN } from '../scoring/panels.ts';
 import type { Evaluation, PipelineEvaluation, Score } from '../types.ts';
 import { count, fieldName, leadText, NONE, percent, range, share } from './wording.ts';
 
@@ -14,9 +15,9 @@ const cellsOf = ({ f1, precision, recall }: Score): string[] => [f1, precision, 
 
 export function scores({ pipelines }: Evaluation): Table {
   return {
-    header: ['pipeline', ...SCORE, '95% interval of F1', 'cases', 'failed'],
-    rows: pipelines.map(({ name, score, interval, cases, failed }) => [
-      ...[name, ...cellsOf(score), range(interval)],
+    header: ['pipeline', 'wholly right', ...SCORE, '95% interval of F1', 'cases', 'failed'],
+    rows: pipelines.map(({ name, records, score, interval, cases, failed }) => [
+      ...[name, percent(records.right / records.cases), ...cellsOf(score), range(interval)],
       ...[cases, failed].map(count),
     ]),
   };
@@ -54,6 +55,41 @@ export function models(pipeline: PipelineEvaluation): Table {
     ]),
   );
   return { header: ['model alone', ...SCORE, 'cases', 'cost', 'consensus', 'voting buys (95% interval)'], rows };
+}
+
+const ROLES = { all: 'all', best: 'the best', cheapest: 'the cheapest as good' };
+
+export function panels(pipeline: PipelineEvaluation): Table {
+  return {
+    header: ['panel', 'is', 'F1', 'against the best (95% interval)', 'cost'],
+    rows: pipeline.panels.map(({ models: names, roles, score, lead, cost }) => [
+      ...[
+        names.join(', '),
+        roles.map((role) => ROLES[role]).join(' and '),
+        share(score.f1),
+        leadText(lead),
+        dollars(cost),
+      ],
+    ]),
+    footnote: `As good means shown to lose less than ${MARGIN} of F1. Fewer than three answers tell little about their own confidence.`,
+  };
+}
+
+/** A few points of the curve. */
+export function reviewing({ records: { curve, cutOff } }: PipelineEvaluation): Table {
+  const points = [0, 0.1, 0.25, 0.5, 0.75].map((least) => curve.find(({ reviewed }) => reviewed >= least));
+  return {
+    header: ['reviewed', 'below a score of', 'records left', 'right', '95% interval'],
+    rows: curve
+      .filter((point) => point === cutOff || points.includes(point))
+      .map(({ reviewed, score, right, cases, interval }) => [
+        percent(reviewed),
+        score.toFixed(2),
+        count(cases),
+        percent(right / cases),
+        range(interval, percent),
+      ]),
+  };
 }
 
 /** Those with the most errors first. */

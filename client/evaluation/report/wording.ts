@@ -1,4 +1,4 @@
-import type { CutOff, Evaluation, Interval, Lead, PipelineEvaluation } from '../types.ts';
+import type { Evaluation, Interval, Lead, PipelineEvaluation, Share } from '../types.ts';
 
 export const NONE = '–';
 const SIGNED = new Intl.NumberFormat('en', { minimumFractionDigits: 3, signDisplay: 'exceptZero' });
@@ -23,17 +23,27 @@ export function sentenceOn(comparison: Evaluation['comparisons'][number]): strin
   return `${pipeline} ${finding} ${baseline}: F1 ${signed(difference)}, ${doubt}. ${cases}`;
 }
 
-/** Where to cut, for values and for documents. */
-export function adviceOn({ confidence }: PipelineEvaluation, accuracy: number): string[] {
-  const advice = (cutOff: CutOff | null, what: string, aim: string, write: (value: number) => string): string => {
-    if (!cutOff) return `No cut-off on the confidence of ${what} reaches ${aim}.`;
-    if (cutOff.reviewed === 0) return `The ${what} reach ${aim} without review.`;
-    const review = `review the ${percent(cutOff.reviewed)} of ${what} with a confidence below ${cutOff.confidence}`;
-    return `For ${aim}, ${review}. The rest reach ${write(cutOff.accuracy)}.`;
-  };
-  if (confidence.bands.length === 0) return [];
-  return [
-    advice(confidence.values, 'values', `${percent(accuracy)} accuracy`, percent),
-    advice(confidence.documents, 'documents', `an F1 of ${accuracy}`, share),
-  ];
+export function shareText({ right, cases, interval }: Share): string {
+  return `${count(right)} of ${count(cases)} (${percent(right / cases)}; 95% interval ${range(interval, percent)})`;
+}
+
+export function headlineOn({ name, records }: PipelineEvaluation, { fields }: Evaluation): string {
+  const critical = fields && records.critical ? ` Right in ${fields.join(', ')}: ${shareText(records.critical)}.` : '';
+  return `${name}: records wholly right: ${shareText(records)}.${critical}`;
+}
+
+/** How much would have to be reviewed, where the cases can show that. */
+export function adviceOn(
+  { records: { curve, cutOff, needed } }: PipelineEvaluation,
+  { accuracy, fields }: Evaluation,
+): string {
+  const aim = `that ${percent(accuracy)} of the unreviewed records are ${fields ? `right in ${fields.join(', ')}` : 'wholly right'}`;
+  const delivered = curve[0]?.cases ?? 0;
+  if (needed === null) return `No number of cases can show ${aim}.`;
+  if (delivered < needed)
+    return `It takes at least ${count(needed)} cases with a result to show ${aim}, and there are ${count(delivered)}.`;
+  if (!cutOff) return `With no share of review do these cases show ${aim}.`;
+  const review =
+    cutOff.reviewed === 0 ? 'Without any review' : `With the least sure ${percent(cutOff.reviewed)} reviewed`;
+  return `${review}, these cases show ${aim}: ${shareText(cutOff)}. A review step with \`accuracy: ${accuracy}\` finds its cut-off in the same way.`;
 }

@@ -3,6 +3,7 @@ import { DocumentCalls } from '../../../shared/extraction/document-calls.ts';
 import type { ModelStage } from '../../../shared/extraction/question.ts';
 import type { Json } from '../../../shared/json/json.ts';
 import { leafPointers, valueAt } from '../../../shared/json/pointers.ts';
+import { rotationOf } from '../../../shared/learning/learnt-result.ts';
 import { type Pipeline, stepOf } from '../../../shared/pipeline/pipeline.ts';
 import { lastStageOf, type Stage, type StageIn } from '../../../shared/pipeline/stages.ts';
 import { type AskingStep, isAsking } from '../../../shared/pipeline/steps.ts';
@@ -19,11 +20,8 @@ export interface SingleRevisionStage {
 }
 
 /** A name for each revision: its model's, with a number from that model's second. */
-export function revisionNamesOf({ models, revisions }: AskingStep): string[] {
-  const modelByRevision = Array.from(
-    { length: revisions },
-    (_, revision) => models[revision % models.length] as string,
-  );
+export function revisionNamesOf(step: AskingStep): string[] {
+  const modelByRevision = rotationOf(step);
   return modelByRevision.map((model, revision) => {
     const before = modelByRevision.slice(0, revision).filter((other) => other === model).length;
     return before > 0 ? `${model} #${before + 1}` : model;
@@ -47,14 +45,16 @@ export function votingStepOf(
 /**
  * What one revision's replies score by themselves. Each level of a hierarchy was asked about the parents that the vote
  * had settled, so it is scored on top of those, for what it adds. Undefined when some question was not put to it.
+ * @returns with its last level's value, or null if it gave none.
  */
 export function tallyOfRevision(
   levels: SingleRevisionStage[],
   revision: number,
   { document, attempts }: { document: OpenDocument; attempts: Attempt[] },
   gold: Json,
-): Tally | undefined {
+): { alone: Tally; value: Json } | undefined {
   const added: Leaf[][] = [];
+  let value: Json = null;
   for (const { stage, asking } of levels) {
     const own = attempts.filter((attempt) => attempt.stage === stage.name && attempt.revision === revision);
     const documentCalls = new DocumentCalls(asking, document, {
@@ -65,7 +65,8 @@ export function tallyOfRevision(
     const outcome = documentCalls.settle();
     const before = document.earlier[stage.after ?? '']?.value ?? null;
     const settled = new Set(leafPointers(before).filter((pointer) => valueAt(before, pointer) !== null));
+    value = 'value' in outcome ? outcome.value : null;
     if ('value' in outcome) added.push(compare(outcome.value, gold).filter(({ path }) => !settled.has(path)));
   }
-  return { ...tallyOf(added.flat()), wanted: compare(null, gold).length };
+  return { alone: { ...tallyOf(added.flat()), wanted: compare(null, gold).length }, value };
 }

@@ -4,6 +4,12 @@ import type { Leaf } from '../../../shared/scoring/compare.ts';
 import { scoreOf, tallyOf } from '../../../shared/scoring/score.ts';
 import type { StepEvaluation, Tally } from '../types.ts';
 
+export interface ScoredRevision {
+  model: string;
+  alone: Tally;
+  cost: number | null;
+}
+
 /** Gathers one step's counts, case by case. */
 export class StepScores {
   private readonly cases: Tally[] = [];
@@ -12,11 +18,11 @@ export class StepScores {
 
   constructor(private readonly name: string) {}
 
-  add(leaves: Leaf[], revisions: { model: string; alone: Tally; cost: number | null }[]): void {
+  add(leaves: Leaf[], revisions: ScoredRevision[]): void {
     const voted = tallyOf(leaves);
     this.cases.push(voted);
     for (const [field, own] of groupBy(leaves, (leaf) => leaf.field)) addTo(this.fields, field, tallyOf(own));
-    for (const { model, ...tallies } of revisions) addTo(this.revisions, model, { ...tallies, voted });
+    for (const { model, alone, cost } of revisions) addTo(this.revisions, model, { alone, cost, voted });
   }
 
   evaluation(): StepEvaluation {

@@ -1,0 +1,109 @@
+import { rounded } from '../consensus/confidence.ts';
+import { groupBy } from '../lists.ts';
+import type { Leaf } from '../scoring/compare.ts';
+import { calibrated, PIVOT, soundnessOf, type Voted, valuesIn } from './calibrate.ts';
+import { isRight } from './fields.ts';
+import { fitLogistic, type Observation } from './logistic.ts';
+import { type Merits, reliabilityByField } from './models.ts';
+import type { Line, Profile } from './profile.ts';
+
+/** A vote, held against its gold. */
+export interface Judged {
+  voted: Voted;
+  leaves: Leaf[];
+  merits: Merits;
+}
+
+export type Calibration = Pick<Profile, 'models' | 'values' | 'fields' | 'records' | 'critical'>;
+
+/** How far each part of a calibration may lie from the unlearnt one, in log-odds, and how many standard errors are noise. */
+export const PRIORS = {
+  shift: { spread: 1, noise: 3 },
+  slope: { spread: 0.3, noise: 3 },
+  backing: { spread: 0.5, noise: 2 },
+  field: { spread: 1, noise: 3 },
+  recordShift: { spread: 1.5, noise: 0 },
+  recordSlope: { spread: 0.3, noise: 1 },
+};
+const FLATTEST = 0.2;
+/** A field of a single case may be no field of the schema, but a key of a map. */
+const FEWEST_CASES_OF_FIELD = 2;
+
+/**
+ * Whether a case was reviewed depends only on its figures, so the chance of being right at given figures needs no weights.
+ * @param critical gets a calibration of its own.
+ */
+export function fitCalibration(cases: Judged[], models: Profile['models'], critical?: string[]): Calibration {
+  const reliability = reliabilityByField(
+    cases.map(({ merits }) => merits),
+    models,
+  );
+  const given = cases.flatMap(({ leaves }, at) =>
+    leaves.flatMap((leaf) => (leaf.kind === 'missing' ? [] : { ...leaf, at })),
+  );
+  const known = [...groupBy(given, ({ field }) => field)].filter(
+    ([, all]) => new Set(all.map(({ at }) => at)).size >= FEWEST_CASES_OF_FIELD,
+  );
+  const fields = Object.fromEntries(
+    known.map(([field, all]) => {
+      const right = all.filter(({ kind }) => kind === 'right').length;
+      return [field, { values: all.length, right, shift: 0, models: reliability.get(field) ?? {} }];
+    }),
+  );
+
+  const observations = cases.flatMap((one, at) => observationsOf(one, at, { models, fields }));
+  const weights = fitLogistic(observations, (name) => PRIORS[name.split(' ')[0] as keyof typeof PRIORS]);
+  for (const [field, entry] of Object.entries(fields)) entry.shift = rounded(weights.get(`field ${field}`) ?? 0);
+  const values = { ...lineOf(weights), backing: rounded(weights.get('backing') ?? 0) };
+
+  const learnt = cases.map(({ voted, leaves }) => ({ voted: calibrated(voted, { models, values, fields }), leaves }));
+  function fitRecords(paths?: string[]): Line {
+    const records = learnt.map(({ voted, leaves }, group): Observation => {
+      const offset = soundnessOf(voted, paths);
+      return {
+        offset,
+        features: [
+          ['shift', 1],
+          ['slope', offset],
+        ],
+        isRight: isRight(leaves, paths),
+        group,
+      };
+    });
+    return lineOf(fitLogistic(records, (name) => (name === 'shift' ? PRIORS.recordShift : PRIORS.recordSlope)));
+  }
+  return {
+    models,
+    values,
+    fields,
+    records: fitRecords(),
+    ...(critical && { critical: { fields: critical, ...fitRecords(critical) } }),
+  };
+}
+
+function observationsOf(
+  { voted, leaves }: Judged,
+  group: number,
+  known: Pick<Profile, 'models' | 'fields'>,
+): Observation[] {
+  const right = new Set(leaves.flatMap(({ kind, path }) => (kind === 'right' ? path : [])));
+  const values = valuesIn(voted, known);
+  return values.map(({ pointer, field, odds, backing }) => ({
+    offset: odds,
+    features: [
+      ['shift', 1],
+      ['slope', odds - PIVOT],
+      ['backing', backing],
+      [`field ${field}`, Number(Object.hasOwn(known.fields, field))],
+    ],
+    isRight: right.has(pointer),
+    group,
+  }));
+}
+
+function lineOf(weights: Map<string, number>): Line {
+  return {
+    shift: rounded(weights.get('shift') ?? 0),
+    slope: rounded(Math.max(FLATTEST, 1 + (weights.get('slope') ?? 0))),
+  };
+}
