@@ -43,7 +43,7 @@ export async function holdForReview(
     if (!scorer) return gate.hold(document, reasons, PASSED);
 
     const isSpotCheck = reasons.length === 0;
-    const audit = { scorer: scorer.id, score, weight: isSpotCheck ? 1 / (sample ?? 1) : 1, isSpotCheck };
+    const audit = { scorer: scorer.id, score, weight: isSpotCheck ? 1 / (sample ?? 1) : 1, isDrawn, isSpotCheck };
     // The sample comes first in the queue, since its labels tell most.
     const sureness = isDrawn || result.details.leaks?.length ? 0 : accuracy && score;
     return gate.hold(document, isSpotCheck ? [{ message: SPOT_CHECK }] : reasons, PASSED, { audit, sureness });

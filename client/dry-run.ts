@@ -11,7 +11,7 @@ import { estimateUsage } from '../shared/models/estimate.ts';
 import { attachmentsOf, untakenFiles } from '../shared/models/files.ts';
 import { type LoadedPipeline, modelsInUse, splitOf } from '../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/stages.ts';
-import type { SplitStep } from '../shared/pipeline/steps.ts';
+import { isAsking, type SplitStep } from '../shared/pipeline/steps.ts';
 import type { Boundaries } from '../shared/splitting/boundaries.ts';
 import { pagesOf } from '../shared/splitting/pages.ts';
 import { boundariesByRules } from '../shared/splitting/rules.ts';
@@ -61,6 +61,15 @@ export async function dryRun(file: string, inputs: string[], { batch, onNotice }
 
   for (const { step } of asking.filter(({ phase }) => phase === 'choosing')) {
     onNotice(`Step "${step.name}" asks its model only about unsure matches, so those calls are not in the estimate.`);
+  }
+
+  for (const { name, examples, secondLook } of loaded.pipeline.steps.filter(isAsking)) {
+    if (examples)
+      onNotice(
+        `Step "${name}" adds up to ${examples.tokens} tokens of examples to each call, which are neither shown nor in the estimate.`,
+      );
+    if (secondLook)
+      onNotice(`Step "${name}" takes a second look only at disputes, so those calls are not in the estimate.`);
   }
 
   const plan: DryRun = {
@@ -147,7 +156,8 @@ function partsOf({ rules }: SplitStep, bundle: NewDocument): NewDocument[] | und
 
 function dependsOnCalls(stage: AskingStage): boolean {
   if (stage.phase === 'splitting' || stage.phase === 'choosing') return stage.phase === 'choosing';
-  const { prompt, example } = stage.step;
+  const { prompt, example, examples } = stage.step;
+  if (examples && stage.phase === 'extracting') return true;
   if (prompt !== undefined && variablesIn(prompt).some(([name]) => name === 'steps')) return true;
   return stage.phase === 'extracting' && (example === 'auto' || (stage.countedBy ?? stage.after) !== undefined);
 }

@@ -1,7 +1,7 @@
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { Scorer } from '../shared/learning/audit.ts';
 import { type Check, type CutOff, cutOffFor, labelsKeptFor } from '../shared/learning/cut-off.ts';
-import { findDrift } from '../shared/learning/drift.ts';
+import { type DrawnLabel, findDrift, watchedAmong } from '../shared/learning/drift.ts';
 import type { Database, Sql } from './database.ts';
 import { isUntouched, release, withHolds } from './holds.ts';
 
@@ -35,15 +35,17 @@ export async function markWrong(sql: Sql, review: number, step: string): Promise
   );
 }
 
-/** Looks through the spot checks since the last drift. A new one is noted and announced once. */
+type Drawn = DrawnLabel & { key: number };
+
+const DRAWN = `
+  SELECT key, score, is_right AS "isRight", is_spot_check AS "isSpotCheck" FROM tercet.reviews
+  WHERE ${OF_SCORER} AND is_drawn AND key > coalesce(${sinceDrift('last_review')}, 0) ORDER BY key DESC LIMIT $4`;
+
+/** Looks through the sample since the last drift. A new one is noted and announced once. */
 export async function noteDrift(sql: Sql, job: JobDefinition, scorer: Scorer, accuracy: number): Promise<void> {
   const ofScorer = [job.pipeline.name, scorer.step.name, scorer.id];
-  const newest = await sql.query<{ key: number; isRight: boolean }>(
-    `SELECT key, is_right AS "isRight" FROM tercet.reviews
-     WHERE ${OF_SCORER} AND is_spot_check AND key > coalesce(${sinceDrift('last_review')}, 0) ORDER BY key DESC LIMIT $4`,
-    [...ofScorer, labelsKeptFor(accuracy)],
-  );
-  const checks = newest.toReversed();
+  const newest = await sql.query<Drawn>(DRAWN, [...ofScorer, labelsKeptFor(accuracy)]);
+  const checks = watchedAmong(newest.toReversed());
   const drift = findDrift(
     checks.map(({ isRight }) => isRight),
     accuracy,

@@ -127,8 +127,8 @@ export async function insertReview(sql: Sql, job: JobDefinition, review: Review)
   );
   const [inserted] = await sql.query<{ key: number }>(
     `INSERT INTO tercet.reviews (job, job_id, pipeline, position, document, step, stage, verdict, note, hold, is_carried,
-       original, details, approved, reviewer, request, scorer, score, weight, is_spot_check, is_right, version)
-     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, ${TAKEN_VERSION}
+       original, details, approved, reviewer, request, scorer, score, weight, is_drawn, is_spot_check, is_right, version)
+     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, ${TAKEN_VERSION}
      FROM ${OF_JOB} WHERE position = $2 AND NOT is_forgotten RETURNING key`,
     [
       job.key,
@@ -143,7 +143,7 @@ export async function insertReview(sql: Sql, job: JobDefinition, review: Review)
       ...values,
       by,
       request,
-      ...[audit?.scorer, audit?.score, audit?.weight, audit?.isSpotCheck, audit && true],
+      ...[audit?.scorer, audit?.score, audit?.weight, audit?.isDrawn, audit?.isSpotCheck, audit && true],
     ],
   );
   return inserted?.key;

@@ -9,7 +9,7 @@ import { LATEST_JOB, STATUS } from './versions.ts';
 export interface Week {
   /** Its Monday. */
   week: string;
-  /** Those that have completed, wait or were rejected, and those of them that nobody has had to look at. */
+  /** Those that have completed, wait or were decided on, and those of them that nobody has had to look at. */
   documents: number;
   unseen: number;
   /** The spot checks of documents that would have passed, with the exact 95% interval of the share that was right. */
@@ -38,7 +38,7 @@ const COUNTS = `
   LEFT JOIN (
     SELECT document, version, bool_and(is_right) FILTER (WHERE is_spot_check) AS is_right FROM tercet.reviews WHERE pipeline = $1 GROUP BY 1, 2
   ) AS decided ON (decided.document, decided.version) = (taken.id, taken.version)
-  WHERE status IN ('completed', 'waiting', 'rejected') GROUP BY week ORDER BY week`;
+  WHERE status IN ('completed', 'waiting') OR decided.document IS NOT NULL GROUP BY week ORDER BY week`;
 
 const CORRECTIONS = `
   SELECT week, document, review.original, approved FROM (

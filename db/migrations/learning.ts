@@ -2,7 +2,8 @@ import type { MigrationInterface, QueryRunner } from 'typeorm';
 
 // A review with a scorer is a label. An example has its review's key, and outlives its job.
 const CHANGES = `
-  ALTER TABLE tercet.reviews ADD scorer text, ADD score float8, ADD weight float8, ADD is_spot_check boolean, ADD is_right boolean;
+  ALTER TABLE tercet.reviews ADD scorer text, ADD score float8, ADD weight float8, ADD is_drawn boolean, ADD is_spot_check boolean,
+    ADD is_right boolean;
   CREATE INDEX reviews_as_labels ON tercet.reviews (pipeline, step, scorer, key) WHERE scorer IS NOT NULL;
   CREATE INDEX reviews_corrected ON tercet.reviews (pipeline, key) WHERE approved::text <> original::text AND NOT is_carried;
 

@@ -17,6 +17,8 @@ export interface Audit {
   score: number;
   /** One over its chance of being held. */
   weight: number;
+  /** It is in the sample, whether or not it would be held anyway. */
+  isDrawn: boolean;
   /** Only the sample has held it. */
   isSpotCheck: boolean;
 }

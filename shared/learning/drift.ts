@@ -10,8 +10,24 @@ export interface Drift {
   wrong: number;
 }
 
+export interface DrawnLabel {
+  score: number;
+  isRight: boolean;
+  /** It would have passed. */
+  isSpotCheck: boolean;
+}
+
+const RECENT_SPOT_CHECKS = 100;
+
+/** Those of a sample, oldest first, whose scores were lately let pass. Their first errors may tighten the cut-off before a drift is clear. */
+export function watchedAmong<Label extends DrawnLabel>(sample: Label[]): Label[] {
+  const recent = sample.filter(({ isSpotCheck }) => isSpotCheck).slice(-RECENT_SPOT_CHECKS);
+  const lowest = Math.min(...recent.map(({ score }) => score));
+  return sample.filter(({ score }) => score >= lowest);
+}
+
 /**
- * Page's cumulative sum, over the spot checks of documents that would have passed, oldest first.
+ * Page's cumulative sum, over the watched documents.
  * @returns the first stretch in which clearly more are wrong than the accuracy allows.
  */
 export function findDrift(areRight: boolean[], accuracy: number): Drift | undefined {

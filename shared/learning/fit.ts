@@ -1,9 +1,10 @@
 import { rounded } from '../consensus/confidence.ts';
-import { groupBy } from '../lists.ts';
+import { groupBy, sumOf } from '../lists.ts';
 import type { Leaf } from '../scoring/compare.ts';
+import { calibrationErrorOf } from '../scoring/ranking.ts';
 import { calibrated, PIVOT, soundnessOf, type Voted, valuesIn } from './calibrate.ts';
 import { isRight } from './fields.ts';
-import { fitLogistic, type Observation } from './logistic.ts';
+import { fitLogistic, type Observation, sigmoid } from './logistic.ts';
 import { type Merits, reliabilityByField } from './models.ts';
 import type { Line, Profile } from './profile.ts';
 
@@ -18,13 +19,18 @@ export type Calibration = Pick<Profile, 'models' | 'values' | 'fields' | 'record
 
 /** How far each part of a calibration may lie from the unlearnt one, in log-odds, and how many standard errors are noise. */
 export const PRIORS = {
-  shift: { spread: 1, noise: 3 },
-  slope: { spread: 0.3, noise: 3 },
+  shift: { spread: 1, noise: 2.5 },
+  grossShift: { spread: 1.5, noise: 1.8 },
+  slope: { spread: 0.3, noise: 2.5 },
   backing: { spread: 0.5, noise: 2 },
-  field: { spread: 1, noise: 3 },
+  field: { spread: 1, noise: 1.5 },
   recordShift: { spread: 1.5, noise: 0 },
   recordSlope: { spread: 0.3, noise: 1 },
 };
+/** Confidences that are on the whole this near to the truth are only reordered. Moving them all would mostly add noise. */
+const TOLERATED_ERROR = 0.06;
+/** Beyond this gap between the mean confidence and the share that is right, leaving it costs more than a needless shift would. */
+const GROSS_GAP = 0.09;
 const FLATTEST = 0.2;
 /** A field of a single case may be no field of the schema, but a key of a map. */
 const FEWEST_CASES_OF_FIELD = 2;
@@ -52,7 +58,7 @@ export function fitCalibration(cases: Judged[], models: Profile['models'], criti
   );
 
   const observations = cases.flatMap((one, at) => observationsOf(one, at, { models, fields }));
-  const weights = fitLogistic(observations, (name) => PRIORS[name.split(' ')[0] as keyof typeof PRIORS]);
+  const weights = fitValues(observations);
   for (const [field, entry] of Object.entries(fields)) entry.shift = rounded(weights.get(`field ${field}`) ?? 0);
   const values = { ...lineOf(weights), backing: rounded(weights.get('backing') ?? 0) };
 
@@ -79,6 +85,26 @@ export function fitCalibration(cases: Judged[], models: Profile['models'], criti
     records: fitRecords(),
     ...(critical && { critical: { fields: critical, ...fitRecords(critical) } }),
   };
+}
+
+function fitValues(observations: Observation[]): Map<string, number> {
+  const rated = observations.map(({ offset, isRight: right }) => ({
+    confidence: sigmoid(offset),
+    right: Number(right),
+    of: 1,
+  }));
+  const gap = Math.abs(sumOf(rated, ({ confidence, right }) => confidence - right)) / rated.length;
+  const isOff = calibrationErrorOf(rated) > TOLERATED_ERROR;
+  return fitLogistic(observations, (name) => {
+    const kind = name.split(' ')[0] as keyof typeof PRIORS;
+    const prior = kind === 'shift' && gap > GROSS_GAP ? PRIORS.grossShift : PRIORS[kind];
+    const isKept = !isOff && (kind === 'shift' || kind === 'slope');
+    return {
+      ...prior,
+      ...(isKept && { noise: Infinity }),
+      role: kind === 'shift' ? 'level' : kind === 'field' ? 'part' : undefined,
+    };
+  });
 }
 
 function observationsOf(

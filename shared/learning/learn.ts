@@ -1,6 +1,7 @@
 import type { VoteOptions } from '../consensus/types.ts';
+import { digestOf } from '../digest.ts';
 import { TercetError } from '../errors.ts';
-import { sumOf } from '../lists.ts';
+import { compareText, sumOf } from '../lists.ts';
 import { isSameValue } from '../review/decisions.ts';
 import { compare } from '../scoring/compare.ts';
 import { tallyOf } from '../scoring/score.ts';
@@ -53,8 +54,16 @@ export function learnProfile(
   }
 
   const all = [...cases.keys()];
+  // Not in turn, since a file's order may have a rhythm.
+  const shuffled = all
+    .map((at) => ({ at, lot: digestOf(at) }))
+    .sort((one, other) => compareText(one.lot, other.lot))
+    .map(({ at }) => at);
   const folds = Array.from({ length: cases.length < FEWEST_CASES ? 0 : FOLDS }, (_, fold) => {
-    const [seen, unseen] = [all.filter((at) => at % FOLDS !== fold), all.filter((at) => at % FOLDS === fold)];
+    const [seen, unseen] = [
+      shuffled.filter((_, turn) => turn % FOLDS !== fold),
+      shuffled.filter((_, turn) => turn % FOLDS === fold),
+    ];
     return { seen, unseen, ranked: rankModels(seen.map((at) => merits[at] ?? [])) };
   });
   const ranked = rankModels(merits);

@@ -14,7 +14,9 @@ const MOCK = { provider: 'mock', replies: [] };
 async function score(step, cases, answer) {
   const steps = [{ name: 'step', type: 'extract', ...step }];
   const loaded = await loadPipeline({ name: 'test', models: { a: MOCK, b: MOCK }, steps });
-  const scoring = new Scoring(loaded.pipeline, await singleRevisionStagesOf(undefined, 0, loaded));
+  const scoring = new Scoring(loaded.pipeline, loaded.code, await singleRevisionStagesOf(undefined, 0, loaded), {
+    accuracy: 0.95,
+  });
   for (const { text, gold, ...facts } of cases) {
     const [document, attempts] = [{ ...NO_DOCUMENT, text, earlier: {}, status: 'completed', ...facts }, []];
     for (const stage of stagesOf(loaded.pipeline)) {
@@ -31,7 +33,7 @@ async function score(step, cases, answer) {
     }
     scoring.add({ gold, stepGold: {}, document, attempts, costs: [] });
   }
-  return scoring.scores(0.95);
+  return scoring.scores();
 }
 
 const alone = ({ models }) => models.map(({ model, cases, score }) => [model, cases, score.right, score.given]);
