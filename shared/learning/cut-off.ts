@@ -24,7 +24,8 @@ const RISK = 0.05;
 const STARTS = [1, 2.5, 8];
 const BANDS = 10;
 
-const RISK_OF_A_SEARCH = RISK / STARTS.length;
+/** The rest of the risk is for looking again after each decision. */
+const RISK_OF_A_SEARCH = (0.6 * RISK) / STARTS.length;
 
 export const fewestLabelsFor = (accuracy: number): number => Math.ceil(Math.log(RISK_OF_A_SEARCH) / Math.log(accuracy));
 

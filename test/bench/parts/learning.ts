@@ -11,7 +11,7 @@ import { aurocOf, calibrationErrorOf } from '../../../shared/scoring/ranking.ts'
 import { mean, PANEL_SIZE, panelsOf, printTable, readSetsWithPanels } from './panels.ts';
 
 const LABELS = 30;
-/** In log-odds. It stands in for documents on which the unlearnt confidence is worse. */
+/** Set it in log-odds, to stand in for documents on which the unlearnt confidence is worse. */
 const OVERCONFIDENCE = Number(process.env.OVERCONFIDENCE ?? 0);
 const sets = readSetsWithPanels();
 const splits = sets.map((set) =>

@@ -41,7 +41,7 @@ test('holds all until the labels show the accuracy, then only the doubtful and a
   const first = await runFrom(10, 80);
   expect(waiting(first)).toHaveLength(80);
   expect(first.stderr).toContain(
-    'It takes at least 19 reviewed documents to show an accuracy of 80%, and there are 0.',
+    'It takes at least 21 reviewed documents to show an accuracy of 80%, and there are 0.',
   );
   await decide(project, `${name}-10`, rightly(first.lines.slice(0, 50)));
   const released = await tercet('resume', `${name}-10`);

@@ -139,18 +139,18 @@ test('an evaluation leads with whole records, advises only on enough cases, and 
 
   const { stdout } = await evaluate('--report', 'report.html');
   const [{ records, panels, models }] = (
-    await evaluate('--json', '--fields', 'number,lines.amount', '--accuracy', '0.8')
+    await evaluate('--json', '--fields', 'number,lines.amount', '--accuracy', '0.75')
   ).json.pipelines;
 
   expect(stdout.split('\n')[0]).toBe(
     `${project.name}: records wholly right: 12 of 20 (60%; 95% interval 36.1% to 80.9%).`,
   );
   expect(stdout).toContain(
-    'It takes at least 80 cases with a result to show that 95% of the unreviewed records are wholly right, and there are 20.',
+    'It takes at least 90 cases with a result to show that 95% of the unreviewed records are wholly right, and there are 20.',
   );
   expect(readFileSync(join(project.folder, 'report.html'), 'utf8')).toMatch(
     /<strong>60%<\/strong>.*<polygon class="band"/s,
   );
-  expect(records).toMatchObject({ right: 12, critical: { right: 20 }, cutOff: { reviewed: 0, right: 20 }, needed: 19 });
+  expect(records).toMatchObject({ right: 12, critical: { right: 20 }, cutOff: { reviewed: 0, right: 20 }, needed: 17 });
   expect(panels.find(({ roles }) => roles.includes('cheapest')).cost).toBe(Math.min(...models.map(({ cost }) => cost)));
 });

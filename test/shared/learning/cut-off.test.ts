@@ -14,8 +14,8 @@ test('binomial chances and intervals are the exact ones', () => {
 });
 
 test('nothing passes with fewer labels than it says that it needs', () => {
-  expect(cutOffFor([check(0.9, 202)], 0.98)).toEqual({ score: null, labels: 202, needed: 203 });
-  expect(cutOffFor([check(0.9, 203)], 0.98).score).toBe(0.9);
+  expect(cutOffFor([check(0.9, 227)], 0.98)).toEqual({ score: null, labels: 227, needed: 228 });
+  expect(cutOffFor([check(0.9, 228)], 0.98).score).toBe(0.9);
   expect(cutOffFor([], 0.98).score).toBeNull();
 });
 
