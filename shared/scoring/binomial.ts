@@ -18,9 +18,12 @@ export function shareInterval(events: number, trials: number, tail = 0.025): [lo
   return [1 - highest(trials - events), highest(events)];
 }
 
-/** The regularised one, by its continued fraction. */
+/** The regularised one, from the side on which its continued fraction converges. */
 function incompleteBeta(x: number, a: number, b: number): number {
-  if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(1 - x, b, a);
+  return x > (a + 1) / (a + b + 2) ? 1 - byFraction(1 - x, b, a) : byFraction(x, a, b);
+}
+
+function byFraction(x: number, a: number, b: number): number {
   let fraction = 1;
   for (let term = 2 * Math.ceil(20 + 2 * Math.sqrt(a + b)); term >= 1; term--) {
     const m = Math.floor(term / 2);

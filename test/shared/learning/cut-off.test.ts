@@ -13,6 +13,15 @@ test('binomial chances and intervals are the exact ones', () => {
   expect(shareInterval(20, 20)).toEqual([expect.closeTo(0.025 ** (1 / 20), 5), 1]);
 });
 
+test('every count has a chance, also one at which the fraction changes sides', () => {
+  for (const rate of [0.8, 0.9, 0.95].map((accuracy) => 1 - accuracy)) {
+    for (let trials = 1; trials < 120; trials++) {
+      const chances = Array.from({ length: trials + 1 }, (_, events) => Number(chanceOfAtMost(events, trials, rate).toFixed(8)));
+      expect(chances).toEqual(chances.toSorted((one, other) => one - other));
+    }
+  }
+});
+
 test('nothing passes with fewer labels than it says that it needs', () => {
   expect(cutOffFor([check(0.9, 227)], 0.98)).toEqual({ score: null, labels: 227, needed: 228 });
   expect(cutOffFor([check(0.9, 228)], 0.98).score).toBe(0.9);
