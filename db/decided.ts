@@ -8,6 +8,7 @@ export interface DecidedDocument {
   /** Null once the job is pruned, and then the text is too. */
   job: string | null;
   text: string | null;
+  basis: string | null;
   /** As the models had it, before any correction. */
   original: Json;
   details: StageDetails;
@@ -19,11 +20,11 @@ export interface DecidedDocument {
 
 // Only a review step's decisions are about the whole record. One that is reopened there is known to be wrong, and so no fair sample.
 const DECIDED = `
-  SELECT checked.document AS id, jobs.id AS job, nullif(text, '') AS text, first.original, first.details, last.approved,
+  SELECT checked.document AS id, jobs.id AS job, nullif(text, '') AS text, checked.basis, first.original, first.details, last.approved,
     last.verdict = 'reject' AS "isRejected", coalesce(checked.weight, 1) AS weight
   FROM (
     SELECT * FROM (
-      SELECT DISTINCT ON (document) key, document, version, job, position, weight FROM tercet.reviews AS review
+      SELECT DISTINCT ON (document) key, document, version, job, position, weight, basis FROM tercet.reviews AS review
       WHERE pipeline = $1 AND step = ANY ($2) AND NOT is_carried AND key >= $4
         AND NOT EXISTS (SELECT FROM tercet.jobs WHERE key = review.job AND purpose = 'reopening')
       ORDER BY document, key DESC) AS latest
@@ -37,6 +38,7 @@ const DECIDED = `
   LATERAL (
     SELECT approved, verdict FROM tercet.reviews
     WHERE pipeline = $1 AND document = checked.document AND version IS NOT DISTINCT FROM checked.version AND stage = $3 AND NOT is_carried
+      AND (verdict = 'approve' OR hold ->> 'duplicate' IS NULL)
     ORDER BY key DESC LIMIT 1) AS last
   ORDER BY checked.key`;
 

@@ -69,29 +69,33 @@ export interface Pin {
   reviews: number[];
 }
 
+const GIVEN = 'json_to_recordset($4) AS given (position integer, document text, digest text, reviews bigint[])';
+
 /**
- * Keeps the pins of the documents that have none, and gives those that hold, by position.
- * @param anew replaces those of other jobs.
+ * The examples of those documents that have a pin, by position.
+ * @param since the key of the oldest job whose pins count.
  */
-export async function pinExamples(
+export async function readPins(
   sql: Sql,
-  job: JobDefinition,
+  pipeline: string,
   step: string,
-  pins: Pin[],
-  anew: boolean,
+  wanted: Omit<Pin, 'reviews'>[],
+  since: number,
 ): Promise<Map<number, number[]>> {
-  const parameters = [job.key, job.pipeline.name, step, JSON.stringify(pins)];
-  const given = 'json_to_recordset($4) AS given (position integer, document text, digest text, reviews bigint[])';
-  await sql.query(
-    `INSERT INTO tercet.pins SELECT $2, document, $3, digest, $1, reviews FROM ${given}
-     WHERE position <> ALL (${forgottenAmong('$6')}) ORDER BY document
-     ON CONFLICT (pipeline, document, step, digest) DO UPDATE SET job = $1, reviews = excluded.reviews WHERE $5 AND pins.job < $1`,
-    [...parameters, anew, pins.map(({ position }) => position)],
-  );
   const kept = await sql.query<Pin>(
-    `SELECT position, to_json(pins.reviews) AS reviews FROM ${given} JOIN tercet.pins USING (document, digest)
-     WHERE pipeline = $2 AND step = $3 AND $1::bigint IS NOT NULL`,
-    parameters,
+    `SELECT position, to_json(pins.reviews) AS reviews FROM ${GIVEN} JOIN tercet.pins USING (document, digest)
+     WHERE job >= $1 AND pipeline = $2 AND step = $3`,
+    [since, pipeline, step, JSON.stringify(wanted)],
   );
   return new Map(kept.map(({ position, reviews }) => [position, reviews]));
+}
+
+/** Leaves those that count as they are. */
+export async function savePins(sql: Sql, job: JobDefinition, step: string, pins: Pin[], since: number): Promise<void> {
+  await sql.query(
+    `INSERT INTO tercet.pins SELECT $2, document, $3, digest, $1, reviews FROM ${GIVEN}
+     WHERE position <> ALL (${forgottenAmong('$6')}) ORDER BY document
+     ON CONFLICT (pipeline, document, step, digest) DO UPDATE SET job = $1, reviews = excluded.reviews WHERE pins.job < $5`,
+    [job.key, job.pipeline.name, step, JSON.stringify(pins), since, pins.map(({ position }) => position)],
+  );
 }

@@ -109,6 +109,8 @@ export interface Review extends Pick<ReviewDecision, 'verdict' | 'note' | 'by'> 
   approved?: Json;
   /** Stands for the request that has brought it. */
   request?: string;
+  /** Of a model step's value: which fields and models it came from. */
+  basis?: string;
   /** Makes it a label, which is right until it is marked as wrong. */
   audit?: Audit | null;
 }
@@ -127,8 +129,8 @@ export async function insertReview(sql: Sql, job: JobDefinition, review: Review)
   );
   const [inserted] = await sql.query<{ key: number }>(
     `INSERT INTO tercet.reviews (job, job_id, pipeline, position, document, step, stage, verdict, note, hold, is_carried,
-       original, details, approved, reviewer, request, scorer, score, weight, is_drawn, is_spot_check, is_right, version)
-     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, ${TAKEN_VERSION}
+       original, details, approved, reviewer, request, scorer, score, weight, is_drawn, is_spot_check, is_right, basis, version)
+     SELECT key, jobs.id, jobs.name, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, ${TAKEN_VERSION}
      FROM ${OF_JOB} WHERE position = $2 AND NOT is_forgotten RETURNING key`,
     [
       job.key,
@@ -143,7 +145,7 @@ export async function insertReview(sql: Sql, job: JobDefinition, review: Review)
       ...values,
       by,
       request,
-      ...[audit?.scorer, audit?.score, audit?.weight, audit?.isDrawn, audit?.isSpotCheck, audit && true],
+      ...[audit?.scorer, audit?.score, audit?.weight, audit?.isDrawn, audit?.isSpotCheck, audit && true, review.basis],
     ],
   );
   return inserted?.key;

@@ -34,7 +34,9 @@ const COUNTS = `
     count(is_right) AS cases, count(*) FILTER (WHERE is_right) AS right,
     EXISTS (SELECT FROM tercet.drifts WHERE pipeline = $1 AND ${weekOf('found_at')} = week) AS "hasDrifted"
   FROM (SELECT version.id, version.version, ${weekOf('version.created_at')} AS week, ${STATUS} AS status
-    FROM tercet.versions AS version ${LATEST_JOB} WHERE ${RECENT}) AS taken
+    FROM tercet.versions AS version ${LATEST_JOB} WHERE ${RECENT}
+      AND NOT EXISTS (SELECT FROM tercet.documents AS part WHERE part.bundle = version.id AND part.job = version.job)
+      AND version.pruned_result -> 'parts' IS NULL) AS taken
   LEFT JOIN (
     SELECT document, version, bool_and(is_right) FILTER (WHERE is_spot_check) AS is_right FROM tercet.reviews WHERE pipeline = $1 GROUP BY 1, 2
   ) AS decided ON (decided.document, decided.version) = (taken.id, taken.version)

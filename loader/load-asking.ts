@@ -87,10 +87,10 @@ export async function loadAsking(step: Source, at: KeyPath, loadContext: LoadCon
     count: countingOf(step, models),
     chunk: chunk === true ? {} : chunk || undefined,
     examples: step.examples && { count: step.examples.count, tokens: step.examples.tokens },
-    secondLook: step.secondLook === true ? models[0] : step.secondLook || undefined,
   };
   const profile = loadContext.ignoresProfiles ? undefined : step.profile;
-  return profile ? withProfile(asking, profile, [...at, 'profile'], loadContext) : asking;
+  const learnt = profile ? await withProfile(asking, profile, [...at, 'profile'], loadContext) : asking;
+  return { ...learnt, secondLook: step.secondLook === true ? learnt.models[0] : step.secondLook || undefined };
 }
 
 function checkAgainstSchema(step: Source, schema: Schema, at: KeyPath, { problems }: LoadContext): void {

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { hasPath } from '../shared/learning/fields.ts';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import { type SourceOf, stepSourceOver } from '../shared/pipeline/step-source.ts';
 import {
@@ -12,6 +11,7 @@ import {
 } from '../shared/pipeline/steps.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { checkExpression, checkKeys, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
+import { checkReview } from './check-review.ts';
 import { loadAsking } from './load-asking.ts';
 import { type LoadContext, loadStepFunction } from './load-context.ts';
 import { loadMatch } from './load-match.ts';
@@ -146,25 +146,10 @@ function loadReview(
   before: PrecedingSteps,
   context: LoadContext,
 ): ReviewStep | undefined {
-  const { problems } = context;
-  const { accuracy, below, fields, sample } = source;
   const from = reviewedStep(source, at, before, context);
-  const reviewed = before.earlier.get(from ?? '');
-  if (accuracy !== undefined && below !== undefined) problems.add([...at, 'below'], 'Give either accuracy or below');
-  if (accuracy === undefined && fields)
-    problems.add([...at, 'fields'], 'These are the fields that `accuracy` is about. Add that, or remove them');
-  if (accuracy !== undefined && sample === undefined) {
-    problems.doubt(
-      [...at, 'accuracy'],
-      'Without `sample`, nobody would notice if what passes unseen got worse. Add, say, sample: 0.05',
-    );
-  }
-  for (const path of reviewed && 'schema' in reviewed
-    ? (fields ?? []).filter((one) => !hasPath(reviewed.schema, one))
-    : []) {
-    problems.add([...at, 'fields'], `Step "${from}" has no field "${path}". Name one as in total or lines.amount`);
-  }
-  return from === undefined ? undefined : { ...source, from, onError: 'fail' };
+  const step: ReviewStep | undefined = from === undefined ? undefined : { ...source, from, onError: 'fail' };
+  if (step) checkReview(step, at, context);
+  return step;
 }
 
 function reviewedStep(

@@ -8,6 +8,7 @@ import type { FreshPipeline, Pipeline } from '../shared/pipeline/pipeline.ts';
 import { retryProblems } from '../shared/pipeline/retries.ts';
 import { type PipelineSource, pipelineSource } from '../shared/pipeline/source.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
+import { checkExamplesAreReviewed } from './check-review.ts';
 import { readEnvironment } from './environment.ts';
 import { type LoadContext, loadFunction } from './load-context.ts';
 import { checkMatchesAreStored } from './load-match.ts';
@@ -102,6 +103,7 @@ async function loadAll(
   const before: Parameters<typeof loadSteps>[2] = { earlier: new Map() };
   const outline = await loadSteps(written.steps, ['steps'], before, context);
   if (!problems.exist) checkMatchesAreStored(context);
+  checkExamplesAreReviewed(context);
   if (outer?.output !== undefined) problems.expectKnown(['output'], 'step', outer.output, context.stepNames);
   if (outer && context.models.length === 0 && context.steps.some((step) => 'models' in step && step.revisions > 0)) {
     problems.add(['models'], 'Name at least one model');

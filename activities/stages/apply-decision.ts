@@ -7,9 +7,10 @@ import type { StageSuccess } from '../../shared/jobs/results.ts';
 import type { Json } from '../../shared/json/json.ts';
 import { Scorer } from '../../shared/learning/audit.ts';
 import { isRightAs } from '../../shared/learning/fields.ts';
-import type { PipelineCode } from '../../shared/pipeline/pipeline.ts';
+import { basisOf } from '../../shared/learning/misfit.ts';
+import { type Pipeline, type PipelineCode, stepOf } from '../../shared/pipeline/pipeline.ts';
 import { type HoldingStage, stagesOf, worksAfterApproval } from '../../shared/pipeline/stages.ts';
-import type { MatchStep } from '../../shared/pipeline/steps.ts';
+import { isAsking, type MatchStep } from '../../shared/pipeline/steps.ts';
 import { isSameValue, rejectionOf } from '../../shared/review/decisions.ts';
 import { matchedBefore } from '../../shared/review/matched.ts';
 import { ReviewedValue } from '../../shared/review/reviewed-value.ts';
@@ -47,6 +48,7 @@ export async function applyDecision(
 ): Promise<string[]> {
   const { position, id, text, results, verdict, data, note, duplicate, isCarried, by, request, audit } = decided;
   const reviewed = new ReviewedValue(job.pipeline, stage, results);
+  const source = stepOf(job.pipeline, reviewed.from);
   const review = {
     position,
     id,
@@ -60,12 +62,14 @@ export async function applyDecision(
     by,
     request,
     audit,
+    basis: isAsking(source) ? basisOf(job.pipeline, source) : undefined,
   };
   if (verdict === 'approve') reviewed.approve(data, text, means.code);
   const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, means);
   const right = verdict === 'approve' ? reviewed.result.value : undefined;
   const key = await insertReview(sql, job, { ...review, approved: right });
-  if (key !== undefined && !isCarried)
+  // A second copy of an invoice is rejected, however well it was read.
+  if (key !== undefined && !isCarried && !(duplicate && verdict === 'reject'))
     await label(sql, job, key, { from: reviewed.from, given: review.original.value, right });
   for (const [name, result] of [...reviewed.corrected, ...matched])
     await replaceResult(sql, job.key, position, name, result);
@@ -89,12 +93,20 @@ async function label(
   review: number,
   { from, given, right }: { from: string; given: Json; right?: Json },
 ): Promise<void> {
+  const sources = sourcesOf(job.pipeline, from);
   for (const step of job.pipeline.steps) {
-    if (step.type !== 'review' || step.from !== from || (step.accuracy ?? step.sample) === undefined) continue;
+    if (step.type !== 'review' || !sources.includes(step.from) || (step.accuracy ?? step.sample) === undefined)
+      continue;
     if (right !== undefined && isRightAs(given, right, step.fields)) continue;
     await markWrong(sql, review, step.name);
     if (step.accuracy !== undefined) await noteDrift(sql, job, new Scorer(job.pipeline, step), step.accuracy);
   }
+}
+
+/** A step, and those whose values it has transformed. */
+function sourcesOf(pipeline: Pipeline, name: string): string[] {
+  const step = stepOf(pipeline, name);
+  return step.type === 'transform' && step.after ? [name, ...sourcesOf(pipeline, step.after)] : [name];
 }
 
 /** Matches follow the record: a correction may name another row, or move a mention. Gives the new results by step. */

@@ -1,5 +1,5 @@
 import type { Sql } from '../../db/database.ts';
-import { gatherExamples, pinExamples, readBeginnings, readExamples } from '../../db/examples.ts';
+import { gatherExamples, readBeginnings, readExamples, readPins, savePins } from '../../db/examples.ts';
 import { digestOf } from '../../shared/digest.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { Json } from '../../shared/json/json.ts';
@@ -19,6 +19,7 @@ interface Candidate {
 
 /** The corrected documents among which one step of a job chooses its examples. */
 export class ExamplePool {
+  private refreshing: Promise<unknown> = Promise.resolve();
   private known = { keys: '', candidates: new Map<number, Candidate>(), similar: new SimilarDocuments<Candidate>([]) };
 
   constructor(
@@ -32,19 +33,30 @@ export class ExamplePool {
     const { sql, job, step } = this;
     const { count = 0 } = step.examples ?? {};
     const { isTrial = false } = job.pipeline;
-    const similar = await this.refreshed();
-    const chosen = documents.map(({ position, id, text }) => {
-      // Under another id it is still the same document.
-      const own = wordsOf(text).join();
-      const others: number[] = [];
-      for (const { key, document, words } of similar.like(text)) {
-        if (others.length < count && document !== id && words.join() !== own) others.push(key);
-      }
-      return { position, document: id, digest: digestOf([text, count, isTrial]), reviews: others };
-    });
     // An evaluation measures today's examples, and a job without a cache has nothing to lose.
-    const anew = isTrial || (job.options.cache === false && job.options.reuses === undefined);
-    const pins = await pinExamples(sql, job, step.name, chosen, anew);
+    const since = isTrial || (job.options.cache === false && job.options.reuses === undefined) ? job.key : 0;
+    const pinOf = ({ position, id, text }: OpenDocument) => ({
+      position,
+      document: id,
+      digest: digestOf([text, count, isTrial]),
+    });
+    const read = () => readPins(sql, job.pipeline.name, step.name, documents.map(pinOf), since);
+    let pins = await read();
+    const unpinned = documents.filter(({ position }) => !pins.has(position));
+    if (unpinned.length > 0) {
+      // In turn, so that a new correction is indexed once.
+      const refreshed = this.refreshing.then(() => this.refreshed());
+      this.refreshing = refreshed.catch(() => {});
+      const similar = await refreshed;
+      await savePins(
+        sql,
+        job,
+        step.name,
+        unpinned.map((one) => ({ ...pinOf(one), reviews: chosenFor(one, similar, count) })),
+        since,
+      );
+      pins = await read();
+    }
     const examples = await readExamples(sql, step.name, [...pins.values()].flat());
     return documents.map((document) => ({
       ...document,
@@ -84,4 +96,16 @@ export class ExamplePool {
   private fits(record: Json): boolean {
     return problemsOf(this.step.schema, record).length === 0;
   }
+}
+
+function chosenFor({ id, text }: OpenDocument, similar: SimilarDocuments<Candidate>, count: number): number[] {
+  const own = wordsOf(text);
+  // Under another id it is still the same document.
+  const isOther = ({ document, words }: Candidate): boolean =>
+    document !== id && (words.length !== own.length || words.join() !== own.join());
+  return similar
+    .like(own)
+    .filter(isOther)
+    .slice(0, count)
+    .map(({ key }) => key);
 }

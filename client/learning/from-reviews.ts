@@ -4,11 +4,10 @@ import { readDefinition } from '../../db/jobs.ts';
 import { remember } from '../../shared/async/remember.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { caseOfVote, type LabelledCase } from '../../shared/learning/cases.ts';
-import { digestOfFields } from '../../shared/learning/fields.ts';
 import type { LearningOptions } from '../../shared/learning/learn.ts';
 import { rotationOf, unlearntIn } from '../../shared/learning/learnt-result.ts';
-import { identityOf } from '../../shared/learning/misfit.ts';
-import { modelOf, type Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { basisOf } from '../../shared/learning/misfit.ts';
+import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { lastStageOf, stagesOf } from '../../shared/pipeline/stages.ts';
 import { type AskingStep, isAsking } from '../../shared/pipeline/steps.ts';
 
@@ -35,13 +34,14 @@ export async function reviewedCases(
       `The accuracy drifted on ${driftedAt.toISOString().slice(0, 10)}, so the decisions from before that are left out.`,
     );
 
+  const wanted = basisOf(pipeline, step);
   const rotations = new Map<string, Promise<string[] | undefined>>();
   const rotationIn = (job: string) =>
-    remember(rotations, job, async () => rotationIfSame((await readDefinition(sql, job)).pipeline, pipeline, step));
+    remember(rotations, job, async () => rotationIfSame((await readDefinition(sql, job)).pipeline, step.name, wanted));
   const [cases, rejected] = [new Map<string, LabelledCase>(), [] as NonNullable<LearningOptions['rejected']>];
-  for (const { id, job, text, original, details, approved, isRejected, weight } of decided) {
+  for (const { id, job, text, basis, original, details, approved, isRejected, weight } of decided) {
     const rotation = job === null ? (details.unlearnt?.models ?? rotationOf(step)) : await rotationIn(job);
-    if (!rotation) continue;
+    if (!rotation || (job === null && basis !== wanted)) continue;
     const voted = unlearntIn({ value: original, details });
     if (isRejected) rejected.push({ voted, weight });
     else cases.set(id, caseOfVote(voted, rotation, { gold: approved, text: text ?? undefined, weight }));
@@ -51,15 +51,7 @@ export async function reviewedCases(
   return { cases, rejected };
 }
 
-function rotationIfSame(then: Pipeline, now: Pipeline, step: AskingStep): string[] | undefined {
-  const old = then.steps.filter(isAsking).find(({ name }) => name === step.name);
-  if (!old || digestOfFields(old.schema) !== digestOfFields(step.schema)) return undefined;
-  const panelOf = (pipeline: Pipeline, one: AskingStep): string => {
-    const names = new Set([...rotationOf(one), ...Object.keys(one.profile?.models ?? {})]);
-    return [...names]
-      .map((name) => `${name} ${name in pipeline.models && identityOf(modelOf(pipeline, name))}`)
-      .sort()
-      .join();
-  };
-  return panelOf(then, old) === panelOf(now, step) ? rotationOf(old) : undefined;
+function rotationIfSame(then: Pipeline, name: string, basis: string): string[] | undefined {
+  const old = then.steps.filter(isAsking).find((step) => step.name === name);
+  return old && basisOf(then, old) === basis ? rotationOf(old) : undefined;
 }

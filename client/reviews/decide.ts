@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { releaseAnswered } from '../../db/aliases.ts';
 import { delayDecision, endClaim } from '../../db/claims.ts';
-import type { Database, Sql } from '../../db/database.ts';
+import type { Sql } from '../../db/database.ts';
 import { deleteDraft } from '../../db/drafts.ts';
 import { listHoldingJobs, release, withHolds } from '../../db/holds.ts';
 import { readDefinition } from '../../db/jobs.ts';
@@ -115,9 +115,7 @@ export async function codeOf(servers: Servers, job: JobDefinition): Promise<Pipe
 export async function announceDecisions(servers: Servers, saved: Saved[]): Promise<string[]> {
   const [answered, pipeline = ''] = [saved.flatMap((one) => one.answered), saved[0]?.job.pipeline.name];
   const others = answered.length > 0 ? await releaseAnswered(await servers.database(), pipeline, answered) : [];
-  const sure = saved.some(({ job }) => asksForAccuracy(job).length > 0)
-    ? await releaseSureOf(await servers.database(), pipeline)
-    : [];
+  const sure = saved.some(({ job }) => asksForAccuracy(job).length > 0) ? await releaseSureOf(servers, pipeline) : [];
   const jobs = [...new Set([...saved.map((one) => one.job.id), ...others, ...sure])];
   try {
     for (const job of jobs) await sendDecisions(servers, job);
@@ -134,13 +132,19 @@ function asksForAccuracy({ pipeline }: JobDefinition): { step: ReviewStep; accur
   );
 }
 
-async function releaseSureOf(database: Database, pipeline: string): Promise<string[]> {
-  const jobs: string[] = [];
-  for (const { id } of await listHoldingJobs(database, pipeline)) {
-    const job = await readDefinition(database, id);
-    for (const { step, accuracy } of asksForAccuracy(job)) {
-      if (await releaseSure(database, job, new Scorer(job.pipeline, step), accuracy)) jobs.push(id);
+async function releaseSureOf(servers: Servers, pipeline: string): Promise<string[]> {
+  const [database, jobs] = [await servers.database(), [] as string[]];
+  try {
+    for (const { id } of await listHoldingJobs(database, pipeline)) {
+      const job = await readDefinition(database, id);
+      for (const { step, accuracy } of asksForAccuracy(job)) {
+        if (await releaseSure(database, job, new Scorer(job.pipeline, step), accuracy)) jobs.push(id);
+      }
     }
+  } catch (error) {
+    servers.options.onNotice(
+      `The decision is saved. Those that may now pass unseen go on after the next (${messageOf(error)}).`,
+    );
   }
   return jobs;
 }

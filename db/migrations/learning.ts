@@ -3,8 +3,9 @@ import type { MigrationInterface, QueryRunner } from 'typeorm';
 // A review with a scorer is a label. An example has its review's key, and outlives its job.
 const CHANGES = `
   ALTER TABLE tercet.reviews ADD scorer text, ADD score float8, ADD weight float8, ADD is_drawn boolean, ADD is_spot_check boolean,
-    ADD is_right boolean;
-  CREATE INDEX reviews_as_labels ON tercet.reviews (pipeline, step, scorer, key) WHERE scorer IS NOT NULL;
+    ADD is_right boolean, ADD basis text;
+  CREATE INDEX reviews_as_labels ON tercet.reviews (pipeline, step, scorer, key) INCLUDE (score, weight, is_right) WHERE scorer IS NOT NULL;
+  CREATE INDEX reviews_drawn ON tercet.reviews (pipeline, step, scorer, key) WHERE is_drawn;
   CREATE INDEX reviews_corrected ON tercet.reviews (pipeline, key) WHERE approved::text <> original::text AND NOT is_carried;
 
   CREATE TABLE tercet.drifts (

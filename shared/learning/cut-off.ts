@@ -29,8 +29,10 @@ const RISK_OF_A_SEARCH = (0.6 * RISK) / STARTS.length;
 
 export const fewestLabelsFor = (accuracy: number): number => Math.ceil(Math.log(RISK_OF_A_SEARCH) / Math.log(accuracy));
 
-/** How many of the newest labels count. Older ones say less about today, and more would change little. */
-export const labelsKeptFor = (accuracy: number): number => Math.max(5000, 20 * fewestLabelsFor(accuracy));
+/** Labels count back as far as so many of the sample, which is enough for every search. Older ones say less about today. */
+export const drawnKeptFor = (accuracy: number): number => Math.max(1000, 10 * fewestLabelsFor(accuracy));
+/** And they are at most so many times that number, which bounds the work where few are drawn. */
+export const LABELS_PER_DRAWN = 50;
 
 /** Scores are compared in hundredths. */
 export const onGrid = (score: number): number => Math.floor(100 * score + 1e-9) / 100;

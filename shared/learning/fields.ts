@@ -11,11 +11,13 @@ export function fieldOf(pointer: string): string {
   return pointer.replace(/\/\d+(?=\/|$)/g, '/*');
 }
 
+const namesIn = (path: string): string[] => path.split('.').filter((key) => key !== '*');
+
 /** Whether a pointer lies in one of some dotted paths, which go through any lists, or above one. Without paths, all do. */
 export function isAbout(paths: string[] | undefined, pointer: string): boolean {
   if (!paths) return true;
   const keys = keysOf(fieldOf(pointer)).filter((key) => key !== '*');
-  return paths.some((path) => path.split('.').every((key, at) => (keys[at] ?? key) === key));
+  return paths.some((path) => namesIn(path).every((key, at) => (keys[at] ?? key) === key));
 }
 
 export function isSameFields(one: string[] | undefined, other: string[] | undefined): boolean {
@@ -74,7 +76,7 @@ export function checkFields(golds: Json[], fields: string[] = []): void {
     fields.length > 0 ? new Set(golds.flatMap((gold) => compare(null, gold).map(({ field }) => field))) : [];
   const depthOf = (field: string): number => field.split('/').filter((key) => key && key !== '*').length;
   const unknown = fields.find(
-    (path) => ![...known].some((field) => isAbout([path], field) && depthOf(field) >= path.split('.').length),
+    (path) => ![...known].some((field) => isAbout([path], field) && depthOf(field) >= namesIn(path).length),
   );
   if (unknown !== undefined && golds.length > 0) {
     throw new TercetError(

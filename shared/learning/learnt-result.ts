@@ -8,12 +8,12 @@ import { withLeaksMarked } from './examples/leaks.ts';
 /** A step's finished record, under its profile, and with what seems to be taken from its examples marked. */
 export function learntResult(result: StageSuccess, step: AskingStep, examples: Example[] = []): StageSuccess {
   const { profile } = step;
-  if (!profile) return withLeaksMarked(result, examples);
+  if (!profile) return withLeaksMarked(result, examples, step);
   const voted = votedIn(result);
   const confidences = Object.entries(voted.fields).map(([pointer, { confidence }]) => [pointer, confidence]);
   const unlearnt = { confidences: Object.fromEntries(confidences), models: rotationOf(step) };
   const details = { ...result.details, ...underProfile(voted, result.details.confidence ?? 0, profile), unlearnt };
-  const marked = withLeaksMarked({ ...result, details }, examples);
+  const marked = withLeaksMarked({ ...result, details }, examples, step);
   return marked.details.leaks
     ? { ...marked, details: { ...marked.details, ...chancesOf(votedIn(marked), profile) } }
     : marked;

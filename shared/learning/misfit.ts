@@ -1,5 +1,9 @@
+import { digestOf } from '../digest.ts';
 import { own } from '../json/json.ts';
+import { compareText } from '../lists.ts';
 import type { ModelSettings } from '../models/settings.ts';
+import { modelsAsked, type Pipeline } from '../pipeline/pipeline.ts';
+import type { AskingStep } from '../pipeline/steps.ts';
 import type { Schema } from '../schema/model.ts';
 import { digestOfFields, shapeAt } from './fields.ts';
 import type { Profile } from './profile.ts';
@@ -7,6 +11,18 @@ import type { Profile } from './profile.ts';
 /** Which model a name stands for. */
 export function identityOf({ provider, model }: Pick<ModelSettings, 'provider' | 'model'>): string {
   return [provider, model].filter(Boolean).join('/');
+}
+
+/** Equal for two steps whose answers can be learnt from together: the same fields, from the same models, asked or left out. */
+export function basisOf({ models }: Pipeline, step: AskingStep): string {
+  const names = new Set([
+    ...modelsAsked({ ...step, secondLook: undefined }),
+    ...Object.keys(step.profile?.models ?? {}),
+  ]);
+  const panel = Object.entries(models).flatMap(([name, settings]) =>
+    names.has(name) ? `${name} ${identityOf(settings)}` : [],
+  );
+  return digestOf([digestOfFields(step.schema), panel.sort(compareText)]).slice(0, 16);
 }
 
 /** Why a profile does not hold for a schema, if it does not. */

@@ -4,7 +4,9 @@ import type { StageSuccess } from '../../jobs/results.ts';
 import type { Json } from '../../json/json.ts';
 import { valueAt } from '../../json/pointers.ts';
 import { sumOf } from '../../lists.ts';
+import type { AskingStep } from '../../pipeline/steps.ts';
 import { MAX_PROBLEMS } from '../../schema/problems.ts';
+import { fieldOf, isAbout, shapeAt } from '../fields.ts';
 import type { Example } from './example.ts';
 
 const LEAKED_CONFIDENCE = 0.1;
@@ -17,7 +19,11 @@ function isTelling(value: Json | undefined): value is Json {
 }
 
 /** Doubts the values that the document lacks and an example's text has. What only an example's record has is a convention. */
-export function withLeaksMarked(result: StageSuccess, examples: Example[]): StageSuccess {
+export function withLeaksMarked(
+  result: StageSuccess,
+  examples: Example[],
+  { schema, bindings }: AskingStep,
+): StageSuccess {
   const { value, details, warnings = [] } = result;
   const { fields = {}, confidence = 0 } = details;
   const texts = examples.map(({ text }) => new Evidence(text));
@@ -26,9 +32,15 @@ export function withLeaksMarked(result: StageSuccess, examples: Example[]): Stag
       (text) =>
         text.find(leaf).match !== 'near' && text.find(leaf).spots.some(({ strength }) => strength !== 'doubtful'),
     );
+  const isFromList = (pointer: string): boolean =>
+    shapeAt(schema, fieldOf(pointer))?.kind === 'enum' ||
+    isAbout(
+      bindings.map(({ keys }) => keys.join('.')),
+      pointer,
+    );
   const leaked = (examples.length > 0 ? Object.entries(fields) : []).filter(([pointer, { evidence, votes }]) => {
     const leaf = valueAt(value, pointer);
-    return !evidence && votes > 0 && isTelling(leaf) && isInExample(leaf);
+    return !evidence && votes > 0 && isTelling(leaf) && !isFromList(pointer) && isInExample(leaf);
   });
   if (leaked.length === 0) return result;
   const doubted = leaked.map(([pointer, report]) => [

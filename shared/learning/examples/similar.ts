@@ -1,4 +1,4 @@
-import { addTo } from '../../lists.ts';
+import { addTo, sumOf } from '../../lists.ts';
 
 /** A letterhead and a layout show in the beginning, and a long document would otherwise be like every other. */
 export const COMPARED_CHARACTERS = 6000;
@@ -10,28 +10,31 @@ export function wordsOf(text: string): string[] {
 
 /** Ranks documents by the words that they share with another. A word weighs the more, the fewer of them have it. */
 export class SimilarDocuments<Entry extends { words: string[] }> {
-  private readonly holders = new Map<string, Entry[]>();
-  private readonly lengths: Map<Entry, number>;
+  /** By word, the places of the entries that have it. */
+  private readonly holders = new Map<string, number[]>();
+  private readonly lengths: number[];
 
   /** @param entries of two that are equally alike, the earlier one comes first. */
   constructor(private readonly entries: Entry[]) {
-    for (const entry of entries) for (const word of entry.words) addTo(this.holders, word, entry);
-    const lengthOf = ({ words }: Entry): number => Math.hypot(...words.map((word) => this.rarityOf(word)));
-    this.lengths = new Map(entries.map((entry) => [entry, lengthOf(entry)]));
+    for (const [at, { words }] of entries.entries()) for (const word of words) addTo(this.holders, word, at);
+    this.lengths = entries.map(({ words }) => Math.sqrt(sumOf(words, (word) => this.weightOf(word))));
   }
 
   /** The most alike first, without those that share nothing. */
-  like(text: string): Entry[] {
-    const shared = new Map<Entry, number>();
-    for (const word of wordsOf(text)) {
-      const weight = this.rarityOf(word) ** 2;
-      for (const entry of this.holders.get(word) ?? []) shared.set(entry, (shared.get(entry) ?? 0) + weight);
+  like(words: string[]): Entry[] {
+    const shared = new Float64Array(this.entries.length);
+    for (const word of words) {
+      const weight = this.weightOf(word);
+      for (const at of this.holders.get(word) ?? []) shared[at] = (shared[at] ?? 0) + weight;
     }
-    const likeness = (entry: Entry): number => (shared.get(entry) ?? 0) / (this.lengths.get(entry) || 1);
-    return this.entries.filter((entry) => shared.has(entry)).sort((one, other) => likeness(other) - likeness(one));
+    return this.entries
+      .map((entry, at) => ({ entry, likeness: (shared[at] ?? 0) / (this.lengths[at] || 1) }))
+      .filter(({ likeness }) => likeness > 0)
+      .sort((one, other) => other.likeness - one.likeness)
+      .map(({ entry }) => entry);
   }
 
-  private rarityOf(word: string): number {
-    return Math.log(1 + this.entries.length / (this.holders.get(word)?.length ?? 1));
+  private weightOf(word: string): number {
+    return Math.log(1 + this.entries.length / (this.holders.get(word)?.length ?? 1)) ** 2;
   }
 }

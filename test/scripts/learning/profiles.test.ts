@@ -128,6 +128,11 @@ test('learns from reviews, also under an older profile and once the job is prune
   expect(fresh.probabilityCorrect).toBeLessThan(0.9);
   expect(reviewed).toMatchObject({ data: invoice(0), probabilityCorrect: 1 });
   expect(read(project, 'again.json')).toEqual(read(project, 'profile.json'));
+  configure({ steps: steps(), models: { gpt: CLAUDE } });
+  expect(await learnNow('other.json')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('for other fields, are left out: 30'),
+  });
 });
 
 test('an evaluation leads with whole records, advises only on enough cases, and finds the cheapest panel', async () => {

@@ -16,7 +16,9 @@ test('binomial chances and intervals are the exact ones', () => {
 test('every count has a chance, also one at which the fraction changes sides', () => {
   for (const rate of [0.8, 0.9, 0.95].map((accuracy) => 1 - accuracy)) {
     for (let trials = 1; trials < 120; trials++) {
-      const chances = Array.from({ length: trials + 1 }, (_, events) => Number(chanceOfAtMost(events, trials, rate).toFixed(8)));
+      const chances = Array.from({ length: trials + 1 }, (_, events) =>
+        Number(chanceOfAtMost(events, trials, rate).toFixed(8)),
+      );
       expect(chances).toEqual(chances.toSorted((one, other) => one - other));
     }
   }

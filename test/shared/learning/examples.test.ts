@@ -18,10 +18,10 @@ test('rare words decide which documents are alike, in any script', () => {
     '請求書 株式会社山田',
   ].map((text) => ({ text, words: wordsOf(text) }));
   const similar = new SimilarDocuments(entries);
-  expect(similar.like('INVOICE from ACME, total due').map(({ text }) => text)).toEqual(
+  expect(similar.like(wordsOf('INVOICE from ACME, total due')).map(({ text }) => text)).toEqual(
     entries.slice(0, 3).map(({ text }) => text),
   );
-  expect(similar.like('株式会社山田 12')).toEqual([entries[3]]);
+  expect(similar.like(wordsOf('株式会社山田 12'))).toEqual([entries[3]]);
 });
 
 test.each([200, 300, 1000, 4000])('examples stay within %d tokens, and a long one keeps its corrections', (tokens) => {
@@ -66,4 +66,12 @@ test('each level of a hierarchy is shown the reply that it wants', async () => {
   );
   const replies = new Set(requests.map(({ messages }) => /The right reply: (.*)/.exec(messages[0].content)[1]));
   expect([...replies]).toEqual(['{"number":"A-1"}', '{"lines":[{"name":"Ink"}]}']);
+});
+
+test("a member of an enum is no leak, though only the example's text has the word", async () => {
+  const kinds = { ...example, original: { kind: 'receipt' }, approved: { kind: 'invoice' } };
+  const step = { ...STEP, schema: { kind: 'invoice | receipt' } };
+  expect(
+    (await extract(step, { text: 'Rechnung 7', examples: [kinds] }, () => ({ kind: 'invoice' }))).warnings,
+  ).toEqual([]);
 });

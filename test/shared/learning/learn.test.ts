@@ -79,6 +79,7 @@ test("each revision's answer is found again in a stored vote", () => {
 
 test.each([
   ['lines.amount', '/lines/3/amount', true],
+  ['lines.*.amount', '/lines/3/amount', true],
   ['lines', '/lines/3/name', true],
   ['lines.amount', '/lines', true],
   ['lines.amount', '/lines/3/name', false],
