@@ -21,16 +21,22 @@ export async function collectBatches(task: BatchTask, only?: Batch): Promise<voi
 async function collect(task: BatchTask, batch: Batch): Promise<CallError | undefined> {
   const { context, signals } = task;
   const api = await apiOf(context, batch.model);
+  const { outages } = await context.model(batch.model);
   const awaited = new Map((await readLinesOf(context.database, batch)).entries());
   let jobError: CallError | undefined;
   let results: LineResult[] = [];
-  let characters = 0;
+  let [characters, hasReply] = [0, false];
 
   async function take(index: number, result: Reply | CallError): Promise<void> {
     const line = awaited.get(index);
     if (!line) return; // Unknown, or repeated.
     awaited.delete(index);
-    results.push({ line, result });
+    // Errors may come in a file of their own, so they say something about the account only in a batch without a reply.
+    hasReply ||= !(result instanceof CallError);
+    results.push({
+      line,
+      result: result instanceof CallError && !hasReply ? outages.judged(result, line[0], line.join()) : result,
+    });
     if (!(result instanceof CallError)) characters += result.text.length;
     if (results.length < RESULTS_AT_ONCE && characters < CHARACTERS_AT_ONCE) return;
     jobError = (await recordResults(task, batch, results)) ?? jobError;

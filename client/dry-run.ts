@@ -1,14 +1,15 @@
 import { type Model, openModel } from '../activities/calls/model.ts';
 import { checkRoom, fittedStage } from '../activities/stages/model-stage.ts';
 import { loadPipeline } from '../loader/load.ts';
+import { estimateUsage } from '../providers/estimate.ts';
+import { untakenFiles } from '../providers/files.ts';
 import type { NewDocument } from '../shared/documents.ts';
 import { DocumentCalls } from '../shared/extraction/document-calls.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
 import type { OpenCall } from '../shared/extraction/question-calls.ts';
 import type { Json } from '../shared/json/json.ts';
 import type { ModelRequest } from '../shared/models/call.ts';
-import { estimateUsage } from '../shared/models/estimate.ts';
-import { attachmentsOf, untakenFiles } from '../shared/models/files.ts';
+import { attachmentsOf } from '../shared/models/files.ts';
 import { type LoadedPipeline, modelsInUse, splitOf } from '../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../shared/pipeline/stages.ts';
 import { isAsking, type SplitStep } from '../shared/pipeline/steps.ts';

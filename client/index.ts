@@ -1,5 +1,5 @@
 export type { JobReport } from '../db/report.ts';
-export type { CustomProvider } from '../providers/provider.ts';
+export type { CustomBatches, CustomProvider } from '../providers/custom/types.ts';
 export { TercetError } from '../shared/errors.ts';
 export type { Result } from '../shared/jobs/results.ts';
 export { ExactNumber } from '../shared/json/json.ts';
@@ -14,6 +14,7 @@ export type { Action } from './actions.ts';
 export type { AliasEntry } from './aliases.ts';
 export { definePipeline } from './define-pipeline.ts';
 export type { Delivery } from './deliveries.ts';
+export { doctor, type Finding } from './doctor.ts';
 export type { Forgotten } from './documents/forget.ts';
 export type { DocumentDetails, DocumentEntry, DocumentResult } from './documents/pipeline-documents.ts';
 export { toEntities } from './entities.ts';

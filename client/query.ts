@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { asPsqlReads } from '../db/connections.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { type Json, mapLeaves } from '../shared/json/json.ts';
 import { numberFrom } from '../shared/json/numbers.ts';
@@ -45,7 +46,7 @@ function parserFor(type: number): (text: string) => Json {
 /** Runs a user's SQL against tercet's database. Of several statements, the last one's result is given. */
 export async function runQuery(servers: Servers, text: string): Promise<QueryResult> {
   const { url } = await servers.database();
-  const client = new pg.Client({ connectionString: url, types: { getTypeParser: parserFor as never } });
+  const client = new pg.Client({ connectionString: asPsqlReads(url), types: { getTypeParser: parserFor as never } });
   await client.connect();
   try {
     const results = await client.query<Json[]>({ text, rowMode: 'array' });

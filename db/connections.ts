@@ -15,9 +15,23 @@ export interface Transactional extends Sql {
 export const CONNECTION = { application_name: 'tercet', keepAlive: true, connectionTimeoutMillis: 10_000 };
 
 const READ_ONLY = '25006';
+const OLDEST_VERSION = 14;
+const POOL = { usual: 10, least: 2 };
+/** Poolers say so under other codes than PostgreSQL's own. */
+const TOO_MANY = {
+  code: '53300',
+  words: /too many (clients|connections)|max[ _]client|no more connections|query_wait_timeout/i,
+};
+
+/** With `sslmode` as psql reads it: `require` encrypts without checking the certificate, and `verify-full` checks it. */
+export function asPsqlReads(url: string): string {
+  return /[?&]sslmode=/.test(url) && !/[?&]uselibpqcompat=/.test(url) ? `${url}&uselibpqcompat=true` : url;
+}
 
 /** A pool of connections to one PostgreSQL database. */
 export class Connections implements Transactional {
+  /** The server's major version, once it is connected. */
+  version = 0;
   private readonly busy = new Set<pg.PoolClient>();
   private readonly pool: pg.Pool;
   protected readonly origin: Origin = { setting: 'TERCET_DATABASE_URL', isOwn: false };
@@ -26,7 +40,7 @@ export class Connections implements Transactional {
     readonly url: string,
     types?: pg.CustomTypesConfig,
   ) {
-    this.pool = new pg.Pool({ ...CONNECTION, connectionString: url, types });
+    this.pool = new pg.Pool({ ...CONNECTION, connectionString: asPsqlReads(url), types, max: poolSizeIn(url) });
     // A lost connection fails its query, and leaves the pool. Unheard, its event would end the process.
     this.pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
     this.pool.on('acquire', (client) => this.busy.add(client)).on('release', (_, client) => this.busy.delete(client));
@@ -38,16 +52,28 @@ export class Connections implements Transactional {
       throw new TercetError('usage', `${setting} must be a URL such as postgres://user:password@host:5432/database.`);
     }
     this.origin.setting = setting;
+    if (!(poolSizeIn(this.url) >= POOL.least)) {
+      throw new TercetError('usage', `pool_size in ${setting} must be a whole number from ${POOL.least}.`);
+    }
     try {
-      (await this.pool.connect().catch((error: unknown) => this.fail(error))).release();
-      return this;
+      const [row] = await this.query<{ number: string }>(`SELECT current_setting('server_version_num') AS number`);
+      this.version = Math.floor(Number(row?.number) / 10_000);
     } catch (error) {
       const fault = databaseFaultOf(error);
+      const remedy = /certificate|altnames/i.test(messageOf(error))
+        ? `Name its authority with sslrootcert=FILE in ${setting}, or encrypt without checking it by sslmode=require`
+        : `Check that it runs, and check ${setting}`;
       const message = fault
         ? `Cannot connect to PostgreSQL with ${setting}: ${fault.message}`
-        : `Cannot connect to PostgreSQL (${messageOf(error)}). Check that it runs, and check ${setting}.`;
+        : `Cannot connect to PostgreSQL (${messageOf(error)}). ${remedy}.`;
       throw new TercetError('server', message, { cause: error });
     }
+    if (this.version >= OLDEST_VERSION) return this;
+    await this.close();
+    throw new TercetError(
+      'usage',
+      `${setting} leads to PostgreSQL ${this.version}, and tercet needs ${OLDEST_VERSION} or later. Upgrade it.`,
+    );
   }
 
   async query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
@@ -81,7 +107,22 @@ export class Connections implements Transactional {
   }
 
   protected fail(error: unknown): never {
-    noteOrigin(error, this.origin);
+    this.note(error);
     throw error;
   }
+
+  protected note(error: unknown): void {
+    const isBusy =
+      error instanceof pg.DatabaseError &&
+      ['XX000', '08P01'].includes(error.code ?? '') &&
+      TOO_MANY.words.test(error.message);
+    if (isBusy) error.code = TOO_MANY.code;
+    noteOrigin(error, this.origin);
+  }
+}
+
+/** Not a number if it is not a whole one. */
+function poolSizeIn(url: string): number {
+  const [, given = String(POOL.usual)] = /[?&]pool_size=([^&]*)/.exec(url) ?? [];
+  return /^\d+$/.test(given) ? Number(given) : Number.NaN;
 }

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { databaseFaultOf, noteOrigin, type Origin, waitingFor } from '../shared/jobs/database-faults.ts';
+import { databaseFaultOf, type Origin, waitingFor } from '../shared/jobs/database-faults.ts';
 import type { Failure } from '../shared/jobs/job.ts';
 import { parseJson } from '../shared/json/text.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
@@ -52,7 +52,7 @@ export class Database extends Connections {
   }
 
   protected override fail(error: unknown): never {
-    noteOrigin(error, this.origin);
+    this.note(error);
     const fault = databaseFaultOf(error);
     if (fault) this.lastFault = { obstacle: waitingFor(fault), at: Date.now() };
     throw error;

@@ -1,5 +1,5 @@
 import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
-import { CONNECTION, type Connections, type Sql } from './connections.ts';
+import { asPsqlReads, CONNECTION, type Connections, type Sql } from './connections.ts';
 import { Aliases1798502400000 } from './migrations/aliases.ts';
 import { DocumentVersions1798243200000 } from './migrations/document-versions.ts';
 import { Initial1797811200000 } from './migrations/initial.ts';
@@ -28,7 +28,7 @@ const INSUFFICIENT_PRIVILEGE = '42501';
 
 export async function migrate(database: Connections): Promise<void> {
   try {
-    if (await isBehind(database)) await runMigrations(database.url);
+    if (await isBehind(database)) await runMigrations(asPsqlReads(database.url));
   } catch (error) {
     // Old workers go on meanwhile, and take their locks in any order.
     if (codeOf(error) === DEADLOCK) return migrate(database);

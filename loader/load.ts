@@ -1,8 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
+import { modelSettings } from '../providers/settings.ts';
 import { LAYOUT_VERSION } from '../shared/engine-version.ts';
 import { GATHER } from '../shared/jobs/plan.ts';
-import { isCustomProvider, type ModelSettings, modelSettings, scriptedReplies } from '../shared/models/settings.ts';
+import { isCustomProvider, type ModelSettings, scriptedReplies } from '../shared/models/settings.ts';
 import { digestCode } from '../shared/pipeline/code.ts';
 import type { FreshPipeline, Pipeline } from '../shared/pipeline/pipeline.ts';
 import { retryProblems } from '../shared/pipeline/retries.ts';

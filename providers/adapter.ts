@@ -1,6 +1,6 @@
 import type { Attachment } from '../shared/attachment.ts';
 import { isObject, type JsonObject, own } from '../shared/json/json.ts';
-import type { Message, Reply } from '../shared/models/call.ts';
+import type { CallError, Message, Reply, Usage } from '../shared/models/call.ts';
 import type { OutputSupport, Prompt } from './output-modes.ts';
 
 /** What both SDKs accept when they download a file. */
@@ -11,11 +11,17 @@ export const RESPONSE_TOO_LONG = 'RESPONSE_TOO_LONG';
 /** One protocol. Only `connect` does I/O, so that the rest can serve the lines of a batch as well. */
 export interface Adapter {
   support: OutputSupport;
+  /** Below the base URL, where a batch must name it. */
+  path?: string;
   body(prompt: Prompt): JsonObject;
   /** Loads the SDK. */
   connect(): Promise<Send>;
   /** Throws a `CallError` for a body that holds no reply. */
   reply(response: unknown): Reply;
+  /** Of a reply of which nothing else was read. */
+  usage?(usage: unknown): Usage | undefined;
+  /** Finds a failure that a live reply hides. */
+  check?(prompt: Prompt, reply: Reply): CallError | undefined;
 }
 
 /** One attempt. It resolves to the response's body, or rejects with a `CallError`. */
@@ -25,13 +31,11 @@ export type Send = (body: JsonObject, signal: AbortSignal) => Promise<unknown>;
 export function partsOf(
   { content, attachments }: Message,
   partOf: (file: Attachment, index: number) => JsonObject,
+  textPart = (text: string): JsonObject => ({ type: 'text', text }),
 ): JsonObject[] | undefined {
   if (!attachments) return undefined;
-  const files = attachments.flatMap((file, index) => [
-    { type: 'text', text: `File: ${file.name}` },
-    partOf(file, index),
-  ]);
-  return content.trim() ? [...files, { type: 'text', text: content }] : files;
+  const files = attachments.flatMap((file, index) => [textPart(`File: ${file.name}`), partOf(file, index)]);
+  return content.trim() ? [...files, textPart(content)] : files;
 }
 
 /** A turn as it is, for a provider without a protocol. */

@@ -7,6 +7,8 @@ export interface ErrorBody {
   codes: string[];
   param: string;
   message: string;
+  /** Where the body itself says how long to wait. */
+  retryAfterMs?: number;
 }
 
 /** For errors that come without a failing status. */
@@ -22,17 +24,50 @@ const STATUS_OF_TYPE = new Map([
   ['overloaded_error', 529],
 ]);
 
-export function readErrorBody(httpStatus: number, body: unknown): ErrorBody {
+/** The lines of Google's batches have gRPC's codes. */
+const STATUS_OF_GRPC = new Map([
+  [3, 400],
+  [4, 504],
+  [5, 404],
+  [7, 403],
+  [8, 429],
+  [9, 400],
+  [13, 500],
+  [14, 503],
+  [16, 401],
+]);
+export const REQUEST_ID_HEADERS = ['x-request-id', 'request-id', 'apim-request-id', 'x-amzn-requestid'];
+
+export function readErrorBody(httpStatus: number, body: unknown, headers?: Headers): ErrorBody {
   const error = innermost(body);
-  const { code, type, param, details, metadata } = error;
-  const ownStatus = Number(code) >= 400 && Number(code) < 600 ? Number(code) : STATUS_OF_TYPE.get(textOf(type));
+  const { code, type, status, param, details, errors, metadata } = error;
+  const ownStatus =
+    Number(code) >= 400 && Number(code) < 600
+      ? Number(code)
+      : (STATUS_OF_GRPC.get(Number(code)) ?? STATUS_OF_TYPE.get(textOf(type)));
+  const entries = [details, errors].flat().filter(isObject);
+  const quotas = entries.flatMap(({ violations }) => [violations].flat().filter(isObject));
+  const reasons = [...entries, ...quotas].map((entry) => entry.error_code ?? entry.reason ?? entry.quotaId);
+  const delay = entries.map(({ retryDelay }) => Number.parseFloat(textOf(retryDelay))).find(Number.isFinite);
   return {
     status: httpStatus === 200 ? (ownStatus ?? 200) : httpStatus,
-    codes: [code, type, isObject(details) ? details.error_code : null].map(textOf).filter(Boolean),
+    codes: [code, type, status, ...reasons, headers?.get('x-amzn-errortype')?.split(':')[0]]
+      .map(textOf)
+      .filter(Boolean),
     param: textOf(param),
     // OpenRouter keeps the upstream provider's words apart from its own.
-    message: `${textOf(error.message ?? error.detail)} ${isObject(metadata) ? textOf(metadata.raw) : ''}`.trim(),
+    message:
+      `${textOf(error.message ?? error.Message ?? error.detail)} ${isObject(metadata) ? textOf(metadata.raw) : ''}`.trim(),
+    retryAfterMs: delay && Math.ceil(1000 * delay),
   };
+}
+
+/** What the provider's support asks for. In a batch's results it stands in the line. */
+export function requestIdIn(headers: Headers | undefined, body: unknown): string | undefined {
+  return (
+    REQUEST_ID_HEADERS.map((name) => headers?.get(name)).find(Boolean) ??
+    (isObject(body) ? textOf(body.request_id) : undefined)
+  );
 }
 
 /** Gemini wraps its error in a list, Anthropic's batches wrap theirs twice, vLLM not at all, and gateways send text. */

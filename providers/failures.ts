@@ -1,5 +1,13 @@
 import { CallError, type ErrorAction } from '../shared/models/call.ts';
-import type { Endpoint } from './endpoint.ts';
+import type { ModelSettings } from '../shared/models/settings.ts';
+
+/** As much of an endpoint as a message needs. */
+interface Speaker {
+  settings: ModelSettings;
+  baseUrl?: string;
+  keyName?: string;
+  key?: string;
+}
 
 type FailureDescription = [action: ErrorAction, cause: string, remedy: string];
 
@@ -18,6 +26,14 @@ const FAILURES = {
   timeout: ['retry', 'did not answer in time', 'raise timeout, or lower concurrency'],
   unreachable: ['unreachable', 'cannot be reached', 'check baseUrl, the network, and that the server is running'],
   tls: ['unreachable', 'has no trusted TLS connection', 'check baseUrl, or name your CA in NODE_EXTRA_CA_CERTS'],
+  'proxy-away': ['unreachable', 'cannot be reached through the proxy', 'check HTTPS_PROXY and NO_PROXY, and baseUrl'],
+  'sign-in-away': ['unreachable', 'cannot be signed in to', "check the network, and the cloud's token service"],
+  'output-limit': ['fail-call', 'reached its output limit', 'raise maxOutputTokens'],
+  'invalid-argument': [
+    'fail-call',
+    'refused the request',
+    'check that its files open, and that they are not encrypted',
+  ],
   'context-overflow': ['fail-call', 'cannot take an input this long', SHORTEN],
   'request-too-large': ['fail-call', 'cannot take a request this large', `${SHORTEN}, or lower maxOutputTokens`],
   'prompt-truncated': [
@@ -35,6 +51,24 @@ const FAILURES = {
   'no-credit': ['pause', 'has no credit left', 'add credit or raise the spending limit, then resume the job'],
   'bad-key': ['pause', 'did not accept the API key', 'put a valid key in KEY, then resume the job'],
   forbidden: ['pause', 'denied access', 'check what the key in KEY may use, then resume the job'],
+  'daily-quota': [
+    'pause',
+    'has used up its quota for the day',
+    'raise the quota or wait for the next day, then resume the job',
+  ],
+  'no-credentials': ['pause', 'has no credentials', 'sign in to the cloud or set KEY, then resume the job'],
+  'proxy-refused': [
+    'pause',
+    'was refused by the proxy',
+    "check the user and password in HTTPS_PROXY and the proxy's rules, or name the host in NO_PROXY, then resume the job",
+  ],
+  'no-bucket': ['fail-job', 'has no such bucket', 'create it, or correct bucket'],
+  'unknown-profile': [
+    'fail-job',
+    'is not served there',
+    'name an inference profile, such as global.anthropic.claude-haiku-5-5',
+  ],
+  'wrong-api': ['fail-job', 'is served only by the Responses API', 'set api: responses'],
   'unknown-model': ['fail-job', 'is not served there', "check the model's name, and that the key may use it"],
   'wrong-url': ['fail-job', 'has no such API', "check baseUrl, which ends in /v1 for most servers but not Anthropic's"],
   'bad-parameter': ['fail-job', 'refused a parameter', "change the model's params or maxOutputTokens"],
@@ -56,12 +90,23 @@ const FAILURES = {
 export type FailureKind = keyof typeof FAILURES;
 
 /** `detail` is the server's own account. */
-export function failure(endpoint: Endpoint, kind: FailureKind, detail = '', retryAfterMs?: number): CallError {
+export function failure(
+  endpoint: Speaker,
+  kind: FailureKind,
+  detail = '',
+  { retryAfterMs, requestId }: { retryAfterMs?: number; requestId?: string } = {},
+): CallError {
   const { settings, baseUrl, keyName = 'the variable that apiKeyEnv names' } = endpoint;
   const [action, cause, remedy] = FAILURES[kind];
   const who = baseUrl ? `${settings.model} at ${baseUrl}` : settings.model;
   const why = detail ? ` (${redactedLine(detail, endpoint)})` : '';
-  return new CallError(action, kind, `Model ${who} ${cause}${why}: ${remedy.replace('KEY', keyName)}.`, retryAfterMs);
+  const id = requestId && /^[\w.:-]{1,128}$/.test(requestId) ? ` Request id: ${requestId}.` : '';
+  return new CallError(
+    action,
+    kind,
+    `Model ${who} ${cause}${why}: ${remedy.replace('KEY', keyName)}.${id}`,
+    retryAfterMs,
+  );
 }
 
 const MAX_QUOTE = 300;
@@ -69,7 +114,7 @@ const MAX_QUOTE = 300;
 const MIN_KEY_LENGTH = 8;
 
 /** Someone else's text as one short line, without a key, whole or masked. */
-export function redactedLine(text: string, { key = '' }: Endpoint): string {
+export function redactedLine(text: string, { key = '' }: Speaker): string {
   const line = (key.length < MIN_KEY_LENGTH ? text : text.replaceAll(key, '[key]'))
     .replace(/\bsk-[\w*-]+/g, '[key]')
     .replace(/[\s\p{Cc}]+/gu, ' ')

@@ -1,9 +1,12 @@
-import { CallError } from '../shared/models/call.ts';
+import { CallError, withoutRequestId } from '../shared/models/call.ts';
 
 /** How long a model may answer nothing at all before the job stops for it. */
 const LONGEST_WAIT_MS = { limited: 600_000, down: 120_000, neverSeen: 2000 };
 /** So many server errors in a row are an outage, and no longer count against the documents. */
 const OUTAGE_STREAK = 100;
+
+/** So many documents in a row that meet the same unknown refusal are not its cause. */
+const REFUSED_STREAK = 10;
 
 /** Tells a hiccup from a fault of the model as a whole, for one model in one job. */
 export class OutageDetector {
@@ -12,6 +15,7 @@ export class OutageDetector {
   private hasTold = false;
   private streak = 0;
   private waitingSince?: number;
+  private refused = { words: '', documents: new Set<number>(), stopped: new Set<string>() };
 
   constructor(
     private hasAnswered: boolean,
@@ -23,6 +27,29 @@ export class OutageDetector {
     this.isAboutToFail = false;
     this.streak = 0;
     this.waitingSince = undefined;
+    this.refused.words = '';
+  }
+
+  /**
+   * The error as it is, or one that pauses the job, if it seems to be about the account. A call that has paused the job, and
+   * is made again because somebody has resumed it, fails after all.
+   */
+  judged(error: CallError, document: number, call: string): CallError {
+    if (error.kind !== 'bad-request') return error;
+    const message = error.message.replace(/ Sent as files: .*/, '');
+    const words = withoutRequestId(message);
+    if (words !== this.refused.words || this.refused.stopped.has(call))
+      this.refused = { words, documents: new Set(), stopped: new Set() };
+    const { documents, stopped } = this.refused;
+    if (documents.add(document).size < REFUSED_STREAK) return error;
+    stopped.add(call);
+    const remedy =
+      'If the cause is the account or the settings, mend it. Then resume the job, and afterwards continue it with --failed';
+    return new CallError(
+      'pause',
+      'refused-throughout',
+      `${REFUSED_STREAK} documents in a row met the same refusal. ${message} ${remedy}.`,
+    );
   }
 
   /** Whether to wait and make the same call again. Throws an error that stops the job when waiting has not helped. */

@@ -1,6 +1,12 @@
 import type { JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { type Message, type ModelRequest, OUTPUT_MODES, type OutputMode } from '../shared/models/call.ts';
+import {
+  type Message,
+  type ModelRequest,
+  OUTPUT_MODES,
+  type OutputMode,
+  withoutRequestId,
+} from '../shared/models/call.ts';
 import type { ModelSettings } from '../shared/models/settings.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { type Dialect, wireSchema } from '../shared/schema/wire.ts';
@@ -63,7 +69,9 @@ export class OutputModes {
     // Calls that were in flight together all bring the same refusal.
     if (givenUp.every(({ identity }) => this.refused.has(identity))) return true;
     for (const { identity } of givenUp) this.refused.add(identity);
-    this.notice(`${refusal} Using structuredOutput: ${this.bestFormat(schema)?.mode} for this schema.`);
+    this.notice(
+      `${withoutRequestId(refusal)} Using structuredOutput: ${this.bestFormat(schema)?.mode} for this schema.`,
+    );
     return true;
   }
 

@@ -1,6 +1,7 @@
 import type { ModelPrice, PriceCalculationResult } from '@pydantic/genai-prices';
 import type { Usage } from '../shared/models/call.ts';
 import type { ModelSettings } from '../shared/models/settings.ts';
+import { abilitiesOf } from './registry.ts';
 
 /** The cost of one call in USD. Rates step up with the size of a prompt, so usage must not be summed first. */
 type Pricing = (usage: Usage, processing: Processing) => number;
@@ -13,19 +14,10 @@ const MINUTE_MS = 60_000;
 const CACHE_WRITE_FACTOR = 1.25;
 const BATCH_FACTOR = 0.5;
 
-/** Our providers' names in the price list. */
-const LISTED_AS: Record<string, string> = {
-  openai: 'openai',
-  anthropic: 'anthropic',
-  gemini: 'google',
-  deepseek: 'deepseek',
-  openrouter: 'openrouter',
-};
-
 /** Undefined when the price is unknown. */
 export async function priceOf(settings: ModelSettings): Promise<Pricing | undefined> {
   if (settings.price) return statedPricing(settings.price);
-  if (settings.provider === 'mock') return () => 0;
+  if (settings.replies) return () => 0;
   return listedPricing(settings);
 }
 
@@ -36,7 +28,7 @@ function statedPricing({ input, output, cachedInput }: NonNullable<ModelSettings
     cache_write_mtok: input * CACHE_WRITE_FACTOR,
     output_mtok: output,
   };
-  return (usage, processing) => costAt(rates, usage) * (processing === 'batch' ? BATCH_FACTOR : 1);
+  return (usage, processing) => costAt(rates, usage) * (processing === 'batch' ? BATCH_FACTOR : 1) + (usage.fees ?? 0);
 }
 
 async function listedPricing(settings: ModelSettings): Promise<Pricing | undefined> {
@@ -45,11 +37,14 @@ async function listedPricing(settings: ModelSettings): Promise<Pricing | undefin
   if (!listed || !costAt(listed('live')?.model_price ?? {}, ONE_OF_EACH)) return undefined;
   // Looking rates up costs as much as making the call does. Some change with the time of day, on the minute.
   const latest: Partial<Record<Processing, { minute: number; rates: ModelPrice | undefined }>> = {};
+  const [live, batch] = (['live', 'batch'] as const).map((one) => costAt(listed(one)?.model_price ?? {}, ONE_OF_EACH));
+  const batchFactor = live === batch && abilitiesOf(settings).halvesBatches ? BATCH_FACTOR : 1;
   return (usage, processing) => {
+    if (usage.billed !== undefined) return usage.billed;
     const minute = Math.floor(Date.now() / MINUTE_MS);
     if (latest[processing]?.minute !== minute) latest[processing] = { minute, rates: listed(processing)?.model_price };
     const { rates } = latest[processing];
-    return rates ? costAt(rates, usage) : Number.NaN;
+    return rates ? costAt(rates, usage) * (processing === 'batch' ? batchFactor : 1) + (usage.fees ?? 0) : Number.NaN;
   };
 }
 
@@ -75,13 +70,20 @@ export async function listedWindow(settings: ModelSettings): Promise<number | un
   return (await listingOf(settings))?.('live')?.model.context_window;
 }
 
-async function listingOf({ provider, model, baseUrl }: ModelSettings): Promise<Listing | undefined> {
-  if (provider !== 'openai-compatible' && !LISTED_AS[provider]) return undefined;
+/** The size of a prompt above which all its tokens cost more, if the model has one. */
+export async function priceStepOf(settings: ModelSettings): Promise<number | undefined> {
+  const rate = settings.price ? undefined : (await listingOf(settings))?.('live')?.model_price.input_mtok;
+  return typeof rate === 'object' ? rate.tiers.find(({ price }) => price > rate.base)?.start : undefined;
+}
+
+async function listingOf(settings: ModelSettings): Promise<Listing | undefined> {
+  const { listedAs } = abilitiesOf(settings);
+  if (!listedAs) return undefined;
   const { calcPrice, findProvider } = await import('@pydantic/genai-prices');
-  const host = LISTED_AS[provider] ?? findProvider({ providerApiUrl: baseUrl })?.id;
+  const host = listedAs === 'its URL' ? findProvider({ providerApiUrl: settings.baseUrl })?.id : listedAs;
   // On Azure, `model` names a deployment, which may be any model.
   if (!host || host === 'azure') return undefined;
 
   return (processing) =>
-    calcPrice({}, model.replace(/^models\//, ''), { providerId: host, priceContext: { processing } });
+    calcPrice({}, settings.model.replace(/^models\//, ''), { providerId: host, priceContext: { processing } });
 }

@@ -1,26 +1,22 @@
 import { withDeadline } from '../shared/async/deadline.ts';
-import { CallError, type ModelRequest, type Reply } from '../shared/models/call.ts';
+import { remember } from '../shared/async/remember.ts';
+import { CallError, type ModelRequest, type OutputMode, type Reply } from '../shared/models/call.ts';
 import { namingFiles } from '../shared/models/files.ts';
-import { isHttpProvider, type ModelSettings } from '../shared/models/settings.ts';
+import type { ModelSettings } from '../shared/models/settings.ts';
 import type { Adapter, Send } from './adapter.ts';
-import { anthropicAdapter } from './anthropic/adapter.ts';
-import { hasBatchApi } from './batches/batch-api.ts';
 import { createBatchApi } from './batches/batches.ts';
-import { emptyReplyError } from './classify-error.ts';
-import { customAdapter } from './custom/adapter.ts';
-import { type Endpoint, type Env, missingKey, resolveEndpoint } from './endpoint.ts';
+import type { Protocol } from './batches/protocol.ts';
+import { emptyReplyError, replyBehind } from './classify-error.ts';
+import type { Endpoint, Env } from './endpoint.ts';
 import { failure } from './failures.ts';
-import { mockProvider } from './mock/adapter.ts';
-import { wasTruncated } from './ollama/adapter.ts';
-import { openaiAdapter } from './openai/adapter.ts';
+import { imageFitter } from './images.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
-import { PRESETS } from './presets.ts';
+import { abilitiesOf, descriptionOf } from './registry.ts';
+import { resolveEndpoint } from './resolve-endpoint.ts';
 import type { Provider } from './types.ts';
 
-export { hasBatchApi } from './batches/batch-api.ts';
 export { contextOf } from './context.ts';
-export type { CustomProvider } from './custom/adapter.ts';
-export { endpointOf, missingKey } from './endpoint.ts';
+export { endpointOf, missingKey } from './resolve-endpoint.ts';
 export type { Provider } from './types.ts';
 
 interface ProviderContext {
@@ -31,13 +27,24 @@ interface ProviderContext {
   onNotice(message: string): void;
 }
 
+export const NO_TEXT = 'There is no document. Reply as briefly as you can.';
+
 export async function createProvider(settings: ModelSettings, context: ProviderContext): Promise<Provider> {
-  if (settings.provider === 'mock') return mockProvider(settings);
-  const endpoint = resolveEndpoint(settings, context.env);
-  const keyProblem = missingKey(settings, context.env);
-  const adapter = adapterFor(endpoint, context.custom);
-  const modes = new OutputModes(settings, adapter.support, (message) => context.onNotice(message));
+  const endpoint = resolveEndpoint(settings, context.env, context.custom);
+  const opened = descriptionOf(settings).open(endpoint);
+  return 'adapter' in opened ? providerOver(endpoint, opened, (message) => context.onNotice(message)) : opened;
+}
+
+function providerOver(
+  endpoint: Endpoint,
+  { adapter, batches }: { adapter: Adapter; batches?: Protocol },
+  onNotice: (message: string) => void,
+): Provider {
+  const { settings, keyProblem } = endpoint;
+  const modes = new OutputModes(settings, adapter.support, onNotice);
+  const fitted = imageFitter(abilitiesOf(settings).image);
   const timedOut = () => failure(endpoint, 'timeout', `${settings.timeout / 1000} s`);
+  const probes = new Map<string, Promise<boolean>>();
   let connection: Promise<Send> | undefined;
 
   function connect(): Promise<Send> {
@@ -49,26 +56,50 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
     const send = await connect();
     const body = adapter.body(prompt);
     const reply = adapter.reply(await withDeadline(signal, settings.timeout, timedOut, (limit) => send(body, limit)));
-    refuseFalseSuccess(endpoint, prompt, reply);
+    const falseSuccess = adapter.check?.(prompt, reply) ?? emptyReplyError(endpoint, reply, prompt.format?.mode);
+    if (falseSuccess) throw falseSuccess;
     return reply;
+  }
+
+  /** Gemini has the same words for a schema that is too complex and for a broken file. A call without the document tells which. */
+  function isAboutSchema(request: ModelRequest, mode: OutputMode, signal: AbortSignal): boolean | Promise<boolean> {
+    const probe = modes.prompt({ ...request, messages: [{ role: 'user', content: NO_TEXT }] });
+    if (probe.format?.mode !== mode) return true;
+    return remember(probes, probe.format.identity, () =>
+      attempt(probe, signal).then(
+        () => false,
+        (error: unknown) =>
+          error instanceof CallError && error.action === 'fail-call'
+            ? error.kind === 'invalid-argument'
+            : Promise.reject(error),
+      ),
+    );
+  }
+
+  async function fallBack(
+    request: ModelRequest,
+    mode: OutputMode | undefined,
+    error: CallError,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    if (!request.schema || !mode) return false;
+    const isVague = error.kind === 'invalid-argument' && mode === 'schema';
+    const isRefused = isVague ? await isAboutSchema(request, mode, signal) : error.kind === 'schema-refused';
+    return isRefused && modes.fallBack(request.schema, mode, error.message);
   }
 
   async function complete(request: ModelRequest, signal: AbortSignal): Promise<Reply> {
     signal.throwIfAborted();
     if (keyProblem) throw new CallError('pause', 'missing-key', keyProblem);
-    const prompt = modes.prompt(request);
+    const prompt = modes.prompt(await fitted(request));
     try {
       return await attempt(prompt, signal);
     } catch (error) {
-      if (error instanceof CallError && error.kind === 'response-too-long') {
-        return { text: '', finish: 'oversized', usage: null };
-      }
-      const refused = error instanceof CallError && error.kind === 'schema-refused';
-      const mode = prompt.format?.mode;
-      if (refused && request.schema && mode && modes.fallBack(request.schema, mode, error.message)) {
-        return complete(request, signal);
-      }
-      throw error instanceof CallError ? namingFiles(error, request) : error;
+      if (!(error instanceof CallError)) throw error;
+      const reply = replyBehind(error);
+      if (reply) return reply;
+      if (await fallBack(request, prompt.format?.mode, error, signal)) return complete(request, signal);
+      throw namingFiles(error, request);
     }
   }
 
@@ -76,22 +107,6 @@ export async function createProvider(settings: ModelSettings, context: ProviderC
     complete,
     warmUp: keyProblem ? undefined : connect,
     preview: (request) => adapter.body(modes.prompt(request)),
-    ...(hasBatchApi(settings) && { batches: createBatchApi(endpoint, adapter, modes, keyProblem) }),
+    ...(batches && { batches: { ...createBatchApi(endpoint, adapter, batches, modes), fitted, fallBack } }),
   };
-}
-
-function adapterFor(endpoint: Endpoint, custom: unknown): Adapter {
-  const { provider } = endpoint.settings;
-  if (!isHttpProvider(provider)) return customAdapter(endpoint, custom);
-  return (provider === 'anthropic' ? anthropicAdapter : openaiAdapter)(endpoint, PRESETS[provider]);
-}
-
-function refuseFalseSuccess(endpoint: Endpoint, prompt: Prompt, reply: Reply): void {
-  const { usage } = reply;
-  const { provider, contextTokens } = endpoint.settings;
-  if (provider === 'ollama' && usage && wasTruncated(prompt, usage, contextTokens)) {
-    throw failure(endpoint, 'prompt-truncated', `${usage.input} tokens`);
-  }
-  const empty = emptyReplyError(endpoint, reply, prompt.format?.mode);
-  if (empty) throw empty;
 }

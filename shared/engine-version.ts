@@ -12,4 +12,4 @@ export const READERS_VERSION = 1;
  * span, so a job keeps the version that it began with, and the code must go on serving that. It is no part of a
  * fingerprint. A test tells when the chunks have changed.
  */
-export const LAYOUT_VERSION = 1;
+export const LAYOUT_VERSION = 2;

@@ -43,10 +43,16 @@ const RETRIES: Record<keyof WorkActivities, RetryPolicy> = {
 };
 
 /** @param summary is shown beside the activity's name on Temporal's page. */
-export function workActivities(taskQueue: string, summary?: string): WorkActivities {
+export function workActivities(taskQueue: string, summary?: string, heartbeatTimeoutMs?: number): WorkActivities {
   const proxies = Object.entries(RETRIES).map(([name, retry]) => [
     name,
-    proxyActivities({ ...COMMON, taskQueue, summary, retry })[name],
+    proxyActivities({
+      ...COMMON,
+      taskQueue,
+      summary,
+      retry,
+      ...(heartbeatTimeoutMs && { heartbeatTimeout: heartbeatTimeoutMs }),
+    })[name],
   ]);
   return Object.fromEntries(proxies);
 }

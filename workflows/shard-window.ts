@@ -202,11 +202,18 @@ export class ShardWindow {
     }
   }
 
-  private async runShard(range: Range, { flow, reportsAfterMs }: JobPlan): Promise<void> {
+  private async runShard(range: Range, { flow, reportsAfterMs, heartbeatTimeoutMs }: JobPlan): Promise<void> {
     this.running++;
     this.unfinished.set(range.first, { ...range, place: (flow[0] as PlannedStage).place });
     try {
-      const counts = await executeShard({ job: this.job, range, flow, reportsAfterMs, queue: this.queues.work });
+      const counts = await executeShard({
+        job: this.job,
+        range,
+        flow,
+        reportsAfterMs,
+        heartbeatTimeoutMs,
+        queue: this.queues.work,
+      });
       this.unfinished.delete(range.first);
       if (counts) this.showProgress(counts);
     } catch (error) {

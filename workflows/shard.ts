@@ -16,7 +16,7 @@ import { workActivities } from './activities.ts';
 
 type Flow = JobPlan['flow'];
 
-export interface ShardInput extends Pick<JobPlan, 'flow' | 'reportsAfterMs'> {
+export interface ShardInput extends Pick<JobPlan, 'flow' | 'reportsAfterMs' | 'heartbeatTimeoutMs'> {
   job: string;
   range: Range;
   /** Where its activities go. */
@@ -75,7 +75,7 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
   }
 
   function runStage(stage: PlannedStage, after?: string[]): Promise<StageReport> {
-    const activities = workActivities(queue, stage.name);
+    const activities = workActivities(queue, stage.name, input.heartbeatTimeoutMs);
     const task: StageTask = { job, range, stage: stage.name, after };
     switch (stage.place.phase) {
       case 'reading':
@@ -125,7 +125,11 @@ export async function runShard(input: ShardInput): Promise<Counts | undefined> {
       if (asked.openCalls === 0) return asked;
       counts = asked.counts;
 
-      const { submitBatches, awaitBatches, collectBatches } = workActivities(queue, stage.name);
+      const { submitBatches, awaitBatches, collectBatches } = workActivities(
+        queue,
+        stage.name,
+        input.heartbeatTimeoutMs,
+      );
       await submitBatches(task);
       report(stage, `${prefix}submitted`);
       await awaitBatches(task, 'processing');

@@ -3,9 +3,9 @@ import { appendFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { BatchCall } from '../../db/batches.ts';
 import type { BatchApi } from '../../providers/batches/batch-api.ts';
+import { estimateUsage } from '../../providers/estimate.ts';
 import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import type { OutputMode } from '../../shared/models/call.ts';
-import { estimateUsage } from '../../shared/models/estimate.ts';
 import type { Model } from '../calls/model.ts';
 
 const BUFFER_LENGTH = 1_000_000;
@@ -34,7 +34,7 @@ export class BatchFile {
   async add(position: number, call: OpenCall): Promise<boolean> {
     const [{ limits }, { request }] = [this.api, call];
     if (this.lines.length >= Math.min(this.mostCalls, limits.requests)) return false;
-    const { text, mode } = this.api.line(`${this.nonce}-${this.lines.length}`, request);
+    const { text, mode } = this.api.line(`${this.nonce}-${this.lines.length}`, await this.api.fitted(request));
     const bytes = this.bytes + Buffer.byteLength(text) + 1;
     if (bytes > limits.bytes && this.lines.length > 0) return false;
 

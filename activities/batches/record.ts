@@ -31,9 +31,8 @@ export async function recordResults(
   ]);
 
   /** A refused schema is asked for again in the next output mode, as it would be live. */
-  function afterFallBack(error: CallError, { request: { schema } }: OpenCall): CallError {
-    const hasNextMode =
-      error.kind === 'schema-refused' && schema && batch.mode && api.fallBack(schema, batch.mode, error.message);
+  async function afterFallBack(error: CallError, { request }: OpenCall): Promise<CallError> {
+    const hasNextMode = await api.fallBack(request, batch.mode ?? undefined, error, signals.abort);
     return hasNextMode ? new CallError('retry', error.kind, error.message) : error;
   }
 
@@ -44,7 +43,7 @@ export async function recordResults(
       ...(!(result instanceof CallError) && costOf(model, call.request, result, 'batch')),
     };
     const checked =
-      result instanceof CallError ? afterFallBack(result, call) : api.check(result, batch.mode ?? undefined);
+      result instanceof CallError ? await afterFallBack(result, call) : api.check(result, batch.mode ?? undefined);
     if (checked instanceof CallError && stopsJob(checked)) {
       jobError = checked;
       return;

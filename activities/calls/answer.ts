@@ -1,5 +1,6 @@
+import { untakenFiles } from '../../providers/files.ts';
 import type { OpenCall, QuestionCalls } from '../../shared/extraction/question-calls.ts';
-import { attachmentsOf, untakenFiles } from '../../shared/models/files.ts';
+import { attachmentsOf } from '../../shared/models/files.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 import type { StopSignals } from '../runtime/stop-signals.ts';
 import type { AskedDocument } from '../stages/asked-documents.ts';

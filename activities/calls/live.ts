@@ -1,8 +1,9 @@
+import { estimateUsage } from '../../providers/estimate.ts';
 import { backoff, sleep } from '../../shared/async/sleep.ts';
 import { NO_COST } from '../../shared/extraction/call-record.ts';
 import type { OpenCall } from '../../shared/extraction/question-calls.ts';
 import { CallError, type Reply, stopsJob } from '../../shared/models/call.ts';
-import { estimateUsage } from '../../shared/models/estimate.ts';
+import { lineOf } from '../batches/batch-file.ts';
 import type { JobContext, JobModel } from '../runtime/job-context.ts';
 import type { StopSignals } from '../runtime/stop-signals.ts';
 import type { AskedDocument } from '../stages/asked-documents.ts';
@@ -25,7 +26,9 @@ export async function answerLive(
     // The slot is held until the reply is written, so that a crash repeats no more calls than there are slots.
     const recorded = await model.limiter.run(open.position, signals.stop, async () => {
       // An error that stops the job does so before the slot passes to the next call, which would end the same way.
-      const sent = await send(context, model, call, signals).catch((error: unknown) => signals.stopAndThrow(error));
+      const sent = await send(context, model, open, call, signals).catch((error: unknown) =>
+        signals.stopAndThrow(error),
+      );
       if (!sent) return false;
       const { reply, milliseconds } = sent;
       const [outcome, cost] =
@@ -43,9 +46,11 @@ export async function answerLive(
 async function send(
   context: JobContext,
   { provider, settings, limiter, outages }: JobModel,
-  { request }: OpenCall,
+  { position }: AskedDocument,
+  call: OpenCall,
   signals: StopSignals,
 ): Promise<{ reply: Reply | CallError; milliseconds: number } | undefined> {
+  const { request } = call;
   const expected = limiter.tokens ? estimateUsage(request, settings) : undefined;
   await limiter.requests?.wait(1, signals.stop);
   if (expected) await limiter.tokens?.wait(expected.input + expected.output, signals.stop);
@@ -65,6 +70,8 @@ async function send(
     return { reply, milliseconds: Date.now() - started };
   } catch (error) {
     if (!(error instanceof CallError) || stopsJob(error)) throw error;
+    const judged = outages.judged(error, position, lineOf(position, call).join());
+    if (stopsJob(judged)) throw judged;
     if (!outages.shouldWait(error)) return { reply: error, milliseconds: Date.now() - started };
     limiter.slowDown(error);
     return undefined;

@@ -1,9 +1,10 @@
+import { estimateUsage, feesOf } from '../../providers/estimate.ts';
 import { type Processing, priceOf } from '../../providers/prices.ts';
 import { createProvider, endpointOf, type Provider } from '../../providers/provider.ts';
 import { digestOf } from '../../shared/digest.ts';
 import type { CallCost } from '../../shared/extraction/call-record.ts';
 import type { ModelRequest, Reply, Usage } from '../../shared/models/call.ts';
-import { estimateUsage, tokensIn } from '../../shared/models/estimate.ts';
+import { tokensIn } from '../../shared/models/estimate.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { type LoadedPipeline, modelOf } from '../../shared/pipeline/pipeline.ts';
 
@@ -52,7 +53,9 @@ export async function openModel(
 /** A server that reports no usage is billed by an estimate, so that a budget still holds. */
 export function costOf(model: Model, request: ModelRequest, reply: Reply, processing: Processing): CallCost {
   const { usage } = reply;
-  const billed = usage ?? { ...estimateUsage(request, model.settings), output: outputTokensOf(reply, model.settings) };
+  const billed = usage
+    ? { ...usage, ...feesOf(request, model.settings) }
+    : { ...estimateUsage(request, model.settings), output: outputTokensOf(reply, model.settings) };
   return {
     inputTokens: usage?.input ?? null,
     cachedInputTokens: usage?.cachedInput ?? null,
@@ -62,5 +65,5 @@ export function costOf(model: Model, request: ModelRequest, reply: Reply, proces
 }
 
 function outputTokensOf({ text, finish }: Reply, { maxOutputTokens = MOST_OUTPUT_TOKENS }: ModelSettings): number {
-  return finish === 'oversized' ? maxOutputTokens : tokensIn(text);
+  return finish === 'oversized' || (finish === 'truncated' && !text) ? maxOutputTokens : tokensIn(text);
 }

@@ -1,8 +1,11 @@
 import { countsIn, readRow } from '../../db/jobs.ts';
 import { hasUnread } from '../../db/readings.ts';
+import { duration } from '../../shared/duration.ts';
+import { TercetError } from '../../shared/errors.ts';
 import type { Counts } from '../../shared/jobs/job.ts';
 import { type JobPlan, planOf } from '../../shared/jobs/plan.ts';
 import { isAsking } from '../../shared/pipeline/steps.ts';
+import type { Environment } from '../../shared/pipeline/variables.ts';
 import { runWork } from '../runtime/run-work.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
 import { exampleOf } from '../stages/example.ts';
@@ -24,6 +27,22 @@ export function openJob(worker: WorkerContext, job: string): Promise<OpenedJob> 
     }
     const plan = planOf(context.job, await hasUnread(context.database, context.job.key));
     const row = await readRow(context.database, job);
-    return { plan, counts: countsIn(row), isOpen: row.isOpen };
+    return {
+      plan: { ...plan, heartbeatTimeoutMs: heartbeatTimeoutOf(context.loaded.env) },
+      counts: countsIn(row),
+      isOpen: row.isOpen,
+    };
   });
+}
+
+/** Longer on Temporal Cloud, which bills heartbeats. */
+function heartbeatTimeoutOf({
+  TERCET_HEARTBEAT_TIMEOUT: given,
+  TEMPORAL_ADDRESS: address = '',
+}: Environment): number | undefined {
+  if (!given) return /\.(tmprl\.cloud|api\.temporal\.io)(:|$)/.test(address) ? 60_000 : undefined;
+  const { data = 0 } = duration.safeParse(given);
+  if (data < 5000)
+    throw new TercetError('usage', 'TERCET_HEARTBEAT_TIMEOUT must be a time of at least 5s, such as 60s.');
+  return data;
 }

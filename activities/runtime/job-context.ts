@@ -6,6 +6,7 @@ import { remember } from '../../shared/async/remember.ts';
 import type { CallRecord, Fault } from '../../shared/extraction/call-record.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
+import { withoutRequestId } from '../../shared/models/call.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { exampleStageOf, type Stage, stagesOf } from '../../shared/pipeline/stages.ts';
 import type { MatchStep, StoreStep } from '../../shared/pipeline/steps.ts';
@@ -68,8 +69,9 @@ export class JobContext {
   }
 
   tellOnce(message: string): void {
-    if (!this.told.has(message)) this.resources.onNotice(message);
-    this.told.add(message);
+    const gist = withoutRequestId(message);
+    if (!this.told.has(gist)) this.resources.onNotice(message);
+    this.told.add(gist);
   }
 
   stage(name: string): Stage {

@@ -25,7 +25,8 @@ export interface Attempt {
 }
 
 const { BENIGN } = ApplicationFailureCategory;
-const HEARTBEAT_MS = 500;
+/** Temporal Cloud bills each heartbeat, so there is one in this share of its timeout, and none in a shorter activity. */
+const HEARTBEAT_SHARE = 0.4;
 const MOST_TIMEOUTS = 3;
 /** How long an obstacle stands without being seen again: a retry's longest delay, and a connection's timeout. */
 const OBSTACLE_MS = 20_000;
@@ -74,7 +75,10 @@ export async function runActivity<Value>(
     return ApplicationFailure.create({ type: 'Database', message, category: BENIGN });
   }
 
-  const heartbeats = setInterval(() => activity.heartbeat(details), HEARTBEAT_MS);
+  const heartbeats = setInterval(
+    () => activity.heartbeat(details),
+    HEARTBEAT_SHARE * (activity.info.heartbeatTimeoutMs || 5000),
+  );
   shutdown.addEventListener('abort', abort);
   if (shutdown.aborted) abort();
   activity.cancelled.catch((reason: unknown) =>

@@ -21,7 +21,6 @@ export function runWork<Value>(
   const { database } = worker.resources;
   return runActivity(worker, { job }, (attempt) =>
     worker.running.during(job, attempt.signals, async () => {
-      attempt.activity.cancelled.catch(() => worker.running.watchStopping(job));
       const row = await readRow(database, job);
       if (row.stopping) throw jobIsStopping();
       const context = await worker.jobs.of(row);

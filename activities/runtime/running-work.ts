@@ -10,37 +10,35 @@ const POLL_MS = 250;
 export const jobIsStopping = (): TryLater => handedBack('The job is stopping.', 1000);
 
 /**
- * A worker's running activities, by job. Temporal tells each of them by itself that it is cancelled, up to a second
- * apart. They must stop together, or the calls that one drops would free their slots for another's.
+ * A worker's running activities, by job. Temporal tells each of them by itself that it is cancelled, and only in the reply to a
+ * heartbeat. So the job's row is followed, by which they stop soon and together: the calls that one drops would otherwise free
+ * their slots for another's.
  */
 export class RunningWork {
-  private readonly jobs = new Map<string, { all: Set<StopSignals>; isWatched: boolean }>();
+  private readonly jobs = new Map<string, Set<StopSignals>>();
 
   constructor(private readonly database: Database) {}
 
   async during<Value>(job: string, signals: StopSignals, work: () => Promise<Value>): Promise<Value> {
-    const running = this.jobs.get(job) ?? { all: new Set(), isWatched: false };
-    this.jobs.set(job, running);
-    running.all.add(signals);
+    const running = this.jobs.get(job) ?? new Set<StopSignals>();
+    const isFirst = !this.jobs.has(job);
+    this.jobs.set(job, running.add(signals));
+    if (isFirst) void this.follow(job, running);
     try {
       return await work();
     } finally {
-      running.all.delete(signals);
-      if (running.all.size === 0) this.jobs.delete(job);
+      running.delete(signals);
     }
   }
 
-  /** While some of a job's activities finish their calls in flight, follows the job's row: a pause may become a cancel. */
-  async watchStopping(job: string): Promise<void> {
-    const running = this.jobs.get(job);
-    if (!running || running.isWatched) return;
-    running.isWatched = true;
-    while ([...running.all].some(({ stop }) => stop.aborted)) {
-      const stopping = (await readRow(this.database, job).catch(() => undefined))?.stopping;
-      if (stopping) for (const signals of running.all) signals.stopFor(jobIsStopping());
-      if (stopping && stopping !== 'pausing') for (const signals of running.all) signals.abortFor(signals.stop.reason);
+  /** While they finish their calls in flight, a pause may become a cancel. */
+  private async follow(job: string, running: Set<StopSignals>): Promise<void> {
+    while (running.size > 0) {
       await sleep(POLL_MS, undefined, { ref: false });
+      const stopping = running.size > 0 && (await readRow(this.database, job).catch(() => undefined))?.stopping;
+      if (stopping) for (const signals of running) signals.stopFor(jobIsStopping());
+      if (stopping && stopping !== 'pausing') for (const signals of running) signals.abortFor(signals.stop.reason);
     }
-    running.isWatched = false;
+    this.jobs.delete(job);
   }
 }

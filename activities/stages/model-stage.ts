@@ -1,4 +1,7 @@
 import { contextOf } from '../../providers/context.ts';
+import { estimateUsage } from '../../providers/estimate.ts';
+import { untakenFiles } from '../../providers/files.ts';
+import { priceStepOf } from '../../providers/prices.ts';
 import { SMALLEST_CHUNK } from '../../shared/chunks/chunking.ts';
 import { replyRoomIn, roomIn, type Window } from '../../shared/chunks/plan.ts';
 import { TercetError } from '../../shared/errors.ts';
@@ -8,8 +11,6 @@ import { freeTextStage } from '../../shared/extraction/free-text.ts';
 import { placeholdersFor } from '../../shared/extraction/placeholders.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
 import type { Json } from '../../shared/json/json.ts';
-import { estimateUsage } from '../../shared/models/estimate.ts';
-import { untakenFiles } from '../../shared/models/files.ts';
 import { type LoadedPipeline, modelOf, modelsAsked } from '../../shared/pipeline/pipeline.ts';
 import { type AskingStage, isAskingStage, stagesOf } from '../../shared/pipeline/stages.ts';
 import { splittingStage } from '../../shared/splitting/splitting-stage.ts';
@@ -24,6 +25,8 @@ interface Fit {
   /** The user has given the window, which is otherwise looked up or assumed. */
   isStated: boolean;
   fixedTokens: number;
+  /** Above so many tokens, a prompt costs more for each. */
+  priceStep: number | undefined;
 }
 
 /** A model stage, with the largest chunk that all its models are known to have room for, unless the user has set one. */
@@ -35,7 +38,10 @@ export async function fittedStage(
   const takes: ModelStage['takes'] = (model, files) => !untakenFiles(modelOf(loaded.pipeline, model), files);
   const stage = { ...(await modelStageFor(asking, loaded, example)), takes };
   if (!isFittedToWindow(stage)) return stage;
-  const rooms = (await fitsOf(stage, asking, loaded)).map(({ window, fixedTokens }) => roomIn(window, fixedTokens));
+  const heedsPrices = (loaded.pipeline.layoutVersion ?? 0) >= 2;
+  const rooms = (await fitsOf(stage, asking, loaded)).map(({ window, fixedTokens, priceStep }) =>
+    roomIn(window, fixedTokens, heedsPrices ? priceStep : undefined),
+  );
   const tokens = Math.max(SMALLEST_CHUNK, Math.min(...rooms));
   return rooms.length > 0 ? { ...stage, chunking: { ...stage.chunking, tokens } } : stage;
 }
@@ -72,6 +78,7 @@ async function fitsOf(stage: ModelStage, asking: AskingStage, { pipeline }: Load
         window,
         isStated: settings.contextTokens !== undefined,
         fixedTokens: fixed.input + ofExamples,
+        priceStep: await priceStepOf(settings),
       });
   }
   return fits;

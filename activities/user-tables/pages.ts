@@ -28,6 +28,13 @@ export function pagedStore(database: Transactional, settings: StoreSettings, pre
     async prepare() {
       prepared = await prepare();
     },
+    async missingRights() {
+      return database.query(
+        `SELECT name AS table, array_agg(wanted) AS rights FROM unnest($1::text[]) AS name, unnest('{UPDATE,DELETE}'::text[]) AS wanted
+         WHERE NOT has_table_privilege(name, wanted) GROUP BY name ORDER BY name`,
+        [(prepared ?? (await prepare())).tables.map(({ sql }) => sql)],
+      );
+    },
     async write(documents, { overwrite }) {
       const layout = prepared ?? (await prepare());
       prepared = layout;

@@ -57,6 +57,8 @@ export interface WriteOptions {
 export interface Store {
   /** Creates or extends the tables, all or nothing. Throws a usage `TercetError` rather than lose data. */
   prepare(): Promise<void>;
+  /** Those that only storing a document again needs, and that `prepare` therefore does not ask for. */
+  missingRights(): Promise<{ table: string; rights: string[] }[]>;
   /**
    * Merges each document into its rows, and gives the outcomes in the same order. Throws only for a fault that is not a
    * document's, such as a lost connection; writing the same documents again is then harmless.

@@ -1,9 +1,11 @@
 import { readEnvironment } from '../../loader/environment.ts';
 import type { ModelsAndInput } from '../../loader/load.ts';
 import { createProvider, missingKey, type Provider } from '../../providers/provider.ts';
+import { isHttpProvider } from '../../providers/registry.ts';
+import { modelSettings } from '../../providers/settings.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { own } from '../../shared/json/json.ts';
-import { isHttpProvider, type ModelSettings, modelSettings } from '../../shared/models/settings.ts';
+import type { ModelSettings } from '../../shared/models/settings.ts';
 import { completeChoice, type ModelChoice } from './hosted.ts';
 
 export interface ModelOptions extends Partial<ModelChoice> {

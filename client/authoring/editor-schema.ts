@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { modelSettings } from '../../providers/settings.ts';
 import { pipelineSource } from '../../shared/pipeline/source.ts';
 
 type Node = z.core.JSONSchema.JSONSchema;
@@ -7,7 +8,11 @@ const VARIABLE: Node = { type: 'string', pattern: '\\$\\{' };
 
 /** The JSON Schema of a pipeline file, in the draft that editors know best. */
 export function editorSchema(): Node {
-  const schema = z.toJSONSchema(pipelineSource, { io: 'input', target: 'draft-7', unrepresentable: 'any' });
+  const schema = z.toJSONSchema(pipelineSource.extend({ models: z.record(z.string(), modelSettings).default({}) }), {
+    io: 'input',
+    target: 'draft-7',
+    unrepresentable: 'any',
+  });
   return { title: 'A tercet pipeline', ...(withVariables(schema) as Node) };
 }
 

@@ -1,8 +1,10 @@
+export { HTTP_PROVIDERS } from '../../providers/registry.ts';
+
 import { lstatSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { readEnvironment } from '../../loader/environment.ts';
-import { missingKey, resolveEndpoint } from '../../providers/endpoint.ts';
+import { missingKey, resolveEndpoint } from '../../providers/resolve-endpoint.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
 import { settingsOf } from './choose-model.ts';

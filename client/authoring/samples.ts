@@ -1,10 +1,10 @@
 import { contextOf } from '../../providers/context.ts';
+import { untakenFiles } from '../../providers/files.ts';
 import type { Attachment } from '../../shared/attachment.ts';
 import { Excerpt } from '../../shared/chunks/excerpt.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { scansOf, sentAsFiles, textBeside } from '../../shared/extraction/scans.ts';
 import { tokensIn } from '../../shared/models/estimate.ts';
-import { untakenFiles } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { type InputOptions, openInput } from '../input.ts';
 

@@ -7,22 +7,24 @@ import type { ModelSettings } from '../../shared/models/settings.ts';
 import { type Adapter, partsOf, withParams } from '../adapter.ts';
 import { unreadableResponse } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
-import type { OutputSupport, Prompt } from '../output-modes.ts';
+import type { Prompt } from '../output-modes.ts';
 
 /** The API demands a cap. Thinking counts against it, and unused tokens cost nothing. */
 export const DEFAULT_MAX_TOKENS = 32_000;
 
-export function anthropicAdapter(endpoint: Endpoint, support: OutputSupport): Adapter {
+/** @param head what a request begins with. A cloud has the model in its URL, and the API's version here. */
+export function messagesAdapter(endpoint: Endpoint, head: JsonObject, connect: Adapter['connect']): Adapter {
   return {
-    support,
-    body: (prompt) => messagesBody(endpoint.settings, prompt),
-    connect: async () => (await import('./client.ts')).anthropicSender(endpoint),
+    support: { dialect: 'anthropic', showsSchemaTo: /claude/, lacksJsonMode: true },
+    body: (prompt) => messagesBody(endpoint.settings, head, prompt),
+    connect,
     reply: (response) => messagesReply(endpoint, response),
+    usage: (usage) => messageUsage.transform(usageOf).safeParse(usage).data,
   };
 }
 
-function messagesBody(settings: ModelSettings, { system, messages, format }: Prompt): JsonObject {
-  const body: JsonObject = { model: settings.model, max_tokens: settings.maxOutputTokens ?? DEFAULT_MAX_TOKENS };
+function messagesBody(settings: ModelSettings, head: JsonObject, { system, messages, format }: Prompt): JsonObject {
+  const body: JsonObject = { ...head, max_tokens: settings.maxOutputTokens ?? DEFAULT_MAX_TOKENS };
   // The cache ends with the system text, so no document is billed as a cache write.
   if (system.trim()) body.system = [{ type: 'text', text: system, cache_control: { type: 'ephemeral' } }];
   // The API refuses a blank turn, such as an empty reply that is shown to the model again.
@@ -64,12 +66,6 @@ function messagesReply(endpoint: Endpoint, response: unknown): Reply {
   const text = data.content.map((block) => (block.type === 'text' ? block.text : '')).join('');
   if (data.stop_reason === 'refusal') return { text: data.stop_details?.explanation || text, finish: 'refused', usage };
   return { text, finish: CUT_SHORT.includes(data.stop_reason ?? '') ? 'truncated' : 'complete', usage };
-}
-
-/** A reply of which only the `usage` was read. */
-export function oversizedMessage(usage: unknown): Reply {
-  const { data } = messageUsage.safeParse(usage);
-  return { text: '', finish: 'oversized', usage: data ? usageOf(data) : null };
 }
 
 function usageOf(usage: z.output<typeof messageUsage>): Usage {

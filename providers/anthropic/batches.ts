@@ -7,11 +7,10 @@ import { classifyLineError, classifyNotFound, classifySubmissionError, ignoreGon
 import { Connection, withId } from '../batches/connection.ts';
 import { listBody } from '../batches/lines.ts';
 import { longLineShape } from '../batches/long-line.ts';
-import { type Protocol, replyOrError } from '../batches/protocol.ts';
-import { type ErrorClassifier, responseError } from '../classify-error.ts';
-import type { Endpoint } from '../endpoint.ts';
+import { oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
+import { responseError } from '../classify-error.ts';
+import type { Endpoint, ErrorClassifier } from '../endpoint.ts';
 import { failure } from '../failures.ts';
-import { oversizedMessage } from './adapter.ts';
 
 const BATCHES = '/v1/messages/batches';
 
@@ -38,8 +37,8 @@ const anyLineShape = longLineShape.or(lineShape);
 const classifyDownloadError: ErrorClassifier = ({ status }) => (status === 404 ? 'bad-response' : undefined);
 
 /** Anthropic's Message Batches. A batch carries no label, so only the ids in its results prove whose it is. */
-export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: string | undefined): Protocol {
-  const api = new Connection(endpoint, keyProblem, async (options) =>
+export function anthropicBatches(endpoint: Endpoint, adapter: Adapter): Protocol {
+  const api = new Connection(endpoint, async (options) =>
     (await import('./client.ts')).anthropicClient(endpoint, options),
   );
 
@@ -106,7 +105,7 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter, keyProble
       for await (const line of linesOf(batch, signal)) {
         yield {
           id: line.custom_id,
-          result: 'isTooLong' in line ? oversizedMessage(line.usage) : resultOf(line.result),
+          result: 'isTooLong' in line ? oversized(adapter, line.usage) : resultOf(line.result),
         };
       }
     },

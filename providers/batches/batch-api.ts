@@ -1,7 +1,5 @@
 import type { Json } from '../../shared/json/json.ts';
 import type { CallError, ModelRequest, OutputMode, Reply } from '../../shared/models/call.ts';
-import type { ModelSettings } from '../../shared/models/settings.ts';
-import type { Schema } from '../../shared/schema/model.ts';
 
 /**
  * A provider's batch API. One call is one attempt, which rejects with a `CallError` or with the reason of an aborted
@@ -10,6 +8,8 @@ import type { Schema } from '../../shared/schema/model.ts';
 export interface BatchApi {
   /** Of one batch. `bytes` is the size of the file of lines, with a safe margin. */
   limits: { requests: number; bytes: number };
+  /** The request for `line`, with its images scaled. */
+  fitted(request: ModelRequest): ModelRequest | Promise<ModelRequest>;
   /** One request, without a newline. `id` matches `^[a-zA-Z0-9_-]{1,64}$` and starts with the submission's nonce. */
   line(id: string, request: ModelRequest): { text: string; mode: OutputMode | undefined };
   /** Everything before the step that costs money. `path` is a file of lines. Commit the result before `create`. */
@@ -28,8 +28,13 @@ export interface BatchApi {
   cancel(id: string, signal: AbortSignal): Promise<void>;
   /** Deletes what the provider holds of this submission, results too. Harmless when repeated. */
   cleanUp(submission: Submission, id: string | undefined, signal: AbortSignal): Promise<void>;
-  /** Gives up a mode in which a line's schema was refused, as a live call would. False when no mode is left. */
-  fallBack(schema: Schema, mode: OutputMode, cause: string): boolean;
+  /** Gives up a mode in which a line's schema was refused, as a live call would. False for any other error, or when no mode is left. */
+  fallBack(
+    request: ModelRequest,
+    mode: OutputMode | undefined,
+    error: CallError,
+    signal: AbortSignal,
+  ): Promise<boolean>;
 }
 
 /** One intent to create one batch. */
@@ -57,9 +62,4 @@ export interface BatchProgress {
 interface BatchResult {
   id: string;
   result: Reply | CallError;
-}
-
-/** Whether the provider has one. That a model has none shows only later, as `batch-unsupported`. */
-export function hasBatchApi({ provider }: Pick<ModelSettings, 'provider'>): boolean {
-  return provider === 'openai' || provider === 'anthropic';
 }

@@ -1,13 +1,13 @@
 import { stat } from 'node:fs/promises';
 import { stringifyJson } from '../../shared/json/text.ts';
+import { CallError } from '../../shared/models/call.ts';
 import type { Adapter } from '../adapter.ts';
-import { anthropicBatches } from '../anthropic/batches.ts';
-import { emptyReplyError } from '../classify-error.ts';
+import { emptyReplyError, replyBehind } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
-import { openaiBatches } from '../openai/batches.ts';
 import type { OutputModes } from '../output-modes.ts';
 import type { BatchApi } from './batch-api.ts';
+import type { Protocol } from './protocol.ts';
 
 /** Leaves room for what a protocol wraps around the lines. */
 const BYTES_MARGIN = 0.95;
@@ -16,11 +16,9 @@ const BYTES_MARGIN = 0.95;
 export function createBatchApi(
   endpoint: Endpoint,
   adapter: Adapter,
+  { limits, envelope, ...protocol }: Protocol,
   modes: OutputModes,
-  keyProblem: string | undefined,
-): BatchApi {
-  const protocolOf = endpoint.settings.provider === 'anthropic' ? anthropicBatches : openaiBatches;
-  const { limits, envelope, ...protocol } = protocolOf(endpoint, adapter, keyProblem);
+): Omit<BatchApi, 'fitted' | 'fallBack'> {
   return {
     ...protocol,
     limits: { ...limits, bytes: limits.bytes * BYTES_MARGIN },
@@ -37,7 +35,12 @@ export function createBatchApi(
       return protocol.prepare(submission, path, signal);
     },
 
+    async *results(id, signal) {
+      for await (const line of protocol.results(id, signal)) {
+        yield { ...line, result: (line.result instanceof CallError && replyBehind(line.result)) || line.result };
+      }
+    },
+
     check: (reply, mode) => emptyReplyError(endpoint, reply, mode) ?? reply,
-    fallBack: (schema, mode, cause) => modes.fallBack(schema, mode, cause),
   };
 }

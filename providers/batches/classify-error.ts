@@ -1,5 +1,5 @@
 import { CallError } from '../../shared/models/call.ts';
-import type { ErrorClassifier } from '../classify-error.ts';
+import type { ErrorClassifier } from '../endpoint.ts';
 import type { ErrorBody } from '../error-body.ts';
 
 const TOKEN_CAP = /token_limit_exceeded|enqueued/i;
@@ -36,7 +36,7 @@ export const classifyLineError: ErrorClassifier = (errorBody) => {
 
 /** For requests about one batch or file. Only the API's own word counts: a gateway's 404 must not lose paid work. */
 export const classifyNotFound: ErrorClassifier = ({ status, codes, message }) =>
-  status === 404 && codes.some((code) => /_error$/.test(code)) && !/invalid url/i.test(message)
+  status === 404 && codes.some((code) => /_error$|^notFound$/i.test(code)) && !/invalid url/i.test(message)
     ? 'batch-gone'
     : undefined;
 

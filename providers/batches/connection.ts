@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { CallError } from '../../shared/models/call.ts';
-import { type ErrorClassifier, sdkError, unreadableResponse } from '../classify-error.ts';
-import type { Endpoint } from '../endpoint.ts';
+import { sdkError, unreadableResponse } from '../classify-error.ts';
+import type { Endpoint, ErrorClassifier } from '../endpoint.ts';
 import { failure } from '../failures.ts';
 import type { ClientOptions } from '../transport.ts';
+import { ignoreGone } from './classify-error.ts';
 import { readLines } from './lines.ts';
 
 type Request<Client, Result = unknown> = (client: Client) => Promise<Result>;
@@ -11,11 +12,14 @@ type Request<Client, Result = unknown> = (client: Client) => Promise<Result>;
 /** What an API answers about anything that it has made, changed or deleted. */
 export const withId = z.object({ id: z.string().min(1) });
 
-/** Makes requests through an SDK, and checks their answers, which no SDK does. */
+/** For an answer that may be `{}`, which an error inside HTTP 200 must not pass for. */
+export const answerOf = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z.object({ ...shape, error: z.never().optional() });
+
+/** Makes requests through a client, and checks their answers, which no SDK does. */
 export class Connection<Client> {
   constructor(
     private readonly endpoint: Endpoint,
-    private readonly keyProblem: string | undefined,
     private readonly open: (options: ClientOptions) => Promise<Client>,
   ) {}
 
@@ -47,17 +51,53 @@ export class Connection<Client> {
     } while (after);
   }
 
+  /** Google's kind of list. `request` gets what to add to its query. */
+  async *pages<Page extends { nextPageToken?: string }>(
+    shape: z.ZodType<Page>,
+    request: (client: Client, query: string) => Promise<unknown>,
+    signal: AbortSignal,
+    classify?: ErrorClassifier,
+  ): AsyncGenerator<Page> {
+    let token: string | undefined;
+    do {
+      const page: Page = await this.ask(
+        shape,
+        (client) => request(client, token ? `&pageToken=${encodeURIComponent(token)}` : ''),
+        signal,
+        classify,
+      );
+      yield page;
+      token = page.nextPageToken;
+    } while (token);
+  }
+
+  /** A file that is gone has no lines. */
+  async *downloadUnlessGone<Line>(
+    shape: z.ZodType<Line>,
+    request: Request<Client, Response>,
+    signal: AbortSignal,
+    classify: ErrorClassifier,
+    longestLine?: number,
+  ): AsyncGenerator<Line> {
+    try {
+      yield* this.download(shape, request, signal, classify, longestLine);
+    } catch (error) {
+      ignoreGone(error);
+    }
+  }
+
   /** Streams a file of JSON lines, without those of another shape. */
   async *download<Line>(
     shape: z.ZodType<Line>,
     request: Request<Client, Response>,
     signal: AbortSignal,
     classify?: ErrorClassifier,
+    longestLine?: number,
   ): AsyncGenerator<Line> {
     const { body, headers } = await this.send(request, signal, classify);
     let readable = false;
     try {
-      for await (const line of readLines(body ?? [], shape)) {
+      for await (const line of readLines(body ?? [], shape, longestLine)) {
         signal.throwIfAborted();
         readable = true;
         yield line;
@@ -76,7 +116,7 @@ export class Connection<Client> {
     classify?: ErrorClassifier,
   ): Promise<Result> {
     signal.throwIfAborted();
-    if (this.keyProblem) throw new CallError('pause', 'missing-key', this.keyProblem);
+    if (this.endpoint.keyProblem) throw new CallError('pause', 'missing-key', this.endpoint.keyProblem);
     const { batchOptions } = await import('../transport.ts');
     const client = await this.open(batchOptions(this.endpoint, signal));
     try {

@@ -35,6 +35,7 @@ export async function listBody(path: string, key: string): Promise<{ length: num
 export async function* readLines<Line>(
   chunks: AsyncIterable<Uint8Array> | Uint8Array[],
   shape: z.ZodType<Line>,
+  mostBytes = MOST_RESPONSE_BYTES,
 ): AsyncGenerator<Line> {
   let open: Uint8Array[] | LongLine = [];
   let bytes = 0;
@@ -42,7 +43,7 @@ export async function* readLines<Line>(
   function add(piece: Uint8Array): void {
     open.push(piece);
     bytes += piece.length;
-    if (bytes > MOST_RESPONSE_BYTES && Array.isArray(open)) open = new LongLine(open);
+    if (bytes > mostBytes && Array.isArray(open)) open = new LongLine(open);
   }
 
   function close(): Line[] {

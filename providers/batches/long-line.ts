@@ -29,8 +29,8 @@ export class LongLine {
   /** Within a string a quotation mark is escaped, so the reply's own text cannot pass for these keys. */
   summary(): Record<keyof z.output<typeof longLineShape>, unknown> {
     const ends = `${this.head}\n${this.tail}`;
-    const id = /"custom_id"\s*:\s*"([^"\\]*)"/.exec(ends)?.[1];
-    const key = /"usage"\s*:\s*(?=\{)/.exec(ends);
+    const id = /"(?:custom_id|key)"\s*:\s*"([^"\\]*)"/.exec(ends)?.[1];
+    const key = /"usage(?:Metadata)?"\s*:\s*(?=\{)/.exec(ends);
     const usage = key && readLooseJson(ends, key.index + key[0].length);
     return { custom_id: id, isTooLong: true, usage: usage && 'value' in usage ? usage.value : null };
   }

@@ -1,10 +1,10 @@
 import type { JsonObject } from '../../shared/json/json.ts';
 import { CallError, type Reply } from '../../shared/models/call.ts';
 import type { Adapter } from '../adapter.ts';
-import type { BatchApi } from './batch-api.ts';
+import type { BatchApi, Submission } from './batch-api.ts';
 
 /** The part of a batch API in which providers differ. */
-export interface Protocol extends Omit<BatchApi, 'limits' | 'line' | 'check' | 'fallBack'> {
+export interface Protocol extends Omit<BatchApi, 'limits' | 'line' | 'check' | 'fitted' | 'fallBack'> {
   /** As the provider states them. */
   limits: BatchApi['limits'];
   /** What a line holds around the body of a live call. */
@@ -19,4 +19,14 @@ export function replyOrError(adapter: Adapter, response: unknown): Reply | CallE
     if (error instanceof CallError) return error;
     throw error;
   }
+}
+
+/** A reply of which only the usage was read. */
+export function oversized(adapter: Adapter, usage: unknown): Reply {
+  return { text: '', finish: 'oversized', usage: adapter.usage?.(usage) ?? null };
+}
+
+/** What a submission's files and batch are named at the provider. */
+export function labelOf({ nonce }: Submission): string {
+  return `tercet-${nonce}`;
 }

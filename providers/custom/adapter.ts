@@ -1,37 +1,10 @@
 import { z } from 'zod';
-import { messageOf, TercetError } from '../../shared/errors.ts';
-import type { JsonObject } from '../../shared/json/json.ts';
-import { CallError, ERROR_ACTIONS, type Message, type Reply } from '../../shared/models/call.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { CallError, ERROR_ACTIONS } from '../../shared/models/call.ts';
 import { type Adapter, plainTurn } from '../adapter.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { redactedLine } from '../failures.ts';
-
-/**
- * A provider of your own, named as `provider: ./file.ts#name`. It makes one attempt. To say what a failure means,
- * throw an error with a `verdict`, and perhaps a `kind` and `retryAfterMs`; any other error is retried.
- */
-export type CustomProvider = (
-  request: {
-    model: string;
-    /** Already asks for JSON and shows the schema, when there is one. */
-    system: string;
-    messages: Message[];
-    /** Plain JSON Schema, for a service that can enforce it. */
-    schema?: JsonObject;
-    revision: number;
-    maxOutputTokens?: number;
-    params: JsonObject;
-  },
-  context: { signal: AbortSignal; baseUrl?: string; apiKey?: string },
-) => CustomReply | Promise<CustomReply>;
-
-type CustomReply =
-  | string
-  | {
-      text: string;
-      finish?: Exclude<Reply['finish'], 'oversized'>;
-      usage?: { input: number; output: number; cachedInput?: number; cacheWrite?: number } | null;
-    };
+import type { CustomContext, CustomProvider, CustomRequest } from './types.ts';
 
 const tokens = z.int().nonnegative();
 
@@ -52,11 +25,18 @@ const thrownError = z.object({
   retryAfterMs: z.number().nonnegative().optional().catch(undefined),
 });
 
-export function customAdapter(endpoint: Endpoint, exported: unknown): Adapter {
+export function contextOf({ baseUrl, key }: Endpoint, signal: AbortSignal): CustomContext {
+  return { signal, baseUrl, apiKey: key };
+}
+
+export function errorOf(endpoint: Endpoint, thrown: unknown): CallError {
+  const { verdict, kind, retryAfterMs } = thrownError.parse(Object(thrown));
+  const message = `Provider ${endpoint.settings.provider} failed: ${redactedLine(messageOf(Object(thrown).message ?? thrown), endpoint)}.`;
+  return new CallError(verdict, kind, message, retryAfterMs);
+}
+
+export function customAdapter(endpoint: Endpoint, exported: CustomProvider): Adapter {
   const { provider, model, maxOutputTokens, params } = endpoint.settings;
-  if (typeof exported !== 'function') {
-    throw new TercetError('usage', `Provider ${provider} must be a function from a request to the reply's text.`);
-  }
   return {
     support: { dialect: 'plain', lacksJsonMode: true },
 
@@ -72,11 +52,9 @@ export function customAdapter(endpoint: Endpoint, exported: unknown): Adapter {
 
     connect: async () => async (body, signal) => {
       try {
-        return await exported(body, { signal, baseUrl: endpoint.baseUrl, apiKey: endpoint.key });
+        return await exported(body as unknown as CustomRequest, contextOf(endpoint, signal));
       } catch (error) {
-        const { verdict, kind, retryAfterMs } = thrownError.parse(Object(error));
-        const message = `Provider ${provider} failed: ${redactedLine(messageOf(error), endpoint)}.`;
-        throw new CallError(verdict, kind, message, retryAfterMs);
+        throw errorOf(endpoint, error);
       }
     },
 

@@ -4,12 +4,19 @@ import { CallError, type ModelRequest } from '../../shared/models/call.ts';
 import { attachmentsOf } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
 import { plainTurn } from '../adapter.ts';
+import type { Description } from '../description.ts';
 import type { Provider } from '../types.ts';
 
 const CHARACTERS_PER_TOKEN = 4;
 
+export const mock: Description = {
+  needs: { replies: 'a list of replies, or a file of them' },
+  abilities: () => ({ files: ['pdf', 'image'] }),
+  open: ({ settings }) => mockProvider(settings),
+};
+
 /** Answers from the script in `replies`. Its token counts are nominal, so that a `price` and a budget can be tried. */
-export function mockProvider({ model, replies: script }: ModelSettings): Provider {
+function mockProvider({ model, replies: script }: ModelSettings): Provider {
   if (!Array.isArray(script)) throw new TercetError('usage', `The replies of model ${model} have not been loaded.`);
   return {
     preview: (request) => ({ model, system: request.system, messages: request.messages.map(plainTurn) }),

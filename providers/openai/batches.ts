@@ -12,21 +12,19 @@ import {
 } from '../batches/classify-error.ts';
 import { Connection, withId } from '../batches/connection.ts';
 import { longLineShape } from '../batches/long-line.ts';
-import { type Protocol, replyOrError } from '../batches/protocol.ts';
+import { oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
-import { oversizedChat } from './adapter.ts';
 import { OpenaiFiles, uploadedFile } from './files.ts';
 
-const CHAT = '/v1/chat/completions';
 const ENDED = ['completed', 'failed', 'expired', 'cancelled'];
 const PAST_CANCELLING = [...ENDED, 'finalizing', 'cancelling'];
 /** How far the clocks of the provider's own servers may differ. */
 const CLOCK_SKEW_S = 600;
 
 const batchShape = withId.extend({
-  status: z.string(),
+  status: z.string().toLowerCase(),
   created_at: z.number(),
   input_file_id: z.string().nullish(),
   output_file_id: z.string().nullish(),
@@ -38,17 +36,21 @@ type Batch = z.output<typeof batchShape>;
 
 const lineShape = z.object({
   custom_id: z.string(),
-  response: z.object({ status_code: z.int(), body: z.unknown().optional() }).nullish(),
+  response: z
+    .object({ status_code: z.int(), request_id: z.string().nullish(), body: z.unknown().optional() })
+    .nullish(),
   error: z.unknown().optional(),
 });
 const anyLineShape = longLineShape.or(lineShape);
 
 /** OpenAI's Batch API: lines go up as a file, and come back in two, one of replies and one of errors. */
-export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: string | undefined): Protocol {
-  const api = new Connection(endpoint, keyProblem, async (options) =>
-    (await import('./client.ts')).openaiClient(endpoint, options),
+export function openaiBatches(endpoint: Endpoint, adapter: Adapter, { isAzure = false } = {}): Protocol {
+  const api = new Connection(endpoint, async (options) =>
+    (await import('./client.ts')).openaiClient(endpoint, options, !isAzure),
   );
-  const files = new OpenaiFiles(api);
+  const files = new OpenaiFiles(api, isAzure);
+  const url = `/v1${adapter.path}`;
+  const route = (isAzure ? adapter.path : url) as OpenAI.BatchCreateParams['endpoint'];
 
   const retrieve = (id: string, signal: AbortSignal): Promise<Batch> =>
     api.ask(batchShape, ({ batches }) => batches.retrieve(id), signal, classifyNotFound);
@@ -61,7 +63,7 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
 
   async function start({ nonce }: Submission, file: string, signal: AbortSignal): Promise<string> {
     const request = ({ batches }: OpenAI) =>
-      batches.create({ input_file_id: file, endpoint: CHAT, completion_window: '24h', metadata: { tercet: nonce } });
+      batches.create({ input_file_id: file, endpoint: route, completion_window: '24h', metadata: { tercet: nonce } });
     return (await api.ask(withId, request, signal, classifySubmissionError)).id;
   }
 
@@ -73,12 +75,17 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
 
   function resultOf({ response, error }: z.output<typeof lineShape>): Reply | CallError {
     if (response?.status_code === 200 && !error) return replyOrError(adapter, response.body);
-    return responseError(endpoint, response?.status_code, error ?? response?.body, { classify: classifyLineError });
+    return responseError(endpoint, response?.status_code, error ?? response?.body, {
+      classify: classifyLineError,
+      headers: new Headers(
+        /^[\w-]+$/.test(response?.request_id ?? '') ? { 'x-request-id': response?.request_id ?? '' } : {},
+      ),
+    });
   }
 
   return {
     limits: { requests: 50_000, bytes: 200_000_000 },
-    envelope: (id, body) => ({ custom_id: id, method: 'POST', url: CHAT, body }),
+    envelope: (id, body) => ({ custom_id: id, method: 'POST', url, body }),
     prepare: (submission, path, signal) => files.upload(submission, path, signal),
 
     async create(submission, prepared, path, signal) {
@@ -115,7 +122,7 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, keyProblem: 
     async *results(id, signal) {
       for (const file of await resultFiles(id, signal)) {
         for await (const line of files.lines(file, anyLineShape, signal)) {
-          yield { id: line.custom_id, result: 'isTooLong' in line ? oversizedChat(line.usage) : resultOf(line) };
+          yield { id: line.custom_id, result: 'isTooLong' in line ? oversized(adapter, line.usage) : resultOf(line) };
         }
       }
     },

@@ -2,7 +2,7 @@ import OpenAI, { APIError } from 'openai';
 import type { Send } from '../adapter.ts';
 import { sdkError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
-import { type ClientOptions, exchange, liveOptions, requestOptions } from '../transport.ts';
+import { type ClientOptions, liveOptions, requestOptions } from '../transport.ts';
 
 class Client extends OpenAI {
   /** The SDK keeps only the body's `error` key, which many compatible servers do not have. */
@@ -16,6 +16,12 @@ type BuiltRequest = Awaited<ReturnType<OpenAI['buildRequest']>>;
 /** Sends one kind of request many times. What the SDK would do anew for each takes longer than the request itself. */
 class LiveClient extends Client {
   private first?: BuiltRequest;
+  private readonly exchange: typeof fetch;
+
+  constructor(options: NonNullable<ConstructorParameters<typeof OpenAI>[0]>) {
+    super(options);
+    this.exchange = options.fetch as typeof fetch;
+  }
 
   /** Only the body and the signal differ. Plain headers are quicker to copy than `Headers`, which sort themselves. */
   override async buildRequest(...[options, retries]: Parameters<OpenAI['buildRequest']>): Promise<BuiltRequest> {
@@ -29,23 +35,28 @@ class LiveClient extends Client {
 
   /** The call's signal has its deadline already. */
   override fetchWithTimeout(url: string | URL | Request, init?: RequestInit): Promise<Response> {
-    return exchange(url, { ...init, method: 'POST' });
+    return this.exchange(url, { ...init, method: 'POST' });
   }
 }
 
-export function openaiClient(endpoint: Endpoint, options: ClientOptions, Kind = Client): OpenAI {
+export function openaiClient(
+  endpoint: Endpoint,
+  options: ClientOptions,
+  hasAccount = false,
+  Kind: typeof Client | typeof LiveClient = Client,
+): OpenAI {
   return new Kind({
     ...options,
     apiKey: endpoint.key ?? 'unused', // the SDK insists on one
     adminAPIKey: null,
-    ...(endpoint.settings.provider !== 'openai' && withoutOpenaiAccount(endpoint)),
+    ...(!hasAccount && withoutOpenaiAccount(endpoint)),
   });
 }
 
-export function openaiSender(endpoint: Endpoint): Send {
-  const client = openaiClient(endpoint, liveOptions(endpoint), LiveClient);
+export function openaiSender(endpoint: Endpoint, path: string, hasAccount?: boolean): Send {
+  const client = openaiClient(endpoint, liveOptions(endpoint), hasAccount, LiveClient);
   return (body, signal) =>
-    client.post('/chat/completions', requestOptions(body, signal)).catch((error: unknown) => {
+    client.post(path, requestOptions(body, signal)).catch((error: unknown) => {
       throw sdkError(endpoint, error);
     });
 }

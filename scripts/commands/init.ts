@@ -1,8 +1,8 @@
 import { completeChoice, type ModelChoice } from '../../client/authoring/hosted.ts';
-import { type InitOptions, initProject } from '../../client/authoring/init.ts';
+import { HTTP_PROVIDERS, type InitOptions, initProject } from '../../client/authoring/init.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { JsonObject } from '../../shared/json/json.ts';
-import { HTTP_PROVIDERS, isBaseUrl, isHttpProvider } from '../../shared/models/settings.ts';
+import { isBaseUrl } from '../../shared/models/settings.ts';
 import { toSchema } from '../../shared/schema/to-schema.ts';
 import { quoted } from '../../shared/shell.ts';
 import { didYouMean } from '../../shared/suggest.ts';
@@ -52,7 +52,9 @@ async function optionsFrom(prompter: Prompter, suggested: ModelChoice): Promise<
 
 function providerIn(answer: string): string {
   const name = answer.toLowerCase();
-  return isHttpProvider(name) ? name : refuse(`Type one of those providers.${didYouMean(name, [...HTTP_PROVIDERS])}`);
+  return HTTP_PROVIDERS.includes(name)
+    ? name
+    : refuse(`Type one of those providers.${didYouMean(name, [...HTTP_PROVIDERS])}`);
 }
 
 function urlIn(answer: string): string {

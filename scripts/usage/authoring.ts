@@ -10,6 +10,12 @@ export function addAuthoringCommands({ command, onExit }: Usage): void {
     onExit(await (await import('../commands/validate.ts')).validate(pipeline)),
   );
 
+  command('doctor <pipeline>', 'check its servers, tables and models, with a tiny call for each')
+    .option('--json', 'as JSON')
+    .action(async (pipeline, flags) =>
+      onExit(await (await import('../commands/doctor.ts')).doctorCommand(pipeline, flags)),
+    );
+
   command('graph <pipeline>', 'print a pipeline as a Mermaid flowchart').action(async (pipeline) =>
     onExit(await (await import('../commands/graph.ts')).graph(pipeline)),
   );

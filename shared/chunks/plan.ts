@@ -18,9 +18,10 @@ const SAFETY = 0.8;
 /** A reply more than this many times as long as its text is running on, and a shorter text would not cure that. */
 const MOST_EXPANSION = 4;
 
-/** How much of a document fits into a model's window beside the fixed part of the prompt and the reply. */
-export function roomIn(window: Window, fixedTokens: number): number {
-  return Math.floor((window.input - fixedTokens - replyRoomIn(window)) * SAFETY);
+/** How much of a document fits into a model's window beside the fixed part of the prompt and the reply, and under a step of its price. */
+export function roomIn(window: Window, fixedTokens: number, priceStep = Infinity): number {
+  const cheap = priceStep > 2 * fixedTokens ? priceStep : Infinity;
+  return Math.floor((Math.min(window.input - replyRoomIn(window), cheap) - fixedTokens) * SAFETY);
 }
 
 export function replyRoomIn(window: Window): number {

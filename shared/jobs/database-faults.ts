@@ -36,7 +36,7 @@ const DIAGNOSES: Diagnosis[] = [
     codes: /^53300/,
     kind: 'database-busy',
     state: 'has no connection to spare',
-    remedy: 'Close some, or raise its limit',
+    remedy: 'Close some, raise its limit, or lower pool_size in its URL',
     mayPass: true,
   },
   { codes: /^3D000/, kind: 'database-missing', state: 'does not exist', remedy: 'Restore it, or correct its URL' },

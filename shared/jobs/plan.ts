@@ -30,6 +30,8 @@ export interface JobPlan {
   grows?: 'at once' | 'in waves';
   /** Only in a job of several shards: how long a stage runs before its shard reports it. Each report is work for Temporal. */
   reportsAfterMs?: number;
+  /** After so long without a heartbeat, a shard's activity is taken for dead. Default: five seconds. */
+  heartbeatTimeoutMs?: number;
   /** Only for a job that is or was open: how long a shard that is not full waits for more documents, and from when on. */
   gathers?: { milliseconds: number; after: 'the last shard' | 'its first document' };
 }

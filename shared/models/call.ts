@@ -30,6 +30,9 @@ export interface Usage {
   cacheWrite: number;
   /** Includes reasoning. */
   output: number;
+  /** In USD: what it may cost beside its tokens, and what the provider says that it has cost in all. */
+  fees?: number;
+  billed?: number;
 }
 
 export interface Reply {
@@ -68,4 +71,9 @@ export class CallError extends Error {
 /** Whether the error stops the whole job, and not just one call. */
 export function stopsJob(error: unknown): boolean {
   return error instanceof CallError && (error.action === 'pause' || error.action === 'fail-job');
+}
+
+/** The same for two failures of one cause. */
+export function withoutRequestId(message: string): string {
+  return message.replace(/ Request id: \S+/, '');
 }

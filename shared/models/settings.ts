@@ -1,27 +1,10 @@
 import { z } from 'zod';
 import { duration } from '../duration.ts';
 import { ExactNumber, type Json } from '../json/json.ts';
-import { didYouMean } from '../suggest.ts';
 import { OUTPUT_MODES } from './call.ts';
-
-export const HTTP_PROVIDERS = [
-  'openai',
-  'anthropic',
-  'openai-compatible',
-  'gemini',
-  'deepseek',
-  'ollama',
-  'openrouter',
-] as const;
-export type HttpProviderName = (typeof HTTP_PROVIDERS)[number];
-const PROVIDERS = [...HTTP_PROVIDERS, 'mock'];
 
 const FILE_KINDS = ['pdf', 'image'] as const;
 export type FileKind = (typeof FILE_KINDS)[number];
-
-export function isHttpProvider(provider: string): provider is HttpProviderName {
-  return HTTP_PROVIDERS.some((name) => name === provider);
-}
 
 /** Whether `provider` names an export of the user's, as in `./file.ts#provider`. */
 export function isCustomProvider(provider: string): boolean {
@@ -50,59 +33,53 @@ export const scriptedReplies = z.array(z.strictObject({ match: z.string(), repli
 
 const count = z.int().positive();
 const usdPerMillion = z.number().nonnegative();
-const RESERVED_PARAMS = ['model', 'messages', 'system', 'stream'];
+const cloudName = z
+  .string()
+  .regex(/^[a-z0-9][\w.:-]*$/i, 'Expected a name such as europe-west4 or my-project')
+  .optional();
 
-export const modelSettings = z
-  .strictObject({
-    provider: z
-      .string()
-      .overwrite((name) => (isCustomProvider(name) ? name : name.trim().toLowerCase()))
-      .refine((name) => PROVIDERS.includes(name) || isCustomProvider(name), {
-        error: ({ input }) =>
-          `Expected ${PROVIDERS.join(', ')}, or a reference such as ./file.ts#provider.${didYouMean(String(input), PROVIDERS)}`,
-      })
-      .meta({ examples: PROVIDERS }),
-    model: z.string().min(1).optional(),
-    baseUrl: z
-      .string()
-      .refine(isBaseUrl, 'Expected an http or https URL with no password or query, such as http://127.0.0.1:8000/v1')
-      .optional(),
-    apiKeyEnv: z
-      .string()
-      .regex(/^[A-Z_][A-Z0-9_]*$/, 'Expected the name of an environment variable, such as MY_API_KEY, not the key')
-      .optional(),
-    concurrency: count.default(32),
-    requestsPerMinute: count.optional(),
-    tokensPerMinute: count.optional(),
-    maxOutputTokens: count.optional(),
-    contextTokens: count.optional(),
-    /** The kinds that the model takes. The default depends on the provider. */
-    files: z.array(z.enum(FILE_KINDS)).optional(),
-    timeout: duration.refine((ms) => ms <= 86_400_000, 'Expected at most 24h').prefault('10m'),
-    structuredOutput: z.enum(OUTPUT_MODES).optional(),
-    price: z
-      .strictObject({ input: usdPerMillion, output: usdPerMillion, cachedInput: usdPerMillion.optional() })
-      .optional(),
-    params: z.record(z.string(), json).default({}),
-    /** The path of a file, until the pipeline's loader has read it. */
-    replies: z.union([z.string().min(1), scriptedReplies]).optional(),
-  })
-  .superRefine(({ provider, model, baseUrl, params, replies }, context) => {
-    const refuse = (message: string, ...path: string[]) => context.addIssue({ code: 'custom', message, path });
-    if (isHttpProvider(provider) && !model) refuse(`Provider ${provider} needs the name of a model`, 'model');
-    if (provider === 'openai-compatible' && !baseUrl) {
-      refuse("Provider openai-compatible needs the server's URL, such as http://127.0.0.1:8000/v1", 'baseUrl');
-    }
-    if (provider === 'mock' && !replies) refuse('Provider mock needs a list of replies, or a file of them', 'replies');
-    for (const name of RESERVED_PARAMS) {
-      if (name in params) refuse('tercet sets this itself, so remove it', 'params', name);
-    }
-  })
-  .transform((settings) => {
-    // Other providers ignore a script, so that a variable can switch between the two.
-    if (settings.provider !== 'mock') delete settings.replies;
-    return { ...settings, model: settings.model ?? settings.provider };
-  });
+/** providers/settings.ts checks them against their provider. */
+export const modelFields = z.strictObject({
+  provider: z.string().overwrite((name) => (isCustomProvider(name) ? name : name.trim().toLowerCase())),
+  model: z.string().min(1).optional(),
+  baseUrl: z
+    .string()
+    .refine(isBaseUrl, 'Expected an http or https URL with no password or query, such as http://127.0.0.1:8000/v1')
+    .optional(),
+  apiKeyEnv: z
+    .string()
+    .regex(/^[A-Z_][A-Z0-9_]*$/, 'Expected the name of an environment variable, such as MY_API_KEY, not the key')
+    .optional(),
+  concurrency: count.default(32),
+  requestsPerMinute: count.optional(),
+  tokensPerMinute: count.optional(),
+  maxOutputTokens: count.optional(),
+  contextTokens: count.optional(),
+  /** The kinds that the model takes. The default depends on the provider. */
+  files: z.array(z.enum(FILE_KINDS)).optional(),
+  timeout: duration.refine((ms) => ms <= 86_400_000, 'Expected at most 24h').prefault('10m'),
+  structuredOutput: z.enum(OUTPUT_MODES).optional(),
+  price: z
+    .strictObject({ input: usdPerMillion, output: usdPerMillion, cachedInput: usdPerMillion.optional() })
+    .optional(),
+  params: z.record(z.string(), json).default({}),
+  /** The path of a file, until the pipeline's loader has read it. */
+  replies: z.union([z.string().min(1), scriptedReplies]).optional(),
+  api: z.enum(['chat', 'responses']).optional(),
+  region: cloudName,
+  project: cloudName,
+  bucket: z
+    .string()
+    .regex(/^gs:\/\/[a-z0-9][\w.-]*(\/.*)?$/, 'Expected gs://BUCKET or gs://BUCKET/FOLDER')
+    .optional(),
+  batchModel: z.string().min(1).optional(),
+});
+
+export function withModelName(settings: z.output<typeof modelFields>): ModelSettings {
+  // Other providers ignore a script, so that a variable can switch between the two.
+  if (settings.provider !== 'mock') delete settings.replies;
+  return { ...settings, model: settings.model ?? settings.provider };
+}
 
 /** Plain data, which a job stores. `timeout` is in milliseconds, so this is not to be parsed a second time. */
-export type ModelSettings = z.output<typeof modelSettings>;
+export type ModelSettings = z.output<typeof modelFields> & { model: string };

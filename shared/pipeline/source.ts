@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { duration } from '../duration.ts';
 import { endpointSource } from '../jobs/notify.ts';
-import { modelSettings } from '../models/settings.ts';
+import { modelFields } from '../models/settings.ts';
 import { vocabularySource } from '../vocabulary/vocabulary.ts';
 import { inputSource } from './input.ts';
 import { name, stepSource } from './step-source.ts';
@@ -9,7 +9,7 @@ import { name, stepSource } from './step-source.ts';
 /** A pipeline as users write it, in YAML or TypeScript. Every default stands here, or in a part that this names. */
 export const pipelineSource = z.strictObject({
   name,
-  models: z.record(z.string(), modelSettings).default({}),
+  models: z.record(z.string(), modelFields).default({}),
   steps: z.array(stepSource).min(1),
   input: inputSource.prefault({}),
   vocabularies: z.record(name, vocabularySource).default({}),

@@ -2,6 +2,7 @@ import type { JsonObject } from '../json/json.ts';
 import { parseJson, stringifyJson } from '../json/text.ts';
 import { anthropic } from './dialects/anthropic.ts';
 import { type DialectRules, shapesIn } from './dialects/dialect.ts';
+import { gemini } from './dialects/gemini.ts';
 import { openai } from './dialects/openai.ts';
 import { withRepeatsShared } from './dialects/repeats.ts';
 import { write } from './dialects/write.ts';
@@ -9,14 +10,14 @@ import { resolve, type Schema, type Shape } from './model.ts';
 import { wrapperKey } from './wrapper.ts';
 
 /** `plain` has no provider's rules beyond an object root. It is shown in prompts and sent to compatible servers. */
-export type Dialect = 'openai' | 'anthropic' | 'plain';
+export type Dialect = 'openai' | 'anthropic' | 'gemini' | 'plain';
 
 const plain: DialectRules = {
   strict: false,
   keeps: () => true,
   describedRef: (ref, description) => ({ description, ...ref }),
 };
-const DIALECTS: Record<Dialect, DialectRules> = { openai, anthropic, plain };
+const DIALECTS: Record<Dialect, DialectRules> = { openai, anthropic, gemini, plain };
 
 /** The JSON Schema that a model is asked for, or why this dialect cannot say it. `plain` can say every schema. */
 export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObject } | { unsupported: string } {
@@ -33,7 +34,7 @@ export function wireSchema(schema: Schema, dialect: Dialect): { schema: JsonObje
     ...write(sent.root, rules),
     ...(definitions.length > 0 && { $defs: Object.fromEntries(definitions) }),
   };
-  const wire = withRepeatsShared(writtenOut, rules);
+  const wire = rules.finish?.(writtenOut) ?? withRepeatsShared(writtenOut, rules);
   const excess = rules.exceeds?.(wire);
   return excess ? { unsupported: excess } : { schema: wire };
 }

@@ -1,4 +1,4 @@
-// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [matching] [service] [--rounds 3]
+// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [matching] [service] [actions] [--rounds 3]
 // `--peer 'NAME=COMMAND'` measures another program's throughput.
 // `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
 // Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
@@ -12,6 +12,7 @@ import { buildCommit } from '../support/build-commit.ts';
 import { ROOT } from '../support/programs.ts';
 import { STATEMENT, statementText } from '../support/statement.ts';
 import { until } from '../support/until.ts';
+import { measureActions } from './actions.ts';
 import { bigScans, watchMemory } from './big-scans.ts';
 import { companies } from './companies.ts';
 import { inSandbox, measure } from './sandbox.ts';
@@ -267,7 +268,9 @@ function service() {
   return measureService({ rate, seconds, revisions }, report);
 }
 
-const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans, matching, service };
+const actions = () => measureActions(versions, report);
+
+const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans, matching, service, actions };
 for (let round = 0; round < Number(values.rounds); round++) {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
 }

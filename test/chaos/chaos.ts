@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startSimulator } from '../simulator/simulator.ts';
+import { environmentAt, modelAt } from '../support/providers.ts';
 import { createCluster } from './cluster.ts';
 import { planFaults } from './faults.ts';
 import { answerTo, CALLS_PER_DOCUMENT, documentOf, PIPELINE, questionOf } from './workload.ts';
@@ -9,12 +10,20 @@ const ROWS = `
   SELECT to_json(firm)::text AS row FROM firm UNION ALL SELECT to_json(firm_teams)::text FROM firm_teams
   UNION ALL SELECT to_json(firm_teams_people)::text FROM firm_teams_people ORDER BY 1`;
 
-/** Runs one job undisturbed, then the same job under faults in each mode, and gives the facts about each. */
-export async function* runChaos({ documents, faults, seed, modes }) {
+/** Runs one job undisturbed, then the same job under faults in each mode, and gives the facts about each. `panel` names three of the simulator's models. */
+export async function* runChaos({ documents, faults, seed, modes, panel }) {
   const simulator = await startSimulator({ keepCalls: false });
-  const cluster = createCluster(simulator);
+  const cluster = createCluster(simulator, environmentAt(simulator));
   const { folder, tercet, sql } = cluster;
   const calls = documents * CALLS_PER_DOCUMENT;
+
+  function entryOf(name) {
+    const settings = modelAt(simulator, name, { concurrency: 8 });
+    // The workload tells calls apart by their model.
+    return [name, settings.model === 'hosted' ? { ...settings, model: name } : settings];
+  }
+  /** A model without batches is called live in a batch job too. */
+  let liveAnswers = 0;
 
   async function runJob(id, flags, beforeCall) {
     // Each answer carries its serial number, under a key that tercet ignores, so the ledger shows which one it kept.
@@ -27,8 +36,10 @@ export async function* runChaos({ documents, faults, seed, modes }) {
       const question = JSON.stringify(questionOf(call));
       lastAnswers.set(question, Math.max(arrived, lastAnswers.get(question) ?? 0));
       answers++;
+      liveAnswers += Number(!call.batch);
       return { json: { ...answerTo(call), serial: arrived } };
     };
+    liveAnswers = 0;
     const started = Date.now();
     await tercet('run', 'pipeline.yaml', 'firms.jsonl', '--detach', '--job-id', id, ...flags);
     await tercet('status', id, '--watch');
@@ -41,11 +52,15 @@ export async function* runChaos({ documents, faults, seed, modes }) {
       recorded: recorded.length,
       askedAgainAfterRecording: recorded.filter(({ serial }) => !last.has(serial)).length,
       lostInFlight: answers - recorded.length,
+      liveAnswers,
     };
   }
 
   try {
-    writeFileSync(join(folder, 'pipeline.yaml'), JSON.stringify(PIPELINE));
+    writeFileSync(
+      join(folder, 'pipeline.yaml'),
+      JSON.stringify({ ...PIPELINE, ...(panel && { models: Object.fromEntries(panel.map(entryOf)) }) }),
+    );
     writeFileSync(
       join(folder, 'firms.jsonl'),
       Array.from({ length: documents }, (_, at) => JSON.stringify(documentOf(at))).join('\n'),
@@ -83,7 +98,7 @@ export async function* runChaos({ documents, faults, seed, modes }) {
 }
 
 /** What must hold after any faults. Only a live call can be lost in flight. */
-export function promisesFor({ mode, calls }) {
+export function promisesFor({ calls, liveAnswers }) {
   const kept = { rowsEqual: true, recorded: calls, askedAgainAfterRecording: 0, strayBatches: 0, filesLeft: 0 };
-  return mode === 'batch' ? { ...kept, lostInFlight: 0 } : kept;
+  return liveAnswers === 0 ? { ...kept, lostInFlight: 0 } : kept;
 }

@@ -47,7 +47,7 @@ export function questionOf(call) {
   const level = call.system.startsWith('List the things')
     ? 'count'
     : (/only its "(\w+)"/.exec(call.system)?.[1] ?? 'firm');
-  return { number: Number(/Firm (\d+)/.exec(call.user)[1]), level, model: call.model };
+  return { number: Number(/Firm (\d+)/.exec(call.user)[1]), level, model: call.model, provider: call.provider };
 }
 
 /** Right, but for one model that gets every age wrong and is outvoted. */

@@ -1,7 +1,5 @@
 import { getEventListeners } from 'node:events';
 import { setImmediate as tick } from 'node:timers/promises';
-import { CallError } from '../../shared/models/call.ts';
-import { HTTP_PROVIDERS } from '../../shared/models/settings.ts';
 import { startSimulator } from '../simulator/simulator.ts';
 import { askServerThatSends, KEY, requestFor, useSimulator } from './fixtures.ts';
 
@@ -11,28 +9,6 @@ const errorOf = (promise) =>
     () => Promise.reject(new Error('The call succeeded.')),
     (error) => error,
   );
-
-describe.each(HTTP_PROVIDERS)('%s', (name) => {
-  test.each([
-    ['rate-limit', 'wait', 'rate-limit'],
-    ['server-error', 'retry', 'server-error'],
-    ['gateway-html', 'retry', 'server-error'],
-    ['error-in-200', 'retry', 'server-error'],
-    ['cut', 'retry', 'connection-lost'],
-    ['cut-in-body', 'retry', 'connection-lost'],
-    ['context-overflow', 'fail-call', 'context-overflow'],
-    ['request-too-large', 'fail-call', 'request-too-large'],
-    ['no-credit', 'pause', 'no-credit'],
-    ['spend-limit', 'pause', 'no-credit'],
-    ['revoked-key', 'pause', 'bad-key'],
-  ])('%s is %s, after one request', async (fault, action, kind) => {
-    world.simulator.reply = () => ({ fault });
-    const error = await errorOf((await world.open(name)).ask());
-    expect(error).toBeInstanceOf(CallError);
-    expect(error).toMatchObject({ action, kind });
-    expect(world.simulator.callCount).toBe(1);
-  });
-});
 
 describe.each(['openai', 'anthropic'])('%s', (name) => {
   test('an overload means waiting as long as the provider says', async () => {

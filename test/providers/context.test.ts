@@ -1,5 +1,5 @@
 import { contextOf } from '../../providers/provider.ts';
-import { modelSettings } from '../../shared/models/settings.ts';
+import { modelSettings } from '../../providers/settings.ts';
 
 const local = { provider: 'openai-compatible', model: 'gpt-4o', baseUrl: 'http://127.0.0.1:8000/v1' };
 

@@ -1,5 +1,5 @@
 import { endpointOf, missingKey } from '../../providers/provider.ts';
-import { modelSettings } from '../../shared/models/settings.ts';
+import { modelSettings } from '../../providers/settings.ts';
 import { KEY, useSimulator } from './fixtures.ts';
 
 const world = useSimulator();

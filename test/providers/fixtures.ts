@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createProvider } from '../../providers/provider.ts';
-import { modelSettings } from '../../shared/models/settings.ts';
+import { modelSettings } from '../../providers/settings.ts';
 import { startSimulator } from '../simulator/simulator.ts';
 
 export const KEY = 'test-key-0123456789';

@@ -1,7 +1,7 @@
 import { jest } from '@jest/globals';
 import { calcPrice, findProvider } from '@pydantic/genai-prices';
 import { priceOf } from '../../providers/prices.ts';
-import { modelSettings } from '../../shared/models/settings.ts';
+import { modelSettings } from '../../providers/settings.ts';
 
 const pricing = (settings) => priceOf(modelSettings.parse(settings));
 const usage = { input: 10_000, cachedInput: 4000, cacheWrite: 2000, output: 1000 };

@@ -1,25 +1,31 @@
 import { ExactNumber } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
-import { HTTP_PROVIDERS } from '../../shared/models/settings.ts';
-import { askServerThatSends, objectOf, requestFor, useSimulator } from './fixtures.ts';
+import { MODELS, modelAt } from '../support/providers.ts';
+import { askServerThatSends, objectOf, open, requestFor, useSimulator } from './fixtures.ts';
 
 const world = useSimulator();
 
-describe.each(HTTP_PROVIDERS)('%s', (name) => {
+describe.each(Object.keys(MODELS))('%s', (name) => {
+  const opening = (more, context) => open(modelAt(world.simulator, name, more), context);
+
   test('answers, having sent just the body that it previews without a key', async () => {
-    const { ask, notices } = await world.open(name, { maxOutputTokens: 500 });
+    const { ask, notices } = await opening({ maxOutputTokens: 500 });
     const reply = await ask('Total: 12');
     expect(reply).toMatchObject({ text: '{"total":12}', finish: 'complete' });
     expect(reply.usage.input).toBeGreaterThan(5);
 
-    const { provider } = await world.open(name, { maxOutputTokens: 500 }, { env: {} });
-    expect(world.simulator.calls.map(({ body }) => body)).toEqual([provider.preview(requestFor('Total: 12'))]);
+    const { provider } = await opening({ maxOutputTokens: 500 }, { env: {} });
+    // The simulator adds a model that the path names.
+    const { model } = MODELS[name];
+    expect(world.simulator.calls.map(({ body }) => body)).toEqual([
+      { model, ...provider.preview(requestFor('Total: 12')) },
+    ]);
     expect(world.simulator.calls[0].user).toBe('Total: 12');
     expect([...world.simulator.refused, ...notices]).toEqual([]);
   });
 
   test('asks for free text without a schema, and takes no empty text for an answer', async () => {
-    const { ask } = await world.open(name);
+    const { ask } = await opening();
     world.simulator.reply = ({ user }) => ({ text: user === 'Hello' ? 'Hi' : ' ' });
     expect((await ask('Hello', { schema: undefined, system: '' })).text).toBe('Hi');
     expect(world.simulator.calls[0]).toMatchObject({ system: '', schema: undefined });
@@ -27,11 +33,12 @@ describe.each(HTTP_PROVIDERS)('%s', (name) => {
   });
 
   test('tells a reply cut at maxOutputTokens, and a refusal, from an answer', async () => {
-    const { ask } = await world.open(name, { maxOutputTokens: 20 });
+    const { ask } = await opening({ maxOutputTokens: 20 });
     world.simulator.reply = () => ({ json: { note: 'long '.repeat(100) } });
     expect(await ask()).toMatchObject({ finish: 'truncated', usage: { output: 20 } });
     world.simulator.reply = () => ({ refusal: 'I cannot help.' });
-    expect(await ask()).toMatchObject({ finish: 'refused', text: 'I cannot help.' });
+    const text = /google|Gemini/.test(name) ? 'RECITATION' : 'I cannot help.';
+    expect(await ask()).toMatchObject({ finish: 'refused', text });
   });
 });
 

@@ -83,7 +83,9 @@ test('written modules load without packages, run, compile, and get the tables th
     { name: step, type: 'extract', schema, revisions: 1 },
     { name: `save ${step}`, type: 'store' },
   ]);
-  write('p.yaml', { name, models: { gpt: GPT }, steps, output: 'zod' });
+  // OpenAI's strict mode takes no quotation mark in a name.
+  const local = { provider: 'openai-compatible', model: 'local', baseUrl: simulator.compatibleUrl() };
+  write('p.yaml', { name, models: { local }, steps, output: 'zod' });
   write('a.txt', 'A lease');
   simulator.reply = fitting;
 

@@ -4,6 +4,7 @@ import { leafPointers, valueAt } from '../../shared/json/pointers.ts';
 import { COMPANY_ROWS, EXPECTED_ROWS, readCompany, stageOf } from '../support/companies.ts';
 import { ROOT } from '../support/programs.ts';
 import { createProject } from '../support/project.ts';
+import { until } from '../support/until.ts';
 
 const EXAMPLE = join(ROOT, 'examples/companies');
 
@@ -62,10 +63,10 @@ test('a kill between stages repeats none, and status names the stage', async () 
   simulator.reply = (call) => (stageOf(call) === 'employees' ? { fault: 'hang' } : readCompany(call));
   const first = start(...command, '--job-id', name);
   await simulator.until(() => simulator.inFlight === 6 && simulator.callCount === 39);
-  expect((await tercet('status', name, '--json')).json).toMatchObject({
-    step: 'company/departments/employees',
-    phase: 'extracting',
-  });
+  // A shard tells the job of its stage while that stage's calls go out.
+  const status = async () => (await tercet('status', name, '--json')).json;
+  await until(async () => (await status()).step === 'company/departments/employees', 'the stage');
+  expect(await status()).toMatchObject({ phase: 'extracting' });
   first.child.kill('SIGKILL');
   await first.ended;
   simulator.reply = readCompany;

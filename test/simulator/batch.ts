@@ -72,6 +72,9 @@ export abstract class Batch {
   protected abstract publish(lines: Result[], expired: boolean): void;
   /** Called before every step. It may end the batch. */
   protected validate(): void {}
+  protected keepsResults(_expired: boolean): boolean {
+    return true;
+  }
 
   get ended(): boolean {
     return this.endedAt !== undefined;
@@ -138,7 +141,8 @@ export abstract class Batch {
       this.results.push({ customId, outcome: expired ? 'expired' : 'cancelled' });
     }
     const lines = this.results.slice(missing).reverse();
-    for (const { outcome } of lines) if (typeof outcome !== 'string' && 'call' in outcome) outcome.call.answered = true;
+    for (const { outcome } of this.keepsResults(expired) ? lines : [])
+      if (typeof outcome !== 'string' && 'call' in outcome) outcome.call.answered = true;
     const strangers = lines.slice(0, unknown).map((line) => ({ ...line, customId: newId('unknown-') }));
     this.endedAt = Date.now();
     this.publish([...strangers, ...lines, ...lines.slice(0, repeated)], expired);

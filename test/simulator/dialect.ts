@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { ApiError, Reply } from './http.ts';
+import type { ApiError, Reply, Request } from './http.ts';
 import type { ApiFault, Fault, Provider } from './script.ts';
 import type { Prompt, Usage } from './tokens.ts';
 
@@ -14,11 +14,11 @@ export interface Completion {
 export interface Dialect {
   provider: Provider;
   /** Throws an `ApiError` for a missing or wrong key. Without `apiKey`, any key is right. */
-  authorize(headers: IncomingHttpHeaders, apiKey: string | undefined): void;
+  authorize(headers: IncomingHttpHeaders, apiKey: string | undefined, request: Request): void;
   /** Throws an `ApiError` for whatever the provider refuses. */
   read(body: unknown, context: { headers: IncomingHttpHeaders; contextTokens?: number; inBatch: boolean }): Prompt;
   completion(prompt: Prompt, completion: Completion): unknown;
-  faults: Record<ApiFault, ApiError>;
+  faults: Partial<Record<ApiFault, ApiError>>;
   error(error: ApiError): Reply;
   /** The headers of every reply. */
   headers(): Record<string, string>;

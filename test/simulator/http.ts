@@ -41,7 +41,7 @@ export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
-    readonly details: { type?: string; code?: string; param?: string } = {},
+    readonly details: { type?: string; code?: string; param?: string; more?: unknown[] } = {},
   ) {
     super(message);
   }

@@ -42,8 +42,8 @@ export class ScriptedModel {
     this.keepCalls = keepCalls;
   }
 
-  protected async answerLive(dialect: Dialect, request: Request): Promise<Reply> {
-    const { call, prompt } = this.accept(dialect, jsonOf(request), request.headers);
+  protected async answerLive(dialect: Dialect, request: Request, body = jsonOf(request)): Promise<Reply> {
+    const { call, prompt } = this.accept(dialect, body, request.headers);
     let waiting = true;
     const leave = (hungUp: boolean) => {
       if (!waiting) return;

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { SentFile } from './attachments.ts';
 import type { Usage } from './tokens.ts';
 
-export type Provider = 'openai' | 'anthropic' | 'compatible';
+export type Provider = 'openai' | 'anthropic' | 'compatible' | 'google' | 'vertex' | 'azure' | 'bedrock';
 
 /** A model call that the provider accepted. A line of a batch becomes one when it runs. */
 export interface Call {
@@ -41,7 +41,11 @@ export type ApiFault =
   | 'revoked-key'
   | 'context-overflow'
   | 'request-too-large'
-  | 'schema-refused';
+  | 'schema-refused'
+  // Only some have these.
+  | 'daily-quota'
+  | 'output-limit'
+  | 'unverified';
 
 export interface Fault {
   fault: ApiFault | 'gateway-html' | 'error-in-200' | 'cut' | 'cut-in-body' | 'hang';

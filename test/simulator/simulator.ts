@@ -3,16 +3,22 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { anthropicBatchRoutes } from './anthropic/batch-routes.ts';
+import { bedrock, vertexClaude } from './anthropic/clouds.ts';
 import { anthropic } from './anthropic/dialect.ts';
 import type { Batch, BatchHost, Lag } from './batch.ts';
 import { FLAVOURS, type Flavour } from './compatible.ts';
 import { type Dialect, faultReply } from './dialect.ts';
-import { ApiError, type Operation, type Reply, type Request, type Route, readBody, send } from './http.ts';
+import { geminiBatchRoutes } from './google/batches.ts';
+import { google, vertex } from './google/dialect.ts';
+import { vertexBatchRoutes } from './google/vertex-batches.ts';
+import { ApiError, jsonOf, type Operation, type Reply, type Request, type Route, readBody, send } from './http.ts';
 import { ANTHROPIC_LIMITS } from './limits.ts';
 import { type ModelOptions, ScriptedModel } from './model.ts';
+import { azure } from './openai/azure.ts';
 import { openAiBatchRoutes } from './openai/batch-routes.ts';
 import { openai } from './openai/dialect.ts';
 import { type Files, fileRoutes } from './openai/files.ts';
+import { responsesOf } from './openai/responses.ts';
 import type { Disturbance, Provider } from './script.ts';
 
 export type { Batch } from './batch.ts';
@@ -30,7 +36,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   return new Simulator(options).listen();
 }
 
-/** OpenAI, Anthropic and OpenAI-compatible servers, on one loopback port. */
+/** All the providers, on one loopback port. */
 export class Simulator extends ScriptedModel implements BatchHost {
   anthropicUrl = '';
   openaiUrl = '';
@@ -42,7 +48,7 @@ export class Simulator extends ScriptedModel implements BatchHost {
   delay?: (operation: Operation) => unknown;
   /** Every batch ever created, oldest first. */
   readonly batches: Batch[] = [];
-  /** The OpenAI files that exist now, by id. */
+  /** The files and objects that exist now, by id. */
   readonly files: Files = new Map();
   readonly lag: Lag = { files: 0, listings: 0 };
   /** How many requests of each kind arrived, whatever became of them. */
@@ -67,12 +73,53 @@ export class Simulator extends ScriptedModel implements BatchHost {
       return this.answerLive(anthropic, request);
     };
     for (const dialect of Object.values(FLAVOURS)) this.routes.set(dialect, [chat(dialect)]);
-    this.routes.set(openai, [chat(openai), ...fileRoutes(this, this.files), ...openAiBatchRoutes(this, this.files)]);
+    for (const dialect of [openai, azure]) {
+      const responses: Route = [
+        /^POST \/v1\/responses$/,
+        'call',
+        (request) => this.answerLive(responsesOf(dialect), request),
+      ];
+      this.routes.set(dialect, [
+        chat(dialect),
+        responses,
+        ...fileRoutes(this, this.files, dialect === azure),
+        ...openAiBatchRoutes(this, this.files, dialect),
+      ]);
+    }
+    const modelInUrl = (dialect: Dialect, pattern: RegExp): Route => [
+      pattern,
+      'call',
+      (request) => {
+        if ('model' in jsonOf(request)) throw new ApiError(400, 'model: Extra inputs are not permitted');
+        return this.answerLive(dialect, request, { ...jsonOf(request), model: decodeURIComponent(request.id) });
+      },
+    ];
+    const published = (publisher, method) =>
+      new RegExp(`^POST /v1/projects/[^/]+/locations/[^/]+/publishers/${publisher}/models/([^/]+):${method}$`);
+    this.routes.set(google, [
+      modelInUrl(google, /^POST \/v1beta\/models\/([^/]+):generateContent$/),
+      ...geminiBatchRoutes(this, this.files),
+    ]);
+    this.routes.set(vertex, [
+      modelInUrl(vertex, published('google', 'generateContent')),
+      modelInUrl(vertexClaude, published('anthropic', 'rawPredict')),
+      ...vertexBatchRoutes(this, this.files),
+    ]);
+    this.routes.set(bedrock, [modelInUrl(bedrock, /^POST \/model\/([^/]+)\/invoke$/)]);
     this.routes.set(anthropic, [[/^POST \/v1\/messages$/, 'call', messages], ...anthropicBatchRoutes(this)]);
   }
 
   compatibleUrl(flavour: Flavour = 'generic'): string {
     return `${this.anthropicUrl}/${flavour}/v1`;
+  }
+
+  /** The base URL of a provider, or of a flavour of compatible server. */
+  urlOf(name: string): string {
+    if (name in FLAVOURS) return this.compatibleUrl(name as Flavour);
+    return (
+      { openai: this.openaiUrl, anthropic: this.anthropicUrl, azure: `${this.anthropicUrl}/azure/v1` }[name] ??
+      `${this.anthropicUrl}/${name}`
+    );
   }
 
   /** Spoils the next requests of a kind. A lost reply is `{ fault: 'cut', takesEffect: true }`. */
@@ -113,7 +160,11 @@ export class Simulator extends ScriptedModel implements BatchHost {
     const url = new URL(this.anthropicUrl + incoming.url);
     const dialect = dialectAt(url.pathname);
     const request = { headers: incoming.headers, url, id: '', body, response };
-    const reply = await this.route(dialect, `${incoming.method} ${url.pathname}`, request).catch((error) => {
+    const reply = await this.route(
+      dialect,
+      `${incoming.method} ${url.pathname.replace(/^\/(google|vertex|azure|bedrock)(?=\/)/, '')}`,
+      request,
+    ).catch((error) => {
       if (!(error instanceof ApiError)) {
         this.scriptErrors.push(error);
         return dialect.error(dialect.faults['server-error']);
@@ -129,7 +180,7 @@ export class Simulator extends ScriptedModel implements BatchHost {
     if (!route) throw new ApiError(404, `Invalid URL (${target})`);
     const [pattern, operation, handle] = route;
     this.requests[operation] = (this.requests[operation] ?? 0) + 1;
-    dialect.authorize(request.headers, this.apiKey);
+    dialect.authorize(request.headers, this.apiKey, request);
     request.id = pattern.exec(target)?.[1] ?? '';
     if (operation === 'call') return handle(request);
     await this.delay?.(operation);
@@ -141,6 +192,8 @@ export class Simulator extends ScriptedModel implements BatchHost {
 }
 
 function dialectAt(path: string): Dialect {
-  const flavour = Object.entries(FLAVOURS).find(([name]) => path.startsWith(`/${name}/`));
+  const flavour = Object.entries({ ...FLAVOURS, google, vertex, azure, bedrock }).find(([name]) =>
+    path.startsWith(`/${name}/`),
+  );
   return flavour?.[1] ?? (path.startsWith('/v1/messages') ? anthropic : openai);
 }

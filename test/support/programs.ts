@@ -7,7 +7,7 @@ export const CLI = join(ROOT, 'dist/scripts/tercet.js');
 /** These settings, and none of the keys or servers of whoever runs the tests. */
 export function environmentWith(settings) {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(OPENAI|ANTHROPIC|TEMPORAL|TERCET_(DATA|HOME)|npm_command)/.test(name),
+    ([name]) => !/^(OPENAI|ANTHROPIC|GEMINI|GOOGLE|AZURE|AWS|TEMPORAL|TERCET_(DATA|HOME)|npm_command)/.test(name),
   );
   return { ...Object.fromEntries(inherited), ...settings };
 }

@@ -8,7 +8,7 @@ import { afterTest, folderWith } from './project.ts';
 const SERVER_NAME = 'temporal.test';
 
 /** A self-signed certificate, which the other side trusts as its own authority. */
-function certify(folder, name) {
+export function certify(folder, name) {
   const [key, cert] = ['key', 'pem'].map((ending) => join(folder, `${name}.${ending}`));
   const flags = `-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=${name}
     -addext subjectAltName=DNS:${name} -addext basicConstraints=CA:FALSE`;

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { AnthropicBatch } from '../simulator/anthropic/batch.ts';
 import { OpenAiBatch } from '../simulator/openai/batch.ts';
+import { openai } from '../simulator/openai/dialect.ts';
 import { Simulator } from '../simulator/simulator.ts';
 import { environmentWith, SHORT_LIVED } from '../support/programs.ts';
 import { reply } from './jobs.ts';
@@ -26,7 +27,7 @@ export function restoreTo(simulator, { files, batches }) {
   for (const { provider, id, requests, input, creation } of batches) {
     const batch =
       provider === 'openai'
-        ? new OpenAiBatch(input, creation, simulator.files, simulator, {})
+        ? new OpenAiBatch(input, creation, simulator.files, simulator, {}, openai)
         : new AnthropicBatch(requests, simulator, { headers: {}, url: new URL(simulator.anthropicUrl) });
     simulator.batches.push(Object.assign(batch, { id, resultsUrl: batch.resultsUrl?.replace(batch.id, id) }));
   }

@@ -1,4 +1,5 @@
 import type { Attempted, Claimed } from '../../db/deliveries.ts';
+import { refusalOfProxy, routeTo } from '../../providers/routes.ts';
 import { withDeadline } from '../../shared/async/deadline.ts';
 import { codeOf, messageOf, TercetError } from '../../shared/errors.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
@@ -31,7 +32,13 @@ export async function attempt(delivery: Claimed, env: Environment, signal: Abort
     const { request } = await import('undici');
     const late = (): Error => new Error(`No answer within ${TIMEOUT_MS / 1000} s`);
     const reply = await withDeadline(signal, TIMEOUT_MS, late, async (own) => {
-      const answer = await request(url, { method: 'POST', body, headers, signal: own });
+      const answer = await request(url, {
+        method: 'POST',
+        body,
+        headers,
+        signal: own,
+        dispatcher: routeTo(new URL(url).hostname, env),
+      });
       await answer.body.dump();
       return answer;
     });
@@ -43,6 +50,8 @@ export async function attempt(delivery: Claimed, env: Environment, signal: Abort
     });
   } catch (error) {
     if (signal.aborted) return { key, status: 'pending', error: 'The worker stopped', waitMs: 0 };
+    const refusal = refusalOfProxy(error);
+    if (refusal) return failed(`The proxy refused it with HTTP ${refusal}`);
     return failed(error instanceof TercetError ? error.message : (codeOf(error) ?? messageOf(error)));
   }
 }

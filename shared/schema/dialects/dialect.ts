@@ -12,23 +12,25 @@ export interface DialectRules {
   adapt?(schema: Schema): string | undefined;
   /** Gives the reason if the finished schema is too large. */
   exceeds?(wire: JsonObject): string | undefined;
+  /** Turns it into a form that is not JSON Schema, and has no references. */
+  finish?(wire: JsonObject): JsonObject;
 }
 
-export const COMMON_FORMATS: Json[] = [
-  'date-time',
-  'time',
-  'date',
-  'duration',
-  'email',
-  'hostname',
-  'ipv4',
-  'ipv6',
-  'uuid',
-];
+/** Not `date-time` and `time`, which would force a model to invent a zone that the document lacks. */
+export const COMMON_FORMATS: Json[] = ['date', 'duration', 'email', 'hostname', 'ipv4', 'ipv6', 'uuid'];
 
 /** Providers compile patterns to grammars, which have no lookaround, backreferences, boundaries or wide repeats. */
 export function isSimplePattern(pattern: Json): boolean {
   return !/\(\?[^:]|\\[1-9bBkpP]|\{(?:\d*,)?\d{3}|\{\d{3}/.test(String(pattern));
+}
+
+/** Turns an enum into a plain value whose description lists the choices. False if they are not of one type. */
+export function inWords(shape: Shape): boolean {
+  if (shape.kind !== 'enum') return true;
+  const [kind, other] = new Set(shape.values.map((value) => typeof value));
+  const choices = `One of: ${shape.values.map((value) => JSON.stringify(value)).join(', ')}.`;
+  if (!other) Object.assign(shape, { kind, description: [shape.description, choices].filter(Boolean).join('\n') });
+  return !other;
 }
 
 /** Every shape that a strict dialect writes out. */

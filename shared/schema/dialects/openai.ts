@@ -1,8 +1,9 @@
 import { isObject, type Json, type JsonObject } from '../../json/json.ts';
-import { COMMON_FORMATS, type DialectRules, isSimplePattern, shapesIn } from './dialect.ts';
+import { COMMON_FORMATS, type DialectRules, inWords, isSimplePattern, shapesIn } from './dialect.ts';
 
 const KEPT = ['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf', 'minItems', 'maxItems'];
 const LONG_ENUM = 250;
+const UNSAYABLE = /["\n\r\t]/;
 
 export const openai: DialectRules = {
   strict: true,
@@ -20,7 +21,16 @@ export const openai: DialectRules = {
       if (!field.required) field.shape.nullable = true;
       field.required = true;
     }
-    return undefined;
+    const shapes = shapesIn(schema);
+    const hasOddName = shapes.some(
+      (shape) => shape.kind === 'object' && shape.fields.some(({ name }) => UNSAYABLE.test(name)),
+    );
+    const odd = shapes.filter(
+      (shape) => shape.kind === 'enum' && shape.values.some((value) => UNSAYABLE.test(String(value))),
+    );
+    return !hasOddName && odd.every(inWords)
+      ? undefined
+      : 'a name or a choice has a quotation mark or a line break, which OpenAI does not take';
   },
 
   exceeds(wire) {

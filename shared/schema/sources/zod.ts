@@ -49,6 +49,9 @@ function checkNode({ zodSchema, jsonSchema, path }: Node): void {
   if (checks.some((check) => 'fn' in check && check.fn?.constructor.name === 'AsyncFunction')) {
     throw refusal(placeOf(path), 'a refinement is async. Make it synchronous, or check in a later step.');
   }
+  // Before 4.1.13, each copy of Zod kept its descriptions to itself.
+  const { description } = zodSchema as { description?: string };
+  if (description) jsonSchema.description ??= description;
   // Zod checks all of these itself. As rules they would be noise to the model, or wrong: JSON Schema has no flags.
   if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
   if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;

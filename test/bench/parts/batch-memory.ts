@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createProvider } from '../../../providers/provider.ts';
-import { modelSettings } from '../../../shared/models/settings.ts';
+import { modelSettings } from '../../../providers/settings.ts';
 import { startSimulator } from '../../simulator/simulator.ts';
 
 const CALLS = 15_000;

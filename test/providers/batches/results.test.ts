@@ -1,15 +1,17 @@
 import { getEventListeners } from 'node:events';
-import { hasBatchApi } from '../../../providers/provider.ts';
+import { HTTP_PROVIDERS } from '../../../providers/registry.ts';
 import { ExactNumber } from '../../../shared/json/json.ts';
-import { HTTP_PROVIDERS } from '../../../shared/models/settings.ts';
-import { invoice, open, requestFor } from '../fixtures.ts';
+import { CallError } from '../../../shared/models/call.ts';
+import { open, requestFor } from '../fixtures.ts';
 import { sending, signal, useBatches } from './fixtures.ts';
+
+const REFUSED = new CallError('fail-job', 'schema-refused', 'Refused.');
 
 test.each([...HTTP_PROVIDERS, 'mock'])('%s has a batch API only if it says so', async (provider) => {
   const rest = provider === 'mock' ? { replies: [] } : { baseUrl: 'http://127.0.0.1:1' };
   const { batches } = (await open({ provider, model: 'm', ...rest })).provider;
-  const expected = ['openai', 'anthropic'].includes(provider);
-  expect([hasBatchApi({ provider }), batches !== undefined]).toEqual([expected, expected]);
+  const expected = ['openai', 'anthropic', 'google', 'azure'].includes(provider);
+  expect(batches !== undefined).toBe(expected);
 });
 
 describe.each(['openai', 'anthropic'])('the results of a batch at %s', (provider) => {
@@ -96,17 +98,17 @@ describe.each(['openai', 'anthropic'])('the results of a batch at %s', (provider
     const first = await world.finished(['a', 'b']);
     for (const { result } of await world.read(first.id)) {
       expect(result.kind).toBe('schema-refused');
-      expect(world.api.fallBack(structuredClone(invoice), first.mode, result.message)).toBe(true);
+      expect(await world.api.fallBack(structuredClone(requestFor('a')), first.mode, result, signal)).toBe(true);
     }
     const second = await world.finished(['a']);
     expect(second.mode).toBe(provider === 'openai' ? 'json' : 'prompt');
     expect(await world.outcomes(second.id)).toEqual(['a']);
     expect(notices).toHaveLength(1);
-    expect(world.api.fallBack(invoice, 'prompt', 'Refused.')).toBe(false);
+    expect(await world.api.fallBack(requestFor('a'), 'prompt', REFUSED, signal)).toBe(false);
   });
 
-  test('do not lead a fresh process back to a stronger mode', () => {
-    expect(world.api.fallBack(invoice, 'json', 'Refused.')).toBe(true);
+  test('do not lead a fresh process back to a stronger mode', async () => {
+    expect(await world.api.fallBack(requestFor('a'), 'json', REFUSED, signal)).toBe(true);
     expect(world.api.line('a', requestFor('a')).mode).toBe('prompt');
   });
 

@@ -129,7 +129,7 @@ test('the spans by which a ledger knows its chunks change only together with LAY
   const digestWith = (layout) => digestOf(firstChunks(text, { tokens: 400 }, layout)).slice(0, 12);
   expect({ none: digestWith(undefined), [LAYOUT_VERSION]: digestWith(new Layout({ text })) }).toEqual({
     none: '77b6ee9ddfe9',
-    1: '44ea3c826706',
+    2: '44ea3c826706',
   });
 });
 

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { BatchRequest } from '../batch.ts';
 import { isObject } from '../schema-walk.ts';
 import { inputTokensOf } from '../tokens.ts';
+import { DEPLOYMENTS } from './azure.ts';
 import { lenientRequest, promptOf } from './chat-request.ts';
 import { hasBatchApi } from './models.ts';
 
@@ -34,7 +35,7 @@ export function inputError(code: string, message: string, line: number | null = 
   return { code, message, param: null, line };
 }
 
-export function readInput(content: string, maxRequests: number): BatchInput {
+export function readInput(content: string, maxRequests: number, url = ENDPOINT, isAzure = false): BatchInput {
   const input: BatchInput = { requests: [], tokens: 0, errors: [] };
   const ids = new Set<string>();
   const lines = content === '' ? [] : content.replace(/\n$/, '').split('\n');
@@ -47,14 +48,20 @@ export function readInput(content: string, maxRequests: number): BatchInput {
     }
     input.model ??= line.body.model;
     if (ids.has(line.custom_id)) fail('duplicate_custom_id', 'The custom_id for this request is a duplicate.');
-    if (line.url !== ENDPOINT) fail('invalid_url', 'The URL of this request does not match the batch endpoint.');
+    if (line.url !== url) fail('invalid_url', 'The URL of this request does not match the batch endpoint.');
     if (line.body.model !== input.model)
       fail('mismatched_model', 'Each batch must contain requests for a single model.');
     ids.add(line.custom_id);
     input.requests.push({ customId: line.custom_id, body: line.body });
     input.tokens += tokensOfLine(line.body);
   }
-  if (input.model !== undefined && !hasBatchApi(input.model)) {
+  if (isAzure && input.model !== DEPLOYMENTS.batch)
+    input.errors.push(inputError('invalid_request', 'The deployment is not of the type GlobalBatch.'));
+  if (
+    !isAzure &&
+    input.model !== undefined &&
+    !hasBatchApi(url === ENDPOINT ? input.model : input.model.replace(/-pro$/, ''))
+  ) {
     input.errors.push(
       inputError('model_not_found', `The model '${input.model}' is not supported by the Batch API.`, 1),
     );

@@ -1,17 +1,19 @@
 import { z } from 'zod';
 import type { BatchHost } from '../batch.ts';
+import type { Dialect } from '../dialect.ts';
 import { ApiError, after, jsonOf, page, pageSize, type Request, type Route } from '../http.ts';
 import { OPENAI_LIMITS } from '../limits.ts';
 import { OpenAiBatch } from './batch.ts';
-import { type BatchInput, ENDPOINT, inputError, readInput } from './batch-input.ts';
+import { type BatchInput, inputError, readInput } from './batch-input.ts';
 import { parse } from './chat-request.ts';
 import type { Files } from './files.ts';
+import { responsesOf } from './responses.ts';
 
 const HOUR = 60 * 60 * 1000;
 
 const creationRequest = z.strictObject({
   input_file_id: z.string(),
-  endpoint: z.literal(ENDPOINT),
+  endpoint: z.string().regex(/\/(chat\/completions|responses)$/),
   completion_window: z.literal('24h'),
   metadata: z
     .record(z.string().max(64), z.string().max(512))
@@ -22,8 +24,9 @@ const creationRequest = z.strictObject({
     .optional(),
 });
 
-export function openAiBatchRoutes(host: BatchHost, files: Files): Route[] {
-  const all = () => host.batches.filter((batch) => batch instanceof OpenAiBatch);
+export function openAiBatchRoutes(host: BatchHost, files: Files, chat: Dialect): Route[] {
+  const isAzure = chat.provider === 'azure';
+  const all = () => host.batches.filter((batch) => batch instanceof OpenAiBatch && batch.provider === chat.provider);
   const limit = (name: keyof typeof OPENAI_LIMITS) => host.limits[name] ?? OPENAI_LIMITS[name];
 
   function find({ id }: Request): OpenAiBatch {
@@ -44,9 +47,18 @@ export function openAiBatchRoutes(host: BatchHost, files: Files): Route[] {
       const message = `Rate limit reached on batches created per hour: Limit ${limit('batchesPerHour')}.`;
       throw new ApiError(429, message, { type: 'requests', code: 'rate_limit_exceeded' });
     }
-    const input = readInput(file.content, limit('batchRequests'));
+    const { endpoint } = creation;
+    if (endpoint.startsWith('/v1') === isAzure) throw new ApiError(400, 'Invalid endpoint.', { param: 'endpoint' });
+    const input = readInput(file.content, limit('batchRequests'), isAzure ? `/v1${endpoint}` : endpoint, isAzure);
     checkEnqueuedTokens(input);
-    const batch = new OpenAiBatch(input, creation, files, host, request.headers);
+    const batch = new OpenAiBatch(
+      input,
+      creation,
+      files,
+      host,
+      request.headers,
+      endpoint.endsWith('responses') ? responsesOf(chat) : chat,
+    );
     host.batches.push(batch);
     for (const { message } of input.errors)
       host.refused.push({ provider: 'openai', status: 200, message, batch: batch.id });

@@ -1,12 +1,14 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Batch, type BatchHost, DAY, type Result } from '../batch.ts';
+import type { Dialect } from '../dialect.ts';
 import { jsonLines, newId } from '../http.ts';
-import { type BatchInput, ENDPOINT } from './batch-input.ts';
+import type { BatchInput } from './batch-input.ts';
 import { openai } from './dialect.ts';
 import { type Files, seconds, storeFile } from './files.ts';
 
 interface Creation {
   input_file_id: string;
+  endpoint: string;
   metadata?: Record<string, string> | null;
 }
 
@@ -22,8 +24,9 @@ export class OpenAiBatch extends Batch {
     private readonly files: Files,
     host: BatchHost,
     headers: IncomingHttpHeaders,
+    dialect: Dialect,
   ) {
-    super(newId('batch_'), input.requests, openai, host, headers);
+    super(newId('batch_'), input.requests, dialect, host, headers);
   }
 
   get status(): string {
@@ -40,12 +43,12 @@ export class OpenAiBatch extends Batch {
     return {
       id: this.id,
       object: 'batch',
-      endpoint: ENDPOINT,
+      endpoint: this.creation.endpoint,
       errors: this.ending === 'failed' ? { object: 'list', data: this.input.errors } : null,
       input_file_id: this.creation.input_file_id,
       completion_window: '24h',
-      status: this.status,
-      output_file_id: this.outputFile,
+      status: this.provider === 'azure' && this.status === 'validating' ? 'Validating' : this.status,
+      output_file_id: this.outputFile ?? (this.provider === 'azure' ? '' : null),
       error_file_id: this.errorFile,
       created_at: seconds(this.createdAt),
       in_progress_at: seconds(this.startedAt),
@@ -80,7 +83,9 @@ export class OpenAiBatch extends Batch {
     const lines = results.map(lineOf);
     const store = (name: string, succeeded: boolean) => {
       const content = jsonLines(lines.filter((line) => (line.response?.status_code === 200) === succeeded));
-      return content ? storeFile(this.files, `${this.id}_${name}.jsonl`, 'batch_output', content).id : null;
+      return content || this.provider === 'azure'
+        ? storeFile(this.files, `${this.id}_${name}.jsonl`, 'batch_output', content).id
+        : null;
     };
     this.outputFile = store('output', true);
     this.errorFile = store('error', false);

@@ -63,6 +63,11 @@ export const openai: Dialect = {
       code: 'project_spend_limit_exceeded',
     }),
     'revoked-key': new ApiError(401, 'Incorrect API key provided.', { code: 'invalid_api_key' }),
+    'output-limit': new ApiError(
+      400,
+      'Could not finish the message because max_tokens or model output limit was reached. Please try again with higher max_tokens.',
+    ),
+    unverified: new ApiError(400, 'Your organization must be verified to go on.'),
     'context-overflow': contextOverflow(130_000, 128_000),
     'schema-refused': invalidSchema('response', 'the schema is not supported.'),
   },

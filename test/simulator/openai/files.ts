@@ -14,8 +14,15 @@ interface StoredFile {
 
 export type Files = Map<string, StoredFile>;
 
-export function storeFile(files: Files, filename: string, purpose: string, content: string, misses = 0): StoredFile {
-  const file = { id: newId('file-'), filename, purpose, content, createdAt: Date.now(), misses };
+export function storeFile(
+  files: Files,
+  filename: string,
+  purpose: string,
+  content: string,
+  misses = 0,
+  id = newId('file-'),
+): StoredFile {
+  const file = { id, filename, purpose, content, createdAt: Date.now(), misses };
   files.set(file.id, file);
   return file;
 }
@@ -24,7 +31,7 @@ export function seconds(time: number | undefined): number | null {
   return time === undefined ? null : Math.floor(time / 1000);
 }
 
-export function fileRoutes(host: BatchHost, files: Files): Route[] {
+export function fileRoutes(host: BatchHost, files: Files, isAzure = false): Route[] {
   function find({ id }: Request): StoredFile {
     const file = files.get(id);
     if (!file) throw new ApiError(404, `No such File object: ${id}`, { param: 'id' });
@@ -46,7 +53,7 @@ export function fileRoutes(host: BatchHost, files: Files): Route[] {
     if (!(lifetime >= 3600 && lifetime <= 2_592_000)) {
       throw new ApiError(400, 'expires_after.seconds must be between 3600 and 2592000', { param: 'expires_after' });
     }
-    return { body: describe(storeFile(files, file.name, purpose, await file.text(), host.lag.files)) };
+    return { body: describe(storeFile(files, file.name, purpose, await file.text(), isAzure ? 1 : host.lag.files)) };
   }
 
   function list(request: Request) {
@@ -57,6 +64,12 @@ export function fileRoutes(host: BatchHost, files: Files): Route[] {
     );
     const size = pageSize(request, 10_000, 10_000);
     return { body: { object: 'list', ...page(rest.slice(0, size).map(describe), rest.length > size) } };
+  }
+
+  /** Azure's file is ready only once it has been seen not to be. */
+  function look(request: Request) {
+    const file = find(request);
+    return { body: { ...describe(file), ...(isAzure && file.misses-- > 0 && { status: 'pending' }) } };
   }
 
   const download = (request: Request) => ({
@@ -70,7 +83,7 @@ export function fileRoutes(host: BatchHost, files: Files): Route[] {
   return [
     [/^POST \/v1\/files$/, 'upload-file', upload],
     [/^GET \/v1\/files$/, 'list-files', list],
-    [/^GET \/v1\/files\/([^/]+)$/, 'get-file', (request) => ({ body: describe(find(request)) })],
+    [/^GET \/v1\/files\/([^/]+)$/, 'get-file', look],
     [/^GET \/v1\/files\/([^/]+)\/content$/, 'download', download],
     [/^DELETE \/v1\/files\/([^/]+)$/, 'delete-file', remove],
   ];

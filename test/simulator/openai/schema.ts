@@ -40,6 +40,8 @@ function nodeProblem(node: Schema, keywords: Set<string>): string | undefined {
   if (listOf(node.enum).length > 250 && lengthOf(listOf(node.enum)) > 15_000) {
     return 'an enum of more than 250 values may have at most 15000 characters';
   }
+  if (listOf(node.enum).some((value) => /["\n]/.test(String(value))))
+    return 'this is not allowed in string literals for structured outputs (strict=true)';
   if (hasType(node, 'array') && !('items' in node)) return 'array schema missing items';
   return hasType(node, 'object') ? objectProblem(node) : undefined;
 }

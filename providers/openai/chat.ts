@@ -11,54 +11,70 @@ import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
 import type { OutputSupport, Prompt } from '../output-modes.ts';
 
+/** How one server speaks OpenAI's protocols. */
+export interface Flavour {
+  support: OutputSupport;
+  /** It serves OpenAI's own models, and knows the parameters that imitations lack. */
+  isOpenai?: boolean;
+  /** The organisation and the headers that the environment names for OpenAI are meant for it. */
+  hasAccount?: boolean;
+  /** Left alone, the model would bill every document as a cache write. Only the system text is worth one. */
+  marksCache?: boolean;
+}
+
+const PATH = '/chat/completions';
+export const BREAKPOINT = { prompt_cache_breakpoint: { mode: 'explicit' } };
+
 /** Chat Completions, as OpenAI and the servers that imitate it speak it. */
-export function openaiAdapter(endpoint: Endpoint, support: OutputSupport): Adapter {
+export function chatAdapter(endpoint: Endpoint, flavour: Flavour): Adapter {
   return {
-    support,
-    body: (prompt) => chatBody(endpoint.settings, support, prompt),
-    connect: async () => (await import('./client.ts')).openaiSender(endpoint),
+    support: flavour.support,
+    path: PATH,
+    body: (prompt) => chatBody(endpoint.settings, flavour, prompt),
+    connect: async () => (await import('./client.ts')).openaiSender(endpoint, PATH, flavour.hasAccount),
     reply: (response) => chatReply(endpoint, response),
+    usage: (usage) => chatUsage.transform(usageOf).safeParse(usage).data,
   };
 }
 
-function chatBody(settings: ModelSettings, { dialect }: OutputSupport, prompt: Prompt): JsonObject {
-  const { provider, model, maxOutputTokens, params } = settings;
+function chatBody(
+  { model, maxOutputTokens, params }: ModelSettings,
+  { support, isOpenai, marksCache }: Flavour,
+  prompt: Prompt,
+): JsonObject {
   const { system, messages, format } = prompt;
-  const body: JsonObject = { model };
-
-  // Left alone, these models would bill every document as a cache write. Only the system text is worth one.
-  const marksCache = provider === 'openai' && billsCacheWrites(model);
-  const content = marksCache ? [{ type: 'text', text: system, prompt_cache_breakpoint: { mode: 'explicit' } }] : system;
+  const filePart = (file: Attachment, index: number): JsonObject =>
+    kindOfFile(file) === 'image'
+      ? { type: 'image_url', image_url: { url: dataUrlOf(file), ...(isOpenai && { detail: 'high' }) } }
+      : { type: 'file', file: { filename: fileNameOf(index), file_data: dataUrlOf(file) } };
+  const content = marksCache ? [{ type: 'text', text: system, ...BREAKPOINT }] : system;
   const turns = messages.map((turn) => ({ role: turn.role, content: partsOf(turn, filePart) ?? turn.content }));
-  body.messages = [...(system ? [{ role: 'system', content }] : []), ...turns];
-  if (marksCache) {
-    body.prompt_cache_options = { mode: 'explicit' };
-    body.prompt_cache_key = hash('sha256', `${format?.identity}${system}`).slice(0, 32);
-  }
+  const body: JsonObject = {
+    model,
+    messages: [...(system ? [{ role: 'system', content }] : []), ...turns],
+    ...(marksCache && cacheSettingsOf(prompt)),
+  };
 
-  if (maxOutputTokens) body[provider === 'openai' ? 'max_completion_tokens' : 'max_tokens'] = maxOutputTokens;
+  if (maxOutputTokens) body[isOpenai ? 'max_completion_tokens' : 'max_tokens'] = maxOutputTokens;
   if (format?.mode === 'json') body.response_format = { type: 'json_object' };
   if (format?.mode === 'schema') {
-    const json_schema = { name: 'reply', schema: format.schema, ...(dialect === 'openai' && { strict: true }) };
+    const json_schema = { name: 'reply', schema: format.schema, ...(support.dialect !== 'plain' && { strict: true }) };
     body.response_format = { type: 'json_schema', json_schema };
   }
-  // OpenRouter may otherwise route to a host that ignores the format.
-  if (provider === 'openrouter' && body.response_format) body.provider = { require_parameters: true };
   return withParams(body, params);
 }
 
-function filePart(file: Attachment, index: number): JsonObject {
-  const url = `data:${file.mediaType};base64,${file.base64}`;
-  if (kindOfFile(file) === 'image') return { type: 'image_url', image_url: { url } };
-  // An attachment's name, such as `scan.pdf, page 2`, is no file name.
-  return { type: 'file', file: { filename: `file-${index + 1}.pdf`, file_data: url } };
+export function cacheSettingsOf({ system, format }: Prompt): JsonObject {
+  return {
+    prompt_cache_options: { mode: 'explicit' },
+    prompt_cache_key: hash('sha256', `${format?.identity}${system}`).slice(0, 32),
+  };
 }
 
-/** From gpt-5.6 on. Older models refuse the fields that control it. */
-function billsCacheWrites(model: string): boolean {
-  const [, major, minor = 0] = /^(?:ft:)?gpt-(\d)(?:\.(\d+))?(?!\d)/.exec(model) ?? [];
-  return Number(major) > 5 || (Number(major) === 5 && Number(minor) >= 6);
-}
+export const dataUrlOf = ({ mediaType, base64 }: Attachment): string => `data:${mediaType};base64,${base64}`;
+
+/** An attachment's name, such as `scan.pdf, page 2`, is no file name. */
+export const fileNameOf = (index: number): string => `file-${index + 1}.pdf`;
 
 const tokens = z.int().nonnegative();
 
@@ -107,12 +123,6 @@ function chatReply(endpoint: Endpoint, response: unknown): Reply {
   if (reason.endsWith('length')) return { text, finish: 'truncated', usage };
   if (!message) throw unreadableResponse(endpoint, response);
   return { text, finish: 'complete', usage };
-}
-
-/** A reply of which only the `usage` was read. */
-export function oversizedChat(usage: unknown): Reply {
-  const { data } = chatUsage.safeParse(usage);
-  return { text: '', finish: 'oversized', usage: data ? usageOf(data) : null };
 }
 
 function usageOf(usage: z.output<typeof chatUsage>): Usage {

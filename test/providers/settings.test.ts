@@ -1,4 +1,4 @@
-import { modelSettings } from '../../../shared/models/settings.ts';
+import { modelSettings } from '../../providers/settings.ts';
 
 const openai = { provider: 'openai', model: 'gpt-5.6-luna' };
 

@@ -1,6 +1,6 @@
-import { estimateUsage } from '../../../shared/models/estimate.ts';
-import { untakenFiles } from '../../../shared/models/files.ts';
-import { modelSettings } from '../../../shared/models/settings.ts';
+import { estimateUsage } from '../../providers/estimate.ts';
+import { untakenFiles } from '../../providers/files.ts';
+import { modelSettings } from '../../providers/settings.ts';
 
 const scan = { name: 'scan.pdf, pages 2 and 5', mediaType: 'application/pdf', base64: 'AAAA', pages: 2, offset: 0 };
 const photo = { name: 'photo.png', mediaType: 'image/png', base64: 'AAAA', pages: 1, offset: 0 };
@@ -39,14 +39,14 @@ test.each([
   expect(untakenFiles(settings, [{ ...scan, pages }, photo])).toContain(`not the ${pages + 1} of scan.pdf`);
 });
 
-test('sizes are limited for an image and for a request', () => {
+test('sizes are limited for a request, and an image of any size is scaled later', () => {
   expect(untakenFiles(model('anthropic'), [sized(scan, 12), sized(photo, 9)])).toBeUndefined();
-  expect(untakenFiles(model('anthropic'), [scan, sized(photo, 12)])).toContain('at most 10 MB, so not photo.png:');
+  expect(untakenFiles(model('anthropic'), [scan, sized(photo, 12)])).toBeUndefined();
   expect(untakenFiles(model('openai'), [sized(scan, 27), sized(scan, 27)])).toMatch(/at most 50 MB .* not the 54 MB/);
 });
 
 test('an estimate counts pages, and not bytes', () => {
   const input = (attachments) =>
     estimateUsage({ system: '', messages: [{ role: 'user', content: 'a', attachments }] }, model('openai')).input;
-  expect(input([sized(scan, 3), photo]) - input(undefined)).toBe(6000);
+  expect(input([sized(scan, 3), photo]) - input(undefined)).toBe(9000);
 });

@@ -1,4 +1,4 @@
-import { wasTruncated } from '../../../providers/ollama/adapter.ts';
+import { wasTruncated } from '../../../providers/ollama/truncation.ts';
 import { useSimulator } from '../fixtures.ts';
 
 const world = useSimulator();
