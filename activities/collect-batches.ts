@@ -33,6 +33,7 @@ async function collect(task: BatchTask, batch: Batch): Promise<CallError | undef
     awaited.delete(index);
     // Errors may come in a file of their own, so they say something about the account only in a batch without a reply.
     hasReply ||= !(result instanceof CallError);
+    if (hasReply) outages.acceptedOne();
     results.push({
       line,
       result: result instanceof CallError && !hasReply ? outages.judged(result, line[0], line.join()) : result,

@@ -1,13 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { costOf, openModel } from '../activities/calls/model.ts';
 import { openMatcher } from '../activities/matching/open-matcher.ts';
 import { checkRoom, fittedStage } from '../activities/stages/model-stage.ts';
 import { openStore } from '../activities/user-tables/open-store.ts';
 import { loadPipeline } from '../loader/load.ts';
 import { NO_TEXT } from '../providers/provider.ts';
+import type { Provider } from '../providers/types.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { placeholdersFor } from '../shared/extraction/placeholders.ts';
 import { addTo } from '../shared/lists.ts';
-import { CallError, type ModelRequest } from '../shared/models/call.ts';
+import { CallError, type ModelRequest, type Reply } from '../shared/models/call.ts';
 import { dollars } from '../shared/models/money.ts';
 import { type FreshPipeline, modelsAsked } from '../shared/pipeline/pipeline.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
@@ -30,6 +32,7 @@ export interface Finding {
 type Check = (warn: (message: string) => void) => Promise<string>;
 
 const DEADLINE_MS = 10_000;
+const TRIES = 3;
 
 /** Checks all that a job will need, with a tiny call for each model and schema. It makes the tables that a job would make. */
 export async function doctor(pipeline: PipelineSource | string, options: ConnectOptions = {}): Promise<Finding[]> {
@@ -133,19 +136,31 @@ async function requestsOf(loaded: FreshPipeline): Promise<Map<string, ModelReque
 
 function callsOf(loaded: FreshPipeline, name: string, requests: ModelRequest[]): Check {
   return async (warn) => {
-    const model = await openModel(loaded, name, warn);
+    let takes = 'the key and the schema';
+    const model = await openModel(loaded, name, (fallBack) => {
+      takes = 'the key';
+      warn(fallBack);
+    });
     if (model.settings.replies) return 'It answers from a script.';
     let cost: number | null = 0;
     for (const request of requests) {
-      const reply = await model.provider.complete(request, new AbortController().signal).catch((error: unknown) => {
-        if (!(error instanceof CallError) || error.action !== 'wait') throw error;
-        warn(error.message);
-      });
-      const paid: number | null = reply ? costOf(model, request, reply, 'live').cost : 0;
+      const paid: number | null = costOf(model, request, await replyTo(request, model.provider), 'live').cost;
       cost = cost === null || paid === null ? null : cost + paid;
     }
     if (cost === null) warn('Its price is unknown, so a budget needs `price`.');
     const paid = cost === null ? '' : ` The check cost ${dollars(cost)}.`;
-    return `${model.settings.model} takes the key and the schema, ${model.provider.batches ? 'and its provider has' : 'but has no'} batches.${paid}`;
+    return `${model.settings.model} takes ${takes}, ${model.provider.batches ? 'and its provider has' : 'but has no'} batches.${paid}`;
   };
+}
+
+/** A limit that does not lift may be a quota of zero, so it fails the check. */
+async function replyTo(request: ModelRequest, provider: Provider): Promise<Reply> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await provider.complete(request, new AbortController().signal);
+    } catch (error) {
+      if (!(error instanceof CallError) || !['wait', 'retry'].includes(error.action) || tries === TRIES) throw error;
+      await sleep(Math.min(error.retryAfterMs ?? 1000, DEADLINE_MS));
+    }
+  }
 }

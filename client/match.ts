@@ -80,8 +80,16 @@ function columnsOf(mentions: PlacedRecord[], by: MatchOptions['by']): RowSource[
 }
 
 async function* recordsOf(records: Records, noun: string): AsyncIterable<PlacedRecord> {
-  if (typeof records === 'string') return yield* readRecords(records);
   let number = 0;
+  if (typeof records === 'string') {
+    for await (const record of readRecords(records)) {
+      number++;
+      yield record;
+    }
+    // More likely a failed export than a wish.
+    if (number === 0) throw new TercetError('usage', `${records} has no ${noun}s. Check how it was written.`);
+    return;
+  }
   for await (const given of records) {
     // As JSON, so that a date is its text.
     const [place, record] = [`${noun}:${++number}`, parseJson(stringifyJson(given ?? null))];

@@ -25,7 +25,8 @@ const TOO_MANY = {
 
 /** With `sslmode` as psql reads it: `require` encrypts without checking the certificate, and `verify-full` checks it. */
 export function asPsqlReads(url: string): string {
-  return /[?&]sslmode=/.test(url) && !/[?&]uselibpqcompat=/.test(url) ? `${url}&uselibpqcompat=true` : url;
+  // `no-verify` is the driver's own word, which it forgets in that mode.
+  return /[?&]sslmode=(?!no-verify)/.test(url) && !/[?&]uselibpqcompat=/.test(url) ? `${url}&uselibpqcompat=true` : url;
 }
 
 /** A pool of connections to one PostgreSQL database. */

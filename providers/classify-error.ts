@@ -94,7 +94,12 @@ export function emptyReplyError(endpoint: Endpoint, reply: Reply, mode: OutputMo
 
 /** Statuses alone mislead: no credit comes as 400 or 429, and a long input as 400, 429 or 500. So order matters. */
 function kindOf({ status, codes, param, message }: ErrorBody, userParams: string[]): FailureKind {
-  const said = [...codes, param, message.startsWith('<') ? '' : message].join(' ');
+  // Google gives every 400 this code.
+  const said = [
+    ...codes.filter((code) => code !== 'INVALID_ARGUMENT'),
+    param,
+    message.startsWith('<') ? '' : message,
+  ].join(' ');
   if (status === 402 || codes.some((code) => NO_CREDIT_CODE.test(code)) || NO_CREDIT.test(said)) return 'no-credit';
   if (status === 401 || BAD_KEY.test(said)) return 'bad-key';
   if (status === 407) return 'proxy-refused';

@@ -27,6 +27,11 @@ export class OutageDetector {
     this.isAboutToFail = false;
     this.streak = 0;
     this.waitingSince = undefined;
+    this.acceptedOne();
+  }
+
+  /** A reply in a batch says nothing of live calls, but ends a row of refusals. */
+  acceptedOne(): void {
     this.refused.words = '';
   }
 
@@ -35,7 +40,7 @@ export class OutageDetector {
    * is made again because somebody has resumed it, fails after all.
    */
   judged(error: CallError, document: number, call: string): CallError {
-    if (error.kind !== 'bad-request') return error;
+    if (error.kind !== 'bad-request' && error.kind !== 'invalid-argument') return error;
     const message = error.message.replace(/ Sent as files: .*/, '');
     const words = withoutRequestId(message);
     if (words !== this.refused.words || this.refused.stopped.has(call))

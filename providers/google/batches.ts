@@ -11,7 +11,7 @@ import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
 import { Rest } from '../rest.ts';
-import { classifyCreation, classifyMissing } from './errors.ts';
+import { classifyCreation, classifyMissing, classifyUndeleted } from './errors.ts';
 
 const ENDED = /_(SUCCEEDED|FAILED|CANCELLED|EXPIRED)$/;
 
@@ -149,7 +149,7 @@ export function geminiBatches(
       if (batch && !ENDED.test(batch.metadata.state)) throw failure(endpoint, 'batch-not-ended', batch.name);
       for (const name of [fileOf(submission), ...(batch ? [batch.name] : [])]) {
         await api
-          .ask(answerOf({}), (rest) => rest.json('DELETE', `/v1beta/${name}`), signal, classifyMissing)
+          .ask(answerOf({}), (rest) => rest.json('DELETE', `/v1beta/${name}`), signal, classifyUndeleted)
           .catch(ignoreGone);
       }
     },

@@ -15,13 +15,11 @@ import { Storage } from './storage.ts';
 const ENDED = /_(SUCCEEDED|FAILED|CANCELLED|EXPIRED)$/;
 const INCREMENTAL = '/incremental_predictions/';
 
-const count = z.coerce.number().default(0);
 const jobShape = z.object({
   name: z.string().regex(/^projects\/[\w.:-]+\/locations\/[\w-]+\/batchPredictionJobs\/[\w-]+$/),
   displayName: z.string().optional(),
   state: z.string().default('JOB_STATE_PENDING'),
   outputConfig: z.object({ gcsDestination: z.object({ outputUriPrefix: z.string() }) }).optional(),
-  completionStats: z.object({ successfulCount: count, failedCount: count }).prefault({}),
   error: z.unknown().optional(),
 });
 type Job = z.output<typeof jobShape>;
@@ -53,6 +51,15 @@ export function vertexBatches(
     const job = await retrieve(id, signal).catch(ignoreGone);
     if (job && !ENDED.test(job.state)) throw failure(endpoint, 'batch-not-ended', id);
     return job;
+  }
+
+  async function resultFilesOf(job: Job | undefined, signal: AbortSignal): Promise<string[]> {
+    const prefix = job?.outputConfig?.gcsDestination.outputUriPrefix;
+    const uris = prefix ? await storage.list(`${prefix}/`, signal) : [];
+    const files = uris.filter((uri) => /\.jsonl(-\d+-of-\d+)?$/.test(uri));
+    // The others repeat these, and are all that a job which was stopped may have.
+    const final = files.filter((uri) => !uri.includes(INCREMENTAL));
+    return final.length > 0 ? final : files;
   }
 
   /** A failed line has its error as text, after a few words. */
@@ -106,7 +113,7 @@ export function vertexBatches(
       const job = await retrieve(id, signal);
       if (!ENDED.test(job.state)) return { state: /_(PENDING|QUEUED)$/.test(job.state) ? 'queued' : 'processing' };
       // What a job did before it failed is paid for, and must be read.
-      const isRefused = job.state.endsWith('FAILED') && Object.values(job.completionStats).every((rows) => rows <= 0);
+      const isRefused = job.state.endsWith('FAILED') && (await resultFilesOf(job, signal)).length === 0;
       return {
         state: 'ended',
         failure: isRefused ? responseError(endpoint, undefined, job, { classify: classifyBatchError }) : undefined,
@@ -114,13 +121,7 @@ export function vertexBatches(
     },
 
     async *results(id, signal) {
-      const prefix = (await ended(id, signal))?.outputConfig?.gcsDestination.outputUriPrefix;
-      const files = (prefix ? await storage.list(`${prefix}/`, signal) : []).filter((uri) =>
-        /\.jsonl(-\d+-of-\d+)?$/.test(uri),
-      );
-      // The others repeat these, and are all that a job which was stopped may have.
-      const final = files.filter((uri) => !uri.includes(INCREMENTAL));
-      for (const file of final.length > 0 ? final : files) {
+      for (const file of await resultFilesOf(await ended(id, signal), signal)) {
         for await (const line of storage.lines(file, lineShape, signal)) {
           yield { id: line.request?.labels?.tercet ?? line.custom_id ?? line.key ?? '', result: resultOf(line) };
         }

@@ -33,8 +33,13 @@ export const vertex: Description = {
   baseUrlEnv: 'GOOGLE_VERTEX_BASE_URL',
   apiKeyEnv: 'GOOGLE_OAUTH_ACCESS_TOKEN',
   takes: ['project', 'region', 'bucket'],
-  lacks: (settings, env) =>
-    projectOf(settings, env) ? undefined : 'a project: set GOOGLE_CLOUD_PROJECT, or project in its settings',
+  lacks(settings, env) {
+    if (!projectOf(settings, env)) return 'a project: set GOOGLE_CLOUD_PROJECT, or project in its settings';
+    const wouldSendKeyOn = settings.bucket && settings.baseUrl && settings.apiKeyEnv && !env.GOOGLE_STORAGE_BASE_URL;
+    return wouldSendKeyOn
+      ? "an address for its bucket, which gets the gateway's key too: set GOOGLE_STORAGE_BASE_URL"
+      : undefined;
+  },
   abilities: ({ model }) =>
     isClaude(model)
       ? { ...claudeAbilitiesOf(model, MOST_FILE_BYTES), listedAs: 'google', halvesBatches: true }

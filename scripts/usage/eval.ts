@@ -15,7 +15,7 @@ export function addEvalCommands({ command, onExit }: Usage): void {
     .action(async (cases, flags) => onExit(await (await import('../commands/eval.ts')).evalCommand(cases, flags)));
 
   command('learn [cases]', 'make a profile from cases with gold, or from the decisions of reviewers')
-    .requiredOption('--output <file>', 'where the profile goes')
+    .requiredOption('-o, --output <file>', 'where the profile goes')
     .option('--pipeline <file>', 'have its models answer the cases (default: they bring their answers)')
     .option('--from-reviews', "learn from the decisions on the pipeline's documents")
     .option('--step <name>', 'the step that it is for (default: the only one that extracts)')

@@ -39,7 +39,7 @@ test('sslmode means what it does in psql, and a certificate that is refused has 
     }),
   );
   url.host = `localhost:${await listening(secure)}`;
-  await connectTo(`${url}?sslmode=require`);
+  for (const mode of ['require', 'no-verify']) await connectTo(`${url}?sslmode=${mode}`);
   await connectTo(`${url}?sslmode=verify-full&sslrootcert=${cert}`);
   await expect(connectTo(`${url}?sslmode=verify-full`)).rejects.toThrow('Name its authority with sslrootcert');
 });

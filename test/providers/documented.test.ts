@@ -1,10 +1,13 @@
 // Where a vendor's documentation says otherwise than one would guess.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import sharp from 'sharp';
 import { z as oldZod } from 'zod-before-4.1.13';
 import { costOf, openModel } from '../../activities/calls/model.ts';
 import { fittedStage } from '../../activities/stages/model-stage.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { estimateUsage } from '../../providers/estimate.ts';
+import { OutageDetector } from '../../providers/outage-detector.ts';
 import { stagesOf } from '../../shared/pipeline/stages.ts';
 import { toSchema } from '../../shared/schema/to-schema.ts';
 import { wireSchema } from '../../shared/schema/wire.ts';
@@ -154,4 +157,65 @@ test.each([
 test('Bedrock is not asked to enforce a schema with a model that cannot', async () => {
   const { ask, notices } = await opening('bedrock', { model: 'eu.anthropic.claude-haiku-5-5' });
   expect([(await ask()).finish, notices, world.simulator.refused]).toEqual(['complete', [], []]);
+});
+
+test("Google's refusal of one document fails that one, and of ten in a row pauses the job", async () => {
+  const refusal = (message) =>
+    askServerThatSends(
+      400,
+      { error: { code: 400, status: 'INVALID_ARGUMENT', message } },
+      { provider: 'google' },
+    ).catch((error) => error);
+  expect(await refusal('The document has no pages.')).toMatchObject({ action: 'fail-call', kind: 'bad-request' });
+  const vague = await refusal('Request contains an invalid argument.');
+  const outages = new OutageDetector(false, () => {});
+  const actionsOf = (from) =>
+    Array.from({ length: 9 }, (_, at) => outages.judged(vague, from + at, String(from + at)).action);
+  const first = actionsOf(0);
+  outages.acceptedOne();
+  expect([...first, ...actionsOf(10), outages.judged(vague, 20, '20').action]).toEqual([
+    ...Array(18).fill('fail-call'),
+    'pause',
+  ]);
+});
+
+describe('a job on Vertex', () => {
+  const job = {
+    name: 'projects/acme/locations/global/batchPredictionJobs/1',
+    state: 'JOB_STATE_FAILED',
+    completionStats: { successfulCount: '-1' },
+    outputConfig: { gcsDestination: { outputUriPrefix: 'gs://b/output' } },
+    error: { code: 13, message: 'Internal error.' },
+  };
+  async function polled(status, listing) {
+    const server = createServer(({ url }, response) => {
+      const [code, body] = url.startsWith('/storage') ? [status, listing] : [200, job];
+      response.writeHead(code, { 'content-type': 'application/json', connection: 'close' }).end(JSON.stringify(body));
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const baseUrl = `http://127.0.0.1:${server.address().port}`;
+    const { provider } = await open(modelAt(world.simulator, 'Gemini on vertex', { baseUrl }), {
+      env: { TEST_KEY: KEY, GOOGLE_STORAGE_BASE_URL: baseUrl },
+    });
+    return provider.batches.poll(job.name, new AbortController().signal).finally(() => server.close());
+  }
+
+  test('that failed is read if it left results, whatever its counts say', async () => {
+    const items = [{ name: 'output/incremental_predictions/predictions.jsonl' }];
+    expect(await polled(200, { items })).toEqual({ state: 'ended' });
+    expect((await polled(200, {})).failure.message).toContain('Internal error');
+  });
+
+  test('is not taken for gone where the right to read it is missing', async () => {
+    const message = "Permission 'storage.objects.list' denied on resource (or it may not exist).";
+    await expect(polled(403, { error: { code: 403, message } })).rejects.toMatchObject({
+      action: 'pause',
+      kind: 'forbidden',
+    });
+  });
+
+  test("does not send a gateway's key to Google's storage", async () => {
+    const { ask } = await open(modelAt(world.simulator, 'Gemini on vertex'));
+    await expect(ask()).rejects.toThrow('set GOOGLE_STORAGE_BASE_URL');
+  });
 });

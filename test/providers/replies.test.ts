@@ -1,12 +1,13 @@
 import { ExactNumber } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
-import { MODELS, modelAt } from '../support/providers.ts';
-import { askServerThatSends, objectOf, open, requestFor, useSimulator } from './fixtures.ts';
+import { environmentAt, MODELS, modelAt } from '../support/providers.ts';
+import { askServerThatSends, KEY, objectOf, open, requestFor, useSimulator } from './fixtures.ts';
 
 const world = useSimulator();
 
 describe.each(Object.keys(MODELS))('%s', (name) => {
-  const opening = (more, context) => open(modelAt(world.simulator, name, more), context);
+  const opening = (more, context = { env: environmentAt(world.simulator, KEY) }) =>
+    open(modelAt(world.simulator, name, more), context);
 
   test('answers, having sent just the body that it previews without a key', async () => {
     const { ask, notices } = await opening({ maxOutputTokens: 500 });

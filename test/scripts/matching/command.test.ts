@@ -30,6 +30,7 @@ test('a bad line does not stop the others, and a table in another encoding and s
 
 test.each([
   [{ 'known.jsonl': KNOWN + KNOWN }, [], 'repeats the id'],
+  [{ 'known.jsonl': '' }, [], 'known.jsonl has no rows'],
   [{ 'known.jsonl': '{"name":"Kestrel"}\n' }, [], 'has no "id"'],
   [{}, ['--by', 'town'], 'No mention has the field "town"'],
 ])('what would give wrong links is refused (%#)', async (files, flags, words) => {

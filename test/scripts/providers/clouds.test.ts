@@ -70,9 +70,9 @@ test("each cloud's own library signs in, with credentials that are named, and a 
     NO_PROXY: '127.0.0.1',
   });
 
-  const { lines, stderr } = await startRun('--batch').ended;
+  const { lines } = await startRun('--batch').ended;
 
-  expect([lines[0]?.fields['/total'].votes, simulator.refused, stderr]).toMatchObject([3, [], expect.anything()]);
+  expect([lines[0]?.fields['/total'].votes, simulator.refused]).toEqual([3, []]);
   expect(tokens).toBeGreaterThan(1);
   env.GOOGLE_APPLICATION_CREDENTIALS = join(folder, 'gone.json');
   expect(await startRun('--no-cache').ended).toMatchObject({
@@ -136,11 +136,21 @@ test('doctor names all that is wrong at once, for a tiny call a model', async ()
     GRANT ALL ON ALL TABLES IN SCHEMA tercet TO ${name}; REVOKE DELETE ON invoice_lines FROM ${name}`);
   env.APP_URL = Object.assign(new URL(env.TERCET_DATABASE_URL), { username: name, password: 'pw' }).href;
   Object.assign(env, { TEMPORAL_NAMESPACE: 'nowhere' });
-  simulator.reply = ({ schema }) => (schema ? { fault: 'schema-refused' } : { json: {} });
+  simulator.reply = ({ schema, model }) =>
+    model === 'gpt-5.4-mini' ? { fault: 'rate-limit' } : schema ? { fault: 'schema-refused' } : { json: {} };
   const { steps } = JSON.parse(readFileSync(join(project.folder, 'pipeline.yaml'), 'utf8'));
   configure({
-    models: { gpt: GPT, claude: { ...CLAUDE, model: 'claude-9' }, other: { ...GPT, apiKeyEnv: 'NO_KEY' } },
-    steps: [steps[0], { ...steps[1], databaseUrlEnv: 'APP_URL' }],
+    models: {
+      gpt: GPT,
+      claude: { ...CLAUDE, model: 'claude-9' },
+      other: { ...GPT, apiKeyEnv: 'NO_KEY' },
+      full: { ...GPT, model: 'gpt-5.4-mini' },
+    },
+
+    steps: [
+      { ...steps[0], revisions: 4 },
+      { ...steps[1], databaseUrlEnv: 'APP_URL' },
+    ],
   });
 
   expect(await findings()).toMatchObject([
@@ -148,7 +158,8 @@ test('doctor names all that is wrong at once, for a tiny call a model', async ()
     {
       Temporal: expect.stringContaining('failed: It has no namespace "nowhere"'),
       'step save': expect.stringMatching(/^warning: .*Grant DELETE on .*invoice_lines/),
-      'model gpt': expect.stringMatching(/^warning: .*Using structuredOutput: json/),
+      'model gpt': expect.stringMatching(/^warning: .*takes the key, .*Using structuredOutput: json/),
+      'model full': expect.stringMatching(/^failed: .*HTTP 429/),
       'model claude': expect.stringMatching(/^failed: .*check the model's name/),
       'model other': expect.stringMatching(/^failed: .*set NO_KEY/),
     },
