@@ -65,7 +65,7 @@ async function find(subject: string, check: Check): Promise<Finding> {
     const message = [await check((warning) => warnings.push(warning)), ...warnings].join(' ');
     return { subject, status: warnings.length > 0 ? 'warning' : 'ok', message };
   } catch (error) {
-    return { subject, status: 'failed', message: messageOf(error) };
+    return { subject, status: 'failed', message: messageOf(error).replace(', then resume the job', '') };
   }
 }
 
