@@ -122,3 +122,8 @@ export function redactedLine(text: string, { key = '' }: Speaker): string {
     .replace(/\.$/, '');
   return (line.length > MAX_QUOTE ? `${line.slice(0, MAX_QUOTE)}…` : line).toWellFormed();
 }
+
+/** Before any request: a model that lacks its key pauses the job. */
+export function requireKey({ keyProblem }: { keyProblem?: string }): void {
+  if (keyProblem) throw new CallError('pause', 'missing-key', keyProblem);
+}

@@ -1,3 +1,4 @@
+import { remember } from '../shared/async/remember.ts';
 import type { Attachment } from '../shared/attachment.ts';
 import type { ModelRequest } from '../shared/models/call.ts';
 import { attachmentsOf, kindOfFile } from '../shared/models/files.ts';
@@ -19,10 +20,9 @@ export function imageFitter(
     const side = images > AMONG_MANY.images ? Math.min(limits.side, AMONG_MANY.side) : limits.side;
     function fitted(file: Attachment): Promise<Attachment> {
       const bySide = known.get(file) ?? new Map<number, Promise<Attachment>>();
+      known.set(file, bySide);
       // One that cannot be decoded is left for the provider to judge.
-      const scaling = bySide.get(side) ?? scaled(file, { ...(limits as ImageLimits), side }).catch(() => file);
-      known.set(file, bySide.set(side, scaling));
-      return scaling;
+      return remember(bySide, side, () => scaled(file, { ...(limits as ImageLimits), side }).catch(() => file));
     }
     const messages = request.messages.map(async ({ attachments, ...turn }) => ({
       ...turn,

@@ -8,7 +8,7 @@ import { createBatchApi } from './batches/batches.ts';
 import type { Protocol } from './batches/protocol.ts';
 import { emptyReplyError, replyBehind } from './classify-error.ts';
 import type { Endpoint, Env } from './endpoint.ts';
-import { failure } from './failures.ts';
+import { failure, requireKey } from './failures.ts';
 import { imageFitter } from './images.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
 import { abilitiesOf, descriptionOf } from './registry.ts';
@@ -90,7 +90,7 @@ function providerOver(
 
   async function complete(request: ModelRequest, signal: AbortSignal): Promise<Reply> {
     signal.throwIfAborted();
-    if (keyProblem) throw new CallError('pause', 'missing-key', keyProblem);
+    requireKey(endpoint);
     const prompt = modes.prompt(await fitted(request));
     try {
       return await attempt(prompt, signal);

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { createRequire } from 'node:module';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { isBaseUrl, type ModelSettings } from '../shared/models/settings.ts';
 import type { SignIn } from './description.ts';
 import type { Endpoint, Env, Signer } from './endpoint.ts';
 import { failure } from './failures.ts';
+import { isInstalled } from './installed.ts';
 import { descriptionOf } from './registry.ts';
 
 /** A token service that is away says nothing against the credentials. */
@@ -32,7 +32,7 @@ export function missingKey(settings: ModelSettings, env: Env): string | undefine
   const lacking = descriptionOf(settings).lacks?.(settings, env);
   if (lacking) return `Model ${settings.model} needs ${lacking}.`;
   const library = signIn?.library(env);
-  if (library && !isInstalled(library)) {
+  if (library && !isInstalled(library, import.meta.url)) {
     return `Model ${settings.model} needs credentials: set ${keyName}, or run \`npm install ${library}\` to use those of your cloud.`;
   }
   if (!keyName || signIn) return undefined;
@@ -70,14 +70,6 @@ function signerOf(signIn: SignIn, endpoint: Endpoint): Signer {
       throw failure(endpoint, AWAY.test(messageOf(error)) ? 'sign-in-away' : 'no-credentials', messageOf(error));
     }
   };
-}
-
-function isInstalled(library: string): boolean {
-  try {
-    return Boolean(createRequire(import.meta.url).resolve(library));
-  } catch {
-    return false;
-  }
 }
 
 function baseUrlOf(settings: ModelSettings, env: Env): string | undefined {

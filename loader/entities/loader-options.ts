@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { JitiOptions } from 'jiti';
+import { isInstalled } from '../../providers/installed.ts';
 
 /** What a module of entities imports, and tercet brings along. */
 const PACKAGES = ['typeorm', 'reflect-metadata'];
@@ -29,14 +30,6 @@ export function entityLoaderOptions(file: string): JitiOptions {
     fsCache: false,
     transformOptions: { babel: { plugins: [decoratedFields, forwardTypes] } },
   };
-}
-
-function isInstalled(name: string, file: string): boolean {
-  try {
-    return Boolean(createRequire(file).resolve(name));
-  } catch {
-    return false;
-  }
 }
 
 /**

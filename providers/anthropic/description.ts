@@ -3,7 +3,7 @@ import { DEFAULT_MAX_TOKENS, messagesAdapter } from './adapter.ts';
 import { anthropicBatches } from './batches.ts';
 
 /** As in `claude-haiku-4-5`, `anthropic/claude-sonnet-4.5` or `claude-3-7-sonnet`. Any other name is taken for a new model's. */
-export function claudeVersionOf(model: string): number {
+function claudeVersionOf(model: string): number {
   const [, major, minor = 0] = /claude-(?:[a-z]+-)?(\d)(?:[-.](\d)(?!\d))?/.exec(model) ?? [];
   return major ? Number(`${major}.${minor}`) : Infinity;
 }

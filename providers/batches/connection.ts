@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { CallError } from '../../shared/models/call.ts';
 import { sdkError, unreadableResponse } from '../classify-error.ts';
 import type { Endpoint, ErrorClassifier } from '../endpoint.ts';
-import { failure } from '../failures.ts';
+import { failure, requireKey } from '../failures.ts';
 import type { ClientOptions } from '../transport.ts';
 import { ignoreGone } from './classify-error.ts';
 import { readLines } from './lines.ts';
@@ -116,7 +115,7 @@ export class Connection<Client> {
     classify?: ErrorClassifier,
   ): Promise<Result> {
     signal.throwIfAborted();
-    if (this.endpoint.keyProblem) throw new CallError('pause', 'missing-key', this.endpoint.keyProblem);
+    requireKey(this.endpoint);
     const { batchOptions } = await import('../transport.ts');
     const client = await this.open(batchOptions(this.endpoint, signal));
     try {

@@ -5,6 +5,7 @@ import type { Adapter } from '../adapter.ts';
 import { chunksOf, readLines } from '../batches/lines.ts';
 import { labelOf, type Protocol, replyOrError } from '../batches/protocol.ts';
 import type { Endpoint } from '../endpoint.ts';
+import { requireKey } from '../failures.ts';
 import { contextOf, errorOf } from './adapter.ts';
 import type { CustomBatches, CustomContext, CustomRequest } from './types.ts';
 
@@ -25,7 +26,7 @@ export function customBatches(endpoint: Endpoint, adapter: Adapter, batches: Cus
     work: (context: CustomContext) => unknown,
   ): Promise<Answer> {
     signal.throwIfAborted();
-    if (endpoint.keyProblem) throw new CallError('pause', 'missing-key', endpoint.keyProblem);
+    requireKey(endpoint);
     const answer = await (async () => work(contextOf(endpoint, signal)))().catch((error: unknown) => {
       throw signal.aborted ? signal.reason : errorOf(endpoint, error);
     });

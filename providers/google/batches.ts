@@ -44,6 +44,13 @@ export function geminiBatches(
   const retrieve = (id: string, signal: AbortSignal): Promise<Operation> =>
     api.ask(operation, (rest) => rest.json('GET', `/v1beta/${id}`), signal, classifyMissing);
 
+  /** Undefined if it is gone. */
+  async function ended(id: string, signal: AbortSignal): Promise<Operation | undefined> {
+    const batch = await retrieve(id, signal).catch(ignoreGone);
+    if (batch && !ENDED.test(batch.metadata.state)) throw failure(endpoint, 'batch-not-ended', id);
+    return batch;
+  }
+
   async function upload(rest: Rest, submission: Submission, path: string): Promise<unknown> {
     const length = String((await stat(path)).size);
     const { headers } = await rest.send('POST', '/upload/v1beta/files', {
@@ -113,8 +120,7 @@ export function geminiBatches(
     },
 
     async *results(id, signal) {
-      const batch = await retrieve(id, signal).catch(ignoreGone);
-      if (batch && !ENDED.test(batch.metadata.state)) throw failure(endpoint, 'batch-not-ended', id);
+      const batch = await ended(id, signal);
       // One that has expired or was cancelled has none at all.
       const file = batch && resultsOf(batch);
       if (!file) return;
@@ -145,8 +151,7 @@ export function geminiBatches(
 
     /** Its results would be kept for six weeks, and can be deleted only with it. */
     async cleanUp(submission, id, signal) {
-      const batch = id ? await retrieve(id, signal).catch(ignoreGone) : undefined;
-      if (batch && !ENDED.test(batch.metadata.state)) throw failure(endpoint, 'batch-not-ended', batch.name);
+      const batch = id ? await ended(id, signal) : undefined;
       for (const name of [fileOf(submission), ...(batch ? [batch.name] : [])]) {
         await api
           .ask(answerOf({}), (rest) => rest.json('DELETE', `/v1beta/${name}`), signal, classifyUndeleted)

@@ -25,7 +25,7 @@ export const PIVOT = 2;
 const UNSEEN_HAZARD = 0.02;
 /** For a value that the vote has left out, if all but its own answers had had it. */
 const LEFT_OUT_HAZARD = 0.6;
-export const UNLEARNT_LINE: Line = { shift: 0, slope: 1 };
+const UNLEARNT_LINE: Line = { shift: 0, slope: 1 };
 
 export const isBlank = (value: Json | undefined): boolean => String(value ?? '').trim() === '';
 

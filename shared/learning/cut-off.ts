@@ -27,7 +27,7 @@ const BANDS = 10;
 /** The rest of the risk is for looking again after each decision. */
 const RISK_OF_A_SEARCH = (0.6 * RISK) / STARTS.length;
 
-export const fewestLabelsFor = (accuracy: number): number => Math.ceil(Math.log(RISK_OF_A_SEARCH) / Math.log(accuracy));
+const fewestLabelsFor = (accuracy: number): number => Math.ceil(Math.log(RISK_OF_A_SEARCH) / Math.log(accuracy));
 
 /** Labels count back as far as so many of the sample, which is enough for every search. Older ones say less about today. */
 export const drawnKeptFor = (accuracy: number): number => Math.max(1000, 10 * fewestLabelsFor(accuracy));

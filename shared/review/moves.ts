@@ -62,6 +62,6 @@ export function pairItems(old: Json[], edited: Json[]): Map<number, number> {
 }
 
 /** A text for each leaf, of its pointer and its value. */
-export function scalarsOf(item: Json): string[] {
+function scalarsOf(item: Json): string[] {
   return leafPointers(item).map((pointer) => stringifyJson([pointer, valueAt(item, pointer)]));
 }

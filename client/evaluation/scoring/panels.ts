@@ -16,7 +16,7 @@ export interface PanelCase {
 }
 
 /** With fewer, an interval is too narrow to show that two panels are as good. */
-export const FEWEST_FOR_PANELS = 20;
+const FEWEST_FOR_PANELS = 20;
 /** A panel is as good as the best if it is shown to lose less F1 than this. */
 export const MARGIN = 0.01;
 /** Up to so many revisions, every panel is tried. */
