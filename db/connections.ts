@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
 import { databaseFaultOf, noteOrigin, type Origin } from '../shared/jobs/database-faults.ts';
+import { ABANDONED_MS, Session } from './session.ts';
 
 export interface Sql {
   query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
@@ -34,6 +35,7 @@ export class Connections implements Transactional {
   /** The server's major version, once it is connected. */
   version = 0;
   private readonly busy = new Set<pg.PoolClient>();
+  private readonly sessions = new WeakMap<pg.PoolClient, Session>();
   private readonly pool: pg.Pool;
   protected readonly origin: Origin = { setting: 'TERCET_DATABASE_URL', isOwn: false };
 
@@ -41,9 +43,11 @@ export class Connections implements Transactional {
     readonly url: string,
     types?: pg.CustomTypesConfig,
   ) {
-    this.pool = new pg.Pool({ ...CONNECTION, connectionString: asPsqlReads(url), types, max: poolSizeIn(url) });
+    const settings = { ...CONNECTION, connectionString: asPsqlReads(url) };
+    this.pool = new pg.Pool({ ...settings, types, max: poolSizeIn(url) });
     // A lost connection fails its query, and leaves the pool. Unheard, its event would end the process.
     this.pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
+    this.pool.on('connect', (client) => this.sessions.set(client, new Session(client, settings)));
     this.pool.on('acquire', (client) => this.busy.add(client)).on('release', (_, client) => this.busy.delete(client));
   }
 
@@ -77,34 +81,40 @@ export class Connections implements Transactional {
     );
   }
 
-  async query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
-    return (await this.pool.query(text, parameters).catch((error: unknown) => this.fail(error))).rows;
+  query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
+    return this.withSession((session) => session.query<Row>(text, parameters));
   }
 
-  async transaction<Value>(work: (sql: Sql) => Promise<Value>, begin = 'BEGIN'): Promise<Value> {
-    const client = await this.pool.connect().catch((error: unknown) => this.fail(error));
-    let isBroken = false;
-    try {
-      await client.query(begin);
-      const value = await work({ query: async (text, parameters) => (await client.query(text, parameters)).rows });
-      await client.query('COMMIT');
+  transaction<Value>(work: (sql: Sql) => Promise<Value>, begin = 'BEGIN'): Promise<Value> {
+    return this.withSession(async (session) => {
+      await session.query(`${begin}; SET LOCAL idle_in_transaction_session_timeout = ${ABANDONED_MS}`);
+      session.isInTransaction = true;
+      const value = await work(session);
+      await session.query('COMMIT');
+      session.isInTransaction = false;
       return value;
-    } catch (error) {
-      // A session stays read-only, or on the former primary, when new ones no longer are.
-      isBroken = codeOf(error) === READ_ONLY;
-      await client.query('ROLLBACK').catch(() => {
-        isBroken = true;
-      });
-      return this.fail(error);
-    } finally {
-      client.release(isBroken);
-    }
+    });
   }
 
   /** Work under way fails, since a server that hangs must not keep the process. */
   close(): Promise<void> {
     for (const client of this.busy) void client.end();
     return this.pool.end();
+  }
+
+  private async withSession<Value>(work: (session: Session) => Promise<Value>): Promise<Value> {
+    const client = await this.pool.connect().catch((error: unknown) => this.fail(error));
+    const session = this.sessions.get(client) as Session;
+    let isSound = true;
+    try {
+      return await work(session);
+    } catch (error) {
+      // A session stays read-only, or on the former primary, when new ones no longer are.
+      isSound = session.isInTransaction && (await session.rollBack()) && codeOf(error) !== READ_ONLY;
+      return this.fail(error);
+    } finally {
+      client.release(!isSound);
+    }
   }
 
   protected fail(error: unknown): never {

@@ -30,17 +30,37 @@ const PRESENT = `
     FROM tercet.versions AS version ${LATEST_JOB} WHERE version.pipeline = $1 AND is_current) AS present`;
 const WHOLE = 'id, version, status, "isRejected", job, "createdAt", position, original, name, input, bundle, result';
 
+const IS_WANTED = `($2::text IS NULL OR id > $2) AND ($3::text IS NULL OR $3 IN (status, stated))
+  AND ($5::text IS NULL OR id ILIKE $5 OR name ILIKE $5)`;
+const LIST = `SELECT ${WHOLE} FROM (${PRESENT}) AS entry WHERE ${IS_WANTED} ORDER BY id LIMIT $4`;
+
+const entryOf = (id: string): string =>
+  `LATERAL (SELECT ${WHOLE} FROM (${PRESENT}) AS entry WHERE id = ${id} AND ${IS_WANTED} LIMIT 1) AS entry`;
+
+// A few of a million may have any other status than `completed`. So each job gives its first ones from an index, as do the
+// versions whose job is pruned.
+const LIST_UNUSUAL = `
+  SELECT DISTINCT ON (id) * FROM (
+    SELECT found.* FROM tercet.jobs AS own, unnest('{pending,waiting,skipped,failed,cancelled}'::text[]) AS written, LATERAL (
+      SELECT entry.* FROM tercet.documents AS taken, ${entryOf('taken.id')}
+      WHERE taken.job = own.key AND taken.status = written AND taken.status <> 'completed' AND taken.id > coalesce($2, '')
+      ORDER BY taken.id LIMIT $4) AS found
+    WHERE own.name = $1 AND replace($3, 'rejected', 'failed') =
+      CASE WHEN written IN ('pending', 'waiting') AND own.state IN ('failed', 'cancelled') THEN own.state ELSE written END
+    UNION ALL (
+      SELECT entry.* FROM tercet.versions AS pruned, ${entryOf('pruned.id')}
+      WHERE pruned.pipeline = $1 AND pruned.pruned_status <> 'completed' AND pruned.is_current AND pruned.id > coalesce($2, '')
+      ORDER BY pruned.id LIMIT $4)
+  ) AS candidates ORDER BY id LIMIT $4`;
+
 /** In the order of their ids. */
 export function listDocuments(
   sql: Sql,
   pipeline: string,
-  page: { after?: string; status?: string; search?: string; limit: number },
+  { after, status, search, limit }: { after?: string; status?: string; search?: string; limit: number },
 ): Promise<PresentDocument[]> {
-  return sql.query(
-    `SELECT ${WHOLE} FROM (${PRESENT}) AS entry WHERE ($2::text IS NULL OR id > $2) AND ($3::text IS NULL OR $3 IN (status, stated))
-       AND ($5::text IS NULL OR id ILIKE $5 OR name ILIKE $5) ORDER BY id LIMIT $4`,
-    [pipeline, page.after, page.status, page.limit, page.search ? containing(page.search) : null],
-  );
+  const text = status === undefined || status === 'completed' ? LIST : LIST_UNUSUAL;
+  return sql.query(text, [pipeline, after, status, limit, search ? containing(search) : null]);
 }
 
 export interface PresentDocument extends DocumentEntry {

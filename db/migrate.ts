@@ -9,6 +9,7 @@ import { Parts1798416000000 } from './migrations/parts.ts';
 import { Readings1798329600000 } from './migrations/readings.ts';
 import { Service1798588800000 } from './migrations/service.ts';
 import { Teams1798848000000 } from './migrations/teams.ts';
+import { UnusualDocuments1798848000002 } from './migrations/unusual-documents.ts';
 import { claimOwnNamespace } from './namespaces.ts';
 
 export const MIGRATIONS = [
@@ -21,6 +22,7 @@ export const MIGRATIONS = [
   Service1798588800000,
   Teams1798848000000,
   Learning1798848000001,
+  UnusualDocuments1798848000002,
 ];
 const UNDEFINED_TABLE = '42P01';
 const DEADLOCK = '40P01';

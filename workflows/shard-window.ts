@@ -32,6 +32,8 @@ export class ShardWindow {
   private next: number;
   private gatheringSince: number | undefined;
   private counted = Infinity;
+  /** Documents beyond the cursor that had ended when this window began, as in a continuation. */
+  private settledAhead = 0;
   private running = 0;
   private isFrozen = false;
   private mayHaveReleased = false;
@@ -67,6 +69,7 @@ export class ShardWindow {
       .run(async () => {
         const { plan, counts, isOpen = false } = await workActivities(this.queues.work).openJob(this.job);
         this.counted = counts.total;
+        this.settledAhead = settledIn(counts) - this.next;
         this.options.inbox.noteArrivals({ total: counts.total, settled: 0, isOpen });
         this.showProgress(counts);
         const starting = plan.gathers ? this.startArrivals(plan, plan.gathers) : this.startShards(plan);
@@ -106,8 +109,7 @@ export class ShardWindow {
 
   /** At most so many documents are being worked on. */
   private get underWay(): number {
-    const { done = 0, failed = 0, waiting = 0 } = shown();
-    const settled = Math.max(done + failed + waiting, this.options.inbox.arrivals.settled);
+    const settled = Math.max(settledIn(shown()), this.options.inbox.arrivals.settled);
     return Math.min(
       this.next - settled,
       sumOf(this.shards, ({ first, end }) => end - first),
@@ -127,6 +129,11 @@ export class ShardWindow {
     return !this.isFrozen && workflowInfo().historyLength <= this.options.longestHistory;
   }
 
+  private mayWiden({ widens, window, shardSize }: JobPlan): boolean {
+    const unsettled = this.next - settledIn(shown()) + this.settledAhead;
+    return widens === true && this.running < WIDEST_WINDOW && unsettled <= (window - 1) * shardSize;
+  }
+
   /** No bundle is left that could add parts to the job. */
   private isComplete({ releases }: JobPlan): boolean {
     return releases ? this.hasReleasedAll : this.haveAllShardsFinished;
@@ -136,7 +143,7 @@ export class ShardWindow {
     do {
       const waveEnd = this.total;
       while (this.next < waveEnd) {
-        await condition(() => this.running < plan.window);
+        await condition(() => this.running < plan.window || this.mayWiden(plan));
         if (!this.mayStartMore) return;
         this.startNext(plan, plan.grows === 'at once' ? this.total : waveEnd);
       }
@@ -235,4 +242,8 @@ export class ShardWindow {
     const idle = this.isOpen && !oldest && { phase: this.next < this.total ? 'gathering' : 'listening' };
     if (!this.isFrozen) show({ ...(counts && latest(counts)), ...oldest?.place, ...idle });
   }
+}
+
+function settledIn({ done = 0, failed = 0, waiting = 0 }: Partial<Counts>): number {
+  return done + failed + waiting;
 }

@@ -56,7 +56,7 @@ const DIAGNOSES: Diagnosis[] = [
 ];
 const REFUSED: Omit<Diagnosis, 'codes'> = { kind: 'database-refused', state: 'refuses its work', remedy: 'Mend that' };
 /** Outages and timeouts, which db/outage.ts knows. */
-const PASSING = /^(08|40|53|57|55P03)/;
+const PASSING = /^(08|40|53|57|55P03|25P03)/;
 
 const origins = new WeakMap<object, Origin>();
 

@@ -18,6 +18,8 @@ export interface JobPlan {
   shardSize: number;
   /** How many shards run at once. */
   window: number;
+  /** More shards may run, while they have no more unfinished documents than a full window: most may have only a slow one left. */
+  widens?: boolean;
   /**
    * Only where a step holds documents: when a released one may go on. Within a parallel step, another branch of its shard
    * may still be at work on it.
@@ -69,7 +71,7 @@ export function planOf({ pipeline, options, total: present, source }: JobDefinit
     flow: [...(hasUnread || isOpen ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
     releases: mayHold({ pipeline, options }) ? releasesIn(flowOf(pipeline)) : undefined,
     ...(splitOf(pipeline) && { grows: options.batch ? 'in waves' : 'at once' }),
-    ...(options.batch ? BATCH_SHARDS : { shardSize, window }),
+    ...(options.batch ? BATCH_SHARDS : { shardSize, window, widens: true }),
     ...(!options.batch && total > shardSize && { reportsAfterMs: REPORTS_AFTER_MS }),
     ...(isOpen && gatheringOf(options)),
   };

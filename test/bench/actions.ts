@@ -26,7 +26,7 @@ export async function measureActions(versions, report) {
           const [actions, heartbeats] = (await counted()).map((count, at) => count - before[at]);
           report(`${version}, ${mode}`, { actions, heartbeats, seconds });
         };
-        await inSandbox(500, work, { root });
+        await inSandbox(500, work, { root, isSimulated: true });
       }
     }
   } finally {

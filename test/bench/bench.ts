@@ -1,10 +1,7 @@
-// npm run bench -- [throughput] [scale] [onlyNew] [workers] [waiting] [pages] [scans] [matching] [service] [actions] [--rounds 3]
-// `--peer 'NAME=COMMAND'` measures another program's throughput.
-// `--against COMMIT` measures that commit's throughput too. It also takes a folder in which one is built.
-// Peers that the simulator cannot answer need `--endpoint SCRIPT`, and the `--documents FILE` that go with that.
-// A peer's command gets the simulator's URL, the documents' file and the calls in flight as its last arguments.
+// npm run bench -- PART... [--rounds 3]. The parts are in `PARTS`, at the end, and docs/performance.md describes them.
+// `--against COMMIT` measures that commit too, in `throughput` and `actions`. It also takes a folder in which one is built.
 import { once } from 'node:events';
-import { copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { RowIndex } from '../../shared/matching/row-index.ts';
@@ -15,15 +12,14 @@ import { until } from '../support/until.ts';
 import { measureActions } from './actions.ts';
 import { bigScans, watchMemory } from './big-scans.ts';
 import { companies } from './companies.ts';
-import { inSandbox, measure } from './sandbox.ts';
+import { bytesEach, measureLargeJob } from './million.ts';
+import { inSandbox } from './sandbox.ts';
 import { measureService } from './service.ts';
+import { installPeers, measureFeatures, measureSlowCalls, measureThroughput } from './throughput.ts';
 import { lineOf } from './workload.ts';
 
 const options = {
-  peer: { type: 'string', multiple: true, default: [] },
   latency: { type: 'string', multiple: true, default: ['500', '0'] },
-  endpoint: { type: 'string' },
-  documents: { type: 'string' },
   against: { type: 'string' },
   rounds: { type: 'string', default: '1' },
   scans: { type: 'string', default: '20' },
@@ -31,15 +27,16 @@ const options = {
   rate: { type: 'string', default: '100' },
   seconds: { type: 'string', default: '60' },
   revisions: { type: 'string', default: '3' },
-  sizes: { type: 'string', default: '10000,100000' },
+  sizes: { type: 'string' },
 };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const rounded = (number) => Number(number.toPrecision(3));
-const sql = async (tercet, query) => JSON.parse((await tercet('sql', '--json', query)).stdout)[0];
+const sizes = (values.sizes ?? '10000,100000').split(',').map(Number);
 
 const built = values.against && !existsSync(values.against) ? buildCommit(values.against) : undefined;
 const versions = [['tercet', ROOT], ...(values.against ? [[values.against, built ?? resolve(values.against)]] : [])];
 const measured = new Map();
+const SIMULATED = { isSimulated: true };
 
 function report(what, figures) {
   measured.set(what, [...(measured.get(what) ?? []), figures]);
@@ -59,66 +56,54 @@ function summarise(what, rounds) {
   console.log(`${what}: ${spreads.join(', ')}`);
 }
 
-async function throughput() {
-  const peers = [`bare=${process.execPath} ${join(ROOT, 'test/bench/bare.js')}`, ...values.peer].map((peer) =>
-    peer.split(/=(.*)/),
-  );
-  for (const latency of values.latency.map(Number)) {
-    const times = new Map();
-    for (const [version, root] of versions) {
-      await inSandbox(
-        latency,
-        async ({ url, documents, tercet, prepare }) => {
-          await tercet(...prepare(1));
-          const run = prepare(2000);
-          if (values.documents) copyFileSync(values.documents, documents);
-          times.set(version, (await tercet(...run)).seconds);
-          report(`${version} at ${latency} ms`, { seconds: times.get(version) });
-          // The peers run once, after the last version, and all versions are set against that run.
-          for (const [name, command] of times.size === versions.length ? peers : []) {
-            const { seconds } = await measure('sh', ['-c', `${command} "$@"`, 'sh', url, documents, '96']);
-            const shares = [...times].map(([measured, own]) => [`${measured}'s throughput`, seconds / own]);
-            report(`${name} at ${latency} ms`, { seconds, ...Object.fromEntries(shares) });
-          }
-        },
-        { endpoint: values.endpoint, root },
-      );
-    }
-  }
-  versions.reverse(); // So that none always has the machine when it is warm.
+async function throughput(peers = []) {
+  for (const latency of values.latency.map(Number)) await measureThroughput({ versions, latency, peers }, report);
+}
+
+const peers = async () => throughput(await installPeers());
+const slowCalls = () => measureSlowCalls(report);
+const features = () => measureFeatures(report);
+
+async function million() {
+  for (const size of (values.sizes ?? '10000,100000,1000000').split(',')) await measureLargeJob(Number(size), report);
 }
 
 async function scale() {
   for (const flags of [[], ['--batch']]) {
     let first = null;
-    for (const documents of values.sizes.split(',').map(Number)) {
-      await inSandbox(0, async ({ tercet, prepare }) => {
-        await tercet(...prepare(1));
-        const { seconds, megabytes } = await tercet(...prepare(documents), ...flags);
-        const runs = JSON.parse((await tercet('temporal', 'workflow', 'list', '-o', 'json')).stdout);
-        const events = runs.map(({ historyLength }) => Number(historyLength));
-        const sizes = await sql(
-          tercet,
-          `SELECT (sum(pg_total_relation_size(relid)) FILTER (WHERE schemaname = 'tercet') / ${documents})::integer AS "ownBytesEach",
-             (sum(pg_total_relation_size(relid)) FILTER (WHERE schemaname = 'public') / ${documents})::integer AS "rowBytesEach"
-           FROM pg_stat_user_tables`,
-        );
-        const histories = {
-          workflows: runs.length,
-          events: events.reduce((sum, one) => sum + one),
-          longest: Math.max(...events),
-        };
-        first ??= { seconds, megabytes };
-        const growth = { timeGrowth: seconds / first.seconds, memoryGrowth: megabytes / first.megabytes };
-        report([documents, 'documents', ...flags].join(' '), { seconds, megabytes, ...growth, ...histories, ...sizes });
-      });
+    for (const documents of sizes) {
+      await inSandbox(
+        0,
+        async ({ tercet, prepare, sql }) => {
+          await tercet(...prepare(1));
+          const { seconds, megabytes } = await tercet(...prepare(documents), ...flags);
+          const runs = JSON.parse((await tercet('temporal', 'workflow', 'list', '-o', 'json')).stdout);
+          const events = runs.map(({ historyLength }) => Number(historyLength));
+          const bytes = await sql(bytesEach(documents));
+          const histories = {
+            workflows: runs.length,
+            events: events.reduce((sum, one) => sum + one),
+            longest: Math.max(...events),
+          };
+          first ??= { seconds, megabytes };
+          const growth = { timeGrowth: seconds / first.seconds, memoryGrowth: megabytes / first.megabytes };
+          report([documents, 'documents', ...flags].join(' '), {
+            seconds,
+            megabytes,
+            ...growth,
+            ...histories,
+            ...bytes,
+          });
+        },
+        SIMULATED,
+      );
     }
   }
 }
 
 /** Ten files are added to a folder whose others are done. */
 async function onlyNew() {
-  for (const done of [0, ...values.sizes.split(',').map(Number)]) {
+  for (const done of [0, ...sizes]) {
     await inSandbox(0, async ({ tercet, prepare, write }) => {
       await tercet(...prepare(1));
       const add = (from, count) => {
@@ -152,7 +137,7 @@ async function workers() {
 }
 
 function waiting() {
-  return inSandbox(20, async ({ tercet, prepare, start }) => {
+  return inSandbox(20, async ({ tercet, prepare, start, sql }) => {
     const time = async (what, ...args) => report(what, { seconds: (await tercet(...args)).seconds });
     await time('--help', '--help');
     await time('one document, from an empty folder', ...prepare(1), '--job-id', 'first');
@@ -160,7 +145,7 @@ function waiting() {
     await time('status', 'status', 'first');
 
     const run = [...prepare(3000, { concurrency: 8 }), '--job-id', 'killed'];
-    const calls = async () => (await sql(tercet, `SELECT count(*) FROM tercet.calls`)).count;
+    const calls = async () => (await sql(`SELECT count(*) FROM tercet.calls`)).count;
     const victim = start(...run);
     await until(async () => (await calls()) > 100);
     victim.kill('SIGKILL');
@@ -168,7 +153,6 @@ function waiting() {
     start(...run);
     await until(async () => (await calls()) > before);
     const { seconds } = await sql(
-      tercet,
       `SELECT extract(epoch FROM min(answered_at) - '${killedAt.toISOString()}') AS seconds FROM tercet.calls WHERE answered_at > '${killedAt.toISOString()}'`,
     );
     report('first reply after a SIGKILL', { seconds });
@@ -178,51 +162,62 @@ function waiting() {
 /** One statement of 50 rows a page, from the file to the stored rows. */
 async function pages() {
   for (const count of [100, 1000]) {
-    await inSandbox(0, async ({ url, tercet, prepare, write }) => {
-      await tercet(...prepare(1));
-      const models = { gpt: { provider: 'openai', model: 'gpt-5.6-luna', baseUrl: url } };
-      const steps = [
-        { name: 'statement', type: 'extract', schema: STATEMENT, chunk: { tokens: 4000 } },
-        { name: 'save', type: 'store' },
-      ];
-      write('long.yaml', JSON.stringify({ name: 'long', models, steps }));
-      write('long.txt', statementText(count * 50));
-      const { seconds, megabytes } = await tercet('run', 'long.yaml', 'long.txt', '--output', 'results.jsonl');
-      report(`${count} pages`, {
-        seconds,
-        megabytes,
-        ...(await sql(tercet, 'SELECT count(*) AS rows FROM statement_rows')),
-      });
-    });
+    await inSandbox(
+      0,
+      async ({ url, tercet, prepare, write, sql }) => {
+        await tercet(...prepare(1));
+        const models = { gpt: { provider: 'openai', model: 'gpt-5.6-luna', baseUrl: url } };
+        const steps = [
+          { name: 'statement', type: 'extract', schema: STATEMENT, chunk: { tokens: 4000 } },
+          { name: 'save', type: 'store' },
+        ];
+        write('long.yaml', JSON.stringify({ name: 'long', models, steps }));
+        write('long.txt', statementText(count * 50));
+        const { seconds, megabytes } = await tercet('run', 'long.yaml', 'long.txt', '--output', 'results.jsonl');
+        report(`${count} pages`, {
+          seconds,
+          megabytes,
+          ...(await sql('SELECT count(*) AS rows FROM statement_rows')),
+        });
+      },
+      SIMULATED,
+    );
   }
 }
 
 /** Scans of 50 MB through one worker that is told of 1,000 MB. They need twice their size on the disk. */
 function scans() {
-  return inSandbox(500, async ({ tercet, prepare, write, start, env }) => {
-    await tercet(...prepare(1));
-    const scanOf = await bigScans();
-    for (let number = 0; number < Number(values.scans); number++) write(`inbox/${number}.tif`, scanOf(number));
-    env.TERCET_MEMORY_MB = '1000';
-    const worker = start('worker', 'pipeline.yaml');
-    await once(worker.stderr, 'data');
-    const peak = watchMemory(worker.pid);
-    const client = await tercet('run', 'pipeline.yaml', 'inbox', '--detach', '--no-cache', '--job-id', 'scans');
-    const { seconds } = await tercet('status', 'scans', '--watch');
-    const outcome = await sql(
-      tercet,
-      `SELECT done, (SELECT count(*) FROM tercet.documents WHERE job = key AND strpos(text, 'To pay') > 0) AS legible,
+  return inSandbox(
+    500,
+    async ({ tercet, prepare, write, start, env, sql }) => {
+      await tercet(...prepare(1));
+      const scanOf = await bigScans();
+      for (let number = 0; number < Number(values.scans); number++) write(`inbox/${number}.tif`, scanOf(number));
+      env.TERCET_MEMORY_MB = '1000';
+      const worker = start('worker', 'pipeline.yaml');
+      await once(worker.stderr, 'data');
+      const peak = watchMemory(worker.pid);
+      const client = await tercet('run', 'pipeline.yaml', 'inbox', '--detach', '--no-cache', '--job-id', 'scans');
+      const { seconds } = await tercet('status', 'scans', '--watch');
+      const outcome =
+        await sql(`SELECT done, (SELECT count(*) FROM tercet.documents WHERE job = key AND strpos(text, 'To pay') > 0) AS legible,
          (SELECT extract(epoch FROM min(finished_at) - created_at) FROM tercet.stage_results WHERE job = key AND stage = 'save') AS "firstRowAfter"
-       FROM tercet.jobs WHERE id = 'scans'`,
-    );
-    const ofClient = { clientSeconds: client.seconds, clientMegabytes: client.megabytes };
-    report(`${values.scans} scans`, { seconds: client.seconds + seconds, megabytes: peak(), ...ofClient, ...outcome });
-  });
+       FROM tercet.jobs WHERE id = 'scans'`);
+      const ofClient = { clientSeconds: client.seconds, clientMegabytes: client.megabytes };
+      report(`${values.scans} scans`, {
+        seconds: client.seconds + seconds,
+        megabytes: peak(),
+        ...ofClient,
+        ...outcome,
+      });
+    },
+    SIMULATED,
+  );
 }
 
 /** 10,000 mentions against a file of firms, and then a job whose vendors are looked up in a table of them. */
 function matching() {
-  return inSandbox(0, async ({ tercet, prepare, write, documents }) => {
+  return inSandbox(0, async ({ tercet, prepare, write, documents, configure }) => {
     const { known, mentions } = companies(Number(values.rows), 10_000);
     const jsonl = (lines) => lines.map(({ id, name }) => `${JSON.stringify({ id, name })}\n`).join('');
     write('known.jsonl', jsonl(known));
@@ -250,10 +245,8 @@ function matching() {
     await tercet('sql', `CREATE TABLE firm (id integer PRIMARY KEY, name text); COPY firm FROM '${file}'`);
     const run = prepare(2000, {}, { revisions: 1 });
     const without = await tercet(...run);
-    const pipeline = JSON.parse(readFileSync(join(dirname(documents), 'pipeline.yaml'), 'utf8'));
     const fields = { vendor: { table: 'firm', by: { name: 'similar' }, missing: null } };
-    pipeline.steps.splice(1, 0, { name: 'link', type: 'match', fields });
-    write('pipeline.yaml', JSON.stringify(pipeline));
+    configure(({ steps }) => steps.splice(1, 0, { name: 'link', type: 'match', fields }));
     const job = await tercet(...run, '--no-cache');
     report('2,000 documents, those rows in a table', {
       seconds: job.seconds,
@@ -270,9 +263,26 @@ function service() {
 
 const actions = () => measureActions(versions, report);
 
-const PARTS = { throughput, scale, onlyNew, workers, waiting, pages, scans, matching, service, actions };
+const PARTS = {
+  throughput,
+  peers,
+  slowCalls,
+  features,
+  million,
+  scale,
+  onlyNew,
+  workers,
+  waiting,
+  pages,
+  scans,
+  matching,
+  service,
+  actions,
+};
+if (positionals.length === 0 || positionals.some((name) => !PARTS[name]))
+  throw new Error(`Name some of: ${Object.keys(PARTS).join(', ')}.`);
 for (let round = 0; round < Number(values.rounds); round++) {
-  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
+  for (const name of positionals) await PARTS[name]();
 }
 if (built) rmSync(built, { recursive: true });
 if (Number(values.rounds) > 1) for (const [what, rounds] of measured) summarise(what, rounds);

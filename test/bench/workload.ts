@@ -23,3 +23,8 @@ export function lineOf(number) {
   const text = [vendor, `INV-${number} of ${issued}`, ...rows, `To pay: ${total.toFixed(2)}`, SMALL_PRINT].join('\n');
   return `${JSON.stringify({ id: `doc-${number}`, text })}\n`;
 }
+
+/** Spread evenly from 0.4 to 1.4 times the mean, but for one call in so many that is much slower. */
+export function latencyOf(call, mean, slowness = 6, rarity = 50) {
+  return mean * (call % rarity === 0 ? slowness : 0.4 + ((call * 37) % 100) / 100);
+}

@@ -8,7 +8,7 @@ test('a run that is still reading its input holds no work of another job', async
   const { folder, env, run, sql, name } = project;
   const reading = launch('tercet.js', ['run', 'pipeline.yaml', '-'], { cwd: folder, env, input: null });
   const writing = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction'
-    AND query LIKE 'INSERT INTO tercet.jobs%'`;
+    AND query LIKE '%INSERT INTO tercet.jobs%'`;
   await until(async () => (await sql(writing)).length > 0, 'the run to read');
   await standingWorker(project);
 

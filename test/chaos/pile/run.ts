@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startSimulator } from '../simulator/simulator.ts';
-import { environmentAt, modelAt } from '../support/providers.ts';
+import { startSimulator } from '../../simulator/simulator.ts';
+import { environmentAt, modelAt } from '../../support/providers.ts';
 import { createCluster } from './cluster.ts';
 import { planFaults } from './faults.ts';
 import { answerTo, CALLS_PER_DOCUMENT, documentOf, PIPELINE, questionOf } from './workload.ts';

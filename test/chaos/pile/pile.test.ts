@@ -1,4 +1,4 @@
-import { promisesFor, runChaos } from './chaos.ts';
+import { promisesFor, runChaos } from './run.ts';
 
 test.each([
   ['live', 6],

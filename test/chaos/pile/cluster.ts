@@ -4,8 +4,8 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { CLI, environmentWith } from '../support/programs.ts';
-import { until } from '../support/until.ts';
+import { CLI, environmentWith } from '../../support/programs.ts';
+import { until } from '../../support/until.ts';
 
 /** A folder with servers of its own and two workers, any of which can be killed. */
 export function createCluster(simulator, env = {}) {
@@ -36,13 +36,13 @@ export function createCluster(simulator, env = {}) {
   }
 
   /** Like a process manager, it brings a worker back however it ended. */
-  function keepWorker(index, [command, ...flags] = ['worker']) {
+  function keepWorker(index) {
     if (isClosed) return;
-    workers[index] = spawn(process.execPath, [CLI, command, 'pipeline.yaml', ...flags], {
+    workers[index] = spawn(process.execPath, [CLI, 'worker', 'pipeline.yaml'], {
       ...options,
       stdio: 'ignore',
     });
-    workers[index].on('exit', () => keepWorker(index, [command, ...flags]));
+    workers[index].on('exit', () => keepWorker(index));
   }
 
   return {
@@ -50,14 +50,12 @@ export function createCluster(simulator, env = {}) {
     tercet,
     sql: async (query) => JSON.parse(await tercet('sql', '--json', query)),
     startWorkers: () => [0, 1].forEach((index) => void keepWorker(index)),
-    /** A worker as number 0, and a server without one as number 1. */
-    startService: (port) => [keepWorker(0), keepWorker(1, ['serve', '--no-worker', '--port', String(port)])],
     killWorker: (index) => workers[index].kill('SIGKILL'),
-    async killServer(server, answers = () => tercet('status', 'undisturbed').catch(() => false)) {
+    async killServer(server) {
       const pid = pidOf(server);
       process.kill(pid, 'SIGKILL');
       await until(() => isClosed || pidOf(server) !== pid, `${server} to be started again`);
-      await until(() => isClosed || answers(), `${server} to answer`);
+      await until(() => isClosed || tercet('status', 'undisturbed').catch(() => false), `${server} to answer`);
     },
     async close() {
       isClosed = true;

@@ -1,7 +1,7 @@
 // The simulator in a process of its own. Takes a port, and the mean latency in milliseconds.
 import { Simulator } from '../simulator/simulator.ts';
 import { readStatement } from '../support/statement.ts';
-import { recordOf } from './workload.ts';
+import { latencyOf, recordOf } from './workload.ts';
 
 const [port, mean] = process.argv.slice(2).map(Number);
 let calls = 0;
@@ -11,8 +11,7 @@ const simulator = new Simulator({
     const number = user.includes('[Image: ') ? 1 : /INV-(\d+)/.exec(user)?.[1];
     return { json: number === undefined ? readStatement(user) : recordOf(Number(number)) };
   },
-  // Spread evenly from 0.4 to 1.4 times the mean, and every fiftieth call six times as slow.
-  latency: () => mean * (++calls % 50 === 0 ? 6 : 0.4 + ((calls * 37) % 100) / 100),
+  latency: () => latencyOf(++calls, mean),
   onPoll: (batch) => void batch.finish(),
 });
 await simulator.listen(port);

@@ -1,0 +1,16 @@
+import type { MigrationInterface, QueryRunner } from 'typeorm';
+
+const CHANGES = `
+  CREATE INDEX documents_unusual ON tercet.documents (job, status, id) WHERE status <> 'completed';
+  CREATE INDEX versions_unusual ON tercet.versions (pipeline, id) WHERE pruned_status <> 'completed';
+  INSERT INTO tercet.additive_migrations VALUES ('UnusualDocuments1798848000002');`;
+
+export class UnusualDocuments1798848000002 implements MigrationInterface {
+  async up(runner: QueryRunner): Promise<void> {
+    await runner.query(CHANGES);
+  }
+
+  async down(): Promise<void> {
+    throw new Error('Migrations only go forward.');
+  }
+}
