@@ -128,7 +128,8 @@ async function insertPlainRows(record: Linked): Promise<void> {
 async function writeAll(records: Linked[], write: Write): Promise<void> {
   const documents = records.map(({ stored, parts }): StoredDocument => {
     const value = parts.reduce<Json>(
-      (record, part) => withKeys(record, part.matcher.step.fields, part.matches),
+      (record, { matcher, matches }) =>
+        withKeys(record, matcher.step.fields, matches, (field) => matcher.readerOf(field).keyShape),
       stored.value,
     );
     return { ...stored, value, links: Object.assign({}, ...parts.map(linksOf)) };

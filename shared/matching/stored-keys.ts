@@ -1,14 +1,12 @@
 // A record that is no entity has no foreign keys, so it is stored with one more field for each row that it names.
-import { isObject, type Json, type JsonObject, own, pointerTo } from '../json/json.ts';
+import { isObject, type Json, own, pointerTo } from '../json/json.ts';
 import { resolve, type Schema, type Shape } from '../schema/model.ts';
 import type { MatchedField, Matches } from './types.ts';
 
-/** @param keyShapeOf the type of a field's keys. */
-export function withKeyFields(
-  schema: Schema,
-  fields: MatchedField[],
-  keyShapeOf: (field: MatchedField) => Shape,
-): Schema {
+/** The type of the keys of a field's rows. */
+type KeyShapeOf = (field: MatchedField) => Shape;
+
+export function withKeyFields(schema: Schema, fields: MatchedField[], keyShapeOf: KeyShapeOf): Schema {
   function add(declared: Shape, [key, ...rest]: string[], field: MatchedField): Shape {
     const shape = resolve(schema, declared);
     if (shape.kind === 'list')
@@ -29,20 +27,23 @@ export function withKeyFields(
   return { ...schema, root: fields.reduce((root, field) => add(root, field.path.split('.'), field), schema.root) };
 }
 
-export function withKeys(record: Json, fields: MatchedField[], matches: Matches): Json {
-  const keyAt = (pointer: string): Json => Object.values(own(matches, pointer)?.key ?? {})[0] ?? null;
-
-  function add(value: Json, keys: string[], pointer: string, into: NonNullable<MatchedField['into']>): Json {
-    if (Array.isArray(value)) return value.map((item, index) => add(item, keys, pointerTo(pointer, index), into));
-    if (!isObject(value)) return value;
-    const [key, ...rest] = keys;
-    if (key === undefined) return { ...value, [into.name]: keyAt(pointer) };
-    const [child = null, at] = [own(value, key), pointerTo(pointer, key)];
-    const changed: JsonObject =
-      into.isInside || rest.length > 0
-        ? { [key]: add(child, rest, at, into) }
-        : { [into.name]: Array.isArray(child) ? child.map((_, index) => keyAt(pointerTo(at, index))) : keyAt(at) };
-    return { ...value, ...changed };
+export function withKeys(record: Json, fields: MatchedField[], matches: Matches, keyShapeOf: KeyShapeOf): Json {
+  function keyAt(pointer: string, field: MatchedField): Json {
+    const [key = null] = Object.values(own(matches, pointer)?.key ?? {});
+    // A file's id or a numeric column gives a number, and its field holds text.
+    return key !== null && keyShapeOf(field).kind === 'string' ? String(key) : key;
   }
-  return fields.reduce((value, { path, into }) => (into ? add(value, path.split('.'), '', into) : value), record);
+
+  function add(value: Json, keys: string[], pointer: string, field: MatchedField): Json {
+    if (Array.isArray(value)) return value.map((item, index) => add(item, keys, pointerTo(pointer, index), field));
+    if (!isObject(value) || !field.into) return value;
+    const { name, isInside } = field.into;
+    const [key, ...rest] = keys;
+    if (key === undefined) return { ...value, [name]: keyAt(pointer, field) };
+    const [child = null, at] = [own(value, key), pointerTo(pointer, key)];
+    if (isInside || rest.length > 0) return { ...value, [key]: add(child, rest, at, field) };
+    const added = Array.isArray(child) ? child.map((_, index) => keyAt(pointerTo(at, index), field)) : keyAt(at, field);
+    return { ...value, [name]: added };
+  }
+  return fields.reduce((value, field) => add(value, field.path.split('.'), '', field), record);
 }

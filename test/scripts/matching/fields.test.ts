@@ -53,6 +53,20 @@ test("fields are matched against a table and a file, and the rows' keys are stor
   expect(await sql('SELECT sku, product FROM orders_items')).toEqual([{ sku: 'ab 200', product: 'p2' }]);
 });
 
+test('a key that is a number in a file or in a numeric column is stored as text', async () => {
+  const products = { 'items.sku': { file: './products.jsonl', by: { sku: 'exact' }, into: 'product' } };
+  const { run, sql, write } = await ordersProject({}, products);
+  write('products.jsonl', jsonl([{ id: 7, sku: 'AB-100' }]));
+  await sql('ALTER TABLE crm.customers ALTER id TYPE numeric');
+
+  const { lines } = await run([{ customer: 'Kestrel Labs', items: [{ sku: 'AB-100', quantity: 1 }] }]);
+
+  expect(lines).toMatchObject([{ status: 'completed', error: null }]);
+  expect(await sql('SELECT customer_key, product FROM orders, orders_items')).toEqual([
+    { customer_key: '70', product: '7' },
+  ]);
+});
+
 test('a standing worker follows what the application adds, renames and deletes', async () => {
   const project = await ordersProject({ where: 'active -- only these', missing: 'fail' });
   const { run, sql, tercet, name, write } = project;
