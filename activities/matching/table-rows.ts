@@ -133,7 +133,9 @@ export class TableRows implements RowReader {
       for (const { bucket, json } of added.splice(0)) addTo(this.buckets, bucket, this.index.add(json));
     };
 
-    const cursor = `DECLARE changed NO SCROLL CURSOR FOR SELECT bucket, json FROM (${sql}) AS hashed
+    // A view may repeat a row, whose copies would share its chance. Only a primary key rules that out.
+    const distinct = String(this.key) === String(this.table.primaryKey) ? '' : 'DISTINCT';
+    const cursor = `DECLARE changed NO SCROLL CURSOR FOR SELECT ${distinct} bucket, json FROM (${sql}) AS hashed
       WHERE bucket IN (SELECT unnest($${parameters.length + 1}::integer[]))`;
     await db.query(cursor, [...parameters, changed]);
     const nextPage = (): Promise<typeof added> => db.query(`FETCH ${PAGE_SIZE} FROM changed`);
