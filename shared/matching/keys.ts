@@ -6,7 +6,6 @@ import type { KnownRow, Texts } from './types.ts';
 /** The rows that have a mention's value in one `exact` field. */
 export interface KeyHits {
   field: number;
-  count: number;
   /** The first of them. */
   numbers: number[];
   /** The share of the column's values that are distinct. */

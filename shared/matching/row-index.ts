@@ -40,6 +40,7 @@ export class RowIndex {
   private readonly byKey = new Postings();
   private readonly byScope = new Postings();
   private readonly columns: (NameIndex | Postings)[];
+  /** For each column, how many of the rows that are not removed have a value in it. */
   private readonly filled: number[];
   removed = 0;
 
@@ -80,6 +81,8 @@ export class RowIndex {
   }
 
   remove(number: number): void {
+    const [, values] = parsed(this.rows[number] as string);
+    for (const [at, value] of values.entries()) if (textOf(value) !== undefined) (this.filled[at] as number)--;
     this.rows[number] = undefined;
     this.scales[number] = 0;
     this.removed++;
@@ -160,8 +163,8 @@ export class RowIndex {
       for (const number of key ? column.itemsOf(termOf(key)) : []) {
         if (this.rows[number] !== undefined && this.scopes[number] === wanted) numbers.push(number);
       }
-      const uniqueness = scope ? 1 : column.size / Math.max(1, (this.filled[field] as number) - this.removed);
-      return { field, count: numbers.length, numbers: numbers.slice(0, MOST_WITH_KEY), uniqueness };
+      const uniqueness = scope ? 1 : column.size / Math.max(1, this.filled[field] as number);
+      return { field, numbers: numbers.slice(0, MOST_WITH_KEY), uniqueness };
     });
   }
 

@@ -88,6 +88,16 @@ test('among many common words, a row is found in another order and with a slip',
   expect(index.lookUp(['Knollware Cedr Groves']).rows[0].key).toEqual(['cedar groves knollware']);
 });
 
+test('a value that rows share does not become a key when other rows are edited', () => {
+  const index = new RowIndex(['similar', 'exact']);
+  const add = (name, country = null) => index.add(JSON.stringify([[name], [name, country]]));
+  for (const name of ['ACME Ltd', 'Kestrel Labs']) add(name, 'GB');
+  index.remove(add('Globex'));
+  add('Globex AS');
+
+  expect(index.lookUp(['Osprey Foods', 'GB']).rows).toEqual([]);
+});
+
 test('any text gives chances that add up to at most 1, whatever the order of the rows', async () => {
   const name = fc.oneof(fc.string({ unit: 'grapheme', maxLength: 30 }), fc.constantFrom(...NAMES));
   const property = fc.asyncProperty(fc.uniqueArray(name, { minLength: 1, maxLength: 12 }), name, async (all, one) => {
