@@ -1,11 +1,10 @@
-import { resolve as resolvePath } from 'node:path';
 import { TercetError } from '../shared/errors.ts';
 import { own } from '../shared/json/json.ts';
 import type { MatchedField, RowSource } from '../shared/matching/types.ts';
 import type { SourceOf } from '../shared/pipeline/step-source.ts';
 import { type ConcreteShape, resolve, type Schema, type Shape } from '../shared/schema/model.ts';
 import { didYouMean } from '../shared/suggest.ts';
-import { noteFile } from './own-files.ts';
+import { noteFile, pathOf } from './own-files.ts';
 
 /** A field of a schema that is no entity, matched against a named table or a file. */
 export function matchedPlainField(
@@ -35,7 +34,7 @@ export function matchedPlainField(
       `The row's key is stored as "${name}", and the schema has such a field. Give it another name in \`into\``,
     );
   }
-  if (file !== undefined) noteFile(resolvePath(folder, file));
+  if (file !== undefined) noteFile(pathOf(file, folder));
   const [last = '', namespace] = table?.split(/\.(.*)/s, 2).reverse() ?? [];
   const source: RowSource = {
     ...(file === undefined ? { table: last, schema: namespace } : { file }),

@@ -25,6 +25,11 @@ export async function watchingFiles<Value>(watcher: Watcher, load: () => Promise
   }
 }
 
+/** Of a file that a pipeline names. One written on Windows works everywhere. */
+export function pathOf(file: string, folder: string): string {
+  return resolve(folder, file.replaceAll('\\', '/'));
+}
+
 export function noteFile(path: string): void {
   watchers.getStore()?.files.add(resolve(path));
 }

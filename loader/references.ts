@@ -1,12 +1,11 @@
 import { access } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { unreadable } from '../documents/files.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Schema } from '../shared/schema/model.ts';
 import { toSchema } from '../shared/schema/to-schema.ts';
 import { didYouMean } from '../shared/suggest.ts';
 import { importModule } from './import-module.ts';
-import { noteFile, readOwnFile } from './own-files.ts';
+import { noteFile, pathOf, readOwnFile } from './own-files.ts';
 
 const MODULE = /^(.+\.[cm]?[jt]s)(?:#(.+))?$/i;
 
@@ -51,11 +50,6 @@ export function loadText(file: string, folder: string): Promise<string> {
 
 export async function loadSchema(reference: string, folder: string): Promise<Schema> {
   return toSchema(await loadReference(reference, folder));
-}
-
-/** A pipeline written on Windows works everywhere. */
-function pathOf(file: string, folder: string): string {
-  return resolve(folder, file.replaceAll('\\', '/'));
 }
 
 async function importOwnModule(path: string): Promise<Record<string, unknown>> {

@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { unreadable } from '../../documents/files.ts';
 import { keyIn } from '../../documents/keys.ts';
 import { type PlacedRecord, readRecords } from '../../documents/records.ts';
 import { stampOf } from '../../documents/source.ts';
+import { pathOf } from '../../loader/own-files.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject, own } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
@@ -26,7 +26,7 @@ export class FileRows implements RowReader {
     private readonly source: FileSource,
     folder: string,
   ) {
-    this.path = resolve(folder, source.file.replaceAll('\\', '/'));
+    this.path = pathOf(source.file, folder);
   }
 
   async read(): Promise<KnownRows> {

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { loadPipeline } from '../../loader/load.ts';
 import { children, entity, text, toOne } from './entities/fixtures.ts';
 
@@ -52,4 +53,10 @@ test('a required column may be omitted from a row that is only linked', async ()
   expect(pipeline.steps[1].fields).toMatchObject([
     { missing: 'review', uncreatable: expect.stringContaining('budget') },
   ]);
+});
+
+test('a file of rows is no document, also where its path was written on Windows', async () => {
+  const { ownFiles } = await load(INLINE, { buyer: { by, file: 'data\\buyers.csv' } });
+
+  expect(ownFiles).toEqual([resolve('data/buyers.csv')]);
 });
