@@ -22,11 +22,12 @@ export function matchedPlainField(
   if (stray) throw usage(`\`columns\` names "${stray}", which is not in \`by\``);
 
   const keys = path.split('.');
-  const [shape, holder] = [shapeAt(schema, schema.root, keys), shapeAt(schema, schema.root, keys.slice(0, -1))];
+  const shape = checkedShape(schema, schema.root, keys);
+  const holder = checkedShape(schema, schema.root, keys.slice(0, -1));
   const isInside = shape.kind === 'object';
   // A text is compared with each column, and an object field by field.
   const texts = Object.keys(by).map((name) => (isInside ? name.split('.') : []));
-  for (const inner of texts) shapeAt(schema, shape, inner);
+  for (const inner of texts) checkedShape(schema, shape, inner);
   const name = into ?? (isInside ? 'key' : `${keys.at(-1)}Key`);
   const around = isInside ? shape : holder;
   if (around.kind === 'object' && around.fields.some((field) => field.name === name)) {
@@ -47,15 +48,15 @@ export function matchedPlainField(
   return { source, texts, within: within && { path: within.field }, into: { name, isInside }, uncreatable };
 }
 
-/** Through any lists. */
-function shapeAt(schema: Schema, declared: Shape, keys: string[]): ConcreteShape {
+/** Through lists and objects only, as mentions are found. */
+function checkedShape(schema: Schema, declared: Shape, keys: string[]): ConcreteShape {
   const shape = resolve(schema, declared);
-  if (shape.kind === 'list') return shapeAt(schema, shape.item, keys);
+  if (shape.kind === 'list') return checkedShape(schema, shape.item, keys);
   const [key, ...rest] = keys;
   if (key === undefined) return shape;
   const fields = shape.kind === 'object' ? shape.fields : [];
   const field = fields.find(({ name }) => name === key);
-  if (field) return shapeAt(schema, field.shape, rest);
+  if (field) return checkedShape(schema, field.shape, rest);
   const names = fields.map(({ name }) => name);
   throw usage(
     `The schema has no field "${key}" there.${didYouMean(key, names) || ` It has: ${names.join(', ') || 'none'}.`}`,

@@ -1,9 +1,10 @@
 import { digestOf } from '../digest.ts';
 import { TercetError } from '../errors.ts';
-import { type Json, pointerTo } from '../json/json.ts';
+import type { Json } from '../json/json.ts';
 import { keysOf } from '../json/pointers.ts';
 import { compareText } from '../lists.ts';
-import { resolve, type Schema, type Shape } from '../schema/model.ts';
+import type { Schema, Shape } from '../schema/model.ts';
+import { shapeUnder } from '../schema/walk.ts';
 import { compare, type Leaf } from '../scoring/compare.ts';
 
 /** A JSON Pointer with `*` for each place in a list. */
@@ -33,24 +34,13 @@ export function isRightAs(value: Json, gold: Json, paths?: string[]): boolean {
   return isRight(compare(value, gold), paths);
 }
 
-/** Undefined if the schema has no place for the field. */
-export function shapeAt(schema: Schema, field: string, declared: Shape = schema.root): Shape | undefined {
-  const [key, ...rest] = keysOf(field);
-  const shape = resolve(schema, declared);
-  const below = (inner?: Shape): Shape | undefined =>
-    inner && shapeAt(schema, rest.reduce<string>(pointerTo, ''), inner);
-  if (key === undefined || shape.kind === 'any') return shape;
-  if (shape.kind === 'union') return shape.options.map((option) => shapeAt(schema, field, option)).find(Boolean);
-  if (shape.kind === 'map') return below(shape.value);
-  // A dotted path names no place in a list.
-  if (shape.kind === 'list') return key === '*' ? below(shape.item) : shapeAt(schema, field, shape.item);
-  return shape.kind === 'object'
-    ? below(shape.fields.find(({ name }) => fieldOf(`/${name}`) === fieldOf(`/${key}`))?.shape)
-    : undefined;
+/** Of a field or a pointer. Undefined if the schema has no place for it. */
+export function shapeAt(schema: Schema, field: string): Shape | undefined {
+  return shapeUnder(schema, schema.root, keysOf(fieldOf(field)));
 }
 
 export function hasPath(schema: Schema, path: string): boolean {
-  return !/(^|\.)\d+(\.|$)/.test(path) && shapeAt(schema, path.split('.').reduce<string>(pointerTo, '')) !== undefined;
+  return !/(^|\.)\d+(\.|$)/.test(path) && shapeUnder(schema, schema.root, path.split('.')) !== undefined;
 }
 
 /** Of its fields' names and kinds. A description or a rule may change without changing it. */

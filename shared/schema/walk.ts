@@ -1,5 +1,5 @@
 import { isObject, type Json, type JsonObject, own, pointerTo } from '../json/json.ts';
-import { type Field, type ObjectShape, resolve, type Schema, type Shape } from './model.ts';
+import { type ConcreteShape, type Field, type ObjectShape, resolve, type Schema, type Shape } from './model.ts';
 
 export interface PlacedObject {
   object: JsonObject;
@@ -21,6 +21,22 @@ export function objectsIn(schema: Schema, value: Json): PlacedObject[] {
   }
   visit(schema.root, value, '');
   return found;
+}
+
+/**
+ * The shape that some keys lead to, through any lists, or undefined if no value can stand there.
+ * @param keys `*` stands for a place in a list, or for a field whose name is a number.
+ */
+export function shapeUnder(schema: Schema, declared: Shape, keys: string[]): ConcreteShape | undefined {
+  const [key, ...rest] = keys;
+  const shape = resolve(schema, declared);
+  if (key === undefined || shape.kind === 'any') return shape;
+  if (shape.kind === 'union') return shape.options.map((option) => shapeUnder(schema, option, keys)).find(Boolean);
+  if (shape.kind === 'map') return shapeUnder(schema, shape.value, rest);
+  if (shape.kind === 'list') return shapeUnder(schema, shape.item, key === '*' ? rest : keys);
+  const fields = shape.kind === 'object' ? shape.fields : [];
+  const field = fields.find(({ name }) => name === key || (key === '*' && /^\d+$/.test(name)));
+  return field && shapeUnder(schema, field.shape, rest);
 }
 
 /** A copy with only the schema's fields, in the schema's order. */

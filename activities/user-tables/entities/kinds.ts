@@ -3,7 +3,8 @@ import type { EntityMetadata } from 'typeorm';
 import { type Column, isJoinColumn } from '../../../loader/entities/columns.ts';
 import type { EntityModel } from '../../../loader/entities/entity-model.ts';
 import { inverseOf, type Place, placesUnder, type Relation } from '../../../loader/entities/layout.ts';
-import { resolve, type Schema, type Shape } from '../../../shared/schema/model.ts';
+import type { Schema, Shape } from '../../../shared/schema/model.ts';
+import { shapeUnder } from '../../../shared/schema/walk.ts';
 import type { LiveTable } from '../live-tables.ts';
 import type { Kind, Slot, Table } from '../row.ts';
 import { uniqueKeysOf } from './keys.ts';
@@ -111,9 +112,9 @@ export class Kinds {
     const unknown = new Set<string>();
     this.unknown.set(place, unknown);
     for (const { column } of place.columns)
-      if (!shapeAt(schema, shape, column.propertyPath)) unknown.add(column.propertyPath);
+      if (!shapeUnder(schema, shape, column.propertyPath.split('.'))) unknown.add(column.propertyPath);
     for (const { relation, place: inner } of place.branches) {
-      const nested = shapeAt(schema, shape, relation.propertyPath);
+      const nested = shapeUnder(schema, shape, relation.propertyPath.split('.'));
       if (!nested) unknown.add(relation.propertyPath);
       else if (inner) this.compare(inner, schema, nested);
     }
@@ -140,12 +141,4 @@ function slotName({ propertyPath }: Relation, isJunction: boolean): string {
 
 function namesOf(columns: Column[]): string[] {
   return [...new Set(columns.map(({ databaseName }) => databaseName))];
-}
-
-function shapeAt(schema: Schema, start: Shape, path: string): Shape | undefined {
-  return path.split('.').reduce<Shape | undefined>((declared, name) => {
-    const outer = declared && resolve(schema, declared);
-    const shape = outer?.kind === 'list' ? resolve(schema, outer.item) : outer;
-    return shape?.kind === 'object' ? shape.fields.find((field) => field.name === name)?.shape : undefined;
-  }, start);
 }

@@ -6,7 +6,7 @@ import { valueAt } from '../../json/pointers.ts';
 import { sumOf } from '../../lists.ts';
 import type { AskingStep } from '../../pipeline/steps.ts';
 import { MAX_PROBLEMS } from '../../schema/problems.ts';
-import { fieldOf, isAbout, shapeAt } from '../fields.ts';
+import { isAbout, shapeAt } from '../fields.ts';
 import type { Example } from './example.ts';
 
 const LEAKED_CONFIDENCE = 0.1;
@@ -33,7 +33,7 @@ export function withLeaksMarked(
         text.find(leaf).match !== 'near' && text.find(leaf).spots.some(({ strength }) => strength !== 'doubtful'),
     );
   const isFromList = (pointer: string): boolean =>
-    shapeAt(schema, fieldOf(pointer))?.kind === 'enum' ||
+    shapeAt(schema, pointer)?.kind === 'enum' ||
     isAbout(
       bindings.map(({ keys }) => keys.join('.')),
       pointer,
