@@ -3,7 +3,7 @@ import { own } from '../shared/json/json.ts';
 import type { MatchedField, RowSource } from '../shared/matching/types.ts';
 import type { SourceOf } from '../shared/pipeline/step-source.ts';
 import { type ConcreteShape, resolve, type Schema, type Shape } from '../shared/schema/model.ts';
-import { didYouMean } from '../shared/suggest.ts';
+import { hintFor } from '../shared/suggest.ts';
 import { noteFile, pathOf } from './own-files.ts';
 
 /** A field of a schema that is no entity, matched against a named table or a file. */
@@ -58,9 +58,7 @@ function checkedShape(schema: Schema, declared: Shape, keys: string[]): Concrete
   const field = fields.find(({ name }) => name === key);
   if (field) return checkedShape(schema, field.shape, rest);
   const names = fields.map(({ name }) => name);
-  throw usage(
-    `The schema has no field "${key}" there.${didYouMean(key, names) || ` It has: ${names.join(', ') || 'none'}.`}`,
-  );
+  throw usage(`The schema has no field "${key}" there.${hintFor(key, names)}`);
 }
 
 function usage(message: string): TercetError {

@@ -11,3 +11,8 @@ export function didYouMean(word: string, known: string[]): string {
     .sort((a, b) => a.edits - b.edits);
   return best ? ` Did you mean "${best.name}"?` : '';
 }
+
+/** As `didYouMean`, but when no known word is close, a sentence that lists them all. */
+export function hintFor(word: string, known: string[], lead = 'It has'): string {
+  return didYouMean(word, known) || ` ${lead}: ${known.join(', ') || 'none'}.`;
+}

@@ -11,7 +11,7 @@ import { KnownRows } from '../../shared/matching/known-rows.ts';
 import { RowIndex } from '../../shared/matching/row-index.ts';
 import type { KnownRow, RowSource } from '../../shared/matching/types.ts';
 import type { Shape } from '../../shared/schema/model.ts';
-import { didYouMean } from '../../shared/suggest.ts';
+import { hintFor } from '../../shared/suggest.ts';
 import type { RowReader } from './row-reader.ts';
 
 type FileSource = Extract<RowSource, { file: string }>;
@@ -82,10 +82,7 @@ export async function indexRecords(
   const [absent] = unseen;
   if (absent !== undefined && names && onAbsent && unseen.size < columns.length) onAbsent([...unseen]);
   else if (absent !== undefined && names) {
-    throw new TercetError(
-      'usage',
-      `No row of ${file} has "${absent}".${didYouMean(absent, names) || ` They have: ${names.join(', ')}.`}`,
-    );
+    throw new TercetError('usage', `No row of ${file} has "${absent}".${hintFor(absent, names, 'They have')}`);
   }
   return new KnownRows(index, source, [key], false);
 }

@@ -8,7 +8,7 @@ import { KnownRows } from '../../shared/matching/known-rows.ts';
 import { RowIndex } from '../../shared/matching/row-index.ts';
 import { nameOfSource, type RowSource } from '../../shared/matching/types.ts';
 import type { Shape } from '../../shared/schema/model.ts';
-import { didYouMean } from '../../shared/suggest.ts';
+import { hintFor } from '../../shared/suggest.ts';
 import { DocumentFault } from '../../shared/tables/document-fault.ts';
 import { causeOf, isDataError } from '../user-tables/faults.ts';
 import { type LiveTable, readTable, typeIn } from '../user-tables/live-tables.ts';
@@ -58,8 +58,7 @@ export class TableRows implements RowReader {
     const filtered = typeof source.where === 'object' ? Object.keys(source.where) : [];
     const named = [...key, ...source.columns.map(({ name }) => name), ...(source.scope ?? []), ...filtered];
     const absent = named.find((name) => !known.includes(name));
-    if (absent)
-      throw refusal(`it has no column "${absent}".${didYouMean(absent, known) || ` It has: ${known.join(', ')}.`}`);
+    if (absent) throw refusal(`it has no column "${absent}".${hintFor(absent, known)}`);
     const rows = new TableRows(database, source, table, key);
     const { sql, parameters } = rows.selection;
     await database

@@ -2,7 +2,7 @@ import type { EntityMetadata } from 'typeorm';
 import { TercetError } from '../../shared/errors.ts';
 import type { MatchedField, RowSource } from '../../shared/matching/types.ts';
 import type { SourceOf } from '../../shared/pipeline/step-source.ts';
-import { didYouMean } from '../../shared/suggest.ts';
+import { hintFor } from '../../shared/suggest.ts';
 import { type Column, nameOfColumn } from './columns.ts';
 import { type Branch, type Place, placesUnder, type Relation } from './layout.ts';
 
@@ -51,9 +51,7 @@ function branchAt({ entity, branches }: Place, path: string): Required<Branch> {
   if (!branch) {
     const names = branches.map(({ relation }) => relation.propertyPath);
     const [first = ''] = path.split('.');
-    throw usage(
-      `${entity.name} is asked for no relation "${first}".${didYouMean(first, names) || ` It has: ${names.join(', ') || 'none'}.`}`,
-    );
+    throw usage(`${entity.name} is asked for no relation "${first}".${hintFor(first, names)}`);
   }
   const { relation, place } = branch;
   if (!place) throw usage(`"${relation.propertyPath}" points at another place in the same record, and names no row`);
@@ -103,7 +101,7 @@ function named(columns: Column[], name: string, lack: string): Column {
     columns.find(({ databaseName }) => databaseName === name);
   if (column) return column;
   const names = columns.map(({ propertyPath }) => propertyPath);
-  throw usage(`${lack} column "${name}".${didYouMean(name, names) || ` Use one of: ${names.join(', ')}.`}`);
+  throw usage(`${lack} column "${name}".${hintFor(name, names, 'Use one of')}`);
 }
 
 function usage(message: string): TercetError {

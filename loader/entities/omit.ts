@@ -1,5 +1,5 @@
 import { TercetError } from '../../shared/errors.ts';
-import { didYouMean } from '../../shared/suggest.ts';
+import { hintFor } from '../../shared/suggest.ts';
 import { type Column, isAutomatic, nameOfColumn } from './columns.ts';
 import { type Place, placesUnder } from './layout.ts';
 
@@ -54,7 +54,7 @@ function targetOf(place: Place, property: string, path: string): { place: Place;
   if (known.some((name) => isWithin(name, property))) return { place, property };
   const branch = place.branches.find(({ relation }) => isWithin(property, relation.propertyPath));
   if (branch?.place) return targetOf(branch.place, property.slice(branch.relation.propertyPath.length + 1), path);
-  const hint = didYouMean(property, known) || ` Use one of: ${known.join(', ')}.`;
+  const hint = hintFor(property, known, 'Use one of');
   throw new TercetError(
     'usage',
     `omit names "${path}", but ${place.entity.name} is asked for no "${property}".${hint}`,
