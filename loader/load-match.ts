@@ -3,7 +3,7 @@ import { SURE } from '../shared/matching/confidence.ts';
 import type { MatchedField } from '../shared/matching/types.ts';
 import { stepOf } from '../shared/pipeline/pipeline.ts';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
-import type { SourceOf } from '../shared/pipeline/step-source.ts';
+import type { SourceOf, WrittenMatch } from '../shared/pipeline/step-source.ts';
 import type { MatchStep } from '../shared/pipeline/steps.ts';
 import type { EntityModel } from './entities/entity-model.ts';
 import { matchedRelation } from './entities/matched-relation.ts';
@@ -36,7 +36,7 @@ export async function loadMatch(
   const taken = context.steps.flatMap((step) => (step.type === 'match' && step.from === from ? step.fields : []));
   const fields: MatchedField[] = [];
   for (const path of inOrder(source.fields, [...at, 'fields'], context)) {
-    const written = source.fields[path] as WrittenField;
+    const written = source.fields[path] as WrittenMatch;
     const field = await problems.attempt([...at, 'fields', path], () => {
       if (taken.some((other) => other.path === path))
         throw new TercetError('usage', 'An earlier step matches it already');
@@ -68,17 +68,15 @@ export async function loadMatch(
   };
 }
 
-export type WrittenField = SourceOf<'match'>['fields'][string];
-
-function parentPathOf({ within }: WrittenField): string | undefined {
+function parentPathOf({ within }: WrittenMatch): string | undefined {
   return typeof within === 'object' ? within.field : within;
 }
 
 /** Each path after the one that it is within, and after those that it nests in. */
-function inOrder(fields: Record<string, WrittenField>, at: KeyPath, { problems }: LoadContext): string[] {
+function inOrder(fields: Record<string, WrittenMatch>, at: KeyPath, { problems }: LoadContext): string[] {
   const paths = Object.keys(fields);
   const needs = (path: string): string[] =>
-    paths.filter((other) => other === parentPathOf(fields[path] as WrittenField) || path.startsWith(`${other}.`));
+    paths.filter((other) => other === parentPathOf(fields[path] as WrittenMatch) || path.startsWith(`${other}.`));
   for (const [path, field] of Object.entries(fields)) {
     const parent = parentPathOf(field);
     if (parent !== undefined) problems.expectKnown([...at, path, 'within'], 'matched field', parent, paths);

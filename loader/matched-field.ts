@@ -1,7 +1,7 @@
 import { TercetError } from '../shared/errors.ts';
 import { own } from '../shared/json/json.ts';
 import type { MatchedField, RowSource } from '../shared/matching/types.ts';
-import type { SourceOf } from '../shared/pipeline/step-source.ts';
+import type { WrittenMatch } from '../shared/pipeline/step-source.ts';
 import { type ConcreteShape, resolve, type Schema, type Shape } from '../shared/schema/model.ts';
 import { hintFor } from '../shared/suggest.ts';
 import { noteFile, pathOf } from './own-files.ts';
@@ -10,7 +10,7 @@ import { noteFile, pathOf } from './own-files.ts';
 export function matchedPlainField(
   schema: Schema,
   path: string,
-  { by, where, within, table, file, key, columns = {}, into }: SourceOf<'match'>['fields'][string],
+  { by, where, within, table, file, key, columns = {}, into }: WrittenMatch,
   folder: string,
 ): Omit<MatchedField, 'path' | 'missing'> {
   if ((table === undefined) === (file === undefined)) throw usage('Name its rows in either `table` or `file`');

@@ -8,7 +8,6 @@ import { textOfKey } from '../../shared/matching/known-rows.ts';
 import { hasText, valuesOf } from '../../shared/matching/mentions.ts';
 import { identityOf, type Resolution } from '../../shared/matching/resolution.ts';
 import type { Match, MatchCandidate, Matches, RowPick } from '../../shared/matching/types.ts';
-import type { MatchStep } from '../../shared/pipeline/steps.ts';
 import { ReviewError } from '../../shared/review/types.ts';
 import { MAX_PROBLEMS } from '../../shared/schema/problems.ts';
 import type { Matcher } from './matcher.ts';
@@ -75,5 +74,3 @@ export async function searchRows(
   const parentKey = resolution.parentKeyOf(mention);
   return parentKey === null ? [] : known.rowsOf(mention.field).search(query, parentKey);
 }
-
-export type OpenMatcher = (step: MatchStep) => Promise<Matcher>;

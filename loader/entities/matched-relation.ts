@@ -1,18 +1,16 @@
 import type { EntityMetadata } from 'typeorm';
 import { TercetError } from '../../shared/errors.ts';
 import type { MatchedField, RowSource } from '../../shared/matching/types.ts';
-import type { SourceOf } from '../../shared/pipeline/step-source.ts';
+import type { WrittenMatch } from '../../shared/pipeline/step-source.ts';
 import { hintFor } from '../../shared/suggest.ts';
 import { type Column, nameOfColumn } from './columns.ts';
 import { type Branch, type Place, placesUnder, type Relation } from './layout.ts';
-
-type Written = SourceOf<'match'>['fields'][string];
 
 /** A relation of an entity, matched against its target's table. All that a worker needs of the entity is put into plain data. */
 export function matchedRelation(
   root: Place,
   path: string,
-  written: Written,
+  written: WrittenMatch,
   parent: MatchedField | undefined,
 ): Omit<MatchedField, 'path' | 'missing'> {
   const needless = (['table', 'file', 'key', 'columns', 'into'] as const).find((key) => written[key] !== undefined);
@@ -66,7 +64,7 @@ function branchAt({ entity, branches }: Place, path: string): Required<Branch> {
 function relationTo(
   entity: EntityMetadata,
   target: EntityMetadata,
-  within: Written['within'],
+  within: WrittenMatch['within'],
 ): { relation: Relation; columns: string[] } {
   const wanted = typeof within === 'object' ? within.column : undefined;
   const isWanted = ({ propertyPath, joinColumns }: Relation): boolean =>

@@ -122,6 +122,6 @@ function isSkeletonOf(short: string, long: string): boolean {
   return found === short.length;
 }
 
-export function digitsOf(word: string): string {
+function digitsOf(word: string): string {
   return word.replace(/\D+/g, '');
 }

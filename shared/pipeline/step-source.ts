@@ -238,3 +238,4 @@ type StepSource =
 
 /** A checked step of a type, whose branches are not checked yet. */
 export type SourceOf<Type> = Extract<z.output<ReturnType<typeof stepSourceOver<z.ZodUnknown>>>, { type: Type }>;
+export type WrittenMatch = SourceOf<'match'>['fields'][string];
