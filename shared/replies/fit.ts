@@ -1,6 +1,6 @@
 import { cached } from '../cached.ts';
 import { isObject, type Json, type JsonObject, own } from '../json/json.ts';
-import { stringifyJson } from '../json/text.ts';
+import { isSameJson } from '../json/text.ts';
 import {
   acceptsNull,
   type ListShape,
@@ -163,7 +163,7 @@ function adaptMap(walk: Walk, shape: MapShape, value: Json): Json {
   for (const [key, written] of entries) {
     const child = adaptChild(walk, key, shape.value, written);
     if (!map.has(key)) map.set(key, child);
-    else if (stringifyJson(map.get(key)) !== stringifyJson(child)) report(walk, `the key ${quote(key)} has two values`);
+    else if (!isSameJson(map.get(key), child)) report(walk, `the key ${quote(key)} has two values`);
   }
   return Object.fromEntries(map);
 }

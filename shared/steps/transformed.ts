@@ -4,7 +4,7 @@ import type { StageOutcome, StageSuccess } from '../jobs/results.ts';
 import type { Json } from '../json/json.ts';
 import { leafPointers, valueAt } from '../json/pointers.ts';
 import { storableText } from '../json/storable.ts';
-import { stringifyJson } from '../json/text.ts';
+import { isSameJson, stringifyJson } from '../json/text.ts';
 import { readReply } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
 import { wrapperKey } from '../schema/wrapper.ts';
@@ -32,7 +32,7 @@ export function transformed(
     leaks,
   } = before?.details ?? {};
   const isKept = (pointer: string): boolean =>
-    stringifyJson(valueAt(value, pointer)) === stringifyJson(valueAt(before?.value ?? null, pointer));
+    isSameJson(valueAt(value, pointer), valueAt(before?.value ?? null, pointer));
   const computed = { confidence, votes: 0, of: 0, evidence: null };
   const reports = leafPointers(value).map((pointer) => [pointer, (isKept(pointer) && fields[pointer]) || computed]);
   return {
