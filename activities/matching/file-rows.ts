@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { unreadable } from '../../documents/files.ts';
 import { keyIn } from '../../documents/keys.ts';
 import { type PlacedRecord, readRecords } from '../../documents/records.ts';
 import { stampOf } from '../../documents/source.ts';
+import { pathOf } from '../../loader/own-files.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject, own } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
@@ -11,7 +11,7 @@ import { KnownRows } from '../../shared/matching/known-rows.ts';
 import { RowIndex } from '../../shared/matching/row-index.ts';
 import type { KnownRow, RowSource } from '../../shared/matching/types.ts';
 import type { Shape } from '../../shared/schema/model.ts';
-import { didYouMean } from '../../shared/suggest.ts';
+import { hintFor } from '../../shared/suggest.ts';
 import type { RowReader } from './row-reader.ts';
 
 type FileSource = Extract<RowSource, { file: string }>;
@@ -26,7 +26,7 @@ export class FileRows implements RowReader {
     private readonly source: FileSource,
     folder: string,
   ) {
-    this.path = resolve(folder, source.file.replaceAll('\\', '/'));
+    this.path = pathOf(source.file, folder);
   }
 
   async read(): Promise<KnownRows> {
@@ -82,10 +82,7 @@ export async function indexRecords(
   const [absent] = unseen;
   if (absent !== undefined && names && onAbsent && unseen.size < columns.length) onAbsent([...unseen]);
   else if (absent !== undefined && names) {
-    throw new TercetError(
-      'usage',
-      `No row of ${file} has "${absent}".${didYouMean(absent, names) || ` They have: ${names.join(', ')}.`}`,
-    );
+    throw new TercetError('usage', `No row of ${file} has "${absent}".${hintFor(absent, names, 'They have')}`);
   }
   return new KnownRows(index, source, [key], false);
 }

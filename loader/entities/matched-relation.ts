@@ -1,18 +1,16 @@
 import type { EntityMetadata } from 'typeorm';
 import { TercetError } from '../../shared/errors.ts';
 import type { MatchedField, RowSource } from '../../shared/matching/types.ts';
-import type { SourceOf } from '../../shared/pipeline/step-source.ts';
-import { didYouMean } from '../../shared/suggest.ts';
+import type { WrittenMatch } from '../../shared/pipeline/step-source.ts';
+import { hintFor } from '../../shared/suggest.ts';
 import { type Column, nameOfColumn } from './columns.ts';
 import { type Branch, type Place, placesUnder, type Relation } from './layout.ts';
-
-type Written = SourceOf<'match'>['fields'][string];
 
 /** A relation of an entity, matched against its target's table. All that a worker needs of the entity is put into plain data. */
 export function matchedRelation(
   root: Place,
   path: string,
-  written: Written,
+  written: WrittenMatch,
   parent: MatchedField | undefined,
 ): Omit<MatchedField, 'path' | 'missing'> {
   const needless = (['table', 'file', 'key', 'columns', 'into'] as const).find((key) => written[key] !== undefined);
@@ -51,9 +49,7 @@ function branchAt({ entity, branches }: Place, path: string): Required<Branch> {
   if (!branch) {
     const names = branches.map(({ relation }) => relation.propertyPath);
     const [first = ''] = path.split('.');
-    throw usage(
-      `${entity.name} is asked for no relation "${first}".${didYouMean(first, names) || ` It has: ${names.join(', ') || 'none'}.`}`,
-    );
+    throw usage(`${entity.name} is asked for no relation "${first}".${hintFor(first, names)}`);
   }
   const { relation, place } = branch;
   if (!place) throw usage(`"${relation.propertyPath}" points at another place in the same record, and names no row`);
@@ -68,7 +64,7 @@ function branchAt({ entity, branches }: Place, path: string): Required<Branch> {
 function relationTo(
   entity: EntityMetadata,
   target: EntityMetadata,
-  within: Written['within'],
+  within: WrittenMatch['within'],
 ): { relation: Relation; columns: string[] } {
   const wanted = typeof within === 'object' ? within.column : undefined;
   const isWanted = ({ propertyPath, joinColumns }: Relation): boolean =>
@@ -103,7 +99,7 @@ function named(columns: Column[], name: string, lack: string): Column {
     columns.find(({ databaseName }) => databaseName === name);
   if (column) return column;
   const names = columns.map(({ propertyPath }) => propertyPath);
-  throw usage(`${lack} column "${name}".${didYouMean(name, names) || ` Use one of: ${names.join(', ')}.`}`);
+  throw usage(`${lack} column "${name}".${hintFor(name, names, 'Use one of')}`);
 }
 
 function usage(message: string): TercetError {
