@@ -15,6 +15,17 @@ const { code } = await bundleWorkflowCode({
 await writeFile(inDist('workflow-bundle.js'), code);
 await chmod(inDist('scripts/tercet.js'), 0o755);
 
+// Their packages would add 60 MB to every install, with five more builds and a second model.
+const OF_TESSERACT = {
+  'core.cjs': 'tesseract.js-core/tesseract-core-simd-lstm.js',
+  'tesseract-core-simd-lstm.wasm': 'tesseract.js-core/tesseract-core-simd-lstm.wasm',
+  LICENSE: 'tesseract.js-core/LICENSE',
+  'eng.traineddata.gz': '@tesseract.js-data/eng/4.0.0_best_int/eng.traineddata.gz',
+};
+for (const [name, source] of Object.entries(OF_TESSERACT)) {
+  await cp(fileURLToPath(import.meta.resolve(source)), inDist(`tesseract/${name}`));
+}
+
 // The review page is compiled apart, against the browser's types, into the one folder that its server hands out.
 execSync('npx tsc --project web/page', { cwd: inDist('..'), stdio: 'inherit' });
 for (const path of ['web/page/styles', 'web/page/icon.svg']) {

@@ -3,9 +3,10 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 
-/** The file with a language's data for tesseract.js, if its package is installed beside tercet or in the working folder. */
+/** The file with a language's data for the packaged Tesseract. English comes with it, and others are installed beside tercet or in the working folder. */
 export function packagedData(language: string): string | undefined {
-  const file = `@tesseract.js-data/${language}/4.0.0_best_int/${language}.traineddata.gz`;
+  const folder = language === 'eng' ? '#tesseract' : `@tesseract.js-data/${language}/4.0.0_best_int`;
+  const file = `${folder}/${language}.traineddata.gz`;
   for (const from of [import.meta.url, join(process.cwd(), 'package.json')]) {
     try {
       return createRequire(from).resolve(file);

@@ -1,12 +1,8 @@
 import { execFile } from 'node:child_process';
-import { copyFile, mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
 import type { Grey } from './grey.ts';
-import { installedLanguages, languageFault, packagedData } from './languages.ts';
+import { installedLanguages, languageFault } from './languages.ts';
 import type { Line } from './lines.ts';
-
-type Program = (image: Buffer, mode: string) => Promise<string>;
+import { type Program, startPackaged } from './packaged.ts';
 
 /** Its modes of dividing a page. Its usual search for columns drops lone figures. */
 const MODES = { block: '6', scattered: '11' };
@@ -43,7 +39,7 @@ async function programFor(languages: string[]): Promise<Program> {
     return (image, mode) => runInstalled(image, mode, languages);
   const fault = await languageFault(languages);
   if (fault) throw new Error(fault);
-  return startPackaged(languages);
+  return startPackaged(languages, DOTS_AN_INCH);
 }
 
 function runInstalled(image: Buffer, mode: string, languages: string[]): Promise<string> {
@@ -59,28 +55,4 @@ function runInstalled(image: Buffer, mode: string, languages: string[]): Promise
     });
     child.stdin?.on('error', () => {}).end(image);
   });
-}
-
-async function startPackaged(languages: string[]): Promise<Program> {
-  const { createWorker, OEM } = (await import('tesseract.js')).default;
-  const files = languages.flatMap((language) => packagedData(language) ?? []);
-  // It takes all its languages from one folder.
-  const shared = files.length > 1 ? await mkdtemp(join(tmpdir(), 'tercet-ocr-')) : undefined;
-  try {
-    if (shared) for (const file of files) await copyFile(file, join(shared, basename(file)));
-    const langPath = shared ?? dirname(files[0] ?? '');
-    // It tells of a bad start only through its handler.
-    const worker = await new Promise<Tesseract.Worker>((resolve, reject) => {
-      createWorker(languages, OEM.LSTM_ONLY, { langPath, cacheMethod: 'none', errorHandler: reject }).then(
-        resolve,
-        reject,
-      );
-    });
-    return async (image, mode) => {
-      await worker.setParameters({ tessedit_pageseg_mode: mode as Tesseract.PSM, user_defined_dpi: DOTS_AN_INCH });
-      return (await worker.recognize(image, {}, { text: false, tsv: true })).data.tsv ?? '';
-    };
-  } finally {
-    if (shared) await rm(shared, { recursive: true });
-  }
 }

@@ -20,7 +20,7 @@ const { PATH, TURNS = '0,90,180,270', COUNT = 'Infinity', READERS = 'installed,p
 const READ: Record<string, (images: Buffer[]) => Promise<string[]>> = {
   /** tercet, with the `tesseract` on the PATH. */
   installed: (images) => readByTercet(images, PATH),
-  /** tercet, with tesseract.js. */
+  /** tercet, with its packaged Tesseract. */
   packaged: (images) => readByTercet(images, '/nowhere'),
   /** The `tesseract` on the PATH alone, as many at once as tercet has parsers. */
   async bare(images) {

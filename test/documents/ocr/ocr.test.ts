@@ -55,7 +55,7 @@ test('a picture of no text adds none', async () => {
   expect([text, warnings]).toEqual([MARKER, undefined]);
 });
 
-test('tesseract.js reads where no tesseract is installed', async () => {
+test('the packaged Tesseract reads where no tesseract is installed', async () => {
   const program = `import { readObjects } from './dist/documents/read.js';
     const bytes = Buffer.from('${png.toString('base64')}', 'base64');
     for await (const { text } of readObjects([{ bytes }], { timeout: 1e5, readers: [] })) console.log(text);`;
