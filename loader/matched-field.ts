@@ -27,7 +27,7 @@ export function matchedPlainField(
   const isInside = shape.kind === 'object';
   // A text is compared with each column, and an object field by field.
   const texts = Object.keys(by).map((name) => (isInside ? name.split('.') : []));
-  for (const inner of texts) checkedShape(schema, shape, inner);
+  for (const inner of texts) checkedShape(schema, shape, inner, false);
   const name = into ?? (isInside ? 'key' : `${keys.at(-1)}Key`);
   const around = isInside ? shape : holder;
   if (around.kind === 'object' && around.fields.some((field) => field.name === name)) {
@@ -49,14 +49,16 @@ export function matchedPlainField(
 }
 
 /** Through lists and objects only, as mentions are found. */
-function checkedShape(schema: Schema, declared: Shape, keys: string[]): ConcreteShape {
+function checkedShape(schema: Schema, declared: Shape, keys: string[], mayBeListed = true): ConcreteShape {
   const shape = resolve(schema, declared);
+  if (shape.kind === 'list' && !mayBeListed && keys.length > 0)
+    throw usage(`"${keys.join('.')}" stands in a list, and \`by\` compares single values. Name another field`);
   if (shape.kind === 'list') return checkedShape(schema, shape.item, keys);
   const [key, ...rest] = keys;
   if (key === undefined) return shape;
   const fields = shape.kind === 'object' ? shape.fields : [];
   const field = fields.find(({ name }) => name === key);
-  if (field) return checkedShape(schema, field.shape, rest);
+  if (field) return checkedShape(schema, field.shape, rest, mayBeListed);
   const names = fields.map(({ name }) => name);
   throw usage(`The schema has no field "${key}" there.${hintFor(key, names)}`);
 }

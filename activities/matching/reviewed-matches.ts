@@ -32,8 +32,10 @@ export function refuseUnsettled(resolutions: Resolution[], picks: Record<string,
     ...resolutions.flatMap(({ obstacles }) => obstacles.map(({ path, message }) => ({ pointer: path, message }))),
   ].slice(0, MAX_PROBLEMS);
   if (problems.length === 0) return;
-  const remedy = `Pick a row's key, "create" or null for ${problems.map(({ pointer }) => pointer).join(', ')}.`;
-  throw new ReviewError('invalid', `${problems.map(({ message }) => message).join(' ')} ${remedy}`, problems);
+  // A pick that is refused has its own remedy.
+  const unpicked = problems.flatMap(({ pointer }) => (pointers.includes(pointer) && pointer in picks ? [] : pointer));
+  const remedy = unpicked.length > 0 ? [`Pick a row's key, "create" or null for ${unpicked.join(', ')}.`] : [];
+  throw new ReviewError('invalid', [...problems.map(({ message }) => message), ...remedy].join(' '), problems);
 }
 
 /** Remembers the reviewer's picks, and gives the identities that they answer. */

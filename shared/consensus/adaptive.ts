@@ -42,7 +42,7 @@ export function isSettled(answers: Answer[], revisions: number, options: VoteOpt
     return children?.every(isDecided) ?? true;
   };
   const values = answers.map(({ value }) => value);
-  const evidence = text ? new Evidence(text) : undefined;
+  const evidence = text ? new Evidence(text, options.recognized, options.contextLength) : undefined;
   return isDecided(align(readAnswers(values, schema, evidence), evidence));
 }
 

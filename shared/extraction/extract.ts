@@ -2,6 +2,7 @@ import { Excerpt } from '../chunks/excerpt.ts';
 import { type ItemsForChunk, itemsForChunk, withoutItems } from '../chunks/items-for-chunk.ts';
 import type { Chunk } from '../chunks/split.ts';
 import type { Answer } from '../consensus/types.ts';
+import { Evidence } from '../evidence/evidence.ts';
 import type { StageDetails, StageOutcome, StageSuccess } from '../jobs/results.ts';
 import { isObject, type Json } from '../json/json.ts';
 import { patched } from '../json/pointers.ts';
@@ -110,8 +111,8 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
   }
 
   /** The record with this level, and the second look that its disputes may get. */
-  function grownBy({ earlier, text }: OpenDocument, votes: Vote[]): { grown: StageOutcome; look?: SecondLook } {
-    const before = earlier[after ?? ''] ?? { value: {}, details: {} };
+  function grownBy(document: OpenDocument, votes: Vote[]): { grown: StageOutcome; look?: SecondLook } {
+    const before = document.earlier[after ?? ''] ?? { value: {}, details: {} };
     const schema = type.parent ? new LevelSlots(whole.level, before.value).schema : whole.level.content;
     const voted = votes.length > 0 ? combine(schema, votes) : undefined;
     if (voted && !('value' in voted)) return { grown: voted };
@@ -121,7 +122,9 @@ export function extractionStage(stage: LevelStage, code: StepCode, terms?: Terms
         ? withLevel(whole.level, before, voted)
         : voted;
     const { disputes = [] } = voted?.details ?? {};
-    return { grown, look: secondLook && disputes.length > 0 ? new SecondLook(step, text, grown, disputes) : undefined };
+    if (!secondLook || disputes.length === 0) return { grown };
+    const evidence = new Evidence(document.text, recognizedIn(document, undefined));
+    return { grown, look: new SecondLook(step, evidence, grown, disputes) };
   }
 
   function conclude(document: OpenDocument, votes: Vote[], followUp: Vote | undefined): StageOutcome {

@@ -3,6 +3,7 @@ import type { Chunking } from '../chunks/chunking.ts';
 import type { Excerpt } from '../chunks/excerpt.ts';
 import type { Answer, Consensus, Dispute, Span } from '../consensus/types.ts';
 import type { StageOutcome } from '../jobs/results.ts';
+import type { Json } from '../json/json.ts';
 import type { Reading } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
 import type { OpenDocument } from '../steps/document.ts';
@@ -67,4 +68,21 @@ export interface Vote extends Consensus {
   dissent: Dispute[];
   similarity: number | null;
   warnings?: string[];
+}
+
+/** The outcome of a question that is not about a record's fields. */
+export function plainVote(data: Json): Omit<Vote, 'chunk'> {
+  return { data, confidence: 1, fields: {}, disputes: [], dissent: [], similarity: null };
+}
+
+/** Checks a reply that must choose one of so many options, or none, for each of some numbered things. */
+export function checkedChoices(reading: Reading, counts: number[], [thing, option]: [string, string]): Reading {
+  if (!('value' in reading)) return reading;
+  const { choices } = reading.value as { choices: Record<string, number | null>[] };
+  const problems = counts.flatMap((count, at) => {
+    const [chosen, ...more] = choices.filter((choice) => choice[thing] === at + 1).map((choice) => choice[option] ?? 1);
+    const isSound = chosen !== undefined && more.length === 0 && chosen >= 1 && chosen <= count;
+    return isSound ? [] : `Give ${thing} ${at + 1} one choice, with a ${option} from 1 to ${count}, or null.`;
+  });
+  return problems.length > 0 ? { fault: 'validation', problems } : reading;
 }

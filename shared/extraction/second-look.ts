@@ -1,18 +1,18 @@
 import { type ConfidenceFeatures, confidenceOf, FEATURE_NAMES, rounded } from '../consensus/confidence.ts';
 import type { Dispute, FieldReport, Span } from '../consensus/types.ts';
-import { Evidence } from '../evidence/evidence.ts';
+import type { Evidence } from '../evidence/evidence.ts';
 import { passagesAround, placesOf } from '../evidence/passages.ts';
 import type { StageSuccess } from '../jobs/results.ts';
-import { isObject, type Json, own } from '../json/json.ts';
+import { isObject, type Json, own, pointerTo } from '../json/json.ts';
 import { parentOf, patched, patchOf, valueAt } from '../json/pointers.ts';
 import { stringifyJson } from '../json/text.ts';
 import { fieldOf, shapeAt } from '../learning/fields.ts';
 import { compareText, sumOf, TIE } from '../lists.ts';
 import type { AskingStep } from '../pipeline/steps.ts';
 import { type Doubt, secondLookMessage, secondLookSystem } from '../prompts/second-look.ts';
-import { type Reading, readReply } from '../replies/read-reply.ts';
+import { readReply } from '../replies/read-reply.ts';
 import { toSchema } from '../schema/to-schema.ts';
-import type { Question } from './question.ts';
+import { checkedChoices, plainVote, type Question } from './question.ts';
 
 type Reply = { choices: { field: number; candidate: number | null }[] };
 type Open = Omit<Doubt, 'candidates'> & Dispute & { of: number; near?: number };
@@ -26,17 +26,15 @@ const isScalar = (value: Json | undefined): boolean => !Array.isArray(value) && 
 
 /** One more vote on the single values that a vote has left open. */
 export class SecondLook {
-  private readonly evidence: Evidence;
   private readonly open: Open[];
 
   /** @param disputes those of the result that no earlier level has had looked at. */
   constructor(
     private readonly step: AskingStep,
-    private readonly text: string,
+    private readonly evidence: Evidence,
     private readonly result: StageSuccess,
     disputes: Dispute[],
   ) {
-    this.evidence = new Evidence(text);
     this.open = disputes.flatMap((dispute) => this.openIn(dispute) ?? []).slice(0, MOST_FIELDS);
   }
 
@@ -50,20 +48,14 @@ export class SecondLook {
       ),
     );
     if (places.length === 0) return undefined;
+    const counts = this.open.map(({ candidates }) => candidates.length);
     return {
       system: secondLookSystem(this.step.guidance),
       schema: SCHEMA,
-      user: secondLookMessage(passagesAround(this.text, places), this.open),
-      read: (reply) => this.checked(readReply(reply, SCHEMA)),
+      user: secondLookMessage(passagesAround(this.evidence.text, places), this.open),
+      read: (reply) => checkedChoices(readReply(reply, SCHEMA), counts, ['field', 'candidate']),
       wanted: () => 1,
-      vote: ([answer]) => ({
-        data: answer?.value ?? null,
-        confidence: 1,
-        fields: {},
-        disputes: [],
-        dissent: [],
-        similarity: null,
-      }),
+      vote: ([answer]) => plainVote(answer?.value ?? null),
     };
   }
 
@@ -108,7 +100,7 @@ export class SecondLook {
     const isSingle = isScalar(valueAt(value, path)) && candidates.every((candidate) => isScalar(candidate.value));
     if (!isSingle || !isObject(holder) || !shape || 'link' in shape) return undefined;
     const settled = Object.entries(holder).filter(
-      ([key, one]) => one !== null && isScalar(one) && `${parentOf(path)}/${key}` !== path,
+      ([key, one]) => one !== null && isScalar(one) && pointerTo(parentOf(path), key) !== path,
     );
     const open: Open = {
       path,
@@ -120,7 +112,7 @@ export class SecondLook {
       ),
       of: sumOf(candidates, ({ votes }) => votes),
       near: settled
-        .map(([key]) => own(fields, `${parentOf(path)}/${key}`)?.evidence?.start)
+        .map(([key]) => own(fields, pointerTo(parentOf(path), key))?.evidence?.start)
         .find((start) => start !== undefined),
     };
     return candidates.some((candidate) => this.wouldWin(candidate, open)) ? open : undefined;
@@ -158,15 +150,5 @@ export class SecondLook {
       of,
       evidence: place ? { start: place.start, end: place.end } : null,
     };
-  }
-
-  private checked(reading: Reading): Reading {
-    if (!('value' in reading)) return reading;
-    const problems = this.open.flatMap(({ candidates: { length } }, at) => {
-      const [choice, ...more] = (reading.value as Reply).choices.filter(({ field }) => field === at + 1);
-      const isSound = choice && more.length === 0 && (choice.candidate ?? 1) >= 1 && (choice.candidate ?? 1) <= length;
-      return isSound ? [] : `Give field ${at + 1} one choice, with a candidate from 1 to ${length}, or null.`;
-    });
-    return problems.length > 0 ? { fault: 'validation', problems } : reading;
   }
 }

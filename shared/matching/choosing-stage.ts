@@ -1,14 +1,14 @@
-import type { DocumentQuestions, ModelStage } from '../extraction/question.ts';
+import { checkedChoices, type DocumentQuestions, type ModelStage, plainVote } from '../extraction/question.ts';
 import type { Json, JsonObject } from '../json/json.ts';
 import { compareText, groupBy } from '../lists.ts';
 import { shortlistStageOf } from '../pipeline/stages.ts';
 import type { MatchStep } from '../pipeline/steps.ts';
 import { choosingMessage, choosingSystem } from '../prompts/matching.ts';
-import { type Reading, readReply } from '../replies/read-reply.ts';
+import { readReply } from '../replies/read-reply.ts';
 import type { Schema } from '../schema/model.ts';
 import type { OpenDocument } from '../steps/document.ts';
 import { textOfKey } from './known-rows.ts';
-import { type ModelChoice, plausibleAmong, type Resolution } from './resolution.ts';
+import { type ModelChoice, plausibleAmong, type Resolution, spellingWithin } from './resolution.ts';
 
 /** One unsure mention, as a model is asked about it. */
 export type Doubt = { spelling: string; path: string; value: Json; rows: { key: JsonObject; values: JsonObject }[] };
@@ -43,7 +43,8 @@ const SCHEMA: Schema = {
 /** The rows stand by their keys and without their confidence, so that the model is not led, and its replies stay cached. */
 export function doubtsIn({ undecided }: Resolution): Doubt[] {
   const doubts = new Map<string, Doubt>();
-  for (const [{ spelling, field, value }, found] of undecided) {
+  for (const [mention, found] of undecided) {
+    const [{ field, value }, spelling] = [mention, spellingWithin(mention)];
     const rows = plausibleAmong(found)
       .map(({ key, values }) => ({ key, values }))
       .sort((one, other) => compareText(textOfKey(one.key), textOfKey(other.key)));
@@ -59,20 +60,17 @@ export function choosingStage(step: MatchStep): ModelStage {
 
   function questionsOf({ earlier }: OpenDocument): DocumentQuestions {
     const doubts = (earlier[shortlistStageOf(step.name)]?.value ?? []) as Doubt[];
+    const counts = doubts.map(({ rows }) => rows.length);
     return {
       questionFor: () => ({
         system,
         schema: SCHEMA,
         user: choosingMessage(doubts),
-        read: (reply) => checked(readReply(reply, SCHEMA), doubts),
+        read: (reply) => checkedChoices(readReply(reply, SCHEMA), counts, ['item', 'row']),
         wanted: () => (doubts.length > 0 ? revisions : 0),
         vote(answers, asked) {
-          const data = choicesBy(
-            answers.map(({ value }) => value as Reply),
-            asked,
-            doubts,
-          ) as unknown as Json;
-          return { data, confidence: 1, fields: {}, disputes: [], dissent: [], similarity: null };
+          const replies = answers.map(({ value }) => value as Reply);
+          return plainVote(choicesBy(replies, asked, doubts) as unknown as Json);
         },
       }),
       conclude: ([vote]) => ({ value: vote?.data ?? {}, details: {}, warnings: vote?.warnings }),
@@ -91,15 +89,4 @@ function choicesBy(replies: Reply[], asked: number, doubts: Doubt[]): Record<str
       return voters ? [[spelling, { key: rows[(row ?? 0) - 1]?.key ?? null, votes: voters.length, asked }]] : [];
     }),
   );
-}
-
-function checked(reading: Reading, doubts: Doubt[]): Reading {
-  if (!('value' in reading)) return reading;
-  const { choices } = reading.value as Reply;
-  const problems = doubts.flatMap(({ rows: { length } }, at) => {
-    const [choice, ...more] = choices.filter(({ item }) => item === at + 1);
-    const isSound = choice && more.length === 0 && (choice.row ?? 1) >= 1 && (choice.row ?? 1) <= length;
-    return isSound ? [] : `Give item ${at + 1} one choice, with a row from 1 to ${length}, or null.`;
-  });
-  return problems.length > 0 ? { fault: 'validation', problems } : reading;
 }

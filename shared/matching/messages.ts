@@ -43,7 +43,9 @@ export function refusalOf({ field }: Mention, pick: RowPick, rows: KnownRows): s
   }
   const form = `{ ${rows.keyColumns.map((name) => `"${name}": ...`).join(', ')} }`;
   const among = within ? ` among those of the ${within.path}` : '';
-  return `${table} has no row ${clip(stringifyJson(pick), LONGEST_VALUE)} to match${among}. Give a key as ${form}.`;
+  const isKey = rows.keyColumns.every((name) => Object.hasOwn(Object(pick), name));
+  const remedy = isKey ? 'Search the table for another' : `Give a key as ${form}`;
+  return `${table} has no row ${clip(stringifyJson(pick), LONGEST_VALUE)} to match${among}. ${remedy}.`;
 }
 
 function rowName({ key, values }: MatchCandidate): string {

@@ -26,7 +26,7 @@ export interface Knowledge {
   /** By `identityOf`. */
   aliases: Map<string, Alias>;
   rowsOf(field: MatchedField): KnownRows;
-  /** By spelling. */
+  /** By `spellingWithin`. */
   choices?: Record<string, ModelChoice>;
   /** An unsure parent stands for its likeliest row, so that a model can be asked about both at once. */
   isProvisional?: boolean;
@@ -40,6 +40,11 @@ const NO_ROWS: LookedUp = { candidates: [], contradicted: new Set() };
 export function identityOf({ spelling, parent }: Mention, matches: Matches): string {
   const key = parent && own(matches, parent.pointer)?.key;
   return spelling + (parent ? digestOf(key ? textOfKey(key) : parent.spelling) : '');
+}
+
+/** What a model's choice holds for: the same spelling has other candidates within another row. */
+export function spellingWithin({ spelling, parent }: Mention): string {
+  return spelling + (parent ? spellingWithin(parent) : '');
 }
 
 /** Decides the mentions of one record. */
@@ -126,7 +131,7 @@ export class Resolution {
   }
 
   private chosen(mention: Mention, found: LookedUp): Match | undefined {
-    const { key, votes = 0, asked = 0 } = own(this.knowledge.choices ?? {}, mention.spelling) ?? {};
+    const { key, votes = 0, asked = 0 } = own(this.knowledge.choices ?? {}, spellingWithin(mention)) ?? {};
     const row = key && plausibleAmong(found).find((candidate) => textOfKey(candidate.key) === textOfKey(key));
     if (!row) return undefined;
     if (votes < asked) this.warnings.push(`${describe(mention)} was linked by only ${votes} of ${asked} answers.`);
@@ -137,7 +142,7 @@ export class Resolution {
 
   private byPolicy(mention: Mention, found: LookedUp): Match {
     const { field, pointer } = mention;
-    const isRefused = own(this.knowledge.choices ?? {}, mention.spelling)?.key === null;
+    const isRefused = own(this.knowledge.choices ?? {}, spellingWithin(mention))?.key === null;
     const isUnsure = !isRefused && (found.candidates[0]?.confidence ?? 0) >= CONCEIVABLE;
     const status = found.conflict ? 'conflict' : isUnsure ? 'unsure' : 'missing';
     const why = whyOpen(mention, status, found, this.parentKeyOf(mention));

@@ -2,6 +2,7 @@ import type { Attachment } from '../attachment.ts';
 import type { Excerpt } from '../chunks/excerpt.ts';
 import type { Span } from '../consensus/types.ts';
 import type { DocumentQuestions, ModelStage, Question, Windows } from '../extraction/question.ts';
+import { plainVote } from '../extraction/question.ts';
 import { tokensIn } from '../models/estimate.ts';
 import type { SplitStep } from '../pipeline/steps.ts';
 import { shownPage, splittingMessage, splittingSystem } from '../prompts/splitting.ts';
@@ -38,8 +39,7 @@ export function splittingStage(step: SplitStep): ModelStage {
         read: (reply) => checked(readReply(reply, schema), shown),
         wanted: () => (isAsked ? revisions : 0),
         vote(answers, asked) {
-          const data = votesOnPages(shown, answers, asked).slice(seenBefore);
-          return { data, confidence: 1, fields: {}, disputes: [], dissent: [], similarity: null };
+          return plainVote(votesOnPages(shown, answers, asked).slice(seenBefore));
         },
       };
     }

@@ -40,6 +40,11 @@ test.each([
   [ENTITIES, { seller: { by }, order: { by: { code: 'exact' }, within: 'seller' } }, 'no such foreign key'],
   [ENTITIES, { seller: { by, within: 'order' }, order: { by, within: 'seller' } }, 'Remove a `within`'],
   [{ ...ENTITIES, omit: ['order.budget'] }, { order: { by: { code: 'exact' }, missing: 'create' } }, 'has no default'],
+  [
+    { schema: { buyer: { sites: [{ city: 'string' }] } } },
+    { buyer: { by: { 'sites.city': 'exact' }, table: 'b' } },
+    'stands in a list',
+  ],
   [INLINE, { buyer: { by } }, 'either `table` or `file`'],
   [INLINE, { seller: { by, table: 'sellers' } }, 'another name in `into`'],
   [INLINE, { buyer: { by, file: 'buyers.csv', missing: 'create' } }, 'does not write to files'],

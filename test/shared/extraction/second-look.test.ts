@@ -73,3 +73,11 @@ test('chunks that contradict each other get one look together', async () => {
   );
   expect([data, disputes, requests.filter(isSecond).length]).toEqual([{ total: 119 }, [], 1]);
 });
+
+test('a field with a slash in its name does not stand beside itself', async () => {
+  const schema = { lines: [{ name: 'string', 'in/out': 'number' }] };
+  const first = ({ revision }) => ({ lines: [{ name: 'Paper', 'in/out': [100, 119, 19][revision] }] });
+  const { requests } = await extract({ secondLook: true, schema }, TEXT, looking([{ field: 1, candidate: 2 }], first));
+
+  expect(requests[3].messages[0].content).toContain('Of the item {"name":"Paper"}');
+});
