@@ -15,6 +15,10 @@ export async function checkJob(resources: Resources, loaded: LoadedPipeline): Pr
     const { provider } = await openModel(loaded, name, resources.onNotice);
     await provider.warmUp?.();
   }
+  await checkTables(resources, loaded);
+}
+
+export async function checkTables(resources: Resources, loaded: LoadedPipeline): Promise<void> {
   for (const step of loaded.pipeline.steps) if (step.type === 'store') await openStore(resources, loaded, step);
   // After the stores, which may have made the tables.
   for (const step of loaded.pipeline.steps) if (step.type === 'match') await openMatcher(resources, loaded, step);

@@ -1,3 +1,4 @@
+import { checkTables } from '../../activities/open-job/check.ts';
 import { type JobRow, readDefinition } from '../../db/jobs.ts';
 import { listJobsOf, listUnfinished, revisePipeline } from '../../db/open-jobs.ts';
 import { isOutage } from '../../db/outage.ts';
@@ -56,6 +57,8 @@ export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<v
 
   /** The job is cancelled last, so that a kill in between leaves the rest for the next round. */
   async function takeOver({ id: job, key }: JobRow, stopped: AbortSignal): Promise<void> {
+    // A release that has come before its migration would only take held documents out of the queue.
+    await checkTables(await servers.resources(), intake.loaded);
     for (const id of new Set((await listUnfinished(await servers.database(), key)).map((document) => document.id))) {
       stopped.throwIfAborted();
       await intake

@@ -98,7 +98,14 @@ async function underFaults(scene, { faults, seed, log }) {
     const sender = headers['x-api-key'] ?? headers.authorization.replace('Bearer ', '');
     const subject = subjectOf(call);
     const question = [...subject, model, /release \d+/.exec(system)].join();
-    const serial = answers.push({ serial: answers.length + 1, subject, question, sender, batch, arrivedAt: Date.now() });
+    const serial = answers.push({
+      serial: answers.length + 1,
+      subject,
+      question,
+      sender,
+      batch,
+      arrivedAt: Date.now(),
+    });
     if (!batch) await sleep(200 + ((serial * 137) % 600));
     return { json: { ...answerTo(call), serial } };
   };

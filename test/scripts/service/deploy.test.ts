@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { GPT, invoice, invoiceProject, invoiceText, numberIn, readInvoice } from '../../support/invoices.ts';
+import { billText, payablesProject } from '../../support/payables.ts';
 import { notifying, startService, told } from '../../support/service.ts';
 import { gate, until } from '../../support/until.ts';
 
@@ -73,4 +76,18 @@ test('a deploy sends new documents to the new version, and those of the old one 
   expect([...new Set(told(hook))].sort()).toEqual(
     ['held-2', 'held-3', 'late', 'new', 'slow'].map((id) => `document.completed ${id}`),
   );
+});
+
+test('a release that comes before its migration leaves the held documents in the queue', async () => {
+  const project = await payablesProject();
+  const old = await startService(project);
+  expect((await old.put('held', billText({ number: 'A-1', total: 1 }), 'wait=60s')).json.status).toBe('waiting');
+  old.child.kill('SIGKILL');
+  const entities = readFileSync(join(project.folder, 'entities.ts'), 'utf8');
+  project.write('entities.ts', entities.replace(/.*due!.*/, `$&\n@Column('text') note!: string;`));
+
+  const early = await startService(project);
+
+  await until(() => early.output.stderr.includes('An older job could not be looked after'));
+  expect((await early.api('GET', '/reviews')).json.items).toMatchObject([{ id: 'held' }]);
 });
