@@ -9,6 +9,8 @@ export interface Description {
   /** Where it lives, unless the settings or `baseUrlEnv` say otherwise. */
   baseUrl?(settings: ModelSettings, env: Env): string | undefined;
   baseUrlEnv?: string;
+  /** Where that variable may hold only the start of the base URL. */
+  completeUrl?(named: string): string;
   apiKeyEnv?: string;
   /** Credentials that refresh, for when that variable is not set. */
   signIn?: SignIn;

@@ -73,8 +73,9 @@ function signerOf(signIn: SignIn, endpoint: Endpoint): Signer {
 }
 
 function baseUrlOf(settings: ModelSettings, env: Env): string | undefined {
-  const { baseUrl, baseUrlEnv } = descriptionOf(settings);
-  const url = settings.baseUrl || (baseUrlEnv && env[baseUrlEnv]?.trim()) || baseUrl?.(settings, env);
+  const { baseUrl, baseUrlEnv, completeUrl } = descriptionOf(settings);
+  const named = baseUrlEnv && env[baseUrlEnv]?.trim();
+  const url = settings.baseUrl || (named && (completeUrl?.(named) ?? named)) || baseUrl?.(settings, env);
   if (url && !isBaseUrl(url)) {
     throw new TercetError('usage', `${baseUrlEnv} must be an http or https URL with no password or query.`);
   }

@@ -7,9 +7,8 @@ const SCOPE = 'https://ai.azure.com/.default';
 
 /** Azure OpenAI's v1 API. Its `model` names a deployment, which may be of any model, so its price and window are unknown. */
 export const azure: Description = {
-  baseUrl(_, { AZURE_OPENAI_ENDPOINT: resource }) {
-    return resource?.trim() && `${resource.trim().replace(/(\/openai(\/v1)?)?\/*$/, '')}/openai/v1`;
-  },
+  baseUrlEnv: 'AZURE_OPENAI_ENDPOINT',
+  completeUrl: (resource) => `${resource.replace(/(\/openai(\/v1)?)?\/*$/, '')}/openai/v1`,
   apiKeyEnv: 'AZURE_OPENAI_API_KEY',
   takes: ['api', 'batchModel'],
   lacks: ({ baseUrl }, env) =>

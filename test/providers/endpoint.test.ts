@@ -60,6 +60,11 @@ test('OPENAI_BASE_URL yields to baseUrl, moves no other provider, and must be a 
   expect(() => endpointOf(settingsOf('openai'), { OPENAI_BASE_URL: 'localhost' })).toThrow(/OPENAI_BASE_URL must/);
 });
 
+test("Azure's address is refused under the name of its variable", () => {
+  const env = { AZURE_OPENAI_ENDPOINT: 'mine.invalid' };
+  expect(() => endpointOf(settingsOf('azure'), env)).toThrow(/^AZURE_OPENAI_ENDPOINT must/);
+});
+
 test('a mock with another script is another endpoint', () => {
   const mock = (reply) => endpointOf(settingsOf('mock', { replies: [{ match: '', replies: [reply] }] }));
   expect(mock('a')).toBe(mock('a'));
