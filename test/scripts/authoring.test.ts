@@ -61,6 +61,31 @@ test('validate tells of a missing key, and fails only for a fault', async () => 
   expect(bad).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining('"klingon" is unknown') });
 });
 
+test('validate refuses instructions that leave no room, and tells of the database that a match step lacks', async () => {
+  const extract = { name: 'a', type: 'extract', schema: { vendor: 'string' } };
+  const match = {
+    name: 'b',
+    type: 'match',
+    databaseUrlEnv: 'VENDORS_URL',
+    fields: { vendor: { table: 'vendor', by: { name: 'similar' } } },
+  };
+  const { folder } = folderWith({
+    'full.yaml': {
+      name: 'x',
+      models: { gpt: { ...GPT, contextTokens: 2000 } },
+      steps: [{ ...extract, instructions: 'Look closely. '.repeat(2000) }],
+    },
+    'match.yaml': { name: 'x', models: { gpt: GPT }, steps: [extract, match] },
+  });
+
+  const [full, matching] = await Promise.all(
+    ['full.yaml', 'match.yaml'].map((file) => tercetIn(folder, ['validate', file])),
+  );
+
+  expect(full).toMatchObject({ status: 2, stderr: expect.stringContaining('leaves no room') });
+  expect(matching).toMatchObject({ status: 0, stderr: expect.stringContaining('set VENDORS_URL') });
+});
+
 const CATALOG = `
   SELECT format('%s.%s %s %s %s %s', c.oid::regclass, attname, format_type(atttypid, atttypmod), attnotnull,
     col_description(c.oid, attnum), obj_description(c.oid)) AS line
