@@ -4,6 +4,7 @@ import { listPipelines } from '../../db/document-history.ts';
 import { readEnvironment } from '../../loader/environment.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { didYouMean } from '../../shared/suggest.ts';
+import { isThere } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
 
 export interface KnownPipeline {
@@ -20,7 +21,7 @@ export type PipelineName = string | KnownPipeline;
  */
 export async function knownPipeline(servers: Servers, pipeline: PipelineName): Promise<KnownPipeline> {
   if (typeof pipeline === 'object') return pipeline;
-  if (statSync(pipeline, { throwIfNoEntry: false })?.isFile()) {
+  if (isThere(pipeline) && !statSync(pipeline, { throwIfNoEntry: false })?.isDirectory()) {
     const { readPipeline } = await import('../../loader/read.ts');
     const file = resolve(pipeline);
     const { value } = await readPipeline(pipeline, {

@@ -60,7 +60,7 @@ export async function reopen(
 
   const reopenedBy = actorOf(who);
   const { notify, retention, budgetPer, reading } = old.options;
-  const budget = (await readRow(database, old.id)).budget ?? undefined;
+  const budget = (await readRow(database, old.id)).budget ?? served?.budget;
   const launched = await launchJob(
     servers,
     loaded,

@@ -1,4 +1,4 @@
-import { GPT, INVOICE, invoiceProject } from '../../support/invoices.ts';
+import { GPT, INVOICE, invoicePipeline, invoiceProject } from '../../support/invoices.ts';
 import { byFile, payablesProject } from '../../support/payables.ts';
 import { at, pdf } from '../../support/pdf.ts';
 import { createProject } from '../../support/project.ts';
@@ -193,4 +193,23 @@ test('a bundle is reopened at its boundaries, and a pick leaves a delayed reject
   await tercet('run', 'split.yaml', 'a.pdf');
   const parts = [1, 2].map((page) => ({ firstPage: page, lastPage: page }));
   expect((await correct(project, 'a.pdf', { data: { parts } })).pages).toEqual([2, 2]);
+});
+
+test('a pipeline is found by the name of its export, as it was run', async () => {
+  const { name, write, tercet } = await invoiceProject(1);
+  write('all.ts', `export const bills = ${JSON.stringify(invoicePipeline(name, { steps: [EXTRACT, SAVE] }))};`);
+  expect(await tercet('run', 'all.ts#bills', 'docs.jsonl')).toMatchObject({ status: 0 });
+
+  expect(await tercet('reopen', 'all.ts#bills', 'doc-0')).toMatchObject({ status: 0 });
+});
+
+test('a document from before the pipeline had a budget per day is reopened under that budget', async () => {
+  const project = await invoiceProject(1, { steps: [EXTRACT, SAVE] });
+  await project.run();
+  const tercet = await libraryOf(project);
+  const intake = await tercet.open(project.configure({ steps: [EXTRACT, SAVE], budget: 5, budgetPer: 'day' }));
+
+  const { job } = await intake.documents.reviews.reopen('doc-0');
+
+  expect(await tercet.job(job).status()).toMatchObject({ budget: 5, waiting: 1 });
 });
