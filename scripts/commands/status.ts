@@ -2,11 +2,10 @@ import { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
 import { needsResuming } from '../../shared/jobs/obstacles.ts';
 import { dollars } from '../../shared/models/money.ts';
-import { quoted } from '../../shared/shell.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
-import { exitStatusOf } from '../terminal/summary.ts';
+import { exitStatusOf, resumeCommandOf } from '../terminal/summary.ts';
 import { table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
@@ -35,7 +34,7 @@ function describe(status: JobStatus): string {
     'continued by': status.continuations.join(', '),
     state: status.isOpen ? `${state}, and open for documents` : state,
     reason: reason?.message,
-    'to go on': needsResuming(status) ? `tercet resume ${quoted(id)}${status.isOpen ? ' --detach' : ''}` : null,
+    'to go on': needsResuming(status) ? resumeCommandOf(status) : null,
     step,
     phase,
     documents: `${done} done, ${failed} failed, ${status.waiting > 0 ? `${status.waiting} waiting for review, ` : ''}${total} in all`,

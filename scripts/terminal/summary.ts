@@ -22,9 +22,14 @@ export function summaryOf(status: JobRecord): string {
   return [
     `Job ${id} ${outcome}: ${documents}; ${bill}; cost ${dollars(cost)}.`,
     ...(reason ? [reason.message] : []),
-    ...(state === 'paused' ? [`To go on: tercet resume ${quoted(id)}`] : []),
+    ...(state === 'paused' ? [`To go on: ${resumeCommandOf(status)}`] : []),
     ...(state === 'waiting' ? [waysOn(quoted(id))] : []),
   ].join('\n');
+}
+
+/** An open job has no end to follow it to. */
+export function resumeCommandOf({ id, isOpen }: JobRecord): string {
+  return `tercet resume ${quoted(id)}${isOpen ? ' --detach' : ''}`;
 }
 
 function waysOn(job: string): string {
