@@ -1,13 +1,12 @@
 import type { Rematch } from '../../activities/matching/reviewed-matches.ts';
 import { dropDelayedDecision, giveUpClaim, type HeldAt, takeClaim } from '../../db/claims.ts';
 import { withHolds } from '../../db/holds.ts';
-import { readDefinition, readRow } from '../../db/jobs.ts';
-import { readJobQueue } from '../../db/review-queue.ts';
+import { readDefinition } from '../../db/jobs.ts';
 import type { Attribution } from '../../shared/access.ts';
-import { TercetError } from '../../shared/errors.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import type { MatchCandidate } from '../../shared/matching/types.ts';
+import type { PageOptions } from '../../shared/page.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import { forReviewer } from '../../shared/review/matched.ts';
 import {
@@ -23,8 +22,8 @@ import type { Servers } from '../servers.ts';
 import { announceDecisions, codeOf, saveDecision } from './decide.ts';
 import { doesNotWait, isPosition, itemOf, openHeld, shownMatches } from './held.ts';
 import { checkPicks, matcherFor } from './matches.ts';
+import { readWaitingIn } from './queue.ts';
 
-const PAGE = { usual: 100, largest: 1000 };
 /** Longer than a browser lets the timers of a hidden tab sleep. */
 const CLAIM_MS = 120_000;
 
@@ -43,16 +42,8 @@ export class Reviews {
   ) {}
 
   /** Least sure first. */
-  async queue({ after, limit = PAGE.usual }: { after?: string; limit?: number } = {}): Promise<QueuePage> {
-    if (!Number.isInteger(limit) || limit < 1 || limit > PAGE.largest) {
-      throw new TercetError('usage', `A page of the queue holds 1 to ${PAGE.largest} documents.`);
-    }
-    const database = await this.servers.database();
-    const { key, waiting } = await readRow(database, this.job);
-    const rows = await readJobQueue(database, key, placeIn(after), limit + 1);
-    const last = rows.length > limit ? rows[limit - 1] : undefined;
-    const items = rows.slice(0, limit).map(({ sureness, ...entry }) => entry);
-    return { total: waiting, items, ...(last && { next: `${last.sureness}_${last.position}` }) };
+  queue(options: PageOptions = {}): Promise<QueuePage> {
+    return readWaitingIn(this.servers, this.job, options);
   }
 
   /** Throws a stale `ReviewError` if the document does not wait. */
@@ -152,11 +143,4 @@ const loadRematching = () => import('../../activities/matching/reviewed-matches.
 
 function claimOf({ holder = '', ...who }: Claimant): Claim {
   return { by: actorOf(who), holder: storableText(holder) };
-}
-
-function placeIn(cursor: string | undefined): { sureness: number; position: number } {
-  if (cursor === undefined) return { sureness: -1, position: -1 };
-  const [, sureness, position] = /^([\d.e-]{1,30})_(\d{1,9})$/.exec(cursor) ?? [];
-  if (Number.isFinite(Number(sureness))) return { sureness: Number(sureness), position: Number(position) };
-  throw new TercetError('usage', '"after" must be the "next" of an earlier page of the queue.');
 }

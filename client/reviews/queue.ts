@@ -1,11 +1,20 @@
-import { readDefinition } from '../../db/jobs.ts';
-import { countWaiting, listWaiting, type QueuePlace, readQueues } from '../../db/review-queue.ts';
+import { readDefinition, readRow } from '../../db/jobs.ts';
+import { countWaiting, listWaiting, readJobQueue, readQueues } from '../../db/review-queue.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { type Page, type PageOptions, readPage } from '../../shared/page.ts';
 import { asksForReview, stagesOf } from '../../shared/pipeline/stages.ts';
-import { QUEUE_ORDERS, type QueueFilter, type QueueSummary, type Waiting } from '../../shared/review/types.ts';
+import {
+  QUEUE_ORDERS,
+  type QueueFilter,
+  type QueuePage,
+  type QueueSummary,
+  type Waiting,
+} from '../../shared/review/types.ts';
 import type { Servers } from '../servers.ts';
+
+/** A sureness, the job's key where there are several jobs, and a position. */
+const CURSORS = { oneJob: /^[\d.e-]{1,30}_\d{1,9}$/, allJobs: /^[\d.e-]{1,30}_\d{1,15}_\d{1,9}$/ };
 
 /** The documents that wait for review in any job. */
 export async function readWaiting(
@@ -16,17 +25,31 @@ export async function readWaiting(
   if (!QUEUE_ORDERS.includes(order)) {
     throw new TercetError('usage', `There is no order "${order}". Use one of: ${QUEUE_ORDERS.join(', ')}.`);
   }
-  const [database, place] = [await servers.database(), placeIn(options.after)];
+  const database = await servers.database();
+  const [sureness = -1, key = 0, position = -1] = placeIn(options, CURSORS.allJobs);
   const filter = { ...options, search: search && storableText(search.trim()) };
   const [page, total] = await Promise.all([
     readPage(
       options,
-      (most) => listWaiting(database, filter, place, most),
+      (most) => listWaiting(database, filter, { sureness, key, position }, most),
       (last) => [last.sureness, last.key, last.position].join('_'),
     ),
     countWaiting(database, filter),
   ]);
   return { ...page, total, items: page.items.map(({ key, sureness, ...waiting }) => waiting) };
+}
+
+/** Those of one job, least sure first. */
+export async function readWaitingIn(servers: Servers, job: string, options: PageOptions): Promise<QueuePage> {
+  const database = await servers.database();
+  const { key, waiting } = await readRow(database, job);
+  const [sureness = -1, position = -1] = placeIn(options, CURSORS.oneJob);
+  const page = await readPage(
+    options,
+    (most) => readJobQueue(database, key, { sureness, position }, most),
+    (last) => [last.sureness, last.position].join('_'),
+  );
+  return { total: waiting, ...page, items: page.items.map(({ sureness, ...entry }) => entry) };
 }
 
 export async function summarizeQueues(servers: Servers, pipelines: string[]): Promise<QueueSummary[]> {
@@ -41,9 +64,10 @@ export async function summarizeQueues(servers: Servers, pipelines: string[]): Pr
   );
 }
 
-function placeIn(cursor: string | undefined): QueuePlace {
-  if (cursor === undefined) return { sureness: -1, key: 0, position: -1 };
-  const [, sureness, key, position] = (/^([\d.e-]{1,30})_(\d{1,15})_(\d{1,9})$/.exec(cursor) ?? []).map(Number);
-  if (Number.isFinite(sureness)) return { sureness, key, position } as QueuePlace;
+/** Nothing for the first page. */
+function placeIn({ after }: PageOptions, form: RegExp): number[] {
+  if (after === undefined) return [];
+  const numbers = String(after).split('_').map(Number);
+  if (form.test(after) && numbers.every(Number.isFinite)) return numbers;
   throw new TercetError('usage', '"after" must be the "next" of an earlier page.');
 }
