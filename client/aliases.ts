@@ -23,10 +23,8 @@ export class Aliases {
 
   async page(options: PageOptions = {}): Promise<Page<AliasEntry>> {
     const [after = 0] = numbersIn(options);
-    const [{ name }, database] = await Promise.all([
-      knownPipeline(this.servers, this.pipeline),
-      this.servers.database(),
-    ]);
+    const { name } = await knownPipeline(this.servers, this.pipeline);
+    const database = await this.servers.database();
     return readPage(
       options,
       (most) => listAliases(database, name, after, most),
@@ -38,10 +36,8 @@ export class Aliases {
   async remove(ids: readonly number[], who: Attribution = {}): Promise<void> {
     if (!ids.every(Number.isSafeInteger))
       throw new TercetError('usage', 'An alias is removed by its id, which is a number.');
-    const [{ name }, database] = await Promise.all([
-      knownPipeline(this.servers, this.pipeline),
-      this.servers.database(),
-    ]);
+    const { name } = await knownPipeline(this.servers, this.pipeline);
+    const database = await this.servers.database();
     await database.transaction(async (sql) => {
       const removed = await removeAliases(sql, name, [...ids]);
       const unknown = ids.filter((id) => !removed.includes(id));

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import {
   type Delivery,
   type DeliveryStatus,
@@ -6,12 +5,13 @@ import {
   readEndpoints,
   requeueDeliveries,
 } from '../db/deliveries.ts';
-import { readEnvironment } from '../loader/environment.ts';
 import type { Attribution } from '../shared/access.ts';
-import { NotFound, TercetError } from '../shared/errors.ts';
+import { NotFound } from '../shared/errors.ts';
 import { numbersIn, type Page, type PageOptions, readPage } from '../shared/page.ts';
 import { recordAction } from './actions.ts';
+import { checkChoice } from './choices.ts';
 import { knownPipeline, type PipelineName } from './documents/known-pipeline.ts';
+import { environmentFor } from './environment.ts';
 import type { Servers } from './servers.ts';
 
 export type { Delivery };
@@ -30,13 +30,9 @@ export class Deliveries {
   /** Oldest first. */
   async list(options: PageOptions & { status?: DeliveryStatus } = {}): Promise<Page<Delivery>> {
     const [{ status }, [after = 0]] = [options, numbersIn(options)];
-    if (status !== undefined && !DELIVERY_STATUSES.includes(status)) {
-      throw new TercetError('usage', `There is no status "${status}". Use one of: ${DELIVERY_STATUSES.join(', ')}.`);
-    }
-    const [{ name }, database] = await Promise.all([
-      knownPipeline(this.servers, this.pipeline),
-      this.servers.database(),
-    ]);
+    if (status !== undefined) checkChoice('status', status, DELIVERY_STATUSES);
+    const { name } = await knownPipeline(this.servers, this.pipeline);
+    const database = await this.servers.database();
     const page = await readPage(
       options,
       (limit) => listDeliveries(database, name, { status, after, limit }),
@@ -50,10 +46,8 @@ export class Deliveries {
    * @param options.ids default: all that have not got through.
    */
   async retry({ ids, ...who }: Attribution & { ids?: string[] } = {}): Promise<number> {
-    const [{ name }, database] = await Promise.all([
-      knownPipeline(this.servers, this.pipeline),
-      this.servers.database(),
-    ]);
+    const { name } = await knownPipeline(this.servers, this.pipeline);
+    const database = await this.servers.database();
     const count = await database.transaction(async (sql) => {
       const requeued = new Set(await requeueDeliveries(sql, name, await readEndpoints(sql, name), ids));
       const unknown = ids?.filter((id) => !requeued.has(id)) ?? [];
@@ -67,11 +61,9 @@ export class Deliveries {
 
   /** @internal Sends what is due from this process, if it has the secrets. */
   async sendNow(): Promise<void> {
-    const [{ name, file }, database] = await Promise.all([
-      knownPipeline(this.servers, this.pipeline),
-      this.servers.database(),
-    ]);
-    const env = { ...(await readEnvironment(file && dirname(file))), ...this.servers.options.env };
+    const { name, file } = await knownPipeline(this.servers, this.pipeline);
+    const database = await this.servers.database();
+    const env = await environmentFor(this.servers, file);
     if (!(await readEndpoints(database, name)).every(({ secretEnv }) => env[secretEnv])) return;
     const { Deliverer } = await import('../workers/webhooks/deliverer.ts');
     await new Deliverer({ database, onNotice: this.servers.options.onNotice }, name, env).stop(SENDING_MS);

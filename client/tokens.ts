@@ -4,6 +4,7 @@ import { findTokens, insertToken, listTokens, revokeToken, type TokenEntry } fro
 import { type Attribution, type Caller, ROLES, type Role } from '../shared/access.ts';
 import { NotFound, TercetError } from '../shared/errors.ts';
 import { recordAction } from './actions.ts';
+import { checkChoice } from './choices.ts';
 import type { Servers } from './servers.ts';
 
 export type { TokenEntry };
@@ -30,8 +31,7 @@ export class Tokens {
   ): Promise<string> {
     if (!/^[^\p{Cc}\p{Cs}]{1,100}$/u.test(name))
       throw new TercetError('usage', "A token's name is 1 to 100 characters on one line.");
-    if (!ROLES.includes(role))
-      throw new TercetError('usage', `There is no role "${role}". Use one of: ${ROLES.join(', ')}.`);
+    checkChoice('role', role, ROLES);
     if (pipelines?.length === 0)
       throw new TercetError('usage', 'Name at least one pipeline, or leave the list out for all.');
     const token = `tercet_${randomBytes(32).toString('base64url')}`;

@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto';
-import { dirname } from 'node:path';
 import { Resources } from '../../activities/runtime/resources.ts';
 import { TRUSTED_MS } from '../../activities/runtime/shard-lock.ts';
 import { forgetRows } from '../../activities/user-tables/forget-rows.ts';
@@ -15,12 +14,12 @@ import {
 } from '../../db/forget.ts';
 import { bundlesOfParts, partsOfBundles } from '../../db/parts.ts';
 import { identityOf, type KnownStore, readStores } from '../../db/stores.ts';
-import { readEnvironment } from '../../loader/environment.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { quoted } from '../../shared/shell.ts';
 import { recordAction } from '../actions.ts';
+import { environmentFor } from '../environment.ts';
 import { sendDecisions } from '../jobs/messages.ts';
 import { currentPathOf } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
@@ -88,8 +87,8 @@ export async function forget(
     // Unknown ids too, since an earlier forget may have been unable to reach a store.
     for (const { step, hasEntities, file: ownFile } of stores) {
       try {
-        const folder = dirname(file ?? (ownFile ? await currentPathOf(servers, name, ownFile) : '.'));
-        const target = await resources.targetOf(step, { ...(await readEnvironment(folder)), ...servers.options.env });
+        const path = file ?? (ownFile ? await currentPathOf(servers, name, ownFile) : undefined);
+        const target = await resources.targetOf(step, await environmentFor(servers, path));
         const { deleted, notes } = await forgetRows(target, {
           pipeline: name,
           step,

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { listPipelines } from '../../db/document-history.ts';
-import { readEnvironment } from '../../loader/environment.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { didYouMean } from '../../shared/suggest.ts';
+import { environmentFor } from '../environment.ts';
 import { isThere } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
 
@@ -24,10 +24,7 @@ export async function knownPipeline(servers: Servers, pipeline: PipelineName): P
   if (isThere(pipeline) && !statSync(pipeline, { throwIfNoEntry: false })?.isDirectory()) {
     const { readPipeline } = await import('../../loader/read.ts');
     const file = resolve(pipeline);
-    const { value } = await readPipeline(pipeline, {
-      ...(await readEnvironment(dirname(file))),
-      ...servers.options.env,
-    });
+    const { value } = await readPipeline(pipeline, await environmentFor(servers, file));
     const { name } = Object(value);
     if (typeof name === 'string') return { name, file };
     throw new TercetError('usage', `${pipeline} is not a pipeline: it has no name.`);

@@ -11,13 +11,14 @@ import { readOriginal } from '../../db/originals.ts';
 import { readResults } from '../../db/results.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import type { DocumentEvent } from '../../shared/document-events.ts';
-import { NotFound, TercetError } from '../../shared/errors.ts';
+import { NotFound } from '../../shared/errors.ts';
 import type { JobRecord } from '../../shared/jobs/job.ts';
 import type { Result } from '../../shared/jobs/results.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { groupBy } from '../../shared/lists.ts';
 import { allPages, type Page, type PageOptions, readPage } from '../../shared/page.ts';
 import type { FreshPipeline } from '../../shared/pipeline/pipeline.ts';
+import { checkChoice } from '../choices.ts';
 import { readRecord } from '../jobs/view.ts';
 import { PipelineReviews } from '../reviews/pipeline-reviews.ts';
 import type { Servers } from '../servers.ts';
@@ -166,9 +167,7 @@ export class PipelineDocuments {
   }
 
   private async present({ status, search, ...options }: PageOptions & Filter): Promise<Page<PresentDocument>> {
-    if (status !== undefined && !STATUSES.includes(status)) {
-      throw new TercetError('usage', `There is no status "${status}". Use one of: ${STATUSES.join(', ')}.`);
-    }
+    if (status !== undefined) checkChoice('status', status, STATUSES);
     const [name, database] = await Promise.all([this.name(), this.servers.database()]);
     const after = options.after && storableText(options.after);
     return readPage(

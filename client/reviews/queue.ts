@@ -11,6 +11,7 @@ import {
   type QueueSummary,
   type Waiting,
 } from '../../shared/review/types.ts';
+import { checkChoice } from '../choices.ts';
 import type { Servers } from '../servers.ts';
 
 /** A sureness, the job's key where there are several jobs, and a position. */
@@ -22,9 +23,7 @@ export async function readWaiting(
   options: PageOptions & QueueFilter,
 ): Promise<Page<Waiting> & { total: number }> {
   const { order = 'oldest', search } = options;
-  if (!QUEUE_ORDERS.includes(order)) {
-    throw new TercetError('usage', `There is no order "${order}". Use one of: ${QUEUE_ORDERS.join(', ')}.`);
-  }
+  checkChoice('order', order, QUEUE_ORDERS);
   const database = await servers.database();
   const [sureness = -1, key = 0, position = -1] = placeIn(options, CURSORS.allJobs);
   const filter = { ...options, search: search && storableText(search.trim()) };
