@@ -1,12 +1,11 @@
-import { isOutage } from '../../db/outage.ts';
 import type { Caller } from '../../shared/access.ts';
-import { messageOf } from '../../shared/errors.ts';
 import { repeating } from '../../workers/repeating.ts';
 import type { PipelineDocuments } from '../documents/pipeline-documents.ts';
 import type { Job } from '../job.ts';
 import { takeDueDecisions } from '../reviews/delayed.ts';
 import type { Servers } from '../servers.ts';
 import type { Intake } from './intake.ts';
+import { tellingOnce } from './telling-once.ts';
 
 /** What stands behind the API and the page: the service of `tercet serve`, or the stored jobs under `tercet review`. */
 export interface Backend {
@@ -32,13 +31,7 @@ const ROUND_MS = 500;
 export function takeDecisionsFor(backend: Backend, pipelines?: string[]): () => Promise<void> {
   const take = (isLastChance: boolean): Promise<void> =>
     takeDueDecisions(backend.servers, { pipelines, isLastChance, onGoingOn: (jobs) => backend.onGoingOn?.(jobs) });
-  let told: string | undefined;
-  function tell(error: unknown): void {
-    if (!isOutage(error) && told !== messageOf(error)) {
-      backend.servers.options.onNotice(`A saved decision cannot be taken yet: ${messageOf(error)}`);
-    }
-    told = messageOf(error);
-  }
+  const tell = tellingOnce(backend.servers, (fault) => `A saved decision cannot be taken yet: ${fault}`);
   const stop = repeating(ROUND_MS, () => take(false), tell);
   return async () => {
     await stop();

@@ -1,8 +1,7 @@
 import { type JobRow, readDefinition } from '../../db/jobs.ts';
 import { listJobsOf, listUnfinished, revisePipeline } from '../../db/open-jobs.ts';
-import { isOutage } from '../../db/outage.ts';
 import { withDecisions } from '../../db/vocabulary.ts';
-import { messageOf, NotFound } from '../../shared/errors.ts';
+import { NotFound } from '../../shared/errors.ts';
 import { isServed } from '../../shared/jobs/obstacles.ts';
 import { isSameJson } from '../../shared/json/text.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
@@ -11,6 +10,7 @@ import { closeIfTerminated, send } from '../jobs/messages.ts';
 import { type JobView, viewJob } from '../jobs/view.ts';
 import type { Servers } from '../servers.ts';
 import type { Intake } from './intake.ts';
+import { tellingOnce } from './telling-once.ts';
 
 const ROUND_MS = 2000;
 const SETTLING_MS = 30_000;
@@ -21,9 +21,8 @@ const SETTLING_MS = 30_000;
  * job. Gives the function that stops it.
  */
 export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<void> {
-  const { onNotice } = servers.options;
   const began = Date.now();
-  let told: string | undefined;
+  const tell = tellingOnce(servers, (fault) => `An older job could not be looked after: ${fault}`);
 
   async function round(stopped: AbortSignal): Promise<void> {
     const jobs = await listJobsOf(await servers.database(), intake.loaded.pipeline.name, intake.source);
@@ -64,12 +63,8 @@ export function tend(servers: Servers, intake: Intake<unknown>): () => Promise<v
     }
     const message = `It could not go on after its pipeline had changed. Job ${intake.job.id} has taken its unfinished documents.`;
     await send(servers, job, ['cancel', { step: null, kind: 'superseded', message }]);
-    onNotice(`Job ${job} is cancelled. ${message}`);
+    servers.options.onNotice(`Job ${job} is cancelled. ${message}`);
   }
 
-  return repeating(ROUND_MS, round, (error) => {
-    if (!isOutage(error) && told !== messageOf(error))
-      onNotice(`An older job could not be looked after: ${messageOf(error)}`);
-    told = messageOf(error);
-  });
+  return repeating(ROUND_MS, round, tell);
 }
