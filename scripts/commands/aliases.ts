@@ -1,8 +1,7 @@
 import { Aliases } from '../../client/aliases.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print, tell } from '../terminal/output.ts';
-import { counted, table } from '../terminal/text.ts';
+import { printList, tell } from '../terminal/output.ts';
 import { withServers } from './with-servers.ts';
 
 export function aliasesCommand(
@@ -18,13 +17,14 @@ export function aliasesCommand(
     }
     const all = [];
     for await (const alias of aliases.list()) all.push(alias);
-    const rows = all.map(({ id, field, values, pick, origin, document }) => {
-      const meant = pick === null ? 'no row' : pick === 'create' ? 'a new row' : stringifyJson(pick);
-      return [String(id), field, Object.values(values).join(', '), meant, origin, document];
+    await printList(all, json, {
+      header: ['id', 'field', 'spelling', 'means', 'origin', 'from'],
+      rowOf({ id, field, values, pick, origin, document }) {
+        const meant = pick === null ? 'no row' : pick === 'create' ? 'a new row' : stringifyJson(pick);
+        return [id, field, Object.values(values).join(', '), meant, origin, document];
+      },
+      none: 'The pipeline has 0 spellings to remember.',
     });
-    if (json) await print(jsonText(all, 2));
-    else if (rows.length > 0) await print(table(['id', 'field', 'spelling', 'means', 'origin', 'from'], rows));
-    else tell(`The pipeline has ${counted(0, 'spelling')} to remember.`);
     return EXIT.done;
   });
 }

@@ -2,8 +2,8 @@ import { Deliveries, type Delivery } from '../../client/deliveries.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { allPages } from '../../shared/page.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print, tell } from '../terminal/output.ts';
-import { counted, table } from '../terminal/text.ts';
+import { printList, tell } from '../terminal/output.ts';
+import { counted, dateTime } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 interface Flags {
@@ -24,15 +24,19 @@ export function deliveries(pipeline: string, ids: string[], { status, retry, jso
     for (const wanted of status ? [status] : (['failed', 'pending'] as const)) {
       for await (const delivery of allPages((page) => outbox.list({ ...page, status: wanted }))) found.push(delivery);
     }
-    const rows = found.map(({ id, type, data, status: its, attempts, error, nextAttemptAt }) =>
-      [id, type, data.id ?? data.job, its, attempts, error ?? '', nextAttemptAt?.toLocaleString('sv') ?? ''].map(
-        String,
-      ),
-    );
-    if (json) await print(jsonText(found, 2));
-    else if (rows.length > 0)
-      await print(table(['id', 'event', 'of', 'status', 'attempts', 'last error', 'next attempt'], rows));
-    else tell(status ? 'There are no such webhooks.' : 'All webhooks have got through.');
+    await printList(found, json, {
+      header: ['id', 'event', 'of', 'status', 'attempts', 'last error', 'next attempt'],
+      rowOf: ({ id, type, data, status: its, attempts, error, nextAttemptAt: next }) => [
+        id,
+        type,
+        String(data.id ?? data.job),
+        its,
+        attempts,
+        error ?? '',
+        next ? dateTime(next) : '',
+      ],
+      none: status ? 'There are no such webhooks.' : 'All webhooks have got through.',
+    });
     return EXIT.done;
   });
 }

@@ -3,7 +3,7 @@ import { describeEvent } from '../../shared/document-events.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
-import { table } from '../terminal/text.ts';
+import { dateTime, table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 type Flags = NonNullable<Parameters<PipelineDocuments['list']>[0]> & { json?: boolean };
@@ -17,11 +17,7 @@ export function documents(pipeline: string, id: string | undefined, { status, js
     else if (json) await print(jsonText(await known.get(id), 2));
     else {
       const { history, name: _name, version: _version, job: _job, ...line } = await known.get(id);
-      const rows = history.map((event) => [
-        event.at.toLocaleString('sv'),
-        String(event.version ?? ''),
-        describeEvent(event),
-      ]);
+      const rows = history.map((event) => [dateTime(event.at), String(event.version ?? ''), describeEvent(event)]);
       await print(`${jsonText(line)}\n\n${table(['when', 'version', 'what'], rows)}`);
     }
     return EXIT.done;
@@ -42,7 +38,7 @@ async function printJson(entries: AsyncIterable<DocumentEntry>): Promise<void> {
 async function printTable(entries: AsyncIterable<DocumentEntry>): Promise<void> {
   const rows: string[][] = [];
   for await (const { id, version, status, isRejected, job, createdAt } of entries) {
-    rows.push([id, String(version), isRejected ? 'rejected' : status, job ?? '', createdAt.toLocaleString('sv')]);
+    rows.push([id, String(version), isRejected ? 'rejected' : status, job ?? '', dateTime(createdAt)]);
   }
   if (rows.length > 0) await print(table(['document', 'version', 'status', 'job', 'since'], rows));
   else tell('There are no such documents.');

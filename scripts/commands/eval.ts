@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import { reportPage } from '../../client/evaluation/report/page.ts';
 import * as tables from '../../client/evaluation/report/tables.ts';
 import { adviceOn, headlineOn, sentenceOn } from '../../client/evaluation/report/wording.ts';
@@ -54,7 +53,7 @@ async function work(job: Job): Promise<JobStatus> {
 async function show(evaluation: Evaluation, { json, report, minF1 = 0 }: EvalFlags): Promise<number> {
   await print(json ? jsonText(evaluation, 2) : textOf(evaluation));
   if (report) {
-    await writeLines(Readable.from([reportPage(evaluation)]), report);
+    await writeLines([reportPage(evaluation)], report);
     tell(`The report is in ${report}.`);
   }
   const short = evaluation.pipelines.filter(({ score }) => score.f1 < minF1 - TIE);

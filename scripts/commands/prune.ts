@@ -3,7 +3,7 @@ import { sumOf } from '../../shared/lists.ts';
 import { durationFlag } from '../terminal/duration-flag.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print, tell } from '../terminal/output.ts';
-import { counted, table } from '../terminal/text.ts';
+import { counted, dateTime, table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 interface PruneFlags {
@@ -32,7 +32,7 @@ export function prune({ olderThan, dryRun = false, json }: PruneFlags): Promise<
 function tableOf(jobs: OldJob[], dryRun: boolean): string {
   const rows = jobs.map(({ id, pipeline, finishedAt, documents, calls, keptFor }) => {
     const fate = keptFor ? `kept: ${keptFor}` : dryRun ? 'would go' : 'deleted';
-    return [id, pipeline, finishedAt.toLocaleString('sv'), documents, calls, fate].map(String);
+    return [id, pipeline, dateTime(finishedAt), documents, calls, fate].map(String);
   });
   return table(['job', 'pipeline', 'ended', 'documents', 'calls', 'fate'], rows);
 }

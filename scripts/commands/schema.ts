@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import type { ModelOptions } from '../../client/authoring/choose-model.ts';
 import { editorSchema } from '../../client/authoring/editor-schema.ts';
 import type { Design } from '../../client/authoring/schema/design.ts';
@@ -83,6 +82,6 @@ async function writeDesign(
 async function write({ output = '-' }: Flags, read: unknown[], make: () => Promise<string>): Promise<number> {
   await checkWritable(output, read);
   const text = await make();
-  await writeLines(Readable.from([output === '-' && process.stdout.isTTY ? printable(text) : text]), output);
+  await writeLines([output === '-' && process.stdout.isTTY ? printable(text) : text], output);
   return EXIT.done;
 }

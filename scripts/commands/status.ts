@@ -6,7 +6,7 @@ import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
 import { exitStatusOf, resumeCommandOf } from '../terminal/summary.ts';
-import { table } from '../terminal/text.ts';
+import { dateTime, table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 export function status(id: string, { json, watch }: { json?: boolean; watch?: boolean }): Promise<number> {
@@ -40,8 +40,8 @@ function describe(status: JobStatus): string {
     documents: `${done} done, ${failed} failed, ${status.waiting > 0 ? `${status.waiting} waiting for review, ` : ''}${total} in all`,
     calls: `${calls} made, ${cachedCalls} from the cache`,
     cost: dollars(cost) + (budget === null ? '' : ` of ${dollars(budget)}`),
-    started: status.createdAt.toLocaleString('sv'),
-    ended: status.finishedAt?.toLocaleString('sv'),
+    started: dateTime(status.createdAt),
+    ended: status.finishedAt && dateTime(status.finishedAt),
   };
   const batches = status.batches.map(({ id: batch, model, stage, calls: size, ended }) => [
     'batch',

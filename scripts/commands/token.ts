@@ -1,8 +1,8 @@
 import { Tokens } from '../../client/tokens.ts';
 import type { Role } from '../../shared/access.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print, tell } from '../terminal/output.ts';
-import { table } from '../terminal/text.ts';
+import { print, printList, tell } from '../terminal/output.ts';
+import { dateTime } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 export function createToken(name: string, { role, pipeline }: { role: Role; pipeline?: string[] }): Promise<number> {
@@ -17,16 +17,17 @@ export function createToken(name: string, { role, pipeline }: { role: Role; pipe
 export function listTokens({ json }: { json?: boolean }): Promise<number> {
   return withServers(async (servers) => {
     const tokens = await new Tokens(servers).list();
-    const rows = tokens.map(({ name, role, pipelines, createdAt, revokedAt }) => [
-      name,
-      role,
-      pipelines?.join(', ') ?? 'all',
-      createdAt.toLocaleString('sv'),
-      revokedAt?.toLocaleString('sv') ?? '',
-    ]);
-    if (json) await print(jsonText(tokens, 2));
-    else if (rows.length === 0) tell('There are no tokens yet. `tercet token create NAME --role ROLE` makes one.');
-    else await print(table(['token', 'role', 'pipelines', 'created', 'revoked'], rows));
+    await printList(tokens, json, {
+      header: ['token', 'role', 'pipelines', 'created', 'revoked'],
+      rowOf: ({ name, role, pipelines, createdAt, revokedAt }) => [
+        name,
+        role,
+        pipelines?.join(', ') ?? 'all',
+        dateTime(createdAt),
+        revokedAt ? dateTime(revokedAt) : '',
+      ],
+      none: 'There are no tokens yet. `tercet token create NAME --role ROLE` makes one.',
+    });
     return EXIT.done;
   });
 }

@@ -2,9 +2,9 @@ import type { Sql, StoredDecision } from '../../client/vocabulary.ts';
 import { acceptTerm, mapTerm, rejectTerm, termsOf } from '../../client/vocabulary.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print, tell } from '../terminal/output.ts';
+import { printList, tell } from '../terminal/output.ts';
 import { Prompter } from '../terminal/prompter.ts';
-import { counted, table } from '../terminal/text.ts';
+import { counted } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 interface ReviewFlags {
@@ -18,16 +18,17 @@ const CHOICES = 'Type a to accept, r to reject, the term it means, or nothing to
 export function listTerms(name: string | undefined, { json }: { json?: boolean }): Promise<number> {
   return withServers(async (servers) => {
     const terms = await termsOf(await servers.database(), name);
-    const rows = terms.map(({ vocabulary, term, status, target, document }) => [
-      vocabulary,
-      term,
-      status,
-      target ?? '',
-      document ?? '',
-    ]);
-    if (json) await print(jsonText(terms, 2));
-    else if (rows.length > 0) await print(table(['vocabulary', 'term', 'status', 'to', 'first seen in'], rows));
-    else tell('No job has come across a new term.');
+    await printList(terms, json, {
+      header: ['vocabulary', 'term', 'status', 'to', 'first seen in'],
+      rowOf: ({ vocabulary, term, status, target, document }) => [
+        vocabulary,
+        term,
+        status,
+        target ?? '',
+        document ?? '',
+      ],
+      none: 'No job has come across a new term.',
+    });
     return EXIT.done;
   });
 }

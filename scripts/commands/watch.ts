@@ -10,7 +10,7 @@ import { jsonText, print, tell } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
 import { exitStatusOf, summaryOf } from '../terminal/summary.ts';
 import { withServers } from './with-servers.ts';
-import type { OutputFlags } from './write-results.ts';
+import { formatOf, type OutputFlags } from './write-results.ts';
 
 /** `run --watch`. */
 export function watchFiles(
@@ -18,8 +18,8 @@ export function watchFiles(
   inputs: string[],
   flags: WatchOptions & OutputFlags & { settle?: string },
 ): Promise<number> {
-  const { output = '-', format = /\.csv$/i.test(output) ? 'csv' : 'jsonl', settle } = flags;
-  if (format === 'csv')
+  const { output = '-', settle } = flags;
+  if (formatOf(flags) === 'csv')
     throw new TercetError('usage', '--watch writes a JSON line for each result. For CSV, use `tercet results JOB`.');
   const settleMs = settle === undefined ? undefined : durationFlag('--settle', settle);
   return withServers(async (servers) => {

@@ -9,10 +9,14 @@ export interface OutputFlags {
   format?: 'jsonl' | 'csv';
 }
 
-/** In the format that is asked for, or else the one that the file's name calls for. */
+/** The one that is asked for, or else the one that the file's name calls for. */
+export function formatOf({ output = '', format }: OutputFlags): 'jsonl' | 'csv' {
+  return format ?? (/\.csv$/i.test(output) ? 'csv' : 'jsonl');
+}
+
 export async function writeResults(job: Job, results: AsyncIterable<Result>, flags: OutputFlags): Promise<void> {
-  const { output, format = /\.csv$/i.test(output ?? '') ? 'csv' : 'jsonl' } = flags;
-  await writeLines(format === 'csv' ? csvLines(results, await job.definition()) : jsonLines(results), output);
+  const lines = formatOf(flags) === 'csv' ? csvLines(results, await job.definition()) : jsonLines(results);
+  await writeLines(lines, flags.output);
 }
 
 async function* jsonLines(found: AsyncIterable<Result>): AsyncIterable<string> {

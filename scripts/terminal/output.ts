@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf } from '../../shared/errors.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
-import { printable } from './text.ts';
+import { printable, table } from './text.ts';
 
 const CLEAR_LINE = '\r\u001b[2K';
 let statusLine = '';
@@ -35,6 +35,25 @@ export async function print(text: string): Promise<void> {
 /** Escaping control characters leaves the JSON's meaning as it is. */
 export function jsonText(value: unknown, indent?: number): string {
   return printable(stringifyJson(value, indent));
+}
+
+interface Listing<Item> {
+  header: string[];
+  rowOf(item: Item): (string | number)[];
+  /** Is told in place of an empty table. */
+  none: string;
+}
+
+/** What a command lists, as JSON or as a table. */
+export async function printList<Item>(
+  items: Item[],
+  json: boolean | undefined,
+  { header, rowOf, none }: Listing<Item>,
+): Promise<void> {
+  if (json) return print(jsonText(items, 2));
+  if (items.length === 0) return tell(none);
+  const rows = items.map((item) => rowOf(item).map(String));
+  return print(table(header, rows));
 }
 
 /** To standard output, or to a file that appears whole or not at all. */

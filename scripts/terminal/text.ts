@@ -18,6 +18,11 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** In this machine's zone, as in `2026-03-02 09:30:00`. */
+export function dateTime(at: Date): string {
+  return at.toLocaleString('sv');
+}
+
 export function timeSpan(milliseconds: number): string {
   const seconds = Math.round(milliseconds / 1000);
   if (seconds < 10) return `${(milliseconds / 1000).toFixed(1)} s`;
