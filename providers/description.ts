@@ -1,13 +1,14 @@
 import type { FileKind, ModelSettings } from '../shared/models/settings.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
 import type { Adapter } from './adapter.ts';
 import type { Protocol } from './batches/protocol.ts';
-import type { Endpoint, Env, ErrorClassifier, Signer } from './endpoint.ts';
+import type { Endpoint, ErrorClassifier, Signer } from './endpoint.ts';
 import type { Provider } from './types.ts';
 
 /** All that tercet knows of a provider. Each vendor's folder has one, which `registry.ts` lists. */
 export interface Description {
   /** Where it lives, unless the settings or `baseUrlEnv` say otherwise. */
-  baseUrl?(settings: ModelSettings, env: Env): string | undefined;
+  baseUrl?(settings: ModelSettings, env: Environment): string | undefined;
   baseUrlEnv?: string;
   /** Where that variable may hold only the start of the base URL. */
   completeUrl?(named: string): string;
@@ -18,7 +19,7 @@ export interface Description {
   needs?: Partial<Record<keyof ModelSettings, string>>;
   takes?: OwnSetting[];
   /** What it needs from the settings or the environment, and lacks. */
-  lacks?(settings: ModelSettings, env: Env): string | undefined;
+  lacks?(settings: ModelSettings, env: Environment): string | undefined;
   abilities(settings: ModelSettings): Abilities;
   /** What its errors mean where they differ from the usual. */
   classify?: ErrorClassifier;
@@ -31,8 +32,8 @@ export type OwnSetting = (typeof OWN_SETTINGS)[number];
 
 export interface SignIn {
   /** The package that it needs in this environment, which users install themselves. */
-  library(env: Env): string | undefined;
-  open(settings: ModelSettings, env: Env): Promise<Signer>;
+  library(env: Environment): string | undefined;
+  open(settings: ModelSettings, env: Environment): Promise<Signer>;
 }
 
 export interface Abilities {

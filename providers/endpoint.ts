@@ -1,8 +1,7 @@
 import type { ModelSettings } from '../shared/models/settings.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
 import type { ErrorBody } from './error-body.ts';
 import type { FailureKind } from './failures.ts';
-
-export type Env = Record<string, string | undefined>;
 
 /** What an error means for one provider or one kind of request. Undefined leaves it its usual meaning. */
 export type ErrorClassifier = (errorBody: ErrorBody) => FailureKind | undefined;
@@ -13,7 +12,7 @@ export type Signer = (request: { method: string; url: string; body?: string }) =
 /** A model with its address and credentials. It lives in memory only. */
 export interface Endpoint {
   settings: ModelSettings;
-  env: Env;
+  env: Environment;
   baseUrl?: string;
   keyName?: string;
   key?: string;

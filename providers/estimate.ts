@@ -1,4 +1,6 @@
+import { cached } from '../shared/cached.ts';
 import { stringifyJson } from '../shared/json/text.ts';
+import { sumOf } from '../shared/lists.ts';
 import type { ModelRequest, Usage } from '../shared/models/call.ts';
 import { tokensIn } from '../shared/models/estimate.ts';
 import { attachmentsOf, kindOfFile, pagesIn } from '../shared/models/files.ts';
@@ -9,13 +11,13 @@ import { abilitiesOf } from './registry.ts';
 
 /** Of a scanned page or an image, where the provider's own figure is unknown. It also stands for how much a page says. */
 const TOKENS_PER_PAGE = 2000;
-const schemaTokens = new WeakMap<Schema, number>();
+const tokensOfSchema = cached((schema: Schema) => tokensIn(stringifyJson(wireSchema(schema, 'plain'))));
 
 /** A guess at a call's usage before it is made: a reply about as long as its schema plus a third of its document. */
 export function estimateUsage({ system, messages, schema }: ModelRequest, settings: ModelSettings): Usage {
   const ofSchema = schema ? tokensOfSchema(schema) : 0;
   const pages = pagesIn(attachmentsOf({ messages }));
-  const ofText = messages.reduce((sum, { content }) => sum + tokensIn(content), 0);
+  const ofText = sumOf(messages, ({ content }) => tokensIn(content));
   const ofPages = pages > 0 ? pages * (abilitiesOf(settings).pageTokens ?? TOKENS_PER_PAGE) : 0;
   const output = Math.min(
     settings.maxOutputTokens ?? Infinity,
@@ -35,10 +37,4 @@ export function feesOf(request: Pick<ModelRequest, 'messages'>, settings: ModelS
   const pages = pagesIn(attachmentsOf(request).filter((file) => kindOfFile(file) === 'pdf'));
   const fees = pages > 0 ? pages * (abilitiesOf(settings).pageFee ?? 0) : 0;
   return fees > 0 ? { fees } : {};
-}
-
-function tokensOfSchema(schema: Schema): number {
-  const tokens = schemaTokens.get(schema) ?? tokensIn(stringifyJson(wireSchema(schema, 'plain')));
-  schemaTokens.set(schema, tokens);
-  return tokens;
 }

@@ -1,5 +1,6 @@
 import { remember } from '../shared/async/remember.ts';
 import type { Attachment } from '../shared/attachment.ts';
+import { cached } from '../shared/cached.ts';
 import type { ModelRequest } from '../shared/models/call.ts';
 import { attachmentsOf, kindOfFile } from '../shared/models/files.ts';
 import type { ImageLimits } from './description.ts';
@@ -13,17 +14,14 @@ const AMONG_MANY = { images: 20, side: 2000 };
 export function imageFitter(
   limits: ImageLimits | undefined,
 ): (request: ModelRequest) => ModelRequest | Promise<ModelRequest> {
-  const known = new WeakMap<Attachment, Map<number, Promise<Attachment>>>();
+  const sizesOf = cached((_: Attachment) => new Map<number, Promise<Attachment>>());
   return (request) => {
     const images = attachmentsOf(request).filter((file) => kindOfFile(file) === 'image').length;
     if (!limits || images === 0) return request;
     const side = images > AMONG_MANY.images ? Math.min(limits.side, AMONG_MANY.side) : limits.side;
-    function fitted(file: Attachment): Promise<Attachment> {
-      const bySide = known.get(file) ?? new Map<number, Promise<Attachment>>();
-      known.set(file, bySide);
-      // One that cannot be decoded is left for the provider to judge.
-      return remember(bySide, side, () => scaled(file, { ...(limits as ImageLimits), side }).catch(() => file));
-    }
+    // One that cannot be decoded is left for the provider to judge.
+    const fitted = (file: Attachment): Promise<Attachment> =>
+      remember(sizesOf(file), side, () => scaled(file, { ...limits, side }).catch(() => file));
     const messages = request.messages.map(async ({ attachments, ...turn }) => ({
       ...turn,
       attachments:

@@ -1,3 +1,4 @@
+import { cached } from '../shared/cached.ts';
 import type { JsonObject } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import {
@@ -39,7 +40,7 @@ export interface Prompt {
 
 /** Picks the strongest output mode that works for each schema, and learns from refusals. */
 export class OutputModes {
-  private readonly formats = new WeakMap<Schema, Format[]>();
+  private readonly formatsOf = cached((schema: Schema) => this.listFormats(schema));
   private readonly refused = new Set<string>();
   private readonly noticed = new Set<string>();
 
@@ -77,12 +78,6 @@ export class OutputModes {
 
   private bestFormat(schema: Schema): Format | undefined {
     return this.formatsOf(schema).find(({ identity }) => !this.refused.has(identity));
-  }
-
-  private formatsOf(schema: Schema): Format[] {
-    const formats = this.formats.get(schema) ?? this.listFormats(schema);
-    this.formats.set(schema, formats);
-    return formats;
   }
 
   private listFormats(schema: Schema): Format[] {

@@ -3,11 +3,12 @@ import { remember } from '../shared/async/remember.ts';
 import { CallError, type ModelRequest, type OutputMode, type Reply } from '../shared/models/call.ts';
 import { namingFiles } from '../shared/models/files.ts';
 import type { ModelSettings } from '../shared/models/settings.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
 import type { Adapter, Send } from './adapter.ts';
 import { createBatchApi } from './batches/batches.ts';
 import type { Protocol } from './batches/protocol.ts';
 import { emptyReplyError, replyBehind } from './classify-error.ts';
-import type { Endpoint, Env } from './endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
 import { failure, requireKey } from './failures.ts';
 import { imageFitter } from './images.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
@@ -21,7 +22,7 @@ export type { Provider } from './types.ts';
 
 interface ProviderContext {
   /** Read once, here. */
-  env: Env;
+  env: Environment;
   /** The loaded export, when `provider` is a reference. */
   custom?: unknown;
   onNotice(message: string): void;

@@ -7,7 +7,7 @@ import { compatible, deepseek, gemini } from './compatible/descriptions.ts';
 import { custom } from './custom/description.ts';
 import type { Abilities, Description } from './description.ts';
 import { google } from './google/description.ts';
-import { mock } from './mock/adapter.ts';
+import { mock } from './mock/description.ts';
 import { ollama } from './ollama/description.ts';
 import { openai } from './openai/description.ts';
 import { openrouter } from './openrouter/description.ts';

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { isBaseUrl, type ModelSettings } from '../shared/models/settings.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
 import type { SignIn } from './description.ts';
-import type { Endpoint, Env, Signer } from './endpoint.ts';
+import type { Endpoint, Signer } from './endpoint.ts';
 import { failure } from './failures.ts';
 import { isInstalled } from './installed.ts';
 import { descriptionOf } from './registry.ts';
@@ -11,7 +12,7 @@ import { descriptionOf } from './registry.ts';
 /** A token service that is away says nothing against the credentials. */
 const AWAY = /ECONN|ETIMEDOUT|EAI_AGAIN|socket hang up|network/i;
 
-export function resolveEndpoint(settings: ModelSettings, env: Env, custom?: unknown): Endpoint {
+export function resolveEndpoint(settings: ModelSettings, env: Environment, custom?: unknown): Endpoint {
   const { signIn, ...key } = credentialsOf(settings, env);
   const { classify } = descriptionOf(settings);
   const endpoint = {
@@ -27,7 +28,7 @@ export function resolveEndpoint(settings: ModelSettings, env: Env, custom?: unkn
 }
 
 /** The sentence to show before a job starts, when the model lacks a usable key, or anything else from the environment. */
-export function missingKey(settings: ModelSettings, env: Env): string | undefined {
+export function missingKey(settings: ModelSettings, env: Environment): string | undefined {
   const { keyName, key, signIn } = credentialsOf(settings, env);
   const lacking = descriptionOf(settings).lacks?.(settings, env);
   if (lacking) return `Model ${settings.model} needs ${lacking}.`;
@@ -43,7 +44,7 @@ export function missingKey(settings: ModelSettings, env: Env): string | undefine
 }
 
 /** Who answers, for cache keys. It holds no credentials. */
-export function endpointOf(settings: ModelSettings, env: Env = process.env): string {
+export function endpointOf(settings: ModelSettings, env: Environment = process.env): string {
   // A mock is its script: a changed script must not be answered from the cache.
   const place = settings.replies
     ? createHash('sha256').update(stringifyJson(settings.replies)).digest('hex')
@@ -52,7 +53,10 @@ export function endpointOf(settings: ModelSettings, env: Env = process.env): str
 }
 
 /** Whoever names a variable means a key, so no other credentials are looked for then. */
-function credentialsOf(settings: ModelSettings, env: Env): Pick<Endpoint, 'keyName' | 'key'> & { signIn?: SignIn } {
+function credentialsOf(
+  settings: ModelSettings,
+  env: Environment,
+): Pick<Endpoint, 'keyName' | 'key'> & { signIn?: SignIn } {
   const { apiKeyEnv, signIn } = descriptionOf(settings);
   const keyName = settings.apiKeyEnv ?? apiKeyEnv;
   const key = keyName && env[keyName]?.trim();
@@ -72,7 +76,7 @@ function signerOf(signIn: SignIn, endpoint: Endpoint): Signer {
   };
 }
 
-function baseUrlOf(settings: ModelSettings, env: Env): string | undefined {
+function baseUrlOf(settings: ModelSettings, env: Environment): string | undefined {
   const { baseUrl, baseUrlEnv, completeUrl } = descriptionOf(settings);
   const named = baseUrlEnv && env[baseUrlEnv]?.trim();
   const url = settings.baseUrl || (named && (completeUrl?.(named) ?? named)) || baseUrl?.(settings, env);

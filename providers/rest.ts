@@ -66,7 +66,7 @@ export function bearerOf({ key }: Endpoint): Record<string, string> {
   return key ? { authorization: `Bearer ${key}` } : {};
 }
 
-export async function bodyOf(response: Response): Promise<unknown> {
+async function bodyOf(response: Response): Promise<unknown> {
   const text = await response.text();
   return /json/.test(response.headers.get('content-type') ?? '') && text ? JSON.parse(text) : text;
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { rootCertificates } from 'node:tls';
 import type { Agent, Dispatcher } from 'undici';
 import { messageOf, TercetError } from '../shared/errors.ts';
-import type { Env } from './endpoint.ts';
+import type { Environment } from '../shared/pipeline/variables.ts';
 
 const load = createRequire(import.meta.url);
 // Node's own fetch gives up on a slow model after 300 s, whatever the timeout says.
@@ -12,7 +12,7 @@ const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/i;
 const dispatchers = new Map<string, Dispatcher>();
 
 /** The way to a host: direct, or through the proxy that the environment names. `.env` counts too, which Node would not heed. */
-export function routeTo(hostname: string, env: Env): Dispatcher {
+export function routeTo(hostname: string, env: Environment): Dispatcher {
   const [httpProxy = '', httpsProxy = '', noProxy = ''] = proxiesFor(hostname, env);
   const { NODE_EXTRA_CA_CERTS: authorities = '' } = env;
   const key = `${httpProxy} ${httpsProxy} ${noProxy} ${authorities}`;
@@ -35,7 +35,7 @@ export function routeTo(hostname: string, env: Env): Dispatcher {
 }
 
 /** The values of `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY`, in either case. None for loopback. */
-export function proxiesFor(hostname: string, env: Env): string[] {
+export function proxiesFor(hostname: string, env: Environment): string[] {
   const read = (name: string): string => (env[name] || env[name.toUpperCase()] || '').trim();
   return LOOPBACK.test(hostname) ? [] : ['http_proxy', 'https_proxy', 'no_proxy'].map(read);
 }

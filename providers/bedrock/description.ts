@@ -1,8 +1,9 @@
 import type { ModelSettings } from '../../shared/models/settings.ts';
+import type { Environment } from '../../shared/pipeline/variables.ts';
 import { messagesAdapter } from '../anthropic/adapter.ts';
 import { claudeAbilitiesOf } from '../anthropic/description.ts';
 import type { Description } from '../description.ts';
-import type { Env, ErrorClassifier } from '../endpoint.ts';
+import type { ErrorClassifier } from '../endpoint.ts';
 import { bearerOf, restSender } from '../rest.ts';
 
 const LIBRARY = '@aws-sdk/credential-provider-node';
@@ -10,14 +11,14 @@ const ENFORCES_SCHEMAS = /claude-((opus|sonnet)-4-[56]|haiku-4-5)/;
 /** A request may have 20 MB. */
 const MOST_FILE_BYTES = 14_000_000;
 
-const regionOf = ({ region }: ModelSettings, env: Env): string | undefined =>
+const regionOf = ({ region }: ModelSettings, env: Environment): string | undefined =>
   region ?? (env.AWS_REGION || env.AWS_DEFAULT_REGION)?.trim();
 
 function keysIn({
   AWS_ACCESS_KEY_ID: accessKeyId,
   AWS_SECRET_ACCESS_KEY: secretAccessKey,
   AWS_SESSION_TOKEN: sessionToken,
-}: Env) {
+}: Environment) {
   return accessKeyId && secretAccessKey
     ? { accessKeyId, secretAccessKey, sessionToken: sessionToken || undefined }
     : undefined;

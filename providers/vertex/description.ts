@@ -1,9 +1,9 @@
 import type { ModelSettings } from '../../shared/models/settings.ts';
+import type { Environment } from '../../shared/pipeline/variables.ts';
 import { withParams } from '../adapter.ts';
 import { messagesAdapter } from '../anthropic/adapter.ts';
 import { claudeAbilitiesOf } from '../anthropic/description.ts';
 import type { Description } from '../description.ts';
-import type { Env } from '../endpoint.ts';
 import { geminiAdapter } from '../google/adapter.ts';
 import { geminiAbilitiesOf } from '../google/description.ts';
 import { classifyGoogleError } from '../google/errors.ts';
@@ -16,9 +16,9 @@ const SCOPE = 'https://www.googleapis.com/auth/cloud-platform';
 const MOST_FILE_BYTES = 22_000_000;
 
 const isClaude = (model: string): boolean => model.startsWith('claude');
-const projectOf = ({ project }: ModelSettings, env: Env): string | undefined =>
+const projectOf = ({ project }: ModelSettings, env: Environment): string | undefined =>
   project ?? env.GOOGLE_CLOUD_PROJECT?.trim();
-const regionOf = ({ region }: ModelSettings, env: Env): string =>
+const regionOf = ({ region }: ModelSettings, env: Environment): string =>
   region ?? (env.GOOGLE_CLOUD_LOCATION?.trim() || 'global');
 
 /** Gemini and Claude on Vertex AI. */
