@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
-import type { Reply } from './http.ts';
 
 /** The build puts here web/page and the parts of shared/ that it imports. */
 const PUBLIC = new URL('public/', import.meta.url);
@@ -53,11 +52,16 @@ export const HEADERS = {
 
 const TYPES = { js: 'text/javascript', css: 'text/css', svg: 'image/svg+xml' };
 
+interface PageFile {
+  type: string;
+  body: string | Buffer;
+}
+
 /** All that the browser may load, by path. It is read once, so no request ever names a file on disk. */
-export async function readFiles(): Promise<Map<string, Reply>> {
-  const files = new Map<string, Reply>([['/', { status: 200, type: 'text/html', body: PAGE }]]);
+export async function readFiles(): Promise<Map<string, PageFile>> {
+  const files = new Map<string, PageFile>([['/', { type: 'text/html', body: PAGE }]]);
   const add = async (path: string, type: string, source: URL): Promise<void> => {
-    files.set(`/${path}`, { status: 200, type, body: await readFile(source) });
+    files.set(`/${path}`, { type, body: await readFile(source) });
   };
   for (const [name, module] of Object.entries(LIBRARIES)) {
     await add(`${name}.js`, TYPES.js, new URL(import.meta.resolve(module)));

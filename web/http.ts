@@ -1,17 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
-import { messageOf, TercetError } from '../shared/errors.ts';
+import { messageOf } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
-import { parseJson, stringifyJson } from '../shared/json/text.ts';
-import { ReviewError } from '../shared/review/types.ts';
+import { parseJson } from '../shared/json/text.ts';
 
 const MAX_BODY_MB = 64;
-
-export interface Reply {
-  status: number;
-  type: string;
-  body: string | Buffer;
-}
 
 export class HttpError extends Error {
   constructor(
@@ -26,20 +19,6 @@ export function checked<Value>(schema: z.ZodType<Value>, given: unknown, name: s
   const { data, error } = schema.safeParse(given);
   if (error) throw new HttpError(400, `The ${name} is not valid: ${z.prettifyError(error)}`);
   return data;
-}
-
-/** As the released routes refuse. */
-export function refusalOf(error: unknown): Reply {
-  const refuse = (status: number, more?: object): Reply => ({
-    status,
-    type: 'application/json',
-    body: stringifyJson({ message: messageOf(error), ...more }),
-  });
-  if (error instanceof ReviewError) {
-    return refuse(error.reason === 'stale' ? 409 : 422, { reason: error.reason, problems: error.problems });
-  }
-  if (error instanceof HttpError) return refuse(error.status);
-  return refuse(error instanceof TercetError && error.kind === 'usage' ? 400 : 500);
 }
 
 export async function readJson(request: IncomingMessage): Promise<Json> {

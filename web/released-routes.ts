@@ -5,10 +5,12 @@ import type { Job } from '../client/job.ts';
 import { listRecords } from '../client/jobs/view.ts';
 import type { Backend } from '../client/service/backend.ts';
 import type { Caller } from '../shared/access.ts';
+import { messageOf, TercetError } from '../shared/errors.ts';
 import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { checked, readJson } from './http.ts';
+import { ReviewError } from '../shared/review/types.ts';
+import { checked, HttpError, readJson } from './http.ts';
 import { Decision, Draft, Position, Search } from './review-requests.ts';
 import { admit, type Identify } from './v1/mount.ts';
 
@@ -35,6 +37,16 @@ export function mountReleasedRoutes(app: FastifyInstance, backend: Backend, iden
       },
     });
   }
+}
+
+/** As these routes refuse. */
+export function refusalOf(error: unknown): [status: number, body: object] {
+  const message = messageOf(error);
+  if (error instanceof ReviewError) {
+    return [error.reason === 'stale' ? 409 : 422, { message, reason: error.reason, problems: error.problems }];
+  }
+  if (error instanceof HttpError) return [error.status, { message }];
+  return [error instanceof TercetError && error.kind === 'usage' ? 400 : 500, { message }];
 }
 
 /** By method and path. All but the list take a `job` in their query. */

@@ -6,8 +6,8 @@ import type { Backend } from '../client/service/backend.ts';
 import { codeOf, messageOf, TercetError } from '../shared/errors.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { HEADERS, readFiles } from './files.ts';
-import { HttpError, refusalOf } from './http.ts';
-import { mountReleasedRoutes } from './released-routes.ts';
+import { HttpError } from './http.ts';
+import { mountReleasedRoutes, refusalOf } from './released-routes.ts';
 import { type Identify, mountApi } from './v1/mount.ts';
 import { problemOf } from './v1/problem.ts';
 
@@ -73,8 +73,8 @@ export async function listen(
     if (!RELEASED_ROUTE.test(request.url)) {
       return reply.code(status).type('application/problem+json').send(stringifyJson(problem));
     }
-    const refusal = refusalOf(error);
-    return reply.code(refusal.status).type(refusal.type).send(refusal.body);
+    const [released, body] = refusalOf(error);
+    return reply.code(released).type('application/json').send(stringifyJson(body));
   }
 
   const app = Fastify({

@@ -1,19 +1,12 @@
 import { z } from 'zod';
 import { listRecords } from '../../client/jobs/view.ts';
 import { readPage } from '../../shared/page.ts';
-import { type Call, flag, paging, type Route, route } from './route.ts';
+import { byPipeline, flag, paging, pipelinesIn, type Route, route } from './route.ts';
 import * as schemas from './schemas.ts';
 
 const JOB = '/jobs/{job}';
 const budget = z.number().positive().optional().describe('In USD.');
 const pause = z.boolean().optional().describe('False lets documents through review steps.');
-
-export const byPipeline = paging.extend({ pipeline: z.string().optional() });
-
-/** Those that the caller may use, or the one of them that the query names. */
-export async function pipelinesIn({ backend, caller, query }: Call<unknown, { pipeline?: string }>): Promise<string[]> {
-  return (await backend.pipelinesOf(caller)).filter((name) => (query.pipeline ?? name) === name);
-}
 
 const control = (action: 'pause' | 'cancel' | 'seal', summary: string): Route =>
   route({

@@ -2,8 +2,7 @@ import { z } from 'zod';
 import { readActions } from '../../client/actions.ts';
 import { Aliases } from '../../client/aliases.ts';
 import { DELIVERY_STATUSES, Deliveries } from '../../client/deliveries.ts';
-import { byPipeline, pipelinesIn } from './jobs.ts';
-import { type Call, paging, type Route, route } from './route.ts';
+import { byPipeline, type Call, paging, pipelinesIn, type Route, route } from './route.ts';
 import * as schemas from './schemas.ts';
 
 const PIPELINE = '/pipelines/{pipeline}';

@@ -2,8 +2,7 @@ import { z } from 'zod';
 import { readWaiting, summarizeQueues } from '../../client/reviews/queue.ts';
 import { QUEUE_ORDERS } from '../../shared/review/types.ts';
 import { Decision, Draft, Key, Position, Search } from '../review-requests.ts';
-import { byPipeline, pipelinesIn } from './jobs.ts';
-import { paging, type Route, route } from './route.ts';
+import { byPipeline, paging, pipelinesIn, type Route, route } from './route.ts';
 import * as schemas from './schemas.ts';
 
 const ITEM = '/reviews/{job}/{position}';

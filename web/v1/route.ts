@@ -58,3 +58,10 @@ export const paging = z.strictObject({
   after: z.string().max(2000).optional().describe('The `next` of the page before.'),
   limit: z.coerce.number().int().min(1).max(PAGE_SIZES.largest).optional().describe(`Default: ${PAGE_SIZES.usual}.`),
 });
+
+export const byPipeline = paging.extend({ pipeline: z.string().optional() });
+
+/** Those that the caller may use, or the one of them that the query names. */
+export async function pipelinesIn({ backend, caller, query }: Call<unknown, { pipeline?: string }>): Promise<string[]> {
+  return (await backend.pipelinesOf(caller)).filter((name) => (query.pipeline ?? name) === name);
+}
