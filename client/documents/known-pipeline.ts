@@ -1,9 +1,10 @@
 import { statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { listPipelines } from '../../db/document-history.ts';
-import { readEnvironment } from '../../loader/environment.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { didYouMean } from '../../shared/suggest.ts';
+import { environmentFor } from '../environment.ts';
+import { isThere } from '../jobs/moved-file.ts';
 import type { Servers } from '../servers.ts';
 
 export interface KnownPipeline {
@@ -20,13 +21,10 @@ export type PipelineName = string | KnownPipeline;
  */
 export async function knownPipeline(servers: Servers, pipeline: PipelineName): Promise<KnownPipeline> {
   if (typeof pipeline === 'object') return pipeline;
-  if (statSync(pipeline, { throwIfNoEntry: false })?.isFile()) {
+  if (isThere(pipeline) && !statSync(pipeline, { throwIfNoEntry: false })?.isDirectory()) {
     const { readPipeline } = await import('../../loader/read.ts');
     const file = resolve(pipeline);
-    const { value } = await readPipeline(pipeline, {
-      ...(await readEnvironment(dirname(file))),
-      ...servers.options.env,
-    });
+    const { value } = await readPipeline(pipeline, await environmentFor(servers, file));
     const { name } = Object(value);
     if (typeof name === 'string') return { name, file };
     throw new TercetError('usage', `${pipeline} is not a pipeline: it has no name.`);

@@ -2,12 +2,11 @@ import { Job } from '../../client/job.ts';
 import type { JobStatus } from '../../client/jobs/status.ts';
 import { needsResuming } from '../../shared/jobs/obstacles.ts';
 import { dollars } from '../../shared/models/money.ts';
-import { quoted } from '../../shared/shell.ts';
 import { EXIT } from '../terminal/interrupt.ts';
 import { jsonText, print } from '../terminal/output.ts';
 import { ProgressView } from '../terminal/progress.ts';
-import { exitStatusOf } from '../terminal/summary.ts';
-import { table } from '../terminal/text.ts';
+import { exitStatusOf, resumeCommandOf } from '../terminal/summary.ts';
+import { dateTime, table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 export function status(id: string, { json, watch }: { json?: boolean; watch?: boolean }): Promise<number> {
@@ -35,14 +34,14 @@ function describe(status: JobStatus): string {
     'continued by': status.continuations.join(', '),
     state: status.isOpen ? `${state}, and open for documents` : state,
     reason: reason?.message,
-    'to go on': needsResuming(status) ? `tercet resume ${quoted(id)}${status.isOpen ? ' --detach' : ''}` : null,
+    'to go on': needsResuming(status) ? resumeCommandOf(status) : null,
     step,
     phase,
     documents: `${done} done, ${failed} failed, ${status.waiting > 0 ? `${status.waiting} waiting for review, ` : ''}${total} in all`,
     calls: `${calls} made, ${cachedCalls} from the cache`,
     cost: dollars(cost) + (budget === null ? '' : ` of ${dollars(budget)}`),
-    started: status.createdAt.toLocaleString('sv'),
-    ended: status.finishedAt?.toLocaleString('sv'),
+    started: dateTime(status.createdAt),
+    ended: status.finishedAt && dateTime(status.finishedAt),
   };
   const batches = status.batches.map(({ id: batch, model, stage, calls: size, ended }) => [
     'batch',
