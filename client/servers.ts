@@ -1,4 +1,4 @@
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
 import type { Client, Connection } from '@temporalio/client';
 import type { Resources } from '../activities/runtime/resources.ts';
@@ -78,7 +78,7 @@ export class Servers {
     this.opened.database ??= Promise.all([import('../db/database.ts'), this.databaseUrl()]).then(
       ([{ Database }, url]) => Database.open(url, this.env),
     );
-    return this.opened.database;
+    return this.unlessItFails('database', this.opened.database);
   }
 
   client(): Promise<Client> {
@@ -91,11 +91,7 @@ export class Servers {
         return new sdk.Client({ connection, namespace: settings.namespace });
       },
     );
-    // A list of jobs is shown also without Temporal, and the next one should try again.
-    this.opened.client.catch(() => {
-      this.opened.client = undefined;
-    });
-    return this.opened.client;
+    return this.unlessItFails('client', this.opened.client);
   }
 
   /** The way to the user's tables, for a client that is no worker. */
@@ -103,14 +99,20 @@ export class Servers {
     this.opened.resources ??= Promise.all([import('../activities/runtime/resources.ts'), this.database()]).then(
       ([{ Resources }, database]) => new Resources(database, this.options.onNotice),
     );
-    return this.opened.resources;
+    return this.unlessItFails('resources', this.opened.resources);
   }
 
   pageImages(): Promise<PageImages> {
     this.opened.pageImages ??= Promise.all([import('./documents/page-images.ts'), this.database()]).then(
       ([{ PageImages }, database]) => new PageImages(database),
     );
-    return this.opened.pageImages;
+    return this.unlessItFails('pageImages', this.opened.pageImages);
+  }
+
+  /** Rejects once `lost` has aborted. */
+  async untilLost(): Promise<never> {
+    if (!this.lost.aborted) await once(this.lost, 'abort');
+    throw this.lost.reason;
   }
 
   /** Stops tercet's own servers now. False when none ran. */
@@ -129,6 +131,14 @@ export class Servers {
       client?.then(({ connection }) => (connection as Connection).close()),
     ]);
     await Promise.allSettled(Object.values(this.leases).map(async (lease) => (await lease).release()));
+  }
+
+  /** A program outlives an outage, so its next call tries again. */
+  private unlessItFails<Value>(name: keyof Servers['opened'], opening: Promise<Value>): Promise<Value> {
+    opening.catch(() => {
+      if (this.opened[name] === opening) this.opened[name] = undefined;
+    });
+    return opening;
   }
 
   private async lease(name: ServerName): Promise<ServerLease> {

@@ -1,8 +1,10 @@
 import { hash, randomBytes } from 'node:crypto';
 import { groupedLoader } from '../activities/runtime/grouped-loader.ts';
+import { listPipelines } from '../db/document-history.ts';
 import { findTokens, insertToken, listTokens, revokeToken, type TokenEntry } from '../db/tokens.ts';
 import { type Attribution, type Caller, ROLES, type Role } from '../shared/access.ts';
 import { NotFound, TercetError } from '../shared/errors.ts';
+import { didYouMean } from '../shared/suggest.ts';
 import { recordAction } from './actions.ts';
 import { checkChoice } from './choices.ts';
 import type { Servers } from './servers.ts';
@@ -40,6 +42,9 @@ export class Tokens {
     ) {
       throw new TercetError('usage', `There is a token "${name}" already. Revoke it, or choose another name.`);
     }
+    const known = pipelines ? await listPipelines(await this.servers.database()) : [];
+    for (const unknown of pipelines?.filter((pipeline) => !known.includes(pipeline)) ?? [])
+      this.servers.options.onNotice(`No pipeline "${unknown}" has run here yet.${didYouMean(unknown, known)}`);
     await recordAction(this.servers, who, { action: 'token.create', details: { name, role, pipelines } });
     return token;
   }

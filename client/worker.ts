@@ -53,9 +53,9 @@ export async function startWorker(
 /** @internal */
 export async function loadPipelines(
   sources: (PipelineSource | string)[],
-  { env }: ConnectOptions,
+  { env, onNotice }: ConnectOptions,
 ): Promise<FreshPipeline[]> {
-  const all = await Promise.all(sources.map((source) => loadPipeline(source, env)));
+  const all = await Promise.all(sources.map((source) => loadPipeline(source, env, onNotice)));
   const names = all.map(({ pipeline }) => pipeline.name);
   const repeated = names.find((name, index) => names.indexOf(name) < index);
   if (repeated) throw new TercetError('usage', `Two pipelines are named "${repeated}". Give each its own name.`);
@@ -131,10 +131,7 @@ export async function workOnAll(all: FreshPipeline[], options: WorkerOptions): P
     throw error;
   }
 
-  const lost = new Promise<never>((_, reject) =>
-    servers.lost.addEventListener('abort', () => reject(servers.lost.reason)),
-  );
-  const stopped = Promise.race([Promise.all(workers.map(({ ended }) => ended)), lost]).then(() => {});
+  const stopped = Promise.race([Promise.all(workers.map(({ ended }) => ended)), servers.untilLost()]).then(() => {});
   stopped.catch(() => close({ graceMs: 0 }));
   return { pipelines: names, checks, stopped, close, [Symbol.asyncDispose]: close };
 }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import { codeOf, TercetError } from '../shared/errors.ts';
-import { compareText } from '../shared/lists.ts';
+import { compareText, someOf } from '../shared/lists.ts';
 import { unreadable } from './files.ts';
 import { type Entry, entriesOf } from './folder.ts';
 
@@ -57,10 +57,7 @@ async function filesIn(input: string, left: Set<string>, onNotice?: (message: st
     .filter(({ path }) => !left.has(path));
   const leftOut = entries.flatMap(({ name, isLeftOut }) => (isLeftOut && !HOUSEKEEPING.test(name) ? name : []));
   if (leftOut.length > 0) {
-    const more = leftOut.length > MOST_NAMED ? ` and ${leftOut.length - MOST_NAMED} more` : '';
-    onNotice?.(
-      `Left out of ${input} as hidden, lock or backup files: ${leftOut.slice(0, MOST_NAMED).join(', ')}${more}.`,
-    );
+    onNotice?.(`Left out of ${input} as hidden, lock or backup files: ${someOf(leftOut, MOST_NAMED)}.`);
   }
   if (files.length === 0) throw new NoFiles(input);
   const { compare } = new Intl.Collator('en', { numeric: true });

@@ -1,3 +1,5 @@
+import { someOf } from '../shared/lists.ts';
+
 const MOST = { places: 3, kinds: 20 };
 /** In square centimetres. A smaller picture is a logo or an icon. */
 export const SMALLEST_PICTURE = 10;
@@ -22,8 +24,7 @@ export class Omissions {
 
   warningsFor(file: string): string[] {
     const warnings = [...this.kinds].slice(0, MOST.kinds).map(([what, { places, outcome }]) => {
-      const more = places.size > MOST.places ? ` and ${places.size - MOST.places} more` : '';
-      return `${file} has ${what} (${[...places].slice(0, MOST.places).join(', ')}${more}). ${outcome}.`;
+      return `${file} has ${what} (${someOf([...places], MOST.places)}). ${outcome}.`;
     });
     const others = this.kinds.size - MOST.kinds;
     return others > 0 ? [...warnings, `${file} has ${others} more kinds of content that were not read.`] : warnings;

@@ -33,3 +33,8 @@ export function groupBy<Key, Item>(items: readonly Item[], keyOf: (item: Item) =
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
+
+/** As in `a, b and 3 more`. */
+export function someOf(items: readonly (string | number)[], most = 5): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}

@@ -1,8 +1,9 @@
 import type { IncomingMessage } from 'node:http';
-import { z } from 'zod';
+import type { z } from 'zod';
 import { messageOf } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
 import { parseJson } from '../shared/json/text.ts';
+import { someOf } from '../shared/lists.ts';
 
 const MAX_BODY_MB = 64;
 
@@ -17,8 +18,9 @@ export class HttpError extends Error {
 
 export function checked<Value>(schema: z.ZodType<Value>, given: unknown, name: string): Value {
   const { data, error } = schema.safeParse(given);
-  if (error) throw new HttpError(400, `The ${name} is not valid: ${z.prettifyError(error)}`);
-  return data;
+  if (!error) return data;
+  const faults = error.issues.map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message));
+  throw new HttpError(400, `The ${name} is not valid. ${someOf(faults)}.`);
 }
 
 export async function readJson(request: IncomingMessage): Promise<Json> {

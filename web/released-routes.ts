@@ -1,4 +1,5 @@
 // The routes of the first release's page, which programs may use. Today's page is a client of /v1.
+
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Job } from '../client/job.ts';
@@ -13,6 +14,7 @@ import { ReviewError } from '../shared/review/types.ts';
 import { checked, HttpError, readJson } from './http.ts';
 import { Decision, Draft, Position, Search } from './review-requests.ts';
 import { admit, type Identify } from './v1/mount.ts';
+import { problemOf } from './v1/problem.ts';
 
 const MOST_JOBS = 200;
 const MOST_FAILURES = 100;
@@ -46,7 +48,8 @@ export function refusalOf(error: unknown): [status: number, body: object] {
     return [error.reason === 'stale' ? 409 : 422, { message, reason: error.reason, problems: error.problems }];
   }
   if (error instanceof HttpError) return [error.status, { message }];
-  return [error instanceof TercetError && error.kind === 'usage' ? 400 : 500, { message }];
+  if (error instanceof TercetError && error.kind === 'usage') return [400, { message }];
+  return [500, { message: problemOf(error).detail }];
 }
 
 /** By method and path. All but the list take a `job` in their query. */

@@ -1,6 +1,6 @@
 import { escapeIdentifier, escapeLiteral } from 'pg';
 import type { Transactional } from '../../db/connections.ts';
-import { groupBy } from '../../shared/lists.ts';
+import { groupBy, someOf } from '../../shared/lists.ts';
 import type { StoreStep } from '../../shared/pipeline/steps.ts';
 import { sqlName } from '../../shared/tables/names.ts';
 import { convertSharedEntries, hasOldEntries, takeOldEntries } from './entities/version-1.ts';
@@ -18,7 +18,7 @@ import {
 } from './ledger/ledger.ts';
 import { hasKey, type LiveTable } from './live-tables.ts';
 import { type RowName, release } from './merge/release.ts';
-import { rowName, someOf } from './merge/warnings.ts';
+import { rowName } from './merge/warnings.ts';
 import { entityScopeOf } from './open-store.ts';
 import type { Key } from './row.ts';
 import { currentNamespace, lock, qualified, transaction } from './sql.ts';

@@ -3,6 +3,7 @@ import type { Sql } from '../../db/database.ts';
 import { findByInput, listInputKeys } from '../../db/forget.ts';
 import type { Attribution } from '../../shared/access.ts';
 import { TercetError } from '../../shared/errors.ts';
+import { someOf } from '../../shared/lists.ts';
 import { didYouMean } from '../../shared/suggest.ts';
 
 export interface ForgetOptions extends Attribution {
@@ -56,9 +57,8 @@ export async function idsWhere(
   }
   const mixed = found.flatMap(({ id, hadOtherValues }) => (hadOtherValues && !named.includes(id) ? id : []));
   if (mixed.length === 0) return found.map(({ id }) => id);
-  const more = mixed.length > MOST_NAMED ? ` and ${mixed.length - MOST_NAMED} more` : '';
   throw new TercetError(
     'usage',
-    `Nothing was forgotten. Other versions of these documents have other values there, and may be somebody else's: ${mixed.slice(0, MOST_NAMED).join(', ')}${more}. Name their ids too, to forget all their versions.`,
+    `Nothing was forgotten. Other versions of these documents have other values there, and may be somebody else's: ${someOf(mixed, MOST_NAMED)}. Name their ids too, to forget all their versions.`,
   );
 }

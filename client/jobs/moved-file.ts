@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { readEnvironment } from '../../loader/environment.ts';
+import { environmentFor } from '../environment.ts';
 import type { Servers } from '../servers.ts';
 
 /**
@@ -36,7 +36,6 @@ function ownFoldersFrom(folder: string): string[] {
 
 async function nameIn(servers: Servers, path: string): Promise<unknown> {
   const { readPipeline } = await import('../../loader/read.ts');
-  const env = { ...(await readEnvironment(dirname(path))), ...servers.options.env };
-  const written = await readPipeline(path, env).catch(() => undefined);
+  const written = await readPipeline(path, await environmentFor(servers, path)).catch(() => undefined);
   return Object(written?.value).name;
 }

@@ -1,11 +1,11 @@
 import { dirname, resolve } from 'node:path';
-import { readEnvironment } from '../../loader/environment.ts';
 import { loadPipeline } from '../../loader/load.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { misfitOf } from '../../shared/jobs/continuation.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import { codeFits } from '../../shared/pipeline/code.ts';
 import { type FreshPipeline, type LoadedPipeline, NO_CODE } from '../../shared/pipeline/pipeline.ts';
+import { environmentFor } from '../environment.ts';
 import type { Servers } from '../servers.ts';
 import { currentPathOf, isThere } from './moved-file.ts';
 
@@ -13,7 +13,7 @@ import { currentPathOf, isThere } from './moved-file.ts';
 export async function withoutCode(servers: Servers, job: JobDefinition): Promise<LoadedPipeline> {
   const { pipeline } = job;
   const file = await fileOf(servers, job);
-  const env = { ...(await readEnvironment(file && dirname(file))), ...servers.options.env };
+  const env = await environmentFor(servers, file);
   return {
     pipeline: { ...pipeline, codeDigest: null },
     code: NO_CODE,

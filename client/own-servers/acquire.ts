@@ -24,7 +24,6 @@ const SUPERVISOR_GRACE_MS = 10_000;
 /** Starts whichever of the needed servers is not running, and holds them until release or this process's end. */
 export async function acquireServers(request: ServerRequest): Promise<ServerLease> {
   const { need, ports = {}, onNotice = () => {} } = request;
-  if (need.length === 0) return leaseOfNothing();
   if (process.platform === 'win32') {
     throw new TercetError(
       'server',
@@ -64,14 +63,6 @@ async function inHome<T>(path: string, work: (home: string) => Promise<T>): Prom
       { cause },
     );
   }
-}
-
-function leaseOfNothing(): ServerLease {
-  let end: () => void;
-  const ended = new Promise<void>((done) => {
-    end = done;
-  });
-  return { ended, release: async () => end() };
 }
 
 function checkPorts(ports: Ports): void {

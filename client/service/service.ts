@@ -64,9 +64,8 @@ export class Service implements Backend {
 
   /** Rejects if the worker breaks, or tercet's own servers are stopped. */
   get broken(): Promise<never> {
-    const { lost } = this.servers;
     return new Promise((_, reject) => {
-      lost.addEventListener('abort', () => reject(lost.reason));
+      this.servers.untilLost().catch(reject);
       this.worker?.stopped.catch(reject);
     });
   }

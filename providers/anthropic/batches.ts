@@ -7,7 +7,7 @@ import { classifyLineError, classifyNotFound, classifySubmissionError, ignoreGon
 import { Connection, withId } from '../batches/connection.ts';
 import { listBody } from '../batches/lines.ts';
 import { longLineShape } from '../batches/long-line.ts';
-import { oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
+import { cancelled, oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint, ErrorClassifier } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -110,13 +110,9 @@ export function anthropicBatches(endpoint: Endpoint, adapter: Adapter): Protocol
       }
     },
 
-    async cancel(id, signal) {
-      try {
-        await api.ask(withId, ({ messages }) => messages.batches.cancel(id), signal);
-      } catch (error) {
-        const batch = await retrieve(id, signal).catch(ignoreGone);
-        if (batch?.processing_status === 'in_progress') throw error;
-      }
+    cancel(id, signal) {
+      const cancelling = api.ask(withId, ({ messages }) => messages.batches.cancel(id), signal);
+      return cancelled(cancelling, async () => (await retrieve(id, signal)).processing_status === 'in_progress');
     },
 
     /** Left alone, a batch would keep the documents at the provider for 29 days. */

@@ -2,6 +2,7 @@ import type { JsonObject } from '../../shared/json/json.ts';
 import { CallError, type Reply } from '../../shared/models/call.ts';
 import type { Adapter } from '../adapter.ts';
 import type { BatchApi, Submission } from './batch-api.ts';
+import { ignoreGone } from './classify-error.ts';
 
 /** The part of a batch API in which providers differ. */
 export interface Protocol extends Omit<BatchApi, 'limits' | 'line' | 'check' | 'fitted' | 'fallBack'> {
@@ -29,4 +30,13 @@ export function oversized(adapter: Adapter, usage: unknown): Reply {
 /** What a submission's files and batch are named at the provider. */
 export function labelOf({ nonce }: Submission): string {
   return `tercet-${nonce}`;
+}
+
+/** Providers refuse to cancel a batch that is ending or gone, each in its own words. So a refusal counts only while it still runs. */
+export async function cancelled(cancelling: Promise<unknown>, isRunning: () => Promise<boolean>): Promise<void> {
+  try {
+    await cancelling;
+  } catch (error) {
+    if (await isRunning().catch(ignoreGone)) throw error;
+  }
 }

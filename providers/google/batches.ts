@@ -6,7 +6,7 @@ import { classifyBatchError, classifySubmissionError, ignoreGone } from '../batc
 import { answerOf, Connection } from '../batches/connection.ts';
 import { chunksOf } from '../batches/lines.ts';
 import { longLineShape } from '../batches/long-line.ts';
-import { labelOf, oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
+import { cancelled, labelOf, oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -140,13 +140,13 @@ export function geminiBatches(
       }
     },
 
-    async cancel(id, signal) {
-      try {
-        await api.ask(answerOf({}), (rest) => rest.json('POST', `/v1beta/${id}:cancel`, { json: {} }), signal);
-      } catch (error) {
-        const batch = await retrieve(id, signal).catch(ignoreGone);
-        if (batch && !ENDED.test(batch.metadata.state)) throw error;
-      }
+    cancel(id, signal) {
+      const cancelling = api.ask(
+        answerOf({}),
+        (rest) => rest.json('POST', `/v1beta/${id}:cancel`, { json: {} }),
+        signal,
+      );
+      return cancelled(cancelling, async () => !ENDED.test((await retrieve(id, signal)).metadata.state));
     },
 
     /** Its results would be kept for six weeks, and can be deleted only with it. */

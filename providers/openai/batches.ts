@@ -12,7 +12,7 @@ import {
 } from '../batches/classify-error.ts';
 import { Connection, withId } from '../batches/connection.ts';
 import { longLineShape } from '../batches/long-line.ts';
-import { oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
+import { cancelled, oversized, type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -127,13 +127,9 @@ export function openaiBatches(endpoint: Endpoint, adapter: Adapter, { isAzure = 
       }
     },
 
-    async cancel(id, signal) {
-      try {
-        await api.ask(withId, ({ batches }) => batches.cancel(id), signal);
-      } catch (error) {
-        const batch = await retrieve(id, signal).catch(ignoreGone);
-        if (batch && !PAST_CANCELLING.includes(batch.status)) throw error;
-      }
+    cancel(id, signal) {
+      const cancelling = api.ask(withId, ({ batches }) => batches.cancel(id), signal);
+      return cancelled(cancelling, async () => !PAST_CANCELLING.includes((await retrieve(id, signal)).status));
     },
 
     async cleanUp(submission, id, signal) {

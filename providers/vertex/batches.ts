@@ -4,7 +4,7 @@ import type { Adapter } from '../adapter.ts';
 import type { FoundBatch, Submission } from '../batches/batch-api.ts';
 import { classifyBatchError, ignoreGone } from '../batches/classify-error.ts';
 import { answerOf, Connection } from '../batches/connection.ts';
-import { labelOf, type Protocol, replyOrError } from '../batches/protocol.ts';
+import { cancelled, labelOf, type Protocol, replyOrError } from '../batches/protocol.ts';
 import { responseError } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -128,13 +128,12 @@ export function vertexBatches(
       }
     },
 
-    async cancel(id, signal) {
-      try {
-        await api.ask(answerOf({}), (rest) => rest.json('POST', `/v1/${id}:cancel`, { json: {} }), signal);
-      } catch (error) {
-        const job = await retrieve(id, signal).catch(ignoreGone);
-        if (job && !ENDED.test(job.state) && !job.state.endsWith('CANCELLING')) throw error;
-      }
+    cancel(id, signal) {
+      const cancelling = api.ask(answerOf({}), (rest) => rest.json('POST', `/v1/${id}:cancel`, { json: {} }), signal);
+      return cancelled(cancelling, async () => {
+        const { state } = await retrieve(id, signal);
+        return !ENDED.test(state) && !state.endsWith('CANCELLING');
+      });
     },
 
     async cleanUp(submission, id, signal) {

@@ -2,18 +2,20 @@ import { type DocumentEntry, PipelineDocuments } from '../../client/documents/pi
 import { describeEvent } from '../../shared/document-events.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { EXIT } from '../terminal/interrupt.ts';
-import { jsonText, print, tell } from '../terminal/output.ts';
+import { jsonText, print, tell, writeLines } from '../terminal/output.ts';
 import { dateTime, table } from '../terminal/text.ts';
 import { withServers } from './with-servers.ts';
 
 type Flags = NonNullable<Parameters<PipelineDocuments['list']>[0]> & { json?: boolean };
+
+const ROWS_AT_ONCE = 1000;
 
 export function documents(pipeline: string, id: string | undefined, { status, json }: Flags): Promise<number> {
   if (id !== undefined && status !== undefined)
     throw new TercetError('usage', '--status is for the list. Leave out the id, or the flag.');
   return withServers(async (servers) => {
     const known = new PipelineDocuments(servers, pipeline);
-    if (id === undefined) await (json ? printJson : printTable)(known.list({ status }));
+    if (id === undefined) await writeLines((json ? jsonLines : tableLines)(known.list({ status })));
     else if (json) await print(jsonText(await known.get(id), 2));
     else {
       const { history, name: _name, version: _version, job: _job, ...line } = await known.get(id);
@@ -25,21 +27,26 @@ export function documents(pipeline: string, id: string | undefined, { status, js
 }
 
 /** One list, written as it is read, since it may hold a million. */
-async function printJson(entries: AsyncIterable<DocumentEntry>): Promise<void> {
+async function* jsonLines(entries: AsyncIterable<DocumentEntry>): AsyncIterable<string> {
   let last: string | undefined;
-  await print('[');
+  yield '[';
   for await (const entry of entries) {
-    if (last) await print(`${last},`);
+    if (last) yield `${last},`;
     last = `  ${jsonText(entry)}`;
   }
-  await print(last ? `${last}\n]` : ']');
+  yield last ? `${last}\n]` : ']';
 }
 
-async function printTable(entries: AsyncIterable<DocumentEntry>): Promise<void> {
+/** Likewise, so a long table's columns are aligned a part at a time. */
+async function* tableLines(entries: AsyncIterable<DocumentEntry>): AsyncIterable<string> {
+  let header: string[] | undefined = ['document', 'version', 'status', 'job', 'since'];
   const rows: string[][] = [];
   for await (const { id, version, status, isRejected, job, createdAt } of entries) {
     rows.push([id, String(version), isRejected ? 'rejected' : status, job ?? '', dateTime(createdAt)]);
+    if (rows.length < ROWS_AT_ONCE) continue;
+    yield table(header, rows.splice(0));
+    header = undefined;
   }
-  if (rows.length > 0) await print(table(['document', 'version', 'status', 'job', 'since'], rows));
-  else tell('There are no such documents.');
+  if (rows.length > 0) yield table(header, rows);
+  else if (header) tell('There are no such documents.');
 }

@@ -1,3 +1,4 @@
+import { cachedByText } from '../cached.ts';
 import type { Scalar } from '../json/json.ts';
 import { canonicalDecimal } from '../json/numbers.ts';
 import { canonicalAmount, tellingFraction } from './amounts.ts';
@@ -21,22 +22,19 @@ const SEPARATORS = /[\s.,;:'"`()[\]_\-‘’“”„«»。、「」]+/g;
 const CASED_UNIT = /(?<=\d ?)m(?=(?:Wh?|VA?|Ah?|Pa|Hz|J|N)\b|Ω)|(?<=\d ?[KMGT])b(?=(?:ps)?\b)/g;
 
 /** The vote and its evidence ask about the same values, and so do a job's documents. */
-const recentKeys = new Map<Scalar, string>();
-const REMEMBERED = { keys: 2000, length: 100 };
+const [keyOfText, keyOfNumber] = [cachedByText(textKey, 2000), cachedByText(numberKey, 2000)];
 
 /** A key that the spellings of one value share, and that different values do not. Empty for blank text. */
 export function spellingKey(value: Scalar): string {
-  let key = recentKeys.get(value);
-  if (key !== undefined) return key;
-  key = keyOf(value);
-  if (recentKeys.size >= REMEMBERED.keys) recentKeys.clear();
-  if (key.length <= REMEMBERED.length) recentKeys.set(value, key);
-  return key;
+  if (typeof value === 'boolean') return TEXT + value;
+  return typeof value === 'string' ? keyOfText(value) : keyOfNumber(String(value));
 }
 
-function keyOf(value: Scalar): string {
-  if (typeof value === 'boolean') return TEXT + value;
-  if (typeof value !== 'string') return NUMBER + (canonicalDecimal(String(value)) ?? value);
+function numberKey(digits: string): string {
+  return NUMBER + (canonicalDecimal(digits) ?? digits);
+}
+
+function textKey(value: string): string {
   const text = normalize(value).trim();
   if (text === '') return '';
   if (/\d/.test(text)) {

@@ -1,3 +1,4 @@
+import { someOf } from '../lists.ts';
 import type { SplitStep } from '../pipeline/steps.ts';
 import type { Field, Schema } from '../schema/model.ts';
 
@@ -59,6 +60,5 @@ export function boundaryProblems(voted: Boundaries, edited: Boundaries): { point
 }
 
 export function listPages(numbers: number[]): string {
-  const more = numbers.length > MOST_LISTED ? ` and ${numbers.length - MOST_LISTED} more` : '';
-  return `${numbers.length > 1 ? 'pages' : 'page'} ${numbers.slice(0, MOST_LISTED).join(', ')}${more}`;
+  return `${numbers.length > 1 ? 'pages' : 'page'} ${someOf(numbers, MOST_LISTED)}`;
 }

@@ -1,5 +1,6 @@
 import { digestOf } from '../../../shared/digest.ts';
 import { mentionOf } from '../../../shared/documents.ts';
+import { someOf } from '../../../shared/lists.ts';
 import { givenCell } from '../../../shared/tables/cells.ts';
 import type { Layout, StoreSettings, Trace } from '../layout.ts';
 import type { Accounts } from '../ledger/accounts.ts';
@@ -14,7 +15,7 @@ import type { Duplicate, StoredDocument } from '../store.ts';
 import { type BusinessKey, matchKeys, pointersOf, prefixOf } from './business-keys.ts';
 import { differencesOf } from './differences.ts';
 import { mentionsOf } from './pairing.ts';
-import { rowName, someOf } from './warnings.ts';
+import { rowName } from './warnings.ts';
 
 /** In place of the content of a superseded record, where that is not known. */
 const ANY_CONTENT = '*';

@@ -1,19 +1,13 @@
+import { someOf } from '../../../shared/lists.ts';
 import type { Entry } from '../ledger/entry.ts';
 import type { Key, Table } from '../row.ts';
 
 export const EDITED = 'the application has edited it';
 export const UNCERTAIN = 'tercet no longer knows whether the application has edited it';
 
-const SHOWN_ITEMS = 5;
-
 export function rowName(table: string, key: Key): string {
   const parts = Object.entries(key).map(([name, value]) => `${name} = ${value}`);
   return parts.length > 0 ? `${table} (${parts.join(', ')})` : table;
-}
-
-export function someOf(items: string[]): string {
-  const more = items.length > SHOWN_ITEMS ? ` and ${items.length - SHOWN_ITEMS} more` : '';
-  return items.slice(0, SHOWN_ITEMS).join(', ') + more;
 }
 
 export function editedWarning({ name }: Table, { key, doubted }: Entry, columns: string[]): string {

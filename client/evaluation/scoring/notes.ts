@@ -1,3 +1,4 @@
+import { someOf } from '../../../shared/lists.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { isAsking, type Step } from '../../../shared/pipeline/steps.ts';
 import { isLeftOut } from '../side-effects.ts';
@@ -38,10 +39,5 @@ export function notesOn(pipeline: Pipeline, evaluation: Omit<PipelineEvaluation,
       'unknown, since a model has no price, or the job that paid for a cached reply is gone.',
     ],
   ];
-  return notes.flatMap(([subjects, note]) => (subjects.length > 0 ? `${listed(subjects)}: ${note}` : []));
-}
-
-function listed(names: string[]): string {
-  const more = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  return notes.flatMap(([subjects, note]) => (subjects.length > 0 ? `${someOf(subjects, MOST_NAMED)}: ${note}` : []));
 }

@@ -43,7 +43,6 @@ test("the user's own Temporal settings are not read", async () => {
 
 test('only what is needed starts, and it outlives its lease', async () => {
   const home = newHome();
-  await (await acquireServers({ home, need: [] })).release();
   expect(await stopServers(home)).toBe(false);
   expect(existsSync(home)).toBe(false);
 

@@ -1,11 +1,14 @@
 // Drafts live on the server. The browser's storage has each only until the server has it.
+
 import { parseJson, stringifyJson } from '../../../shared/json/text.ts';
 import type { ReviewDraft } from '../../../shared/review/types.ts';
 import { type DocumentName, pathOf, type Refusal, request } from '../api.ts';
+import { notifyOfFault } from '../notices.tsx';
 import { caller } from '../session.ts';
 
 const PAUSE_MS = 250;
 const RETRY_MS = 1000;
+const LASTING_REFUSALS = [400, 403, 413];
 
 /** By path: this tab's last word on a draft, and since when the server has had it. */
 const written = new Map<string, { draft: ReviewDraft | null; sentAt: number }>();
@@ -56,7 +59,11 @@ async function sendUnsent(): Promise<void> {
     const { draft } = entry;
     const isSettled = await request(draft ? 'PUT' : 'DELETE', `${path}/draft`, { body: draft ?? undefined }).then(
       () => true,
-      ({ status }: Refusal) => status === 404,
+      (refusal: Refusal) => {
+        if (LASTING_REFUSALS.includes(refusal.status))
+          notifyOfFault(new Error(`A draft was not saved. ${refusal.message}`));
+        return refusal.status === 404 || LASTING_REFUSALS.includes(refusal.status);
+      },
     );
     if (!isSettled) timer ??= setTimeout(sendDrafts, RETRY_MS);
     else if (written.get(path) === entry) {
