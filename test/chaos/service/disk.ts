@@ -18,7 +18,7 @@ export function realDisk(home) {
         while (await appendFile(ballast, zeros).then(() => true, isFull));
       }
     },
-    free: () => rmSync(ballast),
+    free: () => rmSync(ballast, { force: true }),
   };
 }
 
