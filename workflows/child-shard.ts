@@ -1,5 +1,6 @@
+import { TASK_TIMEOUT } from '../shared/jobs/messages.ts';
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
-import { executeChild, sleep, workflowInfo } from '@temporalio/workflow';
+import { executeChild, sleep } from '@temporalio/workflow';
 import type { Counts } from '../shared/jobs/job.ts';
 import type { runShard, ShardInput } from './shard.ts';
 
@@ -9,7 +10,7 @@ export function executeShard(input: ShardInput): Promise<Counts | undefined> {
   const isReleased = range.releasedGroup !== undefined;
   return executeChild<typeof runShard>('tercetShard', {
     workflowId: `${job}/${isReleased ? 'reviewed' : range.first}`,
-    workflowTaskTimeout: workflowInfo().taskTimeoutMs,
+    workflowTaskTimeout: TASK_TIMEOUT.shard,
     staticSummary: isReleased ? 'reviewed documents' : `documents ${range.first + 1} to ${range.end}`,
     args: [input],
   }).catch(async (error: unknown) => {

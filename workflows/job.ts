@@ -6,7 +6,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import { type Failure, type FinalState, type Halt, isFinal } from '../shared/jobs/job.ts';
-import { type JobInput, LONGEST_HISTORY, type ShardProgress } from '../shared/jobs/messages.ts';
+import { type JobInput, LONGEST_HISTORY, type ShardProgress, TASK_TIMEOUT } from '../shared/jobs/messages.ts';
 import type { NextState } from '../shared/jobs/transition.ts';
 import { controlActivities } from './activities.ts';
 import { haltFor } from './halt.ts';
@@ -114,10 +114,10 @@ export async function runJob(input: JobInput): Promise<void> {
   }
 
   function continueAsNew(): Promise<never> {
-    const { memo, taskTimeoutMs: workflowTaskTimeout } = workflowInfo();
+    const { memo } = workflowInfo();
     const { queues, halt, changes } = inbox;
     const next: JobInput = { queues, ...progress, isHeld, halt, changes, longestHistory };
-    return makeContinueAsNewFunc<typeof runJob>({ memo, workflowTaskTimeout })(next);
+    return makeContinueAsNewFunc<typeof runJob>({ memo, workflowTaskTimeout: TASK_TIMEOUT.job })(next);
   }
 
   // Temporal's cancellation arrives in the inbox like any message, so that the job stops its parts in its own order.

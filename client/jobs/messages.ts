@@ -7,7 +7,7 @@ import { listLiveWorkers } from '../../db/workers.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { isFinal, type JobMemo } from '../../shared/jobs/job.ts';
-import { type JobInput, type JobMessage, type JobQueues, LONGEST_HISTORY } from '../../shared/jobs/messages.ts';
+import { type JobInput, type JobMessage, type JobQueues, LONGEST_HISTORY, LONGEST_OPEN_HISTORY } from '../../shared/jobs/messages.ts';
 import { obstacleOf } from '../../shared/jobs/obstacles.ts';
 import { type PlannedStage, planOf } from '../../shared/jobs/plan.ts';
 import { controlQueueOf, sharedQueueOf } from '../../shared/jobs/queues.ts';
@@ -131,7 +131,7 @@ async function start(servers: Servers, row: JobRow, message: JobMessage): Promis
   ]);
   const { state } = row;
   const reason = state === 'running' ? obstacleOf(row, workers) : row.reason;
-  const progress = row.source === null ? {} : await readPlaceToBegin(database, row.key);
+  const progress = row.source === null ? {} : { ...(await readPlaceToBegin(database, row.key)), longestHistory: LONGEST_OPEN_HISTORY };
   const input: JobInput = { queues, ...progress, ...(state === 'paused' && { halt: { state, reason } }) };
   const memo: JobMemo = {
     state,

@@ -4,7 +4,7 @@ import { withDeadline } from '../../shared/async/deadline.ts';
 import { needing } from '../../shared/async/tracking.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import type { JobMemo } from '../../shared/jobs/job.ts';
-import { HAS_CAUGHT_UP, type JobInput, type JobMessage } from '../../shared/jobs/messages.ts';
+import { HAS_CAUGHT_UP, type JobInput, type JobMessage, TASK_TIMEOUT } from '../../shared/jobs/messages.ts';
 import { workflowQueueOf } from '../../shared/jobs/queues.ts';
 
 /** Longer than Temporal keeps a poll open. */
@@ -47,7 +47,7 @@ export async function startWorkflow(
     .signalWithStart<Workflow, unknown[]>('tercetJob', {
       workflowId: id,
       taskQueue: workflowQueueOf(pipeline),
-      workflowTaskTimeout: '5s',
+      workflowTaskTimeout: TASK_TIMEOUT.job,
       args: [input],
       memo: { ...memo, ...(parent !== null && { parent }) },
       signal,

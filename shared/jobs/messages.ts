@@ -68,3 +68,12 @@ export const SOME_PASSED = 'somePassed';
 
 /** The query that tells whether every message so far has had its effect on the job's row and memo. */
 export const HAS_CAUGHT_UP = 'hasCaughtUp';
+
+/** An open job is shorter, since it need not wait for its shards to continue as new. */
+export const LONGEST_OPEN_HISTORY = 1500;
+
+/**
+ * A worker that takes a workflow over must replay its history within this time, or begin again, for ever. A job's is long, and the worker
+ * may be short of processor time. But it is also how long a task waits whose worker has died.
+ */
+export const TASK_TIMEOUT = { job: '15s', shard: '5s' } as const;

@@ -10,7 +10,7 @@ import { pretendedDisk, realDisk } from './disk.ts';
 import { faultsOf, planOf } from './faults.ts';
 
 /** So many faults overlap. Then some bill has to get from a call to its webhook, so that the next ones strike work in flight again. */
-const BURST = 5;
+const BURST = 8;
 const MOST_UNFINISHED = 60;
 const BILLS_APART_MS = 600;
 /** A webhook's fourth attempt comes after five minutes. */
@@ -129,7 +129,7 @@ async function underFaults(scene, { faults, seed, log }) {
       if (first >= faults) break;
       await Promise.all(
         plan.slice(first, first + BURST).map(async ({ name, choice }) => {
-          await sleep(choice % 1500);
+          await sleep(choice % 4000);
           note(`FAULT ${name} (${choice % 2})`);
           await kinds[name](choice);
         }),
