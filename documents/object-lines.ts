@@ -1,6 +1,7 @@
 import { messageOf } from '../shared/errors.ts';
 import { isObject, type JsonObject } from '../shared/json/json.ts';
-import { parseJson } from '../shared/json/text.ts';
+import { parseJsonWithin } from '../shared/json/nesting.ts';
+import { LIMITS } from './limits.ts';
 import { readLines } from './lines.ts';
 
 /** `problem` goes on from a subject: "The line is not an object". */
@@ -22,7 +23,8 @@ export async function* readObjectLines(path: string): AsyncIterable<ObjectLine> 
 
 function parsed(text: string): Parsed {
   try {
-    const value = parseJson(text);
+    const value = parseJsonWithin(LIMITS.nestedElements, text);
+    if (value === undefined) return { problem: `is nested more than ${LIMITS.nestedElements} levels deep` };
     return isObject(value) ? { object: value } : { problem: 'is not an object' };
   } catch (error) {
     return { problem: `is not valid JSON (${messageOf(error)})` };

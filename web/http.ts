@@ -2,10 +2,12 @@ import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
-import { parseJson, stringifyJson } from '../shared/json/text.ts';
+import { parseJsonWithin } from '../shared/json/nesting.ts';
+import { stringifyJson } from '../shared/json/text.ts';
 import { ReviewError } from '../shared/review/types.ts';
 
 const MAX_BODY_MB = 64;
+const MAX_BODY_LEVELS = 1000;
 
 export interface Reply {
   status: number;
@@ -39,7 +41,13 @@ export function refusalOf(error: unknown): Reply {
     return refuse(error.reason === 'stale' ? 409 : 422, { reason: error.reason, problems: error.problems });
   }
   if (error instanceof HttpError) return refuse(error.status);
-  return refuse(error instanceof TercetError && error.kind === 'usage' ? 400 : 500);
+  return refuse(error instanceof TercetError && error.kind === 'usage' ? 400 : (statusOfFramework(error) ?? 500));
+}
+
+/** Where Fastify itself has refused a request, such as for its address. */
+export function statusOfFramework(error: unknown): number | undefined {
+  const { statusCode } = Object(error);
+  return statusCode >= 400 && statusCode < 500 ? statusCode : undefined;
 }
 
 export async function readJson(request: IncomingMessage): Promise<Json> {
@@ -51,8 +59,10 @@ export async function readJson(request: IncomingMessage): Promise<Json> {
     chunks.push(chunk);
   }
   try {
-    return parseJson(Buffer.concat(chunks).toString() || '{}');
+    const body = parseJsonWithin(MAX_BODY_LEVELS, Buffer.concat(chunks).toString() || '{}');
+    if (body !== undefined) return body;
   } catch (error) {
     throw new HttpError(400, `The request is not JSON: ${messageOf(error)}`);
   }
+  throw new HttpError(400, `The request is nested more than ${MAX_BODY_LEVELS} levels deep.`);
 }

@@ -130,7 +130,8 @@ async function isKnownDecision(
   job: JobDefinition,
   { id, step, verdict, data }: JsonObject,
 ): Promise<boolean> {
-  const [document, at] = [id, step].map((text) => storableText(String(text))) as [string, string];
+  if (typeof id !== 'string' || typeof step !== 'string') return false;
+  const [document, at] = [storableText(id), storableText(step)];
   const position = (await positionIn(servers, job, document)) ?? -1;
   const decisions = (await readDecisionsOn(await servers.database(), job, at, [{ position }])).get(document) ?? [];
   return decisions.some(

@@ -3,7 +3,7 @@ import { openMatcher } from '../../activities/matching/open-matcher.ts';
 import { remember } from '../../shared/async/remember.ts';
 import { cached } from '../../shared/cached.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
-import { isObject, type Json } from '../../shared/json/json.ts';
+import { isDeeperThan, isObject, type Json } from '../../shared/json/json.ts';
 import type { LoadedPipeline } from '../../shared/pipeline/pipeline.ts';
 import type { MatchStep } from '../../shared/pipeline/steps.ts';
 import { type ReviewDecision, ReviewError } from '../../shared/review/types.ts';
@@ -26,7 +26,8 @@ export function matcherFor(
 
 /** They come from files and from browsers. */
 export function checkPicks(picks: unknown): asserts picks is ReviewDecision['picks'] {
-  const isPick = (pick: Json): boolean => pick === null || pick === 'create' || isObject(pick);
+  const isKey = (pick: Json): boolean => isObject(pick) && !isDeeperThan(1, pick);
+  const isPick = (pick: Json): boolean => pick === null || pick === 'create' || isKey(pick);
   if (picks === undefined || (isObject(picks) && Object.values(picks).every(isPick))) return;
   throw new ReviewError(
     'invalid',

@@ -1,10 +1,12 @@
 import type { NewDocument } from '../../shared/documents.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../shared/json/json.ts';
-import { parseJson } from '../../shared/json/text.ts';
+import { parseJsonWithin } from '../../shared/json/nesting.ts';
 import { badDocument, recordDocument, warned } from '../document.ts';
 import { lineWarnings } from '../encoding.ts';
+import { unreadable } from '../files.ts';
 import { isSameName, type Keys, keyIn, missingKeyError, namedKeys } from '../keys.ts';
+import { LIMITS, tooDeep } from '../limits.ts';
 import { blocksOf, END_OF_FILE, linesIn } from '../lines.ts';
 import type { Source } from '../source.ts';
 
@@ -29,11 +31,15 @@ export async function* lineDocuments(
       // Files that were joined keep their byte-order marks, which `trim` removes.
       const trimmed = line.trim();
       if (trimmed === '' || trimmed === END_OF_FILE) continue;
-      let record: Json;
+      let record: Json | undefined;
       try {
-        record = parseJson(withNulls(trimmed));
+        record = parseJsonWithin(LIMITS.nestedElements, withNulls(trimmed));
       } catch (error) {
         yield badDocument(place, `${place} is not valid JSON (${messageOf(error)}). Write one object a line.`);
+        continue;
+      }
+      if (record === undefined) {
+        yield badDocument(place, unreadable(place, tooDeep(LIMITS.nestedElements)).message);
         continue;
       }
       if (isObject(record)) {

@@ -113,6 +113,23 @@ test('documents are handed in, read, replaced, retried and forgotten', async () 
     expect(json).toEqual({ type: 'about:blank', title: expect.any(String), status, detail: expect.any(String) });
   }
 
+  const formWith = (field) =>
+    api('PUT', at('a'), `--x\r\nContent-Disposition: form-data${field}\r\n--x--`, {
+      'content-type': 'multipart/form-data; boundary=x',
+    });
+  const malformed = await Promise.all([
+    formWith('\r\n\r\na'),
+    formWith('; name="input.a"\r\nContent-Type: application/json\r\n\r\n{}'),
+    api('PUT', `${at('long')}/draft`, `{"key": "k", "base": 1, "data": ${'['.repeat(9000)}${']'.repeat(9000)}}`),
+    caller(service.url, project.token)('GET', '/api/queue/%'),
+  ]);
+  expect(malformed.map(({ status, json }) => `${status} ${json.detail ?? json.message}`)).toEqual([
+    '400 A form has a file, and short fields "name" and "input.KEY". "" is none of them.',
+    '400 The field "input.a" must be text. Send it without a Content-Type.',
+    '400 The request is nested more than 1000 levels deep.',
+    "400 '/api/queue/%' is not a valid url component",
+  ]);
+
   expect((await api('DELETE', `${at(id)}?rows=true`)).json).toMatchObject({ ids: [id], rows: { invoice: 1 } });
   expect([(await api('GET', at(id))).status, (await api('DELETE', at(id))).status]).toEqual([404, 404]);
   expect((await api('GET', '/audit')).json.items).toMatchObject([

@@ -4,7 +4,7 @@ import { isOutage } from '../../client/service/service.ts';
 import { messageOf, NotFound, TercetError } from '../../shared/errors.ts';
 import { databaseFaultOf } from '../../shared/jobs/database-faults.ts';
 import { ReviewError } from '../../shared/review/types.ts';
-import { HttpError } from '../http.ts';
+import { HttpError, statusOfFramework } from '../http.ts';
 
 /** As RFC 9457 defines it. */
 export interface Problem {
@@ -37,8 +37,9 @@ function judge(error: unknown): [status: number, detail?: string] {
   if (error instanceof ReviewError) return [error.reason === 'stale' ? 409 : 422];
   if (error instanceof NotFound) return [404];
   if (error instanceof TercetError && error.kind === 'usage') return [400];
-  const { statusCode, name } = Object(error);
-  if (statusCode >= 400 && statusCode < 500) return [statusCode];
+  const status = statusOfFramework(error);
+  if (status) return [status];
+  const { name } = Object(error);
   if (error instanceof TercetError || isOutage(error) || databaseFaultOf(error) || name === 'ServiceError') {
     return [503, 'A server that tercet needs is not available. Send the request again later.'];
   }

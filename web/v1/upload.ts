@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
+import type { MultipartValue } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
 import type { Intake, Receipt } from '../../client/service/intake.ts';
 import { checkSize, Spool } from '../../client/service/spool.ts';
@@ -63,15 +64,22 @@ async function* fileIn(request: FastifyRequest, form: Map<string, string>): Asyn
         hasFile = true;
         if (part.filename && !form.has('name')) form.set('name', part.filename);
         yield* chunksOf(part.file);
-      } else if (isUploadField(part.fieldname) && !part.valueTruncated) form.set(part.fieldname, String(part.value));
-      else
-        throw new HttpError(
-          400,
-          `A form has a file, and short fields "name" and "input.KEY". "${part.fieldname}" is none of them.`,
-        );
+      } else form.set(...fieldIn(part));
     }
   } catch (error) {
     if (error instanceof HttpError || error instanceof TercetError) throw error;
     throw new HttpError(400, `The form cannot be read (${messageOf(error)}). Send the file as the body instead.`);
   }
+}
+
+/** A part may lack its name, and one that says it is JSON comes parsed. */
+function fieldIn({ fieldname = '', value, valueTruncated }: MultipartValue): [name: string, text: string] {
+  if (!isUploadField(fieldname) || valueTruncated)
+    throw new HttpError(
+      400,
+      `A form has a file, and short fields "name" and "input.KEY". "${fieldname}" is none of them.`,
+    );
+  if (typeof value === 'object' && value !== null)
+    throw new HttpError(400, `The field "${fieldname}" must be text. Send it without a Content-Type.`);
+  return [fieldname, String(value)];
 }

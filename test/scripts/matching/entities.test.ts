@@ -24,6 +24,7 @@ test("a reviewer's pick is remembered for its spelling, until the alias is remov
   for (const [picks, words] of [
     [{}, 'Pick a row'],
     [{ '/supplier': { id: 99 } }, 'has no row {"id":99}'],
+    [{ '/supplier': { id: { toString: 1 } } }, '"picks" must give a key'],
     [{ '/supplier': null }, 'cannot be left empty'],
     [{ '/supplier': { id: 1 } }, '"PO-9" matches no row'],
   ]) {
