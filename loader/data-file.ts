@@ -1,7 +1,9 @@
-import { type Document, LineCounter, parseDocument, visit } from 'yaml';
+import { type Document, isCollection, LineCounter, parseDocument, visit } from 'yaml';
 import { messageOf, TercetError } from '../shared/errors.ts';
-import { parseJson } from '../shared/json/text.ts';
+import { parseJsonWithin } from '../shared/json/nesting.ts';
 
+/** Far more than the deepest schema needs, and far less than the stack holds. */
+export const MOST_LEVELS = 300;
 const NO_BREAK_SPACE = '\u00a0';
 const STRING = /"(?:[^"\\\n]|\\.)*"/.source;
 const COMMENT_OR_ODD_SPACE = new RegExp(`(${STRING})|//.*|/\\*[^]*?\\*/|${NO_BREAK_SPACE}`, 'g');
@@ -9,40 +11,69 @@ const TRAILING_COMMA = new RegExp(`(${STRING})|,(?=\\s*[}\\]])`, 'g');
 
 interface YamlFile {
   document: Document;
+  /** Through an alias, it may hold itself. */
+  value: unknown;
   /** `path:line` of an offset in the file. */
   placeAt(offset: number): string;
 }
 
 export function parseData(text: string, path: string): unknown {
-  return /\.jsonc?$/i.test(path) ? parseJsonData(text, path) : parseYaml(text, path).document.toJS();
+  return /\.jsonc?$/i.test(path) ? parseJsonData(text, path) : parseYaml(text, path).value;
 }
 
 /** JSON as people write it, with comments and trailing commas. */
 export function parseJsonData(text: string, path: string): unknown {
   try {
-    return parseJson(blankOut(blankOut(unfenced(text), COMMENT_OR_ODD_SPACE), TRAILING_COMMA));
+    const value = parseJsonWithin(
+      MOST_LEVELS,
+      blankOut(blankOut(unfenced(text), COMMENT_OR_ODD_SPACE), TRAILING_COMMA),
+    );
+    if (value !== undefined) return value;
   } catch (error) {
-    throw new TercetError('usage', `${path} is not valid JSON: ${messageOf(error)}.`);
+    throw invalid(path, 'JSON', error);
   }
+  throw tooDeep(path);
 }
 
 export function parseYaml(written: string, path: string): YamlFile {
+  try {
+    return yamlIn(written, path);
+  } catch (error) {
+    // The library throws for a bad merge, and for aliases that multiply.
+    throw error instanceof TercetError ? error : invalid(path, 'YAML', error);
+  }
+}
+
+function yamlIn(written: string, path: string): YamlFile {
   const text = withPlainSpaces(unfenced(written));
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const placeAt = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
+  if (error?.code === 'RESOURCE_EXHAUSTION') throw tooDeep(placeAt(error.pos[0]));
   if (error) {
     const hint = hintFor(text.split('\n')[lineCounter.linePos(error.pos[0]).line - 1] ?? '');
     throw new TercetError('usage', `${placeAt(error.pos[0])}: this is not valid YAML: ${error.message}.${hint}`);
   }
   visit(document, {
+    Collection(_key, { range }, ancestors) {
+      if (ancestors.filter(isCollection).length >= MOST_LEVELS) throw tooDeep(placeAt(range?.[0] ?? 0));
+    },
     Alias(_key, alias) {
       if (alias.resolve(document)) return;
       throw new TercetError('usage', `${placeAt(alias.range?.[0] ?? 0)}: no anchor is named &${alias.source}.`);
     },
   });
-  return { document, placeAt };
+  return { document, value: document.toJS(), placeAt };
+}
+
+function invalid(path: string, language: string, error: unknown): TercetError {
+  if (Object(error).name === 'RangeError') return tooDeep(path);
+  return new TercetError('usage', `${path} is not valid ${language}: ${messageOf(error)}.`);
+}
+
+function tooDeep(place: string): TercetError {
+  return new TercetError('usage', `${place}: this is nested more than ${MOST_LEVELS} levels deep. Flatten it.`);
 }
 
 function hintFor(line: string): string {

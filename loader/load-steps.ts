@@ -34,7 +34,8 @@ export async function loadSteps(
   for (const [index, raw] of written.entries()) {
     const source = context.problems.check(oneStep, raw, [...at, index]);
     const step = source && (await loadStep(source, [...at, index], before, context));
-    const { name = '', type } = Object(raw);
+    const { name: given, type } = Object(raw);
+    const name = typeof given === 'object' ? '' : String(given ?? '');
     if (step && context.steps.some((other) => other.name === name)) {
       context.problems.add([...at, index, 'name'], `Another step is named "${name}" too. Give each its own name`);
     }

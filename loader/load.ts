@@ -87,7 +87,7 @@ async function loadAll(
     folder,
     problems,
     models: Object.keys(written.models),
-    stepNames: stepsIn(written.steps).map(({ name }) => String(name)),
+    stepNames: stepsIn(written.steps).flatMap(({ name }) => (typeof name === 'string' ? name : [])),
     matchedPaths: stepsIn(written.steps).flatMap(({ type, fields }) =>
       type === 'match' ? Object.keys(Object(fields)) : [],
     ),

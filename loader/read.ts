@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { TercetError } from '../shared/errors.ts';
+import { isDeeperThan, type Json } from '../shared/json/json.ts';
 import { type KeyPath, Problems } from '../shared/pipeline/problems.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { type Environment, fillVariables } from '../shared/pipeline/variables.ts';
@@ -25,10 +26,19 @@ export async function readPipeline(source: string | PipelineSource, env: Environ
 }
 
 async function readYaml(file: string, env: Environment): Promise<WrittenPipeline> {
-  const [{ isMap, isNode, isScalar }, { parseYaml }] = await Promise.all([import('yaml'), import('./data-file.ts')]);
-  const { document, placeAt } = parseYaml(await readOwnFile(file), file);
+  const [{ isMap, isNode, isScalar }, { MOST_LEVELS, parseYaml }] = await Promise.all([
+    import('yaml'),
+    import('./data-file.ts'),
+  ]);
+  const { document, value: written, placeAt } = parseYaml(await readOwnFile(file), file);
   if (!isMap(document.contents)) {
     throw new TercetError('usage', `${file} is not a pipeline: it needs the keys name, models and steps.`);
+  }
+  if (isDeeperThan(MOST_LEVELS, written as Json)) {
+    throw new TercetError(
+      'usage',
+      `${file} has an alias within its own anchor. For a schema that holds itself, use "$ref".`,
+    );
   }
   const placeOf = (path: KeyPath): string => {
     const node = document.getIn(path, true);
@@ -36,7 +46,7 @@ async function readYaml(file: string, env: Environment): Promise<WrittenPipeline
     return path.length > 0 ? placeOf(path.slice(0, -1)) : file;
   };
   const problems = new Problems(placeOf);
-  const value = mapTexts(document.toJS(), [], (text, path) => {
+  const value = mapTexts(written, [], (text, path) => {
     const filled = fillVariables(text, env, (problem) => problems.add(path, problem));
     const node = document.getIn(path, true);
     const isUnquotedVariable = filled !== text && isScalar(node) && node.type === 'PLAIN';

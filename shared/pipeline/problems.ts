@@ -57,12 +57,9 @@ export class Problems {
         if (issue.path.length === 0)
           known = Object.fromEntries(Object.entries(Object(value)).filter(([key]) => !issue.keys.includes(key)));
       } else if (issue.code === 'invalid_union' && 'options' in issue && issue.discriminator) {
-        this.expectKnown(
-          path,
-          issue.discriminator,
-          String(Object(value)[issue.discriminator] ?? ''),
-          (issue.options ?? []).map(String),
-        );
+        const given = Object(value)[issue.discriminator] ?? '';
+        const written = typeof given === 'object' ? JSON.stringify(given) : String(given);
+        this.expectKnown(path, issue.discriminator, written, (issue.options ?? []).map(String));
       } else this.add(path, issue.message);
     }
     return known === value ? undefined : schema.safeParse(known).data;

@@ -149,8 +149,20 @@ test.each([
   ['name: x\nmodels:\n  a: { provider: antropic }', /^p.yaml:3: .*Did you mean "anthropic"/m],
   ['name: x\ninput:\n  readers: { rtf: ./none.ts#rtf }', /^p.yaml:3: input.readers.rtf: .*does not exist/m],
   ['name: x\nsteps: a: b\u00a0c', /^p.yaml:2: .*no-break space/],
+  ['name: x\nsteps: [{ name: a, type: [store] }]', /^p.yaml:2: steps\[0\].type: There is no type named "\["store"\]"/m],
+  ['name: x\nsteps: [{ name: { toString: 1 }, type: store }]', /^p.yaml:2: steps\[0\].name: .*expected string/m],
+  ['name: x\nsteps: [{ name: 7, type: io }, { name: b, type: store, from: c }]', /no earlier step named "c"/],
+  ['name: x\nsteps: &a [*a]', /^p.yaml has an alias within its own anchor/],
+  ['name: x\n<<: 1', /^p.yaml is not valid YAML: Merge sources must be maps/],
 ])('tells the place and the cause in %j', async (yaml, message) => {
   expect((await problemsIn(yaml)).join('\n')).toMatch(message);
+});
+
+test.each([400, 20_000])('files that are nested %i levels deep are refused as that', async (levels) => {
+  const deep = `${'['.repeat(levels)}12345678901234567890${']'.repeat(levels)}`;
+  const naming = `name: x\n${MODELS}steps: [{ name: a, type: extract, schema: ./s.json }]`;
+  for (const yaml of [`name: ${deep}`, `steps:\n${'- '.repeat(levels)}a\nname: x`, naming])
+    expect(await problemsIn(yaml, { 's.json': deep })).toEqual([expect.stringMatching(/nested more than 300 levels/)]);
 });
 
 test('the files that a pipeline names are its own, whatever else is loaded meanwhile', async () => {

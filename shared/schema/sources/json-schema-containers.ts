@@ -1,7 +1,7 @@
 import { isObject, type Json, type JsonObject, own } from '../../json/json.ts';
 import type { Field, ListShape, MapShape, ObjectShape, Shape } from '../model.ts';
 import { rulesFor, SHAPING } from './json-schema-keywords.ts';
-import { listAt, objectAt, valuesAt } from './json-schema-parts.ts';
+import { listAt, nameIn, objectAt, valuesAt } from './json-schema-parts.ts';
 import { type Place, refusal } from './refusal.ts';
 import { unionOf } from './union.ts';
 
@@ -14,7 +14,9 @@ export function objectOrMapOf(parts: JsonObject[], place: Place, shapeOf: ShapeO
   const others = [...valuesAt(parts, 'additionalProperties'), ...valuesAt(parts, 'unevaluatedProperties')];
   const entry = [...patterns.map(([, node]) => node), ...others.filter(saysSomething)];
   const required = new Set(
-    parts.flatMap((part) => (typeof part.required === 'boolean' ? [] : listAt(part, 'required', place).map(String))),
+    parts
+      .flatMap((part) => (typeof part.required === 'boolean' ? [] : listAt(part, 'required', place)))
+      .map((name) => nameIn(name, 'required', place)),
   );
   const declared = properties.flatMap(Object.keys);
   if ((entry.length > 0 && declared.length > 0) || patterns.length > 1) {

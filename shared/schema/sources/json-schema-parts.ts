@@ -29,7 +29,7 @@ export function partsOf(document: JsonObject, nodes: Json[], place: Place): Json
     if (parts.has(node)) return;
     checkKeywords(node, place);
     parts.add(node);
-    if (node.$ref !== undefined) add(follow(document, String(node.$ref), place), [...chain, node]);
+    if (node.$ref !== undefined) add(follow(document, nameIn(node.$ref, '$ref', place), place), [...chain, node]);
     for (const part of listAt(node, 'allOf', place)) add(part, [...chain, node]);
   }
   for (const node of nodes) add(node, []);
@@ -55,6 +55,13 @@ export function objectAt(node: JsonObject, keyword: string, place: Place): JsonO
   const value = node[keyword] ?? {};
   if (!isObject(value)) throw refusal(place, `"${keyword}" must be an object, not ${quote(value)}.`);
   return value;
+}
+
+/** YAML reads a name such as 2024 as a number, and a list of one name has always passed for that name. */
+export function nameIn(value: Json, keyword: string, place: Place): string {
+  if ([value].flat().some((item) => isObject(item) || Array.isArray(item)))
+    throw refusal(place, `"${keyword}" needs a name, not ${quote(value)}.`);
+  return String(value);
 }
 
 function checkKeywords(node: JsonObject, place: Place): void {
@@ -97,7 +104,7 @@ function follow(document: JsonObject, reference: string, place: Place): Json {
 }
 
 function namesOf(node: JsonObject): unknown[] {
-  return [node.$id, node.id, node.$anchor && `#${node.$anchor}`];
+  return [node.$id, node.id, typeof node.$anchor !== 'object' && node.$anchor && `#${node.$anchor}`];
 }
 
 /** An encoded slash stays within its key. */

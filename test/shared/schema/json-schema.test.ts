@@ -131,6 +131,8 @@ test.each([
   [{ type: 'number', multipleOf: 0 }, '"multipleOf" must be'],
   [{ properties: { x: true }, additionalProperties: { type: 'string' } }, 'mixes free keys'],
   [{ properties: { x: true }, required: 'x' }, '"required" must be a list'],
+  [{ required: [{ toString: 1 }] }, '"required" needs a name, not an object'],
+  [{ $ref: { toString: 1 } }, '"$ref" needs a name, not an object'],
 ])('refuses %j', (node, message) => {
   expect(() => schemaWith(node, { $defs: { money: { type: 'number' } } })).toThrow(message);
 });
