@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Attachment } from '../shared/attachment.ts';
 import { isObject, type JsonObject, own } from '../shared/json/json.ts';
 import type { CallError, Message, Reply, Usage } from '../shared/models/call.ts';
@@ -7,6 +8,9 @@ import type { OutputSupport, Prompt } from './output-modes.ts';
 export const DOWNLOAD = 'application/binary';
 /** The code of the error with which a response is broken off. */
 export const RESPONSE_TOO_LONG = 'RESPONSE_TOO_LONG';
+
+/** More is a server's fault, and would not fit the ledger's columns once a few are added up. */
+export const tokenCount = z.int().nonnegative().max(500_000_000);
 
 /** One protocol. Only `connect` does I/O, so that the rest can serve the lines of a batch as well. */
 export interface Adapter {

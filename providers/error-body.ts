@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '../shared/json/json.ts';
+import { isDeeperThan, isObject, type Json, type JsonObject } from '../shared/json/json.ts';
 
 /** What a server said about a failure, in one form for all of them. */
 export interface ErrorBody {
@@ -36,15 +36,16 @@ const STATUS_OF_GRPC = new Map([
   [14, 503],
   [16, 401],
 ]);
+/** Of a deeper body, only the status counts. */
+const MOST_LEVELS = 100;
 export const REQUEST_ID_HEADERS = ['x-request-id', 'request-id', 'apim-request-id', 'x-amzn-requestid'];
 
 export function readErrorBody(httpStatus: number, body: unknown, headers?: Headers): ErrorBody {
-  const error = innermost(body);
+  const error = innermost(isReadable(body) ? body : '');
   const { code, type, status, param, details, errors, metadata } = error;
+  const number = Number(textOf(code));
   const ownStatus =
-    Number(code) >= 400 && Number(code) < 600
-      ? Number(code)
-      : (STATUS_OF_GRPC.get(Number(code)) ?? STATUS_OF_TYPE.get(textOf(type)));
+    number >= 400 && number < 600 ? number : (STATUS_OF_GRPC.get(number) ?? STATUS_OF_TYPE.get(textOf(type)));
   const entries = [details, errors].flat().filter(isObject);
   const quotas = entries.flatMap(({ violations }) => [violations].flat().filter(isObject));
   const reasons = [...entries, ...quotas].map((entry) => entry.error_code ?? entry.reason ?? entry.quotaId);
@@ -66,8 +67,12 @@ export function readErrorBody(httpStatus: number, body: unknown, headers?: Heade
 export function requestIdIn(headers: Headers | undefined, body: unknown): string | undefined {
   return (
     REQUEST_ID_HEADERS.map((name) => headers?.get(name)).find(Boolean) ??
-    (isObject(body) ? textOf(body.request_id) : undefined)
+    (isObject(body) && isReadable(body) ? textOf(body.request_id) : undefined)
   );
+}
+
+function isReadable(body: unknown): boolean {
+  return !isDeeperThan(MOST_LEVELS, body as Json);
 }
 
 /** Gemini wraps its error in a list, Anthropic's batches wrap theirs twice, vLLM not at all, and gateways send text. */

@@ -4,7 +4,7 @@ import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
 import { kindOfFile } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type Adapter, partsOf, withParams } from '../adapter.ts';
+import { type Adapter, partsOf, tokenCount, withParams } from '../adapter.ts';
 import { unreadableResponse } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import type { Prompt } from '../output-modes.ts';
@@ -41,13 +41,11 @@ function fileBlock(file: Attachment): JsonObject {
   return { type: kindOfFile(file) === 'pdf' ? 'document' : 'image', source };
 }
 
-const tokens = z.int().nonnegative();
-
 const messageUsage = z.object({
-  input_tokens: tokens,
-  output_tokens: tokens,
-  cache_read_input_tokens: tokens.nullish(),
-  cache_creation_input_tokens: tokens.nullish(),
+  input_tokens: tokenCount,
+  output_tokens: tokenCount,
+  cache_read_input_tokens: tokenCount.nullish(),
+  cache_creation_input_tokens: tokenCount.nullish(),
 });
 
 const message = z.object({

@@ -1,18 +1,21 @@
 import { z } from 'zod';
 import { messageOf } from '../../shared/errors.ts';
 import { CallError, ERROR_ACTIONS } from '../../shared/models/call.ts';
-import { type Adapter, plainTurn } from '../adapter.ts';
+import { type Adapter, plainTurn, tokenCount } from '../adapter.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { redactedLine } from '../failures.ts';
 import type { CustomContext, CustomProvider, CustomRequest } from './types.ts';
-
-const tokens = z.int().nonnegative();
 
 const customReply = z.object({
   text: z.string(),
   finish: z.enum(['complete', 'truncated', 'refused']).default('complete'),
   usage: z
-    .object({ input: tokens, output: tokens, cachedInput: tokens.default(0), cacheWrite: tokens.default(0) })
+    .object({
+      input: tokenCount,
+      output: tokenCount,
+      cachedInput: tokenCount.default(0),
+      cacheWrite: tokenCount.default(0),
+    })
     .refine((usage) => usage.cachedInput + usage.cacheWrite <= usage.input, 'input must include the cached tokens')
     .nullable()
     .default(null),

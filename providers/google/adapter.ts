@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type Adapter, partsOf, withParams } from '../adapter.ts';
+import { type Adapter, partsOf, tokenCount, withParams } from '../adapter.ts';
 import { unreadableResponse } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -42,10 +42,10 @@ function contentBody({ maxOutputTokens, params }: ModelSettings, { system, messa
 }
 
 // Google leaves out empty lists and zeros.
-const tokens = z.int().nonnegative().default(0);
+const tokens = tokenCount.default(0);
 
 const usageShape = z.object({
-  promptTokenCount: z.int().nonnegative(),
+  promptTokenCount: tokenCount,
   cachedContentTokenCount: tokens,
   candidatesTokenCount: tokens,
   thoughtsTokenCount: tokens,

@@ -5,7 +5,7 @@ import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
 import { kindOfFile } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type Adapter, partsOf, withParams } from '../adapter.ts';
+import { type Adapter, partsOf, tokenCount, withParams } from '../adapter.ts';
 import { responseError, unreadableResponse } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -76,14 +76,14 @@ export const dataUrlOf = ({ mediaType, base64 }: Attachment): string => `data:${
 /** An attachment's name, such as `scan.pdf, page 2`, is no file name. */
 export const fileNameOf = (index: number): string => `file-${index + 1}.pdf`;
 
-const tokens = z.int().nonnegative();
-
 const chatUsage = z.object({
-  prompt_tokens: tokens,
-  completion_tokens: tokens.nullish(),
-  total_tokens: tokens.nullish(),
-  prompt_cache_hit_tokens: tokens.nullish(),
-  prompt_tokens_details: z.object({ cached_tokens: tokens.nullish(), cache_write_tokens: tokens.nullish() }).nullish(),
+  prompt_tokens: tokenCount,
+  completion_tokens: tokenCount.nullish(),
+  total_tokens: tokenCount.nullish(),
+  prompt_cache_hit_tokens: tokenCount.nullish(),
+  prompt_tokens_details: z
+    .object({ cached_tokens: tokenCount.nullish(), cache_write_tokens: tokenCount.nullish() })
+    .nullish(),
 });
 
 const choice = z.object({

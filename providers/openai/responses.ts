@@ -4,7 +4,7 @@ import type { JsonObject } from '../../shared/json/json.ts';
 import type { Reply, Usage } from '../../shared/models/call.ts';
 import { kindOfFile } from '../../shared/models/files.ts';
 import type { ModelSettings } from '../../shared/models/settings.ts';
-import { type Adapter, partsOf, withParams } from '../adapter.ts';
+import { type Adapter, partsOf, tokenCount, withParams } from '../adapter.ts';
 import { responseError, unreadableResponse } from '../classify-error.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { failure } from '../failures.ts';
@@ -56,12 +56,12 @@ function filePart(file: Attachment, index: number): JsonObject {
   return { type: 'input_file', filename: fileNameOf(index), file_data: dataUrlOf(file) };
 }
 
-const tokens = z.int().nonnegative();
-
 const usageShape = z.object({
-  input_tokens: tokens,
-  output_tokens: tokens,
-  input_tokens_details: z.object({ cached_tokens: tokens.nullish(), cache_write_tokens: tokens.nullish() }).nullish(),
+  input_tokens: tokenCount,
+  output_tokens: tokenCount,
+  input_tokens_details: z
+    .object({ cached_tokens: tokenCount.nullish(), cache_write_tokens: tokenCount.nullish() })
+    .nullish(),
 });
 
 const part = z.object({ type: z.string(), text: z.string().optional(), refusal: z.string().optional() });

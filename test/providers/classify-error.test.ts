@@ -112,3 +112,15 @@ test.each([
 ])('the wait of %j and %j is %p', async (headers, message, wait) => {
   expect((await errorOf(askServerThatSends(429, { error: { message } }, { headers }))).retryAfterMs).toBe(wait);
 });
+
+test.each([
+  ['a code that is an object', '{"error": {"code": {"toString": null}}}'],
+  ['errors within errors', `${'{"error":'.repeat(20_000)}1${'}'.repeat(20_000)}`],
+  ['a deep request id', `{"request_id": ${'['.repeat(20_000)}${']'.repeat(20_000)}}`],
+])('with %s, an error is still classified', async (_, body) => {
+  const errorFrom = (provider) =>
+    errorOf(askServerThatSends(429, body, { provider, headers: { 'content-type': 'application/json' } }));
+  expect(await errorFrom('google')).toMatchObject({ action: 'wait', kind: 'rate-limit' });
+  // The SDK gives up on a deep body before tercet sees the status.
+  expect((await errorFrom('openai-compatible')).kind).toBe(body.length > 100 ? 'bad-response' : 'rate-limit');
+});

@@ -108,3 +108,8 @@ test.each([
 ])('a loose server may send the choice %j, and no usage', async (choice, text, finish) => {
   expect(await askServerThatSends(200, { choices: [choice] })).toEqual({ text, finish, usage: null });
 });
+
+test('a reply is kept without its usage when no ledger could hold that', async () => {
+  const body = { choices: [{ message: { content: '{}' } }], usage: { prompt_tokens: 2 ** 32 } };
+  expect(await askServerThatSends(200, body)).toEqual({ text: '{}', finish: 'complete', usage: null });
+});
