@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { zipSync } from 'fflate';
 import { openInput } from '../../client/input.ts';
 import { inputSource } from '../../shared/pipeline/input.ts';
+import { seed } from '../support/seeds.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'tercet-inputs-'));
 afterAll(() => rmSync(root, { recursive: true }));
@@ -13,7 +14,7 @@ export async function read(files, input = {}, paths = ['.']) {
   const folder = mkdtempSync(join(root, 'case-'));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
+    writeFileSync(join(folder, name), seed(name, content));
   }
   const options = { input: inputSource.parse(input), folder, ownFiles: [join(folder, 'pipeline.yaml')] };
   const documents = [];
@@ -36,7 +37,7 @@ export { at, pdf, SCAN } from '../support/pdf.ts';
 
 export function zip(entries) {
   const bytes = Object.entries(entries).map(([name, content]) => [name, new Uint8Array(Buffer.from(content))]);
-  return Buffer.from(zipSync(Object.fromEntries(bytes)));
+  return seed('a.zip', Buffer.from(zipSync(Object.fromEntries(bytes), { mtime: '2026-01-01T12:00' })));
 }
 
 const relations = (targets) =>

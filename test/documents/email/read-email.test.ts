@@ -1,7 +1,8 @@
 import { readEmail } from '../../../documents/email/read-email.ts';
+import { seed } from '../../support/seeds.ts';
 import { email, PNG, read } from '../fixtures.ts';
 
-const open = (message) => readEmail({ name: 'a.eml', bytes: Buffer.from(message) });
+const open = (message) => readEmail({ name: 'a.eml', bytes: Buffer.from(seed('a.eml', message)) });
 const bodyOf = ({ text }) => text.slice(text.indexOf('\n\n') + 2);
 const latin = (text) => Buffer.from(text, 'latin1');
 

@@ -1,6 +1,7 @@
 import { readHtml } from '../../../documents/html/read-html.ts';
+import { seed } from '../../support/seeds.ts';
 
-const textOf = (html) => readHtml('a.html', `<!doctype html>${html}`).text;
+const textOf = (html) => readHtml('a.html', seed('a.html', `<!doctype html>${html}`)).text;
 const styled = (css, html) => textOf(`<style>${css}</style>${html}`);
 
 describe('the cascade', () => {

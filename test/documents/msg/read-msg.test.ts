@@ -1,5 +1,6 @@
 import { burn } from '@kenjiuno/msgreader/lib/Burner.js';
 import { readAny } from '../../../documents/office/read-any.ts';
+import { seed } from '../../support/seeds.ts';
 import { attached, email, read, texts } from '../fixtures.ts';
 
 /** @param properties by their tag. A number goes into the table of properties, and an object is a folder. */
@@ -23,7 +24,7 @@ function msg(properties) {
   return Buffer.from(burn(entries));
 }
 
-const open = (properties) => readAny({ name: 'a.msg', bytes: msg(properties) });
+const open = (properties) => readAny({ name: 'a.msg', bytes: seed('a.msg', msg(properties)) });
 const rtfBody = (rtf) => ({ '10090102': `\0\0\0\0\0\0\0\0MELA\0\0\0\0${rtf}` });
 
 test('a message gives the text of its EML, with its attachments and the messages in it', async () => {

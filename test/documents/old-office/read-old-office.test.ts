@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { readAny } from '../../../documents/office/read-any.ts';
 import { findLibreOffice } from '../../../documents/old-office/libre-office.ts';
 import { ROOT } from '../../support/programs.ts';
+import { seed } from '../../support/seeds.ts';
 import { until } from '../../support/until.ts';
 import { read, texts } from '../fixtures.ts';
 import { odf } from '../odf/fixtures.ts';
@@ -17,7 +18,7 @@ const RTF = String.raw`{\rtf1\ansi\ansicpg1252{\fonttbl{\f0\fcharset0 Arial;}{\f
 test('without LibreOffice, RTF is read with a warning, and a presentation says what to install', async () => {
   process.env.TERCET_LIBREOFFICE_PATH = 'none';
   try {
-    expect(await readAny({ name: 'a.rtf', bytes: Buffer.from(RTF) })).toEqual({
+    expect(await readAny({ name: 'a.rtf', bytes: Buffer.from(seed('a.rtf', RTF)) })).toEqual({
       text: '5 € Да 10^5',
       warnings: [expect.stringContaining('Install LibreOffice')],
     });

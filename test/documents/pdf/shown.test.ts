@@ -1,10 +1,11 @@
 import { readPage } from '../../../dist/documents/pdf/page.js';
 import { bytesAt, pdfium, withBuffer } from '../../../dist/documents/pdf/pdfium.js';
 import { readPdf } from '../../../dist/documents/pdf/read-pdf.js';
+import { seed } from '../../support/seeds.ts';
 import { at, pdf, SCAN } from '../fixtures.ts';
 
 const read = (content, options = {}) =>
-  readPdf({ name: 'a.pdf', bytes: Buffer.from(pdf([content], options), 'latin1') });
+  readPdf({ name: 'a.pdf', bytes: seed('a.pdf', Buffer.from(pdf([content], options), 'latin1')) });
 const sized = (size, x, y, text) => `BT /F ${size} Tf ${x} ${y} Td (${text}) Tj ET\n`;
 const picture = (place) => `q ${place} cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI Q\n`;
 const HIDDEN = 'a.pdf has text that no viewer shows (page 1). It was left out.';
