@@ -4,11 +4,19 @@ import { LIMITS, tooDeep } from './limits.ts';
 export type Node = DomHandler['root']['children'][number];
 export type Element = Extract<Node, { attribs: unknown }>;
 
+export const CORRUPT = 'it is corrupt or cut short. Get a new copy';
+
 /** Refuses deep nesting as soon as it is met, so that the tree is safe to walk by recursion. */
 class ShallowHandler extends DomHandler {
   override onopentag(name: string, attributes: Record<string, string>): void {
     if (this.tagStack.length > LIMITS.nestedElements) throw tooDeep(LIMITS.nestedElements);
     super.onopentag(name, attributes);
+  }
+
+  /** A tag that never ends, as after an open quote, has swallowed the rest, and is closed without having been opened. */
+  override onclosetag(): void {
+    if (this.tagStack.length === 1) throw new Error(CORRUPT);
+    super.onclosetag();
   }
 }
 

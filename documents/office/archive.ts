@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { unzipSync } from 'fflate';
 import { LIMITS, tooLarge } from '../limits.ts';
-import { attribute, type Element, type Node, outermost, parseXml } from '../markup.ts';
+import { attribute, CORRUPT, type Element, type Node, outermost, parseXml } from '../markup.ts';
 
 export interface Relation {
   id: string;
@@ -10,8 +10,6 @@ export interface Relation {
   type: string;
   path: string;
 }
-
-export const CORRUPT = 'it is corrupt or cut short. Get a new copy';
 
 /** The ZIP file that an Office document is. */
 export class Archive {

@@ -1,5 +1,5 @@
 // The container that MSG, DOC, XLS and PPT files are (MS-CFB). msgreader's own parser never returns from a damaged one.
-import { CORRUPT } from '../office/archive.ts';
+import { CORRUPT } from '../markup.ts';
 
 export interface Folder {
   name: string;

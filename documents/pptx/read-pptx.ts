@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { type Content, joined, onPage } from '../content.ts';
 import { LIMITS } from '../limits.ts';
-import { attribute, child, type Element, isElement, outermost, tidy } from '../markup.ts';
-import { type Archive, CORRUPT, pathOf, type Relation } from '../office/archive.ts';
+import { attribute, CORRUPT, child, type Element, isElement, outermost, tidy } from '../markup.ts';
+import { type Archive, pathOf, type Relation } from '../office/archive.ts';
 import { diagramText } from '../office/drawing-text.ts';
 import { Omissions } from '../omissions.ts';
 import type { Frame } from './places.ts';

@@ -5,7 +5,7 @@ import type { Content, NamedBytes } from '../content.ts';
 import { decode } from '../encoding.ts';
 import { NEVER_A_DOCUMENT } from '../folder.ts';
 import { checkEnclosed } from '../limits.ts';
-import { CORRUPT } from '../office/archive.ts';
+import { CORRUPT } from '../markup.ts';
 import { Omissions } from '../omissions.ts';
 import { entriesOf, type ZipEntry } from './entries.ts';
 
