@@ -2,7 +2,7 @@ import { entriesIn, mutatedJson, written } from './mutate/json.ts';
 import { mutateText, NUMBERS, WORDS } from './mutate/text.ts';
 import type { Random } from './random.ts';
 
-/** JOB, POSITION, DOCUMENT and the version 1234567 stand for those of a document that waits. */
+/** JOB, POSITION, DOCUMENT and the version 1234567 stand for those of a document that waits, and OTHER for the job of the uploads. */
 export interface ApiCase {
   /** IMPORT is a review file. */
   method: string;
@@ -72,8 +72,8 @@ const REQUESTS: [string, Record<string, string>, unknown?][] = [
     {},
     { ...DRAFT, key: 'k', base: RECORD, note: 'n', typing: { pointer: '/total', text: '1' } },
   ],
-  ['POST v1/jobs/JOB/resume', {}, { budget: 5, pause: true }],
-  ['POST v1/jobs/JOB/continue', {}, { from: 'bill', failed: true, budget: 5 }],
+  ['POST v1/jobs/OTHER/resume', {}, { budget: 5, pause: true }],
+  ['POST v1/jobs/OTHER/continue', {}, { from: 'bill', failed: true, budget: 5 }],
   ['POST api/decide', { job: 'JOB', position: 'POSITION' }, DECISION],
   ['POST api/search', { job: 'JOB', position: 'POSITION' }, SEARCH],
   ...Array(3).fill(['IMPORT file', {}, { id: 'DOCUMENT', job: 'JOB', step: 'link', ...DECISION, key: undefined }]),

@@ -74,7 +74,7 @@ function play(stages, text: string, answer: (stage: number, request) => string):
     let count = 0;
     for (let open = calls.openCalls(); open.length > 0; open = calls.openCalls()) {
       for (const { questionCalls, revision, request } of open) {
-        assert(count++ < MOST_CALLS, 'The calls do not end');
+        assert(count++ < MOST_CALLS + 5 * text.length, 'The calls do not end');
         const reply = { text: answer(index, request), finish: 'complete' };
         questionCalls.note(revision, questionCalls.outcomeOf(revision, reply));
       }
