@@ -27,6 +27,8 @@ interface Layer {
 
 /** Nested rules can double a selector's length at each level. */
 const LONGEST_SELECTOR = 2_000_000;
+/** Each level reads the selectors of all the outer ones again. */
+const MOST_LEVELS = 50;
 /** What no layer holds comes after every layer. */
 const UNLAYERED = Number.MAX_SAFE_INTEGER;
 
@@ -70,6 +72,10 @@ export class Rules {
   }
 
   private addBlock(block: Container, selector: string, layer: Layer, listener: SheetListener): void {
+    if (levelOf(block) > MOST_LEVELS) {
+      listener.onDoubt();
+      return;
+    }
     const nodes = block.nodes ?? [];
     const declarations = nodes.flatMap((node) =>
       node.type === 'decl' && !/[*_]$/.test(node.raws.before ?? '')
@@ -93,7 +99,8 @@ export class Rules {
       if (fitsScreen(media.join(' '))) listener.onImport(address);
     } else if (name === 'layer') {
       const named = params ? split(params, /,/).map((path) => path.split('.')) : [[Symbol()]];
-      for (const path of named) this.addBlock(rule, selector, innerLayer(layer, path), listener);
+      const layers = named.map((path) => innerLayer(layer, path.slice(0, MOST_LEVELS)));
+      this.addBlock(rule, selector, layers.at(-1) ?? layer, listener);
     } else if (name === 'media' || name === 'supports') {
       if ((name === 'media' ? fitsScreen : isSupported)(params)) this.addBlock(rule, selector, layer, listener);
     } else if (name === 'container' || name === 'scope') {
@@ -128,6 +135,10 @@ export function byStrength(one: Rule, other: Rule, isImportant: boolean): number
   const depth = one.layer.findIndex((place, at) => place !== other.layer[at]);
   const byLayer = (one.layer[depth] ?? 0) - (other.layer[depth] ?? 0);
   return (isImportant ? -byLayer : byLayer) || one.specificity - other.specificity || one.order - other.order;
+}
+
+function levelOf({ parent }: Container): number {
+  return parent ? levelOf(parent as Container) + 1 : 0;
 }
 
 function applies(rule: Rule, element: Element): boolean {

@@ -141,6 +141,13 @@ describe('warnings', () => {
     ]);
   });
 
+  test.each(['p{color:red;', '@media all{', '@layer a,b{'])('tell of rules that %s nests without end', (opening) => {
+    expect(readHtml('a.html', `<style>${opening.repeat(20_000)}</style><p>Total`)).toEqual({
+      text: 'Total',
+      warnings: [expect.stringContaining('a style rule that is not understood')],
+    });
+  });
+
   test('are not given where nothing is at stake', () => {
     const html = `<link rel=stylesheet media=print href=a.css><script type="application/ld+json">{}</script>
       <img src=a.gif width=1 height=1><img src=logo.png><img src=b.png alt=Shoes><iframe hidden></iframe><o:p></o:p>`;
