@@ -6,16 +6,28 @@ import { stringifyJson } from '../json/text.ts';
 import type { Scope } from '../pipeline/steps.ts';
 
 const RENDER_MS = 5000;
+/** Items or characters that one range or filter may make beyond the document's. A range is built before any time is checked. */
+const MOST_MADE = 10_000_000;
 const HALF_A_CENT = 0.005;
 const parsed = new Map<string, Template[]>();
+let loaded: typeof import('liquidjs') | undefined;
 let liquid: Liquid | undefined;
 
 /** Loaded on first use, since many pipelines have no template. */
+function library(): typeof import('liquidjs') {
+  loaded ??= createRequire(import.meta.url)('liquidjs') as typeof import('liquidjs');
+  return loaded;
+}
+
 function engine(): Liquid {
   if (liquid) return liquid;
-  const library: typeof import('liquidjs') = createRequire(import.meta.url)('liquidjs');
   // With `templates`, no tag can read a file.
-  liquid = new library.Liquid({ templates: {}, strictFilters: true, renderLimit: RENDER_MS, outputEscape: written });
+  liquid = new (library().Liquid)({
+    templates: {},
+    strictFilters: true,
+    renderLimit: RENDER_MS,
+    outputEscape: written,
+  });
   // Liquid cannot compare what a filter gives, and sums of money are never quite equal.
   liquid.registerFilter('near', (value: unknown, other: unknown, tolerance: unknown = HALF_A_CENT) => {
     return value !== null && other !== null && Math.abs(Number(value) - Number(other)) <= Number(tolerance);
@@ -38,7 +50,13 @@ function parse(template: string): Template[] {
 
 /** A value is only ever written out, so a document's own `{{ }}` stays text. */
 export function render(template: string, scope: Scope): string {
-  return engine().renderSync(parse(template), scope);
+  const context = new (library().Context)(scope, engine().options, { sync: true }, { liquid: engine() });
+  const most = MOST_MADE + 2 * scope.document.length;
+  // Liquid's own limit adds up all that was ever made, which would refuse a long loop of `append`.
+  context.memoryLimit.use = (count) => {
+    if (count > most) throw new Error(`it makes more than ${most} items or characters at once`);
+  };
+  return engine().renderSync(parse(template), context);
 }
 
 /** As in Liquid, everything holds but false and nil. */

@@ -57,7 +57,13 @@ export async function open({ folder }: Surroundings): Promise<Target<ApiCase>> {
     }
     const [{ job, position, id }] = await list();
     const { version } = await get(`v1/reviews/${job}/${position}`);
-    return { OTHER: service.intakes.get('uploads').job.id, JOB: job, POSITION: position, DOCUMENT: id, '1234567': version };
+    return {
+      OTHER: service.intakes.get('uploads').job.id,
+      JOB: job,
+      POSITION: position,
+      DOCUMENT: id,
+      '1234567': version,
+    };
   }
   let waiting = await findWaiting();
   const filled = (text?: string) => text?.replace(/OTHER|JOB|POSITION|DOCUMENT|1234567/g, (name) => waiting[name]);
