@@ -1,13 +1,14 @@
 import type { z } from 'zod';
+import { groupBy } from '../shared/lists.ts';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import { pipelineSource } from '../shared/pipeline/source.ts';
 
 /** Reads `"3"` as 3 and `Extract` as `extract`, but only where a pipeline cannot take them as they are written. */
 export function withCoercedTexts(pipeline: unknown): unknown {
-  const allIssues = flatIssues(pipelineSource.safeParse(pipeline).error?.issues ?? [], []);
+  const issuesAt = groupBy(flatIssues(pipelineSource.safeParse(pipeline).error?.issues ?? [], []), ({ path }) => path);
   let isChanged = false;
   const changed = mapTexts(pipeline, [], (text, path) => {
-    const here = allIssues.filter((found) => found.path === JSON.stringify(path));
+    const here = issuesAt.get(JSON.stringify(path)) ?? [];
     const meant = here.map(({ issue }) => coercedFor(text, issue)).find((value) => value !== undefined) ?? text;
     isChanged ||= meant !== text;
     return meant;

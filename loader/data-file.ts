@@ -1,9 +1,10 @@
 import { type Document, isCollection, LineCounter, parseDocument, visit } from 'yaml';
 import { messageOf, TercetError } from '../shared/errors.ts';
+import { isDeeperThan, type Json } from '../shared/json/json.ts';
 import { parseJsonWithin } from '../shared/json/nesting.ts';
 
 /** Far more than the deepest schema needs, and far less than the stack holds. */
-export const MOST_LEVELS = 300;
+const MOST_LEVELS = 300;
 const NO_BREAK_SPACE = '\u00a0';
 const STRING = /"(?:[^"\\\n]|\\.)*"/.source;
 const COMMENT_OR_ODD_SPACE = new RegExp(`(${STRING})|//.*|/\\*[^]*?\\*/|${NO_BREAK_SPACE}`, 'g');
@@ -17,8 +18,17 @@ interface YamlFile {
   placeAt(offset: number): string;
 }
 
-export function parseData(text: string, path: string): unknown {
-  return /\.jsonc?$/i.test(path) ? parseJsonData(text, path) : parseYaml(text, path).value;
+/** A file of JSON Schema may hold itself through an alias, as it may through `$ref`. */
+export function parseData(text: string, path: string, { isSchema = false } = {}): unknown {
+  if (/\.jsonc?$/i.test(path)) return parseJsonData(text, path);
+  const { value } = parseYaml(text, path);
+  if (!isSchema) checkEnds(value, path);
+  return value;
+}
+
+export function checkEnds(value: unknown, path: string): void {
+  if (isDeeperThan(MOST_LEVELS, value as Json))
+    throw new TercetError('usage', `${path} has an alias within its own anchor, and so has no end. Remove that alias.`);
 }
 
 /** JSON as people write it, with comments and trailing commas. */

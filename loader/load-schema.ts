@@ -19,7 +19,7 @@ export async function loadStepSchema(
   { schema, many = false, entities = [], omit = [] }: Written,
   { folder, matchedPaths: matched }: Pick<LoadContext, 'folder' | 'matchedPaths'>,
 ): Promise<StepCode & { schema: Schema }> {
-  const written = typeof schema === 'string' ? await loadReference(schema, folder) : schema;
+  const written = typeof schema === 'string' ? await loadReference(schema, folder, { isSchema: true }) : schema;
   if (isEntity(written)) {
     const others: unknown[] = [];
     for (const source of [schema, ...entities]) {

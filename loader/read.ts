@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { TercetError } from '../shared/errors.ts';
-import { isDeeperThan, type Json } from '../shared/json/json.ts';
 import { type KeyPath, Problems } from '../shared/pipeline/problems.ts';
 import type { PipelineSource } from '../shared/pipeline/source.ts';
 import { type Environment, fillVariables } from '../shared/pipeline/variables.ts';
@@ -26,7 +25,7 @@ export async function readPipeline(source: string | PipelineSource, env: Environ
 }
 
 async function readYaml(file: string, env: Environment): Promise<WrittenPipeline> {
-  const [{ isMap, isNode, isScalar }, { MOST_LEVELS, parseYaml }] = await Promise.all([
+  const [{ isMap, isNode, isScalar }, { checkEnds, parseYaml }] = await Promise.all([
     import('yaml'),
     import('./data-file.ts'),
   ]);
@@ -34,12 +33,7 @@ async function readYaml(file: string, env: Environment): Promise<WrittenPipeline
   if (!isMap(document.contents)) {
     throw new TercetError('usage', `${file} is not a pipeline: it needs the keys name, models and steps.`);
   }
-  if (isDeeperThan(MOST_LEVELS, written as Json)) {
-    throw new TercetError(
-      'usage',
-      `${file} has an alias within its own anchor. For a schema that holds itself, use "$ref".`,
-    );
-  }
+  checkEnds(written, file);
   const placeOf = (path: KeyPath): string => {
     const node = document.getIn(path, true);
     if (isNode(node) && node.range) return placeAt(node.range[0]);

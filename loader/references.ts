@@ -38,11 +38,15 @@ export async function loadExports(reference: string, folder: string): Promise<un
 }
 
 /** A module's export, or the content of a JSON or YAML file. */
-export async function loadReference(reference: string, folder: string): Promise<unknown> {
+export async function loadReference(
+  reference: string,
+  folder: string,
+  options?: { isSchema: boolean },
+): Promise<unknown> {
   if (namesModule(reference)) return loadExport(reference, folder);
   const path = pathOf(reference, folder);
   const { parseData } = await import('./data-file.ts');
-  return parseData(await readOwnFile(path), path);
+  return parseData(await readOwnFile(path), path, options);
 }
 
 export function loadText(file: string, folder: string): Promise<string> {
@@ -50,7 +54,7 @@ export function loadText(file: string, folder: string): Promise<string> {
 }
 
 export async function loadSchema(reference: string, folder: string): Promise<Schema> {
-  return toSchema(await loadReference(reference, folder));
+  return toSchema(await loadReference(reference, folder, { isSchema: true }));
 }
 
 /** A pipeline written on Windows works everywhere. */

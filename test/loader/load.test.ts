@@ -199,3 +199,19 @@ test.each([
   );
   expect(notices).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
 });
+
+test('the time to list faults grows with their number, and not with its square', async () => {
+  const before = process.cpuUsage();
+  const problems = await problemsIn(`name: x\nsteps:\n${'  - name: a\n'.repeat(10_000)}`);
+  expect(problems).toHaveLength(10_000);
+  expect(process.cpuUsage(before).user / 1e6).toBeLessThan(10);
+});
+
+test('only a file of JSON Schema may hold itself through an alias', async () => {
+  const files = { 's.yaml': '&a { type: object, properties: { a: *a } }', 'e.yaml': '&a { a: *a }' };
+  const pipeline = (more) => `name: x\n${MODELS}steps: [{ name: a, type: extract, schema: ./s.yaml${more} }]`;
+  expect(await problemsIn(pipeline(''), files)).toEqual(['']);
+  expect(await problemsIn(pipeline(', example: ./e.yaml'), files)).toEqual([
+    expect.stringContaining('e.yaml has an alias within its own anchor'),
+  ]);
+});
