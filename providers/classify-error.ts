@@ -61,7 +61,7 @@ export function sdkError(endpoint: Endpoint, thrown: unknown, classify?: ErrorCl
   if (status) return responseError(endpoint, status, error, { headers, classify });
   if (name === 'SyntaxError') return failure(endpoint, 'bad-response', 'broken JSON');
   const code = codeOf(thrown) ?? messageOf(thrown);
-  if (code.startsWith('Maximum call stack')) return failure(endpoint, 'bad-response', 'JSON that is nested too deeply');
+  if (/^Maximum call stack/.test(code)) return failure(endpoint, 'bad-response', 'JSON that is nested too deeply');
   if (code === RESPONSE_TOO_LONG) return failure(endpoint, 'response-too-long');
   const [, ofProxy] = /^PROXY_(\d+)$/.exec(code) ?? [];
   if (ofProxy) return failure(endpoint, Number(ofProxy) >= 500 ? 'proxy-away' : 'proxy-refused', `HTTP ${ofProxy}`);
