@@ -140,5 +140,5 @@ function sizeOf({ request_counts }: Batch): number {
 /** The key goes with the request, so a URL that leads elsewhere, as it does behind a gateway, is not followed. */
 function resultsUrl({ baseUrl }: Endpoint, { id, results_url }: Batch): string {
   const named = results_url && URL.canParse(results_url) ? new URL(results_url).href : '';
-  return named.startsWith(`${baseUrl}/`) ? named : `${BATCHES}/${encodeURIComponent(id)}/results`;
+  return named.startsWith(`${baseUrl}/`) ? named : `${BATCHES}/${encodeURIComponent(id.toWellFormed())}/results`;
 }

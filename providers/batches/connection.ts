@@ -61,7 +61,7 @@ export class Connection<Client> {
     do {
       const page: Page = await this.ask(
         shape,
-        (client) => request(client, token ? `&pageToken=${encodeURIComponent(token)}` : ''),
+        (client) => request(client, token ? `&pageToken=${encodeURIComponent(token.toWellFormed())}` : ''),
         signal,
         classify,
       );

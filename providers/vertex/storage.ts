@@ -80,5 +80,5 @@ export class Storage {
 /** The name is encoded for a URL. */
 function partsOf(uri: string): { bucket: string; name: string } {
   const [bucket = '', ...folders] = uri.replace(/^gs:\/\//, '').split('/');
-  return { bucket, name: encodeURIComponent(folders.join('/')) };
+  return { bucket, name: encodeURIComponent(folders.join('/').toWellFormed()) };
 }
