@@ -78,6 +78,8 @@ export interface Selection extends Range {
   positions?: number[];
   /** Only those that have passed all these stages. */
   after?: string[];
+  /** With `after`: but for these. */
+  except?: ReadonlySet<number>;
   /** Some may have been sent back by a validation, and are then left out until they have caught up. */
   mayBeBehind?: boolean;
 }
@@ -111,8 +113,12 @@ export async function* openDocuments(
   const readsAll = stage.phase === 'storing' ? readsScope(stage) || asksForReview(stage) : stage.phase !== 'choosing';
   const isCutting = stage.phase === 'cutting';
   const [narrowed, chosen] = narrowing(selection);
-  const { after, mayBeBehind } = selection;
-  const among = [narrowed, after && hasPassed('$8::text[]'), mayBeBehind && `NOT (${IS_BEHIND})`]
+  const { after, except = [], mayBeBehind } = selection;
+  const among = [
+    narrowed,
+    after && `position <> ALL ($9) AND ${hasPassed('$8::text[]')}`,
+    mayBeBehind && `NOT (${IS_BEHIND})`,
+  ]
     .filter(Boolean)
     .join(' AND ');
   // Postgres cannot tell how many are open, and may sort all that a query reaches. So in a range, each reaches only as
@@ -120,7 +126,16 @@ export async function* openDocuments(
   let reach = 2 * PAGE.read;
   for (let { first } = selection; first < selection.end; ) {
     const end = chosen === null ? Math.min(selection.end, first + reach) : selection.end;
-    const parameters = [job, first, end, stage.name, readsOf(stage), readsAll, chosen, ...(after ? [after] : [])];
+    const parameters = [
+      job,
+      first,
+      end,
+      stage.name,
+      readsOf(stage),
+      readsAll,
+      chosen,
+      ...(after ? [after, [...except]] : []),
+    ];
     const page = await sql.query<OpenDocument & { attachedBytes: number }>(
       selectOpen(among, isCutting ? 'parts' : PARTS_WITHOUT_PLACES),
       parameters,

@@ -42,3 +42,10 @@ export async function renewShardLock(sql: Sql, claim: ShardClaim): Promise<boole
 export async function releaseShardLock(sql: Sql, claim: ShardClaim): Promise<void> {
   await sql.query(`DELETE FROM tercet.shard_locks WHERE ${HELD}`, keyOf(claim));
 }
+
+/** Whether some attempt is at work on one of these stages of a shard. */
+export async function isAnyLocked(sql: Sql, job: number, range: Range, stages: string[]): Promise<boolean> {
+  const text =
+    'SELECT FROM tercet.shard_locks WHERE job = $1 AND shard = $2 AND stage = ANY ($3) AND expires_at > now()';
+  return (await sql.query(text, [job, range.first, stages])).length > 0;
+}

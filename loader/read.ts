@@ -25,18 +25,22 @@ export async function readPipeline(source: string | PipelineSource, env: Environ
 }
 
 async function readYaml(file: string, env: Environment): Promise<WrittenPipeline> {
-  const [{ isMap, isNode, isScalar }, { parseYaml }] = await Promise.all([import('yaml'), import('./data-file.ts')]);
-  const { document, placeAt } = parseYaml(await readOwnFile(file), file);
+  const [{ isMap, isNode, isScalar }, { checkEnds, parseYaml }] = await Promise.all([
+    import('yaml'),
+    import('./data-file.ts'),
+  ]);
+  const { document, value: written, placeAt } = parseYaml(await readOwnFile(file), file);
   if (!isMap(document.contents)) {
     throw new TercetError('usage', `${file} is not a pipeline: it needs the keys name, models and steps.`);
   }
+  checkEnds(written, file);
   const placeOf = (path: KeyPath): string => {
     const node = document.getIn(path, true);
     if (isNode(node) && node.range) return placeAt(node.range[0]);
     return path.length > 0 ? placeOf(path.slice(0, -1)) : file;
   };
   const problems = new Problems(placeOf);
-  const value = mapTexts(document.toJS(), [], (text, path) => {
+  const value = mapTexts(written, [], (text, path) => {
     const filled = fillVariables(text, env, (problem) => problems.add(path, problem));
     const node = document.getIn(path, true);
     const isUnquotedVariable = filled !== text && isScalar(node) && node.type === 'PLAIN';

@@ -2,10 +2,11 @@ import type { IncomingMessage } from 'node:http';
 import type { z } from 'zod';
 import { messageOf } from '../shared/errors.ts';
 import type { Json } from '../shared/json/json.ts';
-import { parseJson } from '../shared/json/text.ts';
+import { parseJsonWithin } from '../shared/json/nesting.ts';
 import { someOf } from '../shared/lists.ts';
 
 const MAX_BODY_MB = 64;
+const MAX_BODY_LEVELS = 1000;
 
 export class HttpError extends Error {
   constructor(
@@ -23,6 +24,12 @@ export function checked<Value>(schema: z.ZodType<Value>, given: unknown, name: s
   throw new HttpError(400, `The ${name} is not valid. ${someOf(faults)}.`);
 }
 
+/** Where Fastify itself has refused a request, such as for its address. */
+export function statusOfFramework(error: unknown): number | undefined {
+  const { statusCode } = Object(error);
+  return statusCode >= 400 && statusCode < 500 ? statusCode : undefined;
+}
+
 export async function readJson(request: IncomingMessage): Promise<Json> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -32,8 +39,10 @@ export async function readJson(request: IncomingMessage): Promise<Json> {
     chunks.push(chunk);
   }
   try {
-    return parseJson(Buffer.concat(chunks).toString() || '{}');
+    const body = parseJsonWithin(MAX_BODY_LEVELS, Buffer.concat(chunks).toString() || '{}');
+    if (body !== undefined) return body;
   } catch (error) {
     throw new HttpError(400, `The request is not JSON: ${messageOf(error)}`);
   }
+  throw new HttpError(400, `The request is nested more than ${MAX_BODY_LEVELS} levels deep.`);
 }

@@ -11,7 +11,7 @@ import type { Result } from '../shared/jobs/results.ts';
 import type { Json } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { ReviewError } from '../shared/review/types.ts';
-import { checked, HttpError, readJson } from './http.ts';
+import { checked, HttpError, readJson, statusOfFramework } from './http.ts';
 import { Decision, Draft, Position, Search } from './review-requests.ts';
 import { admit, type Identify } from './v1/mount.ts';
 import { problemOf } from './v1/problem.ts';
@@ -49,7 +49,7 @@ export function refusalOf(error: unknown): [status: number, body: object] {
   }
   if (error instanceof HttpError) return [error.status, { message }];
   if (error instanceof TercetError && error.kind === 'usage') return [400, { message }];
-  return [500, { message: problemOf(error).detail }];
+  return [statusOfFramework(error) ?? 500, { message: problemOf(error).detail }];
 }
 
 /** By method and path. All but the list take a `job` in their query. */

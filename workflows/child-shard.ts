@@ -1,7 +1,7 @@
-import { TASK_TIMEOUT } from '../shared/jobs/messages.ts';
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { executeChild, sleep } from '@temporalio/workflow';
 import type { Counts } from '../shared/jobs/job.ts';
+import { TASK_TIMEOUT } from '../shared/jobs/messages.ts';
 import type { runShard, ShardInput } from './shard.ts';
 
 /** Runs a shard's workflow to its end. */

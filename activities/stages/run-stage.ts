@@ -8,7 +8,7 @@ import { outcomeIfSkipped } from '../../shared/steps/gate.ts';
 import { groupCommit } from '../runtime/group-commit.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
 import type { StageReport, StageRun, StageTask } from './stage-run.ts';
-import { runStageWork, withResults } from './stragglers.ts';
+import { runStageWork, takingLatecomers, withResults } from './stragglers.ts';
 
 /** Votes trickle in, and one that waits to be saved holds no slot and costs nothing to repeat. Fewer statements are quicker. */
 const VOTES_LINGER_MS = 50;
@@ -44,24 +44,40 @@ export function stageActivity<Its extends Stage>(
 
       const reserve: Reserve = (bytes) => context.reserveForScans(bytes, signals.stop);
       const mayBeBehind = stages.some((other) => other.phase === 'validating' && other.step.retry);
-      const selection = { ...task.range, after: task.after && withResults(task.after), mayBeBehind };
-      for await (const page of openDocuments(database, job.key, stage, selection, reserve)) {
-        signals.stop.throwIfAborted();
-        const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
-        for (const document of page) {
-          const outcome = isSentBack(stage, document) ? 'sent back' : outcomeIfSkipped(stage, document);
-          if (outcome === 'sent back') run.left.sentBack++;
-          else if (outcome) others.push(settle(document, outcome));
-          else admitted.push(document);
+      await takingLatecomers(context, task, signals, async (taken) => {
+        const selection = { ...task.range, after: task.after && withResults(task.after), except: taken, mayBeBehind };
+        for await (const page of openDocuments(database, job.key, stage, selection, reserve)) {
+          signals.stop.throwIfAborted();
+          await admit(
+            run,
+            stage,
+            page.filter(({ position }) => !taken.has(position) && taken.add(position)),
+            work,
+          );
         }
-        await signals.all(admitted.length > 0 ? [...others, work(run, stage, admitted)] : others);
-      }
+      });
       // A batch is paid for also if newer versions have replaced all its documents.
       if (job.source !== null && job.options.batch && run.left.openCalls === 0) {
         run.left.openCalls = await countCallsOut(database, job.key, task.range.first, stage.name);
       }
       return { ...run.left, counts: countsIn(await readRow(database, job.id)) };
     });
+}
+
+async function admit<Its extends Stage>(
+  run: StageRun,
+  stage: Its,
+  page: OpenDocument[],
+  work: PhaseWork<Its>,
+): Promise<void> {
+  const [admitted, others]: [OpenDocument[], Promise<void>[]] = [[], []];
+  for (const document of page) {
+    const outcome = isSentBack(stage, document) ? 'sent back' : outcomeIfSkipped(stage, document);
+    if (outcome === 'sent back') run.left.sentBack++;
+    else if (outcome) others.push(run.settle(document, outcome));
+    else admitted.push(document);
+  }
+  await run.signals.all(admitted.length > 0 ? [...others, work(run, stage, admitted)] : others);
 }
 
 /** An earlier attempt at a validation may have sent it back, and died before it could say so. */

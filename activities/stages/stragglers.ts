@@ -1,13 +1,18 @@
 import { hasOpenAfter } from '../../db/job-documents.ts';
+import { isAnyLocked } from '../../db/shard-locks.ts';
+import { sleep } from '../../shared/async/sleep.ts';
 import { SOME_PASSED } from '../../shared/jobs/messages.ts';
 import { READING } from '../../shared/jobs/plan.ts';
+import { isAskingStage } from '../../shared/pipeline/stages.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 import type { Attempt } from '../runtime/run-activity.ts';
 import { runWork } from '../runtime/run-work.ts';
+import type { StopSignals } from '../runtime/stop-signals.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
 import type { StageTask } from './stage-run.ts';
 
 const QUIET_MS = 1000;
+const LOOKS_APART_MS = 500;
 
 /** The stages in whose results to look for documents that have passed these. Reading has none. */
 export function withResults(stages: string[]): string[] {
@@ -37,4 +42,23 @@ export function runStageWork<Value>(
     const quiet = mayLead ? setTimeout(() => tell().catch(() => {}), QUIET_MS) : undefined;
     return work(context, attempt, { crashes, notePassed: () => quiet?.refresh() }).finally(() => clearTimeout(quiet));
   });
+}
+
+/**
+ * Runs `take`, which works on the open documents that are not taken yet. A stage that has gone ahead towards more calls does so again
+ * and again while the stage before it is at work, or the documents that pass that one later would wait for this one's slow calls too.
+ */
+export function takingLatecomers(
+  { database, job, stages }: JobContext,
+  { range, stage, after }: StageTask,
+  signals: StopSignals,
+  take: (taken: Set<number>) => Promise<void>,
+): Promise<void> {
+  const taken = new Set<number>();
+  const leadsToCalls = stages.slice(stages.findIndex(({ name }) => name === stage)).some(isAskingStage);
+  async function look(): Promise<void> {
+    const mayGetMore = after && leadsToCalls && (await isAnyLocked(database, job.key, range, after));
+    await signals.all([take(taken), ...(mayGetMore ? [sleep(LOOKS_APART_MS, signals.stop).then(look)] : [])]);
+  }
+  return look();
 }

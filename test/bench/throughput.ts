@@ -64,6 +64,7 @@ export function measureSlowCalls(report) {
       steps.at(-1).table = 'reread';
     });
     const own = await timed(url, 9 * DOCUMENTS, () => tercet(...run, '--no-cache'));
+    report('tercet with slow calls', { seconds: own });
     const bare = await timed(url, 9 * DOCUMENTS, () => measure(BARE[1], [BARE[2], url, documents, WIDTH, 9]));
     report('three stages with slow calls', { seconds: own, bareSeconds: bare, throughput: bare / own });
   }

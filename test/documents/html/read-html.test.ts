@@ -1,6 +1,7 @@
 import { readHtml } from '../../../documents/html/read-html.ts';
+import { seed } from '../../support/seeds.ts';
 
-const textOf = (html) => readHtml('a.html', `<!doctype html>${html}`).text;
+const textOf = (html) => readHtml('a.html', seed('a.html', `<!doctype html>${html}`)).text;
 const styled = (css, html) => textOf(`<style>${css}</style>${html}`);
 
 describe('the cascade', () => {
@@ -138,6 +139,13 @@ describe('warnings', () => {
     expect(readHtml('a.html', `Text\n${html}`).warnings).toEqual([
       expect.stringContaining(`a.html has ${what} (line 2).`),
     ]);
+  });
+
+  test.each(['p{color:red;', '@media all{', '@layer a,b{'])('tell of rules that %s nests without end', (opening) => {
+    expect(readHtml('a.html', `<style>${opening.repeat(20_000)}</style><p>Total`)).toEqual({
+      text: 'Total',
+      warnings: [expect.stringContaining('a style rule that is not understood')],
+    });
   });
 
   test('are not given where nothing is at stake', () => {

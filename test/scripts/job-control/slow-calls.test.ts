@@ -17,3 +17,36 @@ test('a slow call in every shard holds only its own document, also with more sha
 
   expect([(await running).status, simulator.callCount]).toEqual([0, 220]);
 });
+
+test('a document that is late for a stage does not wait for the slow calls of those that went ahead', async () => {
+  const { simulator, run, sql, write, name } = await invoiceProject(3);
+  const ask = (step) => ({
+    name: step,
+    type: 'extract',
+    schema: { number: 'string' },
+    instructions: `Step ${step}.`,
+    revisions: 1,
+  });
+  write('pipeline.yaml', {
+    name,
+    models: { gpt: GPT },
+    steps: [ask('first'), ask('second'), { name: 'save', type: 'store' }],
+  });
+  const [late, slow] = [gate(), gate()];
+  simulator.reply = async (call) => {
+    const [number, isFirst] = [numberIn(call), call.system.includes('Step first.')];
+    if (isFirst && number > 0) await (number === 1 ? late : slow).opened;
+    if (!isFirst && number === 0) {
+      late.open();
+      await slow.opened;
+    }
+    return readInvoice(call);
+  };
+
+  const running = run();
+  await until(() => simulator.callCount === 5);
+  await until(async () => (await sql('SELECT FROM second')).length === 1);
+  slow.open();
+
+  expect([(await running).status, simulator.callCount]).toEqual([0, 6]);
+});
