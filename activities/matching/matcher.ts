@@ -82,9 +82,13 @@ export class Matcher {
     return { aliases, rowsOf: (field) => tables.get(field) as KnownRows };
   }
 
-  async resolve(sql: Sql, records: MatchedRecord[]): Promise<{ resolutions: Resolution[]; known: Known }> {
+  async resolve(
+    sql: Sql,
+    records: MatchedRecord[],
+    isExact = false,
+  ): Promise<{ resolutions: Resolution[]; known: Known }> {
     const mentions = records.map(({ value }) => this.mentionsIn(value));
-    const known = await this.knownOf(sql, mentions.flat());
+    const known = await this.knownOf(sql, mentions.flat(), isExact);
     const resolutions: Resolution[] = [];
     for (const [at, { value, before, ...given }] of records.entries()) {
       const earlier = before && this.byIdentity(before.value, before.matches);

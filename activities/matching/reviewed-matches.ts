@@ -17,10 +17,12 @@ export interface Rematch {
   value: Json;
   before: { value: Json; matches: Matches };
   picks?: Record<string, RowPick>;
+  /** It must see a row that the application has added just now, however large the table. */
+  isDecision?: boolean;
 }
 
-export async function resolveAgain(sql: Sql, { matcher, ...record }: Rematch): Promise<Resolution> {
-  return (await matcher.resolve(sql, [record])).resolutions[0] as Resolution;
+export async function resolveAgain(sql: Sql, { matcher, isDecision, ...record }: Rematch): Promise<Resolution> {
+  return (await matcher.resolve(sql, [record], isDecision)).resolutions[0] as Resolution;
 }
 
 /** Refuses a decision that leaves a mention open, or has a pick for none. */

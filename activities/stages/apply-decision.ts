@@ -130,6 +130,7 @@ async function matchAgain(
   const resolutions = [];
   for (const { step, value, before, isShown } of outdated) {
     const resolution = await resolveAgain(sql, {
+      isDecision: true,
       matcher: await matcherOf(step),
       value,
       before,

@@ -1,3 +1,4 @@
+import { startService } from '../../support/service.ts';
 import { GPT } from '../../support/invoices.ts';
 import { standingWorker } from '../../support/job-control.ts';
 import { createProject, jsonl } from '../../support/project.ts';
@@ -98,4 +99,18 @@ test.each([
   const { status, stderr } = await run([{ customer: 'Kestrel' }]);
 
   expect([status, stderr, simulator.callCount]).toEqual([2, expect.stringContaining(words), 0]);
+});
+
+test('an approval sees a row that was added a moment ago, also in a table that is slow to look at', async () => {
+  const project = await ordersProject({ table: 'crm.slow', key: 'id' });
+  await project.sql('CREATE VIEW crm.slow AS SELECT id, name FROM crm.customers, pg_sleep(0.4)');
+  const { api, put } = await startService(project);
+  const { json: held } = await put('new', JSON.stringify({ customer: 'Quince Optics', items: [] }), 'wait=60s');
+  const path = `/reviews/${held.job}/0`;
+  await api('POST', `${path}/matches`, {});
+  const { version } = (await api('GET', path)).json;
+
+  await project.sql(`INSERT INTO crm.customers VALUES (5, 'Quince Optics')`);
+
+  expect((await api('POST', path, { version, verdict: 'approve' })).status).toBe(204);
 });
