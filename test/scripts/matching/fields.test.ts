@@ -1,7 +1,7 @@
-import { startService } from '../../support/service.ts';
 import { GPT } from '../../support/invoices.ts';
 import { standingWorker } from '../../support/job-control.ts';
 import { createProject, jsonl } from '../../support/project.ts';
+import { startService } from '../../support/service.ts';
 import { until } from '../../support/until.ts';
 
 const SCHEMA = { customer: 'string', site: 'string?', items: [{ sku: 'string', quantity: 'integer' }] };
