@@ -89,7 +89,7 @@ export class Connections implements Transactional {
     return this.withSession(async (session) => {
       await session.query(`${begin}; SET LOCAL idle_in_transaction_session_timeout = ${ABANDONED_MS}`);
       session.isInTransaction = true;
-      const value = await work(session);
+      const value = await work({ query: (text, parameters) => session.query(text, parameters) });
       await session.query('COMMIT');
       session.isInTransaction = false;
       return value;

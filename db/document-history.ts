@@ -43,7 +43,7 @@ const LIST_UNUSUAL = `
   SELECT DISTINCT ON (id) * FROM (
     SELECT found.* FROM tercet.jobs AS own, unnest('{pending,waiting,skipped,failed,cancelled}'::text[]) AS written, LATERAL (
       SELECT entry.* FROM tercet.documents AS taken, ${entryOf('taken.id')}
-      WHERE taken.job = own.key AND taken.status = written AND taken.status <> 'completed' AND taken.id > coalesce($2, '')
+      WHERE taken.job = own.key AND nullif(taken.status, 'completed') = written AND taken.id > coalesce($2, '')
       ORDER BY taken.id LIMIT $4) AS found
     WHERE own.name = $1 AND replace($3, 'rejected', 'failed') =
       CASE WHEN written IN ('pending', 'waiting') AND own.state IN ('failed', 'cancelled') THEN own.state ELSE written END

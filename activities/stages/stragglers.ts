@@ -3,7 +3,7 @@ import { isAnyLocked } from '../../db/shard-locks.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import { SOME_PASSED } from '../../shared/jobs/messages.ts';
 import { READING } from '../../shared/jobs/plan.ts';
-import { isAskingStage } from '../../shared/pipeline/stages.ts';
+import { flowOf, isAskingStage } from '../../shared/pipeline/stages.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 import type { Attempt } from '../runtime/run-activity.ts';
 import { runWork } from '../runtime/run-work.ts';
@@ -56,8 +56,10 @@ export function takingLatecomers(
 ): Promise<void> {
   const taken = new Set<number>();
   const leadsToCalls = stages.slice(stages.findIndex(({ name }) => name === stage)).some(isAskingStage);
+  // A branch's documents go on only once it has ended.
+  const mayLinger = leadsToCalls && flowOf(job.pipeline).some((item) => 'name' in item && item.name === stage);
   async function look(): Promise<void> {
-    const mayGetMore = after && leadsToCalls && (await isAnyLocked(database, job.key, range, after));
+    const mayGetMore = after && mayLinger && (await isAnyLocked(database, job.key, range, after));
     await signals.all([take(taken), ...(mayGetMore ? [sleep(LOOKS_APART_MS, signals.stop).then(look)] : [])]);
   }
   return look();
