@@ -65,7 +65,8 @@ const slowCalls = () => measureSlowCalls(report);
 const features = () => measureFeatures(report);
 
 async function million() {
-  for (const size of (values.sizes ?? '10000,100000,1000000').split(',')) await measureLargeJob(Number(size), report);
+  for (const size of (values.sizes ?? '1000,100000,1000000').split(','))
+    await measureLargeJob({ size: Number(size), revisions: Number(values.revisions) }, report);
 }
 
 async function scale() {

@@ -7,9 +7,9 @@ const median = (numbers) => numbers.toSorted((one, other) => one - other)[number
 const megabytesOf = ({ pid }) => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 
 /** One job on two standing workers. One document in a thousand is held for review, so that there is a queue. */
-export function measureLargeJob(size, report) {
+export function measureLargeJob({ size, revisions }, report) {
   return inSandbox(0, async ({ tercet, prepare, configure, start, sql }) => {
-    const run = prepare(size);
+    const run = prepare(size, {}, { revisions });
     const assert = 'steps.invoice.value.number | remove: "INV-" | modulo: 1000 | at_most: 1 | near: 1';
     configure(({ steps }) => steps.splice(1, 0, { name: 'rare', type: 'validate', assert, onFail: 'review' }));
     const workers = [0, 1].map(() => start('worker', 'pipeline.yaml'));
