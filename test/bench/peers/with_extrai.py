@@ -24,13 +24,13 @@ class Bill(sqlmodel.SQLModel, table=True):
     vendor: str
     issued: str
     total: float
-    items: list["Item"] = sqlmodel.Relationship(back_populates="bill")
+    lines: list["Item"] = sqlmodel.Relationship(back_populates="bill")
 
 
 class Item(sqlmodel.SQLModel, table=True):
     id: Optional[int] = sqlmodel.Field(None, primary_key=True)
     bill_id: Optional[int] = sqlmodel.Field(None, foreign_key="bill.id")
-    bill: Optional[Bill] = sqlmodel.Relationship(back_populates="items")
+    bill: Optional[Bill] = sqlmodel.Relationship(back_populates="lines")
     description: str
     amount: float
 
