@@ -6,7 +6,7 @@ import type { Orders, Progress } from './supervise.ts';
 import type { Target } from './target.ts';
 
 const orders: Orders = JSON.parse(process.argv[2]);
-const { name, seed, first, end, deadline, caps, folder, replay } = orders;
+const { name, seed, first, end, cpuSeconds, caps, folder, replay } = orders;
 const turns = new Int32Array(new SharedArrayBuffer(4));
 const workerData = { turns, caps, parent: process.ppid };
 new Worker(new URL('watchdog.js', import.meta.url), { workerData, execArgv: [] }).unref();
@@ -21,12 +21,13 @@ const progress: Progress = { number: first, accepted: 0, refused: 0, cpuSeconds:
 /** Before each case, so that the supervisor has it when this process dies. */
 function note(number: number, input?: unknown): void {
   const { user, system } = process.cpuUsage();
-  const text = JSON.stringify({ ...progress, number, input, cpuSeconds: (user + system) / 1e6 });
+  progress.cpuSeconds = (user + system) / 1e6;
+  const text = JSON.stringify({ ...progress, number, input });
   ftruncateSync(progressFile, writeSync(progressFile, text, 0));
 }
 
 let number = first;
-for (; number < end && Date.now() < deadline; number++) {
+for (; number < end && progress.cpuSeconds < cpuSeconds; number++) {
   Atomics.store(turns, 0, 0);
   const input = replay ? JSON.parse(readFileSync(replay[number], 'utf8')).input : target.make(new Random(seed, number));
   note(number, input);

@@ -1,5 +1,5 @@
 // npm run fuzz -- [replies documents pipelines api] [--minutes 60] [--seed 1] [--case NUMBER] [--out FOLDER] [--replay]
-// The cases of findings are kept in --out, and --replay runs those again.
+// The minutes are of processor time. The cases of findings are kept in --out, and --replay runs those again.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';

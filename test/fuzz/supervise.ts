@@ -13,11 +13,12 @@ export const CAPS = { cpuSeconds: 10, heapMb: 1024, residentMb: 2000 };
 /** Of each kind of finding, so many cases are kept. */
 const MOST_KEPT = 40;
 /** A child hands in what it has found when it ends. */
-const SHIFT_MS = 1_800_000;
+const CHILD_CPU_SECONDS = 1800;
 
 export interface Run {
   name: string;
   seed: number;
+  /** Of processor time, so that a busy machine does not shorten the run. */
   minutes?: number;
   /** The numbers of the cases, without `end`. */
   first?: number;
@@ -30,7 +31,7 @@ export interface Run {
   out?: string;
 }
 
-export type Orders = Run & Surroundings & Required<Pick<Run, 'first' | 'end' | 'caps'>> & { deadline: number };
+export type Orders = Run & Surroundings & Required<Pick<Run, 'first' | 'end' | 'caps'>> & { cpuSeconds: number };
 
 export interface Progress {
   number: number;
@@ -47,7 +48,6 @@ const Finding = z.object({ number: z.number(), fault: z.string(), input: z.unkno
 export async function fuzz(run: Run) {
   const { name, seed, minutes = 1e6, first = 0, end = run.replay?.length ?? 2 ** 30, caps = CAPS, out } = run;
   const started = Date.now();
-  const deadline = started + minutes * 60_000;
   const folder = mkdtempSync(join(tmpdir(), 'tercet-fuzz-'));
   const totals = { accepted: 0, refused: 0, cpuSeconds: 0 };
   const findings: Record<string, number[]> = {};
@@ -62,9 +62,9 @@ export async function fuzz(run: Run) {
 
   let next = first;
   try {
-    while (next < end && Date.now() < deadline) {
-      const shiftEnd = Math.min(deadline, Date.now() + SHIFT_MS);
-      const { progress, death } = await runChild({ ...run, first: next, end, deadline: shiftEnd, caps, folder });
+    while (next < end && totals.cpuSeconds < minutes * 60) {
+      const cpuSeconds = Math.min(minutes * 60 - totals.cpuSeconds, CHILD_CPU_SECONDS);
+      const { progress, death } = await runChild({ ...run, first: next, end, cpuSeconds, caps, folder });
       for await (const thrown of readLines(createReadStream(join(folder, 'thrown.jsonl')), Finding, Infinity))
         record(thrown);
       for (const key of Object.keys(totals)) totals[key] += progress[key];
