@@ -1,6 +1,7 @@
 import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Range } from '../shared/jobs/job.ts';
+import { LARGEST_SHARD } from '../shared/jobs/plan.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import { sumOf } from '../shared/lists.ts';
 import { asksForReview, isAskingStage, type Stage } from '../shared/pipeline/stages.ts';
@@ -19,7 +20,7 @@ export interface Arrival {
 }
 
 /** The most that is written or held at once. One larger document makes a page of its own. */
-const PAGE = { inserted: 1000, read: 100, bytes: 4_000_000 };
+const PAGE = { inserted: 1000, read: LARGEST_SHARD.most, bytes: 4_000_000 };
 
 /** @param originals is left out for an evaluation, whose cases are not the pipeline's documents. */
 export async function insertDocuments(

@@ -36,10 +36,13 @@ export class StopSignals {
 
   /** Like `Promise.all`, but the first failure stops the others, and is thrown only once they have all ended. */
   async all<Value>(tasks: Promise<Value>[]): Promise<Value[]> {
-    const ends = await Promise.allSettled(
-      tasks.map((task) => task.catch((error: unknown) => this.stopAndThrow(error))),
-    );
-    return ends.map((end) => (end.status === 'fulfilled' ? end.value : this.stopAndThrow(end.reason)));
+    try {
+      return await Promise.all(tasks);
+    } catch (error) {
+      this.stopFor(error);
+      await Promise.allSettled(tasks);
+      throw this.stop.reason;
+    }
   }
 
   /** Throws the first reason for stopping, which may be an earlier one. */

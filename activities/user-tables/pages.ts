@@ -1,6 +1,7 @@
 import type { Transactional } from '../../db/connections.ts';
 import { LIMITS } from '../../documents/limits.ts';
 import { codeOf } from '../../shared/errors.ts';
+import { LARGEST_SHARD } from '../../shared/jobs/plan.ts';
 import { storableText } from '../../shared/json/storable.ts';
 import { DocumentFault } from '../../shared/tables/document-fault.ts';
 import { isDataError } from './faults.ts';
@@ -12,7 +13,7 @@ import { lock, preferIndexes, transaction } from './sql.ts';
 import { Statements } from './statements.ts';
 import type { Store, StoredDocument, StoreOutcome, WriteOptions } from './store.ts';
 
-const PAGE_SIZE = 100;
+const PAGE_SIZE = LARGEST_SHARD.most;
 const UNIQUE_VIOLATION = '23505';
 
 interface Target extends WriteOptions {

@@ -66,8 +66,7 @@ export class Statements {
 
   /** Gives the rows in their order. Of a junction table it gives only those that were not there yet. */
   async insert(table: Table, rows: Values[]): Promise<Stored[]> {
-    const given = new Set(rows.flatMap((row) => [...row.keys()]));
-    const names = [...new Set([...table.primaryKey, ...given])];
+    const names = [...new Set([...table.primaryKey, ...columnsIn(rows)])];
     const size = Math.floor(MAX_PARAMETERS / names.length);
     let stored: Stored[] = [];
     for (let start = 0; start < rows.length; start += size) {
@@ -102,7 +101,7 @@ export class Statements {
     const named = schema && table ? { name: table, sql: qualified(schema, table) } : undefined;
     const blamed = named && named.sql !== written?.sql ? named : written;
     if (!blamed) return new DocumentFault('the document', causeOf(error));
-    const probes = [...new Set(rows.flatMap((row) => [...row.keys()]))].map((column) => ({
+    const probes = [...columnsIn(rows)].map((column) => ({
       column,
       from: `json_populate_recordset(NULL::${written?.sql}, $1)`,
       values: rows.map((row) => row.get(column)),
@@ -141,6 +140,12 @@ export class Statements {
 export function keyText(key: Key): string {
   const names = Object.keys(key).sort();
   return JSON.stringify(names.map((name) => key[name]));
+}
+
+function columnsIn(rows: Values[]): Set<string> {
+  const names = new Set<string>();
+  for (const row of rows) for (const name of row.keys()) names.add(name);
+  return names;
 }
 
 function conditionOf(table: Table, { via, ...part }: KeyPart, index: number, alias = 't'): string {

@@ -1,5 +1,5 @@
 import type { Evidence } from '../evidence/evidence.ts';
-import { addTo, compareText, groupBy, sumOf } from '../lists.ts';
+import { compareText, groupBy, sumOf } from '../lists.ts';
 import { assign } from './best-matching.ts';
 import { weighItems } from './identity.ts';
 import { joinMisquotes } from './misquotes.ts';
@@ -40,9 +40,13 @@ function joinPaddedNumbers(groups: Group[]): Group[] {
 }
 
 function alignFields(objects: Node[], evidence: Evidence | undefined): Map<string, Slot> {
-  const byName = new Map<string, Node[]>();
-  for (const { fields } of objects) for (const [name, child] of fields ?? []) addTo(byName, name, child);
-  return new Map([...byName].map(([name, nodes]) => [name, align(nodes, evidence)]));
+  const slots = new Map<string, Slot>();
+  for (const { fields } of objects) {
+    for (const name of fields?.keys() ?? []) {
+      if (!slots.has(name)) slots.set(name, align(present(objects.map((one) => one.fields?.get(name))), evidence));
+    }
+  }
+  return slots;
 }
 
 /** The items of all lists, gathered into sets that each stand for one item. */
@@ -50,7 +54,7 @@ function alignItems(lists: Node[]): Node[][] {
   const contents = lists.map(({ items }) => items ?? []);
   const [first, ...others] = lists;
   if (first?.items && others.every((other) => isCopy(first, other))) {
-    return first.items.map((_, index) => contents.flatMap((items) => items[index] ?? []));
+    return first.items.map((_, index) => present(contents.map((items) => items[index])));
   }
   weighItems(contents);
   const sets = equalItems(contents);
@@ -62,6 +66,10 @@ function alignItems(lists: Node[]): Node[][] {
   const turns = lists.toSorted(compareNodes);
   for (const { voter } of turns) open = join(open, voter);
   return [...sets.filter(isWhole), ...open].map((set) => set.sort((a, b) => a.voter - b.voter));
+}
+
+function present(nodes: (Node | undefined)[]): Node[] {
+  return nodes.filter((node) => node !== undefined);
 }
 
 function compareNodes(a: Node | undefined, b: Node | undefined): number {

@@ -1,12 +1,11 @@
 import type { Evidence } from '../evidence/evidence.ts';
 import { pointerTo } from '../json/json.ts';
-import { sumOf } from '../lists.ts';
 import type { ConfidenceFeatures } from './confidence.ts';
 import { type Place, placeValues } from './placement.ts';
 import type { Slot } from './slot.ts';
 import type { SlotResult } from './slot-result.ts';
 import { TEXT } from './spelling.ts';
-import { ABSENT } from './tree.ts';
+import { ABSENT, type Node } from './tree.ts';
 import type { Span } from './types.ts';
 
 /** Distances count in these units of characters, up to the last, which keeps a far value surer than one that is not there. */
@@ -34,7 +33,7 @@ class Disagreement {
   add({ nodes, groups }: Slot): void {
     if (nodes.every(({ size }) => size === 0)) return;
     this.slots++;
-    this.total += 1 - Math.max(...groups.map((group) => group.nodes.length)) / this.asked;
+    this.total += 1 - groups.reduce((most, group) => Math.max(most, group.nodes.length), 0) / this.asked;
   }
 
   get mean(): number {
@@ -84,10 +83,11 @@ export function leavesOf(root: SlotResult, asked: number, evidence: Evidence | u
     const { value, slot, winner } = result;
     const isContainer = Boolean(result.fields ?? result.items);
     const votes = (isContainer ? winner?.nodes.filter(({ size }) => size === 0) : winner?.voters)?.length ?? 0;
-    const rivals = slot.groups.flatMap(({ key, nodes }) => (key === ABSENT || key === winner?.key ? [] : nodes));
+    const rivals: Node[] = [];
+    for (const { key, nodes } of slot.groups) if (key !== ABSENT && key !== winner?.key) rivals.push(...nodes);
     const written = isContainer || winner?.key === ABSENT ? '' : String(value).toLowerCase();
-    const respelled =
-      written && sumOf(winner?.nodes ?? [], (node) => Number(String(node.value).toLowerCase() !== written));
+    const isRespelled = (node: Node): boolean => node.value !== value && String(node.value).toLowerCase() !== written;
+    const respelled = written && winner?.nodes.filter(isRespelled).length;
     const isDerived = place?.isDerived ?? false;
     const isExpected = place !== undefined && written !== '' && !isDerived;
     // OCR's text cannot tell whether a value is worded as on the page, only whether it is there.

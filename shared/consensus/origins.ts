@@ -15,8 +15,8 @@ export function originsOf(root: SlotResult, voters: number): Map<string, Sources
       return result === root ? parent : pointerTo(parent, name ?? node.position);
     });
     if (isObject(result.value)) origins.set(path, sources);
-    for (const [key, child] of result.fields ?? []) visit(child, pointerTo(path, key), sources, key);
-    for (const [index, child] of result.items?.entries() ?? []) visit(child, pointerTo(path, index), sources);
+    result.fields?.forEach((child, key) => void visit(child, pointerTo(path, key), sources, key));
+    result.items?.forEach((child, index) => void visit(child, pointerTo(path, index), sources));
   }
 
   visit(root, '', new Array(voters).fill(''));

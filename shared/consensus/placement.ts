@@ -189,8 +189,8 @@ class Placement {
     }
     cited.sort((a, b) => a.span.start - b.span.start);
     cited.forEach(({ place, span }, index) => {
-      const gaps = [cited[index - 1], cited[index + 1]].flatMap((other) => (other ? gapBetween(span, other.span) : []));
-      place.gap = gaps.length > 0 ? Math.min(...gaps) : undefined;
+      const gapTo = (other: { span: Span } | undefined): number => (other ? gapBetween(span, other.span) : Infinity);
+      if (cited.length > 1) place.gap = Math.min(gapTo(cited[index - 1]), gapTo(cited[index + 1]));
     });
   }
 

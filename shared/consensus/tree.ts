@@ -112,7 +112,7 @@ export function readAnswers(values: Json[], schema = NO_SCHEMA, evidence?: Evide
 function copyFor(voter: number, node: Node): Node {
   const items = node.items?.map((item) => copyFor(voter, item));
   const fields = node.fields && new Map<string, Node>();
-  for (const [name, child] of node.fields ?? []) fields?.set(name, copyFor(voter, child));
+  node.fields?.forEach((child, name) => void fields?.set(name, copyFor(voter, child)));
   return { ...node, voter, fields, items };
 }
 
@@ -123,8 +123,9 @@ function takesText(options: ConcreteShape[]): boolean {
 /** Whether two nodes are written alike: the usual case, and much cheaper to tell than their fingerprints. */
 export function isCopy(a: Node, b: Node | undefined): boolean {
   if (a.key !== b?.key || a.fields?.size !== b.fields?.size || a.items?.length !== b.items?.length) return false;
+  if (a.value === b.value) return true;
   if (a.items) return a.items.every((item, index) => isCopy(item, b.items?.[index]));
-  if (!a.fields) return a.value === b.value;
+  if (!a.fields) return false;
   for (const [name, child] of a.fields) if (!isCopy(child, b.fields?.get(name))) return false;
   return true;
 }

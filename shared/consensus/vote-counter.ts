@@ -36,8 +36,10 @@ export class VoteCounter {
 
   /** Below a threshold of one half several candidates may pass, and the strongest wins. */
   winner(candidates: Candidate[]): Candidate | undefined {
+    const passing = candidates.filter((candidate) => isAllowed(candidate) && this.passes(candidate.voters));
+    if (passing.length <= 1) return passing[0];
     return bestOf(
-      candidates.filter((candidate) => isAllowed(candidate) && this.passes(candidate.voters)),
+      passing,
       ({ voters }) => this.share(voters),
       ({ voters }) => this.weight(voters),
       ({ key }) => Number(key !== ABSENT),

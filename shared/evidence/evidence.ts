@@ -69,10 +69,10 @@ export class Evidence {
 
   find(value: Json): Occurrences {
     if (value === null || Array.isArray(value) || isObject(value)) return NOT_FOUND;
-    let occurrences = this.known.get(value);
-    occurrences ??= this.outsideContext(
-      this.withSlips(value, this.search(String(value).trim(), spellingKey(value), typeof value === 'string')),
-    );
+    const known = this.known.get(value);
+    if (known) return known;
+    const found = this.search(String(value).trim(), spellingKey(value), typeof value === 'string');
+    const occurrences = this.outsideContext(this.hasScans ? this.withSlips(value, found) : found);
     this.known.set(value, occurrences);
     return occurrences;
   }

@@ -38,10 +38,11 @@ export interface JobPlan {
   gathers?: { milliseconds: number; after: 'the last shard' | 'its first document' };
 }
 
-const LARGEST_SHARD = 100;
+/** Each shard is work for Temporal. But its documents wait for each other, so it grows only where the models take many at once. */
+export const LARGEST_SHARD = { least: 100, most: 200, rounds: 8 };
 const LARGEST_RELEASED_GROUP = 1000;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
-const FEWEST_SHARDS = 20;
+const FEWEST_SHARDS = 10;
 const NARROWEST_WINDOW = 8;
 export const WIDEST_WINDOW = 200;
 /** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
@@ -65,7 +66,8 @@ export function planOf({ pipeline, options, total: present, source }: JobDefinit
   const total = isOpen ? Infinity : present;
   const place = { step: 'input', phase: 'reading', position: `0/${pipeline.outline.length}` } as const;
   const atOnce = documentsAtOnce(pipeline);
-  const shardSize = Math.min(LARGEST_SHARD, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
+  const largest = Math.min(LARGEST_SHARD.most, Math.max(LARGEST_SHARD.least, LARGEST_SHARD.rounds * atOnce));
+  const shardSize = Math.min(largest, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
   const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
   return {
     flow: [...(hasUnread || isOpen ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],

@@ -221,7 +221,8 @@ export class Merge {
     });
     // Most values come back as they went in, which needs no digest to see.
     for (const column of editableColumns(table, entry)) {
-      const [stored, given] = [current.values[column.name], row.values.get(column.name)];
+      const stored = current.values[column.name];
+      const given = row.values.get(column.name);
       const isAsGiven = stored === given || (typeof stored === 'number' && String(stored) === given);
       if (!isAsGiven || !Object.hasOwn(entry.given, column.name)) rebase(entry, column);
     }

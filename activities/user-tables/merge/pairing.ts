@@ -189,10 +189,10 @@ export class Pairing {
 
 /** By foreign key, how the row names the shared rows that it points at. */
 export function mentionsOf({ references }: Row): Cells | undefined {
-  const mentions = [...references].flatMap(([joins, { mention }]) =>
-    mention ? joins.map(({ column }) => [column, `@${mention}`]) : [],
-  );
-  return mentions.length > 0 ? Object.fromEntries(mentions) : undefined;
+  let mentions: Cells | undefined;
+  for (const [joins, { mention }] of references)
+    if (mention) for (const { column } of joins) mentions = { ...mentions, [column]: `@${mention}` };
+  return mentions;
 }
 
 /** A row's values and the shared rows that it names. The keys of the document's other rows say nothing about it. */

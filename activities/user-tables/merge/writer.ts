@@ -66,7 +66,7 @@ export class Writer {
 
   /** The foreign keys that point at rows not yet written. */
   private unmet(row: Row): Join[][] {
-    return [...row.references].flatMap(([joins, target]) => (this.coming.has(target) ? [joins] : []));
+    return [...row.references.keys()].filter((joins) => this.coming.has(row.references.get(joins) as Row));
   }
 
   private openColumns(row: Row): string[] {
