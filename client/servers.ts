@@ -78,7 +78,7 @@ export class Servers {
     this.opened.database ??= Promise.all([import('../db/database.ts'), this.databaseUrl()]).then(
       ([{ Database }, url]) => Database.open(url, this.env),
     );
-    return this.unlessItFails('database', this.opened.database);
+    return unlessItFails(this.opened, 'database');
   }
 
   client(): Promise<Client> {
@@ -91,7 +91,7 @@ export class Servers {
         return new sdk.Client({ connection, namespace: settings.namespace });
       },
     );
-    return this.unlessItFails('client', this.opened.client);
+    return unlessItFails(this.opened, 'client');
   }
 
   /** The way to the user's tables, for a client that is no worker. */
@@ -99,14 +99,14 @@ export class Servers {
     this.opened.resources ??= Promise.all([import('../activities/runtime/resources.ts'), this.database()]).then(
       ([{ Resources }, database]) => new Resources(database, this.options.onNotice),
     );
-    return this.unlessItFails('resources', this.opened.resources);
+    return unlessItFails(this.opened, 'resources');
   }
 
   pageImages(): Promise<PageImages> {
     this.opened.pageImages ??= Promise.all([import('./documents/page-images.ts'), this.database()]).then(
       ([{ PageImages }, database]) => new PageImages(database),
     );
-    return this.unlessItFails('pageImages', this.opened.pageImages);
+    return unlessItFails(this.opened, 'pageImages');
   }
 
   /** Rejects once `lost` has aborted. */
@@ -133,14 +133,6 @@ export class Servers {
     await Promise.allSettled(Object.values(this.leases).map(async (lease) => (await lease).release()));
   }
 
-  /** A program outlives an outage, so its next call tries again. */
-  private unlessItFails<Value>(name: keyof Servers['opened'], opening: Promise<Value>): Promise<Value> {
-    opening.catch(() => {
-      if (this.opened[name] === opening) this.opened[name] = undefined;
-    });
-    return opening;
-  }
-
   private async lease(name: ServerName): Promise<ServerLease> {
     if (this.isClosed) throw new TercetError('usage', 'This connection is closed. Call connect() again.');
     const { home, ports, options } = this;
@@ -149,6 +141,18 @@ export class Servers {
       void lease.ended.then(() => this.isClosed || this.losing.abort(stopped));
       return lease;
     });
-    return this.leases[name];
+    return unlessItFails(this.leases, name);
   }
+}
+
+/** Gives what is being opened, and forgets it if that fails: a program outlives an outage, so its next call tries again. */
+function unlessItFails<Name extends string, Value>(
+  openings: { [Key in NoInfer<Name>]?: Promise<Value> },
+  name: Name,
+): Promise<Value> {
+  const opening = openings[name] as Promise<Value>;
+  opening.catch(() => {
+    if (openings[name] === opening) delete openings[name];
+  });
+  return opening;
 }

@@ -14,6 +14,7 @@ import { imageFitter } from './images.ts';
 import { OutputModes, type Prompt } from './output-modes.ts';
 import { abilitiesOf, descriptionOf } from './registry.ts';
 import { resolveEndpoint } from './resolve-endpoint.ts';
+import { loadAgent } from './routes.ts';
 import type { Provider } from './types.ts';
 
 export { contextOf } from './context.ts';
@@ -106,7 +107,7 @@ function providerOver(
 
   return {
     complete,
-    warmUp: keyProblem ? undefined : connect,
+    warmUp: keyProblem ? undefined : () => connect().then(loadAgent),
     preview: (request) => adapter.body(modes.prompt(request)),
     ...(batches && { batches: { ...createBatchApi(endpoint, adapter, batches, modes), fitted, fallBack } }),
   };

@@ -19,7 +19,6 @@ export function routeTo(hostname: string, env: Environment): Dispatcher {
   const known = dispatchers.get(key);
   if (known) return known;
   const options = { ...PATIENT, ...(authorities && { connect: { ca: trustedWith(authorities) } }) };
-  // The whole package takes ten times as long to load.
   const dispatcher: Dispatcher =
     httpProxy || httpsProxy
       ? new (load('undici').EnvHttpProxyAgent)({
@@ -29,9 +28,14 @@ export function routeTo(hostname: string, env: Environment): Dispatcher {
           proxyTunnel: false,
           proxyTls: options.connect,
         })
-      : new (load('undici/lib/dispatcher/agent.js') as typeof Agent)(options);
+      : new (loadAgent())(options);
   dispatchers.set(key, dispatcher);
   return dispatcher;
+}
+
+/** The whole package takes ten times as long to load. */
+export function loadAgent(): typeof Agent {
+  return load('undici/lib/dispatcher/agent.js');
 }
 
 /** The values of `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY`, in either case. None for loopback. */

@@ -11,11 +11,14 @@ import { openStore } from '../user-tables/open-store.ts';
 /** Makes a pipeline's tables and opens its models, to find their faults before any call is paid for. */
 export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<void> {
   await checkRoom(loaded);
-  for (const name of modelsInUse(loaded.pipeline)) {
-    const { provider } = await openModel(loaded, name, resources.onNotice);
-    await provider.warmUp?.();
-  }
+  for (const name of modelsInUse(loaded.pipeline)) await openModel(loaded, name, resources.onNotice);
   await checkTables(resources, loaded);
+}
+
+/** Loads what the first calls will need. Any fault in that is theirs to report. */
+export async function warmUp({ onNotice }: Resources, loaded: LoadedPipeline): Promise<void> {
+  const warm = async (name: string): Promise<unknown> => (await openModel(loaded, name, onNotice)).provider.warmUp?.();
+  await Promise.allSettled(modelsInUse(loaded.pipeline).map(warm));
 }
 
 export async function checkTables(resources: Resources, loaded: LoadedPipeline): Promise<void> {

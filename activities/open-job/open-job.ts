@@ -9,7 +9,7 @@ import type { Environment } from '../../shared/pipeline/variables.ts';
 import { runWork } from '../runtime/run-work.ts';
 import type { WorkerContext } from '../runtime/worker-context.ts';
 import { exampleOf } from '../stages/example.ts';
-import { checkJob } from './check.ts';
+import { checkJob, warmUp } from './check.ts';
 
 export interface OpenedJob {
   plan: JobPlan;
@@ -21,6 +21,7 @@ export interface OpenedJob {
 export function openJob(worker: WorkerContext, job: string): Promise<OpenedJob> {
   return runWork(worker, { job, range: { first: 0, end: 0 } }, async (context, { signals, blame }) => {
     await checkJob(context.resources, context.loaded);
+    await warmUp(context.resources, context.loaded);
     for (const step of context.job.pipeline.steps) {
       blame(step.name);
       if (isAsking(step)) await exampleOf(context, step, signals);

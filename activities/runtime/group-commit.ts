@@ -13,7 +13,7 @@ const MOST_TIMEOUTS = 10;
 export function groupCommit<Item>(
   write: (items: Item[]) => Promise<void>,
   giveUp: AbortSignal,
-  lingerMs = 0,
+  lingerMs?: () => number,
 ): (item: Item) => Promise<void> {
   return groupedLoader(async (items: Item[]) => {
     for (let failures = 1; ; failures++) {

@@ -6,7 +6,7 @@ import DataLoader from 'dataloader';
  */
 export function groupedLoader<Item, Outcome>(
   serve: (items: Item[]) => Promise<Outcome[]>,
-  lingerMs = 0,
+  lingerMs = (): number => 0,
 ): (item: Item) => Promise<Outcome> {
   let serving: Promise<unknown> = Promise.resolve();
   const loader = new DataLoader<Item, Outcome>(
@@ -18,7 +18,7 @@ export function groupedLoader<Item, Outcome>(
     {
       cache: false,
       batchScheduleFn: (dispatch) =>
-        void serving.then(() => (lingerMs > 0 ? setTimeout(dispatch, lingerMs) : setImmediate(dispatch))),
+        void serving.then(lingerMs).then((wait) => (wait > 0 ? setTimeout(dispatch, wait) : setImmediate(dispatch))),
     },
   );
   return (item) => loader.load(item);

@@ -26,14 +26,18 @@ export function stageActivity<Its extends Stage>(
       const { database, job, stages, resources } = context;
       const stage = context.stage(task.stage) as Its;
       const target = { job: job.key, stage, isLast: stage === stages.at(-1) };
-      const lingerMs = isAskingStage(stage) && task.range.end - task.range.first > 1 ? VOTES_LINGER_MS : 0;
+      let unsettled = 0;
+      const lingerMs = (): number => (isAskingStage(stage) && unsettled > 0 ? VOTES_LINGER_MS : 0);
       async function save(settled: Settled[]): Promise<void> {
         const seconds = await saveOutcomes(database, target, settled);
         resources.meters?.onResults(job.pipeline.name, seconds);
         notePassed();
       }
       const commit = groupCommit(save, signals.abort, lingerMs);
-      const settle: StageRun['settle'] = ({ position }, outcome) => commit({ position, outcome });
+      const settle: StageRun['settle'] = ({ position }, outcome) => {
+        unsettled--;
+        return commit({ position, outcome });
+      };
       const run: StageRun = {
         context,
         signals,
@@ -48,12 +52,10 @@ export function stageActivity<Its extends Stage>(
         const selection = { ...task.range, after: task.after && withResults(task.after), except: taken, mayBeBehind };
         for await (const page of openDocuments(database, job.key, stage, selection, reserve)) {
           signals.stop.throwIfAborted();
-          await admit(
-            run,
-            stage,
-            page.filter(({ position }) => !taken.has(position) && taken.add(position)),
-            work,
-          );
+          const untaken = page.filter(({ position }) => !taken.has(position));
+          for (const { position } of untaken) taken.add(position);
+          unsettled += untaken.length;
+          await admit(run, stage, untaken, work);
         }
       });
       // A batch is paid for also if newer versions have replaced all its documents.

@@ -49,18 +49,22 @@ export function runStageWork<Value>(
  * and again while the stage before it is at work, or the documents that pass that one later would wait for this one's slow calls too.
  */
 export function takingLatecomers(
-  { database, job, stages }: JobContext,
+  context: JobContext,
   { range, stage, after }: StageTask,
   signals: StopSignals,
   take: (taken: Set<number>) => Promise<void>,
 ): Promise<void> {
   const taken = new Set<number>();
-  const leadsToCalls = stages.slice(stages.findIndex(({ name }) => name === stage)).some(isAskingStage);
-  // A branch's documents go on only once it has ended.
-  const mayLinger = leadsToCalls && flowOf(job.pipeline).some((item) => 'name' in item && item.name === stage);
+  const awaited = after && leadsStraightToCalls(context, stage) ? after : undefined;
   async function look(): Promise<void> {
-    const mayGetMore = after && mayLinger && (await isAnyLocked(database, job.key, range, after));
+    const mayGetMore = awaited && (await isAnyLocked(context.database, context.job.key, range, awaited));
     await signals.all([take(taken), ...(mayGetMore ? [sleep(LOOKS_APART_MS, signals.stop).then(look)] : [])]);
   }
   return look();
+}
+
+/** Not from within a branch, whose documents go on only once it has ended. */
+function leadsStraightToCalls({ job, stages }: JobContext, stage: string): boolean {
+  const leadsToCalls = stages.slice(stages.findIndex(({ name }) => name === stage)).some(isAskingStage);
+  return leadsToCalls && flowOf(job.pipeline).some((item) => 'name' in item && item.name === stage);
 }

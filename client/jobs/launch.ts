@@ -1,4 +1,4 @@
-import { checkBudgetable, checkJob, checkKeys } from '../../activities/open-job/check.ts';
+import { checkBudgetable, checkJob, checkKeys, warmUp } from '../../activities/open-job/check.ts';
 import { createJob, type JobRequest } from '../../db/create-job.ts';
 import { oldestOtherUnfinished, readRow } from '../../db/jobs.ts';
 import { withDecisions } from '../../db/vocabulary.ts';
@@ -78,6 +78,8 @@ export async function launchJob(
     const staysPaused = attached && content.source && (await readRow(database, id)).reason?.kind === 'requested';
     if (staysPaused) servers.options.onNotice(`It stays paused until \`tercet resume ${quoted(id)} --detach\`.`);
     else await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
+    // This process has nothing else to do while Temporal starts the job.
+    if (worker) void warmUp(worker.resources, loaded);
     for (const older of superseded) await sendDecisions(servers, older);
     if (worksHere) await tellOfOtherJob(servers, name, id, superseded);
     // A process that works on the job takes its files in meanwhile.

@@ -36,12 +36,12 @@ export async function follow(job: Job, flags: FollowFlags, resuming?: ResumeOpti
       yield result;
     }
   }
-  await writeResults(job, results(), flags);
+  const [steps] = await Promise.all([job.steps(), writeResults(job, results(), flags)]);
   for (const failure of failures) tell(failure);
   if ((failures.length > 0 || !status.reason) && status.failed > failures.length) {
     tell(`All failures: tercet results ${quoted(job.id)} --failed`);
   }
-  tell(stepsOf(await job.steps()));
+  tell(stepsOf(steps));
   tell(summaryOf(status));
   return exitStatusOf(status);
 }

@@ -55,8 +55,8 @@ const DIAGNOSES: Diagnosis[] = [
   },
 ];
 const REFUSED: Omit<Diagnosis, 'codes'> = { kind: 'database-refused', state: 'refuses its work', remedy: 'Mend that' };
-/** Outages and timeouts, which db/outage.ts knows. */
-const PASSING = /^(08|40|53|57|55P03|25P03)/;
+/** The SQLSTATEs of lost connections, rolled-back transactions, lacking resources, shutdowns, timeouts and a read-only server. */
+export const PASSING = /^(08|40|53|57|55P03|25P03|25006)/;
 
 const origins = new WeakMap<object, Origin>();
 
