@@ -2,7 +2,7 @@ import { type Batch, changeBatch, isOpen, listBatches } from '../db/batches.ts';
 import { readRow } from '../db/jobs.ts';
 import { isOutage } from '../db/outage.ts';
 import { TercetError } from '../shared/errors.ts';
-import type { Failure } from '../shared/jobs/job.ts';
+import { type Failure, PAST_ANY_POSITION } from '../shared/jobs/job.ts';
 import { CallError, stopsJob } from '../shared/models/call.ts';
 import type { AskingStage } from '../shared/pipeline/stages.ts';
 import { identify, isDueAnotherLook, stateOf } from './batches/poll.ts';
@@ -15,8 +15,6 @@ import { TryLater } from './runtime/try-later.ts';
 import type { WorkerContext } from './runtime/worker-context.ts';
 
 const POLL_MS = 5000;
-/** A job's total grows by the parts of its bundles. */
-const PAST_ANY_POSITION = 2 ** 31 - 1;
 
 /** Cancels the batches of a job that is ending, and collects what they had finished, since that is paid for. */
 export function closeBatches(worker: WorkerContext, job: string): Promise<Failure | null> {

@@ -24,7 +24,7 @@ import { runStageWork } from './stages/stragglers.ts';
 const COPIES = 8;
 const POLL_MS = 100;
 /** Files that take longer to come may have nobody to store them. */
-const PATIENCE_MS = 10_000;
+const MISSING_AFTER_MS = 10_000;
 
 /** Turns the stored originals of a shard into text, and saves each as soon as it is read. */
 export function readDocuments(worker: WorkerContext, task: StageTask): Promise<StageReport> {
@@ -43,7 +43,7 @@ export function readDocuments(worker: WorkerContext, task: StageTask): Promise<S
           .map((document) => readOne(context, settings, signals, document).then(notePassed)),
       );
       if (stored.size > 0) lastCame = Date.now();
-      else if (Date.now() - lastCame < PATIENCE_MS) await sleep(POLL_MS, signals.stop);
+      else if (Date.now() - lastCame < MISSING_AFTER_MS) await sleep(POLL_MS, signals.stop);
       else {
         const isOldest = (await listUnread(database, job.key, { first: 0, end: task.range.first })).length === 0;
         throw new TryLater('Its files have not been stored yet.', POLL_MS, isOldest ? FILES_MISSING : undefined);

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { readApproved } from '../db/decided.ts';
 import { readDefinition } from '../db/jobs.ts';
 import { readOriginal } from '../db/originals.ts';
-import { readApproved } from '../db/reviews.ts';
 import type { JsonObject } from '../shared/json/json.ts';
 import type { Servers } from './servers.ts';
 

@@ -2,7 +2,8 @@ import type { NewDocument } from '../shared/documents.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { DocumentStatus } from '../shared/jobs/results.ts';
 import { stringifyJson } from '../shared/json/text.ts';
-import { type Database, lock, type Sql } from './database.ts';
+import type { Database, Sql } from './database.ts';
+import { lockHolds } from './holds.ts';
 import { type Arrival, insertDocuments } from './job-documents.ts';
 import { lockOriginals, OriginalsWriter, originalOf } from './originals.ts';
 import { endSupersededWaits, replaceCopies } from './superseded.ts';
@@ -84,7 +85,7 @@ export function appendDocuments(
     for (const { digest, bytes } of coming) if (bytes) await originals.put(digest, bytes);
     await originals.flush();
 
-    await lock(sql, `holds ${key}`);
+    await lockHolds(sql, key);
     await lockVersions(sql, pipeline.name);
     // Another process may have taken the same document meanwhile. What was left out stays so, as it has no original.
     const judged = (await judge(sql, Infinity)).map((now, index) => {

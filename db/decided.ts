@@ -1,7 +1,10 @@
 // What reviewers have decided, as cases to learn from.
+
 import type { StageDetails } from '../shared/jobs/results.ts';
-import type { Json } from '../shared/json/json.ts';
+import type { Json, JsonObject } from '../shared/json/json.ts';
+import { boundariesStageOf } from '../shared/pipeline/stages.ts';
 import type { Sql } from './database.ts';
+import { pagesOf } from './pages.ts';
 
 export interface DecidedDocument {
   id: string;
@@ -54,3 +57,27 @@ export async function readDecided(
   );
   return { decided: await sql.query(DECIDED, [pipeline, steps, stage, drift?.key ?? 0, most]), driftedAt: drift?.at };
 }
+
+interface Approved {
+  name: string;
+  hasScans: boolean;
+  /** The digest of its file, if that has pages or pictures, which its text alone would lose. */
+  original: string | null;
+  position: number;
+  id: string;
+  text: string;
+  input: JsonObject | null;
+  approved: Json;
+}
+
+/** The documents whose last decision is an approval of a record, and which are not held again. */
+export async function* readApproved(sql: Sql, job: number): AsyncIterable<Approved> {
+  for await (const page of pagesOf((after) => sql.query<Approved>(APPROVED, [job, after]))) yield* page;
+}
+
+const APPROVED = `
+  SELECT position, id, text, input, approved, coalesce(name, id) AS name, attachments IS NOT NULL AS "hasScans",
+    CASE WHEN parts IS NOT NULL OR attachments IS NOT NULL THEN documents.original END AS original
+  FROM (SELECT DISTINCT ON (position) * FROM tercet.reviews WHERE job = $1 AND position > $2 ORDER BY position, key DESC) AS last
+  JOIN tercet.documents USING (job, position)
+  WHERE verdict = 'approve' AND status <> 'waiting' AND replaced = 0 AND retention IS DISTINCT FROM 'erased' AND stage NOT LIKE '${boundariesStageOf('%')}' ORDER BY position LIMIT 100`;

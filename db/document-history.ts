@@ -5,7 +5,7 @@ import { changesBetween } from '../shared/review/changes.ts';
 import type { Sql } from './database.ts';
 import { SIZE } from './originals.ts';
 import { containing } from './review-queue.ts';
-import { LATEST_JOB, STATUS, TAKEN_AT, TAKEN_VERSION } from './versions.ts';
+import { LATEST_JOB, STATUS, statusIn, TAKEN_AT, TAKEN_VERSION } from './versions.ts';
 
 /** A document as its pipeline knows it. */
 export interface DocumentEntry {
@@ -45,8 +45,7 @@ const LIST_UNUSUAL = `
       SELECT entry.* FROM tercet.documents AS taken, ${entryOf('taken.id')}
       WHERE taken.job = own.key AND nullif(taken.status, 'completed') = written AND taken.id > coalesce($2, '')
       ORDER BY taken.id LIMIT $4) AS found
-    WHERE own.name = $1 AND replace($3, 'rejected', 'failed') =
-      CASE WHEN written IN ('pending', 'waiting') AND own.state IN ('failed', 'cancelled') THEN own.state ELSE written END
+    WHERE own.name = $1 AND replace($3, 'rejected', 'failed') = ${statusIn('written', 'own.state')}
     UNION ALL (
       SELECT entry.* FROM tercet.versions AS pruned, ${entryOf('pruned.id')}
       WHERE pruned.pipeline = $1 AND pruned.pruned_status <> 'completed' AND pruned.is_current AND pruned.id > coalesce($2, '')
@@ -97,7 +96,7 @@ const HISTORY = `
     UNION ALL
     SELECT ${TAKEN_AT}, 1, CASE WHEN error ->> 'kind' IS DISTINCT FROM 'superseded' OR parent IS NULL THEN ${TAKEN_VERSION} END,
       json_strip_nulls(json_build_object('type', 'job', 'job', jobs.id, 'reopenedBy', options -> 'reopenedBy', 'status',
-        CASE WHEN status IN ('pending', 'waiting') AND state IN ('failed', 'cancelled') THEN state ELSE status END))
+        ${statusIn('status', 'state')}))
     FROM tercet.documents AS document JOIN tercet.jobs ON key = job
     WHERE jobs.name = $1 AND document.id = $2 AND purpose IS DISTINCT FROM 'evaluation'
       AND (purpose IS NULL OR NOT EXISTS (SELECT FROM tercet.documents WHERE bundle = $2 AND job = key) OR document.version > 0)

@@ -1,9 +1,11 @@
 // Forgetting takes two transactions. The first marks a document's copies, after which nothing new is written about them.
 // The second erases, once all that was being written at the mark has been committed. Its id goes last, so that a forget
 // that was cut short is finished by the next.
+
 import { mentionOf } from '../shared/documents.ts';
 import { KIND_OF_FAULT } from './calls.ts';
-import { type Database, lock, type Sql } from './database.ts';
+import type { Database, Sql } from './database.ts';
+import { lockHolds } from './holds.ts';
 import { dropUnusedOriginals, lockOriginals } from './originals.ts';
 
 /** The copies that one job has of the documents. */
@@ -59,7 +61,7 @@ export function findCopies(sql: Sql, pipeline: string, ids: string[]): Promise<C
  */
 export function markForgotten(database: Database, { key, positions }: Copies, storeStages: string[]): Promise<boolean> {
   return database.transaction(async (sql) => {
-    await lock(sql, `holds ${key}`);
+    await lockHolds(sql, key);
     await sql.query(MARK, [key, positions]);
     const text = `DELETE FROM tercet.shard_locks WHERE job = $1 AND shard <= $2 AND stage <> ALL ($3) AND expires_at > now() RETURNING job`;
     const stopped = await sql.query(text, [key, positions.reduce((last, one) => Math.max(last, one)), storeStages]);

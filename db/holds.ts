@@ -15,9 +15,13 @@ import { endSupersededWaits } from './superseded.ts';
 /** Holding, releasing and gathering take turns, so that a job never ends or sleeps over a decision. */
 export function withHolds<Value>(database: Database, job: number, work: (sql: Sql) => Promise<Value>): Promise<Value> {
   return database.transaction(async (sql) => {
-    await lock(sql, `holds ${job}`);
+    await lockHolds(sql, job);
     return work(sql);
   });
+}
+
+export function lockHolds(sql: Sql, job: number): Promise<void> {
+  return lock(sql, `holds ${job}`);
 }
 
 /** What a document waits with. */

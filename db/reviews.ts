@@ -1,19 +1,17 @@
 import type { Part } from '../shared/documents.ts';
 import type { JobDefinition } from '../shared/jobs/job.ts';
 import type { HoldReason, StageSuccess } from '../shared/jobs/results.ts';
-import type { Json, JsonObject } from '../shared/json/json.ts';
+import type { Json } from '../shared/json/json.ts';
 import { stringifyJson } from '../shared/json/text.ts';
 import type { Audit } from '../shared/learning/audit.ts';
 import { groupBy } from '../shared/lists.ts';
 import type { Matches } from '../shared/matching/types.ts';
-import { boundariesStageOf } from '../shared/pipeline/stages.ts';
 import type { PastDecision } from '../shared/review/decisions.ts';
 import { reasonsIn } from '../shared/review/reasons.ts';
 import type { Ended } from '../shared/review/reopening.ts';
 import type { OtherRecord, Reading, ReviewDecision } from '../shared/review/types.ts';
 import type { StageResult } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
-import { pagesOf } from './pages.ts';
 import { OF_JOB, TAKEN_VERSION } from './versions.ts';
 
 export interface HeldDocument {
@@ -188,27 +186,3 @@ export async function replaceResult(
     [job, position, stage, stringifyJson(value), stringifyJson(details)],
   );
 }
-
-interface Approved {
-  name: string;
-  hasScans: boolean;
-  /** The digest of its file, if that has pages or pictures, which its text alone would lose. */
-  original: string | null;
-  position: number;
-  id: string;
-  text: string;
-  input: JsonObject | null;
-  approved: Json;
-}
-
-/** The documents whose last decision is an approval of a record, and which are not held again. */
-export async function* readApproved(sql: Sql, job: number): AsyncIterable<Approved> {
-  for await (const page of pagesOf((after) => sql.query<Approved>(APPROVED, [job, after]))) yield* page;
-}
-
-const APPROVED = `
-  SELECT position, id, text, input, approved, coalesce(name, id) AS name, attachments IS NOT NULL AS "hasScans",
-    CASE WHEN parts IS NOT NULL OR attachments IS NOT NULL THEN documents.original END AS original
-  FROM (SELECT DISTINCT ON (position) * FROM tercet.reviews WHERE job = $1 AND position > $2 ORDER BY position, key DESC) AS last
-  JOIN tercet.documents USING (job, position)
-  WHERE verdict = 'approve' AND status <> 'waiting' AND replaced = 0 AND retention IS DISTINCT FROM 'erased' AND stage NOT LIKE '${boundariesStageOf('%')}' ORDER BY position LIMIT 100`;

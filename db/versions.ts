@@ -25,12 +25,15 @@ export const DONE_STATUSES = ['completed', 'waiting', 'rejected'];
 export const LATEST_JOB = `LEFT JOIN tercet.jobs ON jobs.key = version.job
   LEFT JOIN tercet.documents AS document ON document.job = version.job AND document.position = version.position`;
 
+/** Ending a job does not touch its documents, so those that were open take its state. */
+export const statusIn = (status: string, state: string): string =>
+  `CASE WHEN ${status} IN ('pending', 'waiting') AND ${state} IN ('failed', 'cancelled') THEN ${state} ELSE ${status} END`;
+
 /** After `LATEST_JOB`: the status of the version's result line, but `rejected` for one that a reviewer has failed. */
 export const STATUS = `CASE
   WHEN document.status IS NULL THEN version.pruned_status
-  WHEN document.status IN ('pending', 'waiting') AND jobs.state IN ('failed', 'cancelled') THEN jobs.state
   WHEN document.status = 'failed' AND document.error ->> 'kind' = 'rejected' THEN 'rejected'
-  ELSE document.status END`;
+  ELSE ${statusIn('document.status', 'jobs.state')} END`;
 
 /** Whether a job's row `document` has the content of a row `version`. A file that could not be opened tells nothing new. */
 export const IS_SAME_CONTENT = `(CASE

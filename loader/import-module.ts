@@ -1,6 +1,4 @@
-import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { zodFor } from '../documents/custom/lent-zod.ts';
 import { messageOf, TercetError } from '../shared/errors.ts';
 import { entityLoaderOptions } from './entities/loader-options.ts';
 import { guardedLoad } from './guard.ts';
@@ -16,11 +14,4 @@ export async function importModule(path: string): Promise<Record<string, unknown
     const [cause] = messageOf(error).split('\nRequire stack:');
     throw new TercetError('usage', `Cannot load ${path}: ${cause}`, { cause: error });
   }
-}
-
-/** A folder without packages gets tercet's Zod, so that a schema module works there as it is. */
-function zodFor(module: string): { zod?: string } {
-  const folders = createRequire(module).resolve.paths('zod') ?? [];
-  if (folders.some((folder) => existsSync(join(folder, 'zod')))) return {};
-  return { zod: dirname(createRequire(import.meta.url).resolve('zod/package.json')) };
 }

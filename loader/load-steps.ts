@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { keysOf } from '../shared/json/pointers.ts';
 import type { KeyPath } from '../shared/pipeline/problems.ts';
 import { type SourceOf, stepSourceOver } from '../shared/pipeline/step-source.ts';
 import {
@@ -10,6 +11,7 @@ import {
   yieldsValue,
 } from '../shared/pipeline/steps.ts';
 import type { Schema } from '../shared/schema/model.ts';
+import { pointerFor } from '../shared/steps/validation.ts';
 import { checkExpression, checkKeys, checkPrompt, checkTemplate } from '../shared/templates/check.ts';
 import { checkReview } from './check-review.ts';
 import { loadAsking } from './load-asking.ts';
@@ -136,7 +138,7 @@ async function loadValidation(
   const from = reviewedStep(settings, at, before, context);
   const reviewed = earlier.get(from ?? '');
   if (settings.path !== undefined && reviewed && 'schema' in reviewed) {
-    checkKeys(reviewed.schema, reviewed.schema.root, settings.path.split('.'), [...at, 'path'], problems);
+    checkKeys(reviewed.schema, reviewed.schema.root, keysOf(pointerFor(settings.path)), [...at, 'path'], problems);
   }
   return { ...settings, from, maxAttempts: 1 };
 }

@@ -4,7 +4,7 @@ import { RESPONSE_TOO_LONG } from './adapter.ts';
 import type { Endpoint, ErrorClassifier } from './endpoint.ts';
 import { type ErrorBody, readErrorBody, requestIdIn, retryAfterMs } from './error-body.ts';
 import { type FailureKind, failure } from './failures.ts';
-import { proxiesFor } from './routes.ts';
+import { goesByProxy } from './routes.ts';
 
 const NO_CREDIT_CODE = /insufficient_quota|credit_balance|spend_limit|usage_limit|on_hold|billing/;
 const NO_CREDIT =
@@ -85,7 +85,7 @@ export function replyBehind({ kind }: CallError): Reply | undefined {
 }
 
 function isProxied({ baseUrl = '', env }: Endpoint): boolean {
-  return URL.canParse(baseUrl) && proxiesFor(new URL(baseUrl).hostname, env).slice(0, 2).some(Boolean);
+  return URL.canParse(baseUrl) && goesByProxy(new URL(baseUrl).hostname, env);
 }
 
 /** Only free text fails for being empty. With a schema, validation catches it, and the tokens are still counted. */

@@ -91,14 +91,17 @@ const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_00
 
 /** From the headers, or else from words such as "try again in 1m30s". */
 export function retryAfterMs(headers: Headers | undefined, message: string): number | undefined {
-  const header = headers?.get('retry-after') || 'none';
   const spoken = /(?:try again|retry) in ((?:[\d.]+(?:ms|s|m|h))+)/i.exec(message)?.[1];
   const parts = [...(spoken ?? '').matchAll(/([\d.]+)(ms|s|m|h)/g)];
   const wait = [
     Number(headers?.get('retry-after-ms') || Number.NaN),
-    Number(header) * 1000,
-    Date.parse(header) - Date.now(),
+    waitInHeader(headers?.get('retry-after') || 'none'),
     spoken ? parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * Number(UNIT_MS[unit]), 0) : Number.NaN,
   ].find(Number.isFinite);
   return wait === undefined ? undefined : Math.max(0, Math.ceil(wait));
+}
+
+/** The milliseconds that a `Retry-After` asks for, in seconds or by a date. Not a number for any other text. */
+export function waitInHeader(value: string): number {
+  return Number.isFinite(Number(value)) ? Number(value) * 1000 : Date.parse(value) - Date.now();
 }

@@ -39,9 +39,23 @@ export function loadAgent(): typeof Agent {
 }
 
 /** The values of `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY`, in either case. None for loopback. */
-export function proxiesFor(hostname: string, env: Environment): string[] {
+function proxiesFor(hostname: string, env: Environment): string[] {
   const read = (name: string): string => (env[name] || env[name.toUpperCase()] || '').trim();
   return LOOPBACK.test(hostname) ? [] : ['http_proxy', 'https_proxy', 'no_proxy'].map(read);
+}
+
+/** For a message about a host that cannot be reached. Which way a request takes is the dispatcher's to decide. */
+export function goesByProxy(hostname: string, env: Environment): boolean {
+  const [httpProxy, httpsProxy, noProxy = ''] = proxiesFor(hostname, env);
+  const exempts = (entry: string): boolean =>
+    entry === '*' || `.${hostname}`.endsWith(`.${entry.replace(/^\*?\.|:\d+$/g, '')}`);
+  return (
+    Boolean(httpProxy || httpsProxy) &&
+    !noProxy
+      .toLowerCase()
+      .split(/[\s,]+/)
+      .some(exempts)
+  );
 }
 
 function urlOf(proxy: string): string {

@@ -4,9 +4,11 @@ import type { Database } from '../db/database.ts';
 import { announceArrivals } from '../db/open-jobs.ts';
 import { isOutage } from '../db/outage.ts';
 import { listLiveWorkers, listWatchedJobs, registerWorker, unregisterWorker, type WatchedJob } from '../db/workers.ts';
+import { takingTurns } from '../shared/async/turns.ts';
 import { databaseFaultOf, waitingFor } from '../shared/jobs/database-faults.ts';
 import { HAS_CAUGHT_UP, type JobMessage } from '../shared/jobs/messages.ts';
 import { isServed, type LiveWorker, obstacleOf } from '../shared/jobs/obstacles.ts';
+import { repeating } from './repeating.ts';
 
 export interface KeeperSettings {
   id: string;
@@ -32,9 +34,9 @@ const FAREWELL_MS = 2000;
 export class JobKeeper {
   private readonly sent = new Map<string, { message: string; at: number; delivered: Promise<void> }>();
   private readonly announcing = new Set<string>();
-  private readonly ending = new AbortController();
+  private readonly inTurn = takingTurns();
+  private stopRounds?: () => Promise<void>;
   private running: string[] = [];
-  private rounds: Promise<void> = Promise.resolve();
   /** The kind of fault that has kept the last rounds from the database. */
   private outage?: string;
   private isLeaving = false;
@@ -48,13 +50,12 @@ export class JobKeeper {
   /** Resolves once others can see the worker. */
   async start(): Promise<void> {
     await this.register();
-    void this.repeat();
+    this.stopRounds = repeating(ROUND_MS, () => this.lookNow());
   }
 
   /** Never rejects: the next round makes up for this one. */
   lookNow(): Promise<void> {
-    this.rounds = this.rounds.then(() => this.look()).catch((error: unknown) => this.tellOfOutage(error));
-    return this.rounds;
+    return this.inTurn(() => this.look()).catch((error: unknown) => this.tellOfOutage(error));
   }
 
   /** From now on the worker takes no more work, and so offers no queue. */
@@ -64,20 +65,13 @@ export class JobKeeper {
 
   /** Lets the workflows write that their worker has gone, while there is still one to run them. */
   async end(): Promise<void> {
-    this.ending.abort();
+    void this.stopRounds?.();
     const farewell = async (): Promise<void> => {
       await this.lookNow();
       await Promise.all([...this.sent.keys()].map((job) => this.untilCaughtUp(job)));
       await unregisterWorker(this.database, this.settings.id);
     };
     await Promise.race([farewell().catch(() => {}), sleep(FAREWELL_MS, undefined, { ref: false })]);
-  }
-
-  private async repeat(): Promise<void> {
-    while (!this.ending.signal.aborted) {
-      await this.lookNow();
-      await sleep(ROUND_MS, undefined, { signal: this.ending.signal }).catch(() => {});
-    }
   }
 
   private register(): Promise<void> {

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+const LONGEST_END_MS = 2000;
+
 /**
  * Does something now, and again after each pause. A round that fails is made up for by the next.
  * @returns the function that stops it, once the round under way has ended.
@@ -23,5 +25,3 @@ export function repeating(
     return Promise.race([ended, sleep(LONGEST_END_MS, undefined, { ref: false })]);
   };
 }
-
-const LONGEST_END_MS = 2000;

@@ -1,5 +1,12 @@
 import { CancellationScope, condition, defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
-import { type Counts, type Halt, type Place, type Range, rangeOfReleased } from '../shared/jobs/job.ts';
+import {
+  type Counts,
+  type Halt,
+  PAST_ANY_POSITION,
+  type Place,
+  type Range,
+  rangeOfReleased,
+} from '../shared/jobs/job.ts';
 import { type JobQueues, SHARD_MOVED, type ShardMoved, type ShardProgress } from '../shared/jobs/messages.ts';
 import { type JobPlan, type PlannedStage, WIDEST_WINDOW } from '../shared/jobs/plan.ts';
 import { sumOf } from '../shared/lists.ts';
@@ -18,8 +25,6 @@ interface WindowOptions {
   /** Called when a shard cannot go on. */
   onHalt(halt: Halt): void;
 }
-
-const LAST_POSITION = 2 ** 31 - 1;
 
 /** Keeps a bounded number of shards running, in the order of their documents. */
 export class ShardWindow {
@@ -129,6 +134,7 @@ export class ShardWindow {
     return !this.isFrozen && workflowInfo().historyLength <= this.options.longestHistory;
   }
 
+  /** A sealed job's room for another shard. An open job reckons by `underWay`, and saved histories hold each to its rule. */
   private mayWiden({ widens, window, shardSize }: JobPlan): boolean {
     const unsettled = this.next - settledIn(shown()) + this.settledAhead;
     return widens === true && this.running < WIDEST_WINDOW && unsettled <= (window - 1) * shardSize;
@@ -189,7 +195,7 @@ export class ShardWindow {
   /** Takes the documents that reviewers have released through the flow, a group at a time, beside the shards. */
   private async startReleased(plan: JobPlan): Promise<void> {
     const { gatherReleased } = controlActivities(this.queues.control);
-    const all = (): number => (plan.gathers ? LAST_POSITION : this.total);
+    const all = (): number => (plan.gathers ? PAST_ANY_POSITION : this.total);
     const reach = (): number => (plan.releases === 'at once' ? all() : this.cursor);
     while (plan.releases && this.mayStartMore) {
       const [before, wereFinished] = [reach(), this.haveAllShardsFinished];

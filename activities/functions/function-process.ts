@@ -9,7 +9,7 @@ import { type RemoteCall, type Report, type Request, readEnding } from './messag
 /** The process ended before it answered a call. */
 export interface Death {
   /** What the call comes to, if it is to blame. */
-  verdict: Ending;
+  ending: Ending;
   wasStuck: boolean;
   hadStarted: boolean;
   /** How many calls had started and not ended. */
@@ -90,9 +90,9 @@ export class FunctionProcess {
   async close(): Promise<void> {
     this.isAlive = false;
     if (this.child.connected) this.child.disconnect();
-    const patience = setTimeout(() => this.child.kill('SIGKILL'), PARTING_MS);
+    const deadline = setTimeout(() => this.child.kill('SIGKILL'), PARTING_MS);
     await this.ended;
-    clearTimeout(patience);
+    clearTimeout(deadline);
   }
 
   private send(request: Request): void {
@@ -143,7 +143,7 @@ export class FunctionProcess {
     const heap = 'It ran out of memory. If it needs more, raise --max-old-space-size in NODE_OPTIONS.';
     const crashed = failure('function', this.cause === 'heap' ? heap : how, true);
     for (const { call, hasStarted, resolve } of this.pending.values()) {
-      resolve({ verdict: wasStuck ? neverYielded(call.timeout) : crashed, wasStuck, hadStarted: hasStarted, suspects });
+      resolve({ ending: wasStuck ? neverYielded(call.timeout) : crashed, wasStuck, hadStarted: hasStarted, suspects });
     }
     this.pending.clear();
   }

@@ -39,15 +39,15 @@ export class FunctionRunner {
 
   private async callApart(call: RemoteCall, listener: Listener): Promise<Ending> {
     const end = await this.process('shared').call(call, listener);
-    if (!('verdict' in end)) return end;
-    const { verdict, wasStuck, hadStarted, suspects } = end;
+    if (!('ending' in end)) return end;
+    const { ending, wasStuck, hadStarted, suspects } = end;
     if (!hadStarted && suspects > 0) return this.callApart(call, listener);
     // What earlier calls have left behind may be the cause, but making sure is not worth an effect or a second timeout.
-    if (suspects === 1 && (call.type === 'io' || wasStuck) && !this.isClosed) return verdict;
+    if (suspects === 1 && (call.type === 'io' || wasStuck) && !this.isClosed) return ending;
     return this.alone(async () => {
       listener.onRerun();
       const again = await this.process('solitary').call(call, listener);
-      return 'verdict' in again ? again.verdict : again;
+      return 'ending' in again ? again.ending : again;
     });
   }
 

@@ -1,6 +1,7 @@
 import { Connections, type Transactional } from '../../db/connections.ts';
 import type { Database } from '../../db/database.ts';
 import { remember } from '../../shared/async/remember.ts';
+import { takingTurns } from '../../shared/async/turns.ts';
 import { digestOf } from '../../shared/digest.ts';
 import { TercetError } from '../../shared/errors.ts';
 import type { CallRecord } from '../../shared/extraction/call-record.ts';
@@ -26,10 +27,11 @@ export class Resources {
   readonly memory = MemoryBudget.ofProcess();
   readonly readers = new FileReaders();
   readonly functions = new FunctionRunner((message) => this.onNotice(message));
+  /** Runs work that makes matched rows, after all such work before it. */
+  readonly creatingRows = takingTurns();
   private readonly limiters = new Map<string, CallLimiter>();
   private readonly targets = new Map<string, Promise<Connections>>();
   private readonly followed = new Map<string, Promise<FollowedRows>>();
-  private creating: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly database: Database,
@@ -53,13 +55,6 @@ export class Resources {
   /** The index of a matched table is built once, and kept for later jobs. */
   followedRows(name: string, open: () => Promise<FollowedRows>): Promise<FollowedRows> {
     return remember(this.followed, name, open);
-  }
-
-  /** Runs work that makes matched rows, after all such work before it. */
-  creatingRows(work: () => Promise<void>): Promise<void> {
-    const done = this.creating.then(work);
-    this.creating = done.catch(() => {});
-    return done;
   }
 
   async targetOf({ name, type, databaseUrlEnv }: StoreStep | MatchStep, env: Environment): Promise<Transactional> {

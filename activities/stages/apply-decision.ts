@@ -29,7 +29,7 @@ export interface Decided
 }
 
 /** What a decision is checked with. */
-export interface Means {
+export interface DecisionChecks {
   code?: PipelineCode;
   matcherOf(step: MatchStep): Promise<Matcher>;
 }
@@ -44,7 +44,7 @@ export async function applyDecision(
   job: JobDefinition,
   stage: HoldingStage,
   decided: Decided,
-  means: Means,
+  checks: DecisionChecks,
 ): Promise<string[]> {
   const { position, id, text, results, verdict, data, note, duplicate, isCarried, by, request, audit } = decided;
   const reviewed = new ReviewedValue(job.pipeline, stage, results);
@@ -64,8 +64,8 @@ export async function applyDecision(
     audit,
     basis: isAsking(source) ? basisOf(job.pipeline, source) : undefined,
   };
-  if (verdict === 'approve') reviewed.approve(data, text, means.code);
-  const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, means);
+  if (verdict === 'approve') reviewed.approve(data, text, checks.code);
+  const { matched, answered } = await matchAgain(sql, job, stage, reviewed, decided, checks);
   const right = verdict === 'approve' ? reviewed.result.value : undefined;
   const key = await insertReview(sql, job, { ...review, approved: right });
   // A second copy of an invoice is rejected, however well it was read.
@@ -116,7 +116,7 @@ async function matchAgain(
   stage: HoldingStage,
   reviewed: ReviewedValue,
   { verdict, picks = {}, ...document }: Decided,
-  { matcherOf }: Means,
+  { matcherOf }: DecisionChecks,
 ): Promise<{ matched: Map<string, StageSuccess>; answered: string[] }> {
   const hasPicks = Object.keys(picks).length > 0;
   const outdated = matchedBefore(job.pipeline, stage, reviewed, document).filter(

@@ -7,7 +7,7 @@ import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 
-/** a document's calls, brought up to date from the ledger. */
+/** A document's calls, brought up to date from the ledger. */
 export interface AskedDocument {
   position: number;
   stage: string;

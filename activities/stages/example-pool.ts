@@ -1,5 +1,6 @@
 import type { Sql } from '../../db/database.ts';
 import { gatherExamples, readBeginnings, readExamples, readPins, savePins } from '../../db/examples.ts';
+import { takingTurns } from '../../shared/async/turns.ts';
 import { digestOf } from '../../shared/digest.ts';
 import type { JobDefinition } from '../../shared/jobs/job.ts';
 import type { Json } from '../../shared/json/json.ts';
@@ -19,7 +20,7 @@ interface Candidate {
 
 /** The corrected documents among which one step of a job chooses its examples. */
 export class ExamplePool {
-  private refreshing: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = takingTurns();
   private known = { keys: '', candidates: new Map<number, Candidate>(), similar: new SimilarDocuments<Candidate>([]) };
 
   constructor(
@@ -45,9 +46,7 @@ export class ExamplePool {
     const unpinned = documents.filter(({ position }) => !pins.has(position));
     if (unpinned.length > 0) {
       // In turn, so that a new correction is indexed once.
-      const refreshed = this.refreshing.then(() => this.refreshed());
-      this.refreshing = refreshed.catch(() => {});
-      const similar = await refreshed;
+      const similar = await this.inTurn(() => this.refreshed());
       await savePins(
         sql,
         job,

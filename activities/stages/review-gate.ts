@@ -19,7 +19,7 @@ export interface Undecided {
   approval?: Pick<PastDecision, 'approved' | 'duplicate'>;
 }
 
-type Particulars = Pick<Hold, 'duplicate' | 'other' | 'audit' | 'sureness'>;
+type HoldDetails = Pick<Hold, 'duplicate' | 'other' | 'audit' | 'sureness'>;
 
 /** The one way in which any step holds documents for a person, and heeds what reviewers have decided before. */
 export class ReviewGate {
@@ -55,13 +55,13 @@ export class ReviewGate {
     document: OpenDocument,
     reasons: HoldReason[],
     otherwise: StageOutcome,
-    particulars?: Particulars,
+    details?: HoldDetails,
   ): Promise<void> {
-    if (!(await this.tryToHold(document, reasons, particulars))) await this.run.settle(document, otherwise);
+    if (!(await this.tryToHold(document, reasons, details))) await this.run.settle(document, otherwise);
   }
 
   /** False if the job holds none. */
-  async tryToHold(document: OpenDocument, reasons: HoldReason[], particulars?: Particulars): Promise<boolean> {
+  async tryToHold(document: OpenDocument, reasons: HoldReason[], details?: HoldDetails): Promise<boolean> {
     const reviewed = resultOfStep(this.stage, document, this.stage.step.from);
     if (reviewed?.status !== 'completed' || !this.mayHold) return false;
     const { confidence = null, disputes = [] } = reviewed.details ?? {};
@@ -74,7 +74,7 @@ export class ReviewGate {
       confidence,
       disputes: disputes.length,
       reasons,
-      ...particulars,
+      ...details,
     });
   }
 
@@ -121,9 +121,9 @@ export class ReviewGate {
       await database.transaction(async (sql) => {
         const found = await readWithResults(sql, job.key, position);
         const decided = { position, verdict, note: note ?? undefined, data, duplicate, matches, isCarried: true };
-        const means = { code: loaded.code, matcherOf: (step: MatchStep) => context.matcher(step) };
+        const checks = { code: loaded.code, matcherOf: (step: MatchStep) => context.matcher(step) };
         if (!found) return;
-        await applyDecision(sql, job, this.stage, { ...found, ...decided }, means);
+        await applyDecision(sql, job, this.stage, { ...found, ...decided }, checks);
         // The stage may go on with it, and a correction has replaced its matches too.
         if (data !== undefined)
           Object.assign(document.earlier, (await readWithResults(sql, job.key, position))?.results);

@@ -40,11 +40,10 @@ interface Forgotten {
   notes: string[];
 }
 
-/** A row to delete. */
-interface Doomed extends RowName {
+interface RowToDelete extends RowName {
   isShared?: boolean;
   /** The row that it is a part of, and stays with. */
-  holder?: Doomed;
+  holder?: RowToDelete;
 }
 
 const EDITED = 'it is a shared row that the application has edited, or belongs with one';
@@ -61,8 +60,8 @@ export function forgetRows(database: Transactional, request: ForgetRequest): Pro
 }
 
 class Erasure {
-  private readonly rows = new Map<string, Doomed>();
-  private readonly edited = new Map<Doomed, string>();
+  private readonly rows = new Map<string, RowToDelete>();
+  private readonly edited = new Map<RowToDelete, string>();
   private readonly epochs: Epochs = new Map();
   private readonly notes: string[] = [];
   private readonly root: string;
@@ -166,7 +165,7 @@ class Erasure {
   }
 
   /** The rows of another table that a foreign key ties to these, which are its side `alias`. */
-  private async joined(rows: Doomed[], alias: 'r' | 't', sql: string, join: string): Promise<Doomed[]> {
+  private async joined(rows: RowToDelete[], alias: 'r' | 't', sql: string, join: string): Promise<RowToDelete[]> {
     const { catalog, db } = this.statements;
     const [own, other] = [await catalog.table(rows[0]?.table ?? sql), await catalog.table(sql)];
     if (rows.length === 0 || !own || !other?.primaryKey.length) return [];
@@ -180,10 +179,10 @@ class Erasure {
     return found.map(({ index, key }) => ({ table: sql, key, holder: alias === 't' ? rows[index] : undefined }));
   }
 
-  private async addMarked(rows: Doomed[], partsOnly: boolean): Promise<void> {
+  private async addMarked(rows: RowToDelete[], partsOnly: boolean): Promise<void> {
     const byDigest = new Map(rows.map((row) => [rowDigest(row), row]));
     for (const { digest, epoch, isPart, content } of await readMarks(this.statements.db, [...byDigest.keys()])) {
-      const row = byDigest.get(digest) as Doomed;
+      const row = byDigest.get(digest) as RowToDelete;
       const table = await this.tableOf(row.table, row.key);
       if (!table || epoch !== this.epochs.get(row.table) || (partsOnly && !isPart) || this.rows.has(digest)) continue;
       const shared = { ...row, isShared: true };
@@ -203,7 +202,7 @@ class Erasure {
       partsOf: (row) => parts.get(row) ?? [],
     });
     await removeMarks(this.statements.db, deleted.filter(({ isShared }) => isShared).map(rowDigest));
-    const reasonOf = (row: Doomed): string =>
+    const reasonOf = (row: RowToDelete): string =>
       held.get(row) === EDITED
         ? EDITED
         : `${row.isShared ? 'it is shared, and ' : ''}${held.get(row)} points at it or at a row that needs it`;
@@ -222,7 +221,7 @@ class Erasure {
     return table;
   }
 
-  private add(row: Doomed): void {
+  private add(row: RowToDelete): void {
     if (!this.rows.has(rowDigest(row))) this.rows.set(rowDigest(row), row);
   }
 

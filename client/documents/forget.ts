@@ -46,6 +46,7 @@ export async function forget(
   { name, file }: { name: string; file?: string },
   asked: readonly string[],
   options: ForgetOptions,
+  isAudited = false,
 ): Promise<Forgotten> {
   checkForgetOptions(asked, options);
   const { where, rows = false, dryRun = false } = options;
@@ -66,7 +67,7 @@ export async function forget(
     unreached: [],
   };
 
-  if (!dryRun && (ids.length > 0 || rows)) {
+  if (!dryRun && !isAudited && (ids.length > 0 || rows)) {
     // An id may tell of a person, so only its digest stays. Whoever knows the id can still find the entry.
     const details = { documents: ids.length, rows, digests: chosen.map((id) => hash('sha256', id)) };
     await recordAction(servers, options, { action: 'documents.forget', pipeline: name, details });
@@ -77,7 +78,7 @@ export async function forget(
     const copies = dryRun ? await findCopies(database, name, ids) : await stopAllWork(servers, name, ids, stores);
     // A bundle may have been split since its parts were looked up.
     if (!dryRun && (await partsOfBundles(database, name, chosen)).length > parts.length) {
-      return await forget(servers, { name, file }, asked, options);
+      return await forget(servers, { name, file }, asked, options, true);
     }
     for (const ofJob of copies) {
       if (!dryRun) report.unreached.push(...[(await withdrawBatches(servers, resources, ofJob)) ?? []].flat());

@@ -49,7 +49,10 @@ export async function workOn(
     intake = takeInFiles(await servers.database(), id, prepared.hasFiles ?? false, ending.signal);
     intake.catch((error: unknown) => ending.abort(error));
     const signal = AbortSignal.any([worker.broken, ending.signal, options.signal ?? worker.broken]);
-    const status = await waitForJob(servers, id, { ...options, signal }, async (view) => {
+    // It is being moved to this worker, and advice to resume it would mislead.
+    const onProgress = (now: JobStatus): void =>
+      options.onProgress?.(now.reason?.kind === 'no-worker' ? { ...now, reason: null } : now);
+    const status = await waitForJob(servers, id, { onProgress, signal }, async (view) => {
       if (view.record.reason?.kind === 'no-workflow') await take(view);
     });
     if (status.reason?.kind === 'terminated') await closeIfTerminated(servers, id);

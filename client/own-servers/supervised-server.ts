@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { takingTurns } from '../../shared/async/turns.ts';
 import { messageOf, TercetError } from '../../shared/errors.ts';
 import { Child, type Command } from './child.ts';
 import { readState, updateState } from './home.ts';
@@ -38,7 +39,7 @@ export class SupervisedServer {
   private addresses: Addresses = {};
   private ports: Ports = {};
   private stopped = false;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = takingTurns();
 
   constructor(private readonly kind: ServerKind) {}
 
@@ -58,12 +59,6 @@ export class SupervisedServer {
   async stop(): Promise<void> {
     this.stopped = true;
     await this.endChild();
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => {});
-    return result;
   }
 
   private get running(): boolean {

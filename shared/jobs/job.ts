@@ -136,3 +136,6 @@ export const HALT = { pause: 'PauseJob', fail: 'FailJob' } as const;
 export function failedStatusesIn(state: JobState): string[] {
   return state === 'failed' ? ['failed', 'pending', 'waiting'] : ['failed'];
 }
+
+/** The end of a range that takes all documents, also those that the job has yet to get. */
+export const PAST_ANY_POSITION = 2 ** 31 - 1;

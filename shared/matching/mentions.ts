@@ -1,7 +1,6 @@
 import { digestOf } from '../digest.ts';
 import { isObject, type Json, type JsonObject, own, pointerTo } from '../json/json.ts';
 import { keysOf } from '../json/pointers.ts';
-import { bestOf } from '../lists.ts';
 import { exactKeyOf } from './names.ts';
 import { textOf } from './row-index.ts';
 import { type MatchedField, nameOfSource, type Texts } from './types.ts';
@@ -68,12 +67,12 @@ function valuesAt(value: Json | undefined, keys: string[], pointer: string): [st
   return key === undefined ? [[pointer, value]] : valuesAt(childOf(value, key), rest, pointerTo(pointer, key));
 }
 
-/** The one that stands in the same items of any lists. Another item's is none. */
+/** The only one that is not in another item of a list that holds them both. */
 function parentAmong(parents: Mention[], pointer: string): Mention | undefined {
   const keys = keysOf(pointer);
-  const isIndex = (key: string): boolean => /^\d+$/.test(key);
-  const fitting = parents.filter((parent) =>
-    keysOf(parent.pointer).every((key, at) => !isIndex(key) || key === keys[at]),
-  );
-  return bestOf(fitting, (parent) => parent.pointer.length);
+  const fitting = parents.filter((parent) => {
+    const parting = keysOf(parent.pointer).find((key, at) => key !== keys[at]);
+    return !/^\d+$/.test(parting ?? '');
+  });
+  return fitting.length === 1 ? fitting[0] : undefined;
 }

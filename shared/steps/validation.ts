@@ -24,6 +24,6 @@ export function failuresIn(returned: unknown, stage: StageIn<'validating'>, docu
   });
 }
 
-function pointerFor(path: string): string {
+export function pointerFor(path: string): string {
   return path.startsWith('/') ? path : path.split('.').reduce<string>(pointerTo, '');
 }

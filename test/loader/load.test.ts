@@ -215,3 +215,26 @@ test('only a file of JSON Schema may hold itself through an alias', async () => 
     expect.stringContaining('e.yaml has an alias within its own anchor'),
   ]);
 });
+
+test.each(['examples', 'enum', 'const', 'default', 'required', 'type', 'anyOf', 'minimum', 'enumNames', 'description'])(
+  'a schema whose %s holds itself overflows no stack',
+  async (keyword) => {
+    const files = {
+      's.yaml': `{ type: object, properties: { a: { type: string, ${keyword}: &a [*a] } } }`.replace(
+        'type: string, type',
+        'type',
+      ),
+    };
+    const problems = await problemsIn(`name: x\n${MODELS}steps: [{ name: a, type: extract, schema: ./s.yaml }]`, files);
+    expect(problems).toEqual([expect.stringMatching(/^$|Schema field "a"/)]);
+  },
+);
+
+test('a check names its field by a dotted path or by a pointer', async () => {
+  const checking = (path) =>
+    problemsIn(
+      `name: x\n${MODELS}steps:\n${BILL}  - { name: c, type: validate, assert: 'id', onFail: review, path: ${path} }`,
+    );
+  expect([await checking('lines.0.amount'), await checking('/lines/0/amount')]).toEqual([[''], ['']]);
+  expect(await checking('/totl')).toEqual([expect.stringContaining('Did you mean "total"')]);
+});

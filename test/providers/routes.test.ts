@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { createServer } from 'node:tls';
+import { goesByProxy } from '../../providers/routes.ts';
 import { startProxy } from '../support/http-proxy.ts';
 import { afterTest, folderWith } from '../support/project.ts';
 import { modelAt } from '../support/providers.ts';
@@ -75,4 +76,10 @@ test('plain HTTP goes through it too, but loopback and the hosts in NO_PROXY go 
   expect(
     await ask('ollama', `http://models.test:${port}`, { http_proxy: proxy.url.replace('secret', 'x') }),
   ).toMatchObject({ kind: 'proxy-refused' });
+});
+
+test('the proxy is not blamed for a host in NO_PROXY', () => {
+  const env = { HTTPS_PROXY: 'http://proxy.test', NO_PROXY: 'inner.test:8080, .Corp.test' };
+  const hosts = ['inner.test', 'llm.corp.test', 'winner.test', 'localhost'];
+  expect(hosts.filter((host) => goesByProxy(host, env))).toEqual(['winner.test']);
 });

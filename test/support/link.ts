@@ -4,8 +4,11 @@ import { connect, createServer } from 'node:net';
 /** A server's own keep-alive ends a dead connection at some time. Its client is never told. */
 const SERVER_NOTICES_MS = 90_000;
 
-/** Passes connections on to a local server. `silence` makes those that exist swallow everything, as a firewall that has forgotten them does. */
-export async function startLink(port) {
+/**
+ * Passes connections on to a local server. One is cut when `cutsAt` is true of what its client sends. `silence` makes those that
+ * exist swallow everything, as a firewall that has forgotten them does.
+ */
+export async function startLink(port, cutsAt = (_sent) => false) {
   const pairs = new Set();
   const sockets = new Set();
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
@@ -19,6 +22,7 @@ export async function startLink(port) {
         if (pairs.delete(pair)) for (const end of Object.values(pair)) end.destroySoon();
       });
     }
+    client.on('data', (sent) => pairs.has(pair) && cutsAt(sent) && Object.values(pair).map((end) => end.destroy()));
     client.pipe(pair.upstream).pipe(client);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -1,4 +1,5 @@
 import type { Attempted, Claimed } from '../../db/deliveries.ts';
+import { waitInHeader } from '../../providers/error-body.ts';
 import { refusalOfProxy, routeTo } from '../../providers/routes.ts';
 import { withDeadline } from '../../shared/async/deadline.ts';
 import { codeOf, messageOf, TercetError } from '../../shared/errors.ts';
@@ -46,7 +47,7 @@ export async function attempt(delivery: Claimed, env: Environment, signal: Abort
     if (status >= 200 && status < 300) return { key, status: 'delivered', error: null, waitMs: 0 };
     return failed(`HTTP ${status}`, {
       isFinal: status === GONE,
-      leastSeconds: secondsIn(reply.headers['retry-after']),
+      leastSeconds: (waitInHeader(String(reply.headers['retry-after'])) || 0) / 1000,
     });
   } catch (error) {
     if (signal.aborted) return { key, status: 'pending', error: 'The worker stopped', waitMs: 0 };
@@ -54,8 +55,4 @@ export async function attempt(delivery: Claimed, env: Environment, signal: Abort
     if (refusal) return failed(`The proxy refused it with HTTP ${refusal}`);
     return failed(error instanceof TercetError ? error.message : (codeOf(error) ?? messageOf(error)));
   }
-}
-
-function secondsIn(retryAfter: string | string[] | undefined): number {
-  return Number(retryAfter) || (Date.parse(String(retryAfter)) - Date.now()) / 1000 || 0;
 }

@@ -19,7 +19,7 @@ export interface MergeContext {
 }
 
 /** What becomes of the columns of a row that stands. */
-interface Verdict {
+interface ColumnChanges {
   write: string[];
   /** The application has put there what the document says now. */
   agreed: string[];
@@ -30,7 +30,7 @@ interface Verdict {
 export class Merge {
   readonly warnings: string[] = [];
   readonly inserts = new Set<Row>();
-  private readonly verdicts = new Map<Row, Verdict>();
+  private readonly columnChanges = new Map<Row, ColumnChanges>();
   /** The rows that the application has deleted, and those that cannot stand without them. */
   private readonly gone = new Set<Row>();
   private readonly leavers: Leavers;
@@ -41,7 +41,8 @@ export class Merge {
     readonly pairing: Pairing,
   ) {
     const coming = this.sortOutMissingRows();
-    for (const [row, entry] of pairing.pairs) if (entry.current) this.verdicts.set(row, this.judge(row, entry, coming));
+    for (const [row, entry] of pairing.pairs)
+      if (entry.current) this.columnChanges.set(row, this.judge(row, entry, coming));
     this.chooseInserts(coming);
     this.leavers = new Leavers(context, pairing);
   }
@@ -66,7 +67,7 @@ export class Merge {
 
   /** The rows that were inserted or updated. */
   get written(): Row[] {
-    const updated = [...this.verdicts].flatMap(([row, { write }]) => (write.length > 0 ? [row] : []));
+    const updated = [...this.columnChanges].flatMap(([row, { write }]) => (write.length > 0 ? [row] : []));
     return [...[...this.inserts].filter((row) => !this.changes?.present.has(row)), ...updated];
   }
 
@@ -97,7 +98,7 @@ export class Merge {
 
   private alterations(): string[] {
     const columnsOf = (row: Row): Iterable<string> =>
-      this.inserts.has(row) ? row.values.keys() : (this.verdicts.get(row)?.write ?? []);
+      this.inserts.has(row) ? row.values.keys() : (this.columnChanges.get(row)?.write ?? []);
     return alteredValueWarnings(
       this.written.map((row) => ({ row, columns: columnsOf(row), stored: this.storedOf(row) })),
     );
@@ -134,13 +135,13 @@ export class Merge {
     return coming;
   }
 
-  private judge(row: Row, entry: Entry, coming: Set<Row>): Verdict {
+  private judge(row: Row, entry: Entry, coming: Set<Row>): ColumnChanges {
     const { table, frozen } = row.kind;
     const { overwrite } = this.context;
     const isRepeated = this.pairing.isRepeated(this.pairing.placed.get(row) as Placed);
     const targets = new Map([...row.references].flatMap(([joins, to]) => joins.map(({ column }) => [column, to])));
     const mentions = mentionsOf(row);
-    const verdict: Verdict = { write: [], agreed: [], disputed: [] };
+    const columns: ColumnChanges = { write: [], agreed: [], disputed: [] };
     for (const [name, said] of Object.entries(this.pairing.cellsOf(row))) {
       const target = targets.get(name);
       const column = columnOf(table, name);
@@ -154,12 +155,12 @@ export class Merge {
         (isRepeated && !target && !isOpen && !overwrite && !table.bookkeeping.includes(name));
       const isSettled = isSame && !entry.doubted?.includes(name);
       if (isSettled && !(overwrite && isEdited(entry, column))) continue;
-      if (cell === currentCell(entry.current as Stored, table, name)) verdict.agreed.push(name);
-      else if (overwrite || !isEdited(entry, column)) verdict.write.push(name);
-      else verdict.disputed.push(name);
+      if (cell === currentCell(entry.current as Stored, table, name)) columns.agreed.push(name);
+      else if (overwrite || !isEdited(entry, column)) columns.write.push(name);
+      else columns.disputed.push(name);
     }
-    if (verdict.disputed.length > 0) this.warnings.push(editedWarning(table, entry, verdict.disputed));
-    return verdict;
+    if (columns.disputed.length > 0) this.warnings.push(editedWarning(table, entry, columns.disputed));
+    return columns;
   }
 
   /** A row that its holder points at is inserted only if that foreign key is written. */
@@ -175,7 +176,7 @@ export class Merge {
       if (!holder) add(row);
       if (pairs.get(row)?.current) for (const part of dependents.get(row) ?? []) add(part);
     }
-    for (const [row, { write }] of this.verdicts) {
+    for (const [row, { write }] of this.columnChanges) {
       for (const [joins, target] of row.references) if (joins.some(({ column }) => write.includes(column))) add(target);
     }
     for (const row of this.inserts) {
@@ -194,7 +195,7 @@ export class Merge {
     }
     for (const { key } of this.leavers.remaining) changes.reserved.add(keyText(key));
     for (const row of this.inserts) changes.inserts.push(row);
-    for (const [row, { write }] of this.verdicts) if (write.length > 0) changes.updates.set(row, write);
+    for (const [row, { write }] of this.columnChanges) if (write.length > 0) changes.updates.set(row, write);
   }
 
   private givenTo(row: Row): Entry['given'] {
@@ -232,7 +233,7 @@ export class Merge {
   /** Moves the base on, but not for a column that the application has edited, so that the edit is known in later runs. */
   private advance(row: Row, entry: Entry): void {
     const { table } = row.kind;
-    const { write, agreed, disputed } = this.verdicts.get(row) as Verdict;
+    const { write, agreed, disputed } = this.columnChanges.get(row) as ColumnChanges;
     const taken = [...write, ...agreed];
     entry.disputed = disputed.length > 0 ? disputed : undefined;
     const mentions = Object.entries(mentionsOf(row) ?? {}).filter(([name]) => !disputed.includes(name));

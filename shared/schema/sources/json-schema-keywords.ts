@@ -1,4 +1,4 @@
-import { ExactNumber, type Json, type JsonObject } from '../../json/json.ts';
+import { ExactNumber, isDeeperThan, type Json, type JsonObject } from '../../json/json.ts';
 import { stringifyJson } from '../../json/text.ts';
 import { didYouMean } from '../../suggest.ts';
 import { compare, isMultiple, isNumeric } from '../decimals.ts';
@@ -6,6 +6,7 @@ import { meaningsOf } from '../meanings.ts';
 import type { EnumShape } from '../model.ts';
 import { quote } from '../problems.ts';
 import { rulesOf } from '../rules.ts';
+import { MAX_DEPTH } from '../validate.ts';
 import { listAt, valuesAt } from './json-schema-parts.ts';
 import { type Place, refusal } from './refusal.ts';
 
@@ -141,6 +142,8 @@ export function descriptionOf(parts: JsonObject[], place: Place): string {
   // The title of a lone number is its name, which no description replaces.
   const text = told && title && told !== title && isOneNumber(parts) ? `${title} (${told})` : (told ?? title);
   const examples = valuesAt(parts, 'examples').flat();
+  if (isDeeperThan(MAX_DEPTH, examples))
+    throw refusal(place, 'an example is nested too deeply, or holds itself. Remove it.');
   const shown = examples.length > 0 && `Examples: ${examples.map((example) => stringifyJson(example)).join(', ')}`;
   return [text, meaningsIn(parts), shown].filter(Boolean).join('\n');
 }

@@ -23,6 +23,13 @@ test('an interrupted job says that no worker has it, until one takes it over', a
   await untilAllSay(project, 'completed');
 });
 
+test('a command that takes a job over does not say that no worker has it', async () => {
+  const { tercet, startRun, name } = await invoiceProject(1);
+  await startRun('--job-id', name, '--detach').ended;
+  const { status, stderr } = await tercet('resume', name);
+  expect([status, stderr]).toEqual([0, expect.not.stringContaining('No worker has')]);
+});
+
 test('a rate-limited job says so, until the model answers again', async () => {
   const project = await invoiceProject(2, { models: { gpt: { ...GPT, concurrency: 1 } } });
   const { startRun, simulator, name } = project;
