@@ -8,6 +8,8 @@ import { stringifyJson } from '../../shared/json/text.ts';
 import { printable, table } from './text.ts';
 
 const CLEAR_LINE = '\r\u001b[2K';
+/** With Node's own 16 kB, most of the time would go to waiting for each write. */
+const BUFFERED_BYTES = 1_000_000;
 let statusLine = '';
 let isRead = true;
 
@@ -76,7 +78,7 @@ export async function writeLines(lines: AsyncIterable<string> | Iterable<string>
   }
   const draft = join(dirname(file), `.${basename(file)}.${process.pid}`);
   try {
-    await pipeline(ended(), createWriteStream(draft, { flush: true }));
+    await pipeline(ended(), createWriteStream(draft, { flush: true, highWaterMark: BUFFERED_BYTES }));
     await rename(draft, file);
   } finally {
     await rm(draft, { force: true });

@@ -140,10 +140,10 @@ test.each(['é'.repeat(501), 'a\0', '\ud83d'])('refuses an id that cannot be kep
   expect(await store(INVOICE).write([invoice(id, 'A')])).toEqual([{ error: expect.stringContaining('_document') }]);
 });
 
-test('writes a hundred documents to a transaction', async () => {
+test('writes two hundred documents to a transaction', async () => {
   const documents = Array.from({ length: 250 }, (_, n) => invoice(`d${n}`, 'N', n % 3));
   expect(await store(INVOICE).write(documents)).toMatchObject(documents.map((_, n) => written(n % 3)));
-  expect(await values('SELECT count(*)::int FROM invoice GROUP BY xmin::text ORDER BY 1')).toEqual([50, 100, 100]);
+  expect(await values('SELECT count(*)::int FROM invoice GROUP BY xmin::text ORDER BY 1')).toEqual([50, 200]);
 });
 
 test('workers that store the same documents at once leave one set of rows each', async () => {
