@@ -8,7 +8,7 @@ import { TercetError } from '../../shared/errors.ts';
 import { isObject, type Json, type JsonObject, own } from '../../shared/json/json.ts';
 import { stringifyJson } from '../../shared/json/text.ts';
 import { KnownRows } from '../../shared/matching/known-rows.ts';
-import { RowIndex } from '../../shared/matching/row-index.ts';
+import { RowIndex, textOf } from '../../shared/matching/row-index.ts';
 import type { KnownRow, RowSource } from '../../shared/matching/types.ts';
 import type { Shape } from '../../shared/schema/model.ts';
 import { hintFor } from '../../shared/suggest.ts';
@@ -57,6 +57,7 @@ export async function indexRecords(
   const index = new RowIndex(columns.map(({ how }) => how));
   const unseen = new Set([...columns.map(({ name }) => name), ...(scope ?? []), ...wanted.map(([name]) => name)]);
   let names: string[] | undefined;
+  let hasText = false;
   for await (const row of records) {
     if ('problem' in row) throw new TercetError('usage', row.problem);
     const { place, record } = row;
@@ -69,13 +70,14 @@ export async function indexRecords(
       );
     }
     for (const name of unseen) if (valueIn(record, name) !== undefined) unseen.delete(name);
+    const values = columns.map(({ name }) => valueIn(record, name) ?? null);
+    hasText ||= values.some(textOf);
     const fits = wanted.every(([name, values]) =>
       [values].flat().some((one) => isSameCell(one, valueIn(record, name))),
     );
     if (!fits) continue;
     if (index.withKey([id]))
       throw new TercetError('usage', `${place} repeats the ${key} "${id}". Give each row its own.`);
-    const values = columns.map(({ name }) => valueIn(record, name) ?? null);
     const known: KnownRow = scope ? [[id], values, scope.map((name) => valueIn(record, name) ?? null)] : [[id], values];
     index.add(stringifyJson(known), known);
   }
@@ -83,6 +85,10 @@ export async function indexRecords(
   if (absent !== undefined && names && onAbsent && unseen.size < columns.length) onAbsent([...unseen]);
   else if (absent !== undefined && names) {
     throw new TercetError('usage', `No row of ${file} has "${absent}".${hintFor(absent, names, 'They have')}`);
+  }
+  if (names && !hasText) {
+    const compared = columns.map(({ name }) => `"${name}"`).join(' and ');
+    throw new TercetError('usage', `Every row of ${file} is empty in ${compared}. Check how it was written.`);
   }
   return new KnownRows(index, source, [key], false);
 }

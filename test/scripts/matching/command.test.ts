@@ -32,6 +32,7 @@ test.each([
   [{ 'known.jsonl': KNOWN + KNOWN }, [], 'repeats the id'],
   [{ 'known.jsonl': '' }, [], 'known.jsonl has no rows'],
   [{ 'known.jsonl': '{"name":"Kestrel"}\n' }, [], 'has no "id"'],
+  [{ 'known.jsonl': '{"id":1,"name":""}\n' }, [], 'is empty in "name"'],
   [{}, ['--by', 'town'], 'No mention has the field "town"'],
 ])('what would give wrong links is refused (%#)', async (files, flags, words) => {
   const outcome = await match(
