@@ -24,7 +24,7 @@ export async function answerLive(
   await sleep(backoff(call.losses, LONGEST_BACKOFF_MS), signals.stop);
   for (let waits = 0; ; waits++) {
     // The slot is held until the reply is written, so that a crash repeats no more calls than there are slots.
-    const recorded = await model.limiter.run(open.position, signals.stop, async () => {
+    const recorded = await model.limiter.run(open.rank, signals.stop, async () => {
       // An error that stops the job does so before the slot passes to the next call, which would end the same way.
       const sent = await send(context, model, open, call, signals).catch((error: unknown) =>
         signals.stopAndThrow(error),

@@ -2,6 +2,7 @@ import { readAttempts } from '../../db/calls.ts';
 import { openDocuments, type Reserve, type Selection } from '../../db/job-documents.ts';
 import { DocumentCalls } from '../../shared/extraction/document-calls.ts';
 import type { ModelStage } from '../../shared/extraction/question.ts';
+import { rankOf } from '../../shared/jobs/plan.ts';
 import { groupBy } from '../../shared/lists.ts';
 import type { AskingStage } from '../../shared/pipeline/stages.ts';
 import type { OpenDocument } from '../../shared/steps/document.ts';
@@ -11,6 +12,8 @@ import type { JobContext } from '../runtime/job-context.ts';
 export interface AskedDocument {
   position: number;
   stage: string;
+  /** Its calls' turn for a slot. */
+  rank: number;
   documentCalls: DocumentCalls;
 }
 
@@ -40,12 +43,14 @@ export async function askedDocumentsOf(
     stage,
   );
   const byPosition = groupBy(attempts, ({ position }) => position);
+  const stageIndex = context.stages.findIndex(({ name }) => name === stage);
   return (await context.withExamples(stage, documents)).map((document) => {
     const { position, feedback } = document;
     const round = feedback.filter(({ stages }) => stages.includes(stage)).length;
     return {
       position,
       stage,
+      rank: rankOf(context.job, position, stageIndex),
       documentCalls: new DocumentCalls(asking, document, { round, attempts: byPosition.get(position) }),
     };
   });

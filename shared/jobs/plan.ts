@@ -49,6 +49,8 @@ export const WIDEST_WINDOW = 200;
 const OVERLAP = 4;
 
 const REPORTS_AFTER_MS = 2000;
+/** Those of a sealed job that go a stage at a time. */
+const LAST_DOCUMENTS = { share: 0.25, most: 1000 };
 
 /** Large, so that few batches are made: with three revisions it fills exactly three of OpenAI's. */
 const BATCH_SHARDS = { shardSize: 50_000, window: 20 };
@@ -87,6 +89,15 @@ function gatheringOf({ batch, gather = GATHER }: JobOptions): Partial<JobPlan> {
 
 export function placeOf(stage: Stage, { outline }: Pipeline): PlannedStage['place'] {
   return { step: labelOf(stage), phase: stage.phase, position: `${stage.number}/${outline.length}` };
+}
+
+/**
+ * The turn of a document's calls, the lowest first. Earlier documents go first, so that results come bit by bit. But a job's last
+ * ones go a stage at a time, or the models would stand idle while one of them meets a slow call in each stage.
+ */
+export function rankOf({ total, source }: JobDefinition, position: number, stageIndex: number): number {
+  const last = source === null ? Math.min(LAST_DOCUMENTS.most, Math.floor(LAST_DOCUMENTS.share * total)) : 0;
+  return position >= total - last && position < total ? position + stageIndex * last : position;
 }
 
 /** The most released documents that go on together. */
