@@ -21,7 +21,10 @@ interface Rows {
 export class CssTables {
   private readonly known = new Map<Box, Rows | undefined>();
 
-  constructor(private readonly textOf: TextOf) {}
+  constructor(
+    private readonly textOf: TextOf,
+    private readonly cellText: TextOf,
+  ) {}
 
   /** The text of a box's children, with such tables between bars. */
   contentOf(box: Box): string {
@@ -62,7 +65,7 @@ export class CssTables {
     const last = all.at(-1);
     if (last && all[0]?.style.isOutOfFlow && !last.style.isOutOfFlow && last.children.length === 0) all.pop();
     const items = all
-      .filter((item) => !/absolute|fixed/.test(item.style.get('position')) || this.textOf(item).trim() !== '')
+      .filter((item) => !/absolute|fixed/.test(item.style.get('position')) || this.cellText(item).trim() !== '')
       .sort((one, other) => Number(one.style.get('order')) - Number(other.style.get('order')));
     const columns = /grid/.test(style.get('display')) ? columnCount(style.get('grid-template-columns')) : 0;
     const areCells = items.every((item) => plays('cell', item));
@@ -71,7 +74,7 @@ export class CssTables {
       : areCells || items.every(({ style: own }) => own.isOutOfFlow || own.get('display') === 'inline-block');
     if (columns < 2 && !(isRow && items.length > 1)) return this.rowsWithin(items);
     if (style.get('flex-direction').includes('row-reverse')) items.reverse();
-    const texts = items.map((item) => finished(this.textOf(item)).trim());
+    const texts = items.map((item) => finished(this.cellText(item)).trim());
     if (texts.some((text) => text.length > MOST.cellLength || /^\| |\n\||\n\n/.test(text))) return undefined;
     if (columns < 2) return { cells: [texts.map((text) => ({ text }))], width: items.length, isDeclared: areCells };
     const cells = placed(items, texts, columns, style.get('grid-auto-flow'));

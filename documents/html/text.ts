@@ -8,7 +8,7 @@ import type { Style } from './css/style.ts';
 import { CssTables } from './css-tables.ts';
 import { APART, GAP, LINE, NEAR, withLineBreaks } from './edges.ts';
 import { mathText } from './math.ts';
-import { plays, tableText } from './tables.ts';
+import { plays, type TextOf, tableText } from './tables.ts';
 import type { Unread } from './unread.ts';
 
 /** In pixels. */
@@ -16,10 +16,20 @@ const SPACE_WIDTH = 4;
 /** Its brackets already set a note's mark apart. */
 const NOTE_MARK = /^\s*(?:\[[^\]]*\]|\(\w{1,2}\))+\s*$/;
 
+/** Within so many cells no more tables are looked for, since each takes twice as much of the stack as a plain box. */
+const MOST_NESTED_CELLS = 50;
+
 /** Writes boxes as text, with marks for their edges. */
 export class TextWriter {
   private readonly texts = new Map<Box, string>();
-  private readonly cssTables = new CssTables((child) => this.textOf(child));
+  private nestedCells = 0;
+  private readonly cellText: TextOf = (cell) => {
+    this.nestedCells++;
+    const text = this.textOf(cell);
+    this.nestedCells--;
+    return text;
+  };
+  private readonly cssTables = new CssTables(this.textOf.bind(this), this.cellText);
 
   constructor(private readonly unread: Unread) {}
 
@@ -42,7 +52,9 @@ export class TextWriter {
     const control = name.startsWith('::') ? undefined : controlText(element);
     if (control !== undefined) return isSeen ? APART + control + APART : '';
     box.children = box.children.map((child) => (isBox(child) ? child : runText(child, box)));
-    const content = plays('table', box) ? tableText(box, (child) => this.textOf(child)) : this.cssTables.contentOf(box);
+    let content = '';
+    if (this.nestedCells > MOST_NESTED_CELLS) for (const child of box.children) content += this.textOf(child);
+    else content = plays('table', box) ? tableText(box, this.cellText) : this.cssTables.contentOf(box);
     return isSeen && !name.startsWith('::') ? drawnTick(element) + content : content;
   }
 

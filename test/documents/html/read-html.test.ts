@@ -154,3 +154,14 @@ describe('warnings', () => {
     expect(readHtml('a.html', html)).toEqual({ text: '[Shoes]', warnings: [] });
   });
 });
+
+test.each(['grid;grid-template-columns:1fr 1fr', 'flex', 'table', 'table-cell'])(
+  'boxes with display:%s are read also when they nest almost to the limit',
+  (display) => {
+    expect(styled(`div{display:${display}}`, `${'<div>'.repeat(990)}Total 12`)).toContain('Total 12');
+  },
+);
+
+test('a table keeps its columns under hundreds of tags that were never closed', () => {
+  expect(textOf(`${'<div>'.repeat(500)}<table><tr><td>a<td>1<tr><td>b<td>2</table>`)).toContain('| b | 2 |');
+});
