@@ -43,6 +43,7 @@ export const LARGEST_SHARD = { least: 100, most: 200, rounds: 8 };
 const LARGEST_RELEASED_GROUP = 1000;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
 const FEWEST_SHARDS = 10;
+/** In shards that have not grown. */
 const NARROWEST_WINDOW = 8;
 export const WIDEST_WINDOW = 200;
 /** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
@@ -68,11 +69,15 @@ export function planOf({ pipeline, options, total: present, source }: JobDefinit
   const total = isOpen ? Infinity : present;
   const place = { step: 'input', phase: 'reading', position: `0/${pipeline.outline.length}` } as const;
   const atOnce = documentsAtOnce(pipeline);
-  const largest = Math.min(LARGEST_SHARD.most, Math.max(LARGEST_SHARD.least, LARGEST_SHARD.rounds * atOnce));
+  const isReading = hasUnread || isOpen;
+  // Workers share the reading by shards.
+  const grown = isReading ? 0 : Math.min(LARGEST_SHARD.most, LARGEST_SHARD.rounds * atOnce);
+  const largest = Math.max(LARGEST_SHARD.least, grown);
   const shardSize = Math.min(largest, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
-  const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
+  const fewest = NARROWEST_WINDOW * Math.min(shardSize, LARGEST_SHARD.least);
+  const window = Math.min(WIDEST_WINDOW, Math.ceil(Math.max(fewest, OVERLAP * atOnce) / shardSize));
   return {
-    flow: [...(hasUnread || isOpen ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
+    flow: [...(isReading ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
     releases: mayHold({ pipeline, options }) ? releasesIn(flowOf(pipeline)) : undefined,
     ...(splitOf(pipeline) && { grows: options.batch ? 'in waves' : 'at once' }),
     ...(options.batch ? BATCH_SHARDS : { shardSize, window, widens: true }),
