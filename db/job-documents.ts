@@ -8,6 +8,7 @@ import { asksForReview, isAskingStage, type Stage } from '../shared/pipeline/sta
 import { type OpenDocument, readsOf, readsScope } from '../shared/steps/document.ts';
 import type { Sql } from './database.ts';
 import type { OriginalsWriter } from './originals.ts';
+import { WriteBehind } from './write-behind.ts';
 
 /** Those of some positions in the job `$1` about which nothing may be written any more. */
 export const forgottenAmong = (positions: string): string =>
@@ -32,27 +33,32 @@ export async function insertDocuments(
   let page: (Omit<NewDocument, 'original'> & { position: number })[] = [];
   let sources: { digest?: string; name?: string; stamp?: string }[] = [];
   let [position, bytes] = [arrival?.first ?? 0, 0];
+  const writes = originals?.writes ?? new WriteBehind();
   const flush = async (): Promise<void> => {
     // These rows go into the job's fingerprint, so their text and the pages' bounds must stay as they are.
     const rows = stringifyJson(page.map(({ place, ...stored }) => stored));
     note?.(rows);
     const columns = (['digest', 'name', 'stamp'] as const).map((key) => sources.map((source) => source[key] ?? null));
-    refuseRepeated(page, await sql.query(INSERT, [job, rows, ...columns, arrival?.takenAt]));
+    const written = page;
     [page, sources, bytes] = [[], [], 0];
+    await writes.start(async () =>
+      refuseRepeated(written, await sql.query(INSERT, [job, rows, ...columns, arrival?.takenAt])),
+    );
   };
-  for await (const whole of documents) {
-    const { original, ...document } = whole;
-    page.push({ position: position++, ...document });
-    sources.push({
-      digest: await originals?.add(whole),
-      name: original?.name,
-      stamp: original?.stamp,
-    });
-    bytes += document.text.length + sumOf(document.attachments ?? [], ({ base64 }) => base64.length);
-    if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
+  try {
+    for await (const whole of documents) {
+      const { original, ...document } = whole;
+      page.push({ position: position++, ...document });
+      sources.push({ digest: await originals?.add(whole), name: original?.name, stamp: original?.stamp });
+      bytes += document.text.length + sumOf(document.attachments ?? [], ({ base64 }) => base64.length);
+      if (page.length >= PAGE.inserted || bytes >= PAGE.bytes) await flush();
+    }
+    await flush();
+    await originals?.flush();
+  } finally {
+    // Also after a fault in the input, so that no write outlives the transaction.
+    await writes.ended();
   }
-  await flush();
-  await originals?.flush();
 }
 
 const INSERT = `

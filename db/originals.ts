@@ -3,6 +3,7 @@ import type { NewDocument } from '../shared/documents.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Database, Sql } from './database.ts';
 import { type ObjectStore, ORIGINALS_URL } from './object-store.ts';
+import { WriteBehind } from './write-behind.ts';
 
 const OBJECTS_AT_ONCE = 16;
 /** Of a row of `originals`, which has either its bytes, or their number if they are in the object store. */
@@ -19,7 +20,9 @@ export function originalOf({ original, text }: NewDocument): { digest: string; b
 
 /** Stores documents' originals, a few megabytes to a statement, unless their content is there already. */
 export class OriginalsWriter {
-  private readonly page = new Map<string, Uint8Array>();
+  /** For all writes on its connection, which takes one statement at a time. */
+  readonly writes = new WriteBehind();
+  private page = new Map<string, Uint8Array>();
   private bytes = 0;
 
   /** @param job marks the copies that this job has added. */
@@ -39,34 +42,37 @@ export class OriginalsWriter {
   async put(digest: string, bytes: Uint8Array): Promise<void> {
     this.page.set(digest, bytes);
     this.bytes += bytes.length + digest.length;
-    if (this.bytes >= PAGE_BYTES) await this.flush();
+    // Two large files are not held at once.
+    if (this.bytes >= PAGE_BYTES) await (bytes.length < PAGE_BYTES ? this.startWriting() : this.flush());
   }
 
   async flush(): Promise<void> {
-    if (this.page.size === 0) return;
-    await (this.objects ? this.writeObjects(this.objects) : this.writeRows());
-    this.page.clear();
-    this.bytes = 0;
+    if (this.page.size > 0) await this.startWriting();
+    await this.writes.ended();
   }
 
-  private async writeObjects(objects: ObjectStore): Promise<void> {
+  private startWriting(): Promise<void> {
+    const { page, objects } = this;
+    [this.page, this.bytes] = [new Map(), 0];
+    return this.writes.start(() => (objects ? this.writeObjects(page, objects) : this.writeRows(page)));
+  }
+
+  private async writeObjects(page: Map<string, Uint8Array>, objects: ObjectStore): Promise<void> {
     const text = 'SELECT digest FROM tercet.originals WHERE digest = ANY ($1)';
-    for (const { digest } of await this.sql.query<{ digest: string }>(text, [[...this.page.keys()]])) {
-      this.page.delete(digest);
-    }
-    await fewAtOnce([...this.page], ([digest, bytes]) => objects.put(digest, bytes));
+    for (const { digest } of await this.sql.query<{ digest: string }>(text, [[...page.keys()]])) page.delete(digest);
+    await fewAtOnce([...page], ([digest, bytes]) => objects.put(digest, bytes));
     await this.sql.query(
       'INSERT INTO tercet.originals (job, digest, object_bytes) SELECT $1, * FROM unnest($2::text[], $3::integer[])',
-      [this.job, [...this.page.keys()], [...this.page.values()].map(({ length }) => length)],
+      [this.job, [...page.keys()], [...page.values()].map(({ length }) => length)],
     );
   }
 
-  private async writeRows(): Promise<void> {
-    const all = [...this.page.values()];
+  private async writeRows(page: Map<string, Uint8Array>): Promise<void> {
+    const all = [...page.values()];
     // As one binary parameter: in an array, each byte would travel as two.
     await this.sql.query(INSERT, [
       this.job,
-      [...this.page.keys()],
+      [...page.keys()],
       all.map(({ length }) => length),
       all.length === 1 ? all[0] : Buffer.concat(all),
     ]);

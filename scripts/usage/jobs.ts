@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { preload } from './preload.ts';
 import { amount, budgetPerOption, type Usage, wholeNumber } from './usage.ts';
 
 const formatOption = (): Option =>
@@ -26,9 +27,10 @@ export function addJobCommands({ command, onExit }: Usage): void {
     .option('--settle <duration>', 'with --watch: how long a file must have stayed as it is (default: 2s)')
     .addOption(budgetPerOption())
     .option('--dry-run', "print the first document's requests and an estimate, and make no call")
-    .action(async (pipeline, inputs, flags) =>
-      onExit(await (await import('../commands/run.ts')).run(pipeline, inputs, flags)),
-    );
+    .action(async (pipeline, inputs, flags) => {
+      preload('../commands/run.js');
+      onExit(await (await import('../commands/run.ts')).run(pipeline, inputs, flags));
+    });
 
   command('jobs', 'list the jobs, newest first')
     .option('--json', 'as JSON')
