@@ -7,5 +7,5 @@ const V8_OF_NODE_20 = '11.';
  * job's processor time compiling them. Later versions lack this setting.
  */
 export function optimiseLater(): void {
-  if (process.versions.v8.startsWith(V8_OF_NODE_20)) setFlagsFromString('--interrupt-budget=1000000');
+  if (process.versions.v8.startsWith(V8_OF_NODE_20)) setFlagsFromString('--interrupt-budget=400000');
 }

@@ -43,7 +43,6 @@ export const LARGEST_SHARD = { least: 100, most: 200, rounds: 8 };
 const LARGEST_RELEASED_GROUP = 1000;
 /** A job has about this many shards before they grow, so that a small job's results come in bit by bit. */
 const FEWEST_SHARDS = 10;
-/** In shards that have not grown. */
 const NARROWEST_WINDOW = 8;
 export const WIDEST_WINDOW = 200;
 /** Documents in the window per document that the models can work on, so that slow calls leave no slot unused. */
@@ -74,8 +73,7 @@ export function planOf({ pipeline, options, total: present, source }: JobDefinit
   const grown = isReading ? 0 : Math.min(LARGEST_SHARD.most, LARGEST_SHARD.rounds * atOnce);
   const largest = Math.max(LARGEST_SHARD.least, grown);
   const shardSize = Math.min(largest, Math.max(atOnce, Math.ceil(total / FEWEST_SHARDS)));
-  const fewest = NARROWEST_WINDOW * Math.min(shardSize, LARGEST_SHARD.least);
-  const window = Math.min(WIDEST_WINDOW, Math.ceil(Math.max(fewest, OVERLAP * atOnce) / shardSize));
+  const window = Math.min(WIDEST_WINDOW, Math.max(NARROWEST_WINDOW, Math.ceil((OVERLAP * atOnce) / shardSize)));
   return {
     flow: [...(isReading ? [{ name: READING, place }] : []), ...plannedFlowOf(pipeline)],
     releases: mayHold({ pipeline, options }) ? releasesIn(flowOf(pipeline)) : undefined,
