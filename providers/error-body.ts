@@ -49,7 +49,7 @@ export function readErrorBody(httpStatus: number, body: unknown, headers?: Heade
   const entries = [details, errors].flat().filter(isObject);
   const quotas = entries.flatMap(({ violations }) => [violations].flat().filter(isObject));
   const reasons = [...entries, ...quotas].map((entry) => entry.error_code ?? entry.reason ?? entry.quotaId);
-  const delay = entries.map(({ retryDelay }) => Number.parseFloat(textOf(retryDelay))).find(Number.isFinite);
+  const delay = entries.map(({ retryDelay }) => 1000 * Number.parseFloat(textOf(retryDelay))).find(Number.isFinite);
   return {
     status: httpStatus === 200 ? (ownStatus ?? 200) : httpStatus,
     codes: [code, type, status, ...reasons, headers?.get('x-amzn-errortype')?.split(':')[0]]
@@ -59,7 +59,7 @@ export function readErrorBody(httpStatus: number, body: unknown, headers?: Heade
     // OpenRouter keeps the upstream provider's words apart from its own.
     message:
       `${textOf(error.message ?? error.Message ?? error.detail)} ${isObject(metadata) ? textOf(metadata.raw) : ''}`.trim(),
-    retryAfterMs: delay && Math.ceil(1000 * delay),
+    retryAfterMs: delay && Math.ceil(delay),
   };
 }
 

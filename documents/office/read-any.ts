@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import type { Content, NamedBytes } from '../content.ts';
 import { convertedSheets, readConverted } from '../old-office/read-converted.ts';
 import type { OldFormat } from '../old-office/read-old-office.ts';
@@ -46,7 +47,7 @@ async function formatOf(bytes: Buffer): Promise<Format> {
   const main = mainPartOf(archive);
   if (main) return main === 'xl/workbook.bin' ? 'xlsb' : 'ooxml';
   const type = archive.bytes('mimetype')?.toString('latin1', 0, 100);
-  const format = OPEN_DOCUMENTS[/^application\/vnd\.oasis\.opendocument\.([a-z]+)/.exec(type ?? '')?.[1] ?? ''];
+  const format = own(OPEN_DOCUMENTS, /^application\/vnd\.oasis\.opendocument\.([a-z]+)/.exec(type ?? '')?.[1] ?? '');
   if (!format && (type?.startsWith('application/') || archive.bytes('[Content_Types].xml')))
     throw new Error(UNKNOWN_PACKAGE);
   if (format && archive.bytes('META-INF/manifest.xml')?.includes(':encryption-data'))

@@ -18,8 +18,12 @@ export function readSheets(archive: Archive, main: string): Sheet[] {
   without(archive, pathOf(relations, 'sharedStrings'), 'si', (element) => strings.push(richTextIn(element)));
   const countsFrom1904 = isOn(attribute(outermost(workbook, 'workbookPr')[0], 'date1904'));
   const styles = new Styles(archive.xml(pathOf(relations, 'styles')), countsFrom1904);
+  const paths = new Set<string>();
   const read = outermost(workbook, 'sheet').map((entry) => {
     const path = relations.find(({ id }) => id === attribute(entry, 'id'))?.path ?? '';
+    // A small file could have one large part read thousands of times.
+    if (path && paths.has(path)) throw new Error('it is damaged: two of its sheets are the same part. Save it again');
+    paths.add(path);
     return sheetAt(archive, path, entry, new RowReader(strings, styles), styles);
   });
   const sheets = read.map(({ sheet }) => sheet);

@@ -1,5 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { setImmediate as tick } from 'node:timers/promises';
+import { readErrorBody } from '../../providers/error-body.ts';
 import { startSimulator } from '../simulator/simulator.ts';
 import { askServerThatSends, KEY, requestFor, useSimulator } from './fixtures.ts';
 
@@ -123,4 +124,9 @@ test.each([
   expect(await errorFrom('google')).toMatchObject({ action: 'wait', kind: 'rate-limit' });
   // The SDK gives up on a deep body before tercet sees the status.
   expect((await errorFrom('openai-compatible')).kind).toBe(body.length > 100 ? 'bad-response' : 'rate-limit');
+});
+
+test('a delay too large to be a number asks for no wait', () => {
+  const waitFor = (retryDelay) => readErrorBody(429, { error: { details: [{ retryDelay }] } }).retryAfterMs;
+  expect([waitFor('1.5s'), waitFor('1e308s')]).toEqual([1500, undefined]);
 });
