@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import type { NamedBytes } from '../content.ts';
 import { DECORATION, SMALLEST_PICTURE_PIXELS } from '../html/unread.ts';
 import type { Omissions } from '../omissions.ts';
@@ -36,7 +37,7 @@ export function leavesOut(picture: Part, decorations: Set<string>, omissions: Om
 export function fileOf(part: Part, index: number, omissions: Omissions): NamedBytes[] {
   const type = typeOf(part);
   if (SIGNATURE.test(type)) return [];
-  const name = nameOf(part) || `attachment ${index + 1}${EXTENSIONS[type] ?? ''}`;
+  const name = nameOf(part) || `attachment ${index + 1}${own(EXTENSIONS, type) ?? ''}`;
   const [bytes, codePage] = [bytesOf(part), codePageOf(part)];
   if (type === 'message/external-body')
     omissions.note('an attachment that is stored elsewhere', name, 'It was not fetched');

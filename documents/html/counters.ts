@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import type { Element } from '../markup.ts';
 import type { Style } from './css/style.ts';
 import { isQuoted, split, unquoted } from './css/values.ts';
@@ -61,7 +62,7 @@ export class Counters {
     if (call === 'attr') return element.attribs[name.toLowerCase()] ?? unquoted(second ?? '');
     const values = this.byName.get(name)?.map(({ value }) => value) ?? [];
     if (call === 'counter') return this.numeral(values.at(-1) ?? 0, second, element);
-    if (call !== 'counters') return QUOTES[part] ?? '';
+    if (call !== 'counters') return own(QUOTES, part) ?? '';
     return values.map((value) => this.numeral(value, third, element)).join(unquoted(second ?? ''));
   }
 

@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import { attribute, type Element, isElement, localName, textIn } from '../markup.ts';
 import { resolveMarks } from '../notation.ts';
 import { CellFormat } from '../xlsx/formats/cell-format.ts';
@@ -44,13 +45,13 @@ export class CellReader {
     return shown;
   }
 
-  private changesText(rule: Element['children'][number], own: string | undefined): boolean {
+  private changesText(rule: Element['children'][number], style: string | undefined): boolean {
     if (!isElement(rule) || localName(rule.name) !== 'map') return false;
     const { styles } = this.reader;
     const applied = attribute(rule, 'apply-style-name');
     const numbers = attribute(styles.named('table-cell', applied), 'data-style-name');
     const isOther =
-      numbers !== undefined && numbers !== 'N0' && numbers !== styles.value('table-cell', own, 'data-style-name');
+      numbers !== undefined && numbers !== 'N0' && numbers !== styles.value('table-cell', style, 'data-style-name');
     return isOther || Boolean(styles.lookOf('table-cell', applied).isStruck);
   }
 
@@ -60,9 +61,9 @@ export class CellReader {
     if (known) return known;
     const { styles } = this.reader;
     const numbers = styles.named('data', styles.value('table-cell', style, 'data-style-name'));
-    const own = numbers && codeOf(numbers, styles).replaceAll('[$]', `[$${currency}]`);
-    const usual = type === 'currency' && currency ? `0 [$${currency}]` : (USUAL_CODES[type] ?? 'General');
-    const format = new CellFormat(own === undefined || own === '0' ? usual : own);
+    const styled = numbers && codeOf(numbers, styles).replaceAll('[$]', `[$${currency}]`);
+    const usual = type === 'currency' && currency ? `0 [$${currency}]` : (own(USUAL_CODES, type) ?? 'General');
+    const format = new CellFormat(styled === undefined || styled === '0' ? usual : styled);
     this.formats.set(key, format);
     return format;
   }

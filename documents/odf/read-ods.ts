@@ -1,4 +1,5 @@
 import { DomUtils } from 'htmlparser2';
+import { own } from '../../shared/json/json.ts';
 import { attribute, child, type Element, isElement, localName, outermost, textIn } from '../markup.ts';
 import { resolveMarks } from '../notation.ts';
 import type { Archive } from '../office/archive.ts';
@@ -84,8 +85,8 @@ class OdsReader {
       this.at = `${lettersOf(column)}${number}`;
       if (child(cell, 'annotation')) this.text.around.omit('a note or a comment');
       this.addDrawings(cell);
-      const own = attribute(cell, 'style-name') ?? rowStyle;
-      let text = this.cells.textOf(cell, own ?? this.columns[column]);
+      const cellStyle = attribute(cell, 'style-name') ?? rowStyle;
+      let text = this.cells.textOf(cell, cellStyle ?? this.columns[column]);
       if (attribute(cell, 'formula') && !attribute(cell, 'value-type') && !child(cell, 'p'))
         row.warnings = [UNCOMPUTED];
       const [columns, rows] = [countOf(cell, 'number-columns-spanned'), countOf(cell, 'number-rows-spanned')];
@@ -93,7 +94,7 @@ class OdsReader {
       if (text.trim() === '') continue;
       this.text.repeats.spend(times - 1, (times - 1) * text.length);
       for (let at = column; at < column + times; at++) {
-        if (!own && at > column && this.columns[at] !== this.columns[at - 1])
+        if (!cellStyle && at > column && this.columns[at] !== this.columns[at - 1])
           text = this.cells.textOf(cell, this.columns[at]);
         setCell(row.cells, at, text);
       }
@@ -122,7 +123,7 @@ class OdsReader {
     this.addDrawings(child(table, 'shapes'));
     for (const name of table.children.filter(isElement).map((element) => localName(element.name))) {
       if (!KNOWN.test(name) && !GROUP.test(name))
-        sheet.omissions.push({ what: NAMED[name] ?? `an element "${name}" that is not known` });
+        sheet.omissions.push({ what: own(NAMED, name) ?? `an element "${name}" that is not known` });
     }
     const style = attribute(table, 'style-name');
     const page = styles.named('master-page', styles.value('table', style, 'master-page-name'));

@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import { child, type Element, isElement, localName } from '../markup.ts';
 import { fraction, grouped, resolveMarks } from '../notation.ts';
 import { childrenNamed, isOn, setting } from './properties.ts';
@@ -61,7 +62,7 @@ export function equationText(element: Element, readOther: (element: Element) => 
 }
 
 export function root(degree: string, term: string): string {
-  const sign = ROOTS[degree.trim()];
+  const sign = own(ROOTS, degree.trim());
   return sign ? sign + grouped(term) : `${grouped(term)}^(1/${grouped(degree)})`;
 }
 

@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import { spelled } from '../docx/number-formats.ts';
 import { attribute, child, type Element, isElement, localName, outermost, textIn } from '../markup.ts';
 import { resolveMarks } from '../notation.ts';
@@ -24,8 +25,8 @@ const LEVELS = 9;
 export function bodyText(body: Element | undefined, inherited: (Element | undefined)[], omit: Omit): string {
   const counts: { scheme: string; count: number }[] = [];
   const lines = childrenNamed(body, 'p').map((paragraph) => {
-    const own = child(paragraph, 'pPr');
-    const level = Math.min(Math.max(0, Math.trunc(Number(attribute(own, 'lvl'))) || 0), LEVELS - 1);
+    const properties = child(paragraph, 'pPr');
+    const level = Math.min(Math.max(0, Math.trunc(Number(attribute(properties, 'lvl'))) || 0), LEVELS - 1);
     const text = resolveMarks(
       paragraph.children
         .filter(isElement)
@@ -33,7 +34,10 @@ export function bodyText(body: Element | undefined, inherited: (Element | undefi
         .join(''),
     );
     if (text.trim() === '') return '';
-    const layers = [own, ...[child(body, 'lstStyle'), ...inherited].map((list) => child(list, `lvl${level + 1}pPr`))];
+    const layers = [
+      properties,
+      ...[child(body, 'lstStyle'), ...inherited].map((list) => child(list, `lvl${level + 1}pPr`)),
+    ];
     const [bullet] = layers.flatMap((layer) => outermost(layer?.children, 'buNone', 'buChar', 'buBlip', 'buAutoNum'));
     const kind = localName(bullet?.name ?? 'buNone');
     counts.length = kind === 'buAutoNum' ? level + 1 : level;
@@ -55,8 +59,8 @@ export function bodyText(body: Element | undefined, inherited: (Element | undefi
 
 function labelOf(type: string, count: number, omit: Omit): string {
   const [, name = '', ending] = /^(.*?)(Period|ParenR|ParenBoth|Plain|Minus|)$/.exec(type) ?? [];
-  if (!NUMBER_FORMATS[name]) omit('list numbers in a format that is not known', 'They were written as 1, 2, 3');
-  const number = spelled(count, NUMBER_FORMATS[name] ?? 'decimal');
+  if (!own(NUMBER_FORMATS, name)) omit('list numbers in a format that is not known', 'They were written as 1, 2, 3');
+  const number = spelled(count, own(NUMBER_FORMATS, name) ?? 'decimal');
   return ending === 'ParenBoth'
     ? `(${number})`
     : `${number}${ending === 'ParenR' ? ')' : ending === 'Period' ? '.' : ''}`;

@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import { attribute, child, type Element, isElement, localName, outermost, textIn } from '../markup.ts';
 import { SMALLEST_PICTURE } from '../omissions.ts';
 import { bodyText, type Omit } from './paragraphs.ts';
@@ -47,8 +48,8 @@ function placed(shape: Element, around: Surroundings, onSlide: (frame: Frame) =>
   const models = placeholder
     ? around.templates.map((template, index) => modelOf(placeholder, template, index === 0))
     : [];
-  const own = [shape, ...models].map((one) => frameOf(transformOf(one))).find(Boolean);
-  const frame = own && onSlide(own);
+  const stated = [shape, ...models].map((one) => frameOf(transformOf(one))).find(Boolean);
+  const frame = stated && onSlide(stated);
   const isHidden = /^(?:1|true)$/.test(attribute(child(descriptionOf(shape), 'cNvPr'), 'hidden') ?? '');
   if (isHidden || (frame && around.size && isOutside(frame, around.size))) {
     const hasContent =
@@ -81,7 +82,7 @@ function graphicText(data: Element | undefined, around: Surroundings): string {
   const text = table ? tableText(table, around.omit) : diagram && around.diagram(attribute(diagram, 'dm'));
   const kind = attribute(data, 'uri')?.split('/').at(-1) ?? '';
   if (text === undefined)
-    around.omit(diagram ? 'a SmartArt diagram' : (GRAPHICS[kind] ?? 'a drawing of an unknown kind'));
+    around.omit(diagram ? 'a SmartArt diagram' : (own(GRAPHICS, kind) ?? 'a drawing of an unknown kind'));
   return text ?? '';
 }
 

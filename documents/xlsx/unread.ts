@@ -1,3 +1,4 @@
+import { own } from '../../shared/json/json.ts';
 import { attribute, type Element, isElement, localName, outermost, textIn } from '../markup.ts';
 import type { Archive } from '../office/archive.ts';
 import type { Omission } from '../tables/sheets.ts';
@@ -29,7 +30,7 @@ export function unreadIn(archive: Archive, path: string, root: Element | undefin
   const found: Omission[] = elements
     .map(({ name }) => localName(name))
     .filter((name) => !KNOWN_ELEMENTS.has(name))
-    .map((name) => ({ what: NAMED[name] ?? `an element "${name}" that is not known` }));
+    .map((name) => ({ what: own(NAMED, name) ?? `an element "${name}" that is not known` }));
   if (elements.some(({ name }) => localName(name) === 'picture')) found.push({ what: 'a background picture' });
   for (const rules of outermost(elements, 'conditionalFormatting')) {
     if (!outermost(rules.children, 'cfRule').some((rule) => styles.changesText(rule))) continue;
@@ -43,7 +44,7 @@ export function unreadIn(archive: Archive, path: string, root: Element | undefin
     if (type === 'comments') {
       const notes = outermost(archive.xmlIfSound(part), 'comment');
       for (const note of notes) found.push({ what: 'a note or a comment', at: attribute(note, 'ref') });
-    } else if (!KNOWN_PARTS.has(type)) found.push({ what: NAMED[type] ?? `a part "${type}" that is not known` });
+    } else if (!KNOWN_PARTS.has(type)) found.push({ what: own(NAMED, type) ?? `a part "${type}" that is not known` });
   }
   return found;
 }

@@ -19,7 +19,8 @@ const RULES: Readonly<Record<string, RuleMaker>> = {
   maximum: numberRule('at most', (value, limit) => compare(value, limit) <= 0),
   exclusiveMinimum: numberRule('more than', (value, limit) => compare(value, limit) > 0),
   exclusiveMaximum: numberRule('less than', (value, limit) => compare(value, limit) < 0),
-  multipleOf: (limit) => (Number(limit) > 0 ? numberRule('a multiple of', isMultiple)(limit) : undefined),
+  multipleOf: (limit) =>
+    isNumeric(limit) && Number(limit) > 0 ? numberRule('a multiple of', isMultiple)(limit) : undefined,
   minLength: sizeRule('at least', 'character'),
   maxLength: sizeRule('at most', 'character'),
   minItems: sizeRule('at least', 'item'),

@@ -1,3 +1,4 @@
+import { own } from '../../../shared/json/json.ts';
 import type { Style } from './style.ts';
 import { split } from './values.ts';
 
@@ -19,5 +20,5 @@ export function blendsIn(style: Style): boolean {
 function hex(colour = ''): string {
   const channels = /^rgb\((\d+)[ ,]+(\d+)[ ,]+(\d+)\)$/.exec(colour)?.slice(1);
   if (channels) return `#${Buffer.from(channels.map(Number)).toString('hex')}`;
-  return NAMED[colour] ?? colour.replace(/^#(\w)(\w)(\w)$/, '#$1$1$2$2$3$3');
+  return own(NAMED, colour) ?? colour.replace(/^#(\w)(\w)(\w)$/, '#$1$1$2$2$3$3');
 }

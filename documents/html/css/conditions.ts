@@ -1,3 +1,4 @@
+import { own } from '../../../shared/json/json.ts';
 import { pixels, SCREEN, split } from './values.ts';
 
 const MEASURES: Record<string, number> = {
@@ -55,5 +56,5 @@ function hasFeature(written: string): boolean {
 function measure(term = ''): number {
   const [above = '', below = '1'] = term.split('/');
   if (above.endsWith('dpi')) return Number.parseFloat(above) / 96;
-  return MEASURES[term] ?? pixels(above.replace(/(?<=\d)(?:dppx|x)$/, '')) / Number(below);
+  return own(MEASURES, term) ?? pixels(above.replace(/(?<=\d)(?:dppx|x)$/, '')) / Number(below);
 }

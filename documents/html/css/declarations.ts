@@ -1,3 +1,4 @@
+import { own } from '../../../shared/json/json.ts';
 import { isQuoted, split } from './values.ts';
 
 export interface Declaration {
@@ -74,6 +75,6 @@ export function longhands(property: string, value: string): Record<string, strin
       return { [`${property}-start`]: start, [`${property}-end`]: end };
     }
     default:
-      return { [SYNONYMS[property] ?? property]: value };
+      return { [own(SYNONYMS, property) ?? property]: value };
   }
 }

@@ -73,3 +73,8 @@ test('each row of a chosen sheet is a document', async () => {
   const bytes = odf('spreadsheet', sheet('A', rows('First')) + sheet('B', rows('Second')));
   expect(await read({ 'a.ods': bytes }, { rows: true, sheet: 'B' })).toMatchObject([{ id: '7', text: 'Second' }]);
 });
+
+test('a type of value that is not known is read as a plain number, whatever its name', async () => {
+  const typed = async (type) => (await open([row([words('a'), value(type, '17')])])).text;
+  expect(await typed('constructor')).toBe(await typed('novel'));
+});

@@ -129,6 +129,7 @@ test.each([
   [{ enum: [{}] }, 'an enum holds strings'],
   [{ type: 'string', pattern: '(' }, 'a JavaScript regular expression'],
   [{ type: 'number', multipleOf: 0 }, '"multipleOf" must be'],
+  [{ type: 'number', multipleOf: { toString: 1, valueOf: 1 } }, '"multipleOf" must be'],
   [{ properties: { x: true }, additionalProperties: { type: 'string' } }, 'mixes free keys'],
   [{ properties: { x: true }, required: 'x' }, '"required" must be a list'],
   [{ required: [{ toString: 1 }] }, '"required" needs a name, not an object'],
