@@ -4,6 +4,7 @@ import type { Client, Connection } from '@temporalio/client';
 import type { Resources } from '../activities/runtime/resources.ts';
 import type { Database } from '../db/database.ts';
 import { readEnvironment } from '../loader/environment.ts';
+import { remember } from '../shared/async/remember.ts';
 import { TercetError } from '../shared/errors.ts';
 import type { Environment } from '../shared/pipeline/variables.ts';
 import {
@@ -37,7 +38,7 @@ export class Servers {
   /** Aborts when tercet's own servers are stopped while in use. */
   readonly lost: AbortSignal;
   private readonly losing = new AbortController();
-  private readonly leases: Partial<Record<ServerName, Promise<ServerLease>>> = {};
+  private readonly leases = new Map<ServerName, Promise<ServerLease>>();
   private opened: {
     database?: Promise<Database>;
     client?: Promise<Client>;
@@ -78,7 +79,7 @@ export class Servers {
     this.opened.database ??= Promise.all([import('../db/database.ts'), this.databaseUrl()]).then(
       ([{ Database }, url]) => Database.open(url, this.env),
     );
-    return unlessItFails(this.opened, 'database');
+    return this.unlessItFails('database', this.opened.database);
   }
 
   client(): Promise<Client> {
@@ -91,7 +92,7 @@ export class Servers {
         return new sdk.Client({ connection, namespace: settings.namespace });
       },
     );
-    return unlessItFails(this.opened, 'client');
+    return this.unlessItFails('client', this.opened.client);
   }
 
   /** The way to the user's tables, for a client that is no worker. */
@@ -99,14 +100,14 @@ export class Servers {
     this.opened.resources ??= Promise.all([import('../activities/runtime/resources.ts'), this.database()]).then(
       ([{ Resources }, database]) => new Resources(database, this.options.onNotice),
     );
-    return unlessItFails(this.opened, 'resources');
+    return this.unlessItFails('resources', this.opened.resources);
   }
 
   pageImages(): Promise<PageImages> {
     this.opened.pageImages ??= Promise.all([import('./documents/page-images.ts'), this.database()]).then(
       ([{ PageImages }, database]) => new PageImages(database),
     );
-    return unlessItFails(this.opened, 'pageImages');
+    return this.unlessItFails('pageImages', this.opened.pageImages);
   }
 
   /** Rejects once `lost` has aborted. */
@@ -130,29 +131,25 @@ export class Servers {
       database?.then((opened) => opened.close()),
       client?.then(({ connection }) => (connection as Connection).close()),
     ]);
-    await Promise.allSettled(Object.values(this.leases).map(async (lease) => (await lease).release()));
+    await Promise.allSettled([...this.leases.values()].map(async (lease) => (await lease).release()));
+  }
+
+  /** A program outlives an outage, so its next call tries again. */
+  private unlessItFails<Value>(name: keyof Servers['opened'], opening: Promise<Value>): Promise<Value> {
+    opening.catch(() => {
+      if (this.opened[name] === opening) this.opened[name] = undefined;
+    });
+    return opening;
   }
 
   private async lease(name: ServerName): Promise<ServerLease> {
     if (this.isClosed) throw new TercetError('usage', 'This connection is closed. Call connect() again.');
     const { home, ports, options } = this;
-    this.leases[name] ??= acquireServers({ home, need: [name], ports, onNotice: options.onNotice }).then((lease) => {
+    return remember(this.leases, name, async () => {
+      const lease = await acquireServers({ home, need: [name], ports, onNotice: options.onNotice });
       const stopped = new TercetError('server', 'The servers were stopped. Nothing is lost: run the command again.');
       void lease.ended.then(() => this.isClosed || this.losing.abort(stopped));
       return lease;
     });
-    return unlessItFails(this.leases, name);
   }
-}
-
-/** Gives what is being opened, and forgets it if that fails: a program outlives an outage, so its next call tries again. */
-function unlessItFails<Name extends string, Value>(
-  openings: { [Key in NoInfer<Name>]?: Promise<Value> },
-  name: Name,
-): Promise<Value> {
-  const opening = openings[name] as Promise<Value>;
-  opening.catch(() => {
-    if (openings[name] === opening) delete openings[name];
-  });
-  return opening;
 }

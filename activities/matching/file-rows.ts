@@ -72,8 +72,8 @@ export async function indexRecords(
     for (const name of unseen) if (valueIn(record, name) !== undefined) unseen.delete(name);
     const values = columns.map(({ name }) => valueIn(record, name) ?? null);
     hasText ||= values.some(textOf);
-    const fits = wanted.every(([name, values]) =>
-      [values].flat().some((one) => isSameCell(one, valueIn(record, name))),
+    const fits = wanted.every(([name, allowed]) =>
+      [allowed].flat().some((one) => isSameCell(one, valueIn(record, name))),
     );
     if (!fits) continue;
     if (index.withKey([id]))

@@ -1,4 +1,3 @@
-import { own } from '../../shared/json/json.ts';
 import { type Element, isElement, outermost, textIn } from '../markup.ts';
 import { type Omissions, SMALLEST_PICTURE } from '../omissions.ts';
 import { blendsIn } from './css/colours.ts';
@@ -73,7 +72,7 @@ export class Unread {
     }
     if (name === 'img' || name === 'svg') this.checkPicture(element, style);
     else if (Object.hasOwn(EMBEDDED, name)) {
-      if (!(style.length('width') <= 2 || style.length('height') <= 2)) this.note(own(EMBEDDED, name) ?? name, element);
+      if (!(style.length('width') <= 2 || style.length('height') <= 2)) this.note(EMBEDDED[name] ?? name, element);
     } else if (isUnknown(element) && textIn(element).trim() === '' && !element.children.some(isElement)) {
       // One with content is shown as that content. An empty one may be filled by what defines it.
       this.note(`an unknown element <${name.slice(0, 40)}>`, element);

@@ -59,8 +59,9 @@ export function bodyText(body: Element | undefined, inherited: (Element | undefi
 
 function labelOf(type: string, count: number, omit: Omit): string {
   const [, name = '', ending] = /^(.*?)(Period|ParenR|ParenBoth|Plain|Minus|)$/.exec(type) ?? [];
-  if (!own(NUMBER_FORMATS, name)) omit('list numbers in a format that is not known', 'They were written as 1, 2, 3');
-  const number = spelled(count, own(NUMBER_FORMATS, name) ?? 'decimal');
+  const format = own(NUMBER_FORMATS, name);
+  if (!format) omit('list numbers in a format that is not known', 'They were written as 1, 2, 3');
+  const number = spelled(count, format ?? 'decimal');
   return ending === 'ParenBoth'
     ? `(${number})`
     : `${number}${ending === 'ParenR' ? ')' : ending === 'Period' ? '.' : ''}`;

@@ -25,7 +25,7 @@ function installWithoutScripts() {
     'retry',
     'signal-exit',
   ];
-  const built = ['package.json', 'dist/client/own-servers', 'dist/shared'];
+  const built = ['package.json', 'dist/client/own-servers', 'dist/shared/errors.js', 'dist/shared/async/turns.js'];
   for (const path of [...built, ...packages.map((name) => `node_modules/${name}`)]) {
     cpSync(path, join(folder, path), { recursive: true, filter: (source) => !lstatSync(source).isSymbolicLink() });
   }
