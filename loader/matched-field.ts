@@ -3,6 +3,7 @@ import { own } from '../shared/json/json.ts';
 import type { MatchedField, RowSource } from '../shared/matching/types.ts';
 import type { WrittenMatch } from '../shared/pipeline/step-source.ts';
 import { type ConcreteShape, resolve, type Schema, type Shape } from '../shared/schema/model.ts';
+import { withinLists } from '../shared/schema/walk.ts';
 import { hintFor } from '../shared/suggest.ts';
 import { noteFile, pathOf } from './own-files.ts';
 
@@ -50,10 +51,9 @@ export function matchedPlainField(
 
 /** Through lists and objects only, as mentions are found. */
 function checkedShape(schema: Schema, declared: Shape, keys: string[], mayBeListed = true): ConcreteShape {
-  const shape = resolve(schema, declared);
-  if (shape.kind === 'list' && !mayBeListed && keys.length > 0)
+  if (resolve(schema, declared).kind === 'list' && !mayBeListed && keys.length > 0)
     throw usage(`"${keys.join('.')}" stands in a list, and \`by\` compares single values. Name another field`);
-  if (shape.kind === 'list') return checkedShape(schema, shape.item, keys);
+  const shape = withinLists(schema, declared);
   const [key, ...rest] = keys;
   if (key === undefined) return shape;
   const fields = shape.kind === 'object' ? shape.fields : [];

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { TercetError } from '../errors.ts';
 import { didYouMean } from '../suggest.ts';
 import type { Schema, Shape } from './model.ts';
+import { withinLists } from './walk.ts';
 
 interface Source {
   schema: Schema;
@@ -20,6 +21,7 @@ function omitField({ schema, zod }: Source, path: string): Source {
 
   function without(shape: Shape, keys: string[]): Shape {
     const [key = '', ...rest] = keys;
+    if (withinLists(schema, shape).kind === 'list') throw refusal(`the schema has no field "${key}" there.`);
     if (shape.kind === 'list') return { ...shape, item: without(shape.item, keys) };
     if (shape.kind === 'ref') {
       if (zod) throw refusal('it is in a Zod schema that contains itself. Take the field out of that schema.');

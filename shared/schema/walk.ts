@@ -29,14 +29,33 @@ export function objectsIn(schema: Schema, value: Json): PlacedObject[] {
  */
 export function shapeUnder(schema: Schema, declared: Shape, keys: string[]): ConcreteShape | undefined {
   const [key, ...rest] = keys;
-  const shape = resolve(schema, declared);
-  if (key === undefined || shape.kind === 'any') return shape;
-  if (shape.kind === 'union') return shape.options.map((option) => shapeUnder(schema, option, keys)).find(Boolean);
-  if (shape.kind === 'map') return shapeUnder(schema, shape.value, rest);
-  if (shape.kind === 'list') return shapeUnder(schema, shape.item, key === '*' ? rest : keys);
-  const fields = shape.kind === 'object' ? shape.fields : [];
-  const field = fields.find(({ name }) => name === key || (key === '*' && /^\d+$/.test(name)));
-  return field && shapeUnder(schema, field.shape, rest);
+  if (key === undefined) return resolve(schema, declared);
+  // A list may hold itself, and is passed without using up a key.
+  const passed = new Set<Shape>();
+  function under(at: Shape): ConcreteShape | undefined {
+    if (passed.has(at)) return undefined;
+    passed.add(at);
+    const shape = resolve(schema, at);
+    if (shape.kind === 'any') return shape;
+    if (shape.kind === 'union') return shape.options.map(under).find(Boolean);
+    if (shape.kind === 'map') return shapeUnder(schema, shape.value, rest);
+    if (shape.kind === 'list') return key === '*' ? shapeUnder(schema, shape.item, rest) : under(shape.item);
+    const fields = shape.kind === 'object' ? shape.fields : [];
+    const field = fields.find(({ name }) => name === key || (key === '*' && /^\d+$/.test(name)));
+    return field && shapeUnder(schema, field.shape, rest);
+  }
+  return under(declared);
+}
+
+/** What stands within a shape's lists, or the shape if it is no list. It is a list only if that holds nothing but itself. */
+export function withinLists(schema: Schema, declared: Shape): ConcreteShape {
+  const passed = new Set<Shape>();
+  let shape = resolve(schema, declared);
+  while (shape.kind === 'list' && !passed.has(shape.item)) {
+    passed.add(shape.item);
+    shape = resolve(schema, shape.item);
+  }
+  return shape;
 }
 
 /** A copy with only the schema's fields, in the schema's order. */
@@ -66,14 +85,14 @@ export function mapFields(schema: Schema, change: (object: ObjectShape) => Field
 
 /** The object shapes that a value of the schema can hold. */
 export function objectShapesOf(schema: Schema): ObjectShape[] {
-  const found = new Set<ObjectShape>();
+  const found = new Set<Shape>();
   const visit = (declared: Shape): void => {
     const shape = declared.kind === 'ref' ? schema.definitions[declared.name] : declared;
-    if (shape?.kind === 'list') visit(shape.item);
-    if (shape?.kind !== 'object' || found.has(shape)) return;
+    if (!shape || found.has(shape)) return;
     found.add(shape);
-    for (const field of shape.fields) visit(field.shape);
+    if (shape.kind === 'list') visit(shape.item);
+    if (shape.kind === 'object') for (const field of shape.fields) visit(field.shape);
   };
   visit(schema.root);
-  return [...found];
+  return [...found].filter((shape) => shape.kind === 'object');
 }
