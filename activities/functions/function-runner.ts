@@ -1,3 +1,4 @@
+import { takingTurns } from '../../shared/async/turns.ts';
 import type { StepCode } from '../../shared/pipeline/pipeline.ts';
 import type { StepFunction } from '../../shared/pipeline/steps.ts';
 import { type Caller, callHere, type Ending } from './call.ts';
@@ -12,7 +13,7 @@ type Listener = Omit<Caller, 'onLate'> & { onRerun(): void };
  */
 export class FunctionRunner {
   private readonly processes: { shared?: FunctionProcess; solitary?: FunctionProcess } = {};
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = takingTurns();
   private queued = 0;
   private isClosed = false;
 
@@ -27,8 +28,8 @@ export class FunctionRunner {
   /** Runs work after all that was given before has ended. */
   alone<Value>(work: () => Promise<Value>): Promise<Value> {
     this.queued++;
-    const done = this.queue.then(work);
-    this.queue = done.catch(() => {}).then(() => (--this.queued === 0 ? this.processes.solitary?.close() : undefined));
+    const done = this.inTurn(work);
+    void this.inTurn(async () => (--this.queued === 0 ? this.processes.solitary?.close() : undefined));
     return done;
   }
 
