@@ -46,16 +46,19 @@ export async function open({ folder }: Surroundings): Promise<Target<ApiCase>> {
   let handedIn = 0;
   /** What the placeholders of a case stand for: a document that waits, whatever earlier cases have decided. */
   async function findWaiting(): Promise<Record<string, string>> {
-    const list = async () => (await get('v1/reviews?pipeline=held')).items;
-    if ((await list()).length < 2) {
-      // A pick is remembered, and would let the next documents through.
+    // A remembered pick lets the other documents through, and may do so at any moment after its case.
+    const [{ job, position, id }] = await until(async () => {
+      const { items } = await get('v1/reviews?pipeline=held');
+      if (items.length > 0) return items;
       for (const { id } of (await get('v1/pipelines/held/aliases')).items)
         await send('DELETE', `v1/pipelines/held/aliases/${id}`);
       for (let left = HELD_AT_ONCE; left > 0; left--)
-        await send('PUT', `v1/pipelines/held/documents/d${handedIn++}`, `Bill ${handedIn} of Acme`);
-      await until(async () => (await list()).length >= 2, 'documents to be held');
-    }
-    const [{ job, position, id }] = await list();
+        await send(
+          'PUT',
+          `v1/pipelines/held/documents/d${handedIn++}${left > 1 ? '' : '?wait=60s'}`,
+          `Bill ${handedIn} of Acme`,
+        );
+    }, 'documents to be held');
     const { version } = await get(`v1/reviews/${job}/${position}`);
     return {
       OTHER: service.intakes.get('uploads').job.id,

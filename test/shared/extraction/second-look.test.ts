@@ -1,3 +1,4 @@
+import { joined, recognized } from '../../../documents/content.ts';
 import { extract } from '../../support/extraction.ts';
 
 const TEXT = `Invoice A-1\nPaper 12.50\n${'Terms and conditions apply.\n'.repeat(200)}Net 100.00\nTax 19.00\nGross 119.00`;
@@ -80,4 +81,14 @@ test('a field with a slash in its name does not stand beside itself', async () =
   const { requests } = await extract({ secondLook: true, schema }, TEXT, looking([{ field: 1, candidate: 2 }], first));
 
   expect(requests[3].messages[0].content).toContain('Of the item {"name":"Paper"}');
+});
+
+test("a candidate is found in spite of OCR's slips", async () => {
+  const scan = joined([recognized('Invoice A-1\nPaper 12.50\nNet 10O.00\nGross l19.00', 1, [], 0.9)]);
+  const { data, requests } = await extract(
+    STEP,
+    scan,
+    looking([{ field: 1, candidate: 2 }], ({ revision }) => record([100, 119, 7001][revision])),
+  );
+  expect([data, requests.length]).toEqual([record(119), 4]);
 });
