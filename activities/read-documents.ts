@@ -40,7 +40,7 @@ export function readDocuments(worker: WorkerContext, task: StageTask): Promise<S
       await signals.all(
         [...stored.values()]
           .reverse()
-          .map((document) => readOne(context, settings, signals, document).then(notePassed)),
+          .map((document) => readOne(context, settings, signals, document).then(() => notePassed(1))),
       );
       if (stored.size > 0) lastCame = Date.now();
       else if (Date.now() - lastCame < MISSING_AFTER_MS) await sleep(POLL_MS, signals.stop);

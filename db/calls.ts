@@ -17,7 +17,11 @@ export async function recordCalls(
 ): Promise<void> {
   const positions = [...new Set(calls.map(({ position }) => position))];
   const byDay = source !== null || options.budgetPer ? SPENT_TODAY : '';
-  await sql.query(`${RECORD}${byDay} ${BILL}`, [key, JSON.stringify(calls), positions]);
+  await sql.query(
+    `${RECORD}${byDay} ${BILL}`,
+    [key, JSON.stringify(calls), positions],
+    byDay ? 'calls by day' : 'calls',
+  );
 }
 
 /** All that the ledger keeps of a forgotten document's `fault`. */

@@ -4,7 +4,8 @@ import { databaseFaultOf, noteOrigin, type Origin } from '../shared/jobs/databas
 import { ABANDONED_MS, Session } from './session.ts';
 
 export interface Sql {
-  query<Row>(text: string, parameters?: unknown[]): Promise<Row[]>;
+  /** @param name only for a statement that is so frequent that planning it each time counts, and whose text never varies. */
+  query<Row>(text: string, parameters?: unknown[], name?: string): Promise<Row[]>;
 }
 
 /** A database that can also do several things, all or nothing. */
@@ -34,6 +35,8 @@ export function asPsqlReads(url: string): string {
 export class Connections implements Transactional {
   /** The server's major version, once it is connected. */
   version = 0;
+  /** Not behind a pooler, which may give each statement to another of the server's sessions. */
+  private keepsPlans = false;
   private readonly busy = new Set<pg.PoolClient>();
   private readonly sessions = new WeakMap<pg.PoolClient, Session>();
   private readonly pool: pg.Pool;
@@ -63,6 +66,7 @@ export class Connections implements Transactional {
     try {
       const [row] = await this.query<{ number: string }>(`SELECT current_setting('server_version_num') AS number`);
       this.version = Math.floor(Number(row?.number) / 10_000);
+      this.keepsPlans = await this.withSession((session) => session.isDirect());
     } catch (error) {
       const fault = databaseFaultOf(error);
       const remedy = /certificate|altnames/i.test(messageOf(error))
@@ -81,8 +85,8 @@ export class Connections implements Transactional {
     );
   }
 
-  query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
-    return this.withSession((session) => session.query<Row>(text, parameters));
+  query<Row>(text: string, parameters?: unknown[], name?: string): Promise<Row[]> {
+    return this.withSession((session) => session.query<Row>(text, parameters, this.keepsPlans ? name : undefined));
   }
 
   transaction<Value>(work: (sql: Sql) => Promise<Value>, begin = 'BEGIN'): Promise<Value> {

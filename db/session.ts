@@ -41,13 +41,20 @@ export class Session {
     this.socket.once('finish', () => this.socket.destroy());
   }
 
-  async query<Row>(text: string, parameters?: unknown[]): Promise<Row[]> {
+  /** @param name has the server keep the statement's plan. */
+  async query<Row>(text: string, values?: unknown[], name?: string): Promise<Row[]> {
     this.unanswered++;
     try {
-      return (await this.client.query(this.tag + text, parameters)).rows;
+      return (await this.client.query({ text: this.tag + text, values, name })).rows;
     } finally {
       this.unanswered--;
     }
+  }
+
+  /** Whether it ends at the server itself. A pooler greets its clients with a process id of its own making. */
+  async isDirect(): Promise<boolean> {
+    const [server] = await this.query<{ id: number }>('SELECT pg_backend_pid() AS id');
+    return server?.id === Reflect.get(this.client, 'processID');
   }
 
   /** False if the connection is lost. */

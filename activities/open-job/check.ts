@@ -2,23 +2,24 @@ import { priceOf } from '../../providers/prices.ts';
 import { missingKey } from '../../providers/provider.ts';
 import { TercetError } from '../../shared/errors.ts';
 import { type LoadedPipeline, modelOf, modelsInUse } from '../../shared/pipeline/pipeline.ts';
-import { openModel } from '../calls/model.ts';
+import { type Model, openModel } from '../calls/model.ts';
 import { openMatcher } from '../matching/open-matcher.ts';
 import type { Resources } from '../runtime/resources.ts';
 import { checkRoom } from '../stages/model-stage.ts';
 import { openStore } from '../user-tables/open-store.ts';
 
 /** Makes a pipeline's tables and opens its models, to find their faults before any call is paid for. */
-export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<void> {
+export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<Model[]> {
   await checkRoom(loaded);
-  for (const name of modelsInUse(loaded.pipeline)) await openModel(loaded, name, resources.onNotice);
+  const models = [];
+  for (const name of modelsInUse(loaded.pipeline)) models.push(await openModel(loaded, name, resources.onNotice));
   await checkTables(resources, loaded);
+  return models;
 }
 
 /** Loads what the first calls will need. Any fault in that is theirs to report. */
-export async function warmUp({ onNotice }: Resources, loaded: LoadedPipeline): Promise<void> {
-  const warm = async (name: string): Promise<unknown> => (await openModel(loaded, name, onNotice)).provider.warmUp?.();
-  await Promise.allSettled(modelsInUse(loaded.pipeline).map(warm));
+export async function warmUp(models: Model[]): Promise<void> {
+  await Promise.allSettled(models.map(({ provider }) => provider.warmUp?.()));
 }
 
 export async function checkTables(resources: Resources, loaded: LoadedPipeline): Promise<void> {

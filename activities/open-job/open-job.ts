@@ -20,8 +20,7 @@ export interface OpenedJob {
 
 export function openJob(worker: WorkerContext, job: string): Promise<OpenedJob> {
   return runWork(worker, { job, range: { first: 0, end: 0 } }, async (context, { signals, blame }) => {
-    await checkJob(context.resources, context.loaded);
-    await warmUp(context.resources, context.loaded);
+    await warmUp(await checkJob(context.resources, context.loaded));
     for (const step of context.job.pipeline.steps) {
       blame(step.name);
       if (isAsking(step)) await exampleOf(context, step, signals);

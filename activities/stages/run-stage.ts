@@ -31,7 +31,7 @@ export function stageActivity<Its extends Stage>(
       async function save(settled: Settled[]): Promise<void> {
         const seconds = await saveOutcomes(database, target, settled);
         resources.meters?.onResults(job.pipeline.name, seconds);
-        notePassed();
+        notePassed(settled.length);
       }
       const commit = groupCommit(save, signals.abort, lingerMs);
       const settle: StageRun['settle'] = ({ position }, outcome) => {

@@ -2,7 +2,7 @@ import { hasOpenAfter } from '../../db/job-documents.ts';
 import { isAnyLocked } from '../../db/shard-locks.ts';
 import { sleep } from '../../shared/async/sleep.ts';
 import { SOME_PASSED } from '../../shared/jobs/messages.ts';
-import { READING } from '../../shared/jobs/plan.ts';
+import { LARGEST_SHARD, lastDocumentsOf, READING } from '../../shared/jobs/plan.ts';
 import { flowOf, isAskingStage } from '../../shared/pipeline/stages.ts';
 import type { JobContext } from '../runtime/job-context.ts';
 import type { Attempt } from '../runtime/run-activity.ts';
@@ -13,6 +13,7 @@ import type { StageTask } from './stage-run.ts';
 
 const QUIET_MS = 1000;
 const LOOKS_APART_MS = 500;
+const NEARLY_ALL = 0.9;
 
 /** The stages in whose results to look for documents that have passed these. Reading has none. */
 export function withResults(stages: string[]): string[] {
@@ -20,13 +21,17 @@ export function withResults(stages: string[]): string[] {
 }
 
 /**
- * Runs a stage's work. Whenever no document has passed the stage for a while, it tells the shard to take those that have
- * ahead. Not in a batch job, whose documents share their batches.
+ * Runs a stage's work, and tells the shard when to take the documents that have passed it ahead. Not in a batch job, whose
+ * documents share their batches.
  */
 export function runStageWork<Value>(
   worker: WorkerContext,
   task: StageTask,
-  work: (context: JobContext, attempt: Attempt, more: { crashes: number; notePassed(): void }) => Promise<Value>,
+  work: (
+    context: JobContext,
+    attempt: Attempt,
+    more: { crashes: number; notePassed(count: number): void },
+  ) => Promise<Value>,
 ): Promise<Value> {
   const { range, stage } = task;
   return runWork(worker, task, (context, attempt, crashes) => {
@@ -37,11 +42,34 @@ export function runStageWork<Value>(
       const shard = activity.client.workflow.getHandle(activity.info.workflowExecution?.workflowId ?? '');
       await shard.signal(SOME_PASSED, stage);
     }
-    const mayLead = !job.options.batch && range.end - range.first > 1 && stage !== stages.at(-1)?.name;
-    // If that fails, they only wait for the end of the stage.
-    const quiet = mayLead ? setTimeout(() => tell().catch(() => {}), QUIET_MS) : undefined;
-    return work(context, attempt, { crashes, notePassed: () => quiet?.refresh() }).finally(() => clearTimeout(quiet));
+    const size = range.end - range.first;
+    const mayLead = !job.options.batch && size > 1 && stage !== stages.at(-1)?.name;
+    const isAtEnd = range.first >= lastDocumentsOf(job).first;
+    // If telling fails, they only wait for the end of the stage.
+    const watch = mayLead ? watchPassing({ size, isAtEnd }, () => void tell().catch(() => {})) : undefined;
+    return work(context, attempt, { crashes, notePassed: (count) => watch?.note(count) }).finally(watch?.end);
   });
+}
+
+/**
+ * Calls `lead` whenever no document has passed for a while. For a large shard at a job's end it also does once nearly all have,
+ * so that little is left to do after the slowest call.
+ */
+export function watchPassing(
+  { size, isAtEnd }: { size: number; isAtEnd: boolean },
+  lead: () => void,
+): { note(count: number): void; end(): void } {
+  const quiet = setTimeout(lead, QUIET_MS);
+  const enough = isAtEnd && size >= LARGEST_SHARD.least ? NEARLY_ALL * size : Infinity;
+  let passed = 0;
+  return {
+    note(count) {
+      quiet.refresh();
+      if (passed < enough && passed + count >= enough && passed + count < size) lead();
+      passed += count;
+    },
+    end: () => clearTimeout(quiet),
+  };
 }
 
 /**

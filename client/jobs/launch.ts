@@ -65,11 +65,13 @@ export async function launchJob(
     // The worker comes first, so that its thread loads while the job is checked and its documents are written.
     const { name, codeDigest } = loaded.pipeline;
     const ownQueue = await worker?.serve(name);
-    if (worker) await checkJob(worker.resources, loaded);
+    const models = worker ? await checkJob(worker.resources, loaded) : [];
     const changes = { budget, pause: launch.pause };
     const queue = ownQueue ?? sharedQueueOf(controlQueueOf(name, database.id), codeDigest);
     const { id, attached, superseded } = await writeJob(servers, loaded, launch, {
       ...content,
+      // From then on this process mostly waits, for PostgreSQL and for Temporal.
+      fill: (...given) => content.fill(...given).then(() => void warmUp(models)),
       initial: { ...changesIn(changes), queue },
     });
     worker?.accept(id, loaded);
@@ -78,8 +80,6 @@ export async function launchJob(
     const staysPaused = attached && content.source && (await readRow(database, id)).reason?.kind === 'requested';
     if (staysPaused) servers.options.onNotice(`It stays paused until \`tercet resume ${quoted(id)} --detach\`.`);
     else await (attached ? resumeJob(servers, id, changes, ownQueue) : send(servers, id, ['resume']));
-    // This process has nothing else to do while Temporal starts the job.
-    if (worker) void warmUp(worker.resources, loaded);
     for (const older of superseded) await sendDecisions(servers, older);
     if (worksHere) await tellOfOtherJob(servers, name, id, superseded);
     // A process that works on the job takes its files in meanwhile.

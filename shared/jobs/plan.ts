@@ -1,7 +1,7 @@
 import { sumOf } from '../lists.ts';
 import { modelOf, type Pipeline, splitOf } from '../pipeline/pipeline.ts';
 import { asksForReview, type Flow, flatten, flowOf, labelOf, type Stage, stagesSentBack } from '../pipeline/stages.ts';
-import type { JobDefinition, JobOptions, Place } from './job.ts';
+import type { JobDefinition, JobOptions, Place, Range } from './job.ts';
 
 export interface PlannedStage {
   name: string;
@@ -49,7 +49,6 @@ export const WIDEST_WINDOW = 200;
 const OVERLAP = 4;
 
 const REPORTS_AFTER_MS = 2000;
-/** Those of a sealed job that go a stage at a time. */
 const LAST_DOCUMENTS = { share: 0.25, most: 1000 };
 
 /** Large, so that few batches are made: with three revisions it fills exactly three of OpenAI's. */
@@ -98,9 +97,15 @@ export function placeOf(stage: Stage, { outline }: Pipeline): PlannedStage['plac
  * The turn of a document's calls, the lowest first. Earlier documents go first, so that results come bit by bit. But a job's last
  * ones go a stage at a time, or the models would stand idle while one of them meets a slow call in each stage.
  */
-export function rankOf({ total, source }: JobDefinition, position: number, stageIndex: number): number {
-  const last = source === null ? Math.min(LAST_DOCUMENTS.most, Math.floor(LAST_DOCUMENTS.share * total)) : 0;
-  return position >= total - last && position < total ? position + stageIndex * last : position;
+export function rankOf(job: JobDefinition, position: number, stageIndex: number): number {
+  const { first, end } = lastDocumentsOf(job);
+  return position >= first && position < end ? position + stageIndex * (end - first) : position;
+}
+
+/** Those whose waits the job waits too, since no later ones are left to work on. An open job has none. */
+export function lastDocumentsOf({ total, source }: JobDefinition): Range {
+  const count = source === null ? Math.min(LAST_DOCUMENTS.most, Math.floor(LAST_DOCUMENTS.share * total)) : 0;
+  return { first: total - count, end: total };
 }
 
 /** The most released documents that go on together. */

@@ -58,6 +58,13 @@ test("an old server and a pool too small are refused, and a pooler's lack of roo
   );
 });
 
+test("the server keeps a named statement's plan", async () => {
+  const database = await connectTo(await createDatabase());
+  for (const number of [1, 2])
+    expect(await database.query('SELECT $1::integer AS number', [number], 'echo')).toEqual([{ number }]);
+  expect(await database.query('SELECT name FROM pg_prepared_statements')).toEqual([{ name: 'echo' }]);
+});
+
 (existsSync(PGBOUNCER) ? test : test.skip).each([
   ['a small pool', '?pool_size=3', 100],
   ['too few clients for its pool', '', 6],
