@@ -11,7 +11,7 @@ import { openStore } from '../user-tables/open-store.ts';
 /** Makes a pipeline's tables and opens its models, to find their faults before any call is paid for. */
 export async function checkJob(resources: Resources, loaded: LoadedPipeline): Promise<Model[]> {
   await checkRoom(loaded);
-  const models = [];
+  const models: Model[] = [];
   for (const name of modelsInUse(loaded.pipeline)) models.push(await openModel(loaded, name, resources.onNotice));
   await checkTables(resources, loaded);
   return models;

@@ -102,7 +102,7 @@ export function rankOf(job: JobDefinition, position: number, stageIndex: number)
   return position >= first && position < end ? position + stageIndex * (end - first) : position;
 }
 
-/** Those whose waits the job waits too, since no later ones are left to work on. An open job has none. */
+/** A wait of one of these delays the whole job, since no later ones are left to work on. An open job has none. */
 export function lastDocumentsOf({ total, source }: JobDefinition): Range {
   const count = source === null ? Math.min(LAST_DOCUMENTS.most, Math.floor(LAST_DOCUMENTS.share * total)) : 0;
   return { first: total - count, end: total };
