@@ -16,6 +16,7 @@ export interface Transactional extends Sql {
 
 export const CONNECTION = { application_name: 'tercet', keepAlive: true, connectionTimeoutMillis: 10_000 };
 
+const SERVER = `SELECT current_setting('server_version_num') AS number, pg_backend_pid() AS process`;
 const READ_ONLY = '25006';
 const OLDEST_VERSION = 14;
 const POOL = { usual: 10, least: 2 };
@@ -64,9 +65,11 @@ export class Connections implements Transactional {
       throw new TercetError('usage', `pool_size in ${setting} must be a whole number from ${POOL.least}.`);
     }
     try {
-      const [row] = await this.query<{ number: string }>(`SELECT current_setting('server_version_num') AS number`);
-      this.version = Math.floor(Number(row?.number) / 10_000);
-      this.keepsPlans = await this.withSession((session) => session.isDirect());
+      await this.withSession(async (session) => {
+        const [server] = await session.query<{ number: string; process: number }>(SERVER);
+        this.version = Math.floor(Number(server?.number) / 10_000);
+        this.keepsPlans = session.endsAt(server?.process);
+      });
     } catch (error) {
       const fault = databaseFaultOf(error);
       const remedy = /certificate|altnames/i.test(messageOf(error))

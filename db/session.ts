@@ -51,10 +51,9 @@ export class Session {
     }
   }
 
-  /** Whether it ends at the server itself. A pooler greets its clients with a process id of its own making. */
-  async isDirect(): Promise<boolean> {
-    const [server] = await this.query<{ id: number }>('SELECT pg_backend_pid() AS id');
-    return server?.id === Reflect.get(this.client, 'processID');
+  /** Whether it ends at this process of the server. A pooler greets its clients with a process id of its own making. */
+  endsAt(serverProcess: number | undefined): boolean {
+    return serverProcess === Reflect.get(this.client, 'processID');
   }
 
   /** False if the connection is lost. */
