@@ -13,7 +13,10 @@ const EXPIRY = `clock_timestamp() + $5 * interval '1 millisecond'`;
 /** Of a row `claim`, as a `Claim`. */
 export const CLAIM = `json_build_object('by', claim.reviewer, 'holder', claim.holder)`;
 
-/** Gives the claim that stands afterwards, which may be another's. Undefined if the document does not wait. */
+/**
+ * Gives the claim that stands afterwards, which may be another's. Undefined if the document does not wait.
+ * A named holder's former claim ends in the same statement, so nobody sees it on two documents.
+ */
 export async function takeClaim(
   sql: Sql,
   at: HeldAt,
@@ -24,11 +27,16 @@ export async function takeClaim(
   const kept = (column: string): string =>
     `${column} = CASE WHEN ${yields} THEN excluded.${column} ELSE claim.${column} END`;
   const [claim] = await sql.query<Claim & { hasDecided: boolean }>(
-    `INSERT INTO tercet.claims AS claim (job, position, reviewer, holder, expires_at)
-     SELECT job, position, $3, $4, ${EXPIRY} FROM tercet.documents JOIN tercet.jobs ON key = job
-     WHERE ${AT} AND status = 'waiting' AND finished_at IS NULL
-     ON CONFLICT (job, position) DO UPDATE SET ${['reviewer', 'holder', 'expires_at'].map(kept).join(', ')}
-     RETURNING reviewer AS by, holder, decision IS NOT NULL AS "hasDecided"`,
+    `WITH standing AS (
+       INSERT INTO tercet.claims AS claim (job, position, reviewer, holder, expires_at)
+       SELECT job, position, $3, $4, ${EXPIRY} FROM tercet.documents JOIN tercet.jobs ON key = job
+       WHERE ${AT} AND status = 'waiting' AND finished_at IS NULL
+       ON CONFLICT (job, position) DO UPDATE SET ${['reviewer', 'holder', 'expires_at'].map(kept).join(', ')}
+       RETURNING reviewer, holder, decision),
+     former AS (
+       DELETE FROM tercet.claims WHERE $4 <> '' AND reviewer = $3 AND holder = $4 AND NOT (${AT})
+         AND (reviewer, holder) IN (SELECT reviewer, holder FROM standing))
+     SELECT reviewer AS by, holder, decision IS NOT NULL AS "hasDecided" FROM standing`,
     [...at, by, holder, milliseconds, takesOver],
   );
   return claim;

@@ -29,7 +29,7 @@ export interface QueuePage {
 /** Somebody has a document open. */
 export interface Claim {
   by: string;
-  /** Tells one person's browser tabs or programs apart. */
+  /** Tells one person's browser tabs or programs apart. Each has one claim at a time. A caller that names none can have many. */
   holder: string;
 }
 

@@ -214,3 +214,40 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     expect([await sql('SELECT FROM bill_lines'), faults]).toEqual([[{}, {}, {}], []]);
   }, 180_000);
 });
+
+test('a tab claims only the document that it shows, however slow its requests are, and tells of a refused draft', async () => {
+  const { signIn, sql } = await office('chromium', ['A', 'B', 'C', 'D']);
+  const claimed = async () =>
+    (await sql('SELECT id FROM tercet.claims JOIN tercet.documents USING (job, position) ORDER BY id')).map(
+      ({ id }) => id,
+    );
+  const tab = await signIn('ann');
+  await title(tab, 'A');
+
+  // She passes two documents that never get as far as the screen.
+  await tab.route(/\/documents\/[BC]\/view/, () => {});
+  for (const id of ['B', 'C', 'D']) {
+    await press(tab, 'Alt+ArrowDown');
+    await shows(tab, '.entry[aria-current]', new RegExp(`^${id}`));
+  }
+  await title(tab, 'D');
+  expect(await claimed()).toEqual(['D']);
+
+  await tab.route(/\/draft\?/, (route) => route.fulfill({ status: 413, body: 'Too large for this proxy' }));
+  await enter(tab, '777');
+  await shows(tab, '.notice.fault', /A draft was not saved.*413/);
+  await tab.waitForFunction(() => !Object.keys(localStorage).some((key) => key.startsWith('draft')));
+
+  // A renewal is still on its way when she leaves.
+  const renewal = await new Promise((resolve) => tab.route(/\/claim\?/, resolve, { times: 1 }));
+  const answered = Promise.all(
+    ['PUT', 'DELETE'].map((method) =>
+      tab.waitForResponse((response) => /\/claim\?/.test(response.url()) && response.request().method() === method),
+    ),
+  );
+  await tab.getByRole('link', { name: 'Documents' }).click();
+  await shows(tab, 'h1', 'Documents of');
+  await renewal.continue();
+  await answered;
+  expect(await claimed()).toEqual([]);
+}, 180_000);

@@ -8,7 +8,9 @@ import * as schemas from './schemas.ts';
 const ITEM = '/reviews/{job}/{position}';
 const params = z.object({ position: Position });
 
-const holder = Key.optional().describe("Tells one token's browser tabs or programs apart.");
+const holder = Key.optional().describe(
+  "Tells one token's browser tabs or programs apart. Each has one claim at a time.",
+);
 
 export const reviewRoutes: Route[] = [
   route({

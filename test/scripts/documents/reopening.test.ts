@@ -120,6 +120,14 @@ test('the library claims, pages the queue of all jobs, delays, undoes and repeat
     (await reviews.claim(0, { by: 'ben' })).by,
     (await reviews.claim(0, { by: 'ben', takeOver: true })).by,
   ]).toEqual(['ann', 'ben']);
+  // A tab's claim moves with it, unless it finds the next document taken. Ben names no holder, and can have many.
+  await reviews.claim(1, { by: 'ben' });
+  await reviews.claim(2, { by: 'ann', holder: 'tab' });
+  const claimants = async () => (await tercet.reviews()).items.map(({ claim }) => claim?.by);
+  await reviews.claim(1, { by: 'ann', holder: 'tab' });
+  expect(await claimants()).toEqual(['ben', 'ben', 'ann', undefined]);
+  await reviews.claim(1, { by: 'ann', holder: 'tab', takeOver: true });
+  expect(await claimants()).toEqual(['ben', 'ann', undefined, undefined]);
   const decision = { version: 1, verdict: 'approve', by: 'ann', key: 'k' };
   await expect(reviews.decide(0, { ...decision, data: {}, delayMs: 60_000 })).rejects.toMatchObject({
     reason: 'invalid',

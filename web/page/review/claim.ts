@@ -44,8 +44,12 @@ export function useClaim(wait: Wait | undefined, onStale: () => void): Standing 
   };
   useEffect(() => {
     if (!wait) return;
-    void renew();
-    const timer = setInterval(() => isAtWork() && renew(), RENEWAL_MS);
+    let renewing: Promise<void> | undefined;
+    const keep = (): void => {
+      renewing ??= renew().finally(() => (renewing = undefined));
+    };
+    keep();
+    const timer = setInterval(() => isAtWork() && keep(), RENEWAL_MS);
     const leave = (): void =>
       void request('DELETE', `${pathOfWait(wait)}/claim`, { query: { holder: HOLDER }, keepalive: true }).catch(
         () => {},
@@ -54,7 +58,8 @@ export function useClaim(wait: Wait | undefined, onStale: () => void): Standing 
     return () => {
       clearInterval(timer);
       removeEventListener('pagehide', leave);
-      leave();
+      // A renewal that arrived after it would bring the claim back.
+      void Promise.resolve(renewing).then(leave);
     };
   }, []);
   return { ...standing, takeOver: () => void renew(true) };
