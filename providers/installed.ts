@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 
-/** Whether a package that users install themselves can be imported from that file. */
-export function isInstalled(name: string, file: string): boolean {
+/** Whether a package that users install themselves is there. */
+export function isInstalled(name: string): boolean {
   try {
-    return Boolean(createRequire(file).resolve(name));
+    return Boolean(createRequire(import.meta.url).resolve(name));
   } catch {
     return false;
   }

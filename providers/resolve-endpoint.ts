@@ -33,7 +33,7 @@ export function missingKey(settings: ModelSettings, env: Environment): string | 
   const lacking = descriptionOf(settings).lacks?.(settings, env);
   if (lacking) return `Model ${settings.model} needs ${lacking}.`;
   const library = signIn?.library(env);
-  if (library && !isInstalled(library, import.meta.url)) {
+  if (library && !isInstalled(library)) {
     return `Model ${settings.model} needs credentials: set ${keyName}, or run \`npm install ${library}\` to use those of your cloud.`;
   }
   if (!keyName || signIn) return undefined;

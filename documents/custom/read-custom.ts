@@ -2,7 +2,7 @@ import { messageOf } from '../../shared/errors.ts';
 import type { Reader } from '../../shared/pipeline/input.ts';
 import type { ExportPlace } from '../../shared/pipeline/pipeline.ts';
 import { type Content, joined, type NamedBytes, onPage } from '../content.ts';
-import { zodFor } from './lent-zod.ts';
+import { loadModule } from './load-module.ts';
 
 export async function readWith(reader: Reader, file: NamedBytes): Promise<Content> {
   let read: unknown;
@@ -24,8 +24,5 @@ export async function readWithExport(place: ExportPlace, file: NamedBytes): Prom
 
 /** For a parser process. The loader has checked what it is. */
 export async function exportAt<Code>({ path, name }: ExportPlace): Promise<Code> {
-  const { createJiti } = await import('jiti');
-  const jiti = createJiti(import.meta.url, { interopDefault: false, alias: zodFor(path) });
-  const exports = await jiti.import<Record<string, unknown>>(path);
-  return exports[name] as Code;
+  return (await loadModule(path))[name] as Code;
 }

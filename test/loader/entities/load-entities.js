@@ -4,11 +4,10 @@ import { createJiti } from 'jiti';
 
 const [file, name, value] = process.argv.slice(2);
 const source = createJiti(import.meta.url);
-const { entityLoaderOptions } = await source.import('../../../loader/entities/loader-options.ts');
+const { loadModule } = await source.import('../../../documents/custom/load-module.ts');
 const { entityModel, instancesOf, isEntity } = await source.import('../../../loader/entities/entity-model.ts');
 
-const options = { interopDefault: false, fsCache: false, ...entityLoaderOptions(file) };
-const exports = await createJiti(import.meta.url, options).import(file);
+const exports = await loadModule(file);
 // tercet then gets another copy of TypeORM than the user's module has.
 const { cache } = createRequire(import.meta.url);
 for (const path of Object.keys(cache)) if (/node_modules.typeorm./.test(path)) delete cache[path];

@@ -60,9 +60,11 @@ test('a job works while its files come in, and the same command takes in those t
 });
 
 const OWN_CODE = `import { appendFileSync } from 'node:fs';
+import { Column, Entity } from 'typeorm';
 import { z } from 'zod';
+@Entity() export class Parcel { @Column() label: string = 'Parcel '; }
 const note = (what) => appendFileSync(new URL('ran.txt', import.meta.url), what + ' ');
-export const label = ({ bytes }) => (note('reader'), 'Parcel ' + z.number().parse(bytes.readUInt8()));
+export const label = ({ bytes }) => (note('reader'), new Parcel().label + z.number().parse(bytes.readUInt8()));
 export const words = () => (note('engine'), [{ text: 'Parcel 9', left: 1, top: 1, right: 90, bottom: 20 }]);`;
 
 test("a user's reader and OCR engine run on the workers, and only the engine's reading is kept for later jobs", async () => {

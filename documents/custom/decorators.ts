@@ -1,10 +1,3 @@
-import { createRequire } from 'node:module';
-import type { JitiOptions } from 'jiti';
-import { isInstalled } from '../../providers/installed.ts';
-
-/** What a module of entities imports, and tercet brings along. */
-const PACKAGES = ['typeorm', 'reflect-metadata'];
-
 interface Path<Node> {
   node: Node;
   traverse(visitor: object): void;
@@ -20,17 +13,8 @@ interface Babel {
   template: { expression(code: string): (parts: Record<string, unknown>) => unknown };
 }
 
-/** The options that jiti needs to load decorated classes from the given file. */
-export function entityLoaderOptions(file: string): JitiOptions {
-  const ours = createRequire(createRequire(import.meta.url).resolve('typeorm'));
-  const absent = PACKAGES.filter((name) => !isInstalled(name, file));
-  return {
-    alias: Object.fromEntries(absent.map((name) => [name, ours.resolve(name)])),
-    // Its cache ignores these options, and may hold the same file as another tool loaded it.
-    fsCache: false,
-    transformOptions: { babel: { plugins: [decoratedFields, forwardTypes] } },
-  };
-}
+/** What jiti's Babel needs to load decorated classes, such as entities. */
+export const DECORATOR_PLUGINS = [decoratedFields, forwardTypes];
 
 /**
  * Babel's legacy decorators leave each decorated field with an initializer that throws, for a plugin that jiti lacks
