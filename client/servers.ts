@@ -1,6 +1,6 @@
 import { once, setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
-import type { Client, Connection } from '@temporalio/client';
+import type { Client } from '@temporalio/client';
 import type { Resources } from '../activities/runtime/resources.ts';
 import type { Database } from '../db/database.ts';
 import { readEnvironment } from '../loader/environment.ts';
@@ -31,6 +31,10 @@ export interface ConnectOptions {
   onNotice?: (message: string) => void;
 }
 
+interface Closable {
+  close(): unknown;
+}
+
 const CONNECT_TIMEOUT_MS = 3000;
 
 /** The servers that the settings name, or else tercet's own. Each is started and connected to on first use. */
@@ -39,12 +43,7 @@ export class Servers {
   readonly lost: AbortSignal;
   private readonly losing = new AbortController();
   private readonly leases = new Map<ServerName, Promise<ServerLease>>();
-  private opened: {
-    database?: Promise<Database>;
-    client?: Promise<Client>;
-    resources?: Promise<Resources>;
-    pageImages?: Promise<PageImages>;
-  } = {};
+  private readonly opened = new Map<string, Promise<Closable>>();
   private isClosed = false;
 
   private constructor(
@@ -76,38 +75,40 @@ export class Servers {
   }
 
   database(): Promise<Database> {
-    this.opened.database ??= Promise.all([import('../db/database.ts'), this.databaseUrl()]).then(
-      ([{ Database }, url]) => Database.open(url, this.env),
-    );
-    return this.unlessItFails('database', this.opened.database);
+    return this.open('database', async () => {
+      const [{ Database }, url] = await Promise.all([import('../db/database.ts'), this.databaseUrl()]);
+      return Database.open(url, this.env);
+    });
   }
 
-  client(): Promise<Client> {
-    this.opened.client ??= Promise.all([import('@temporalio/client'), this.temporal()]).then(
-      async ([sdk, settings]) => {
-        const connection = await sdk.Connection.connect({
-          ...settings.connection,
-          connectTimeout: CONNECT_TIMEOUT_MS,
-        }).catch((error: unknown) => Promise.reject(unreachableTemporal(settings, error)));
-        return new sdk.Client({ connection, namespace: settings.namespace });
-      },
-    );
-    return this.unlessItFails('client', this.opened.client);
+  async client(): Promise<Client> {
+    const { client } = await this.open('client', async () => {
+      const [sdk, settings] = await Promise.all([import('@temporalio/client'), this.temporal()]);
+      const connection = await sdk.Connection.connect({
+        ...settings.connection,
+        connectTimeout: CONNECT_TIMEOUT_MS,
+      }).catch((error: unknown) => Promise.reject(unreachableTemporal(settings, error)));
+      return { client: new sdk.Client({ connection, namespace: settings.namespace }), close: () => connection.close() };
+    });
+    return client;
   }
 
   /** The way to the user's tables, for a client that is no worker. */
   resources(): Promise<Resources> {
-    this.opened.resources ??= Promise.all([import('../activities/runtime/resources.ts'), this.database()]).then(
-      ([{ Resources }, database]) => new Resources(database, this.options.onNotice),
-    );
-    return this.unlessItFails('resources', this.opened.resources);
+    return this.open('resources', async () => {
+      const [{ Resources }, database] = await Promise.all([
+        import('../activities/runtime/resources.ts'),
+        this.database(),
+      ]);
+      return new Resources(database, this.options.onNotice);
+    });
   }
 
   pageImages(): Promise<PageImages> {
-    this.opened.pageImages ??= Promise.all([import('./documents/page-images.ts'), this.database()]).then(
-      ([{ PageImages }, database]) => new PageImages(database),
-    );
-    return this.unlessItFails('pageImages', this.opened.pageImages);
+    return this.open('pageImages', async () => {
+      const [{ PageImages }, database] = await Promise.all([import('./documents/page-images.ts'), this.database()]);
+      return new PageImages(database);
+    });
   }
 
   /** Rejects once `lost` has aborted. */
@@ -123,23 +124,16 @@ export class Servers {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    const { database, client, resources, pageImages } = this.opened;
-    this.opened = {};
-    await Promise.allSettled([
-      pageImages?.then((opened) => opened.close()),
-      resources?.then((opened) => opened.close()),
-      database?.then((opened) => opened.close()),
-      client?.then(({ connection }) => (connection as Connection).close()),
-    ]);
+    // What needs the database was opened after it.
+    const opened = [...this.opened.values()].reverse();
+    this.opened.clear();
+    await Promise.allSettled(opened.map(async (one) => (await one).close()));
     await Promise.allSettled([...this.leases.values()].map(async (lease) => (await lease).release()));
   }
 
-  /** A program outlives an outage, so its next call tries again. */
-  private unlessItFails<Value>(name: keyof Servers['opened'], opening: Promise<Value>): Promise<Value> {
-    opening.catch(() => {
-      if (this.opened[name] === opening) this.opened[name] = undefined;
-    });
-    return opening;
+  /** A program outlives an outage, so after a failure its next call tries again. */
+  private open<Value extends Closable>(name: string, make: () => Promise<Value>): Promise<Value> {
+    return remember(this.opened, name, make) as Promise<Value>;
   }
 
   private async lease(name: ServerName): Promise<ServerLease> {
