@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import pg from 'pg';
 import { at, pdf, SCAN } from '../../documents/fixtures.ts';
 import { holdAfter } from '../../support/invoices.ts';
-import { createProject } from '../../support/project.ts';
+import { afterTest, createProject } from '../../support/project.ts';
 import { decide } from '../../support/reviewing.ts';
 import { until } from '../../support/until.ts';
 
@@ -177,6 +178,30 @@ test('a kill loses no part, and a failed one is taken again alone', async () => 
   expect(brief(await tercet('continue', name, '--failed'))).toEqual([all[0], all[2]]);
   expect(brief(await tercet('continue', name, '--failed', '--from', 'parts'))).toEqual(all);
   expect(brief(await tercet(...RUN, '--only-new'))).toEqual([all[0], all[2]]);
+});
+
+test('a bundle that is split while it is being forgotten loses its parts too, under one entry of the audit', async () => {
+  const { name, env, tercet, start, bundle, simulator, sql, rows } = await post();
+  bundle('a.pdf', 'Invoice A1', 'Invoice A2');
+  const release = holdAfter(simulator, 0);
+  const running = start(...RUN);
+  await until(() => simulator.callCount === 3, 'the calls');
+  // The entry is written just after the parts have been looked up.
+  const blocker = new pg.Client(env.TERCET_DATABASE_URL);
+  await blocker.connect();
+  afterTest(() => blocker.end());
+  await blocker.query('BEGIN; LOCK tercet.actions');
+  const forgetting = tercet('forget', name, 'inbox/a.pdf', '--rows');
+  const WAITING = `SELECT FROM pg_locks JOIN pg_database ON oid = database
+    WHERE datname = current_database() AND relation = 'tercet.actions'::regclass AND NOT granted`;
+  await until(async () => (await sql(WAITING)).length, 'forget to wait');
+  release();
+  await running.ended;
+  expect(await rows()).toHaveLength(2);
+  await blocker.query('COMMIT');
+
+  expect([(await forgetting).status, await rows(), await sql('SELECT FROM tercet.versions')]).toEqual([0, [], []]);
+  expect(await sql("SELECT FROM tercet.actions WHERE action = 'documents.forget'")).toHaveLength(1);
 });
 
 test.each([

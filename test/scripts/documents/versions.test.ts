@@ -1,6 +1,6 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { GPT, holdAfter, INVOICE, invoiceText, readInvoice } from '../../support/invoices.ts';
+import { GPT, holdAfter, INVOICE, invoiceProject, invoiceText, readInvoice } from '../../support/invoices.ts';
 import { billText, byFile, payablesProject } from '../../support/payables.ts';
 import { createProject } from '../../support/project.ts';
 import { libraryOf } from '../../support/reviewing.ts';
@@ -164,4 +164,12 @@ test('the library takes bytes, and steps get the job and the keys, and with `onc
   expect(results.flat()).toMatchObject(Array(2).fill({ status: 'completed', data: [{ amount: 1.25 }, { amount: 7 }] }));
   expect([always.sort(), once]).toEqual([jobs, [[expect.any(Object), expect.any(Object)]]]);
   expect(await tercet.documents(project.name).original('upload/ü 1.txt')).toEqual(bytes);
+});
+
+test('a long list of documents has each once, under one header', async () => {
+  const { name, tercet } = await invoiceProject(1001);
+  await tercet('run', 'pipeline.yaml', 'docs.jsonl', '--detach', '--job-id', name);
+  const [header, _rule, ...ids] = (await tercet('documents', name)).stdout.match(/^\S+/gm);
+  await tercet('cancel', name);
+  expect([header, ids.length, new Set(ids).size]).toEqual(['document', 1001, 1001]);
 });

@@ -36,3 +36,10 @@ test('a failed revision is spent, and settles nothing', () => {
   expect(isSettled([], 3, { asked: 2 })).toBe(false);
   expect(isSettled(answers(1, 2), 3, { asked: 3 })).toBe(true);
 });
+
+test("words that a scan has in spite of OCR's slips are no placeholder", () => {
+  const text = 'Colour: not spec1f1ed';
+  const recognized = [{ start: 0, end: text.length, confidence: 0.9 }];
+  const both = answers({ colour: 'not specified' }, { colour: 'not specified' });
+  expect([isSettled(both, 3, { text }), isSettled(both, 3, { text, recognized })]).toEqual([false, true]);
+});
