@@ -56,7 +56,7 @@ test('every mode gives the same records and rows, however the revisions order an
   }
   for (const record of records) expect(record).toEqual(records[0]);
   expect(records[0][0].departments[0]).toMatchObject({ name: 'Engineering', head: '→ Ada Reyes' });
-}, 180_000);
+});
 
 test('a kill between stages repeats none, and status names the stage', async () => {
   const { tercet, start, command, rows, simulator, name } = await companyProject();

@@ -90,7 +90,7 @@ describe.each(RELEASES)('what %s left', (release) => {
     );
     expect((await json('jobs')).map(({ state }) => state)).toEqual(Array(10).fill('completed'));
     await expectAllDoneAndPaidOnce();
-  }, 120_000);
+  });
 
   test("is taken over by a standing worker, and still heeds Temporal's signals and the page's routes", async () => {
     const { start, tercet, json, approveAll, expectAllDoneAndPaidOnce } = await upgraded();
@@ -120,5 +120,5 @@ describe.each(RELEASES)('what %s left', (release) => {
     await approveAll();
     await until(async () => (await get('jobs')).every(({ state }) => state === 'completed'));
     await expectAllDoneAndPaidOnce();
-  }, 120_000);
+  });
 });

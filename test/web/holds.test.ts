@@ -56,7 +56,7 @@ test('a match is searched and picked, a duplicate shows the other record, and a 
   page.child.kill('SIGINT');
   await page.ended;
   expect(await project.sql('SELECT id FROM tercet.jobs WHERE finished_at IS NULL')).toEqual([]);
-}, 180_000);
+});
 
 test("a bundle's boundaries are moved, and its parts follow", async () => {
   const reply = ({ user, repeat }) => {

@@ -94,7 +94,7 @@ test('a disputed value is corrected by keyboard, outlasts kills and a lost reply
     { total: '9.25', description: 'Toner', amount: LONG },
   ]);
   expect([await tab.title(), ...faults]).toEqual(['tercet']);
-}, 180_000);
+});
 
 async function statusOf(url, { body = undefined, ...options } = {}) {
   const [response] = await once(request(url, options).end(body), 'response');
@@ -172,7 +172,7 @@ test('the page steers jobs, works only on those, and answers only its own link',
   expect(faults).toEqual([]);
   page.child.kill('SIGINT');
   expect((await page.ended).status).toBe(0);
-}, 180_000);
+});
 
 test('the reason for a hold stands first and beside its field, as text', async () => {
   const project = await invoiceProject(1);

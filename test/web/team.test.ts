@@ -97,6 +97,7 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
     expect(await ann.locator('dialog input').inputValue()).toBe('a copy');
     await press(ann, 'Enter');
     await shows(ann, '.notice', 'Rejected D');
+    await ann.waitForFunction(() => !location.hash.includes('document=D'));
     await press(ann, 'Alt+U');
     await title(ann, 'D');
     expect(await ann.getByLabel('Note').inputValue()).toBe('a copy');
@@ -112,7 +113,7 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
       [{ document: 'D', reviewer: 'ann' }],
       [],
     ]);
-  }, 180_000);
+  });
 
   test('a record is corrected on the real page, in a table, and nothing changes unnoticed', async () => {
     const { service, faults, signIn, sql } = await office(browser, ['A']);
@@ -212,7 +213,7 @@ describe.each(['chromium', 'firefox'])('in %s', (browser) => {
       lines: [{ amount: 129 }, { item: 'Delivery' }, { item: 'Delivery' }],
     });
     expect([await sql('SELECT FROM bill_lines'), faults]).toEqual([[{}, {}, {}], []]);
-  }, 180_000);
+  });
 });
 
 test('a tab claims only the document that it shows, however slow its requests are, and tells of a refused draft', async () => {
@@ -250,4 +251,4 @@ test('a tab claims only the document that it shows, however slow its requests ar
   await renewal.continue();
   await answered;
   expect(await claimed()).toEqual([]);
-}, 180_000);
+});

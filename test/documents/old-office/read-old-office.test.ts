@@ -34,14 +34,10 @@ test("a user's own reader comes first", async () => {
   expect(texts(await read({ 'a.rtf': RTF }, { readers: { rtf: () => 'Own' } }))).toEqual(['Own']);
 });
 
-(findLibreOffice() ? test : test.skip)(
-  'LibreOffice converts what tercet cannot read itself',
-  async () => {
-    const [{ text, warnings }] = await read({ 'a.doc': RTF });
-    expect([text, warnings]).toEqual(['5 € Да 10^5', undefined]);
-  },
-  120_000,
-);
+(findLibreOffice() ? test : test.skip)('LibreOffice converts what tercet cannot read itself', async () => {
+  const [{ text, warnings }] = await read({ 'a.doc': RTF });
+  expect([text, warnings]).toEqual(['5 € Да 10^5', undefined]);
+});
 
 test('a conversion ends with the process that asked for it, and leaves no file', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'tercet-soffice-'));
@@ -55,27 +51,23 @@ test('a conversion ends with the process that asked for it, and leaves no file',
   await until(() => !existsSync(files));
   expect(`${spawnSync('ps', ['-o', 'stat=', '-p', id]).stdout}`).toMatch(/^(Z.*)?\s*$/);
   rmSync(folder, { recursive: true });
-}, 60_000);
+});
 
-(findLibreOffice() ? test : test.skip)(
-  'LibreOffice fetches nothing that a file links to',
-  async () => {
-    const requests = [];
-    const server = createServer(({ url }, response) => response.end(`${requests.push(url)}`)).listen(0, '127.0.0.1');
-    await once(server, 'listening');
-    const spaces = { office: 'office', draw: 'drawing', text: 'text' };
-    const declared = Object.entries(spaces).map(
-      ([prefix, name]) => `xmlns:${prefix}="urn:oasis:names:tc:opendocument:xmlns:${name}:1.0"`,
-    );
-    const picture = `<draw:image xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="http://127.0.0.1:${server.address().port}/a.png"/>`;
-    const page = `<draw:page><draw:frame>${picture}</draw:frame><draw:frame><draw:text-box><text:p>Offer</text:p></draw:text-box></draw:frame></draw:page>`;
-    const bytes = odf('presentation', '', '', {
-      'content.xml': `<office:document-content ${declared.join(' ')}><office:body><office:presentation>${page}</office:presentation></office:body></office:document-content>`,
-      'META-INF/manifest.xml':
-        '<m:manifest xmlns:m="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0"><m:file-entry m:full-path="/" m:media-type="application/vnd.oasis.opendocument.presentation"/><m:file-entry m:full-path="content.xml" m:media-type="text/xml"/></m:manifest>',
-    });
-    const documents = await read({ 'a.odp': bytes }).finally(() => server.close());
-    expect([texts(documents), requests]).toEqual([['[Slide 1]\nOffer'], []]);
-  },
-  120_000,
-);
+(findLibreOffice() ? test : test.skip)('LibreOffice fetches nothing that a file links to', async () => {
+  const requests = [];
+  const server = createServer(({ url }, response) => response.end(`${requests.push(url)}`)).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const spaces = { office: 'office', draw: 'drawing', text: 'text' };
+  const declared = Object.entries(spaces).map(
+    ([prefix, name]) => `xmlns:${prefix}="urn:oasis:names:tc:opendocument:xmlns:${name}:1.0"`,
+  );
+  const picture = `<draw:image xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="http://127.0.0.1:${server.address().port}/a.png"/>`;
+  const page = `<draw:page><draw:frame>${picture}</draw:frame><draw:frame><draw:text-box><text:p>Offer</text:p></draw:text-box></draw:frame></draw:page>`;
+  const bytes = odf('presentation', '', '', {
+    'content.xml': `<office:document-content ${declared.join(' ')}><office:body><office:presentation>${page}</office:presentation></office:body></office:document-content>`,
+    'META-INF/manifest.xml':
+      '<m:manifest xmlns:m="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0"><m:file-entry m:full-path="/" m:media-type="application/vnd.oasis.opendocument.presentation"/><m:file-entry m:full-path="content.xml" m:media-type="text/xml"/></m:manifest>',
+  });
+  const documents = await read({ 'a.odp': bytes }).finally(() => server.close());
+  expect([texts(documents), requests]).toEqual([['[Slide 1]\nOffer'], []]);
+});

@@ -103,7 +103,7 @@ test('five days of an inbox, with a kill each day, lose no edit, change no key a
   }
   expect(await sql('SELECT budget FROM purchase_order WHERE id = 1')).toEqual([{ budget: '500' }]);
   expect(JSON.stringify(simulator.calls[0].schema)).not.toMatch(/status|approvedBy|payments|budget/);
-}, 240_000);
+});
 
 const event = fc.tuple(
   fc.constantFrom('arrive', 'postpone', 'reprice', 'addLine', 'approve', 'moveDue', 'pay'),
