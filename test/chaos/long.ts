@@ -1,4 +1,4 @@
-// npm run chaos -- service [--faults 1000] [--seed 1] [--mode live --mode batch] [--disk FOLDER] [--log FILE]
+// npm run chaos -- service [--faults 1000] [--seed 1] [--mode live --mode batch] [--only PATTERN] [--disk FOLDER] [--log FILE]
 // npm run chaos -- pile [--documents 2000] [--faults 36] [--seed 1] [--mode live --mode batch] [--panel google,azure,bedrock]
 import { isDeepStrictEqual, parseArgs } from 'node:util';
 import { promisesFor, runChaos } from './pile/run.ts';
@@ -12,11 +12,12 @@ const { values, positionals } = parseArgs({
     seed: { type: 'string', default: '1' },
     panel: { type: 'string' },
     mode: { type: 'string', multiple: true, default: ['live', 'batch'] },
+    only: { type: 'string' },
     disk: { type: 'string' },
     log: { type: 'string' },
   },
 });
-const { mode: modes, disk, log } = values;
+const { mode: modes, only, disk, log } = values;
 const [documents, seed] = [values.documents, values.seed].map(Number);
 
 // So that the processes under test end too.
@@ -31,7 +32,7 @@ function judge(facts, promises) {
 if (positionals.includes('service')) {
   const faults = Number(values.faults ?? 1000);
   for (const mode of modes)
-    judge({ mode, ...(await runServiceChaos({ faults, seed, batch: mode === 'batch', disk, log })) }, PROMISES);
+    judge({ mode, ...(await runServiceChaos({ faults, seed, only, batch: mode === 'batch', disk, log })) }, PROMISES);
 } else {
   const [faults, panel] = [Number(values.faults ?? 36), values.panel?.split(',')];
   for await (const facts of runChaos({ documents, faults, seed, modes, panel }))

@@ -9,6 +9,8 @@ const ROWS = `
   FROM invoice JOIN supplier ON supplier.id = "supplierId" LEFT JOIN purchase_order ON purchase_order.id = "orderId"
   UNION ALL SELECT json_build_array(vat, name)::text FROM supplier ORDER BY 1`;
 
+const timeOf = (milliseconds) => new Date(milliseconds).toISOString();
+
 export const rowsIn = async (sql) => (await sql(ROWS)).map(({ row }) => row);
 
 /** Notes when each reply reached the ledger, which tercet itself has no need of. */
@@ -41,8 +43,9 @@ export async function auditDocuments(sql, { acknowledged, edited, events }) {
 /**
  * An answer is lost if the ledger lacks it. Each lost one needs a call on the same question that was in flight, which
  * is from its arrival until the question had a recorded reply, while a fault cut its worker off.
+ * @param note hears of each call on a question that breaks this.
  */
-export async function auditCalls(sql, answers, cutOffs) {
+export async function auditCalls(sql, answers, cutOffs, note) {
   const ledger = await sql(`SELECT (reply::json ->> 'serial')::integer AS serial, recorded_at FROM tercet.calls
     WHERE outcome = 'valid' AND NOT cached`);
   const recordedAt = new Map(ledger.map(({ serial, recorded_at }) => [serial, recorded_at.getTime()]));
@@ -55,6 +58,10 @@ export async function auditCalls(sql, answers, cutOffs) {
     ).length;
     const lost = all.filter(({ serial }) => !recordedAt.has(serial)).length;
     const isAskedAgain = inFlight === 0 && all.some(({ arrivedAt }) => arrivedAt > settledAt);
+    for (const { serial, question, sender, arrivedAt } of lost > inFlight || isAskedAgain ? all : []) {
+      const fate = recordedAt.has(serial) ? `recorded at ${timeOf(recordedAt.get(serial))}` : 'lost';
+      note(`UNEXPLAINED ${question}: asked by ${sender} at ${timeOf(arrivedAt)}, ${fate}`);
+    }
     return { inFlight, lost, isAskedAgain };
   });
   return {

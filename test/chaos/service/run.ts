@@ -32,11 +32,14 @@ export const PROMISES = {
 
 /**
  * Serves bills under faults for as long as those last, then the same bills undisturbed, and gives the facts.
+ * @param only a pattern for the names of the faults. Few kinds excuse few losses, and so hide none.
  * @param disk a small file system that may be filled. Without one, a full disk is only pretended.
  * @param log a file for the faults and for what the processes say.
  */
-export async function runServiceChaos({ faults, seed, batch = false, disk = undefined, log = undefined }) {
-  const { rows, ...facts } = await serving({ batch, disk, log }, (scene) => underFaults(scene, { faults, seed, log }));
+export async function runServiceChaos({ faults, seed, only = '', batch = false, disk = undefined, log = undefined }) {
+  const { rows, ...facts } = await serving({ batch, disk, log }, (scene) =>
+    underFaults(scene, { faults, seed, only, log }),
+  );
   const undisturbed = await serving({ batch: false }, async ({ application, deployment, waitFor }) => {
     for (let number = 0; number < facts.bills; number++) {
       await waitFor(() => application.unfinished.size < MOST_UNFINISHED, 'room for a bill');
@@ -81,7 +84,7 @@ async function serving({ batch, disk, log }, work) {
   }
 }
 
-async function underFaults(scene, { faults, seed, log }) {
+async function underFaults(scene, { faults, seed, only, log }) {
   const { simulator, application, deployment, waitFor } = scene;
   const { sql } = deployment;
   const { kinds, cutOffs, nextModelFault } = faultsOf(scene);
@@ -115,7 +118,11 @@ async function underFaults(scene, { faults, seed, log }) {
     () => application.unfinished.size < MOST_UNFINISHED && application.begin(bills++),
     BILLS_APART_MS,
   );
-  const plan = planOf(Object.keys(kinds), seed, faults);
+  const plan = planOf(
+    Object.keys(kinds).filter((name) => name.match(only)),
+    seed,
+    faults,
+  );
   const recoveries = [];
   try {
     for (let first = 0; ; first += BURST) {
@@ -153,7 +160,7 @@ async function underFaults(scene, { faults, seed, log }) {
     pauses: application.pauses,
     surprises: application.surprises,
     ...(await auditDocuments(sql, application)),
-    ...(await auditCalls(sql, answers, cutOffs)),
+    ...(await auditCalls(sql, answers, cutOffs, note)),
     ...(await auditBatches(sql, simulator)),
     rows: await rowsIn(sql),
   };
