@@ -9,7 +9,10 @@ export interface CachedReply {
   answeredAt: Date;
 }
 
-/** Writes calls and adds them to the job's bill. Writing one twice changes nothing. */
+/**
+ * Writes calls and adds them to the job's bill. Writing one twice changes nothing. A worker that was cut off may have made the
+ * same attempt as the one that took over, and then a reply takes the place of a loss.
+ */
 export async function recordCalls(
   sql: Sql,
   { key, source, options }: JobDefinition,
@@ -27,19 +30,24 @@ export async function recordCalls(
 /** All that the ledger keeps of a forgotten document's `fault`. */
 export const KIND_OF_FAULT = `CASE WHEN fault IS NOT NULL THEN json_build_object('kind', fault ->> 'kind', 'message', '') END`;
 
+const PLACE = 'position, stage, question, revision, attempt';
+const FACTS = `model, key, outcome, reply, fault, cached, batch, input_tokens, cached_input_tokens, output_tokens, cost,
+  milliseconds, waits, answered_at`;
+
 // Of a call that was in flight when its document was forgotten, only the cost is kept.
 const RECORD = `
   WITH known AS MATERIALIZED (SELECT ${forgottenAmong('$3')} AS forgotten), recorded AS (
-    INSERT INTO tercet.calls (job, position, stage, question, revision, attempt, model, key, outcome, reply, fault, cached,
-      batch, input_tokens, cached_input_tokens, output_tokens, cost, milliseconds, waits, answered_at)
-    SELECT $1, position, stage, question, revision, attempt, model, CASE WHEN is_kept THEN key ELSE '' END, outcome,
+    INSERT INTO tercet.calls AS written (job, ${PLACE}, ${FACTS})
+    SELECT DISTINCT ON (${PLACE}) $1::bigint, ${PLACE}, model, CASE WHEN is_kept THEN key ELSE '' END, outcome,
       CASE WHEN is_kept THEN reply END, CASE WHEN is_kept THEN fault ELSE ${KIND_OF_FAULT} END, cached, batch, "inputTokens",
       "cachedInputTokens", "outputTokens", cost, milliseconds, waits, "answeredAt"
     FROM json_to_recordset($2) AS call (position integer, stage text, question text, revision smallint, attempt smallint,
       model text, key text, outcome text, reply text, fault json, cached boolean, batch text, "inputTokens" integer,
       "cachedInputTokens" integer, "outputTokens" integer, cost numeric, milliseconds integer, waits integer,
       "answeredAt" timestamptz), LATERAL (SELECT position <> ALL (forgotten) AS is_kept FROM known) AS standing
-    ON CONFLICT DO NOTHING RETURNING cached, cost
+    ORDER BY ${PLACE}, outcome = 'lost'
+    ON CONFLICT (job, ${PLACE}) DO UPDATE SET (${FACTS}) = (${FACTS.replace(/\w+/g, 'excluded.$&')})
+    WHERE written.outcome = 'lost' AND excluded.outcome <> 'lost' RETURNING cached, cost
   )`;
 
 const SPENT_TODAY = `, spent AS (

@@ -114,9 +114,11 @@ export class QuestionCalls {
     return 'value' in this.read(reply, true) ? { outcome: 'valid', reply, fault: null } : undefined;
   }
 
-  /** The last word of each revision that was asked. */
+  /** The last word of each revision that was asked. A valid reply may have been written after a later attempt had begun. */
   lastOutcomes(asked = this.progress().asked): CallOutcome[] {
-    return this.attempts.slice(0, asked).flatMap((attempts) => attempts.at(-1) ?? []);
+    return this.attempts
+      .slice(0, asked)
+      .flatMap((attempts) => attempts.findLast(({ outcome }) => outcome === 'valid') ?? attempts.at(-1) ?? []);
   }
 
   /** For when no call is open. Undefined when there was nothing to ask. */
