@@ -13,8 +13,12 @@ const timeOf = (milliseconds) => new Date(milliseconds).toISOString();
 
 export const rowsIn = async (sql) => (await sql(ROWS)).map(({ row }) => row);
 
-/** Notes when each reply reached the ledger, which tercet itself has no need of. */
-export const NOTE_RECORDING = 'ALTER TABLE tercet.calls ADD recorded_at timestamptz DEFAULT clock_timestamp()';
+/** Notes when each reply reached the ledger, which tercet itself has no need of. That is an update if it replaces a loss. */
+export const NOTE_RECORDING = `
+  ALTER TABLE tercet.calls ADD recorded_at timestamptz;
+  CREATE FUNCTION note_recording() RETURNS trigger LANGUAGE plpgsql
+    AS 'BEGIN NEW.recorded_at = clock_timestamp(); RETURN NEW; END';
+  CREATE TRIGGER note_recording BEFORE INSERT OR UPDATE OF outcome ON tercet.calls FOR EACH ROW EXECUTE FUNCTION note_recording()`;
 
 export async function auditDocuments(sql, { acknowledged, edited, events }) {
   const ended = await sql(`SELECT version.id || ' ' || version.version AS name FROM tercet.versions AS version
