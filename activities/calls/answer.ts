@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { untakenFiles } from '../../providers/files.ts';
 import type { OpenCall, QuestionCalls } from '../../shared/extraction/question-calls.ts';
 import { attachmentsOf } from '../../shared/models/files.ts';
@@ -36,6 +37,8 @@ export async function answerAll(
   }
 
   await signals.all(open.documentCalls.questions.map(pursue));
+  // Voting on hundreds of chunks at once would hold up the worker's heartbeats, and the stage would be begun again.
+  if (left === 0) for (const _ of open.documentCalls.voteInSteps()) await setImmediate();
   await signals.all(open.documentCalls.followUps().map(pursue));
   return left;
 }

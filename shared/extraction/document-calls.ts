@@ -1,3 +1,4 @@
+import { cached } from '../cached.ts';
 import { Excerpt } from '../chunks/excerpt.ts';
 import { Layout } from '../chunks/layout.ts';
 import { firstChunks, provesTooLong, smallerChunks } from '../chunks/plan.ts';
@@ -28,6 +29,7 @@ export class DocumentCalls {
   private readonly scans: Scan[];
   private readonly ownScans = new Map<QuestionCalls, Scan[]>();
   private readonly parts = new Map<QuestionCalls, QuestionCalls[]>();
+  private readonly voteOn = cached((leaf: QuestionCalls) => unlessItFails(() => leaf.settle()));
   private voted?: { votes: Vote[]; followUps: QuestionCalls[] } | { error: Fault };
 
   constructor(
@@ -78,6 +80,16 @@ export class DocumentCalls {
     return 'error' in voted ? [] : voted.followUps;
   }
 
+  /** Votes ahead of `settle`, a chunk at each step, so that other work can come in between. For when no call is open. */
+  *voteInSteps(): Generator<void> {
+    const leaves = this.leaves(this.questions);
+    if (leaves.length === 1) return;
+    for (const leaf of leaves) {
+      this.voteOn(leaf);
+      yield;
+    }
+  }
+
   /** For when no call is open. One chunk without an answer fails the document, which is never silently cut. */
   settle(): StageOutcome {
     const voted = this.vote();
@@ -94,8 +106,8 @@ export class DocumentCalls {
   private vote(): NonNullable<DocumentCalls['voted']> {
     this.voted ??= unlessItFails(() => {
       const votes: Vote[] = [];
-      for (const questionCalls of this.leaves(this.questions)) {
-        const outcome = questionCalls.settle();
+      for (const leaf of this.leaves(this.questions)) {
+        const outcome = this.voteOn(leaf);
         if (outcome && 'error' in outcome) return outcome;
         if (outcome) votes.push(outcome);
       }
