@@ -121,12 +121,12 @@ async function onlyNew() {
   }
 }
 
-/** A shard has up to 300 calls open, so the model takes more at once than two workers with one slot each can ask. */
+/** A shard has up to 600 calls open, so the model takes more at once than two workers with one slot each can ask. */
 async function workers() {
   let alone = null;
   for (const count of [1, 2]) {
     await inSandbox(500, async ({ tercet, prepare, start }) => {
-      const run = prepare(2000, { concurrency: 1000 });
+      const run = prepare(2000, { concurrency: 1500 });
       const started = Array.from({ length: count }, () => start('worker', 'pipeline.yaml', '--slots', '1'));
       await Promise.all(started.map(({ stderr }) => once(stderr, 'data')));
       await tercet(...run, '--detach', '--job-id', 'job');
